@@ -1,0 +1,1 @@
+"""Life and repair distributions, fitted for all groups at once."""

@@ -1,0 +1,91 @@
+"""The clean tables that pass from the readers and the store to the estimators.
+
+Every canonical column is present, with the dtype named here. An empty cell is NA, NaT or NaN.
+Moments carry no zone: those read with a zone or an offset are in UTC, the others as written.
+Any other column of the source is kept as text under its own name, for `--by`.
+"""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from datetime import datetime
+
+import pandas as pd
+
+TEXT = "string[pyarrow]"
+MOMENT = "datetime64[us]"
+NUMBER = "float64"
+
+# Where a record came from; the row is numbered as the user's editor shows it.
+ORIGIN_COLUMNS = {"source_file": TEXT, "source_row": "int64"}
+
+ASSET_COLUMNS = {
+    "asset": TEXT,
+    "group": TEXT,
+    "name": TEXT,
+    "site": TEXT,
+    "in_service": MOMENT,
+    "retired": MOMENT,
+    "last_check": MOMENT,
+    "duty": NUMBER,  # share of up time that the item runs, above 0 and at most 1
+}
+EVENT_COLUMNS = {
+    "asset": TEXT,
+    "group": TEXT,
+    "record_id": TEXT,
+    "kind": TEXT,  # failure or planned; never empty
+    "failed_at": MOMENT,  # this or detected_at is set
+    "detected_at": MOMENT,
+    "detected_by": TEXT,  # check, demand, self or empty
+    "repair_started_at": MOMENT,
+    "restored_at": MOMENT,
+    "downtime_h": NUMBER,
+    "admin_delay_h": NUMBER,
+    "logistic_delay_h": NUMBER,
+    "technical_delay_h": NUMBER,
+    "repair_h": NUMBER,
+    "meter_h": NUMBER,  # hour-meter reading
+    "mode": TEXT,
+    "note": TEXT,
+    "still_open": "bool",  # the source has a column for the end, and this record leaves it empty
+}
+CHECK_COLUMNS = {
+    "asset": TEXT,
+    "group": TEXT,
+    "checked_at": MOMENT,  # never empty
+    "result": TEXT,  # pass, fail or false_alarm; never empty
+    "duration_h": NUMBER,  # time out of service
+    "meter_h": NUMBER,
+}
+COLUMNS = {"assets": ASSET_COLUMNS, "events": EVENT_COLUMNS, "checks": CHECK_COLUMNS}
+
+
+def canonical(table: str, frame: pd.DataFrame | None = None) -> pd.DataFrame:
+    """Complete a frame of already clean values with the columns and dtypes of `table`."""
+    frame = pd.DataFrame() if frame is None else frame.reset_index(drop=True)
+    defaults: Mapping[str, object] = {"kind": "failure", "still_open": False, "source_row": 0}
+    columns = {
+        name: frame[name].astype(dtype)
+        if name in frame
+        else pd.Series(defaults.get(name), index=frame.index, dtype=dtype)
+        for name, dtype in (COLUMNS[table] | ORIGIN_COLUMNS).items()
+    }
+    others = {name: frame[name].astype(TEXT) for name in frame if name not in columns}
+    return pd.DataFrame(columns | others, copy=False)
+
+
+@dataclass(frozen=True, eq=False)
+class Tables:
+    """The register, the event log and the check log, with each record once."""
+
+    assets: pd.DataFrame = field(default_factory=lambda: canonical("assets"))
+    events: pd.DataFrame = field(default_factory=lambda: canonical("events"))
+    checks: pd.DataFrame = field(default_factory=lambda: canonical("checks"))
+    timezone: str | None = None  # the plant's zone, if the moments were converted to UTC
+
+
+@dataclass(frozen=True)
+class Window:
+    """The period that is looked at: start <= t < end, on the clock of the tables."""
+
+    start: datetime
+    end: datetime

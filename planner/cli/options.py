@@ -1,0 +1,33 @@
+"""Flags that several commands share."""
+
+from pathlib import Path
+from typing import Annotated
+
+from typer import Option
+
+DEFAULT_DB = "checkplan.db"
+
+Db = Annotated[
+    str, Option("--db", envvar="CHECKPLAN_DB", metavar="URL", help="The store: a file or a URL.")
+]
+Json = Annotated[bool, Option("--json", help="Print JSON and nothing else.")]
+From = Annotated[str | None, Option("--from", metavar="DATE", help="Start of the window.")]
+To = Annotated[str | None, Option("--to", metavar="DATE", help="End of the window, not in it.")]
+By = Annotated[str, Option("--by", metavar="COLUMN", help="The column that makes the groups.")]
+Map = Annotated[
+    list[str] | None,
+    Option("--map", metavar="FIELD=COLUMN", help="Read a field from a column; A+B joins columns."),
+]
+MappingFile = Annotated[
+    Path | None, Option("--mapping", metavar="FILE", help="A saved mapping file.")
+]
+DayFirst = Annotated[bool, Option("--day-first", help="01/02/2024 is 1 February.")]
+MonthFirst = Annotated[bool, Option("--month-first", help="01/02/2024 is 2 January.")]
+Timezone = Annotated[
+    str | None,
+    Option("--timezone", metavar="NAME", help="Zone of times without one, e.g. Europe/Berlin."),
+]
+Strict = Annotated[bool, Option("--strict", help="Stop with status 2 if any row is rejected.")]
+PolicyFile = Annotated[
+    Path | None, Option("--policy", metavar="FILE", help="Targets and limits, in TOML.")
+]

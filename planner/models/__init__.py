@@ -1,0 +1,1 @@
+"""Unavailability for given parameters."""

@@ -1,0 +1,1 @@
+"""The interval for a target, a confidence, a cost or a budget."""
