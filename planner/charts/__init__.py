@@ -1,0 +1,1 @@
+"""Altair charts that the commands, the report and the dashboard share."""
