@@ -1,0 +1,82 @@
+"""How channels vote, and how their checks are laid out in time."""
+
+import math
+import re
+from dataclasses import dataclass
+
+from estimation.errors import InputError
+
+__all__ = ["MOST_CHANNELS", "Arrangement"]
+
+MOST_CHANNELS = 8
+
+
+@dataclass(frozen=True)
+class Arrangement:
+    """A group of identical channels and its check calendar; by default, one item."""
+
+    voting: str = "1oo1"  # koon: the function needs k of n channels
+    common_cause: float = 0.0  # share of the hidden rate that fails all channels at once
+    coverage: float = 1.0  # share of the hidden rate that checks and demands can find
+    overhaul: float | None = None  # hours between overhauls, which find the rest
+    staggered: bool = False  # channels are checked in turn, evenly spaced
+    clock: str | None = None  # restart or calendar; None is restart where that can serve
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "voting", self.voting.strip().lower())
+        if not re.fullmatch("[1-9]oo[1-9]", self.voting) or not (
+            self.needed <= self.channels <= MOST_CHANNELS
+        ):
+            raise InputError(
+                f"voting must be k out of n, such as 2oo3, with k at most n and n at most "
+                f"{MOST_CHANNELS}, not {self.voting!r}."
+            )
+        for name in ("common_cause", "coverage"):
+            if not 0 <= getattr(self, name) <= 1:
+                raise InputError(f"{name} must be a share from 0 to 1, not {getattr(self, name)}.")
+        if self.overhaul is not None and not 0 < self.overhaul < math.inf:
+            raise InputError(f"overhaul must be a duration above 0, not {self.overhaul}.")
+        if self.clock not in (None, "restart", "calendar"):
+            raise InputError(f"clock must be 'restart' or 'calendar', not {self.clock!r}.")
+        if self.coverage < 1 and self.overhaul is None:
+            raise InputError("A coverage below 1 needs an overhaul, which finds the rest.")
+        for name in ("common_cause", "staggered"):
+            if getattr(self, name) and self.channels == 1:
+                raise InputError(f"{name} needs several channels: give a voting such as 1oo2.")
+        if self.clock == "restart" and self._needs_calendar:
+            raise InputError("Voting, coverage and overhauls need the calendar clock, not restart.")
+
+    @property
+    def needed(self) -> int:
+        """Working channels that the function needs."""
+        return int(self.voting[0])
+
+    @property
+    def channels(self) -> int:
+        return int(self.voting[-1])
+
+    @property
+    def slots(self) -> int:
+        """Separate visits in one interval."""
+        return self.channels if self.staggered else 1
+
+    @property
+    def on_calendar(self) -> bool:
+        """Whether checks keep their dates."""
+        return self.clock == "calendar" or self._needs_calendar
+
+    @property
+    def model_name(self) -> str:
+        """The model in words, such as `2oo3 voting, common cause, calendar clock`."""
+        features = {
+            f"{self.voting} voting" if self.channels > 1 else "one item": True,
+            "common cause": self.common_cause > 0,
+            "partial coverage with overhauls": self.coverage < 1,
+            "staggered checks": self.staggered,
+            "calendar clock" if self.on_calendar else "restart clock": True,
+        }
+        return ", ".join(name for name, present in features.items() if present)
+
+    @property
+    def _needs_calendar(self) -> bool:
+        return self.channels > 1 or self.overhaul is not None
