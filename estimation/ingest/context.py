@@ -1,0 +1,118 @@
+"""What a sheet's columns do not say: row filters, constants, and facts above the header."""
+
+import re
+from contextlib import suppress
+from dataclasses import replace
+from datetime import tzinfo
+from fnmatch import fnmatchcase
+from pathlib import PurePath
+
+import numpy as np
+import pyarrow as pa
+
+from estimation.arrays import Flags
+from estimation.errors import InputError, did_you_mean
+from estimation.ingest.cells import CellError, Cells, folded, parse_each
+from estimation.ingest.dates import named_zone, parse_zone
+from estimation.ingest.headings import fields_named
+from estimation.ingest.options import Mapping
+from estimation.ingest.sheet import Sheet, row_list
+
+_ZONE_KEYS = ("timezone", "tz", "часовойпояс", "zeitzone")
+
+
+def filter_rows(sheet: Sheet, mapping: Mapping) -> Sheet:
+    """Fill empty cells and leave out rows, by the mapping and by what known systems mean."""
+    notes = list(sheet.notes)
+
+    def heading_of(name: str) -> str | None:
+        heading = sheet.find(name)
+        if heading is None:
+            notes.append(f"The mapping's rule for {name!r} is not applied: no such column.")
+            if guess := did_you_mean(name, sheet.header):
+                notes[-1] += guess
+        return heading
+
+    columns = dict(sheet.columns)
+    for name, value in mapping.fill.items():
+        if heading := heading_of(name):
+            columns[heading] = columns[heading].fill_null(value)
+    wanted = np.ones(len(sheet.rows), bool)
+    rules = [(name, patterns, True) for name, patterns in mapping.keep.items()]
+    rules += [(name, patterns, False) for name, patterns in mapping.drop.items()]
+    ruled = {sheet.find(name) for name, _, _ in rules}
+    rules += [rule for rule in _usual_rules(sheet) if sheet.find(rule[0]) not in ruled]
+    for name, patterns, keep in rules:
+        if heading := heading_of(name):
+            # The cells of a ragged row may have moved, so it is left to be rejected.
+            passes = (_matching(columns[heading], patterns) == keep) | np.isin(
+                sheet.rows,
+                [row for row, cells in sheet.ragged.items() if len(cells) > len(columns)],
+            )
+            if (wanted & ~passes).any():
+                why = f"{heading} is {'not ' * keep}{' or '.join(patterns)}"
+                notes.append(f"Filtered out, as {why}: {row_list(sheet.rows[wanted & ~passes])}.")
+            wanted &= passes
+    return replace(sheet, columns=columns, notes=tuple(notes)).only(wanted)
+
+
+def constants(sheet: Sheet, mapping: Mapping) -> dict[str, tuple[Cells, str]]:
+    """The fields that are known without a column, each with how it is known."""
+    named = [value for key, value in _facts(sheet) if "asset" in fields_named(key)]
+    values = {"asset": (named[0], "above the header")} if len(named) == 1 else {}
+    values |= {name: (value, "a constant") for name, value in mapping.constants.items()}
+    if pattern := mapping.asset_from_file_name:
+        name = re.sub(r"(\.\w+)?(\.gz)?$", "", PurePath(sheet.file).name, count=1)
+        if (found := re.search(pattern, name)) and (asset := found[min(found.re.groups, 1)]):
+            values["asset"] = (asset, "from the file's name")
+    return {
+        name: (pa.repeat(pa.scalar(value or None, pa.string()), len(sheet.rows)), f"{value}, {how}")
+        for name, (value, how) in values.items()
+    }
+
+
+def clock_of(sheet: Sheet, mapping: Mapping) -> tuple[tzinfo | None, str | None]:
+    """The zone of the sheet's times that name none, and the plant's zone, if either is known."""
+    plant = named_zone(mapping.timezone) if mapping.timezone else None
+    for key, value in _facts(sheet):
+        if folded(key) in _ZONE_KEYS:
+            with suppress(CellError):
+                own = named_zone(value)
+                return own, (plant or own).key
+            with suppress(CellError):
+                return parse_zone(value), plant.key if plant else "UTC"
+            if plant is None:
+                raise InputError(
+                    f"{sheet.place}: its time zone {value!r} is not known. "
+                    "Give --timezone with a name such as Europe/Berlin."
+                )
+    return plant, plant.key if plant else None
+
+
+def _facts(sheet: Sheet) -> list[tuple[str, str]]:
+    pairs = (re.fullmatch(r"[#\s]*([^:]{1,40}):[\s,;]*(\S.*)", line) for line in sheet.preamble)
+    return [(pair[1], pair[2].strip()) for pair in pairs if pair]
+
+
+def _usual_rules(sheet: Sheet) -> list[tuple[str, list[str], bool]]:
+    rules = [
+        (name, ["*DLFL*", "*LÖVM*"], False)  # deleted in SAP
+        for name in ("System status", "SysStatus")
+        if sheet.find(name)
+    ]
+    if status := sheet.find("Status"):
+        if sheet.find("WONUM") or sheet.find("Work Order"):
+            rules.append((status, ["CAN"], False))  # cancelled in Maximo
+        turbine_words = ["Stop", "Warning", "Informational", "Communication"]
+        if sheet.find("Timestamp start") and _matching(sheet.columns[status], turbine_words).any():
+            rules.append((status, ["Stop"], True))
+    return rules
+
+
+def _matching(cells: Cells, patterns: list[str]) -> Flags:
+    def matches(text: str) -> bool:
+        return any(
+            fnmatchcase(text.casefold(), it.casefold().replace("[", "[[]")) for it in patterns
+        )
+
+    return parse_each(cells, matches, matches(""), bool).values

@@ -1,0 +1,94 @@
+"""The account of one table: how it was read, and what became of every row."""
+
+from dataclasses import asdict, dataclass, field
+from typing import Any
+
+from estimation.ingest.spreadsheet_text import csv_lines, csv_opening
+from estimation.tables import ORIGIN_COLUMNS
+
+REASON_COLUMN = "rejected_because"
+
+
+@dataclass(frozen=True)
+class Rejection:
+    """A row that was not read, with its cells as the file has them."""
+
+    row: int
+    column: str
+    reason: str
+    cells: tuple[str, ...] = field(default=(), repr=False)
+
+
+@dataclass(frozen=True)
+class ColumnReading:
+    """Where a field came from. `column` is as --map takes it, or None if no column gave it."""
+
+    field: str
+    column: str | None
+    how: str = ""
+
+
+@dataclass(frozen=True)
+class InputReport:
+    """One file, or one sheet of a workbook: rows = accepted + rejected + filtered."""
+
+    file: str
+    table: str
+    rows: int
+    accepted: int
+    rejected: tuple[Rejection, ...] = ()
+    filtered: int = 0
+    duplicates: int = 0  # accepted rows that repeat another, and are kept once
+    sheet: str | None = None
+    header: tuple[str, ...] = ()
+    columns: tuple[ColumnReading, ...] = ()
+    notes: tuple[str, ...] = ()
+    day_first: bool | None = None
+    timezone: str | None = None
+    separator: str = ","
+
+    @property
+    def place(self) -> str:
+        return f"{self.file} [{self.sheet}]" if self.sheet else self.file
+
+    def to_json(self) -> dict[str, Any]:
+        """An entry of `inputs`."""
+        return {
+            "file": self.file,
+            "sheet": self.sheet,
+            "table": self.table,
+            "rows": self.rows,
+            "accepted": self.accepted,
+            "rejected": [
+                {"row": it.row, "column": it.column, "reason": it.reason} for it in self.rejected
+            ],
+            "filtered": self.filtered,
+            "duplicates": self.duplicates,
+            "columns": [asdict(column) for column in self.columns],
+            "notes": list(self.notes),
+        }
+
+    def rejected_csv(self) -> bytes:
+        """The rejected rows as a file to correct and import with the same options."""
+        ours = (REASON_COLUMN, *ORIGIN_COLUMNS)
+        kept = [at for at, name in enumerate(self.header) if name not in ours]
+        # Ours come first, so that a row with too many cells still has too many.
+        rows = (
+            [f"{it.column}: {it.reason}", self.place, str(it.row)]
+            + [cell for at, cell in enumerate(it.cells) if at in kept or at >= len(self.header)]
+            for it in self.rejected
+        )
+        header = [*ours, *(self.header[at] for at in kept)]
+        return csv_opening(header, self.timezone, self.separator) + csv_lines(rows, self.separator)
+
+    @classmethod
+    def from_dict(cls, saved: dict[str, Any]) -> "InputReport":
+        """The report that `dataclasses.asdict` was given."""
+        rejected = (Rejection(**it | {"cells": tuple(it["cells"])}) for it in saved["rejected"])
+        parts = {
+            "rejected": tuple(rejected),
+            "columns": tuple(ColumnReading(**column) for column in saved["columns"]),
+            "header": tuple(saved["header"]),
+            "notes": tuple(saved["notes"]),
+        }
+        return cls(**saved | parts)

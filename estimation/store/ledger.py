@@ -1,0 +1,119 @@
+"""The batches of each import, and the records that stand after any list of imports.
+
+A batch stores only records that are new, and points to the rest. So it can always be rebuilt
+whole, and the tables for any imports are those of reading just their files, in order.
+"""
+
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import asdict
+from typing import Any
+
+import numpy as np
+import pyarrow as pa
+import sqlalchemy as sa
+
+from estimation.ingest import InputReport
+from estimation.ingest.batches import Batch, Clock, combine
+from estimation.ingest.versions import STORED_AS, Changes, merge
+from estimation.store.rows import insert_records, pack, select_records, unpack
+from estimation.store.schema import batches, records, snapshots
+from estimation.tables import COLUMNS, ORIGIN_COLUMNS
+
+Standing = dict[str, pa.Table]
+
+
+def batches_of(connection: sa.Connection, imports: Sequence[int], *names: str) -> list[Any]:
+    """The named columns of the batches of some imports, oldest first."""
+    query = sa.select(*(batches.c[name] for name in names)).order_by(batches.c.id)
+    wanted = sa.bindparam("imports", list(imports), expanding=True, literal_execute=True)
+    return list(connection.execute(query.where(batches.c.import_id.in_(wanted))))
+
+
+def clocks_of(connection: sa.Connection, imports: Sequence[int]) -> list[Clock]:
+    """The clocks of the files of some imports."""
+    rows = batches_of(connection, imports, "file", "timezone", "has_local_times")
+    return [Clock(*row) for row in rows]
+
+
+def append_batch(
+    connection: sa.Connection,
+    import_id: int,
+    batch: Batch,
+    report: InputReport,
+    current: pa.Table | None,
+    advance: Callable[[float], None],
+) -> tuple[pa.Table, Changes]:
+    """Store a batch. Gives the records that stand with it, and what it changes."""
+    last_id = connection.scalar(sa.select(sa.func.max(records[batch.table].c.id))) or 0
+    # Which records are new is known only after the merge, so they go in by their position.
+    positions = -1 - np.arange(len(batch.records))
+    merged = merge(
+        batch.table, current, batch.records.append_column(STORED_AS, pa.array(positions))
+    )
+    ids = np.zeros(len(positions), np.int64)
+    if current is not None:
+        ids = np.append(current[STORED_AS].fill_null(0).to_numpy(), 0)[merged.same_as]
+    is_new = ids == 0
+    ids[is_new] = last_id + 1 + np.arange(is_new.sum())
+    standing_ids = merged.records[STORED_AS].fill_null(0).to_numpy().copy()
+    standing_ids[standing_ids < 0] = ids[-1 - standing_ids[standing_ids < 0]]
+
+    numbered = batch.records.append_column(STORED_AS, pa.array(ids))
+    values = {
+        "import_id": import_id,
+        "table_name": batch.table,
+        "file": batch.clock.place,
+        "digest": batch.digest,
+        "timezone": batch.clock.timezone,
+        "has_local_times": batch.clock.has_local_times,
+        "row_count": report.rows,
+        "rejected_count": len(report.rejected),
+        "column_names": batch.records.column_names,
+        "report": asdict(report),
+        "members": pack(numbered.select([STORED_AS, *ORIGIN_COLUMNS])),
+        "returns": pack(batch.returns) if batch.returns else None,
+    }
+    batch_id = connection.scalar(batches.insert().values(values).returning(batches.c.id))
+    new = numbered if is_new.all() else numbered.filter(is_new)
+    insert_records(connection, batch.table, batch_id, new, advance)
+    standing = merged.records.drop_columns(STORED_AS)
+    return standing.append_column(STORED_AS, pa.array(standing_ids)), merged.changes
+
+
+def replay(connection: sa.Connection, imports: Sequence[int], tables: Sequence[str]) -> Standing:
+    """The records that stand after these imports, rebuilt from the stored rows."""
+    rows = batches_of(connection, imports, "table_name", "digest", "column_names", "members")
+    return {
+        table: combine(_rebuilt(connection, table, own))[0][table]
+        for table in tables
+        if (own := [row for row in rows if row.table_name == table])
+    }
+
+
+def load_snapshot(connection: sa.Connection, tables: Sequence[str] = tuple(COLUMNS)) -> Standing:
+    """The records that stand now."""
+    rows = connection.execute(snapshots.select().where(snapshots.c.table_name.in_(tables)))
+    return {row.table_name: unpack(row.records) for row in rows}
+
+
+def save_snapshot(connection: sa.Connection, standing: Standing, tables: Sequence[str]) -> None:
+    """Replace the snapshots of `tables`."""
+    connection.execute(snapshots.delete().where(snapshots.c.table_name.in_(tables)))
+    for table in standing.keys() & set(tables):
+        connection.execute(
+            snapshots.insert(), {"table_name": table, "records": pack(standing[table])}
+        )
+
+
+def _rebuilt(connection: sa.Connection, table: str, rows: list[Any]) -> Iterator[Batch]:
+    names = {name for row in rows for name in row.column_names} - ORIGIN_COLUMNS.keys()
+    last_id = max(unpack(row.members)[STORED_AS].to_numpy().max(initial=0) for row in rows)
+    stored = select_records(connection, table, sorted(names), int(last_id))
+    for row in rows:
+        members = unpack(row.members)
+        own = stored.take(members[STORED_AS].to_numpy() - 1)
+        columns = {
+            name: members[name] if name in members.column_names else own[name]
+            for name in (*row.column_names, STORED_AS)
+        }
+        yield Batch(table, pa.table(columns), row.digest, Clock("", None, False))

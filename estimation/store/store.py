@@ -1,0 +1,227 @@
+"""Imports that are whole or not at all, and that can be taken back."""
+
+from collections.abc import Sequence
+from contextlib import AbstractContextManager
+from dataclasses import asdict, dataclass
+from datetime import UTC, datetime
+from functools import partial
+from pathlib import Path
+from typing import Any, Self
+
+import sqlalchemy as sa
+
+from estimation.errors import InputError
+from estimation.ingest import InputReport, Reading
+from estimation.ingest.batches import combine, common_timezone, to_tables
+from estimation.ingest.reading import Progress
+from estimation.ingest.versions import Changes
+from estimation.store import ledger, schema
+from estimation.store.database import Database
+from estimation.store.migrations import NoStoreError, migrate
+from estimation.store.rows import unpack
+from estimation.tables import COLUMNS, Tables
+
+
+@dataclass(frozen=True)
+class Import:
+    """One import. It has no `id` if nothing was stored: in a dry run, or for known files."""
+
+    id: int | None
+    imported_at: datetime  # UTC
+    files: tuple[str, ...]
+    rows: int
+    rejected: int
+    changes: Changes
+    undone_at: datetime | None = None
+
+    @classmethod
+    def of(cls, reading: Reading, changes: Changes, id: int | None = None) -> Self:
+        """The import, made now, of a reading."""
+        files = tuple(report.place for report in reading.inputs)
+        rows = sum(report.rows for report in reading.inputs)
+        return cls(id, _now(), files, rows, reading.rejected, changes)
+
+    def to_json(self) -> dict[str, Any]:
+        return {
+            "id": self.id,
+            "imported_at": f"{self.imported_at.isoformat()}Z",
+            "undone_at": self.undone_at and f"{self.undone_at.isoformat()}Z",
+            "files": list(self.files),
+            "rows": self.rows,
+            "rejected": self.rejected,
+            **asdict(self.changes),
+        }
+
+
+class Store:
+    """The records of every import, in SQLite or PostgreSQL."""
+
+    def __init__(self, database: Database) -> None:
+        self._database = database
+        self.engine = database.engine
+        self.url = database.url  # without the password
+
+    @classmethod
+    def open(cls, location: str | Path, create: bool = True) -> Self:
+        """Open the store in a file or at a URL, and bring its schema up to date."""
+        database = Database(location)
+        if database.path and not database.path.is_file():
+            if database.path.is_dir():
+                raise InputError(f"{database.path} is a folder. Name the store's file.")
+            if not create:
+                raise NoStoreError(database.url)
+            database.path.parent.mkdir(parents=True, exist_ok=True)
+        try:
+            migrate(database, create)
+        except BaseException:
+            database.engine.dispose()
+            raise
+        return cls(database)
+
+    def close(self) -> None:
+        self.engine.dispose()
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()
+
+    def transaction(self, write: bool = True) -> AbstractContextManager[sa.Connection]:
+        """A transaction. Writers take turns, so call no other method of the store inside one."""
+        return self._database.transaction(write)
+
+    def add(self, reading: Reading, progress: Progress | None = None) -> Import:
+        """Import a reading. If the store already has all its files, nothing changes."""
+        with self.transaction() as connection:
+            seen = _admit(connection, reading)
+            if all(batch.digest in seen for batch in reading.batches):
+                known = sum(len(batch.records) for batch in reading.batches)
+                return Import.of(reading, Changes(unchanged=known))
+            # Writers take turns, and unlike a sequence this leaves no gap after a failure.
+            id = (connection.scalar(sa.select(sa.func.max(schema.imports.c.id))) or 0) + 1
+            changes = Changes()
+            connection.execute(
+                schema.imports.insert().values(id=id, imported_at=_now(), **asdict(changes))
+            )
+            tables = sorted({batch.table for batch in reading.batches})
+            standing = ledger.load_snapshot(connection, tables)
+            for number, (batch, report) in enumerate(
+                zip(reading.batches, reading.inputs, strict=True)
+            ):
+                advance = partial(_advance, progress, report.place, number, len(reading.batches))
+                merged, change = ledger.append_batch(
+                    connection, id, batch, report, standing.get(batch.table), advance
+                )
+                if batch.digest in seen:
+                    change = Changes(unchanged=len(batch.records))
+                else:
+                    standing[batch.table] = merged
+                seen.add(batch.digest)
+                changes += change
+            ledger.save_snapshot(connection, standing, tables)
+            this = schema.imports.c.id == id
+            connection.execute(schema.imports.update().where(this).values(asdict(changes)))
+            return _imports(connection, this)[0]
+
+    def preview(self, reading: Reading) -> Import:
+        """What `add` would do."""
+        with self.transaction(write=False) as connection:
+            seen = _admit(connection, reading)
+            standing = ledger.load_snapshot(connection, [batch.table for batch in reading.batches])
+        return Import.of(reading, combine(reading.batches, standing, seen)[1])
+
+    def imports(self) -> tuple[Import, ...]:
+        """Every import, oldest first, with those that were undone."""
+        with self.transaction(write=False) as connection:
+            return _imports(connection, sa.true())
+
+    def active_imports(self) -> tuple[int, ...]:
+        """The ids of the imports in force. The same ids always give the same tables."""
+        with self.transaction(write=False) as connection:
+            return _active(connection)
+
+    def undo(self, id: int) -> Import:
+        """Take an import back: the tables become what the other imports alone would give."""
+        with self.transaction() as connection:
+            _check_known(connection, [id])
+            active = _active(connection)
+            if id not in active:
+                raise InputError(f"Import {id} is already undone.")
+            this = schema.imports.c.id == id
+            connection.execute(schema.imports.update().where(this).values(undone_at=_now()))
+            tables = sorted(
+                {row.table_name for row in ledger.batches_of(connection, [id], "table_name")}
+            )
+            standing = ledger.replay(connection, [it for it in active if it != id], tables)
+            ledger.save_snapshot(connection, standing, tables)
+            return _imports(connection, this)[0]
+
+    def tables(self, imports: Sequence[int] | None = None) -> Tables:
+        """The records that stand now, or that stood when `imports` were the active ones."""
+        with self.transaction(write=False) as connection:
+            active = _active(connection)
+            chosen = active if imports is None else _check_known(connection, imports)
+            differing = ledger.batches_of(connection, list({*active} ^ {*chosen}), "table_name")
+            stale = {row.table_name for row in differing}
+            standing = ledger.load_snapshot(connection, [it for it in COLUMNS if it not in stale])
+            if stale:
+                standing |= ledger.replay(connection, chosen, sorted(stale))
+            clocks = ledger.clocks_of(connection, chosen)
+            returns = [row.returns for row in ledger.batches_of(connection, chosen, "returns")]
+        return to_tables(standing, clocks, [unpack(packed) for packed in returns if packed])
+
+    def inputs(self, imports: Sequence[int] | None = None) -> tuple[InputReport, ...]:
+        """The reports on the files of the active imports, or of those given."""
+        with self.transaction(write=False) as connection:
+            chosen = _active(connection) if imports is None else _check_known(connection, imports)
+            rows = ledger.batches_of(connection, chosen, "report")
+        return tuple(InputReport.from_dict(row.report) for row in rows)
+
+
+def _admit(connection: sa.Connection, reading: Reading) -> set[str]:
+    """Check that a reading's times fit the store's; give the digests of the files in force."""
+    active = _active(connection)
+    common_timezone(ledger.clocks_of(connection, active) + [it.clock for it in reading.batches])
+    return {row.digest for row in ledger.batches_of(connection, active, "digest")}
+
+
+def _active(connection: sa.Connection) -> tuple[int, ...]:
+    columns = schema.imports.c
+    query = sa.select(columns.id).where(columns.undone_at.is_(None)).order_by(columns.id)
+    return tuple(connection.scalars(query))
+
+
+def _check_known(connection: sa.Connection, imports: Sequence[int]) -> tuple[int, ...]:
+    if unknown := set(imports) - set(connection.scalars(sa.select(schema.imports.c.id))):
+        raise InputError(f"There is no import {min(unknown)}. 'checkplan imports' lists them.")
+    return tuple(sorted(map(int, imports)))
+
+
+def _imports(connection: sa.Connection, which: sa.ColumnElement[bool]) -> tuple[Import, ...]:
+    rows = connection.execute(schema.imports.select().where(which).order_by("id")).all()
+    parts: dict[int, list[Any]] = {row.id: [] for row in rows}
+    names = ("import_id", "file", "row_count", "rejected_count")
+    for batch in ledger.batches_of(connection, list(parts), *names):
+        parts[batch.import_id].append(batch)
+    return tuple(
+        Import(
+            row.id,
+            row.imported_at,
+            tuple(batch.file for batch in parts[row.id]),
+            sum(batch.row_count for batch in parts[row.id]),
+            sum(batch.rejected_count for batch in parts[row.id]),
+            Changes(row.added, row.replaced, row.unchanged, row.outdated),
+            row.undone_at,
+        )
+        for row in rows
+    )
+
+
+def _advance(progress: Progress | None, place: str, done: int, total: int, share: float) -> None:
+    if progress:
+        progress(f"Storing {place}", (done + share) / total)
+
+
+def _now() -> datetime:
+    return datetime.now(UTC).replace(tzinfo=None, microsecond=0)
