@@ -3,7 +3,7 @@
 import unicodedata
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
 import pyarrow as pa
@@ -12,7 +12,7 @@ import pyarrow.compute as pc
 from estimation.arrays import Flags, Indices
 from estimation.errors import InputError
 
-Cells = pa.Array
+Cells: TypeAlias = pa.Array
 
 # In a column of dates or numbers only: in any other, `NA` is a name.
 NOTHING = frozenset(

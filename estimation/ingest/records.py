@@ -230,7 +230,7 @@ def _digest(sheet: Sheet, table: str, records: pa.Table) -> str:
         if column.type == pa.string():
             codes, texts = distinct(column)
             digest.update(repr(texts).encode())
-            digest.update(codes)
+            digest.update(codes.data)
         else:
             digest.update(column.to_numpy(zero_copy_only=False).astype(float, casting="unsafe"))
     return digest.hexdigest()

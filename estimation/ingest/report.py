@@ -85,7 +85,7 @@ class InputReport:
     def from_dict(cls, saved: dict[str, Any]) -> "InputReport":
         """The report that `dataclasses.asdict` was given."""
         rejected = (Rejection(**it | {"cells": tuple(it["cells"])}) for it in saved["rejected"])
-        parts = {
+        parts: dict[str, Any] = {
             "rejected": tuple(rejected),
             "columns": tuple(ColumnReading(**column) for column in saved["columns"]),
             "header": tuple(saved["header"]),

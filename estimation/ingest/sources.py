@@ -10,6 +10,7 @@ import zlib
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field, replace
 from pathlib import Path
+from typing import TypeAlias
 
 import pandas as pd
 
@@ -38,7 +39,7 @@ class Upload:
     content: bytes | pd.DataFrame = field(repr=False)
 
 
-Source = str | os.PathLike[str] | pd.DataFrame | Upload
+Source: TypeAlias = str | os.PathLike[str] | pd.DataFrame | Upload
 
 
 def expand(sources: Source | Iterable[Source]) -> Iterator[tuple[Path | Upload, bool]]:

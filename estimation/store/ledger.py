@@ -25,7 +25,7 @@ Standing = dict[str, pa.Table]
 def batches_of(connection: sa.Connection, imports: Sequence[int], *names: str) -> list[Any]:
     """The named columns of the batches of some imports, oldest first."""
     query = sa.select(*(batches.c[name] for name in names)).order_by(batches.c.id)
-    wanted = sa.bindparam("imports", list(imports), expanding=True, literal_execute=True)
+    wanted: Any = sa.bindparam("imports", list(imports), expanding=True, literal_execute=True)
     return list(connection.execute(query.where(batches.c.import_id.in_(wanted))))
 
 

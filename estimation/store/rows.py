@@ -59,7 +59,7 @@ def select_records(
         chunks.append(pa.table(list(zip(*rows, strict=True)), schema=kinds))
     records = pa.concat_tables(chunks)
     codes, texts = distinct(records[STORED_AS].combine_chunks())
-    objects = [*map(json.loads, texts), {}]
+    objects: list[dict[str, str]] = [*map(json.loads, texts), {}]
     for name in others:
         values = pa.array([it.get(name) for it in objects], pa.string())
         records = records.append_column(name, values.take(codes))

@@ -1,0 +1,121 @@
+"""Groups and assets whose records stop, or start, far inside the window.
+
+Time in which equipment was gone, or not logged, would count as service without failure.
+"""
+
+from collections.abc import Iterator
+from datetime import datetime, timedelta
+
+import numpy as np
+
+from estimation.arrays import Flags, Floats, Indices
+from estimation.quality.findings import Finding
+from estimation.quality.timeline import Timeline, by_asset_and_time
+from estimation.units import WEEK, counted, format_duration, format_number
+
+# The chance that a fleet at constant rates gets a warning of one kind.
+_FALSE_ALARM = 0.01
+# Real failures come in bursts, so the silence must also be well beyond any earlier one.
+_TIMES_THE_LONGEST_GAP = 2
+
+
+def silences(timeline: Timeline) -> Iterator[Finding]:
+    """A finding for each silent or late group, and one for all other silent assets."""
+    events = timeline.events
+    if not len(events.asset):
+        return
+    size = len(timeline.groups) + 1
+    owner = timeline.group[events.asset]
+    spans = _Spans(timeline, timeline.group, by_asset_and_time(owner, events.start), size)
+    silent, expected = spans.unlikely(spans.last, np.full(size, timeline.closes))
+    # A group that is down at the end has a reason for its silence.
+    down = np.zeros(len(timeline.names), bool)
+    down[events.asset[(events.start < timeline.closes) & (events.end >= timeline.closes)]] = True
+    silent &= np.bincount(timeline.group, ~down, size) > 0
+    for code in np.flatnonzero(silent).tolist():
+        yield _group_finding(
+            timeline,
+            "silent_group",
+            code,
+            spans.last_row[code],
+            f"has no event since {_day(spans.last[code])}, "
+            f"{format_duration(timeline.closes - spans.last[code])} in which its earlier rate "
+            f"gives {format_number(expected[code])}. If it was retired or its log stops, it looks "
+            "better than it is: enter retired in the register, or end the window earlier.",
+        )
+    late, expected = spans.unlikely(np.full(size, timeline.opens), spans.first)
+    for code in np.flatnonzero(late).tolist():
+        yield _group_finding(
+            timeline,
+            "late_group",
+            code,
+            spans.first_row[code],
+            f"has no event before {_day(spans.first[code])}, "
+            f"{format_duration(spans.first[code] - timeline.opens)} in which its later rate gives "
+            f"{format_number(expected[code])}. If it was not yet in service or logged, it looks "
+            "better than it is: enter in_service in the register, or start the window later.",
+        )
+
+    count = len(timeline.names)
+    spans = _Spans(timeline, np.arange(count), timeline.order, count)
+    heard = spans.last.copy()
+    for log in (events, timeline.checks):
+        np.maximum.at(heard, log.asset, np.minimum(log.end, timeline.closes))
+    alone = spans.unlikely(heard, np.full(count, timeline.closes))[0] & ~silent[timeline.group]
+    if alone.any():
+        rows = timeline.rows((events, spans.last_row[alone]))
+        message = (
+            f"{counted(len(rows), 'asset')} fell silent for far longer than the earlier rate makes "
+            f"likely (first: {rows['asset'].iloc[0]}). If retired, enter that in the register."
+        )
+        yield Finding("silent_asset", message, None, len(rows), rows)
+
+
+class _Spans:
+    """The first and last event of each owner (a group, or an asset), and its longest pause."""
+
+    def __init__(self, timeline: Timeline, owner_of: Indices, order: Indices, size: int) -> None:
+        self._timeline, self._owner_of, self._size = timeline, owner_of, size
+        events = timeline.events
+        owner, start = owner_of[events.asset[order]], events.start[order]
+        follows = np.diff(owner, prepend=-1) == 0
+        gaps = np.where(follows, np.diff(start, prepend=0.0), 0.0)
+        self._intervals = np.bincount(owner, gaps > 0, size).astype(float)
+        self._longest = np.zeros(size)
+        np.maximum.at(self._longest, owner, gaps)
+        self.first_row, self.last_row = np.zeros(size, np.intp), np.zeros(size, np.intp)
+        self.first_row[owner[~follows]] = order[~follows]
+        ends = np.append(~follows[1:], True)
+        self.last_row[owner[ends]] = order[ends]
+        self.first, self.last = events.start[self.first_row], events.start[self.last_row]
+
+    def unlikely(self, start: Floats, end: Floats) -> tuple[Flags, Floats]:
+        """Whether no event from `start` to `end` is too unlikely, and how many were due."""
+        active, quiet = self._service(self.first, self.last), self._service(start, end)
+        ratio = np.divide(quiet, active, out=np.zeros(self._size), where=active > 0)
+        # After n intervals of an unknown constant rate, the chance of none is (1 + ratio)^-n.
+        surprise = self._intervals * np.log1p(ratio)
+        long = end - start > np.maximum(_TIMES_THE_LONGEST_GAP * self._longest, WEEK)
+        timeline = self._timeline
+        counts = self._service(np.fmax(start, timeline.opens), np.fmin(end, timeline.closes)) > 0
+        tested = max(int(np.count_nonzero(self._intervals)), 1)
+        return long & counts & (surprise > np.log(tested / _FALSE_ALARM)), self._intervals * ratio
+
+    def _service(self, start: Floats, end: Floats) -> Floats:
+        """Each owner's asset-hours in service between its `start` and `end`."""
+        since = np.maximum(start[self._owner_of], self._timeline.in_service)
+        until = np.minimum(end[self._owner_of], self._timeline.retired)
+        return np.bincount(self._owner_of, np.maximum(until - since, 0), self._size).astype(float)
+
+
+def _group_finding(timeline: Timeline, kind: str, code: int, row: int, text: str) -> Finding:
+    group = str(timeline.groups[code]) if code < len(timeline.groups) else None
+    subject = f"Group {group}" if group else "The equipment without a group"
+    if not len(timeline.groups):
+        subject = "The fleet"
+    rows = timeline.rows((timeline.events, np.array([row])))
+    return Finding(kind, f"{subject} {text}", group, 1, rows)
+
+
+def _day(hours: float) -> str:
+    return f"{datetime(1970, 1, 1) + timedelta(hours=hours):%Y-%m-%d}"
