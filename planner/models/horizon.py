@@ -45,26 +45,11 @@ def horizon_unavailability(
     given = np.asarray(ages, dtype=float)
     if not np.all((given >= 0) & (given < math.inf)):
         raise InputError("An age must be finite and not negative.")
-    period = interval + float(item.check_time)
-    if horizon / period > _MOST_INTERVALS:
-        raise InputError(f"The horizon holds more than {_MOST_INTERVALS:,} intervals.")
-    per_interval = max(math.ceil(cells * interval / horizon), 4 if horizon < 256 * period else 1)
-    cell = interval / per_interval
-    steps = np.arange(math.ceil(horizon / period) * per_interval if horizon > interval else cells)
-    if horizon <= interval:
-        # No check falls within the horizon, so the cells need only fill that.
-        per_interval, cell = cells + 1, horizon / cells
-    is_check = np.insert(
-        np.zeros(steps.size, dtype=bool), steps[per_interval - 1 :: per_interval] + 1, True
-    )
-    lengths = np.where(is_check, item.check_time, cell)
+    lengths, is_check, spacing = _steps(item, interval, horizon, cells)
     ends = np.cumsum(lengths)
     restored_at = np.where(is_check, ends, ends - lengths / 2)
 
-    new = _first_life(item, life, np.zeros(1), cell, is_check)
-    spacing = max(
-        period / per_interval if horizon > interval else cell, horizon / _MOST_RENEWAL_STEPS
-    )
+    new = _first_life(item, life, np.zeros(1), lengths, is_check)
     times = spacing * np.arange(math.ceil(horizon / spacing) + 2)
     down_when_new = _renewed(item, new, ends, restored_at, times)
     remaining = np.maximum(horizon - restored_at, 0)
@@ -77,13 +62,32 @@ def horizon_unavailability(
     down = np.empty(distinct.size)
     at_once = max(_ENTRIES_AT_ONCE // is_check.size, 1)
     for first in range(0, distinct.size, at_once):
-        present = _first_life(item, life, distinct[first : first + at_once], cell, is_check)
+        present = _first_life(item, life, distinct[first : first + at_once], lengths, is_check)
         down[first : first + at_once] = present.down @ within + present.restorations @ afterwards
     return np.minimum(down / horizon, 1.0)[back].reshape(given.shape)
 
 
-def _first_life(item: Item, life: Life, ages: Floats, cell: float, is_check: Flags) -> _Life:
-    edges = ages + cell * np.arange(np.count_nonzero(~is_check) + 1)[:, None]
+def _steps(item: Item, interval: float, horizon: float, cells: int) -> tuple[Floats, Flags, float]:
+    """Lengths of the cells and checks that fill the horizon, and the renewal equation's step."""
+    period = interval + float(item.check_time)
+    if horizon / period > _MOST_INTERVALS:
+        raise InputError(f"The horizon holds more than {_MOST_INTERVALS:,} intervals.")
+    service = min(interval, horizon)
+    count = max(math.ceil(cells * service / horizon), 4 if horizon < 256 * period else 1)
+    one_period = np.append(np.full(count, service / count), item.check_time)
+    lengths = np.tile(one_period, math.ceil(horizon / period))
+    is_check = np.arange(lengths.size) % (count + 1) == count
+    # A new asset's hazard may start at infinity, so the first cell is halved again and again.
+    halves = lengths[0] * 0.5 ** np.array([8, *range(8, 0, -1)])
+    spacing = max(
+        (period if horizon > interval else horizon) / count, horizon / _MOST_RENEWAL_STEPS
+    )
+    return np.append(halves, lengths[1:]), np.append(np.zeros(8, dtype=bool), is_check), spacing
+
+
+def _first_life(item: Item, life: Life, ages: Floats, lengths: Floats, is_check: Flags) -> _Life:
+    cell = lengths[~is_check, None]
+    edges = ages + np.append(0, np.cumsum(cell))[:, None]
     with np.errstate(over="ignore", divide="ignore", invalid="ignore"):
         hazard = -np.diff(life.logsf(edges), axis=0)
     # Past the end of the distribution's tail, the asset fails at once.
@@ -97,7 +101,7 @@ def _first_life(item: Item, life: Life, ages: Floats, cell: float, is_check: Fla
 
     sound = np.ones((is_check.size, ages.size))
     np.cumprod(by_step(stretch.sound, 1 - item.false_alarm)[:-1], axis=0, out=sound[1:])
-    stays_hidden = np.where(is_check, item.miss, math.exp(-item.demand_rate * cell))
+    stays_hidden = np.where(is_check, item.miss, np.exp(-item.demand_rate * lengths))
     failing = sound * by_step(stretch.failed, 0.0)
     failed = np.zeros_like(sound)
     for step in range(is_check.size - 1):

@@ -11,7 +11,14 @@ import numpy as np
 from estimation.arrays import Floats
 from planner.models.item import Item, Performance
 
-__all__ = ["Stretch", "begun_sound", "renewal_performance", "restart_performance", "span"]
+__all__ = [
+    "Stretch",
+    "begun_failed",
+    "begun_sound",
+    "renewal_performance",
+    "restart_performance",
+    "span",
+]
 
 # Below this many events per interval a series is more exact than the difference.
 _SERIES_BELOW = 2e-3
@@ -60,18 +67,22 @@ def begun_sound(item: Item, hours: float | Floats) -> Stretch:
     )
 
 
+def begun_failed(item: Item, interval: float | Floats, stretch: Stretch) -> Floats:
+    """Intervals that begin with a missed failure, for those in `stretch` that begin sound."""
+    exposed = -np.expm1(-item.demand_rate * interval)
+    return stretch.failed * item.miss / (1 - item.miss + item.miss * exposed)
+
+
 def renewal_performance(item: Item, interval: Floats, stretch: Stretch) -> Performance:
     """Long-run means from the intervals begun sound, by the renewal-reward theorem.
 
     `stretch` may be one interval or the sum over a cycle, since only ratios matter. Working
     per interval keeps the limit right for an item that is never restored.
     """
-    demands = item.demand_rate * interval
-    exposed = -np.expm1(-demands)
-    begun_failed = stretch.failed * item.miss / (1 - item.miss + item.miss * exposed)
-    checks = stretch.sound + stretch.failed + begun_failed * (1 - exposed)
+    missed = begun_failed(item, interval, stretch)
+    checks = stretch.sound + stretch.failed + missed * np.exp(-item.demand_rate * interval)
     false_alarms = stretch.sound * item.false_alarm
-    hidden = stretch.hidden_hours + begun_failed * span(item.demand_rate, interval)
+    hidden = stretch.hidden_hours + missed * span(item.demand_rate, interval)
     checking = checks * item.check_time
     restorations = stretch.spoilt + false_alarms
     down = hidden + checking + restorations * item.restore_time

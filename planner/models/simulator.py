@@ -28,7 +28,7 @@ class Sampled:
     value: float
     lower: float
     upper: float
-    seen: int  # independent runs in which the quantity was not 0
+    seen: int  # how many runs, in effect, the interval's width rests on
 
     def holds(self, value: float) -> bool:
         """Whether the interval holds `value`, allowing for rounding where nothing is random."""
@@ -55,12 +55,12 @@ def simulate_item(
     seed: int = 0,
     effort: int = 1_000_000,
 ) -> Simulation:
-    """Simulate about `effort` lives, or on the calendar clock about four times as many checks."""
+    """Simulate about `effort` lives, or on the calendar clock a like number of events."""
     random = np.random.default_rng(seed)
     if arrangement.on_calendar:
         if life is not None:
             raise InputError("Ageing is simulated for one item on the restart clock only.")
-        counts, hours = _on_calendar(item, interval, arrangement, random, 4 * effort)
+        counts, hours = _on_calendar(item, interval, arrangement, random, effort)
         return Simulation(*(_ratio(count, hours) for count in counts), hours=float(hours.sum()))
     if life is None and not (item.hidden_rate or item.evident_rate or item.false_alarm):
         raise InputError("This item never fails and is never restored: there is no life to draw.")
@@ -131,10 +131,13 @@ def _on_calendar(
     warm_up = math.ceil(memory + (12 * item.restore_time + overhaul) / interval)
     rounds = max(warm_up, 40)
     rates = (item.hidden_rate + item.evident_rate) * arrangement.channels + item.demand_rate
-    passes = (warm_up + rounds) * (arrangement.slots + rates * interval)
-    if passes > _MOST_PASSES:
+    visits_made = (warm_up + rounds) * arrangement.slots
+    events = (warm_up + rounds) * rates * interval
+    if visits_made + events > _MOST_PASSES:
         raise InputError("There are too many events between overhauls or checks to simulate.")
-    fleet = _Fleet(item, arrangement, random, max(int(effort / passes), 200))
+    # A visit that finds nothing costs far less than an event.
+    work = events + visits_made / (8 if item.false_alarm else 50)
+    fleet = _Fleet(item, arrangement, random, int(np.clip(2 * effort / work, 200, 300_000)))
     due = random.uniform(0, overhaul, fleet.size)
     visits = np.array_split(np.arange(arrangement.channels), arrangement.slots)
     for number in range(warm_up + rounds):
@@ -146,7 +149,9 @@ def _on_calendar(
             if item.check_time:
                 fleet.run(end, visited)
             fleet.judge(visited)
-        overhauled = due < (number + 1.5) * interval
+        if arrangement.overhaul is None:
+            continue
+        overhauled = np.flatnonzero(due < (number + 1.5) * interval)
         fleet.counts[_RESTORATIONS, overhauled] += fleet.uncovered[overhauled].sum(1)
         fleet.uncovered[overhauled] = False
         due[overhauled] += overhaul
@@ -186,6 +191,7 @@ class _Fleet:
         self.now = np.zeros(size)
         flags = np.zeros((4, size, channels), dtype=bool)
         self.hidden, self.uncovered, self.restoring, self.tripped = flags
+        self.troubled = np.zeros(size, dtype=bool)  # the others need no looking at
         self.counts = np.zeros((4, size))
 
     def run(self, end: float, out_for_check: Indices) -> None:
@@ -212,18 +218,23 @@ class _Fleet:
             self.tripped[rows] = (self.tripped[rows] | trips) & ~hit[_RESTORED]
             self._restore(rows, trips | (hit[_DEMAND] & self.hidden[rows]))
             rows = rows[self.soonest[rows] < end]
-        self.counts[_DOWN] += ~self._up(slice(None), serving) * (end - self.now)
+        down = np.full(self.size, serving.sum() < self.needed)
+        rows = np.flatnonzero(self.troubled)
+        down[rows] = ~self._up(rows, serving)
+        self.counts[_DOWN] += down * (end - self.now)
         self.now[:] = end
 
     def judge(self, visited: Indices) -> None:
         """End a check of the `visited` channels."""
-        luck = self.random.random((self.size, visited.size))
-        condemned = np.zeros_like(self.hidden)
-        condemned[:, visited] = ~self.restoring[:, visited] & np.where(
-            self.hidden[:, visited], luck >= self.item.miss, luck < self.item.false_alarm
+        rows = np.flatnonzero(self.troubled | (self.item.false_alarm > 0))
+        cells = np.ix_(rows, visited)
+        luck = self.random.random((rows.size, visited.size))
+        condemned = np.zeros((rows.size, self.hidden.shape[1]), dtype=bool)
+        condemned[:, visited] = ~self.restoring[cells] & np.where(
+            self.hidden[cells], luck >= self.item.miss, luck < self.item.false_alarm
         )
-        rows = np.flatnonzero(condemned.any(1))
-        self._restore(rows, condemned[rows])
+        some = condemned.any(1)
+        self._restore(rows[some], condemned[some])
 
     def _restore(self, rows: Indices, channels: Flags) -> None:
         self.counts[_RESTORATIONS, rows] += channels.sum(1)
@@ -233,10 +244,13 @@ class _Fleet:
         duration = self.random.exponential(self.item.restore_time, row.size)
         self.next[rows[row], channel] = self.now[rows[row]] + duration
         self.soonest[rows] = self.next[rows].min(1)
+        self.troubled[rows] = self._out(rows).any(1)
 
-    def _up(self, rows: Indices | slice, serving: Flags) -> Flags:
-        out = self.hidden[rows] | self.uncovered[rows] | self.restoring[rows]
-        return (serving & ~out).sum(1) >= self.needed
+    def _out(self, rows: Indices) -> Flags:
+        return self.hidden[rows] | self.uncovered[rows] | self.restoring[rows]
+
+    def _up(self, rows: Indices, serving: Flags) -> Flags:
+        return (serving & ~self._out(rows)).sum(1) >= self.needed
 
 
 def _wait(random: np.random.Generator, rate: float | Floats, size: int | tuple[int, int]) -> Floats:
@@ -247,6 +261,8 @@ def _wait(random: np.random.Generator, rate: float | Floats, size: int | tuple[i
 def _ratio(amounts: Floats, hours: Floats) -> Sampled:
     """A total over total hours, with the normal interval for a ratio of independent runs."""
     value = float(amounts.sum() / hours.sum())
-    spread = np.std(amounts - value * hours, ddof=1) / (hours.mean() * math.sqrt(hours.size))
-    margin = _STANDARD_ERRORS * float(spread)
-    return Sampled(value, max(value - margin, 0.0), value + margin, int(np.count_nonzero(amounts)))
+    squares = ((amounts - value * hours) / hours.sum()) ** 2
+    margin = _STANDARD_ERRORS * math.sqrt(squares.sum())
+    varies = margin > 1e-12 * value
+    seen = round(1 / np.sum((squares / squares.sum()) ** 2)) if varies else 0
+    return Sampled(value, max(value - margin, 0.0), value + margin, seen)

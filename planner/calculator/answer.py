@@ -1,0 +1,158 @@
+"""The calculator's answer, and its check by simulation."""
+
+import math
+from dataclasses import dataclass
+
+from estimation.errors import InputError
+from estimation.units import YEAR, format_duration, format_number
+from planner.calculator.question import Question
+from planner.models import safety
+from planner.models.channels import TooManyStatesError
+from planner.models.item import Performance
+from planner.models.papers import Published, as_published
+from planner.models.simulator import Sampled, simulate_horizon, simulate_item
+from planner.optimise.interval import longest_interval
+
+__all__ = ["Answer", "Verification", "calculate", "verify"]
+
+_MINUTE = 1 / 60
+# An interval that rests on fewer runs than this cannot be trusted.
+_FEWEST_SEEN = 15
+
+
+@dataclass(frozen=True, eq=False)
+class Answer:
+    """Everything about the item at the interval that was given or found."""
+
+    question: Question
+    status: str  # ok, capped, infeasible or no_hidden_failures
+    reason: str
+    interval: float | None  # hours; None if the item is best left unchecked
+    evaluated_at: float  # `interval`, or one so long that the means are those without checks
+    means: Performance
+    sawtooth: safety.Sawtooth | None  # None without checks
+    spurious_trip_rate: float | None  # per hour; None if its chain is too large
+    over_horizon: float | None
+    published: Published | None
+
+    @property
+    def high_demand(self) -> bool:
+        """Whether demands come more than once a year, so that PFH sets the SIL band."""
+        return bool(self.question.item.demand_rate * YEAR > 1 + 1e-9)
+
+    @property
+    def sil_by_pfd(self) -> int:
+        return safety.sil_by_pfd(max(float(self.means.unavailability), self.over_horizon or 0))
+
+    @property
+    def sil_by_pfh(self) -> int:
+        return safety.sil_by_pfh(float(self.means.dangerous_failure_frequency))
+
+    @property
+    def sil(self) -> int:
+        return self.sil_by_pfh if self.high_demand else self.sil_by_pfd
+
+
+@dataclass(frozen=True)
+class Verification:
+    """A computed unavailability beside the simulated one."""
+
+    measure: str
+    computed: float
+    simulated: Sampled
+
+    @property
+    def agrees(self) -> bool | None:
+        """None if the simulation saw too few failures to judge."""
+        return self.simulated.holds(self.computed) if self.simulated.seen >= _FEWEST_SEEN else None
+
+
+def calculate(question: Question) -> Answer:
+    """Answer the question with the model that its inputs call for."""
+    if question.interval is None:
+        status, reason, hours, checked = _search(question)
+    else:
+        status, reason, hours, checked = "ok", "The interval was given.", question.interval, True
+    item, arrangement = question.item, question.arrangement
+    means = question.performance(hours)
+    sawtooth = None
+    if checked and arrangement.on_calendar:
+        sawtooth = safety.calendar_sawtooth(item, hours, arrangement)
+    elif checked:
+        sawtooth = safety.restart_sawtooth(item, hours, means, question.life)
+    try:
+        trips: float | None = safety.spurious_trip_rate(item, hours, arrangement, means)
+    except TooManyStatesError:
+        trips = None
+    if question.as_published and not checked:
+        raise InputError(f"--as-published needs an interval, and there is none. {reason}")
+    return Answer(
+        question=question,
+        status=status,
+        reason=reason,
+        interval=hours if checked else None,
+        evaluated_at=hours,
+        means=means,
+        sawtooth=sawtooth,
+        spurious_trip_rate=trips,
+        over_horizon=question.over_horizon(hours),
+        published=as_published(item, hours) if question.as_published else None,
+    )
+
+
+def verify(answer: Answer, seed: int = 0) -> list[Verification]:
+    """Simulate the item event by event: the long run, and the horizon if an age is given."""
+    question, hours = answer.question, answer.evaluated_at
+    item, life = question.item, question.life
+    if answer.interval is None and question.arrangement.on_calendar:
+        raise InputError(f"--verify needs an interval on the calendar clock. {answer.reason}")
+    simulated = simulate_item(item, hours, question.arrangement, life, seed=seed).unavailability
+    results = [Verification("unavailability", float(answer.means.unavailability), simulated)]
+    if life is not None and question.age is not None and answer.over_horizon is not None:
+        coming = simulate_horizon(item, hours, life, question.age, question.horizon, seed=seed)
+        results.append(Verification("horizon_unavailability", answer.over_horizon, coming))
+    return results
+
+
+def _search(question: Question) -> tuple[str, str, float, bool]:
+    """The status, its reason, the interval, and whether there are checks at all."""
+    assert question.target is not None
+    target = format_number(question.target)
+    shortest, longest = _range(question, question.target)
+    found = longest_interval(question.judged_unavailability, question.target, shortest, longest)
+    limit, best = float(found.limit[0]), float(found.best_interval[0])
+    capped = longest == question.cap
+    if not found.feasible[0]:
+        least = f"The least unavailability is {format_number(found.least_unavailability[0])}"
+        checked = best < longest or capped
+        where = f"with a check every {format_duration(best)}" if checked else "with no checks"
+        if best == shortest:
+            where += ", the shortest interval that was tried"
+        return "infeasible", f"No interval meets {target}. {least}, {where}.", best, checked
+    if limit < math.inf:
+        return "ok", f"This is the longest interval that meets {target}.", limit, True
+    if capped:
+        cap = "the maximum" if longest == question.max_interval else "the overhaul"
+        return "capped", f"The interval is limited by {cap}, not by the target.", longest, True
+    if not (question.item.hidden_rate or question.life):
+        reason = f"Nothing fails silently, so {target} is met with no checks."
+        return "no_hidden_failures", reason, longest, False
+    return "ok", f"Demands alone expose failures soon enough to meet {target}.", longest, False
+
+
+def _range(question: Question, target: float) -> tuple[float, float]:
+    """From an interval at which hidden time is negligible to one that is as good as no checks."""
+    item, life = question.item, question.life
+    if life is None:
+        lives = [1 / float(item.hidden_rate)] if item.hidden_rate else [YEAR]
+    else:
+        lives = [float(life.ppf(0.1)), float(life.isf(1e-3))]
+    waits = [1 / float(rate) for rate in (item.demand_rate, item.evident_rate) if rate]
+    longest = 1e12 * max(*lives, *waits, float(item.check_time), float(item.restore_time))
+    longest = question.cap if question.cap < math.inf else longest
+    shortest = max(
+        min(_MINUTE, 0.01 * target * lives[0] * (1 - float(item.miss))),
+        question.room_for_checks * (1 + 1e-6),
+        0 if question.age is None else question.horizon / 20_000,
+    )
+    return min(shortest, longest), longest

@@ -1,0 +1,200 @@
+"""What the calculator is asked, checked so that no input goes unused."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from estimation.arrays import Floats
+from estimation.errors import InputError
+from estimation.units import YEAR, format_duration, parse_duration, parse_rate
+from planner.models.ageing import Life, ageing_performance
+from planner.models.arrangement import Arrangement
+from planner.models.item import Item, Performance, positive_hours
+from planner.models.performance import performance
+
+__all__ = ["Question", "read_question"]
+
+Typed = str | float | None
+
+DEFAULT_HORIZON = 5 * YEAR
+
+
+@dataclass(frozen=True)
+class Question:
+    """One item or group, and either an interval or a target. Hours, and rates per hour."""
+
+    item: Item
+    interval: float | None = None
+    target: float | None = None
+    arrangement: Arrangement = field(default_factory=Arrangement)
+    max_interval: float | None = None
+    distribution: str | None = None  # of lives, in place of the item's hidden rate
+    life_parameters: dict[str, float] = field(default_factory=dict)
+    age: float | None = None  # asks also for the mean over the horizon
+    horizon: float = DEFAULT_HORIZON
+    as_published: bool = False
+
+    def __post_init__(self) -> None:
+        if (self.interval is None) == (self.target is None):
+            raise InputError("Give either --interval, to get U, or --target, to get the interval.")
+        if self.target is not None and not 0 < self.target < 1:
+            raise InputError(f"--target must be above 0 and below 1, not {self.target}.")
+        for name in ("interval", "max_interval", "horizon"):
+            if getattr(self, name) is not None:
+                positive_hours(getattr(self, name), name.replace("_", " "))
+        calendar = self.arrangement.on_calendar
+        if self.distribution and self.item.hidden_rate:
+            raise InputError("A life distribution replaces --hidden-rate: give only one of them.")
+        if self.distribution and calendar:
+            raise InputError(
+                "Ageing is modelled for one item on the restart clock, so it cannot be combined "
+                "with voting, coverage, an overhaul or the calendar clock."
+            )
+        if self.age is not None and not self.distribution:
+            raise InputError("--age and --horizon need a life distribution: --shape and --scale.")
+        if self.as_published and (calendar or self.distribution):
+            raise InputError("--as-published is for one item, a constant rate, the restart clock.")
+        if self.interval is not None and self.max_interval is not None:
+            raise InputError("--max-interval limits the search for a --target, not an --interval.")
+        if self.interval is not None and self.interval > (self.arrangement.overhaul or np.inf):
+            raise InputError("The interval cannot be longer than the time between overhauls.")
+        if self.room_for_checks * (1 + 1e-6) >= (self.interval or self.cap):
+            raise InputError(
+                f"The checks take {format_duration(self.room_for_checks)} of each interval, "
+                "so the interval must be longer than that."
+            )
+
+    @cached_property
+    def life(self) -> Life | None:
+        """The life distribution, if the item ages."""
+        if self.distribution is None:
+            return None
+        from estimation.distributions import life_distribution
+
+        return life_distribution(self.distribution, **self.life_parameters)
+
+    @property
+    def cap(self) -> float:
+        """The longest interval that may be chosen; infinite if nothing limits it."""
+        return min(self.max_interval or np.inf, self.arrangement.overhaul or np.inf)
+
+    @property
+    def room_for_checks(self) -> float:
+        """Hours of each interval that checks take up; on the restart clock they lie outside it."""
+        return float(self.item.check_time) * self.arrangement.slots * self.arrangement.on_calendar
+
+    @property
+    def model_name(self) -> str:
+        ageing = f", {self.distribution} lives" if self.distribution else ""
+        return self.arrangement.model_name + ageing
+
+    def performance(self, intervals: ArrayLike) -> Performance:
+        """The long-run means at these intervals."""
+        if self.life is None:
+            return performance(self.item, intervals, self.arrangement)
+        return ageing_performance(self.item, intervals, self.life)
+
+    def over_horizon(self, interval: float) -> float | None:
+        """Mean unavailability over the horizon, if an age is given."""
+        if self.age is None or self.life is None:
+            return None
+        from planner.models.horizon import horizon_unavailability
+
+        mean = horizon_unavailability(self.item, interval, self.life, self.age, self.horizon, 1024)
+        return float(mean)
+
+    def judged_unavailability(self, intervals: Floats) -> Floats:
+        """What a target applies to: the long run, and the horizon where that is worse."""
+        coming = [self.over_horizon(interval) or 0.0 for interval in intervals]
+        return np.maximum(self.performance(intervals).unavailability, coming)
+
+
+def read_question(
+    *,
+    interval: Typed = None,
+    target: float | None = None,
+    max_interval: Typed = None,
+    hidden_rate: Typed = None,
+    evident_rate: Typed = None,
+    demand_rate: Typed = None,
+    false_alarm: float = 0.0,
+    miss: float = 0.0,
+    check_time: Typed = None,
+    restore_time: Typed = None,
+    distribution: str | None = None,
+    shape: float | None = None,
+    scale: Typed = None,
+    mu: float | None = None,
+    sigma: float | None = None,
+    age: Typed = None,
+    horizon: Typed = None,
+    voting: str = "1oo1",
+    common_cause: float = 0.0,
+    coverage: float | None = None,
+    overhaul: Typed = None,
+    staggered: bool = False,
+    clock: str | None = None,
+    as_published: bool = False,
+) -> Question:
+    """A question from the flags of `checkplan interval`, with units as people type them."""
+    given = {"shape": shape, "scale": _hours("scale", scale), "mu": mu, "sigma": sigma}
+    parameters = {name: value for name, value in given.items() if value is not None}
+    rate = _per_hour("hidden-rate", hidden_rate)
+    if distribution == "exponential" and rate is not None:
+        parameters, rate = parameters | {"rate": rate}, None
+    if parameters and distribution is None:
+        distribution = "lognormal" if parameters.keys() & {"mu", "sigma"} else "weibull"
+    if (rate is None) == (distribution is None):
+        raise InputError("Give either --hidden-rate, or --shape and --scale for an item that ages.")
+    if overhaul is not None and coverage is None:
+        raise InputError("--overhaul finds what checks cannot: give their --coverage too.")
+    years_ahead = _hours("horizon", horizon)
+    return Question(
+        item=Item(
+            hidden_rate=rate or 0.0,
+            evident_rate=_per_hour("evident-rate", evident_rate) or 0.0,
+            demand_rate=_per_hour("demand-rate", demand_rate) or 0.0,
+            false_alarm=false_alarm,
+            miss=miss,
+            check_time=_hours("check-time", check_time) or 0.0,
+            restore_time=_hours("restore-time", restore_time) or 0.0,
+        ),
+        interval=_hours("interval", interval),
+        target=target,
+        arrangement=Arrangement(
+            voting=voting,
+            common_cause=common_cause,
+            coverage=1.0 if coverage is None else coverage,
+            overhaul=_hours("overhaul", overhaul),
+            staggered=staggered,
+            clock=clock,
+        ),
+        max_interval=_hours("max-interval", max_interval),
+        distribution=distribution,
+        life_parameters=parameters,
+        age=0.0 if age is None and horizon is not None else _hours("age", age),
+        horizon=DEFAULT_HORIZON if years_ahead is None else years_ahead,
+        as_published=as_published,
+    )
+
+
+def _hours(flag: str, typed: Typed) -> float | None:
+    return _read(flag, typed, parse_duration)
+
+
+def _per_hour(flag: str, typed: Typed) -> float | None:
+    return _read(flag, typed, parse_rate)
+
+
+def _read(flag: str, typed: Typed, parse: Callable[[str | float], float]) -> float | None:
+    try:
+        value = None if typed is None else parse(typed)
+    except InputError as error:
+        raise InputError(f"--{flag}: {error}") from None
+    # Within these limits no product of a rate and a time can overflow.
+    if value and not 1e-30 <= value <= 1e30:
+        raise InputError(f"--{flag}: {typed!r} is outside the range from 1e-30 to 1e30.")
+    return value

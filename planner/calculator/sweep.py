@@ -1,0 +1,108 @@
+"""How the answer moves with the interval, and with each input."""
+
+import math
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, replace
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from estimation.arrays import Floats
+from estimation.units import YEAR
+from planner.calculator.answer import Answer
+from planner.calculator.question import Question
+from planner.models.item import Performance
+
+__all__ = ["Sensitivity", "Sweep", "sensitivities", "sweep"]
+
+# Inputs are only lowered, which keeps every one of them within its range.
+_STEP = 1e-5
+# The horizon's grid shifts with the interval, and a wider step sees past that.
+_HORIZON_STEP = 1e-2
+
+
+@dataclass(frozen=True, eq=False)
+class Sweep:
+    """The long-run means over a range of intervals, in hours."""
+
+    intervals: Floats
+    means: Performance
+
+    @property
+    def parts(self) -> dict[str, Floats]:
+        """The causes of unavailability, named for people."""
+        return {
+            "Hidden failures": self.means.hidden_unavailability,
+            "Checks": self.means.check_unavailability,
+            "False alarms": self.means.false_alarm_unavailability,
+            "Restoration": self.means.restoration_unavailability,
+        }
+
+
+@dataclass(frozen=True)
+class Sensitivity:
+    """Per cent of change for one per cent more of an input."""
+
+    name: str
+    unavailability: float  # at the same interval
+    interval: float | None  # at the same unavailability; None where U does not rise with it
+
+
+def sweep(answer: Answer, points: int = 17) -> Sweep:
+    """U from a hundredth of the answer's interval to a hundred times it, where that can be."""
+    question = answer.question
+    centre = answer.interval or YEAR
+    longest = min(centre * 100, question.arrangement.overhaul or math.inf)
+    shortest = min(max(centre / 100, question.room_for_checks * 1.5), centre)
+    intervals = np.geomspace(shortest, longest, points)
+    return Sweep(intervals, question.performance(intervals))
+
+
+def sensitivities(answer: Answer) -> list[Sensitivity]:
+    """The effect of each input that is not 0, strongest first."""
+    question, hours = answer.question, answer.evaluated_at
+    step = _STEP if question.age is None else _HORIZON_STEP
+    base = float(question.judged_unavailability(np.array([hours]))[0])
+    if base == 0:
+        return []
+
+    def slope(changed: Question, interval: float) -> float:
+        value = float(changed.judged_unavailability(np.array([interval]))[0])
+        return round(math.log(base / value) / step, 7) + 0.0
+
+    factor = math.exp(-step)
+    rise = slope(question, hours * factor)
+    movable = rise > 1e-3 and answer.status == "ok"
+    # A target frees the question from a given interval, which a changed input might not allow.
+    free = replace(question, interval=None, target=0.5)
+    effects = {name: slope(change(factor), hours) for name, change in _inputs(free)}
+    results = [
+        Sensitivity(name, effect, -effect / rise + 0.0 if movable else None)
+        for name, effect in effects.items()
+    ]
+    if question.target is not None and movable:
+        results.append(Sensitivity("target", 0.0, 1 / rise))
+    return sorted(results, key=lambda result: -abs(result.interval or result.unavailability))
+
+
+def _inputs(question: Question) -> Iterator[tuple[str, Callable[[float], Question]]]:
+    def scaled(part: str, name: str, factor: float) -> Question:
+        whole = getattr(question, part)
+        changed: dict[str, Any]
+        if isinstance(whole, dict):
+            changed = {part: whole | {name: whole[name] * factor}}
+        else:
+            changed = {part: replace(whole, **{name: getattr(whole, name) * factor})}
+        return replace(question, **changed)
+
+    arrangement = question.arrangement
+    shares = {"common_cause": arrangement.common_cause}
+    if arrangement.overhaul is not None:
+        shares |= {"coverage": arrangement.coverage, "overhaul": arrangement.overhaul}
+    for part, values in (
+        ("item", vars(question.item)),
+        ("life_parameters", question.life_parameters),
+        ("arrangement", shares),
+    ):
+        yield from ((name, partial(scaled, part, name)) for name in values if values[name])

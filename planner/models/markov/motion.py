@@ -1,0 +1,188 @@
+"""How state probabilities move over a stretch of time, with periodic checks or without."""
+
+import math
+from dataclasses import dataclass
+from functools import cache, cached_property
+
+import numpy as np
+from scipy.sparse import csr_array, diags_array
+
+from estimation.arrays import Flags, Floats
+from estimation.errors import InputError
+from planner.models.markov.chain import Chain
+from planner.models.stochastic import Passage, passage
+
+__all__ = ["Leg", "Motion"]
+
+_ALWAYS_DENSE = 200
+_MOST_DENSE = 1100
+_MOST_CHECKS = 1000
+_JUMPS_PER_STRIDE = 200
+_MOST_WORK = 2e10  # multiplications by sparse entries: about half a minute
+
+
+@dataclass(frozen=True, eq=False)
+class Leg:
+    """Expected results of a stretch of time."""
+
+    end: Floats  # state probabilities
+    hours: Floats  # in each state
+    entries: Floats  # into each state
+    failures: float
+    dangerous_failures: float
+
+
+class Motion:
+    """Moves one chain through time. A moment at which a check falls is taken just before it."""
+
+    def __init__(self, chain: Chain) -> None:
+        self.chain, self.size = chain, len(chain.states)
+        self.period = max((check.interval for check in chain.checks), default=math.inf)
+        if chain.checks and self.size > _MOST_DENSE:
+            raise InputError(f"A diagram with checks may have at most {_MOST_DENSE:,} states.")
+        self._flow = cache(self._dense_flow)
+
+    def advance(self, start: Floats, begin: float, hours: float) -> Leg:
+        """From the probabilities `start` at time `begin`, for so many hours."""
+        if self.chain.checks:
+            whole = self._with_checks(begin, hours)
+        elif hours > 0 and self.size > _ALWAYS_DENSE and not self._dense_is_faster(hours):
+            end, spent = _uniformised(self.chain.rates, start, hours)
+            return self._leg(end, spent, np.zeros(self.size + 2))
+        elif hours > 0:
+            whole = self._flow(hours)
+        else:
+            return self._leg(start, np.zeros(self.size), np.zeros(self.size + 2))
+        return self.through(start, whole)
+
+    def through(self, start: Floats, stretch: Passage) -> Leg:
+        """From the probabilities `start`, over a stretch that is already worked out."""
+        earned = start @ stretch.earned
+        return self._leg(start @ stretch.transitions, earned[: self.size], earned[self.size :])
+
+    @cached_property
+    def cycle(self) -> Passage:
+        """One period of the checks. Its rewards begin with the hours in each state."""
+        return self._within_period(0.0, math.inf)
+
+    def _leg(self, end: Floats, hours: Floats, at_checks: Floats) -> Leg:
+        chain = self.chain
+        return Leg(
+            end=end,
+            hours=hours,
+            entries=hours @ chain.rates + at_checks[:-2],
+            failures=float(hours @ chain.rates_into(~chain.up) + at_checks[-2]),
+            dangerous_failures=float(hours @ chain.rates_into(chain.dangerous) + at_checks[-1]),
+        )
+
+    def _dense_is_faster(self, hours: float) -> bool:
+        jumps = self.chain.rates.sum(axis=1).max() * hours
+        return self.size <= _MOST_DENSE and jumps * (self.chain.rates.nnz + 1e4) > self.size**3
+
+    def _dense_flow(self, hours: float) -> Passage:
+        flow = passage(self.chain.rates.toarray(), hours, np.eye(self.size))
+        return Passage(flow.transitions, np.pad(flow.earned, ((0, 0), (0, self.size + 2))))
+
+    @cached_property
+    def _events(self) -> list[tuple[float, Passage]]:
+        """The checks of one period in order, each with what it counts: entries and failures."""
+        events = []
+        for check in self.chain.checks:
+            count = self.period / check.interval
+            if count > _MOST_CHECKS or abs(count - round(count)) > 1e-9:
+                raise InputError(
+                    "The longest check interval must be a whole multiple of every other, "
+                    f"and at most {_MOST_CHECKS:,} times as long."
+                )
+            jumps = check.jumps.toarray()
+            into = [jumps @ bad * ~bad for bad in (~self.chain.up, self.chain.dangerous)]
+            jump = Passage(
+                jumps + np.diag(np.maximum(1 - jumps.sum(1), 0)),
+                np.column_stack([np.zeros_like(jumps), jumps, *into]),
+            )
+            first = check.first or check.interval
+            events += [(first + n * check.interval, jump) for n in range(round(count))]
+        return sorted(events, key=lambda event: round(event[0] / self.period, 12))
+
+    def _within_period(self, begin: float, end: float) -> Passage:
+        """From `begin` to `end` hours into a period, with a check at the first but not the last."""
+        slack = 1e-12 * self.period
+        total = self._flow(0.0)
+        for moment, jump in self._events:
+            if begin - slack <= moment < end - slack:
+                total = _then(_then(total, self._flow(max(moment - begin, 0.0))), jump)
+                begin = moment
+        return _then(total, self._flow(max(min(end, self.period) - begin, 0.0)))
+
+    def _with_checks(self, begin: float, hours: float) -> Passage:
+        # A period holds its end but not its start, so a check on the boundary is yet to come.
+        first, last = (
+            max(math.ceil(time / self.period * (1 - 1e-13)) - 1, 0)
+            for time in (begin, begin + hours)
+        )
+        offset = min(begin - first * self.period, self.period)
+        if first == last:
+            return self._within_period(offset, offset + hours)
+        total, power, count = self._within_period(offset, math.inf), self.cycle, last - first - 1
+        while count:
+            total = _then(total, power) if count % 2 else total
+            power, count = _then(power, power), count // 2
+        rest = min(begin + hours - last * self.period, self.period)
+        return _then(total, self._within_period(0.0, rest))
+
+
+def _then(first: Passage, second: Passage) -> Passage:
+    both = first.transitions @ second.transitions
+    earned = first.earned + first.transitions @ second.earned
+    return Passage(both / both.sum(1, keepdims=True), earned)
+
+
+def _uniformised(rates: csr_array, start: Floats, hours: float) -> tuple[Floats, Floats]:
+    """Probabilities at the end and hours in each state, by sparse products in strides."""
+    leaving = rates.sum(axis=1)
+    moving = leaving > 0
+    pace = max(1.02 * leaving.max(), 1 / hours)
+    jump = csr_array((rates + diags_array(pace - leaving)).T / pace)
+    strides = math.ceil(pace * hours / _JUMPS_PER_STRIDE)
+    mean = pace * hours / strides
+    # The far tail of the Poisson weights is what reaches the rarest states.
+    counts = np.arange(1, int(mean + 10 * math.sqrt(mean)) + 60)
+    weights = np.cumprod(np.append(math.exp(-mean), mean / counts))
+    beyond = np.append(np.cumsum(weights[:0:-1])[::-1], 0) / pace
+    now, spent = start, np.zeros(start.size)
+    for stride in range(1, strides + 1):
+        before, after_jumps, now = now, now, np.zeros(start.size)
+        for weight, stay in zip(weights, beyond, strict=True):
+            now += weight * after_jumps
+            spent += stay * after_jumps
+            after_jumps = jump @ after_jumps
+        now /= now.sum()
+        if stride < strides and _settled(before[moving], now[moving], strides - stride):
+            return _decayed(rates, moving, now, spent, hours * (strides - stride) / strides)
+        if stride < strides and stride * weights.size * (jump.nnz + 1e4) > _MOST_WORK:
+            raise InputError(
+                f"With {start.size:,} states and rates this far apart, {hours:,g} hours are too "
+                "many to follow. Ask for an earlier time, or lump identical units."
+            )
+    return now, spent
+
+
+def _settled(before: Floats, now: Floats, strides_left: int) -> bool:
+    """Whether the probabilities keep their proportions, so that only their sum still changes."""
+    if not now.any():
+        return True
+    change = abs(now / now.sum() - before / before.sum())
+    return bool(np.all(change <= max(1e-11 / strides_left, 2e-14) * now / now.sum() + 1e-280))
+
+
+def _decayed(
+    rates: csr_array, moving: Flags, now: Floats, spent: Floats, hours: float
+) -> tuple[Floats, Floats]:
+    """The rest of the way, for probabilities that only drain into absorbing states."""
+    live = now * moving
+    draining = live @ rates * ~moving
+    decay = draining.sum() / live.sum() * hours if live.any() else 0.0
+    mean = -math.expm1(-decay) / decay if decay else 1.0
+    second = (1 - mean) / decay if decay > 1e-4 else 1 / 2 - decay / 6 + decay**2 / 24
+    end = np.where(moving, live * math.exp(-decay), now + draining * hours * mean)
+    return end, spent + hours * np.where(moving, live * mean, now + draining * hours * second)
