@@ -5,10 +5,9 @@ from collections.abc import Callable, Collection
 import numpy as np
 
 from estimation.arrays import Flags
-from estimation.errors import InputError
 from estimation.ingest.cells import folded
 from estimation.ingest.report import ColumnReading, InputReport, Rejection
-from estimation.ingest.sheet import Sheet, row_list
+from estimation.ingest.sheet import Sheet, row_list, second_header
 
 
 class Audit:
@@ -19,6 +18,7 @@ class Audit:
         self.notes = list(sheet.notes)
         self.readings: dict[str, ColumnReading] = {}
         self.day_first: bool | None = None
+        self.units: dict[str, str] = {}
         self._reasons: dict[int, tuple[str, str]] = {}
 
     @property
@@ -66,10 +66,7 @@ class Audit:
         for position, *cells in zip(positions.tolist(), *columns, strict=True):
             row = int(sheet.rows[position])
             if len(headings) > 1 and all(cell and folded(cell) in headings for cell in cells):
-                raise InputError(
-                    f"{sheet.place}, row {row}: a second header has the columns in another "
-                    "order. Put each table in a file of its own."
-                )
+                raise second_header(sheet, position)
             written = tuple(sheet.ragged.get(row, cells))
             rejected.append(Rejection(row, *self._reasons[position], written))
         return InputReport(
@@ -85,6 +82,7 @@ class Audit:
             columns=tuple(self.readings.values()),
             notes=tuple(self.notes),
             day_first=self.day_first,
+            units=self.units,
             timezone=timezone,
             separator=sheet.separator or ",",
         )

@@ -65,13 +65,12 @@ def recognise(sheet: Sheet, mapping: Mapping, given: Iterable[str]) -> Layout:
         found["group"] = [Choice((name,), VAGUE) for name in names]
     if table == "events" and found["detected_at"]:
         found["failed_at"] = [it for it in found["failed_at"] if it.rank < BY_CONTENT]
-    if _rank(found["restored_at"]) <= VAGUE:
-        found["state"] = [it for it in found["state"] if it.rank == MAPPED]
+    found["state"] = [it for it in found["state"] if _is_state_log(sheet, it, found)]
     fields: dict[str, Choice] = {}
     notes = []
     for name in sorted(FIELDS_OF[table], key=lambda name: (_rank(found[name]), name != "state")):
         taken = {column for choice in fields.values() for column in choice.columns}
-        free = [it for it in found[name] if it.rank <= CANONICAL or not taken & set(it.columns)]
+        free = [it for it in found[name] if it.rank <= CANONICAL or set(it.columns) - taken]
         best = [it for it in free if it.rank == _rank(free)]
         if name in mapping.constants and _rank(best) > CANONICAL:
             continue
@@ -148,15 +147,22 @@ def _candidates(sheet: Sheet, mapping: Mapping) -> dict[str, list[Choice]]:
             if "pass" in (meanings := _meanings(sheet, heading, "result", mapping))
             and meanings.count(None) <= len(meanings) / 10
         ]
+    end_times = [it for it in found["restored_at"] if _holds_times(sheet, it.columns[0])]
     for name in found:
         if name in MOMENT_NAMES:
             found[name] = _with_times(sheet, found[name])
         elif name in DURATION_NAMES:
             found[name] = [_with_unit_column(sheet, choice) for choice in found[name]]
         if choice := mapped_choice(sheet, mapping.columns.get(name, [])):
-            found[name] = [choice]
+            # Naming a column of dates does not give up the times that go with it.
+            timed = [it.columns for it in found[name] if it.columns[:-1] == choice.columns]
+            found[name] = [replace(choice, columns=timed[0]) if len(timed) == 1 else choice]
         elif "" in mapping.columns.get(name, []):
             found[name] = []
+    starts = [it.columns for it in found["failed_at"] if len(it.columns) == 2]
+    if len(starts) == 1 and not found["restored_at"] and "restored_at" not in mapping.columns:
+        # One date for both times of day.
+        found["restored_at"] = [Choice((starts[0][0], *it.columns), it.rank) for it in end_times]
     return found
 
 
@@ -165,12 +171,26 @@ def _fits(sheet: Sheet, heading: str, field: str, rank: int, mapping: Mapping) -
     if field in MOMENT_NAMES:
         cells = [cell for cell in sample(sheet.columns[heading]) if cell.lower() not in NOTHING]
         return not cells or any(len(re.findall(r"\d", cell)) >= 3 for cell in cells)
+    if field in DURATION_NAMES:
+        cells = [cell for cell in sample(sheet.columns[heading]) if cell.lower() not in NOTHING]
+        return not cells or any(re.match(r"(PT?)?[-+.,]?\d", cell) for cell in cells)
     if field not in VALUES or rank < VAGUE:
         return True
     meanings = _meanings(sheet, heading, field, mapping)
-    if field == "state" and "up" not in meanings:
-        return False
     return meanings.count(None) < len(meanings) / 2
+
+
+def _is_state_log(sheet: Sheet, state: Choice, found: dict[str, list[Choice]]) -> bool:
+    """Whether each row is a change of state, and not a whole outage with a status."""
+    if state.rank == MAPPED:
+        return True
+    if found["restored_at"] or found["downtime_h"]:
+        return False
+    seen = {folded(cell) for cell in sample(sheet.columns[state.columns[0]])}
+    both_ways = {VALUES["state"].get(word) for word in seen} >= {"down", "up"}
+    if "down" in seen and _rank(found["failed_at"]) > EXACT:
+        return True
+    return "up" in seen or (both_ways and _rank(found["failed_at"]) > EXACT)
 
 
 def _meanings(sheet: Sheet, heading: str, field: str, mapping: Mapping) -> list[str | None]:
@@ -178,14 +198,14 @@ def _meanings(sheet: Sheet, heading: str, field: str, mapping: Mapping) -> list[
     return [known.get(folded(cell[:50])) for cell in sample(sheet.columns[heading])]
 
 
+def _holds_times(sheet: Sheet, heading: str) -> bool:
+    cells = sample(sheet.columns[heading])
+    return sum(bool(_TIME_OF_DAY.fullmatch(cell)) for cell in cells) > len(cells) / 2
+
+
 def _with_times(sheet: Sheet, choices: list[Choice]) -> list[Choice]:
     """Join each column of dates with its column of times of day."""
-
-    def holds_times(heading: str) -> bool:
-        cells = sample(sheet.columns[heading])
-        return sum(bool(_TIME_OF_DAY.fullmatch(cell)) for cell in cells) > len(cells) / 2
-
-    times = [choice for choice in choices if holds_times(choice.columns[0])]
+    times = [choice for choice in choices if _holds_times(sheet, choice.columns[0])]
     dates = [choice for choice in choices if choice not in times]
     filled = [it for it in dates if it.rank == CANONICAL or sample(sheet.columns[it.columns[0]])]
     joined = []
@@ -193,7 +213,11 @@ def _with_times(sheet: Sheet, choices: list[Choice]) -> list[Choice]:
         (heading,) = choice.columns
         after = sheet.header[sheet.header.index(heading) + 1 :][:1]
         partners = [it.columns[0] for it in times if max(it.rank, EXACT) == max(choice.rank, EXACT)]
-        partners = partners or [it for it in after if is_plain_moment(it) and holds_times(it)]
+        partners = partners or [
+            it for it in after if is_plain_moment(it) and _holds_times(sheet, it)
+        ]
+        if is_plain_moment(heading):
+            partners = partners or [it.columns[0] for it in times]
         partners = [it for it in partners if it in after] or partners
         if any(re.search(r"[1-9]\d?:\d\d|:0?[1-9]", it) for it in sample(sheet.columns[heading])):
             partners = []
@@ -219,7 +243,8 @@ def _table(sheet: Sheet, found: dict[str, list[Choice]]) -> str:
     if _rank(found["still_open"]) == CANONICAL:
         return "events"
     if max(check, result) <= BY_CONTENT and check <= event:
-        if found["state"] and result == BY_CONTENT and check == BY_CONTENT:
+        paired = any(_is_state_log(sheet, choice, found) for choice in found["state"])
+        if paired and result == check == BY_CONTENT and hints != {"checks"}:
             return _undecided(sheet, ("events", "checks"))
         same = found["checked_at"][0] in found["failed_at"]
         if event <= EXACT and check == event and not same:

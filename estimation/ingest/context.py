@@ -4,6 +4,7 @@ import re
 from contextlib import suppress
 from dataclasses import replace
 from datetime import tzinfo
+from difflib import get_close_matches
 from fnmatch import fnmatchcase
 from pathlib import PurePath
 
@@ -12,13 +13,26 @@ import pyarrow as pa
 
 from estimation.arrays import Flags
 from estimation.errors import InputError, did_you_mean
-from estimation.ingest.cells import CellError, Cells, folded, parse_each
+from estimation.ingest.cells import CellError, Cells, folded, parse_each, sample
 from estimation.ingest.dates import named_zone, parse_zone
 from estimation.ingest.headings import fields_named
 from estimation.ingest.options import Mapping
+from estimation.ingest.report import SETTLED_COLUMN
 from estimation.ingest.sheet import Sheet, row_list
 
 _ZONE_KEYS = ("timezone", "tz", "часовойпояс", "zeitzone")
+
+
+def with_settled(sheet: Sheet, mapping: Mapping) -> Mapping:
+    """The mapping with what a file of rejected rows remembers of the file that they came from."""
+    cells = set(sample(sheet.columns[SETTLED_COLUMN])) if SETTLED_COLUMN in sheet.columns else set()
+    if len(cells) != 1:
+        return mapping
+    words = cells.pop().split()
+    units = {name: unit for name, _, unit in (word.partition(":") for word in words) if unit}
+    if mapping.day_first is None and {"day_first", "month_first"} & set(words):
+        mapping = replace(mapping, day_first="day_first" in words)
+    return replace(mapping, units=units | mapping.units)
 
 
 def filter_rows(sheet: Sheet, mapping: Mapping) -> Sheet:
@@ -28,9 +42,13 @@ def filter_rows(sheet: Sheet, mapping: Mapping) -> Sheet:
     def heading_of(name: str) -> str | None:
         heading = sheet.find(name)
         if heading is None:
+            # The rule may be meant for another table, unless it looks like a slip.
+            if alike := get_close_matches(name, sheet.header, cutoff=0.8):
+                raise InputError(
+                    f"{sheet.place} has no column {name!r} for the mapping's rule."
+                    f"{did_you_mean(name, alike)}"
+                )
             notes.append(f"The mapping's rule for {name!r} is not applied: no such column.")
-            if guess := did_you_mean(name, sheet.header):
-                notes[-1] += guess
         return heading
 
     columns = dict(sheet.columns)
@@ -95,6 +113,8 @@ def _facts(sheet: Sheet) -> list[tuple[str, str]]:
 
 
 def _usual_rules(sheet: Sheet) -> list[tuple[str, list[str], bool]]:
+    if "source_row" in sheet.columns:  # our own export, whose rows were chosen once already
+        return []
     rules = [
         (name, ["*DLFL*", "*LÖVM*"], False)  # deleted in SAP
         for name in ("System status", "SysStatus")

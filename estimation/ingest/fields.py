@@ -77,9 +77,14 @@ class FieldReader:
             cells = pc.binary_join_element_wise(*parts, "/")
         elif len(parts) > 1:
             glue = " " if field in MOMENT_NAMES | DURATION_NAMES else "/"
+            if field in MOMENT_NAMES:
+                cells = pc.replace_substring_regex(cells, r"[T ]0?0:00(:00(\.0+)?)?$", "")
             for part in parts[1:]:
                 joined = pc.binary_join_element_wise(cells, part, glue)
                 cells = pc.coalesce(joined, cells, *([part] if glue == "/" else []))
+        if field == "record_id":
+            # Records that all say n/a are not versions of one record.
+            cells = pc.if_else(pc.is_in(pc.utf8_lower(cells), pa.array([*NOTHING])), None, cells)
         if field == "asset":
             for heading, part in zip(headings, parts, strict=True):
                 self._audit.reject(
@@ -152,6 +157,7 @@ class FieldReader:
             )
             return None
         if is_bare.any() and choice.spec != field:
+            self._audit.units[field] = unit
             self._describe(field, how)
         self._audit.reject_cells(field, parsed.faults)
         hours = np.where(is_bare, parsed.values * UNITS[unit], parsed.values)

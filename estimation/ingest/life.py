@@ -15,6 +15,7 @@ from estimation.ingest.columns import Choice, Layout, ambiguous, mapped_choice, 
 from estimation.ingest.context import filter_rows
 from estimation.ingest.fields import FieldReader
 from estimation.ingest.headings import fields_named, is_known, life_field_named, split_unit
+from estimation.ingest.limits import check_limit
 from estimation.ingest.options import Mapping, ReadOptions
 from estimation.ingest.report import InputReport
 from estimation.ingest.sheet import Sheet
@@ -78,7 +79,9 @@ def read_life_data(
         failed = _failed(audit, reader, fields)
         if _is_recurrent(sheet, fields, failed):
             asset = reader.text("asset").fill_null("").to_numpy(zero_copy_only=False).astype(str)
-            rows = np.repeat(np.arange(size), np.where(audit.accepted, count, 0).astype(int))
+            count = np.where(audit.accepted, count, 0)
+            check_limit(sheet.place, "rows", count.sum())
+            rows = np.repeat(np.arange(size), count.astype(int))
             return Recurrences(
                 asset[rows], lower[rows], failed[rows], audit.report("recurrences", filtered)
             )

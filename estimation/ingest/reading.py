@@ -20,7 +20,6 @@ from estimation.ingest.report import InputReport
 from estimation.ingest.sheet import Sheet
 from estimation.ingest.sources import Source, Upload, expand, name_of, open_sheets
 from estimation.ingest.versions import Changes
-from estimation.ingest.vocabulary import DURATION_NAMES
 from estimation.tables import Tables
 
 # Called with what is being done, and the share of the work that is behind, from 0 to 1.
@@ -70,13 +69,13 @@ class Reading:
     def learnt_mapping(self) -> Mapping:
         """The mapping with all that these files settled, so that later ones are read alike."""
         columns = {name: list(specs) for name, specs in self.mapping.columns.items()}
-        for reading in (it for report in self.inputs for it in report.columns):
+        for report, reading in ((one, it) for one in self.inputs for it in one.columns):
             if reading.column in (None, reading.field):
                 continue
             specs, spec = columns.setdefault(reading.field, []), str(reading.column)
-            if reading.field in DURATION_NAMES and (unit := re.match(r"in (\w+), ", reading.how)):
+            if reading.field in report.units and not spec.endswith("]"):
                 specs[:] = [other for other in specs if other != spec]
-                spec += f" [{unit[1]}]"
+                spec += f" [{report.units[reading.field]}]"
             if spec not in specs:
                 specs.append(spec)
         orders = {report.day_first for report in self.inputs} - {None}

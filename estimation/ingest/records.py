@@ -15,13 +15,13 @@ from estimation.ingest.audit import Audit
 from estimation.ingest.batches import Batch, Clock
 from estimation.ingest.cells import Cells, distinct, flags
 from estimation.ingest.columns import FIELDS_OF, MAPPED, Layout, recognise
-from estimation.ingest.context import clock_of, constants, filter_rows
+from estimation.ingest.context import clock_of, constants, filter_rows, with_settled
 from estimation.ingest.dates import DAY
 from estimation.ingest.fields import FieldReader
 from estimation.ingest.moments import NEVER, Moments
 from estimation.ingest.options import Mapping
 from estimation.ingest.pairing import pair_states
-from estimation.ingest.report import REASON_COLUMN, InputReport
+from estimation.ingest.report import REASON_COLUMN, SETTLED_COLUMN, InputReport
 from estimation.ingest.sheet import Sheet, is_unnamed
 from estimation.ingest.versions import repeats
 from estimation.ingest.vocabulary import DURATION_NAMES, MOMENT_NAMES, VAGUE, VALUES
@@ -36,6 +36,7 @@ _IN_ORDER = {
 
 def read_records(whole: Sheet, mapping: Mapping) -> tuple[Batch, InputReport]:
     """The records of a sheet, and the account of its rows."""
+    mapping = with_settled(whole, mapping)
     sheet = filter_rows(whole, mapping)
     known = constants(sheet, mapping)
     layout = recognise(sheet, mapping, known)
@@ -158,7 +159,7 @@ def _origin(sheet: Sheet) -> dict[str, pa.Array]:
 
 def _other_columns(sheet: Sheet, layout: Layout, audit: Audit) -> dict[str, Cells]:
     """The columns that are kept as text, for --by."""
-    spent = {REASON_COLUMN, *ORIGIN_COLUMNS}
+    spent = {REASON_COLUMN, SETTLED_COLUMN, *ORIGIN_COLUMNS}
     for name, choice in layout.fields.items():
         is_text = name not in MOMENT_NAMES | DURATION_NAMES and name != "state"
         keep = choice.rank == MAPPED or is_text or name not in audit.readings

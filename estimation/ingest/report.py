@@ -7,6 +7,8 @@ from estimation.ingest.spreadsheet_text import csv_lines, csv_opening
 from estimation.tables import ORIGIN_COLUMNS
 
 REASON_COLUMN = "rejected_because"
+# What the whole file settled and its rejected rows alone may not: `day_first downtime_h:min`.
+SETTLED_COLUMN = "read_with"
 
 
 @dataclass(frozen=True)
@@ -44,6 +46,7 @@ class InputReport:
     columns: tuple[ColumnReading, ...] = ()
     notes: tuple[str, ...] = ()
     day_first: bool | None = None
+    units: dict[str, str] = field(default_factory=dict)  # of bare numbers, by field
     timezone: str | None = None
     separator: str = ","
 
@@ -70,11 +73,13 @@ class InputReport:
 
     def rejected_csv(self) -> bytes:
         """The rejected rows as a file to correct and import with the same options."""
-        ours = (REASON_COLUMN, *ORIGIN_COLUMNS)
+        ours = (REASON_COLUMN, SETTLED_COLUMN, *ORIGIN_COLUMNS)
+        settled = {None: [], True: ["day_first"], False: ["month_first"]}[self.day_first]
+        settled += [f"{name}:{unit}" for name, unit in self.units.items()]
         kept = [at for at, name in enumerate(self.header) if name not in ours]
         # Ours come first, so that a row with too many cells still has too many.
         rows = (
-            [f"{it.column}: {it.reason}", self.place, str(it.row)]
+            [f"{it.column}: {it.reason}", " ".join(settled), self.place, str(it.row)]
             + [cell for at, cell in enumerate(it.cells) if at in kept or at >= len(self.header)]
             for it in self.rejected
         )

@@ -10,6 +10,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from estimation.arrays import Flags, Indices
+from estimation.errors import InputError
 from estimation.ingest.cells import Cells, as_cells, flags, folded, raw_bytes
 from estimation.ingest.headings import is_known
 from estimation.ingest.limits import LIMITS, check_limit
@@ -121,12 +122,24 @@ def tidy(sheet: Sheet) -> Sheet:
         if what := _not_data(sheet.row(position), headings):
             is_data[position] = False
             aside.setdefault(what, []).append(sheet.rows[position])
+        elif _is_other_header(sheet.row(position), headings):
+            raise second_header(sheet, position)
     units = _units_row(sheet)
     if units is not None:
         is_data[0] = False
         aside["units"] = [sheet.rows[0]]
     notes = [f"Not data ({what}): {row_list(rows)}." for what, rows in aside.items()]
+    if above := [row for row, line in enumerate(sheet.preamble, start=1) if line]:
+        notes.insert(0, f"Not data (above the header): {row_list(above)}.")
     return replace(sheet.only(is_data), units=units or {}, notes=(*sheet.notes, *notes))
+
+
+def second_header(sheet: Sheet, position: int) -> InputError:
+    """The error for a header below which the columns mean something else."""
+    return InputError(
+        f"{sheet.place}, row {sheet.rows[position]}: a second header has other columns, or "
+        "another order. Put each table in a file or sheet of its own."
+    )
 
 
 def row_list(rows: Sequence[int] | Indices) -> str:
@@ -153,6 +166,13 @@ def _not_data(row: list[str], headings: list[str]) -> str | None:
     ):
         return "totals"
     return None
+
+
+def _is_other_header(row: list[str], headings: list[str]) -> bool:
+    cells = [cell for cell in row if cell]
+    if any(cell[0].isdigit() for cell in cells) or sum(map(is_known, cells)) < 2:
+        return False
+    return [folded(cells[0])] == [folded(heading) for heading in headings[:1]]
 
 
 def _units_row(sheet: Sheet) -> dict[str, str] | None:

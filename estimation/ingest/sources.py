@@ -29,6 +29,8 @@ SUFFIXES = frozenset(
     {".csv", ".tsv", ".tab", ".txt", ".xlsx", ".xlsm", ".xls", ".ods", ".parquet"}
     | {".json", ".jsonl", ".ndjson", ".gz"}
 )
+_REMARK = rb"(?m)^[ \t]*(?://|#|```).*"
+_JSON = re.compile(rb'(?:\s*+(?://|#|```)[^\r\n]*+)*+\s*(?:\{\s*["}]|\[\s*[\[{\]])')
 
 
 @dataclass(frozen=True, eq=False)
@@ -130,8 +132,8 @@ def _parse(file: str, content: bytes, mapping: Mapping) -> list[Sheet]:
     if content.startswith(b"PAR1") and b"\0" in content[:1000]:
         return [read_parquet(file, content)]
     text, encoding = decode(file, content, mapping.encoding)
-    if re.match(rb'\s*(\{\s*["}]|\[\s*[\[{\]])', text):
-        return list(read_json(file, text.decode()))
+    if _JSON.match(text):
+        return list(read_json(file, re.sub(_REMARK, b"", text).decode()))
     if re.match(rb"(?i)\s*<(\?xml|!doctype|html|table)", text):
         raise NotATableError(f"{file} is HTML or XML. Open it and save it as XLSX or CSV.")
     notes = (f"The encoding is taken to be {encoding}.",) if encoding.startswith("cp") else ()

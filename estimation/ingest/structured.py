@@ -32,7 +32,7 @@ def read_workbook(file: str, content: bytes, wanted: Collection[str]) -> Iterato
     try:
         book = CalamineWorkbook.from_filelike(io.BytesIO(_checked_archive(file, content)))
         titles = [it.name for it in book.sheets_metadata if it.typ == SheetTypeEnum.WorkSheet]
-        grids = [book.get_sheet_by_name(it).to_python(skip_empty_area=False) for it in titles]
+        grids = [_grid(book.get_sheet_by_name(title)) for title in titles]
     except (InputError, KeyboardInterrupt):
         raise
     except BaseException as error:  # a panic in the Rust reader is no Exception
@@ -42,7 +42,7 @@ def read_workbook(file: str, content: bytes, wanted: Collection[str]) -> Iterato
         ) from None
     for title, grid in zip(titles, grids, strict=True):
         head = [[_text(cell) or "" for cell in row] for row in grid[:HEAD_ROWS]]
-        if not any(map(any, head)):
+        if not any(map(any, grid)):
             continue
         position, _ = find_header(head, wanted)
         body = list(zip(*grid[position + 1 :], strict=True)) or [() for _ in head[position]]
@@ -59,6 +59,16 @@ def read_workbook(file: str, content: bytes, wanted: Collection[str]) -> Iterato
         )
 
 
+def _grid(sheet: Any) -> list[list[Any]]:
+    """A sheet's cells. A cell merged down several rows holds for each of them."""
+    grid = sheet.to_python(skip_empty_area=False)
+    for (top, left), (bottom, _) in sheet.merged_cell_ranges or ():
+        for row in grid[top + 1 : bottom + 1]:
+            if left < len(row):
+                row[left] = grid[top][left]
+    return grid
+
+
 def read_parquet(file: str, content: bytes) -> Sheet:
     """The table in a Parquet file."""
     from pyarrow import parquet
@@ -71,8 +81,9 @@ def read_parquet(file: str, content: bytes) -> Sheet:
         sizes = (about.row_group(at).total_byte_size for at in range(about.num_row_groups))
         check_limit(file, "bytes when unpacked", sum(sizes))
         table = opened.read()
+        table.validate(full=True)
         return _from_columns(file, table.column_names, table.columns, np.arange(len(table)) + 1)
-    except (pa.ArrowException, OSError) as error:
+    except (pa.ArrowException, OSError, UnicodeError, OverflowError) as error:
         raise InputError(f"{file} cannot be opened as Parquet ({error}).") from None
 
 
@@ -96,10 +107,8 @@ def read_json(file: str, text: str) -> Iterator[Sheet]:
         yield _from_records(file, None, values, lines)
         return
     (document,) = values
-    if isinstance(document, list):
-        lists = {None: document}
-    elif isinstance(document, dict):
-        lists = dict(_record_lists(document)) or {None: [document]}
+    lists = {None: document} if isinstance(document, list) else dict(_record_lists(document))
+    lists = lists or {None: _records_of_columns(file, document)}
     for title, records in lists.items():
         yield _from_records(file, title, records, list(range(1, len(records) + 1)))
 
@@ -120,6 +129,25 @@ def _json_values(file: str, text: str) -> tuple[list[Any], list[int]]:
         values.append(value)
         lines.append(line)
     return values, lines
+
+
+def _records_of_columns(file: str, document: dict[str, Any]) -> list[Any]:
+    """The records in the layouts that pandas writes; any other object is one record."""
+    kinds = set(map(type, document.values()))
+    try:
+        if kinds == {list} and {"columns", "data"} <= document.keys():
+            return [dict(zip(document["columns"], row, strict=True)) for row in document["data"]]
+        if kinds == {list}:
+            rows = zip(*document.values(), strict=True)
+            return [dict(zip(document, row, strict=True)) for row in rows]
+    except (TypeError, ValueError):
+        raise NotATableError(f"{file}: its lists do not make a table.") from None
+    if kinds != {dict}:
+        return [document]
+    if all(map(str.isdigit, document)):
+        return list(document.values())
+    labels = dict.fromkeys(label for column in document.values() for label in column)
+    return [{name: column.get(label) for name, column in document.items()} for label in labels]
 
 
 def _record_lists(document: dict[str, Any], depth: int = 3) -> Iterator[tuple[Any, list[Any]]]:

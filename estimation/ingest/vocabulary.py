@@ -114,7 +114,7 @@ _LIFE = {
         miles, km, duration, наработка, время, возраст, zeit, alter, lebensdauer, laufzeit""",
     "status": """event, state, failed, failure, observed, censored, suspended, censoring, статус,
         состояние, событие, отказ, zustand, ereignis, ausfall""",
-    "count": "n, quantity, qty, number, frequency, weight, количество, число, anzahl",
+    "count": "n, quantity, qty, frequency, количество, число, anzahl",
     "entry": "entry age, entry time, truncation, left truncation, eintritt, eintrittsalter",
     "lower": "left, lower bound, from, от, нижняя граница, von, untergrenze",
     "upper": "right, upper bound, to, до, верхняя граница, bis, obergrenze",
@@ -185,6 +185,7 @@ def _ranked(fields: Mapping[str, str]) -> dict[str, dict[str, int]]:
 MOMENT_NAMES = _ranked(_MOMENTS)
 DURATION_NAMES = _ranked(_DURATIONS)
 OTHER_NAMES = _ranked(_OTHERS)
+OTHER_NAMES["state"]["state"] = VAGUE  # as often that of a work order as of the asset
 LIFE_NAMES = _ranked(_LIFE)
 # In a register these mean the group; in a log they could as well describe the record.
 REGISTER_GROUP_NAMES = frozenset(

@@ -55,7 +55,10 @@ def record_problems(timeline: Timeline) -> Iterator[Finding]:
             (log, (log.start > tomorrow) | (np.isfinite(log.end) & (log.end > tomorrow)))
             for log in logs
         ],
-        "placeholder_date": [(log, np.isin(log.start, _PLACEHOLDERS)) for log in (*logs, register)],
+        "placeholder_date": [
+            (log, np.isin(np.floor(log.start / DAY) * DAY, _PLACEHOLDERS))
+            for log in (*logs, register)
+        ],
         "not_in_register": [
             (log, ~timeline.registered[log.asset] & (len(frame) > 0)) for log in logs
         ],

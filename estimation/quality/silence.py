@@ -17,6 +17,7 @@ from estimation.units import WEEK, counted, format_duration, format_number
 _FALSE_ALARM = 0.01
 # Real failures come in bursts, so the silence must also be well beyond any earlier one.
 _TIMES_THE_LONGEST_GAP = 2
+_FEWEST_INTERVALS = 4
 
 
 def silences(timeline: Timeline) -> Iterator[Finding]:
@@ -96,6 +97,7 @@ class _Spans:
         # After n intervals of an unknown constant rate, the chance of none is (1 + ratio)^-n.
         surprise = self._intervals * np.log1p(ratio)
         long = end - start > np.maximum(_TIMES_THE_LONGEST_GAP * self._longest, WEEK)
+        long &= self._intervals >= _FEWEST_INTERVALS
         timeline = self._timeline
         counts = self._service(np.fmax(start, timeline.opens), np.fmin(end, timeline.closes)) > 0
         tested = max(int(np.count_nonzero(self._intervals)), 1)

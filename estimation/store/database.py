@@ -18,7 +18,7 @@ _FORMS = "Give a file, sqlite:///FILE or postgresql://USER:PASSWORD@HOST/DATABAS
 
 
 class StoreError(CheckplanError):
-    """The database failed or cannot be reached. The transaction changed nothing."""
+    """The database failed or cannot be reached."""
 
 
 class Database:
@@ -72,7 +72,7 @@ class Database:
                 cause = cause.replace(secret, "***")
             if "file is not a database" in cause:
                 raise InputError(f"{self.url} is not a checkplan store.") from None
-            raise StoreError(f"The store {self.url} failed, and is unchanged: {cause}") from None
+            raise StoreError(f"The store {self.url} failed: {cause}") from None
 
 
 def _parse(location: str) -> sa.URL:

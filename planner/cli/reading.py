@@ -77,7 +77,7 @@ def report_inputs(inputs: Sequence["InputReport"], *, strict: bool = False) -> N
             how = f" ({it.how})" if it.how and it.column else it.how
             warn(f"  {it.field} <- {it.column or ''}{how}")
         read = "".join(f"+{it.column}+" for it in report.columns).replace(" [", "+")
-        read += "+source_file+source_row+rejected_because+"
+        read += "+source_file+source_row+rejected_because+read_with+"
         if others := [name for name in report.header if f"+{name}+" not in read]:
             warn(f"  other columns: {', '.join(others)}")
         for note in report.notes:
