@@ -1,8 +1,43 @@
-"""Names for the array types in signatures."""
+"""Arrays over all groups at once: their type names, and the few idioms that go with them."""
+
+from dataclasses import fields, replace
+from typing import Any, Self
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
 Floats = NDArray[np.float64]
 Indices = NDArray[np.intp]
 Flags = NDArray[np.bool_]
+Texts = NDArray[np.object_]
+
+
+class Columns:
+    """For a dataclass whose fields are arrays of one length: a table without an index."""
+
+    def take(self: Any, rows: Indices | Flags) -> Self:  # type: ignore[misc]
+        """The same columns, for some rows."""
+        return replace(self, **{f.name: getattr(self, f.name)[rows] for f in fields(self)})
+
+
+def total(owner: Indices, amount: ArrayLike, owners: int) -> Floats:
+    """The sum of `amount` for each owner (a group, an asset, a life)."""
+    weights = np.broadcast_to(np.asarray(amount, float), owner.shape)
+    return np.bincount(owner, weights, owners).astype(float)
+
+
+def ratio(above: ArrayLike, below: ArrayLike, otherwise: float = np.nan) -> Floats:
+    """`above / below` where `below` is positive."""
+    above, below = np.broadcast_arrays(np.asarray(above, float), np.asarray(below, float))
+    return np.divide(above, below, out=np.full(above.shape, otherwise), where=below > 0)
+
+
+def expand(sizes: Indices) -> tuple[Indices, Indices]:
+    """For runs of the given sizes, each element's run and its place in that run."""
+    run = np.repeat(np.arange(len(sizes)), sizes)
+    return run, np.arange(len(run)) - (np.cumsum(sizes) - sizes)[run]
+
+
+def pick(values: NDArray[Any], rows: Indices, otherwise: object) -> NDArray[Any]:
+    """`values[rows]`, and `otherwise` where the row is -1."""
+    return np.append(values, np.array([otherwise], values.dtype))[rows]

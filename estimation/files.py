@@ -1,10 +1,13 @@
-"""Files that ship with the product, and writing that is whole or not at all."""
+"""Files that ship with the product, settings files, and writing that is whole or not at all."""
 
+import codecs
 import os
 import secrets
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
+
+from estimation.errors import InputError
 
 
 def bundled(folder: str) -> Path:
@@ -26,3 +29,24 @@ def replacing(path: Path) -> Iterator[Path]:
         scratch.replace(path)
     finally:
         scratch.unlink(missing_ok=True)
+
+
+def decode_text(content: bytes, source: str) -> str:
+    """A settings file as an editor may have saved it: UTF-8, or UTF-16 with its mark."""
+    is_wide = content.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
+    try:
+        text = content.decode("utf-16" if is_wide else "utf-8-sig")
+    except UnicodeDecodeError as error:
+        line = content.count(b"\n", 0, error.start) + 1
+        raise InputError(
+            f"{source}, line {line}: this is not UTF-8. Save the file as UTF-8."
+        ) from None
+    return text.replace("\r\n", "\n").replace("\r", "\n")
+
+
+def read_text(path: Path) -> str:
+    """The text of a settings file that the user named."""
+    try:
+        return decode_text(path.read_bytes(), str(path))
+    except OSError as error:
+        raise InputError(f"{path}: {error.strerror}.") from None

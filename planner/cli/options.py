@@ -31,3 +31,12 @@ Strict = Annotated[bool, Option("--strict", help="Stop with status 2 if any row 
 PolicyFile = Annotated[
     Path | None, Option("--policy", metavar="FILE", help="Targets and limits, in TOML.")
 ]
+Confidence = Annotated[
+    str | None,
+    Option("--confidence", metavar="LEVEL", help="Such as 0.9; a plan also takes 'point'."),
+]
+Target = Annotated[
+    float | None,
+    Option("--target", metavar="U", help="Mean unavailability, for groups without their own."),
+]
+Out = Annotated[Path | None, Option("--out", metavar="DIR", help="Write the files here.")]

@@ -1,0 +1,94 @@
+"""Maximum-likelihood fits of one family to every group."""
+
+from dataclasses import dataclass
+from functools import partial
+
+import numpy as np
+
+from estimation.arrays import Floats, Texts, ratio, total
+from estimation.fits.families import Family
+from estimation.fits.likelihood import Likelihood
+from estimation.fits.maximise import Offset, Peak, maximise, profile_bounds
+from estimation.fits.sample import Sample
+
+# A likelihood this flat has no peak: the climb only stopped.
+LARGEST_VARIANCE = 1e4
+
+NO_FAILURE = "No failure, so there is nothing to fit. More service time or a prior would help."
+NO_TIME = "The times are all zero, so there is nothing to fit."
+NO_SPREAD = (
+    "The failures could all be at one time, with no item lasting longer, so the likelihood "
+    "grows without end as the spread shrinks. Use the exponential fit, or add failures."
+)
+NO_PEAK = (
+    "The likelihood has no peak: these data do not fix the parameters. "
+    "Use a simpler distribution, or add failures at other ages."
+)
+
+
+@dataclass(frozen=True, eq=False)
+class Fitted:
+    """One family fitted to every group. Where it could not be, `reason` says why."""
+
+    family: Family
+    likelihood: Likelihood
+    position: Floats  # location and log shape, a column for each group; NaN if not fitted
+    log_likelihood: Floats
+    variances: Floats
+    reason: Texts
+
+    def coordinate(self, offset: Offset | None) -> Floats:
+        """Location + offset(log shape), or with no offset the log shape."""
+        return self.position[1] if offset is None else self.position[0] + offset(self.position[1])
+
+    def parameters(self) -> dict[str, Floats]:
+        """The family's own parameters, in the sample's unit of time."""
+        return {p.name: p.show(self.coordinate(p.offset)) for p in self.family.parameters}
+
+    def bounds(self, offset: Offset | None, deviate: Floats | float) -> Floats:
+        """Lower and upper likelihood-ratio bounds on a coordinate; NaN where there is none."""
+        which = np.flatnonzero(np.isfinite(self.log_likelihood))
+        found = np.full(self.position.shape, np.nan)
+        found[:, which] = profile_bounds(
+            partial(self.likelihood.jet, self.family),
+            self.position[:, which],
+            which,
+            offset,
+            np.broadcast_to(deviate, len(self.reason))[which],
+            self.family.has_shape,
+            self.family.largest_shape,
+        )
+        return found
+
+
+def fit_family(likelihood: Likelihood, family: Family) -> Fitted:
+    """Fit every group that has a failure, starting from the exponential law."""
+    sample = likelihood.sample
+    failures = sample.failures
+    mean_life = ratio(_rough_exposure(sample), failures, 0.0)
+    which = np.flatnonzero(mean_life > 0)
+    start = np.array([np.log(mean_life[which]), np.zeros(len(which))])
+    objective = partial(likelihood.jet, family)
+    peak = maximise(objective, start, which, (True, family.has_shape), family.largest_shape)
+    variances = peak.variances(family.has_shape)
+    is_fitted = peak.is_found & _is_sharp(peak, variances)
+    reason = np.where(failures > 0, NO_TIME, NO_FAILURE).astype(object)
+    is_narrow = peak.position[1] > np.log(20)
+    reason[which] = np.where(is_fitted, "", np.where(is_narrow, NO_SPREAD, NO_PEAK))
+    results = np.full((6, sample.groups), np.nan)
+    results[:, which[is_fitted]] = np.vstack([peak.position, peak.jet[0], variances])[:, is_fitted]
+    return Fitted(family, likelihood, results[:2], results[2], results[3:], reason)
+
+
+def _is_sharp(peak: Peak, variances: Floats) -> np.ndarray:
+    with np.errstate(all="ignore"):
+        of_location = variances[0] * np.exp(2 * np.minimum(peak.position[1], 0))
+    return (variances[2] < LARGEST_VARIANCE) & (of_location < 1e3 * LARGEST_VARIANCE)
+
+
+def _rough_exposure(sample: Sample) -> Floats:
+    """The time on test, with a failure in a range put at its middle."""
+    middle = np.where(np.isinf(sample.upper), sample.lower, (sample.lower + sample.upper) / 2)
+    if not sample.is_plain:
+        middle = np.maximum.reduceat(middle, np.flatnonzero(np.diff(sample.life, prepend=-1)))
+    return total(sample.group, sample.count * (middle - sample.entry), sample.groups)

@@ -1,0 +1,1 @@
+"""Each asset's merged timeline of up, down and planned time."""

@@ -1,0 +1,196 @@
+"""From event records and failed checks to merged outages."""
+
+from dataclasses import fields, replace
+from datetime import datetime
+
+import numpy as np
+import pandas as pd
+
+from estimation.arrays import Flags, Floats, Indices, pick
+from estimation.history.spans import Spans, following, in_order, latest, run_starts
+from estimation.history.timeline import Checks, FoundBy, Outages, Result
+from estimation.history.window import as_timedelta, hours_from
+from estimation.units import DAY, WEEK
+
+_DELAYS = ("admin_delay", "logistic_delay", "technical_delay")
+
+
+def coded(words: pd.Series, names: type[FoundBy] | type[Result]) -> Indices:
+    """A column of canonical words as the numbers of an enumeration; 0 for an empty cell."""
+    codes, found = pd.factorize(words)
+    return pick(np.array([names[word.upper()] for word in found], np.intp), codes, 0)
+
+
+def read_records(events: pd.DataFrame, asset: Indices, origin: datetime) -> Outages:
+    """One outage for each event record, planned or not, in the order of the table."""
+    began = events.failed_at.fillna(events.detected_at)
+    noticed = events.detected_at.fillna(began)
+    delays = {name: events[f"{name}_h"].to_numpy() for name in _DELAYS}
+    repair = events.repair_h.to_numpy()
+    ended = (
+        events.restored_at.fillna(began + as_timedelta(events.downtime_h.to_numpy()))
+        .fillna(events.repair_started_at + as_timedelta(repair))
+        .fillna(noticed + as_timedelta(sum(delays.values()) + repair))
+    )
+    start, end = hours_from(origin, began), hours_from(origin, ended)
+    detected = np.fmin(hours_from(origin, noticed), end)
+    found_by = coded(events.detected_by, FoundBy)
+    has_both = (events.failed_at.notna() & events.detected_at.notna()).to_numpy()
+    dated = ~np.isin(found_by, (FoundBy.CHECK, FoundBy.DEMAND)) | (detected > start)
+    # The repair cannot have taken the time that the delays took.
+    longest_repair = np.maximum(end - detected - np.nansum(list(delays.values()), axis=0), 0)
+    timed = np.minimum(end - hours_from(origin, events.repair_started_at), longest_repair)
+    return Outages(
+        asset=asset,
+        start=start,
+        detected=detected,
+        end=np.where(np.isnan(end), detected, end),
+        restored=~np.isnan(end),
+        dated=dated,
+        found_by=found_by,
+        fault_detection=np.where(has_both & dated, detected - start, np.nan),
+        repair=np.where(np.isnan(repair), np.maximum(timed, 0), repair),
+        event=np.arange(len(asset)),
+        **delays,
+    )
+
+
+def with_open_ends(records: Outages, events: pd.DataFrame, checks: Checks) -> Outages:
+    """Let the outages that are still open run on for ever.
+
+    A record with no end is not open if its asset later failed again or passed a check: then the
+    end was never written down. Nor is it if that is so throughout its file.
+    """
+    if not (endless := ~records.restored & events.still_open.to_numpy()).any():
+        return records
+    passed = checks.take(checks.result == Result.PASS)
+    last_sign = np.full(records.asset.max() + 1, -np.inf)
+    np.maximum.at(last_sign, records.asset, records.start)
+    known = passed.asset < len(last_sign)
+    np.maximum.at(last_sign, passed.asset[known], passed.time[known])
+    overtaken = endless & (last_sign[records.asset] > records.detected)
+    file = pd.factorize(events.source_file, use_na_sentinel=False)[0]
+    never_ends = np.isin(file, file[overtaken]) & ~np.isin(file, file[records.restored])
+    return replace(records, end=np.where(endless & ~overtaken & ~never_ends, np.inf, records.end))
+
+
+def merged(records: Outages) -> Outages:
+    """Records of one asset that overlap or touch are one outage, which the first one describes."""
+    records = records.take(in_order(records.asset, records.start))
+    first = run_starts(records.asset, records.start, records.end)
+    if len(first) == len(records.asset):
+        return records
+
+    def summed(hours: Floats) -> Floats:
+        known = np.logical_or.reduceat(~np.isnan(hours), first)
+        return np.where(known, np.add.reduceat(np.nan_to_num(hours), first), np.nan)
+
+    end = np.maximum.reduceat(records.end, first)
+    outages = records.take(first)
+    any_stated = np.maximum.reduceat(records.found_by, first)
+    found_by = np.where(outages.found_by == FoundBy.UNSTATED, any_stated, outages.found_by)
+    was_hidden = np.isin(found_by, (FoundBy.CHECK, FoundBy.DEMAND))
+    return replace(
+        outages,
+        end=end,
+        restored=np.logical_or.reduceat(records.restored, first) & np.isfinite(end),
+        found_by=found_by,
+        dated=outages.dated & (~was_hidden | (outages.detected > outages.start)),
+        **{name: summed(getattr(records, name)) for name in (*_DELAYS, "repair")},
+    )
+
+
+def with_failed_checks(outages: Outages, checks: Checks) -> Outages:
+    """A failed check and the event that it opened are one failure; alone, it is one too."""
+    failed = checks.take(checks.result == Result.FAIL)
+    if not len(failed.asset):
+        return outages
+    opened, is_retest = _event_of(failed, outages, checks)
+    finds = (opened >= 0) & ~is_retest
+    found_at = np.full(len(outages.asset), np.nan)
+    np.fmin.at(found_at, opened[finds], (failed.time + np.nan_to_num(failed.duration))[finds])
+    by_check = ~np.isnan(found_at)
+    # An event with one moment, well before the check that found it, states when the item failed.
+    was_earlier = (outages.detected == outages.start) & (found_at > outages.start + DAY)
+    was_earlier &= outages.dated
+    has_moment = (outages.detected > outages.start) | was_earlier
+    detected = np.where(
+        was_earlier, np.fmin(found_at, outages.end), np.fmin(outages.detected, found_at)
+    )
+    start = np.minimum(outages.start, detected)
+    dated = np.where(by_check, has_moment & (detected > start), outages.dated)
+    outages = replace(
+        outages,
+        start=start,
+        detected=detected,
+        dated=dated,
+        found_by=np.where(by_check, FoundBy.CHECK, outages.found_by),
+        fault_detection=np.where(
+            by_check, np.where(dated, detected - start, np.nan), outages.fault_detection
+        ),
+    )
+    alone = _found_by(failed.take(opened < 0))
+    joined = {
+        f.name: np.concatenate([getattr(outages, f.name), getattr(alone, f.name)])
+        for f in fields(Outages)
+    }
+    return merged(Outages(**joined))
+
+
+def _event_of(failed: Checks, outages: Outages, checks: Checks) -> tuple[Indices, Flags]:
+    """Each failed check's outage or -1, and whether the check only retested a known failure."""
+    before = latest(outages.asset, outages.start, failed.asset, failed.time)
+    after = following(outages.asset, outages.start, failed.asset, failed.time)
+    could_be = np.isin(outages.found_by, (FoundBy.UNSTATED, FoundBy.CHECK))
+    since = failed.time - pick(outages.detected, before, -np.inf)
+    until = pick(outages.start, after, np.inf) - failed.time - np.nan_to_num(failed.duration)
+    during = failed.time <= pick(outages.end, before, -np.inf)
+    # An event dated without its hour is at the midnight before the check.
+    same_day = pick(could_be, before, False) & (since < DAY) & (since <= np.abs(until))
+    passed = checks.take(checks.result == Result.PASS)
+    next_pass = pick(
+        passed.time, following(passed.asset, passed.time, failed.asset, failed.time), np.inf
+    )
+    # The work order may be raised days later, but not after the item has passed again.
+    patience = np.where(pick(outages.found_by, after, 0) == FoundBy.CHECK, np.inf, WEEK)
+    raised = pick(could_be, after, False) & (until <= patience)
+    raised &= pick(outages.start, after, np.inf) <= next_pass
+    next_fail = following(failed.asset, failed.time, failed.asset, failed.time)
+    # A later failed check, nearer to that event, is the one that opened it.
+    rival = pick(failed.time, next_fail, np.inf) < pick(outages.start, after, np.inf) + DAY
+    raised &= ~rival | (until <= WEEK)
+    opened = np.where(during | same_day, before, np.where(raised, after, -1))
+    is_stated = pick(outages.detected > outages.start, before, False)
+    is_retest = during & (~pick(could_be, before, True) | (is_stated & (since > DAY)))
+    is_retest |= during & (since > DAY) & ~pick(outages.dated, before, True)
+    return opened, is_retest
+
+
+def _found_by(failed: Checks) -> Outages:
+    """Failures of which only the check is known."""
+    size = len(failed.asset)
+    never = np.zeros(size, bool)
+    unknown = dict.fromkeys(("fault_detection", *_DELAYS, "repair"), np.full(size, np.nan))
+    return Outages(
+        asset=failed.asset,
+        start=failed.time,
+        detected=failed.time,
+        end=failed.time,
+        restored=never,
+        dated=never,
+        found_by=np.full(size, FoundBy.CHECK, np.intp),
+        event=np.full(size, -1),
+        **unknown,
+    )
+
+
+def planned_spans(planned: Outages, checks: Checks, outages: Outages, until: float) -> Spans:
+    """Planned outages and the time out for checks, less what a failure already claims."""
+    timed = checks.take(checks.duration > 0)
+    return Spans(
+        np.concatenate([planned.asset, timed.asset]),
+        np.concatenate([planned.start, timed.time]),
+        np.concatenate(
+            [np.maximum(np.minimum(planned.end, until), planned.start), timed.time + timed.duration]
+        ),
+    ).without(Spans(outages.asset, outages.start, outages.end))

@@ -1,0 +1,62 @@
+"""A handbook rate as a gamma prior, updated by the log."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy.optimize import brentq
+from scipy.special import betainc, gammaincinv
+
+from estimation.arrays import Floats, ratio
+from estimation.measures.evidence import Evidence, Rate
+
+CONFLICT_LEVEL = 0.025
+
+
+@dataclass(frozen=True, eq=False)
+class Belief(Evidence):
+    """A gamma distribution of a rate per hour: as if `count` failures in `hours`. NaN for none."""
+
+    count: Floats
+    hours: Floats
+
+    @property
+    def value(self) -> Floats:
+        return ratio(self.count, self.hours)
+
+    def lower(self, confidence: ArrayLike) -> Floats:
+        return self.upper(1 - np.asarray(confidence))
+
+    def upper(self, confidence: ArrayLike) -> Floats:
+        return ratio(gammaincinv(self.count, confidence), self.hours)
+
+    def updated(self, log: Rate) -> "Belief":
+        """The conjugate posterior; an overdispersed log counts for less."""
+        count, hours = _effective(log)
+        return Belief(self.count + count, self.hours + hours)
+
+    def conflict(self, log: Rate) -> Floats:
+        """1 where the log has far more failures than the prior predicts, -1 far fewer, else 0.
+
+        The prediction is negative binomial, and "far" is a tail below 2.5 %.
+        """
+        count, hours = _effective(log)
+        share = ratio(hours, hours + self.hours)
+        as_many = np.where(count > 0, betainc(count, self.count, share), 1.0)
+        as_few = betainc(self.count, count + 1, 1 - share)
+        return 1.0 * (as_many < CONFLICT_LEVEL) - (as_few < CONFLICT_LEVEL)
+
+
+def _effective(log: Rate) -> tuple[Floats, Floats]:
+    hours = ratio(log.hours, log.dispersion, 0.0)
+    return np.where(hours > 0, ratio(log.count, log.dispersion, 0.0), 0.0), hours
+
+
+def weight_of_error_factor(error_factor: float) -> float:
+    """The gamma shape, in failures, whose 95th percentile is `error_factor` times its median."""
+
+    def excess(log_shape: float) -> float:
+        high, median = gammaincinv(np.exp(log_shape), [0.95, 0.5])
+        return float(np.log(high / median / error_factor))
+
+    return float(np.exp(brentq(excess, np.log(0.02), np.log(1e12))))

@@ -1,0 +1,240 @@
+"""The estimators applied to one history, for all groups at once. Each runs when first asked for."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from estimation.arrays import Flags, Floats, ratio, total
+from estimation.fits.from_history import life_sample
+from estimation.fits.sample import Sample
+from estimation.fits.wear_out import WearOut, detect_wear_out
+from estimation.history.lives import (
+    Checking,
+    Ending,
+    Gaps,
+    Lives,
+    describe_checking,
+    split_into_lives,
+)
+from estimation.history.timeline import FoundBy, History
+from estimation.measures.evidence import Estimates, Mean, Rate, Share
+from estimation.measures.field import (
+    NOT_OBSERVED,
+    availability_measures,
+    check_evidence,
+    failure_measures,
+    snapshot_measures,
+)
+from estimation.measures.hidden import FailureRates, estimate_rates
+from estimation.measures.population import Dispersion, Outliers, find_outliers, measure_dispersion
+from estimation.measures.prior import Belief
+from estimation.measures.restoration import restoration_measures
+from estimation.measures.trend import Recurrence
+
+SATURATED = (
+    "Every check found a failure, so the log sets no upper limit on the hidden rate. "
+    "Log the checks that passed too, state current_interval, or check more often."
+)
+UNCHECKED = "No check in the window shows any asset to have been sound."
+
+
+@dataclass(frozen=True)
+class Known:
+    """What is known of one group beside its logs. Hours, and rates per hour."""
+
+    miss: float = 0.0
+    hidden_share: float = 1.0
+    demand_rate: float | None = None
+    current_interval: float | None = None
+    prior_rate: float | None = None
+    prior_weight: float | None = None
+
+
+def window_measures(
+    history: History, dispersion: Floats, confidence: float
+) -> dict[str, Estimates]:
+    """The measures that any period of a history has."""
+    return (
+        failure_measures(history, dispersion, confidence)
+        | restoration_measures(history, confidence)
+        | availability_measures(history, dispersion, confidence)
+        | snapshot_measures(history, confidence)
+    )
+
+
+class Analysis:
+    """Arrays with one entry for each group of the history."""
+
+    def __init__(self, history: History, known: Sequence[Known]) -> None:
+        self.history, self.known, self.groups = history, known, len(history.groups)
+
+    def stated(self, name: str) -> Floats:
+        """One field of `Known`; NaN where it is not known."""
+        return np.array([getattr(known, name) for known in self.known], float)
+
+    def found_by(self, *ways: FoundBy) -> Floats:
+        """The number of failures that came to light in these ways."""
+        failures = self.history.failures
+        return self.history.by_group(np.isin(failures.found_by, ways), failures.asset)
+
+    @cached_property
+    def checking(self) -> Checking:
+        return describe_checking(self.history, self.stated("current_interval"))
+
+    @cached_property
+    def is_watched(self) -> Flags:
+        return self.checking.is_logged | self.checking.is_implied
+
+    @cached_property
+    def dated_at_detection(self) -> Floats:
+        """The number of hidden failures that no earlier check brackets."""
+        failures = self.history.failures
+        return self.history.by_group(~failures.dated, failures.asset) * ~self.is_watched
+
+    @cached_property
+    def lives(self) -> tuple[Lives, Gaps]:
+        # The lives need a rough demand rate before the likelihood gives a good one. Checks find
+        # the share (1 - exp(-x)) / x of hidden failures, at x demands in an interval.
+        share = ratio(
+            self.found_by(FoundBy.CHECK), self.found_by(FoundBy.CHECK, FoundBy.DEMAND), 1.0
+        )
+        rough = ratio(1 - share**2, share * self.checking.interval, np.inf)
+        stated = self.stated("demand_rate")
+        demand_rate = np.where(np.isnan(stated), np.where(share < 1, rough, 0.0), stated)
+        return split_into_lives(self.history, self.checking, self.stated("miss"), demand_rate)
+
+    @cached_property
+    def rates(self) -> FailureRates:
+        """As if the assets of a group were alike."""
+        share, demand_rate = self.stated("hidden_share"), self.stated("demand_rate")
+        return estimate_rates(*self.lives, share, demand_rate, self.is_watched)
+
+    @cached_property
+    def dispersion(self) -> Dispersion:
+        history = self.history
+        counts, hours = history.failure_counts, history.operating_hours
+        return measure_dispersion(history.assets.group, counts, hours, self.groups)
+
+    @cached_property
+    def outliers(self) -> Outliers:
+        history = self.history
+        counts, hours = history.failure_counts, history.operating_hours
+        return find_outliers(history.assets.group, counts, hours, self.groups)
+
+    @cached_property
+    def maybe_hidden_counts(self) -> Floats:
+        """By asset: the failures that did not show themselves, as far as the log says."""
+        failures = self.history.failures
+        return self.history.by_asset(failures.asset, failures.found_by != FoundBy.SELF)
+
+    @cached_property
+    def sound_hours(self) -> Floats:
+        """By asset, roughly: up time less half of each gap in which a failure was found."""
+        lives, gaps = self.lives
+        last = gaps.take((gaps.chance == 1) & (lives.ending[gaps.life] != Ending.SUSPENDED))
+        lost = self.history.by_asset(lives.asset[last.life], (last.upper - last.lower) / 2)
+        return np.maximum(self.history.up_hours - lost, self.history.up_hours / 2)
+
+    def widened(self, rate: Rate, counts: Floats, among: Flags | bool = True) -> Rate:
+        """A rate with bounds that allow for assets whose `counts` differ more than by chance."""
+        hours = self.history.up_hours * among
+        spread = measure_dispersion(self.history.assets.group, counts, hours, self.groups)
+        return replace(rate, dispersion=rate.dispersion * spread.factor)
+
+    @cached_property
+    def hidden_rate(self) -> Rate:
+        return self.widened(self.rates.hidden, self.maybe_hidden_counts)
+
+    @cached_property
+    def evident_rate(self) -> Rate:
+        failures = self.history.failures
+        may_be_evident = np.isin(failures.found_by, (FoundBy.SELF, FoundBy.UNSTATED))
+        return self.widened(
+            self.rates.evident, self.history.by_asset(failures.asset, may_be_evident)
+        )
+
+    @cached_property
+    def no_rate_reason(self) -> np.ndarray:
+        never_up = self.history.by_group(self.history.up_hours) == 0
+        return np.select([never_up, self.rates.is_saturated], [NOT_OBSERVED, SATURATED], UNCHECKED)
+
+    @cached_property
+    def prior(self) -> Belief:
+        weight = self.stated("prior_weight")
+        return Belief(weight, ratio(weight, self.stated("prior_rate")))
+
+    @cached_property
+    def checks(self) -> tuple[Share, Mean]:
+        """The false-alarm probability and the check time."""
+        return check_evidence(self.history)
+
+    def estimates(self, confidence: float) -> dict[str, Estimates]:
+        """Every measure of the window, with two-sided bounds."""
+        false_alarm, check_time = self.checks
+        no_demands = (
+            "It needs failures found by checks and by demands (detected_by), and a check log."
+        )
+        hidden = self.hidden_rate.estimates(confidence, self.no_rate_reason)
+        plain = replace(
+            self.hidden_rate,
+            hours=self.history.by_group(self.history.up_hours),
+            dispersion=np.ones(self.groups),
+        )
+        least = np.where(self.rates.is_saturated, plain.lower((1 + confidence) / 2), hidden.lower)
+        return {
+            "hidden_rate": replace(hidden, lower=least),
+            "evident_rate": self.evident_rate.estimates(confidence, NOT_OBSERVED),
+            "demand_rate": self.rates.demand.estimates(confidence, no_demands),
+            "false_alarm": false_alarm.estimates(confidence, "It needs a check log."),
+            "check_time": check_time.estimates(confidence, "It needs duration_h in a check log."),
+        } | window_measures(self.history, self.dispersion.factor, confidence)
+
+    @cached_property
+    def life_sample(self) -> Sample:
+        """Lives that end in a failure of any kind."""
+        lives, gaps = self.lives
+        rates = self.rates
+        share = ratio(rates.hidden.count, rates.hidden.count + rates.evident.count, 1.0)
+        return life_sample(lives, gaps, np.ones(len(lives.end), bool), share, rates.demand_used)
+
+    @cached_property
+    def wear_out(self) -> WearOut:
+        """For hidden failures; an evident one suspends the life."""
+        lives, gaps = self.lives
+        exposure_rate = self.rates.demand_used - np.nan_to_num(self.rates.evident.value)
+        sample = life_sample(
+            lives, gaps, lives.ending != Ending.SELF, np.ones(self.groups), exposure_rate
+        )
+        found = detect_wear_out(sample)
+        # Dating failures at their detection makes a constant rate look like wear-out.
+        return replace(found, p_value=np.where(self.dated_at_detection > 0, np.nan, found.p_value))
+
+    @cached_property
+    def ages(self) -> Floats:
+        """By asset: hours since its last renewal, at the end of the window; NaN if unknown."""
+        lives, _ = self.lives
+        history = self.history
+        age = np.zeros(len(history.assets.name))
+        running = lives.take(lives.ending == Ending.SUSPENDED)
+        age[running.asset] = np.where(running.age_is_known, running.end, np.nan)
+        return age
+
+    @cached_property
+    def recurrence(self) -> Recurrence:
+        """Failures by hours from the start of the window."""
+        history, failures = self.history, self.history.failures
+        # An asset that is still down cannot fail again.
+        end = history.observed_to.copy()
+        is_open = np.isinf(failures.end)
+        end[failures.asset[is_open]] = failures.start[is_open]
+        group = history.assets.group
+        return Recurrence(
+            group, history.observed_from, end, failures.asset, failures.start, self.groups
+        )
+
+    @cached_property
+    def lives_of_unknown_age(self) -> Floats:
+        lives, _ = self.lives
+        return total(lives.group, ~lives.age_is_known, self.groups)

@@ -1,0 +1,266 @@
+"""What a study found, group by group, for people and for JSON."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import asdict, dataclass
+from functools import cached_property
+
+import numpy as np
+
+from estimation.errors import InputError, did_you_mean
+from estimation.fits.from_history import repair_sample
+from estimation.fits.ranking import Ranking, rank_fits
+from estimation.history.build import build_history
+from estimation.history.fleet import Roster, grouped
+from estimation.history.timeline import History
+from estimation.history.window import When, periods
+from estimation.ingest import InputReport
+from estimation.measures.breakdown import Mode, RateRatio, compare_rates, rank_modes
+from estimation.measures.evidence import Estimates, Measure, checked_confidence, finite
+from estimation.measures.restoration import split_of_restoration
+from estimation.measures.trend import Trend, find_trends
+from estimation.quality import Finding, find_problems
+from estimation.study.analysis import Analysis, Known, window_measures
+from estimation.study.assumptions import list_assumptions
+from estimation.tables import Tables, Window
+from estimation.units import counted
+
+
+@dataclass(frozen=True)
+class GroupMeasures:
+    """One group in one period. Hours, and rates per hour."""
+
+    group: str
+    window: Window
+    assets: int
+    failures: int
+    up_hours: float
+    operating_hours: float
+    down_hours: float
+    planned_hours: float
+    estimates: dict[str, Measure]
+
+
+@dataclass(frozen=True)
+class Outlier:
+    """An asset that fails far more than its peers."""
+
+    asset: str
+    failures: int
+    expected: float
+    q_value: float
+
+
+@dataclass(frozen=True)
+class Population:
+    """Whether a group is one population with a constant rate. None where too few failed."""
+
+    dispersion: float | None
+    dispersion_p_value: float | None
+    outliers: tuple[Outlier, ...]
+    wears_out: bool
+    wear_out_p_value: float | None
+
+    def to_json(self) -> dict[str, object]:
+        untested = None in (self.dispersion_p_value, self.wear_out_p_value)
+        reason = "A test is missing: it needs more failures, assets or known ages."
+        return asdict(self) | ({"reason": reason} if untested else {})
+
+
+@dataclass(frozen=True)
+class PriorUpdate:
+    """The hidden rate before the log, in the log alone, and after it."""
+
+    prior: Measure
+    data: Measure
+    posterior: Measure
+    conflict: bool
+
+
+class Study:
+    """The estimates for a fleet. Lists have one entry for each of `names`, made on first use."""
+
+    def __init__(
+        self,
+        tables: Tables,
+        analysis: Analysis,
+        confidence: float,
+        by: str,
+        inputs: Sequence[InputReport],
+    ) -> None:
+        self.tables, self.analysis, self.confidence, self.by = (
+            tables,
+            analysis,
+            checked_confidence(confidence),
+            by,
+        )
+        self.history, self.inputs = analysis.history, tuple(inputs)
+        self.names, self.window = self.history.groups, self.history.window
+
+    @classmethod
+    def of(
+        cls,
+        tables: Tables,
+        start: When = None,
+        end: When = None,
+        by: str = "group",
+        confidence: float = 0.9,
+        known: Callable[[str], Known] = lambda group: Known(),
+        inputs: Sequence[InputReport] = (),
+    ) -> "Study":
+        """Study the tables over a window, in groups by a column."""
+        history = build_history(tables, start, end, by)
+        return cls(
+            tables,
+            Analysis(history, [known(name) for name in history.groups]),
+            confidence,
+            by,
+            inputs,
+        )
+
+    def index(self, group: str) -> int:
+        """A group's place in the lists."""
+        if group not in self.names:
+            raise InputError(f"There is no group {group!r}.{did_you_mean(group, self.names)}")
+        return self.names.index(group)
+
+    @cached_property
+    def groups(self) -> list[GroupMeasures]:
+        return _by_group(self.history, self.window, self.analysis.estimates(self.confidence))
+
+    @cached_property
+    def assumptions(self) -> list[tuple[str, ...]]:
+        """With the data warnings that concern the group."""
+        warned: dict[str | None, tuple[str, ...]] = {}
+        for finding in self.warnings if self.by == "group" else ():
+            warned[finding.group] = (*warned.get(finding.group, ()), finding.message)
+        listed = zip(self.names, list_assumptions(self.analysis), strict=True)
+        return [sentences + warned.get(name, ()) for name, sentences in listed]
+
+    @cached_property
+    def warnings(self) -> tuple[Finding, ...]:
+        """What in the records would bias the result; for the fleet, not by group."""
+        return find_problems(self.tables, self.window)
+
+    @cached_property
+    def restoration_split(self) -> list[dict[str, float]]:
+        """Hours per restoration by cause; empty where none has finished."""
+        split = split_of_restoration(self.history)
+        return [
+            {cause: float(hours[i]) for cause, hours in split.items() if np.isfinite(hours[i])}
+            for i in range(len(self.names))
+        ]
+
+    @cached_property
+    def life_fits(self) -> list[Ranking]:
+        rankings = rank_fits(self.analysis.life_sample, self.confidence)
+        unknown, late = self.analysis.lives_of_unknown_age, self.analysis.dated_at_detection
+        left_out = "The first life of {} is left out: without in_service its age is unknown."
+        dated = "Hidden failures are dated at their detection, which can look like wear-out."
+        return [
+            ranking.noting(
+                *[left_out.format(counted(count, "asset"))] * bool(count), *[dated] * bool(undated)
+            )
+            for ranking, count, undated in zip(rankings, unknown, late, strict=True)
+        ]
+
+    @cached_property
+    def repair_fits(self) -> list[Ranking]:
+        sample, is_repair = repair_sample(self.history)
+        note = "The log gives no repair times, so these run from detection to restoration."
+        return [
+            ranking if exact or not ranking.lives else ranking.noting(note)
+            for ranking, exact in zip(rank_fits(sample, self.confidence), is_repair, strict=True)
+        ]
+
+    @cached_property
+    def trends(self) -> list[Trend]:
+        return find_trends(self.analysis.recurrence, self.confidence)
+
+    @cached_property
+    def modes(self) -> list[tuple[Mode, ...]]:
+        return rank_modes(self.history, self.tables.events["mode"])
+
+    @cached_property
+    def populations(self) -> list[Population]:
+        history, analysis = self.history, self.analysis
+        found, dispersion, wear_out = analysis.outliers, analysis.dispersion, analysis.wear_out
+        outliers: list[list[Outlier]] = [[] for _ in self.names]
+        flagged = np.flatnonzero(found.is_outlier)
+        for asset in flagged[np.argsort(found.q_value[flagged], kind="stable")]:
+            outliers[history.assets.group[asset]].append(
+                Outlier(
+                    history.assets.name[asset],
+                    int(history.failure_counts[asset]),
+                    float(found.expected[asset]),
+                    float(found.q_value[asset]),
+                )
+            )
+        return [
+            Population(
+                finite(dispersion.ratio[i]),
+                finite(dispersion.p_value[i]),
+                tuple(outliers[i]),
+                bool(wears_out),
+                finite(wear_out.p_value[i]),
+            )
+            for i, wears_out in enumerate(wear_out.is_significant)
+        ]
+
+    @cached_property
+    def priors(self) -> list[PriorUpdate | None]:
+        prior, log = self.analysis.prior, self.analysis.hidden_rate
+        stages = [
+            evidence.estimates(self.confidence, self.analysis.no_rate_reason)
+            for evidence in (prior, log, prior.updated(log))
+        ]
+        return [
+            PriorUpdate(*(stage.at(i) for stage in stages), bool(conflict))  # type: ignore[call-arg]
+            if np.isfinite(prior.count[i])
+            else None
+            for i, conflict in enumerate(prior.conflict(log))
+        ]
+
+    def series(self, every: str) -> list[list[GroupMeasures]]:
+        """For each group, its measures in each month, quarter or year of the window."""
+        factor = self.analysis.dispersion.factor
+        by_period = []
+        for period in periods(self.window, every, self.tables.timezone):
+            part = self.history.during(period)
+            by_period.append(
+                _by_group(part, period, window_measures(part, factor, self.confidence))
+            )
+        return [list(measures) for measures in zip(*by_period, strict=True)]
+
+    def compare(self, column: str) -> list[tuple[RateRatio, ...]]:
+        """For each group, the rate ratios between the values of an asset's column."""
+        roster = Roster.of(self.tables)
+        column = roster.find_column(column)
+        if roster.describes_failures(column):
+            raise InputError(f"{column!r} describes failures, not assets; use --by for it.")
+        values, value = grouped(roster.labels(column))
+        value = np.resize(value, len(self.history.assets.name))
+        return compare_rates(self.history, values, value, self.confidence)
+
+
+def _by_group(
+    history: History, window: Window, estimates: dict[str, Estimates]
+) -> list[GroupMeasures]:
+    counts = (history.observed_hours > 0, history.failure_counts)
+    hours = (history.up_hours, history.operating_hours, history.down_hours, history.planned_hours)
+    totals = np.array([history.by_group(amount) for amount in (*counts, *hours)]).T.tolist()
+    return [
+        GroupMeasures(
+            name,
+            window,
+            int(assets),
+            int(failures),
+            up,
+            operating,
+            down,
+            planned,
+            {key: measure.at(i) for key, measure in estimates.items()},
+        )
+        for i, (name, (assets, failures, up, operating, down, planned)) in enumerate(
+            zip(history.groups, totals, strict=True)
+        )
+    ]

@@ -1,0 +1,49 @@
+"""`checkplan run`: files in, plan out, with nothing stored."""
+
+from typing import Annotated
+
+from typer import Argument
+
+from planner.cli import options
+from planner.cli.output import print_json
+from planner.cli.reading import read_files
+
+
+def command(
+    files: Annotated[list[str], Argument(metavar="FILE...", help="Logs: files, folders or -.")],
+    policy: options.PolicyFile = None,
+    target: options.Target = None,
+    confidence: options.Confidence = None,
+    start: options.From = None,
+    end: options.To = None,
+    by: options.By = "group",
+    map: options.Map = None,
+    mapping: options.MappingFile = None,
+    day_first: options.DayFirst = False,
+    month_first: options.MonthFirst = False,
+    timezone: options.Timezone = None,
+    strict: options.Strict = False,
+    as_json: options.Json = False,
+) -> None:
+    """Read logs and plan from them, with nothing stored."""
+    from planner.cli.plan_text import print_plan
+    from planner.cli.study_text import print_warnings
+    from planner.plan import Scope, make_plan
+    from planner.policy import read_policy
+
+    rules = read_policy(policy).overridden(target=target, confidence=confidence)
+    reading = read_files(
+        files,
+        map=map,
+        mapping=mapping,
+        day_first=day_first,
+        month_first=month_first,
+        timezone=timezone,
+        strict=strict,
+    )
+    plan = make_plan(reading.tables, rules, Scope(start, end, by), reading.inputs)
+    print_warnings(plan.study)
+    if as_json:
+        print_json(plan.to_json())
+    else:
+        print_plan(plan)

@@ -1,0 +1,96 @@
+"""Tables and a policy in, the plan out: the one path of the commands, the pages and the nightly run."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import asdict, dataclass, field
+from datetime import date, datetime, time
+from functools import cached_property
+
+from estimation.history.window import When, hours_from, local_time, parse_moment
+from estimation.ingest import InputReport
+from estimation.study.document import Document, study_json
+from estimation.study.results import Study
+from estimation.tables import Tables
+from planner.policy import Policy
+from planner.recommend.advise import advise
+from planner.recommend.result import Advice, Recommendation
+
+TWO_SIDED_IF_POINT = 0.9
+
+
+@dataclass(frozen=True)
+class Scope:
+    """Which records a plan is made from, and when it begins."""
+
+    start: When = None  # of the window; None is the log's first moment
+    end: When = None
+    by: str = "group"
+    first_day: When = None  # of the plan; None is the day on which the window ends
+    approved_intervals: Mapping[str, float] = field(default_factory=dict)  # hours, by group
+
+
+@dataclass(frozen=True, eq=False)
+class Plan:
+    """The estimates, each group's interval, and the tasks that follow."""
+
+    study: Study
+    policy: Policy
+    scope: Scope
+    first_day: date
+    advice: Advice
+
+    @property
+    def recommendations(self) -> tuple[Recommendation, ...]:
+        """In the order of `study.names`."""
+        return self.advice.recommendations
+
+    @cached_property
+    def assumptions(self) -> list[tuple[str, ...]]:
+        """For each group: those of its estimates, then those of its recommendation."""
+        pairs = zip(self.study.assumptions, self.recommendations, strict=True)
+        return [estimated + one.assumptions for estimated, one in pairs]
+
+    def to_json(self) -> Document:
+        """The document that `run --json` prints."""
+        document = study_json(self.study)
+        for group, one, assumptions in zip(
+            document["groups"], self.recommendations, self.assumptions, strict=True
+        ):
+            group |= {"recommendation": one.to_json(), "assumptions": list(assumptions)}
+        return document | {
+            "fleet": asdict(self.advice.fleet),
+            "functions": [
+                asdict(one) | {"groups": list(one.groups)} for one in self.advice.functions
+            ],
+            "notes": list(self.advice.notes),
+        }
+
+
+def study_for(
+    tables: Tables, policy: Policy, scope: Scope, inputs: Sequence[InputReport] = ()
+) -> Study:
+    """The estimates, with what the policy knows beside the logs."""
+    confidence = TWO_SIDED_IF_POINT if isinstance(policy.confidence, str) else policy.confidence
+    return Study.of(tables, scope.start, scope.end, scope.by, confidence, policy.known, inputs)
+
+
+def make_plan(
+    tables: Tables, policy: Policy, scope: Scope | None = None, inputs: Sequence[InputReport] = ()
+) -> Plan:
+    """Estimate, recommend and schedule. Nothing is read or written, and no clock is asked."""
+    scope = scope or Scope()
+    study = study_for(tables, policy, scope, inputs)
+    begins = (
+        study.window.end
+        if scope.first_day is None
+        else parse_moment(scope.first_day, tables.timezone)
+    )
+    first_day = local_time(begins, tables.timezone).date()
+    midnight = parse_moment(datetime.combine(first_day, time()), tables.timezone)
+    delay = max(float(hours_from(study.window.end, midnight)), 0.0)
+    return Plan(
+        study,
+        policy,
+        scope,
+        first_day,
+        advise(study.analysis, policy, delay, scope.approved_intervals),
+    )

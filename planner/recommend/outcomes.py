@@ -1,0 +1,71 @@
+"""What an interval gives and costs, for a group and for the fleet."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from estimation.arrays import Floats, total
+from estimation.measures.evidence import finite
+from estimation.units import YEAR
+from planner.recommend.cases import Cases
+from planner.recommend.choice import ROUNDING, yearly_cost
+from planner.recommend.result import FleetChange, Outcome, Recommendation, Totals
+
+
+def outcomes_at(cases: Cases, interval: Floats) -> list[Outcome | None]:
+    """For every case; a group's yearly figures include those of its outliers."""
+    size, is_known = len(interval), np.isfinite(interval) & cases.needs_checks
+    hours = np.where(is_known, interval, YEAR)
+    found, bound = cases.items.performance(hours), cases.items.bound(hours)
+    is_priced = ~np.isnan(
+        [cases.stated(key) for key in ("check_cost", "downtime_cost", "repair_cost")]
+    ).all(axis=0)
+    checks = total(cases.group, is_known * cases.assets * YEAR * found.check_frequency, size)
+    cost = total(
+        cases.group, is_known * cases.assets * yearly_cost(cases, np.arange(size), found), size
+    )
+    work, meets = checks * cases.stated("crew_hours"), bound <= cases.stated("target") * ROUNDING
+    return [
+        Outcome(
+            float(hours[i]),
+            float(found.unavailability[i]),
+            float(bound[i]),
+            float(checks[i]),
+            finite(work[i]),
+            float(cost[i]) if is_priced[i] else None,
+            bool(meets[i]),
+        )
+        if is_known[i]
+        else None
+        for i in range(size)
+    ]
+
+
+def fleet_change(recommendations: Sequence[Recommendation]) -> FleetChange:
+    """Sum the groups; compare only those whose current interval is known."""
+    compared = [one for one in recommendations if one.current and one.recommended]
+    return FleetChange(
+        _totals([(one.assets, one.recommended) for one in recommendations]),
+        len(compared),
+        _totals([(one.assets, one.current) for one in compared]),
+        _totals([(one.assets, one.recommended) for one in compared]),
+    )
+
+
+def _totals(groups: Sequence[tuple[int, Outcome | None]]) -> Totals | None:
+    known = [(assets, outcome) for assets, outcome in groups if outcome and assets]
+    if not known:
+        return None
+
+    def summed(name: str) -> float | None:
+        # A sum that leaves out unpriced groups would pass for the whole.
+        amounts = [getattr(outcome, name) for _, outcome in known]
+        return None if None in amounts else sum(amounts)
+
+    return Totals(
+        sum(outcome.checks_per_year for _, outcome in known),
+        summed("crew_hours_per_year"),
+        summed("cost_per_year"),
+        sum(assets * outcome.unavailability for assets, outcome in known)
+        / sum(assets for assets, _ in known),
+    )

@@ -1,0 +1,121 @@
+"""What would meet a target that is missed, and what would allow a longer interval."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from estimation.arrays import Floats, Indices
+from estimation.units import format_duration, format_number
+from planner.models.arrangement import MOST_CHANNELS, Arrangement
+from planner.optimise.interval import longest_interval
+from planner.optimise.uncertain import PARAMETERS, UncertainItems
+from planner.recommend.cases import Cases
+from planner.recommend.choice import ROUNDING, USUAL_INTERVALS, Choice, permitted_intervals
+
+# IEC 61508-6 puts the common-cause share of field devices at 1 to 10 %.
+ASSUMED_COMMON_CAUSE = 0.1
+SMALLEST_FACTOR = 1e-6
+_WORDS = {
+    "check_time": ("checks that take the item out for at most {}", format_duration),
+    "restore_time": ("restoration in at most {}", format_duration),
+    "miss": ("a miss probability of at most {}", format_number),
+    "false_alarm": ("a false-alarm probability of at most {}", format_number),
+    "hidden_rate": (
+        "equipment with at most {} of the hidden failures",
+        lambda part: f"{format_number(100 * part)} %",
+    ),
+}
+
+
+def find_remedies(cases: Cases, choice: Choice, which: Indices) -> dict[int, list[str]]:
+    """For cases that miss their target: each change that would be enough on its own."""
+    remedies: dict[int, list[str]] = {int(case): [] for case in which}
+    if not len(which):
+        return remedies
+    case, hours = permitted_intervals(cases, choice.longest, choice.interval)
+    hours, case = hours[np.isin(case, which)], case[np.isin(case, which)]
+    items, target = cases.items.take(case), cases.stated("target")[case]
+    for parameter, (words, show) in _WORDS.items():
+        factor = _largest_factor(items, parameter, hours, target)
+        now = (
+            np.ones(len(case))
+            if parameter == "hidden_rate"
+            else items.value[PARAMETERS.index(parameter)]
+        )
+        for owner in np.unique(case[(factor > 0) & (factor < 1)]):
+            best = np.flatnonzero(case == owner)[factor[case == owner].argmax()]
+            # Rounded down, so that the figure shown is enough.
+            amount = show(0.994 * factor[best] * now[best])
+            remedies[owner].append(
+                f"{words.format(amount)}, checking every {format_duration(hours[best])}"
+            )
+    wider = tuple(_one_more_channel(arrangement) for arrangement in items.arrangements)
+    meets = replace(items, arrangements=wider).bound(hours) <= target
+    for owner in np.unique(case[meets]):
+        best = np.flatnonzero(meets & (case == owner))[-1]
+        if wider[best] != items.arrangements[best]:
+            remedies[owner].append(
+                f"another channel ({wider[best].voting}, common cause {format_number(wider[best].common_cause)}), "
+                f"checked in turn every {format_duration(hours[best])}"
+            )
+    return remedies
+
+
+def extra_service(cases: Cases, choice: Choice, misses_target: np.ndarray) -> tuple[Floats, Floats]:
+    """The next interval up, and the failure-free asset-hours that would allow it.
+
+    NaN unless uncertainty is what binds: the estimates alone would meet the target there.
+    """
+    following = np.full(len(cases.group), np.nan)
+    for case, rules in enumerate(cases.rules):
+        steps = np.array(rules.allowed_intervals or USUAL_INTERVALS)
+        longer = steps[
+            (steps > choice.interval[case] * ROUNDING) & (steps <= choice.longest[case] * ROUNDING)
+        ]
+        following[case] = longer.min(initial=np.inf)
+    following = np.where(misses_target, choice.interval, following)
+    is_open = (
+        np.isfinite(following + cases.hidden.hours) & cases.needs_checks & (choice.shared_by == "")
+    )
+    which = np.flatnonzero(is_open & ~choice.is_cheapest)
+    target = cases.stated("target")
+    which = which[
+        cases.items.take(which).performance(following[which]).unavailability < target[which]
+    ]
+    factor = _largest_factor(
+        cases.items.take(which), "hidden_rate", following[which], target[which]
+    )
+    found = (factor > 0) & (factor < 1)
+    hours = np.full(len(following), np.nan)
+    hours[which[found]] = cases.hidden.hours[which[found]] * (1 / factor[found] - 1)
+    return following, hours
+
+
+def _largest_factor(items: UncertainItems, parameter: str, hours: Floats, target: Floats) -> Floats:
+    """The largest share of a parameter, up to 1, at which the target holds; 0 if none."""
+    factor = np.zeros(len(hours))
+    helps = np.flatnonzero(
+        items.scaled(parameter, np.full(len(hours), SMALLEST_FACTOR)).bound(hours) <= target
+    )
+    if len(helps):
+        some = items.take(helps)
+        search = longest_interval(
+            lambda share: some.scaled(parameter, share).bound(hours[helps]),
+            target[helps],
+            SMALLEST_FACTOR,
+            1,
+        )
+        factor[helps] = np.minimum(search.limit, 1)
+    return factor
+
+
+def _one_more_channel(arrangement: Arrangement) -> Arrangement:
+    if arrangement.channels == MOST_CHANNELS:
+        return arrangement
+    return replace(
+        arrangement,
+        voting=f"{arrangement.needed}oo{arrangement.channels + 1}",
+        common_cause=arrangement.common_cause or ASSUMED_COMMON_CAUSE,
+        staggered=True,
+        clock="calendar",
+    )

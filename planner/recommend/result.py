@@ -1,0 +1,117 @@
+"""What is recommended for a group. Hours, and rates per hour."""
+
+from dataclasses import asdict, dataclass, field
+from typing import Any, Literal
+
+Status = Literal["ok", "capped", "infeasible", "no_hidden_failures", "no_data"]
+Source = Literal["log", "prior", "policy", "default"]
+
+
+@dataclass(frozen=True)
+class Input:
+    """One parameter of the model, its one-sided bound, and where it came from."""
+
+    value: float
+    bound: float
+    source: Source
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """What checking a group's assets at an interval gives. Yearly figures are for all of them."""
+
+    interval_hours: float
+    unavailability: float
+    bound: float
+    checks_per_year: float
+    crew_hours_per_year: float | None  # None unless the policy gives crew_hours
+    cost_per_year: float | None  # None unless the policy gives a cost
+    meets_target: bool
+
+
+@dataclass(frozen=True)
+class OwnInterval:
+    """The interval of an asset that fails far more than its peers."""
+
+    asset: str
+    failures: int
+    hidden_rate: float
+    status: Status
+    interval_hours: float
+    limit_hours: float | None
+    unavailability: float
+    bound: float
+
+
+@dataclass(frozen=True)
+class Recommendation:
+    """One group's interval. Without hidden failures or data, the figures are None."""
+
+    group: str
+    status: Status
+    reason: str
+    target: float
+    confidence: float | None  # None if the policy plans on the estimates alone
+    assets: int  # in service
+    interval_hours: float | None = None
+    limit_hours: float | None = None  # None also if no interval is too long
+    unavailability: float | None = None
+    bound: float | None = None
+    model: str | None = None
+    inputs: dict[str, Input] = field(default_factory=dict)
+    current_source: str | None = None  # approved plan, policy or check log
+    current: Outcome | None = None
+    recommended: Outcome | None = None  # its yearly figures include `own_intervals`
+    own_intervals: tuple[OwnInterval, ...] = ()
+    remedies: tuple[str, ...] = ()
+    extra_service_hours: float | None = (
+        None  # failure-free asset-hours that allow the next interval
+    )
+    assumptions: tuple[str, ...] = ()
+
+    def to_json(self) -> dict[str, Any]:
+        document = asdict(self)
+        del document["group"], document["assumptions"]
+        return document | {key: list(document[key]) for key in ("own_intervals", "remedies")}
+
+
+@dataclass(frozen=True)
+class Totals:
+    """A year of checks over several groups; `unavailability` is the mean over their assets."""
+
+    checks_per_year: float
+    crew_hours_per_year: float | None
+    cost_per_year: float | None
+    unavailability: float
+
+
+@dataclass(frozen=True)
+class FleetChange:
+    """The whole fleet as recommended, and like for like where the current interval is known."""
+
+    recommended: Totals | None
+    compared_groups: int
+    compared_current: Totals | None
+    compared_recommended: Totals | None
+
+
+@dataclass(frozen=True)
+class FunctionResult:
+    """A safety function: the sums over its groups in series. None if one of them has no data."""
+
+    name: str
+    groups: tuple[str, ...]
+    target: float
+    unavailability: float | None
+    bound: float | None
+    meets_target: bool
+
+
+@dataclass(frozen=True)
+class Advice:
+    """The recommendations, in the order of the study's groups, and what holds for the fleet."""
+
+    recommendations: tuple[Recommendation, ...]
+    fleet: FleetChange
+    functions: tuple[FunctionResult, ...]
+    notes: tuple[str, ...]
