@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
+from scipy.sparse import csr_array
 
 from estimation.arrays import Floats
 from estimation.errors import InputError, did_you_mean
@@ -192,8 +193,9 @@ def _drawn(
     if not numbers:
         raise InputError("There are no states: give transitions, or a [system].")
 
-    def matrix(entries: list[tuple[int, int, float]]) -> Any:
-        return rate_matrix(*np.reshape(entries, (-1, 3)).T, size=len(numbers))
+    def matrix(entries: list[tuple[int, int, float]]) -> csr_array:
+        sources, targets, values = np.reshape(entries, (-1, 3)).T
+        return rate_matrix(sources, targets, values, len(numbers))
 
     def shares(written: object) -> Floats:
         values = np.zeros(len(numbers))

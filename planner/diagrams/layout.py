@@ -10,7 +10,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from estimation.arrays import Floats
+from estimation.arrays import Flags, Floats
 from estimation.errors import InputError
 from estimation.units import format_duration, format_share
 from planner.diagrams.files import Diagram
@@ -71,7 +71,7 @@ def lay_out(diagram: Diagram) -> Layout:
         taken[source, target].add(bend)
         taken[target, source].add(-bend)
         path = paths[bend]
-        arrows.append(Arrow(path, label, _label_place(path, label, arrows), at_check))
+        arrows.append(Arrow(path, label, _label_place(path, label, arrows, centres), at_check))
     names = [textwrap.wrap(name, 15, max_lines=3, placeholder="…") for name in chain.states]
     return Layout(centres, names, arrows)
 
@@ -86,9 +86,9 @@ def _centres(chain: Chain) -> Floats:
     columns = np.maximum(columns, np.where(np.isfinite(back) & (not chain.checks), back, 0))
     for state in np.flatnonzero(~chain.up):
         columns[state] = max(columns[state], columns[links[:, state] & chain.up].max(initial=0) + 1)
-    columns = np.unique(columns, return_inverse=True)[1]
+    columns = np.unique(columns, return_inverse=True)[1].astype(float)
     rows = np.zeros(columns.size)
-    for column in range(columns.max() + 1):
+    for column in np.unique(columns):
         members = np.flatnonzero(columns == column)
         earlier = (links | links.T)[members] & (columns < column)
         order = np.argsort(earlier @ rows / np.maximum(earlier.sum(1), 1), kind="stable")
@@ -103,15 +103,16 @@ def _path(start: Floats, end: Floats, bend: float) -> Floats:
     return points[~_inside(points, np.array([start, end]), BOX / 2 + 2)]
 
 
-def _inside(points: Floats, centres: Floats, half_size: Floats) -> np.ndarray:
-    return (abs(points[:, None] - centres) < half_size).all(2).any(1)
+def _inside(points: Floats, centres: Floats, half_size: Floats) -> Flags:
+    return np.sum(np.all(abs(points[:, None] - centres) < half_size, axis=2), axis=1) > 0
 
 
-def _label_place(path: Floats, label: str, placed: list[Arrow]) -> Floats:
-    """The point of the arrow, nearest its middle, where the label covers no other."""
+def _label_place(path: Floats, label: str, placed: list[Arrow], centres: Floats) -> Floats:
+    """The point of the arrow, nearest its middle, where the label covers no state and no other."""
 
     def clashes(point: Floats) -> int:
-        return sum(
+        reach = BOX / 2 + (3 * len(label), 8)
+        return int(_inside(point[None], centres, reach)[0]) + sum(
             bool(np.all(abs(point - other.label_at) < (3.2 * len(label + other.label) + 8, 16)))
             for other in placed
         )

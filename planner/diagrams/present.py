@@ -58,7 +58,7 @@ def analysis_json(analysis: Analysis, effects: Sequence[Effect] | None = None) -
             entry["reason"] = "A conditional rate is null where its condition cannot hold."
         return entry
 
-    document = {"format": 1, "title": analysis.diagram.title, **measures}
+    document: dict[str, Any] = {"format": 1, "title": analysis.diagram.title, **measures}
     if missing := [f"{key}: {_REASONS[key]}." for key in measures if measures[key] is None]:
         document["reason"] = " ".join(missing)
     document |= {
@@ -198,7 +198,7 @@ def effect_table(effects: Sequence[Effect]) -> Table:
 def rate_label(diagram: Diagram, source: int, target: int) -> str:
     """A rate as its author wrote it, if that is short enough for an arrow."""
     written = diagram.written_rates.get((source, target), "")
-    return written if 0 < len(written) <= 24 else format_rate(diagram.chain.rates[source, target])
+    return written if 0 < len(written) <= 28 else format_rate(diagram.chain.rates[source, target])
 
 
 def _measures(analysis: Analysis) -> dict[str, float | None]:

@@ -50,7 +50,7 @@ def horizon_unavailability(
     restored_at = np.where(is_check, ends, ends - lengths / 2)
 
     new = _first_life(item, life, np.zeros(1), lengths, is_check)
-    times = spacing * np.arange(math.ceil(horizon / spacing) + 2)
+    times = spacing * np.arange(math.ceil(horizon / spacing) + 2, dtype=float)
     down_when_new = _renewed(item, new, ends, restored_at, times)
     remaining = np.maximum(horizon - restored_at, 0)
     afterwards = np.minimum(remaining, item.restore_time) + np.interp(

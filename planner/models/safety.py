@@ -76,7 +76,7 @@ def restart_sawtooth(
     period = interval + float(item.check_time)
     if item.check_time:
         offsets, tooth = np.append(offsets, [interval, period]), np.append(tooth, [1, 1])
-    return _laid_out(np.arange(_FEWEST_INTERVALS) * period, offsets, tooth)
+    return _laid_out(np.arange(_FEWEST_INTERVALS, dtype=float) * period, offsets, tooth)
 
 
 def calendar_sawtooth(item: Item, interval: float, arrangement: Arrangement) -> Sawtooth:
@@ -84,9 +84,10 @@ def calendar_sawtooth(item: Item, interval: float, arrangement: Arrangement) -> 
     slot = periodic_slot(item, np.array([interval]), arrangement)
     rates, uncovered_rates, covered = slot.rates[0], slot.uncovered_rates[0], slot.start[0]
     length = interval / arrangement.slots
-    phases = [(0.0, length - item.check_time, slot.states.running)]
+    service = length - float(item.check_time)
+    phases = [(0.0, service, slot.states.running)]
     if item.check_time:
-        phases.append((length - item.check_time, length, slot.states.checking))
+        phases.append((service, length, slot.states.checking))
     offsets, rows = [], []
     for begin, end, measures in phases:
         step = passage(rates, (end - begin) / _STEPS).transitions

@@ -43,7 +43,6 @@ class Simulation:
     restoration_frequency: Sampled
     dangerous_failure_frequency: Sampled
     spurious_trip_rate: Sampled
-    hours: float
 
 
 def simulate_item(
@@ -61,7 +60,7 @@ def simulate_item(
         if life is not None:
             raise InputError("Ageing is simulated for one item on the restart clock only.")
         counts, hours = _on_calendar(item, interval, arrangement, random, effort)
-        return Simulation(*(_ratio(count, hours) for count in counts), hours=float(hours.sum()))
+        return Simulation(*(_ratio(count, hours) for count in counts))
     if life is None and not (item.hidden_rate or item.evident_rate or item.false_alarm):
         raise InputError("This item never fails and is never restored: there is no life to draw.")
     lives = (
@@ -71,7 +70,7 @@ def simulate_item(
     out = checks * item.check_time + random.exponential(item.restore_time, effort)
     down, hours = stopped - failed + out, stopped + out
     counts = np.array([down, np.ones(effort), failed < stopped, tripped])
-    return Simulation(*(_ratio(count, hours) for count in counts), hours=float(hours.sum()))
+    return Simulation(*(_ratio(count, hours) for count in counts))
 
 
 def simulate_horizon(

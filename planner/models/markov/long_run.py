@@ -115,4 +115,5 @@ def first_passage(chain: Chain, targets: Flags) -> FirstPassage:
 
 
 def _as_rates(transitions: Floats) -> csr_array:
-    return rate_matrix(*transitions.nonzero(), transitions[transitions != 0], len(transitions))
+    sources, targets = transitions.nonzero()
+    return rate_matrix(sources, targets, transitions[sources, targets], len(transitions))

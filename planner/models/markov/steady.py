@@ -125,7 +125,7 @@ def _improved(rates: csr_array, shares: Floats, groupings: list[Indices], level:
         groupings.append(_paired(rates))
     group = groupings[level]
     shares = _relaxed(rates, shares)
-    totals = np.bincount(group, shares)
+    totals = np.bincount(group, shares).astype(float)
     within = shares / totals[group]
     moves = rates.tocoo()
     flows = np.maximum(within[moves.row] * moves.data, _SMALLEST)
