@@ -6,8 +6,8 @@ from dataclasses import dataclass, replace
 from pathlib import PurePath
 
 from estimation.errors import did_you_mean
-from estimation.ingest.cells import NOTHING, CellError, folded, sample
-from estimation.ingest.dates import parse_date
+from estimation.ingest.cells import folded, sample
+from estimation.ingest.contents import dated_columns, fits, holds_times, meanings_in
 from estimation.ingest.headings import fields_named, is_plain_moment, words
 from estimation.ingest.numbers import UNITS
 from estimation.ingest.options import Mapping
@@ -30,7 +30,6 @@ FIELDS_OF["events"] += ("state",)
 
 # No estimate rests on these, so two candidates are no reason to stop.
 _DESCRIPTIVE = ("name", "note")
-_TIME_OF_DAY = re.compile(r"\d\d?:\d\d(:\d\d([.,]\d+)?)?( ?[AaPp][Mm])?")
 _UNIT_HEADINGS = ("unit", "uom", "einheit", "maueh", "едизм")
 
 
@@ -85,6 +84,13 @@ def recognise(sheet: Sheet, mapping: Mapping, given: Iterable[str]) -> Layout:
     for name in ("asset", *required[table]):
         if name not in have:
             raise missing(sheet, name, mapping, table)
+    if table == "events" and not have & {"restored_at", "downtime_h", "state"}:
+        taken = {column for choice in fields.values() for column in choice.columns}
+        notes += [
+            f'No column gives the end of an outage. If {it!r} does, give --map "restored_at={it}".'
+            for it in dated_columns(sheet)
+            if it not in taken
+        ][:1]
     return Layout(table, {it: fields[it] for it in FIELDS_OF[table] if it in fields}, tuple(notes))
 
 
@@ -118,7 +124,7 @@ def missing(sheet: Sheet, field: str, mapping: Mapping, table: str | None) -> Co
         for part in spec.split("+")
         if part and not sheet.find(part.strip())
     ]
-    likely = tuple(_dated_columns(sheet)) if field in MOMENT_NAMES else ()
+    likely = tuple(dated_columns(sheet)) if field in MOMENT_NAMES else ()
     example = likely[0] if len(likely) == 1 else "COLUMN"
     advice = " (A+B joins two columns)" if field == "asset" else ""
     if table is None and field == "failed_at":
@@ -138,16 +144,16 @@ def _candidates(sheet: Sheet, mapping: Mapping) -> dict[str, list[Choice]]:
         if is_plain_moment(heading):
             ranks = {"failed_at": BY_CONTENT, "checked_at": BY_CONTENT}
         for name, rank in ranks.items():
-            if rank == CANONICAL or _fits(sheet, heading, name, rank, mapping):
+            if rank == CANONICAL or fits(sheet, heading, name, rank, mapping):
                 found[name].append(Choice((heading,), rank))
     if not found["result"]:
         found["result"] = [
             Choice((heading,), BY_CONTENT)
             for heading in sheet.header
-            if "pass" in (meanings := _meanings(sheet, heading, "result", mapping))
+            if "pass" in (meanings := meanings_in(sheet, heading, "result", mapping))
             and meanings.count(None) <= len(meanings) / 10
         ]
-    end_times = [it for it in found["restored_at"] if _holds_times(sheet, it.columns[0])]
+    end_times = [it for it in found["restored_at"] if holds_times(sheet, it.columns[0])]
     for name in found:
         if name in MOMENT_NAMES:
             found[name] = _with_times(sheet, found[name])
@@ -166,20 +172,6 @@ def _candidates(sheet: Sheet, mapping: Mapping) -> dict[str, list[Choice]]:
     return found
 
 
-def _fits(sheet: Sheet, heading: str, field: str, rank: int, mapping: Mapping) -> bool:
-    """Whether the cells bear the heading out: `Type` may or may not say what was planned."""
-    if field in MOMENT_NAMES:
-        cells = [cell for cell in sample(sheet.columns[heading]) if cell.lower() not in NOTHING]
-        return not cells or any(len(re.findall(r"\d", cell)) >= 3 for cell in cells)
-    if field in DURATION_NAMES:
-        cells = [cell for cell in sample(sheet.columns[heading]) if cell.lower() not in NOTHING]
-        return not cells or any(re.match(r"(PT?)?[-+.,]?\d", cell) for cell in cells)
-    if field not in VALUES or rank < VAGUE:
-        return True
-    meanings = _meanings(sheet, heading, field, mapping)
-    return meanings.count(None) < len(meanings) / 2
-
-
 def _is_state_log(sheet: Sheet, state: Choice, found: dict[str, list[Choice]]) -> bool:
     """Whether each row is a change of state, and not a whole outage with a status."""
     if state.rank == MAPPED:
@@ -193,19 +185,9 @@ def _is_state_log(sheet: Sheet, state: Choice, found: dict[str, list[Choice]]) -
     return "up" in seen or (both_ways and _rank(found["failed_at"]) > EXACT)
 
 
-def _meanings(sheet: Sheet, heading: str, field: str, mapping: Mapping) -> list[str | None]:
-    known = VALUES[field] | {folded(a): b for a, b in mapping.values.get(field, {}).items()}
-    return [known.get(folded(cell[:50])) for cell in sample(sheet.columns[heading])]
-
-
-def _holds_times(sheet: Sheet, heading: str) -> bool:
-    cells = sample(sheet.columns[heading])
-    return sum(bool(_TIME_OF_DAY.fullmatch(cell)) for cell in cells) > len(cells) / 2
-
-
 def _with_times(sheet: Sheet, choices: list[Choice]) -> list[Choice]:
     """Join each column of dates with its column of times of day."""
-    times = [choice for choice in choices if _holds_times(sheet, choice.columns[0])]
+    times = [choice for choice in choices if holds_times(sheet, choice.columns[0])]
     dates = [choice for choice in choices if choice not in times]
     filled = [it for it in dates if it.rank == CANONICAL or sample(sheet.columns[it.columns[0]])]
     joined = []
@@ -214,7 +196,7 @@ def _with_times(sheet: Sheet, choices: list[Choice]) -> list[Choice]:
         after = sheet.header[sheet.header.index(heading) + 1 :][:1]
         partners = [it.columns[0] for it in times if max(it.rank, EXACT) == max(choice.rank, EXACT)]
         partners = partners or [
-            it for it in after if is_plain_moment(it) and _holds_times(sheet, it)
+            it for it in after if is_plain_moment(it) and holds_times(sheet, it)
         ]
         if is_plain_moment(heading):
             partners = partners or [it.columns[0] for it in times]
@@ -262,7 +244,7 @@ def _table(sheet: Sheet, found: dict[str, list[Choice]]) -> str:
             return _undecided(sheet, tuple(COLUMNS))
         return "events"
     # A log whose dates went unrecognised must not pass for a register.
-    if found["asset"] and hints != {"assets"} and (hints or any(_dated_columns(sheet))):
+    if found["asset"] and hints != {"assets"} and (hints or any(dated_columns(sheet))):
         raise missing(sheet, "failed_at", Mapping(), None)
     return "events" if found["restored_at"] or found["downtime_h"] else "assets"
 
@@ -271,22 +253,6 @@ def _undecided(sheet: Sheet, tables: tuple[str, ...]) -> str:
     flags = " or ".join(f"--map table={table}" for table in tables)
     message = f"{sheet.place}: its columns do not settle which table it is. Give {flags}."
     raise ColumnError(message, sheet.place, "table", sheet.header, tables)
-
-
-def _dated_columns(sheet: Sheet) -> Iterable[str]:
-    def is_date(cell: str) -> bool:
-        date = re.split(r"[T ]\d\d?:", cell)[0]
-        for day_first in (True, False):
-            try:
-                return not date.isdigit() and parse_date(date, day_first) is not None
-            except CellError:
-                continue
-        return False
-
-    for heading, column in sheet.columns.items():
-        cells = sample(column, 20)
-        if sum(map(is_date, cells)) > len(cells) / 2:
-            yield heading
 
 
 def _rank(choices: list[Choice]) -> int:

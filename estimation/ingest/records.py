@@ -107,6 +107,11 @@ def _check_order(layout: Layout, moments: dict[str, Moments], audit: Audit) -> N
             repeated_hour = backwards & (later.otherwise >= earlier.ticks)
             later.ticks[repeated_hour] = later.otherwise[repeated_hour]
             backwards &= ~repeated_hour
+        if earlier.otherwise is not None:
+            skipped_hour = backwards & (earlier.otherwise != NEVER)
+            skipped_hour &= earlier.otherwise <= later.ticks
+            earlier.ticks[skipped_hour] = earlier.otherwise[skipped_hour]
+            backwards &= ~skipped_hour
         if only_reported and "detected_at" in (first, second):
             # A report is often written after the repair, or dated without its time of day.
             mistimed = backwards & moments["failed_at"].known
@@ -194,6 +199,11 @@ def _with_still_open(records: pa.Table, audit: Audit) -> pa.Table:
         is_open &= flags(hours.is_null())
     elif "restored_at" not in names:
         return records
+    if len(is_open) > 1 and is_open.all():
+        audit.notes.append(
+            "No row has an end, so every outage counts as still open. If ends are not recorded, "
+            "give --map restored_at="
+        )
     return records.append_column("still_open", pa.array(is_open, mask=~is_open))
 
 

@@ -132,11 +132,17 @@ def test_the_nights_when_the_clocks_change(read):
     reading = read(
         "asset,failed_at,restored_at\nA,2024-03-31 01:30,2024-03-31 03:30\n"
         "B,2024-10-27 01:30,2024-10-27 03:30\nC,2024-10-27 02:50,2024-10-27 02:10\n"
-        "D,2024-03-31 01:30,2024-03-31 02:30\n",
+        "D,2024-03-31 01:30,2024-03-31 02:30\nE,2024-03-31 02:50,2024-03-31 03:10\n",
         timezone="europe/berlin",
     )
     events = reading.tables.events
-    assert list((events["restored_at"] - events["failed_at"]).dt.seconds / 60) == [60, 180, 20, 60]
+    assert list((events["restored_at"] - events["failed_at"]).dt.seconds / 60) == [
+        60,
+        180,
+        20,
+        60,
+        20,
+    ]
     assert any("change of the clocks" in note for note in reading.inputs[0].notes)
 
 
@@ -278,3 +284,21 @@ def test_times_of_day_find_their_date(read):
             Timestamp("2024-01-01 08:00"),
             Timestamp("2024-01-01 09:30"),
         ]
+
+
+def test_planned_work_among_unknown_kinds_is_not_counted_as_failure(read):
+    kinds = ("Preventive", "Greasing", "Painting", "Corrective")
+    reading = read("asset,Date,Type\n" + "".join(f"A,2024-01-01,{kind}\n" for kind in kinds))
+    assert list(reading.tables.events["kind"]) == ["planned", "failure"]
+    assert reading.rejected == 2
+
+
+@pytest.mark.parametrize(
+    ("text", "advice"),
+    [
+        ("asset,failed_at,Repair time\nA,2024-01-01,2024-01-02\n", '"restored_at=Repair time"'),
+        ("asset,failed_at,restored_at\nA,2024-01-01,\nB,2024-01-01,\n", "every outage counts as"),
+    ],
+)
+def test_missing_ends_are_pointed_out(read, text, advice):
+    assert advice in read(text).inputs[0].notes[0]
