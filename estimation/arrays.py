@@ -1,7 +1,7 @@
 """Arrays over all groups at once: their type names, and the few idioms that go with them."""
 
 from dataclasses import fields, replace
-from typing import Any, Self
+from typing import Any, ClassVar, Self
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -15,7 +15,9 @@ Texts = NDArray[np.object_]
 class Columns:
     """For a dataclass whose fields are arrays of one length: a table without an index."""
 
-    def take(self: Any, rows: Indices | Flags) -> Self:  # type: ignore[misc]
+    __dataclass_fields__: ClassVar[dict[str, Any]]
+
+    def take(self, rows: Indices | Flags) -> Self:
         """The same columns, for some rows."""
         return replace(self, **{f.name: getattr(self, f.name)[rows] for f in fields(self)})
 

@@ -1,4 +1,4 @@
-"""Tables and a policy in, the plan out: the one path of the commands, the pages and the nightly run."""
+"""Tables and a policy in, the plan out: the one path for commands, pages and nightly runs."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import asdict, dataclass, field

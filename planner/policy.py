@@ -234,7 +234,7 @@ class Policy(Rules):
     def to_table(self) -> dict[str, Any]:
         """The keys that were set, as `policy_from_table` takes them back to the digit."""
         table = self.model_dump(mode="python", by_alias=True, exclude_unset=True, exclude_none=True)
-        return _plain(table)  # type: ignore[no-any-return]
+        return _plain(table)
 
     def overridden(self, **keys: object) -> "Policy":
         """With top-level keys from the command line; None changes nothing."""

@@ -206,7 +206,7 @@ def _run(
                     "detected_at": detected,
                     "detected_by": np.array(["self", None, "demand", "check"])[ending],
                     "restored_at": restored,
-                    "note": np.where(ending == 1, "restored after a false alarm", None),  # type: ignore[call-overload]
+                    "note": np.array([None, "restored after a false alarm", None, None])[ending],
                 }
                 | steps
             )

@@ -26,7 +26,7 @@ class Survival:
         return np.cumprod(1 - np.minimum(ratio(self.ended, self.at_risk, 0.0), 1))
 
     def plotting_points(self) -> tuple[Floats, Floats]:
-        """Times and shares ended for a probability plot; an exact time is at the middle of its step."""
+        """Times and shares ended, to plot; an exact time is at the middle of its step."""
         after = 1 - self.reliability
         before = np.append(0, after[:-1])
         share = (before + after) / 2 if self.method == "Kaplan–Meier" else after
@@ -92,7 +92,7 @@ def _turnbull(sample: Sample) -> Survival:
 
 @dataclass(frozen=True, eq=False)
 class Curves:
-    """Measures at the ends of equal steps of time (GOST R 27.010, 6.2.3 to 6.2.5, 6.4.17, 6.4.18)."""
+    """Measures at equal steps of time (GOST R 27.010, 6.2.3 to 6.2.5, 6.4.17, 6.4.18)."""
 
     method: str
     time: Floats
@@ -139,8 +139,8 @@ def estimate_curves(sample: Sample, confidence: float, steps: int = 10) -> Curve
     before = np.append(1, reliability[:-1])
     mean_alive = np.where(events > 1e-9, ratio((before - reliability) / width, rate.value), before)
     with np.errstate(divide="ignore"):
-        mean = (-np.log(part) / time + 0.0 for part in (share.value, share.upper, share.lower))
-        mean_rate = Estimates(*mean, so_far, "No item lasted this long.")  # type: ignore[call-arg]
+        mean, least, most = 0.0 - np.log([share.value, share.upper, share.lower]) / time
+    mean_rate = Estimates(mean, least, most, so_far, "No item lasted this long.")
     share = Estimates(share.value, share.lower, share.upper, so_far, nobody)
     return Curves(survival.method, time, share, rate.times(mean_alive), rate, mean_rate)
 

@@ -1,5 +1,7 @@
 """A chi-square test of fit that holds under censoring and truncation."""
 
+from itertools import pairwise
+
 import numpy as np
 from scipy.special import chdtrc
 
@@ -55,7 +57,7 @@ def _score_test(fitted: Fitted, tested: np.ndarray) -> Floats:
 
     scores = [by_life(chance[row]) - entered[row] for row in range(1, 1 + len(family.parameters))]
     odds = 1 / np.expm1(high - low)
-    for start, end in zip(edges[:-1], edges[1:], strict=True):
+    for start, end in pairwise(edges):
         first, last = start[group], end[group]
         before, after = (np.clip(hazard, first, last) - first for hazard in (low, high))
         ending = np.where(

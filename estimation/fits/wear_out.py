@@ -30,7 +30,10 @@ class WearOut:
 
     @property
     def is_significant(self) -> Flags:
-        return (self.p_value < SIGNIFICANCE) & (self.weibull.position[1] > np.log(SLIGHTEST_SHAPE))
+        return self.is_shown(SIGNIFICANCE)
+
+    def is_shown(self, level: float) -> Flags:
+        return (self.p_value < level) & (self.weibull.position[1] > np.log(SLIGHTEST_SHAPE))
 
 
 def detect_wear_out(sample: Sample) -> WearOut:

@@ -96,7 +96,10 @@ def merged(records: Outages) -> Outages:
         restored=np.logical_or.reduceat(records.restored, first) & np.isfinite(end),
         found_by=found_by,
         dated=outages.dated & (~was_hidden | (outages.detected > outages.start)),
-        **{name: summed(getattr(records, name)) for name in (*_DELAYS, "repair")},
+        admin_delay=summed(records.admin_delay),
+        logistic_delay=summed(records.logistic_delay),
+        technical_delay=summed(records.technical_delay),
+        repair=summed(records.repair),
     )
 
 

@@ -108,7 +108,7 @@ def compare_rates(
     rates = Rate(counts, hours, factor).estimates(confidence, "These assets were never up.")
     assets = total(cell, history.observed_hours > 0, size)
     found: list[list[RateRatio]] = [[] for _ in history.groups]
-    for i in np.flatnonzero(assets):
+    for i in np.flatnonzero(assets).tolist():
         tested = float(p_value[i]) if np.isfinite(other_per_own[i]) else None
         name = values[cells[i] % len(values)]
         found[group[i]].append(RateRatio(name, int(assets[i]), rates.at(i), ratios.at(i), tested))

@@ -1,6 +1,6 @@
 """What a log says about a rate, a mean or a share, and the bounds that follow."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -46,16 +46,17 @@ class Estimates:
 
     def reciprocal(self, reason: ArrayLike) -> "Estimates":
         """A mean time from a rate."""
-        inverse = (ratio(1, part) for part in (self.value, self.upper, self.lower))
-        return Estimates(*inverse, self.n, reason)  # type: ignore[call-arg]
+        value, lower, upper = ratio(1, [self.value, self.upper, self.lower])
+        return Estimates(value, lower, upper, self.n, reason)
 
     def complement(self) -> "Estimates":
         """Availability from unavailability."""
         return Estimates(1 - self.value, 1 - self.upper, 1 - self.lower, self.n, self.reason)
 
     def times(self, factor: Floats) -> "Estimates":
-        scaled = (part * factor for part in (self.value, self.lower, self.upper))
-        return Estimates(*scaled, self.n, self.reason)  # type: ignore[call-arg]
+        return replace(
+            self, value=self.value * factor, lower=self.lower * factor, upper=self.upper * factor
+        )
 
 
 def checked_confidence(confidence: float) -> float:

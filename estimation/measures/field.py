@@ -79,8 +79,9 @@ def availability_measures(
     )
 
     def lost_share(idle: Floats) -> Estimates:
-        shares = (ratio(hours + idle, hours + idle + up) for hours in (down, least, most))
-        return Estimates(*shares, failures, reason)  # type: ignore[call-arg]
+        hours = np.array([down, least, most]) + idle
+        value, lower, upper = ratio(hours, hours + up)
+        return Estimates(value, lower, upper, failures, reason)
 
     unavailability = lost_share(np.zeros(len(up)))
     lost = lost_share(history.by_group(history.planned_hours))

@@ -12,7 +12,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.optimize.elementwise import find_root
 
-from estimation.arrays import Flags, Floats, ratio, total
+from estimation.arrays import Flags, Floats, Indices, ratio, total
 from estimation.history.lives import Ending, Gaps, Lives
 from estimation.measures.evidence import Rate
 
@@ -162,9 +162,9 @@ def _root(score: Callable[[Floats], Floats], least: Floats, reach: float, wanted
     if not wanted.any():
         return root
 
-    def at(log_rate: Floats, group: Floats) -> Floats:
-        rates[group.astype(int)] = np.exp(log_rate)
-        return score(rates)[group.astype(int)]
+    def at(log_rate: Floats, group: Indices) -> Floats:
+        rates[group] = np.exp(log_rate)
+        return score(rates)[group]
 
     group = np.flatnonzero(wanted & (least > 0))
     low = np.log(least[group]) - 1e-6

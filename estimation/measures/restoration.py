@@ -92,7 +92,7 @@ def _repair_variance(history: History, confidence: float, lacking: np.ndarray) -
 
 
 def split_of_restoration(history: History) -> dict[str, Floats]:
-    """Hours per finished restoration by cause; with `unexplained` they add up to its mean length."""
+    """Hours per finished restoration by cause; with `unexplained` they add up to the mean."""
     done = history.failures.take(history.failures.restored)
     length = done.end - done.start
     parts = np.nan_to_num([getattr(done, part) for part in PARTS])

@@ -137,10 +137,10 @@ def _power_law(data: Recurrence, failures: Floats, wanted: Flags) -> tuple[Float
         slope = total(data.group, xlogy(end**power, end) - xlogy(start**power, start), data.groups)
         return count + shape * (log_times - count * ratio(slope, exposure(shape)))
 
-    def at(log_shape: Floats, which: Floats) -> Floats:
+    def at(log_shape: Floats, which: Indices) -> Floats:
         shape = np.ones(data.groups)
-        shape[which.astype(int)] = np.exp(log_shape)
-        return score(shape)[which.astype(int)]
+        shape[which] = np.exp(log_shape)
+        return score(shape)[which]
 
     shape = np.full(data.groups, np.nan)
     if len(which := np.flatnonzero(wanted & (count > 0) & (failures > 0))):

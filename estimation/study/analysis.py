@@ -6,7 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
-from estimation.arrays import Flags, Floats, ratio, total
+from estimation.arrays import Flags, Floats, Indices, ratio, total
 from estimation.fits.from_history import life_sample
 from estimation.fits.sample import Sample
 from estimation.fits.wear_out import WearOut, detect_wear_out
@@ -137,15 +137,41 @@ class Analysis:
         lost = self.history.by_asset(lives.asset[last.life], (last.upper - last.lower) / 2)
         return np.maximum(self.history.up_hours - lost, self.history.up_hours / 2)
 
-    def widened(self, rate: Rate, counts: Floats, among: Flags | bool = True) -> Rate:
+    def widened(self, rate: Rate, counts: Floats) -> Rate:
         """A rate with bounds that allow for assets whose `counts` differ more than by chance."""
-        hours = self.history.up_hours * among
-        spread = measure_dispersion(self.history.assets.group, counts, hours, self.groups)
+        spread = measure_dispersion(
+            self.history.assets.group, counts, self.sound_hours, self.groups
+        )
         return replace(rate, dispersion=rate.dispersion * spread.factor)
 
     @cached_property
     def hidden_rate(self) -> Rate:
-        return self.widened(self.rates.hidden, self.maybe_hidden_counts)
+        history, counts = self.history, self.maybe_hidden_counts
+        rate = self.widened(self.rates.hidden, counts)
+        # The worst assets are sound for the least time, so pooling gives them too little weight.
+        own_rates = ratio(counts, self.sound_hours, 0.0)
+        mean = ratio(
+            history.by_group(own_rates * history.up_hours), history.by_group(history.up_hours)
+        )
+        pooled = ratio(history.by_group(counts), history.by_group(self.sound_hours))
+        differs = rate.dispersion > self.rates.hidden.dispersion
+        return replace(
+            rate, hours=rate.hours * np.where(differs, np.fmin(ratio(pooled, mean), 1), 1)
+        )
+
+    def rates_of_assets(self, assets: Indices) -> FailureRates:
+        """The rates of single assets, given in rising order, with their groups' demand rates."""
+        lives, gaps = self.lives
+        kept = np.isin(lives.asset, assets)
+        lives, gaps = lives.take(kept), gaps.take(kept[gaps.life])
+        group = self.history.assets.group[assets]
+        return estimate_rates(
+            replace(lives, group=np.searchsorted(assets, lives.asset)),
+            replace(gaps, life=(np.cumsum(kept) - 1)[gaps.life]),
+            self.stated("hidden_share")[group],
+            self.rates.demand_used[group],
+            self.is_watched[group],
+        )
 
     @cached_property
     def evident_rate(self) -> Rate:

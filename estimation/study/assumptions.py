@@ -30,7 +30,8 @@ def list_assumptions(analysis: Analysis) -> list[tuple[str, ...]]:
         return [
             (
                 not history.window_is_given,
-                "The window is the span of the log. If records were kept for longer, give --from and --to.",
+                "The window is the span of the log. If records were kept for longer, give --from "
+                "and --to.",
             ),
             (
                 not has_register[i],
@@ -40,16 +41,19 @@ def list_assumptions(analysis: Analysis) -> list[tuple[str, ...]]:
             ),
             (
                 has_register[i] and unregistered[i],
-                f"The register lacks {counted(unregistered[i], 'asset')}, taken as in service for the whole window.",
+                f"The register lacks {counted(unregistered[i], 'asset')}, taken as in service for "
+                "the whole window.",
             ),
             (
                 unstated[i],
-                f"Where the log does not say how failures were found (detected_by), {share} of them are taken as hidden.",
+                f"Where the log does not say how failures were found (detected_by), {share} of "
+                "them are taken as hidden.",
             ),
             (
                 undated[i],
                 "Where the moment of a hidden failure is unknown, its restoration counts from "
-                "detection: MFDT is not in MTTR, and the logged availability leaves out the hidden time.",
+                "detection: MFDT is not in MTTR, and the logged availability leaves out the "
+                "hidden time.",
             ),
             (
                 analysis.dated_at_detection[i],
@@ -78,20 +82,24 @@ def list_assumptions(analysis: Analysis) -> list[tuple[str, ...]]:
             (
                 part_time[i],
                 "Some assets run part of the time: failure_rate, MTTF and MOTBF count operating "
-                "hours. The hidden and evident rates and the fits count calendar hours, as checks do.",
+                "hours. The hidden and evident rates and the fits count calendar hours, as checks "
+                "do.",
             ),
             (
                 factor[i] > 1,
-                "The assets differ more than chance explains (overdispersion), so the bounds on the rates are widened.",
+                "The assets differ more than chance explains (overdispersion), so the bounds on "
+                "the rates are widened.",
             ),
             (
                 conflict[i],
-                f"The log contradicts the prior of {format_rate(known.prior_rate or 0)}: it shows far "
+                f"The log contradicts the prior of {format_rate(known.prior_rate or 0)}: it shows "
+                "far "
                 f"{'more' if conflict[i] > 0 else 'fewer'} hidden failures.",
             ),
             (
                 history.shares_assets,
-                "Each group is one kind of failure of the whole fleet; outages of other kinds count as planned.",
+                "Each group is one kind of failure of the whole fleet; outages of other kinds "
+                "count as planned.",
             ),
         ]
 

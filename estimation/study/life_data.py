@@ -81,7 +81,8 @@ def study_life_data(
         np.append(between, np.maximum(since_last, 0)), np.append(between, np.full(len(end), np.inf))
     )
     ranking = rank_fits(sample, confidence, names)[0].noting(
-        "The fits are of the times between events, as if each event renewed its asset; a trend speaks against that."
+        "The fits are of the times between events, as if each event renewed its asset; a trend "
+        "speaks against that."
     )
     return LifeStudy(
         data.report,

@@ -209,12 +209,12 @@ class Study:
     @cached_property
     def priors(self) -> list[PriorUpdate | None]:
         prior, log = self.analysis.prior, self.analysis.hidden_rate
-        stages = [
+        before, data, after = [
             evidence.estimates(self.confidence, self.analysis.no_rate_reason)
             for evidence in (prior, log, prior.updated(log))
         ]
         return [
-            PriorUpdate(*(stage.at(i) for stage in stages), bool(conflict))  # type: ignore[call-arg]
+            PriorUpdate(before.at(i), data.at(i), after.at(i), bool(conflict))
             if np.isfinite(prior.count[i])
             else None
             for i, conflict in enumerate(prior.conflict(log))

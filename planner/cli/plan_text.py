@@ -7,6 +7,8 @@ from planner.cli.study_text import MOST_LISTED, print_assumptions
 from planner.plan import Plan
 from planner.recommend.explain import explain_fleet, explain_function
 
+_OWN_STATUS = {"infeasible": " (misses the target)", "no_data": " (failed every check; replace it)"}
+
 
 def print_plan(plan: Plan) -> None:
     """The intervals, why each is what it is, what changes, and the assumptions."""
@@ -47,8 +49,7 @@ def print_plan(plan: Plan) -> None:
     say()
     for one in plan.recommendations:
         own = [
-            f"{a.asset} every {format_duration(a.interval_hours)}"
-            + " (misses the target)" * (a.status == "infeasible")
+            f"{a.asset} every {format_duration(a.interval_hours)}" + _OWN_STATUS.get(a.status, "")
             for a in one.own_intervals
         ]
         more = f" and {counted(len(own) - MOST_LISTED, 'other')}" if len(own) > MOST_LISTED else ""

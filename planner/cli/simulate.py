@@ -80,7 +80,9 @@ def command(
         return
     tables = fleet.tables
     say(
-        f"Made up {counted(len(tables.assets), 'asset')}, {counted(len(tables.events), 'event')} and "
-        f"{counted(len(tables.checks), 'check')}, from {fleet.start:%Y-%m-%d} to {fleet.end:%Y-%m-%d}."
+        f"Made up {counted(len(tables.assets), 'asset')}, {counted(len(tables.events), 'event')} "
+        "and "
+        f"{counted(len(tables.checks), 'check')}, from {fleet.start:%Y-%m-%d} to "
+        f"{fleet.end:%Y-%m-%d}."
     )
     say(f"Wrote {', '.join(files)}")

@@ -133,7 +133,8 @@ def _print_ranking(title: str, ranking: Ranking, show: Callable[[float], str] | 
         [
             fit.distribution,
             format_parameters(fit, in_hours=show is not None),
-            f"{(show or format_number)(b10.value or 0)} ({format_bounds(b10, show or format_number)})",
+            f"{(show or format_number)(b10.value or 0)} "
+            f"({format_bounds(b10, show or format_number)})",
             f"{fit.log_likelihood:.2f}",
             "-" if fit.aicc is None else f"{fit.aicc:.1f}",
             _number(fit.p_value),

@@ -34,7 +34,9 @@ def choose_options(owner: Indices, cost: Floats, limits: Sequence[Limit]) -> Ind
     np.minimum.at(cheapest, owner, cost)
     extra = cost - cheapest[owner]
     # Too dear an option alone would swamp the differences that matter.
-    possible = np.all([limit.use <= limit.most * (1 + 1e-12) for limit in limits] or [True], axis=0)
+    possible = np.ones(len(owner))
+    for limit in limits:
+        possible *= limit.use <= limit.most * (1 + 1e-12)
     typical = np.median(extra[extra > 0]) if extra.any() else 1.0
     constraints = [LinearConstraint(csr_array((np.ones(len(owner)), (owner, options))), 1, 1)]
     constraints += [
@@ -46,7 +48,7 @@ def choose_options(owner: Indices, cost: Floats, limits: Sequence[Limit]) -> Ind
         extra / typical * SCALE,
         constraints=constraints,
         integrality=np.ones(len(owner)),
-        bounds=Bounds(0, np.broadcast_to(possible, owner.shape).astype(float)),
+        bounds=Bounds(0, possible),
         options={"mip_rel_gap": 0, "time_limit": 300},
     )
     if result.status == _INFEASIBLE:

@@ -160,7 +160,8 @@ def advise(
 
     recommendations = tuple(recommend(i) for i in range(len(names)))
     notes += [
-        f"The policy has rules for {name!r}, but the data has no such group.{did_you_mean(name, names)}"
+        f"The policy has rules for {name!r}, but the data has no such "
+        f"group.{did_you_mean(name, names)}"
         for name in policy.groups
         if name not in names
     ]
@@ -185,7 +186,7 @@ def _misses_target(
     functions: tuple[FunctionResult, ...],
     names: tuple[str, ...],
 ) -> Flags:
-    """A group in a safety function answers to the function's target, and to one in its own table."""
+    """A group in a safety function answers to that target, and to one in its own table."""
     misses = cases.needs_checks & (bound > cases.stated("target") * ROUNDING)
     planned = [function for function in functions if function.bound is not None]
     for name in {name for function in planned for name in function.groups}:
@@ -210,7 +211,7 @@ def _statuses(cases: Cases, choice: Choice, misses: Flags) -> list[Status]:
     )
     is_capped = (following <= choice.limit) & ~choice.is_cheapest & (choice.shared_by == "")
     status = np.select(
-        [cases.is_self_revealing, ~cases.has_data, misses, is_capped],
+        [cases.is_self_revealing, ~cases.has_data | cases.hidden.is_unbounded, misses, is_capped],
         ["no_hidden_failures", "no_data", "infeasible", "capped"],
         "ok",
     )

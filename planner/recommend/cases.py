@@ -92,7 +92,7 @@ def gather_cases(
     current, current_source = _current_intervals(analysis, rules, approved)
     return Cases(
         group=group,
-        rules=tuple(rules[i] for i in group),
+        rules=tuple(rules[i] for i in group.tolist()),
         assets=np.append(
             in_service - total(group[groups:], 1.0, groups), np.ones(len(group) - groups)
         ),

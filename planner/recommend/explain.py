@@ -46,8 +46,14 @@ def explain(cases: Cases, choice: Choice, case: int, status: Status, bound: floa
     shared_by = choice.shared_by[case]
     if shared_by and shared_by != BUDGET:
         if status == "infeasible":
-            return f"The target of {shared_by}, or this group's own, cannot be met {level}. A check every {every} {gives}."
-        return f"A check every {every} is this group's part of the cheapest set of intervals that meets the target of {shared_by} {level}."
+            return (
+                f"The target of {shared_by}, or this group's own, cannot be met {level}. A check "
+                f"every {every} {gives}."
+            )
+        return (
+            f"A check every {every} is this group's part of the cheapest set of intervals that "
+            f"meets the target of {shared_by} {level}."
+        )
     if np.isnan(limit):
         return f"No interval meets the {target} {level}; a check every {every} {gives}" + (
             "." if shared_by else ", the least that the policy permits."
@@ -57,7 +63,10 @@ def explain(cases: Cases, choice: Choice, case: int, status: Status, bound: floa
     elif rules.overhaul:
         holds = f"The {target} holds {level} with the overhauls alone"
     elif cases.items.worst[PARAMETERS.index("demand_rate"), case] > 0:
-        holds = f"The {target} holds {level} at any long interval, since demands expose failures soon enough"
+        holds = (
+            f"The {target} holds {level} at any long interval, since demands expose failures soon "
+            "enough"
+        )
     else:
         holds = f"The {target} holds {level} at any long interval"
     if shared_by:
@@ -74,7 +83,8 @@ def explain(cases: Cases, choice: Choice, case: int, status: Status, bound: floa
     if choice.is_cheapest[case]:
         return f"{holds}; {every} is cheapest once down time is paid for."
     if status == "capped":
-        return f"{holds}, but {growth if choice.is_growth_limited[case] else f'the policy permits at most {every}'}."
+        cap = growth if choice.is_growth_limited[case] else f"the policy permits at most {every}"
+        return f"{holds}, but {cap}."
     return (
         f"{holds}; {every} is the longest allowed interval within that."
         if rules.allowed_intervals
@@ -113,6 +123,7 @@ def model_assumptions(
     ]
     shape = np.exp(np.nan_to_num(analysis.wear_out.weibull.position[1, group]))
     logged = format_rate(np.nan_to_num(analysis.hidden_rate.value[group]))
+    verb = "rise" if hidden.surely_wears_out[group] else "may rise"
     sentences = [
         (
             unknown and cases.needs_checks[group],
@@ -124,14 +135,19 @@ def model_assumptions(
         ),
         (
             hidden.wears_out[group],
-            f"Hidden failures rise with age (Weibull shape {format_number(shape)}), so the plan is for the "
-            f"assets' ages over the next {format_duration(horizon)}: {format_rate(cases.items.value[HIDDEN, group])}, "
+            f"Hidden failures {verb} with age (Weibull shape {format_number(shape)}), so the plan "
+            "is "
+            "for the "
+            f"assets' ages over the next {format_duration(horizon)}: "
+            f"{format_rate(cases.items.value[HIDDEN, group])}, "
             f"against {logged} in the log. Plan again before then.",
         ),
         (
             outliers,
-            "Assets with far more hidden failures than their peers have their own intervals. They still count in "
-            "the group's rate; in a group of their own they would let the rest be checked less often.",
+            "Assets with far more hidden failures than their peers have their own intervals. They "
+            "still count in "
+            "the group's rate; in a group of their own they would let the rest be checked less "
+            "often.",
         ),
         (
             hidden.prior_is_dropped[group],
@@ -139,7 +155,8 @@ def model_assumptions(
         ),
         (
             hidden.log_is_worse[group],
-            f"The log contradicts the policy's hidden_rate: it shows {logged}. The plan still uses the policy's.",
+            f"The log contradicts the policy's hidden_rate: it shows {logged}. The plan still uses "
+            "the policy's.",
         ),
     ]
     return tuple(text for holds, text in sentences if holds)

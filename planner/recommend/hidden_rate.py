@@ -1,17 +1,20 @@
 """The hidden rate to plan for: the policy's, a posterior, the log's, or that of the coming ages."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from estimation.arrays import Flags, Floats, Indices, ratio
 from estimation.fits.wear_out import coming_rate, worst_laws
 from estimation.history.timeline import FoundBy
-from estimation.measures.evidence import Rate
+from estimation.measures.hidden import FailureRates
 from estimation.measures.population import find_outliers
 from estimation.study.analysis import Analysis
 from planner.policy import Rules
+
+# Overlooking wear-out costs safety, so a plan heeds weaker evidence than a report would state.
+SUSPICION = 0.1
 
 
 @dataclass(frozen=True, eq=False)
@@ -24,8 +27,10 @@ class HiddenRates:
     hours: (
         Floats  # the exposure behind the bound; NaN where more service would not simply add to it
     )
+    is_unbounded: Flags  # `bound` is only a stand-in
     outliers: Indices
     wears_out: Flags  # this and the rest are by group only
+    surely_wears_out: Flags
     prior_is_dropped: Flags
     log_is_worse: Flags  # than the policy's rate
 
@@ -54,20 +59,26 @@ def plan_hidden_rates(
 
     given = stated(rules, "hidden_rate")
     is_given = ~np.isnan(given)
-    wears_out = analysis.wear_out.is_significant & ~is_given & (logged.count > 0)
+    wears_out = analysis.wear_out.is_shown(SUSPICION) & ~is_given & (logged.count > 0)
     wears_out &= history.by_group(history.in_service_at_end) > 0
     if wears_out.any():
         aged_value, aged_bound = _rates_of_coming_ages(
             analysis, wears_out, confidence, horizon, delay
         )
-        # Failures of unstated origin may be dated at detection; then age must earn no credit.
-        floor = analysis.found_by(FoundBy.UNSTATED) > 0
+        # Youth earns no credit on a suspicion, nor from failures that may be dated at detection.
+        floor = (analysis.found_by(FoundBy.UNSTATED) > 0) | ~analysis.wear_out.is_significant
         value = np.where(wears_out, np.fmax(aged_value, np.where(floor, value, 0)), value)
         bound = np.where(wears_out, np.fmax(aged_bound, np.where(floor, bound, 0)), bound)
     source = np.select([is_given, has_prior & ~wears_out], ["policy", "prior"], "log")
     value, bound = np.where(is_given, given, value), np.where(is_given, given, bound)
 
-    outliers, own = _outliers(analysis)
+    outliers, rates = _outliers(analysis)
+    # Where every check failed, the least that the log shows stands in for the rate.
+    own = replace(
+        rates.hidden,
+        hours=np.where(rates.is_saturated, analysis.sound_hours[outliers], rates.hidden.hours),
+        dispersion=np.where(rates.is_saturated, 1.0, rates.hidden.dispersion),
+    )
     group = history.assets.group[outliers]
     return HiddenRates(
         value=np.append(value, np.fmax(own.value, value[group])),
@@ -77,25 +88,21 @@ def plan_hidden_rates(
             np.where(is_given | wears_out, np.nan, hours), np.full(len(outliers), np.nan)
         ),
         outliers=outliers,
+        is_unbounded=np.append(np.zeros(groups, bool), rates.is_saturated),
         wears_out=wears_out,
+        surely_wears_out=analysis.wear_out.is_significant,
         prior_is_dropped=is_dropped & ~is_given,
         log_is_worse=logged.lower(np.full(groups, 0.975)) > given,
     )
 
 
-def _outliers(analysis: Analysis) -> tuple[Indices, Rate]:
-    """The assets in service that have far more hidden failures than their peers, and their rates."""
+def _outliers(analysis: Analysis) -> tuple[Indices, FailureRates]:
+    """The assets in service with far more hidden failures than their peers, and their rates."""
     history, whole = analysis.history, analysis.rates.hidden
     group, counts = history.assets.group, analysis.maybe_hidden_counts
-    is_outlier = find_outliers(group, counts, history.up_hours, analysis.groups).is_outlier
+    is_outlier = find_outliers(group, counts, analysis.sound_hours, analysis.groups).is_outlier
     is_outlier &= ((whole.count > 0) & (whole.hours > 0))[group] & history.in_service_at_end
-    failures = history.failures
-    unstated = history.by_asset(failures.asset, failures.found_by == FoundBy.UNSTATED)
-    hidden = counts - (1 - analysis.stated("hidden_share")[group]) * unstated
-    # An asset that fails often spends much of its logged up time failed.
-    exposure = ratio(analysis.sound_hours, history.by_group(analysis.sound_hours)[group], 0.0)
-    own = Rate(hidden, exposure * whole.hours[group], whole.dispersion[group])
-    return np.flatnonzero(is_outlier), own.take(is_outlier)
+    return np.flatnonzero(is_outlier), analysis.rates_of_assets(np.flatnonzero(is_outlier))
 
 
 def _rates_of_coming_ages(

@@ -17,9 +17,7 @@ def outcomes_at(cases: Cases, interval: Floats) -> list[Outcome | None]:
     size, is_known = len(interval), np.isfinite(interval) & cases.needs_checks
     hours = np.where(is_known, interval, YEAR)
     found, bound = cases.items.performance(hours), cases.items.bound(hours)
-    is_priced = ~np.isnan(
-        [cases.stated(key) for key in ("check_cost", "downtime_cost", "repair_cost")]
-    ).all(axis=0)
+    prices = np.array([cases.stated(key) for key in ("check_cost", "downtime_cost", "repair_cost")])
     checks = total(cases.group, is_known * cases.assets * YEAR * found.check_frequency, size)
     cost = total(
         cases.group, is_known * cases.assets * yearly_cost(cases, np.arange(size), found), size
@@ -32,7 +30,7 @@ def outcomes_at(cases: Cases, interval: Floats) -> list[Outcome | None]:
             float(bound[i]),
             float(checks[i]),
             finite(work[i]),
-            float(cost[i]) if is_priced[i] else None,
+            float(cost[i]) if np.isfinite(prices[:, i]).any() else None,
             bool(meets[i]),
         )
         if is_known[i]

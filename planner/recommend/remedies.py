@@ -55,7 +55,8 @@ def find_remedies(cases: Cases, choice: Choice, which: Indices) -> dict[int, lis
         best = np.flatnonzero(meets & (case == owner))[-1]
         if wider[best] != items.arrangements[best]:
             remedies[owner].append(
-                f"another channel ({wider[best].voting}, common cause {format_number(wider[best].common_cause)}), "
+                f"another channel ({wider[best].voting}, common cause "
+                f"{format_number(wider[best].common_cause)}), "
                 f"checked in turn every {format_duration(hours[best])}"
             )
     return remedies

@@ -123,7 +123,8 @@ def share_out(
                 for key, one in zip(budget, spending, strict=True)
             )
             notes.append(
-                f"The budget is too small for any permitted plan. The least one is given; it needs {' and '.join(needs)} a year."
+                "The budget is too small for any permitted plan. The least one is given; it needs "
+                f"{' and '.join(needs)} a year."
             )
         shared_by[cases.needs_checks & (shared_by == "")] = BUDGET
     if chosen is not None:
