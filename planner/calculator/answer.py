@@ -119,7 +119,10 @@ def _search(question: Question) -> tuple[str, str, float, bool]:
     assert question.target is not None
     target = format_number(question.target)
     shortest, longest = _range(question, question.target)
-    found = longest_interval(question.judged_unavailability, question.target, shortest, longest)
+    points = 7 + int(math.log10(longest / shortest))
+    found = longest_interval(
+        question.judged_unavailability, question.target, shortest, longest, points
+    )
     limit, best = float(found.limit[0]), float(found.best_interval[0])
     capped = longest == question.cap
     if not found.feasible[0]:

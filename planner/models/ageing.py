@@ -63,6 +63,8 @@ def cycle_stretch(item: Item, interval: float, life: Life, until: float | None =
         number, offset, weight = _nodes(item, interval, until, ages, counts, count_weights)
         age = number * interval + offset
         weight = weight * _undisturbed(item, interval, number, offset)
+        # Past the last landmark nothing is left, and SciPy's density may be 0 times infinity.
+        weight, age = weight * (age < ages[-1]), np.minimum(age, ages[-1])
         up = np.sum(weight * life.sf(age))
         failing = weight * life.pdf(age)
         ends = count_weights * _undisturbed(item, interval, counts, until)

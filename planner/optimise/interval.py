@@ -17,7 +17,6 @@ __all__ = ["IntervalSearch", "longest_interval"]
 
 Curve = Callable[[Floats], Floats]
 
-_SCAN_POINTS = 7
 _LIMIT_TOLERANCE = 1e-11  # relative, in the interval
 _BEST_TOLERANCE = 1e-5  # the curve is flat there, so its value has twice as many digits
 _NOISE = 1e-12  # relative differences below this are rounding on a plateau
@@ -36,12 +35,17 @@ class IntervalSearch:
 
 
 def longest_interval(
-    unavailability: Curve, target: ArrayLike, shortest: ArrayLike, longest: ArrayLike
+    unavailability: Curve,
+    target: ArrayLike,
+    shortest: ArrayLike,
+    longest: ArrayLike,
+    scan_points: int = 7,
 ) -> IntervalSearch:
     """The upper crossing of each target between `shortest` and `longest` hours.
 
     `unavailability` maps n intervals to n unavailabilities, each on its own curve, which is
-    U-shaped or monotone. It is never called outside the limits.
+    U-shaped or monotone. It is never called outside the limits. The search begins with
+    `scan_points` intervals evenly spaced in their logarithm; a very wide range wants more.
     """
     goal, low, high = np.broadcast_arrays(
         *(np.atleast_1d(np.asarray(given, dtype=float)) for given in (target, shortest, longest))
@@ -55,18 +59,18 @@ def longest_interval(
             raise CheckplanError("The model gave no unavailability for an interval in the search.")
         return values
 
-    scan = np.clip(np.geomspace(low, high, _SCAN_POINTS), low, high)
+    scan = np.clip(np.geomspace(low, high, scan_points), low, high)
     values = np.array([curve(hours) for hours in scan])
     best, least = _minimum(curve, scan, values, goal)
     unlimited = values[-1] <= goal
     feasible = (values <= goal).any(axis=0) | (least <= goal)
 
     # The bracket: the last point known to meet the target, and the next point of the scan.
-    last = _SCAN_POINTS - 1 - np.argmax(values[::-1] <= goal, axis=0)
+    last = scan_points - 1 - np.argmax(values[::-1] <= goal, axis=0)
     scanned = _pick(values, last) <= goal
     good = np.where(scanned, _pick(scan, last), best)
     at_good = np.where(scanned, _pick(values, last), least)
-    following = np.minimum((scan <= good).sum(axis=0), _SCAN_POINTS - 1)
+    following = np.minimum((scan <= good).sum(axis=0), scan_points - 1)
     bad = np.where(feasible & ~unlimited, _pick(scan, following), good)
     limit = _crossing(curve, goal, good, at_good, bad, _pick(values, following))
     # Of equally good intervals, the longest is the cheapest.

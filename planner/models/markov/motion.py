@@ -171,6 +171,9 @@ def _settled(before: Floats, now: Floats, strides_left: int) -> bool:
     """Whether the probabilities keep their proportions, so that only their sum still changes."""
     if not now.any():
         return True
+    if strides_left > 1e8:
+        # A drift that rounding hides in one stride could add up over so many.
+        return False
     change = abs(now / now.sum() - before / before.sum())
     return bool(np.all(change <= max(1e-11 / strides_left, 2e-14) * now / now.sum() + 1e-280))
 

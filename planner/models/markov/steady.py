@@ -21,6 +21,10 @@ _SMALLEST = 1e-300
 _TOLERANCE = 1e-12
 _MOST_CYCLES = 400
 _SWEEPS = 8
+_UNSETTLED = (
+    "The steady state of this large chain did not settle to 9 digits. "
+    "Lump identical units, or solve independent parts apart."
+)
 
 
 def limit_distribution(rates: csr_array, start: Floats) -> Floats:
@@ -103,19 +107,31 @@ def _by_folding(rates: csr_array) -> Floats | None:
 
 def _by_aggregation(rates: csr_array) -> Floats:
     """Multilevel aggregation: fast moves settle by iteration, slow ones on a coarser chain."""
-    shares = np.full(rates.shape[0], 1 / rates.shape[0])
-    groupings: list[Indices] = []
-    for cycle in range(_MOST_CYCLES):
-        if cycle < 3:
-            # The first groupings rest on poor weights.
-            groupings.clear()
+    size = rates.shape[0]
+    grouping: list[Indices] = []
+    shares = np.full(size, 1 / size)
+    for _ in range(2):
+        # The first groupings rest on poor weights, and are thrown away.
+        shares = _improved(rates, shares, [], 0)
+    first = _iterated(rates, shares, grouping)
+    # A stalled iteration looks settled too, but does not find its way back after a nudge.
+    nudge = np.random.default_rng(0).uniform(1 - 1e-5, 1 + 1e-5, size)
+    second = _iterated(rates, first * nudge, grouping)
+    if not _alike(first, second, 1e-10):
+        raise CheckplanError(_UNSETTLED)
+    return second
+
+
+def _iterated(rates: csr_array, shares: Floats, groupings: list[Indices]) -> Floats:
+    for _ in range(_MOST_CYCLES):
         before, shares = shares, _improved(rates, shares, groupings, 0)
-        if np.all(abs(shares - before) <= _TOLERANCE * shares + 1e3 * _SMALLEST):
+        if _alike(before, shares, _TOLERANCE):
             return shares
-    raise CheckplanError(
-        f"The steady state of these {shares.size:,} states did not settle to 9 digits. "
-        "Lump identical units, or solve independent parts apart."
-    )
+    raise CheckplanError(_UNSETTLED)
+
+
+def _alike(first: Floats, second: Floats, tolerance: float) -> bool:
+    return bool(np.allclose(first, second, rtol=tolerance, atol=1e3 * _SMALLEST))
 
 
 def _improved(rates: csr_array, shares: Floats, groupings: list[Indices], level: int) -> Floats:
