@@ -11,6 +11,7 @@ from estimation.errors import InputError
 
 # A few durations say little about their spread; this many exponential ones steady it.
 SPREAD_PRIOR_COUNT = 2
+SMALL_SAMPLE = 10
 
 
 @dataclass(frozen=True)
@@ -141,7 +142,9 @@ class Mean(Evidence):
         relative = ratio(hours, ratio(summed, count, 0.0)[group], 1.0)
         squares = total(group, (relative - done) ** 2, groups)
         freedom = np.maximum(count - 1, 0) + SPREAD_PRIOR_COUNT
-        return cls(count, summed, (squares + SPREAD_PRIOR_COUNT) / freedom)
+        spread = (squares + SPREAD_PRIOR_COUNT) / freedom
+        # A small sample tends to lack the long tail, so it counts as exponential at least.
+        return cls(count, summed, np.maximum(spread, ratio(SMALL_SAMPLE, count, 1.0).clip(max=1)))
 
     @property
     def value(self) -> Floats:
