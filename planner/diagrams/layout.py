@@ -49,7 +49,6 @@ def lay_out(diagram: Diagram) -> Layout:
         raise InputError(
             f"{len(chain.states):,} states are too many to draw; the limit is {MOST_DRAWN}."
         )
-    centres = _centres(chain)
     wanted = [
         (a, b, rate_label(diagram, a, b), False)
         for a, b in zip(*chain.rates.nonzero(), strict=True)
@@ -58,6 +57,9 @@ def lay_out(diagram: Diagram) -> Layout:
         for a, b in zip(*check.jumps.nonzero(), strict=True):
             chance = f": {format_share(check.jumps[a, b])}" if check.jumps[a, b] < 1 else ""
             wanted.append((a, b, f"every {format_duration(check.interval)}{chance}", True))
+    # Columns stand far enough apart for an arrow to show on both sides of its label.
+    longest = max((len(label) for _, _, label, _ in wanted), default=0)
+    centres = _centres(chain) * np.maximum(_PITCH, (BOX[0] + 6 * longest + 60, 0))
     arrows: list[Arrow] = []
     taken: dict[tuple[int, int], set[int]] = defaultdict(set)
     for source, target, label, at_check in wanted:
@@ -77,6 +79,7 @@ def lay_out(diagram: Diagram) -> Layout:
 
 
 def _centres(chain: Chain) -> Floats:
+    """Each state's column and row."""
     # Shortcuts such as a common cause must not pull a down state to the left.
     start = np.arange(chain.up.size) == np.argmax(chain.initial + 2 * chain.up)
     columns = steps_from(chain.links, start)
@@ -93,7 +96,7 @@ def _centres(chain: Chain) -> Floats:
         earlier = (links | links.T)[members] & (columns < column)
         order = np.argsort(earlier @ rows / np.maximum(earlier.sum(1), 1), kind="stable")
         rows[members[order]] = np.arange(members.size) - (members.size - 1) / 2
-    return np.column_stack([columns, rows]) * _PITCH
+    return np.column_stack([columns, rows])
 
 
 def _path(start: Floats, end: Floats, bend: float) -> Floats:
