@@ -5,14 +5,19 @@ from dataclasses import asdict, dataclass, field
 from datetime import date, datetime, time
 from functools import cached_property
 
+import pandas as pd
+
 from estimation.history.window import When, hours_from, local_time, parse_moment
 from estimation.ingest import InputReport
 from estimation.study.document import Document, study_json
 from estimation.study.results import Study
 from estimation.tables import Tables
+from estimation.version import VERSION
+from planner.plan_tables import interval_table, records
 from planner.policy import Policy
 from planner.recommend.advise import advise
 from planner.recommend.result import Advice, Recommendation
+from planner.schedule import Schedule, make_schedule
 
 TWO_SIDED_IF_POINT = 0.9
 
@@ -26,6 +31,7 @@ class Scope:
     by: str = "group"
     first_day: When = None  # of the plan; None is the day on which the window ends
     approved_intervals: Mapping[str, float] = field(default_factory=dict)  # hours, by group
+    imports: tuple[int, ...] | None = None  # of a store; None for files, or for all in force
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,6 +43,7 @@ class Plan:
     scope: Scope
     first_day: date
     advice: Advice
+    delay: float = 0.0  # hours from the end of the window to the first day
 
     @property
     def recommendations(self) -> tuple[Recommendation, ...]:
@@ -49,8 +56,26 @@ class Plan:
         pairs = zip(self.study.assumptions, self.recommendations, strict=True)
         return [estimated + one.assumptions for estimated, one in pairs]
 
+    @cached_property
+    def intervals(self) -> pd.DataFrame:
+        """A row for each group, as in `intervals.csv`."""
+        return interval_table(self.study, self.recommendations)
+
+    @cached_property
+    def schedule(self) -> Schedule:
+        """The dated tasks, the crew's load, and the work that does not fit."""
+        approved = self.scope.approved_intervals
+        return make_schedule(
+            self.study, self.policy, self.recommendations, approved, self.first_day
+        )
+
     def to_json(self) -> Document:
         """The document that `run --json` prints."""
+        return self.json_without_tasks() | {"tasks": records(self.schedule.tasks)}
+
+    def json_without_tasks(self) -> Document:
+        """For a writer that adds the tasks a part at a time."""
+        schedule = self.schedule
         document = study_json(self.study)
         for group, one, assumptions in zip(
             document["groups"], self.recommendations, self.assumptions, strict=True
@@ -61,7 +86,18 @@ class Plan:
             "functions": [
                 asdict(one) | {"groups": list(one.groups)} for one in self.advice.functions
             ],
-            "notes": list(self.advice.notes),
+            "notes": [*self.advice.notes, *schedule.notes],
+            "version": VERSION,
+            "policy": self.policy.to_table(),
+            "schedule": {
+                "first_day": schedule.first_day.isoformat(),
+                "last_day": schedule.last_day.isoformat(),
+                "overdue": schedule.overdue,
+                "never_checked": schedule.never_checked,
+                "unfitted": len(schedule.unfitted),
+                "missing_hours": schedule.missing_hours,
+                "weekly_load": records(schedule.weekly_load),
+            },
         }
 
 
@@ -93,4 +129,5 @@ def make_plan(
         scope,
         first_day,
         advise(study.analysis, policy, delay, scope.approved_intervals),
+        delay,
     )

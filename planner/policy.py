@@ -174,6 +174,11 @@ class Crew(_Table):
     ] = WEEKDAYS[:5]
     holidays: tuple[date, ...] = ()
     blackouts: tuple[Blackout, ...] = ()
+    bundle: Annotated[Duration, Field(le=YEAR)] = 336.0  # how early, to share a visit to a site
+
+    @property
+    def is_limited(self) -> bool:
+        return self.hours_per_week is not None or self.hours_per_day is not None
 
 
 class Budget(_Table):

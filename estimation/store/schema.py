@@ -70,3 +70,66 @@ records = {
     )
     for table, columns in COLUMNS.items()
 }
+
+# Texts that a team shares, such as the policy.
+settings = sa.Table(
+    "settings",
+    metadata,
+    sa.Column("name", sa.Text, primary_key=True),
+    sa.Column("value", sa.Text, nullable=False),
+)
+
+# All that is needed to make a plan again. Moments here and below are in UTC.
+plans = sa.Table(
+    "plans",
+    metadata,
+    sa.Column("id", sa.Integer, primary_key=True),
+    sa.Column("saved_at", sa.DateTime, nullable=False),
+    sa.Column("label", sa.Text, nullable=False),
+    sa.Column("version", sa.Text, nullable=False),
+    sa.Column("policy", sa.JSON, nullable=False),
+    sa.Column("scope", sa.JSON, nullable=False),
+    sa.Column("summary", sa.JSON, nullable=False),
+    sa.Column("digest", sa.Text, nullable=False),
+    sa.Column("approval", sa.Integer),  # the highest is in force
+    sa.Column("approved_at", sa.DateTime),
+    sa.Column("approved_by", sa.Text),
+)
+
+plan_groups = sa.Table(
+    "plan_groups",
+    metadata,
+    sa.Column("plan_id", sa.Integer, sa.ForeignKey("plans.id"), primary_key=True),
+    sa.Column("position", sa.Integer, primary_key=True),
+    sa.Column("group", sa.Text, nullable=False),
+    sa.Column("figures", sa.JSON, nullable=False),
+)
+
+runs = sa.Table(
+    "runs",
+    metadata,
+    sa.Column("id", sa.Integer, primary_key=True),
+    sa.Column("started_at", sa.DateTime, nullable=False),
+    sa.Column("finished_at", sa.DateTime),
+    sa.Column("status", sa.Text, nullable=False),
+    sa.Column("plan_id", sa.Integer, sa.ForeignKey("plans.id")),
+    sa.Column("folder", sa.Text),
+    sa.Column("error", sa.Text),
+    sa.Column("imported", sa.JSON, nullable=False),
+    sa.Column("changes", sa.JSON, nullable=False),
+)
+
+alerts = sa.Table(
+    "alerts",
+    metadata,
+    sa.Column("id", sa.Integer, primary_key=True),
+    sa.Column("run_id", sa.Integer),  # no foreign key: an open alert outlives its run
+    sa.Column("kind", sa.Text, nullable=False),
+    sa.Column("subject", sa.Text, nullable=False),
+    sa.Column("state", sa.Text, nullable=False),  # it is raised again only when this changes
+    sa.Column("message", sa.Text, nullable=False),
+    sa.Column("raised_at", sa.DateTime, nullable=False),
+    sa.Column("cleared_at", sa.DateTime),
+    sa.Column("owes_email", sa.Boolean, nullable=False),
+    sa.Column("owes_webhook", sa.Boolean, nullable=False),
+)

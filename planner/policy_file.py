@@ -1,0 +1,96 @@
+"""The policy as a file that people edit: a commented starter, and changes that keep comments."""
+
+from collections.abc import Mapping
+
+import tomlkit
+from tomlkit.exceptions import TOMLKitError
+
+from estimation.errors import InputError
+from estimation.study.results import Study
+from estimation.units import counted, format_duration, format_rate
+from planner.policy import parse_policy
+
+_OPENING = """\
+# The policy of checkplan: the targets, and what is known beside the logs.
+# Take the # off a line to use it. Figures behind a # are examples, unless they cite the log.
+
+# The share of time that an asset may be down, known or not. This is the default: set your own.
+target = 1e-3
+# The target must hold at this confidence; "point" plans on the estimates alone.
+confidence = 0.9
+# How far ahead tasks are dated.
+horizon = "1 year"
+
+# allowed_intervals = ["1 month", "3 months", "6 months", "1 year", "2 years", "4 years"]
+# min_interval = "1 week"
+# max_interval = "8 years"
+# max_growth = 2              # an interval may grow by this factor in one review
+# check_cost = 150            # money for one check
+# crew_hours = "2 h"          # work for one check
+
+# With a crew, checks move earlier to its working days and to stay within its hours.
+# [crew]
+# hours_per_week = 80
+# working_days = ["Mon", "Tue", "Wed", "Thu", "Fri"]
+# holidays = [2030-01-01, 2030-12-25]
+# blackouts = [{ from = 2030-07-01, to = 2030-07-21 }]
+
+# A group's table takes any key from above [crew] but horizon, and these:
+#   current_interval   how often its assets are checked now
+#   demand_rate        real demands on one asset, which expose a hidden failure
+#   miss               the chance that a check passes a failed asset
+#   false_alarm        the chance that a check condemns a sound one
+#   check_time         time out of service for one check; 0 for a check made on line
+#   hidden_share       the share of failures that stay silent, where the log does not say
+"""
+
+
+def starter_policy(study: Study) -> str:
+    """A policy with a table for each group. As it stands, it changes no default."""
+    parts = [_OPENING]
+    for group, logged in zip(study.groups, study.analysis.checking.logged_interval, strict=True):
+        found = {key: group.estimates[key].value for key in ("demand_rate", "check_time")}
+        hints = {
+            "current_interval": (format_duration, logged, "1 year"),
+            "demand_rate": (format_rate, found["demand_rate"], "1/year"),
+            "check_time": (format_duration, found["check_time"], "2 h"),
+        }
+        lines = [
+            f"[groups.{tomlkit.string(group.group).as_string()}]",
+            f"# {counted(group.assets, 'asset')}, {counted(group.failures, 'failure')} in the log.",
+            "# target = 1e-3",
+        ]
+        lines += [
+            f'# {key} = "{show(value).replace(",", "")}"    # from the log'
+            if value is not None and value > 0
+            else f'# {key} = "{example}"'
+            for key, (show, value, example) in hints.items()
+        ]
+        parts.append("\n".join(lines) + "\n")
+    return "\n".join(parts)
+
+
+def set_keys(toml_text: str, group: str | None, changes: Mapping[str, object]) -> str:
+    """The policy with keys set at the top or for a group; None takes a key out.
+
+    Comments and order stay. A result that is not a valid policy is refused.
+    """
+    parse_policy(toml_text)
+    try:
+        document = table = tomlkit.parse(toml_text)
+        if group is not None:
+            groups = document.setdefault("groups", tomlkit.table(is_super_table=True))
+            is_inline = isinstance(groups, tomlkit.items.InlineTable)
+            if group not in groups:
+                groups[group] = tomlkit.inline_table() if is_inline else tomlkit.table()
+            table = document["groups"][group]  # type: ignore[index,assignment]
+        for key, value in changes.items():
+            if value is None:
+                table.pop(key, None)
+            else:
+                table[key] = value
+    except TOMLKitError as error:
+        raise InputError(f"The policy cannot be changed: {error}.") from None
+    text = tomlkit.dumps(document)
+    parse_policy(text)
+    return text

@@ -1,0 +1,47 @@
+"""What the store keeps beside the records: the policy, plans, nightly runs and alerts."""
+
+from planner.saved.alerts import Alert, list_alerts
+from planner.saved.compare import Comparison, GroupChange, compare_plans
+from planner.saved.figures import GroupFigures, PlanSummary
+from planner.saved.plans import (
+    SavedPlan,
+    approve_plan,
+    approved_plan,
+    estimate_history,
+    list_plans,
+    plan_figures,
+    plan_from_store,
+    remake_plan,
+    save_plan,
+    saved_plan,
+)
+from planner.saved.policy import load_policy_text, save_policy_text, stored_policy
+from planner.saved.runs import Freshness, Run, data_freshness, last_good_run, list_runs
+
+__all__ = [
+    "Alert",
+    "Comparison",
+    "Freshness",
+    "GroupChange",
+    "GroupFigures",
+    "PlanSummary",
+    "Run",
+    "SavedPlan",
+    "approve_plan",
+    "approved_plan",
+    "compare_plans",
+    "data_freshness",
+    "estimate_history",
+    "last_good_run",
+    "list_alerts",
+    "list_plans",
+    "list_runs",
+    "load_policy_text",
+    "plan_figures",
+    "plan_from_store",
+    "remake_plan",
+    "save_plan",
+    "save_policy_text",
+    "saved_plan",
+    "stored_policy",
+]

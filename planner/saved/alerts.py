@@ -1,0 +1,108 @@
+"""Alerts as the store keeps them: each raised once, and again only when it changes."""
+
+from collections.abc import Collection, Sequence
+from dataclasses import dataclass
+from datetime import datetime
+from typing import Any, Literal
+
+import sqlalchemy as sa
+
+from estimation.store import Store
+from estimation.store.schema import alerts
+from planner.saved.rows import next_number, row_json, utc_now
+
+Kind = Literal[
+    "target_missed",
+    "rate_risen",
+    "recommendation_changed",
+    "checks_overdue",
+    "no_new_data",
+    "file_refused",
+    "run_failed",
+]
+CHANNELS = ("email", "webhook")
+
+
+@dataclass(frozen=True)
+class Condition:
+    """Something that is wrong now. With the same `state` as before, it is not news."""
+
+    kind: Kind
+    subject: str  # a group or a file; empty for the whole fleet
+    state: str
+    message: str
+
+
+@dataclass(frozen=True)
+class Alert:
+    """A condition that was raised. Moments are in UTC."""
+
+    id: int
+    run_id: int | None
+    kind: Kind
+    subject: str
+    state: str
+    message: str
+    raised_at: datetime
+    cleared_at: datetime | None  # None while it holds
+    owes_email: bool  # not delivered yet
+    owes_webhook: bool
+
+    def to_json(self) -> dict[str, Any]:
+        return {key: value for key, value in row_json(self).items() if key != "state"}
+
+
+def list_alerts(
+    store: Store, open_only: bool = False, run_id: int | None = None, limit: int | None = None
+) -> tuple[Alert, ...]:
+    """The alerts, newest first: all, those that still hold, or those that one run raised."""
+    query = alerts.select().order_by(alerts.c.id.desc()).limit(limit)
+    if open_only:
+        query = query.where(alerts.c.cleared_at.is_(None))
+    if run_id is not None:
+        query = query.where(alerts.c.run_id == run_id)
+    with store.transaction(write=False) as connection:
+        return tuple(Alert(**row) for row in connection.execute(query).mappings())
+
+
+def raise_alerts(
+    connection: sa.Connection,
+    run_id: int | None,
+    conditions: Sequence[Condition],
+    examined: Collection[str],
+    channels: Collection[str],
+) -> None:
+    """Raise the conditions that are news; clear open alerts of the `examined` kinds that ended."""
+    now, found = utc_now(), {(one.kind, one.subject): one for one in conditions}
+    ended = []
+    for row in connection.execute(alerts.select().where(alerts.c.cleared_at.is_(None))).all():
+        same = found.get((row.kind, row.subject))
+        if same and same.state == row.state:
+            del found[row.kind, row.subject]
+        elif same or row.kind in examined:
+            ended.append({"ended": row.id})
+    if ended:
+        each = alerts.c.id == sa.bindparam("ended")
+        connection.execute(alerts.update().where(each).values(cleared_at=now), ended)
+    owed = {f"owes_{channel}": channel in channels for channel in CHANNELS}
+    rows = [
+        vars(one) | owed | {"id": id, "run_id": run_id, "raised_at": now}
+        for id, one in enumerate(found.values(), next_number(connection, alerts.c.id))
+    ]
+    if rows:
+        connection.execute(alerts.insert(), rows)
+
+
+def owed_alerts(store: Store, channel: str) -> tuple[Alert, ...]:
+    """Those that a channel has yet to deliver, oldest first."""
+    query = alerts.select().where(alerts.c[f"owes_{channel}"]).order_by(alerts.c.id)
+    with store.transaction(write=False) as connection:
+        return tuple(Alert(**row) for row in connection.execute(query).mappings())
+
+
+def mark_delivered(store: Store, channel: str, last_id: int) -> None:
+    owes = alerts.c[f"owes_{channel}"]
+    with store.transaction() as connection:
+        connection.execute(
+            alerts.update().where(owes & (alerts.c.id <= last_id)).values({owes: False})
+        )

@@ -1,0 +1,224 @@
+"""Plans from the store, and plans kept in it so that they can be made again to the digit."""
+
+from dataclasses import asdict, dataclass, replace
+from datetime import date, datetime
+from typing import Any
+from zoneinfo import ZoneInfo
+
+import pandas as pd
+import sqlalchemy as sa
+
+from estimation.errors import CheckplanError, InputError
+from estimation.history.window import choose_window, local_time
+from estimation.store import Store
+from estimation.store.schema import plan_groups, plans
+from estimation.version import VERSION
+from planner.plan import Plan, Scope, make_plan
+from planner.policy import Policy, policy_from_table
+from planner.saved.figures import (
+    TRACKED,
+    GroupFigures,
+    PlanSummary,
+    digest_of,
+    group_figures,
+    summarise,
+)
+from planner.saved.rows import next_number, row_json, utc_now
+
+
+@dataclass(frozen=True)
+class SavedPlan:
+    """A plan as the store lists it. Moments are in UTC."""
+
+    id: int
+    saved_at: datetime
+    label: str
+    version: str  # of checkplan
+    policy: dict[str, Any]  # as `policy_from_table` takes it
+    scope: Scope
+    summary: PlanSummary
+    digest: str
+    approved_at: datetime | None
+    approved_by: str | None
+    in_force: bool  # no plan has been approved since this one
+
+    @property
+    def state(self) -> str:
+        return "approved" if self.in_force else "superseded" if self.approved_at else "proposed"
+
+    def to_json(self) -> dict[str, Any]:
+        return row_json(self) | {"state": self.state}
+
+
+def plan_from_store(
+    store: Store, policy: Policy, scope: Scope | None = None, today: date | None = None
+) -> Plan:
+    """The plan for the imports in force, with the approved plan's intervals as the current ones.
+
+    A crew cannot work in the past, so a plan with no first day begins today. With an end to the
+    window it is a study of that time, and begins there.
+    """
+    scope = scope or Scope()
+    imports = store.active_imports() if scope.imports is None else scope.imports
+    tables = store.tables(imports)
+    scope = replace(scope, imports=imports)
+    approved = approved_plan(store)
+    # Groups by another column may share a name with these and still be other assets.
+    if approved and not scope.approved_intervals and _same_column(approved.scope.by, scope.by):
+        figures = plan_figures(store, approved.id)
+        intervals = {one.group: one.interval_hours for one in figures if one.interval_hours}
+        scope = replace(scope, approved_intervals=intervals)
+    if scope.first_day is None and scope.end is None and len(tables.events) + len(tables.checks):
+        zone = tables.timezone
+        log_ends = local_time(choose_window(tables, scope.start).end, zone).date()
+        today = today or datetime.now(ZoneInfo(zone) if zone else None).date()
+        scope = replace(scope, first_day=max(today, log_ends))
+    return make_plan(tables, policy, scope, store.inputs(imports))
+
+
+def save_plan(store: Store, plan: Plan, label: str = "") -> int:
+    """Keep a plan from `plan_from_store`. Saving the newest plan again gives its id again."""
+    row, groups = plan_rows(plan, label)
+    with store.transaction() as connection:
+        newest = connection.execute(plans.select().order_by(plans.c.id.desc()).limit(1)).first()
+        if newest and all(getattr(newest, key) == value for key, value in row.items()):
+            return int(newest.id)
+        return insert_plan(connection, row, groups)
+
+
+def plan_rows(plan: Plan, label: str) -> tuple[dict[str, Any], tuple[GroupFigures, ...]]:
+    """What `insert_plan` takes: worked out first, so that no writer waits for it."""
+    scope = plan.scope
+    if scope.imports is None:
+        raise InputError("Only a plan that was made from a store's imports can be saved in it.")
+    figures = group_figures(plan)
+    moments = {key: getattr(scope, key) for key in ("start", "end", "first_day")}
+    return {
+        "label": label,
+        "version": VERSION,
+        "policy": plan.policy.to_table(),
+        "scope": {
+            key: it.isoformat() if isinstance(it, date) else it for key, it in moments.items()
+        }
+        | {
+            "by": scope.by,
+            "approved_intervals": dict(scope.approved_intervals),
+            "imports": list(scope.imports),
+        },
+        "summary": asdict(summarise(plan)),
+        "digest": digest_of(plan, figures),
+    }, figures
+
+
+def insert_plan(
+    connection: sa.Connection, row: dict[str, Any], groups: tuple[GroupFigures, ...]
+) -> int:
+    id = next_number(connection, plans.c.id)
+    connection.execute(plans.insert().values(id=id, saved_at=utc_now(), **row))
+    connection.execute(
+        plan_groups.insert(),
+        [
+            {"plan_id": id, "position": position, "group": one.group, "figures": vars(one)}
+            for position, one in enumerate(groups)
+        ],
+    )
+    return id
+
+
+def list_plans(store: Store) -> tuple[SavedPlan, ...]:
+    """Every saved plan, oldest first."""
+    return _select(store, sa.true())
+
+
+def saved_plan(store: Store, id: int) -> SavedPlan:
+    found = _select(store, plans.c.id == id) if 0 < id < 2**31 else ()
+    if not found:
+        raise InputError(f"There is no plan {id}. 'checkplan plans' lists them.")
+    return found[0]
+
+
+def approved_plan(store: Store) -> SavedPlan | None:
+    """The plan that was approved last."""
+    latest = sa.select(sa.func.max(plans.c.approval)).correlate(None).scalar_subquery()
+    return next(iter(_select(store, plans.c.approval == latest)), None)
+
+
+def approve_plan(store: Store, id: int, by: str | None = None) -> SavedPlan:
+    """Put a plan in force: from now on its intervals are the current ones."""
+    saved_plan(store, id)
+    with store.transaction() as connection:
+        approval = next_number(connection, plans.c.approval)
+        values = {"approval": approval, "approved_at": utc_now(), "approved_by": by}
+        connection.execute(plans.update().where(plans.c.id == id).values(values))
+    return saved_plan(store, id)
+
+
+def plan_figures(store: Store, id: int) -> tuple[GroupFigures, ...]:
+    """A saved plan's groups, without making it again."""
+    saved_plan(store, id)
+    query = sa.select(plan_groups.c.figures).where(plan_groups.c.plan_id == id)
+    with store.transaction(write=False) as connection:
+        found = connection.scalars(query.order_by(plan_groups.c.position))
+        return tuple(GroupFigures(**figures) for figures in found)
+
+
+def remake_plan(store: Store, id: int, exact: bool = True) -> Plan:
+    """Make a saved plan again. With `exact`, any digit that differs is an error."""
+    saved = saved_plan(store, id)
+    policy = policy_from_table(saved.policy, f"The policy of plan {id}")
+    imports = saved.scope.imports
+    plan = make_plan(store.tables(imports), policy, saved.scope, store.inputs(imports))
+    if exact and digest_of(plan, group_figures(plan)) != saved.digest:
+        raise CheckplanError(
+            f"Plan {id} does not come out as it was saved. It was made by checkplan "
+            f"{saved.version} and this is {VERSION}; other releases of NumPy or SciPy, or another "
+            "processor, can also change the last digits. --inexact accepts the difference."
+        )
+    return plan
+
+
+def estimate_history(store: Store, group: str) -> pd.DataFrame:
+    """A row for each saved plan that has the group, oldest first.
+
+    Each of `TRACKED` has the columns `NAME`, `NAME_lower` and `NAME_upper`.
+    """
+    query = sa.select(plans.c.id, plans.c.saved_at, plan_groups.c.figures).join(plan_groups)
+    with store.transaction(write=False) as connection:
+        rows = connection.execute(query.where(plan_groups.c.group == group).order_by("id")).all()
+    kept = ["status", "failures", "target", "interval_hours", "unavailability", "bound"]
+    measures = [key + side for key in TRACKED for side in ("", "_lower", "_upper")]
+    history = pd.DataFrame(
+        [
+            [id, saved_at, *(figures[key] for key in kept)]
+            + [number for key in TRACKED for number in figures["estimates"][key]]
+            for id, saved_at, figures in rows
+        ],
+        columns=["plan", "saved_at", *kept, *measures],
+    )
+    return history.astype(dict.fromkeys(kept[2:] + measures, float))
+
+
+def _same_column(one: str, other: str) -> bool:
+    return one.strip().casefold() == other.strip().casefold()
+
+
+def _select(store: Store, which: sa.ColumnElement[bool]) -> tuple[SavedPlan, ...]:
+    with store.transaction(write=False) as connection:
+        latest = connection.scalar(sa.select(sa.func.max(plans.c.approval)))
+        rows = connection.execute(plans.select().where(which).order_by(plans.c.id)).all()
+    return tuple(
+        SavedPlan(
+            id=row.id,
+            saved_at=row.saved_at,
+            label=row.label,
+            version=row.version,
+            policy=row.policy,
+            scope=Scope(**row.scope | {"imports": tuple(row.scope["imports"])}),
+            summary=PlanSummary(**row.summary),
+            digest=row.digest,
+            approved_at=row.approved_at,
+            approved_by=row.approved_by,
+            in_force=latest is not None and row.approval == latest,
+        )
+        for row in rows
+    )

@@ -1,0 +1,95 @@
+"""Nightly runs as the store keeps them, and how fresh its data is."""
+
+from dataclasses import dataclass
+from datetime import datetime
+from typing import Any, Literal
+
+import sqlalchemy as sa
+
+from estimation.errors import InputError
+from estimation.store import Store
+from estimation.store.schema import imports, runs
+from planner.saved.rows import next_number, row_json, utc_now
+
+RunStatus = Literal["running", "ok", "failed", "interrupted"]
+
+
+@dataclass(frozen=True)
+class Run:
+    """One nightly run. Moments are in UTC."""
+
+    id: int
+    started_at: datetime
+    finished_at: datetime | None
+    status: RunStatus
+    plan_id: int | None
+    folder: str | None  # of its exports
+    error: str | None
+    imported: list[str]  # a sentence for each file that was new, refused or left waiting
+    changes: list[str]  # a sentence for each difference from the good run before it
+
+    def to_json(self) -> dict[str, Any]:
+        return row_json(self)
+
+
+@dataclass(frozen=True)
+class Freshness:
+    """When something last happened, in UTC; None if it never has."""
+
+    last_new_data: datetime | None  # an import in force that added or replaced a record
+    last_good_run: datetime | None
+
+
+def list_runs(store: Store, limit: int | None = None) -> tuple[Run, ...]:
+    """The runs, newest first."""
+    return _select(store, sa.true(), limit)
+
+
+def last_good_run(store: Store) -> Run | None:
+    """Its `changes` are what changed since the good run before it."""
+    return next(iter(_select(store, runs.c.status == "ok", 1)), None)
+
+
+def saved_run(store: Store, id: int) -> Run:
+    found = _select(store, runs.c.id == id, 1) if 0 < id < 2**31 else ()
+    if not found:
+        raise InputError(f"There is no run {id}. 'checkplan runs' lists them.")
+    return found[0]
+
+
+def data_freshness(store: Store) -> Freshness:
+    brought = imports.c.undone_at.is_(None) & (imports.c.added + imports.c.replaced > 0)
+    with store.transaction(write=False) as connection:
+        return Freshness(
+            connection.scalar(sa.select(sa.func.max(imports.c.imported_at)).where(brought)),
+            connection.scalar(
+                sa.select(sa.func.max(runs.c.finished_at)).where(runs.c.status == "ok")
+            ),
+        )
+
+
+def begin_run(store: Store, now: datetime) -> int:
+    """Record a new run. The caller holds the run lock, so any other that is open has died."""
+    with store.transaction() as connection:
+        connection.execute(
+            runs.update()
+            .where(runs.c.status == "running")
+            .values(status="interrupted", error="The run was stopped before it finished.")
+        )
+        id = next_number(connection, runs.c.id)
+        connection.execute(
+            runs.insert().values(id=id, started_at=now, status="running", imported=[], changes=[])
+        )
+    return id
+
+
+def end_run(connection: sa.Connection, id: int, status: RunStatus, **found: object) -> None:
+    """Close a run, with what it found under the names of `Run`'s fields."""
+    this = runs.update().where(runs.c.id == id)
+    connection.execute(this.values(status=status, finished_at=utc_now(), **found))
+
+
+def _select(store: Store, which: sa.ColumnElement[bool], limit: int | None) -> tuple[Run, ...]:
+    query = runs.select().where(which).order_by(runs.c.id.desc()).limit(limit)
+    with store.transaction(write=False) as connection:
+        return tuple(Run(**row) for row in connection.execute(query).mappings())

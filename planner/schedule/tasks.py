@@ -1,0 +1,231 @@
+"""The schedule as tables: the tasks, each asset's next check, and the crew's load by week."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, fields
+from datetime import date, timedelta
+
+import numpy as np
+import pandas as pd
+
+from estimation.arrays import Floats, Indices, ratio
+from estimation.errors import InputError, did_you_mean
+from estimation.history.window import local_time
+from estimation.study.results import Study
+from estimation.units import DAY, MONTH, counted, format_duration
+from planner.policy import Crew, Policy
+from planner.recommend.result import Recommendation
+from planner.schedule.diary import Calendar, Diary
+from planner.schedule.duties import FAR, Duties, list_duties
+from planner.schedule.levelling import Leveller, Obstacle, Placed
+
+STATES = ("overdue", "never_checked", "planned")
+OBSTACLES = ("no crew hours", "no working day")
+MOST_TASKS = 20_000_000
+_LAST_YEAR = 2200
+
+
+@dataclass(frozen=True, eq=False)
+class Schedule:
+    """The work from `first_day` to `last_day`. The manual describes the columns."""
+
+    first_day: date
+    last_day: date
+    tasks: pd.DataFrame  # overdue and never-checked assets first, then by day and site
+    assets: pd.DataFrame  # a row for each asset that needs checks, also if none is due yet
+    weekly_load: pd.DataFrame
+    notes: tuple[str, ...]
+
+    @property
+    def unfitted(self) -> pd.DataFrame:
+        """The tasks that do not fit, each with its `missing_hours` and its `obstacle`."""
+        return self.tasks[~self.tasks.fits]
+
+    @property
+    def missing_hours(self) -> float:
+        return float(self.weekly_load.missing_hours.sum())
+
+    @property
+    def overdue(self) -> int:
+        """The number of assets whose limit has passed."""
+        return int((self.assets.state == "overdue").sum())
+
+    @property
+    def never_checked(self) -> int:
+        return int((self.assets.state == "never_checked").sum())
+
+
+def make_schedule(
+    study: Study,
+    policy: Policy,
+    recommendations: Sequence[Recommendation],
+    approved: Mapping[str, float],
+    first_day: date,
+) -> Schedule:
+    """Date every check in the policy's horizon."""
+    days, crew = round(policy.horizon / DAY), policy.crew
+    duties, sites, notes = list_duties(study, policy, recommendations, approved, first_day)
+    _check_size(duties, days, first_day)
+    calendar = Calendar(crew, first_day, days, duties, study.names, sites)
+    repeating, repeats, daily = _recurring(duties, days)
+    recurring = np.bincount(calendar.week, daily)
+    placed, capacity = _level(duties, crew, calendar, recurring)
+
+    week, work = calendar.week[placed.day], np.nan_to_num(duties.work)[placed.duty]
+    short = np.nan_to_num(np.maximum(recurring - capacity, 0))
+    weekly = pd.DataFrame(
+        {
+            "week": _dates(first_day, 7 * np.arange(len(capacity)) - first_day.weekday()),
+            "tasks": np.bincount(week, minlength=len(capacity)),
+            "hours": np.bincount(week, work, len(capacity)) + recurring,
+            "recurring_hours": recurring,
+            "capacity_hours": capacity,
+            "missing_hours": np.bincount(week, work * (placed.obstacle > 0), len(capacity)) + short,
+        }
+    )
+    if np.isnan(duties.work).all() and len(duties.work):
+        weekly[["hours", "recurring_hours"]] = np.nan
+
+    # Recurring checks share each week's shortage in proportion to their hours.
+    lacking = np.append(0, np.cumsum(ratio(short, recurring, 0.0)[calendar.week]))
+    duty = repeating.duty
+    lack = lacking[np.minimum(duties.closes[duty], days)] - lacking[repeating.day]
+    lack *= np.nan_to_num(duties.work[duty]) * DAY / duties.interval[duty]
+    repeating.obstacle[lack > 1e-9] = Obstacle.NO_HOURS
+    every = Placed(
+        *(np.append(getattr(placed, it.name), getattr(repeating, it.name)) for it in fields(Placed))
+    )
+    missing = np.append(np.where(placed.obstacle > 0, duties.work[placed.duty], 0), lack)
+    checks = np.append(np.ones(len(placed.duty), np.intp), repeats)
+    assets = _asset_table(duties, every, first_day, study.names, sites)
+    tasks = _task_table(assets, duties, every, checks, missing, first_day)
+    notes += _notes(study, crew, duties, every, sites, first_day)
+    return Schedule(first_day, first_day + timedelta(days - 1), tasks, assets, weekly, tuple(notes))
+
+
+def _check_size(duties: Duties, days: int, first_day: date) -> None:
+    if not 1700 < first_day.year < _LAST_YEAR:
+        raise InputError(f"A plan cannot begin on {first_day}. Give another --start.")
+    expected = (days / duties.period[~duties.is_recurring]).sum()
+    if expected > MOST_TASKS:
+        raise InputError(
+            f"A horizon of {format_duration(days * DAY)} would hold about {expected:,.0f} tasks, "
+            f"and the most is {MOST_TASKS:,}. Give a shorter --horizon."
+        )
+
+
+def _recurring(duties: Duties, days: int) -> tuple[Placed, Indices, Floats]:
+    """One task for each asset with checks under a week apart, their number, and hours by day."""
+    start, end = np.maximum(duties.limit, duties.opens), np.minimum(duties.closes, days)
+    duty = np.flatnonzero(duties.is_recurring & (start < end))
+    start, end, a_day = start[duty], end[duty], DAY / duties.interval[duty]
+    hours = a_day * np.nan_to_num(duties.work[duty])
+    steps = np.bincount(start, hours, days + 1) - np.bincount(end, hours, days + 1)
+    return (
+        Placed(duty, np.ones_like(duty), start, duties.limit[duty], np.zeros_like(duty)),
+        np.ceil((end - start) * a_day - 1e-9).astype(np.intp),
+        np.cumsum(steps)[:days].round(9).clip(0),
+    )
+
+
+def _level(
+    duties: Duties, crew: Crew | None, calendar: Calendar, recurring: Floats
+) -> tuple[Placed, Floats]:
+    """The dated checks, and the crew's hours by week."""
+
+    def missing(placed: Placed) -> float:
+        return float(np.nansum(duties.work[placed.duty[placed.obstacle > 0]]))
+
+    bundle_days = int(crew.bundle // DAY) if crew and duties.site.any() else 0
+    diary = Diary(crew, calendar, recurring)
+    placed = Leveller(duties, calendar, diary, bundle_days).place()
+    if bundle_days and (placed.obstacle > 0).any():
+        # Sparing a visit is not worth a check that no longer fits.
+        apart = Leveller(duties, calendar, Diary(crew, calendar, recurring), 0).place()
+        placed = min(placed, apart, key=lambda it: (missing(it), np.count_nonzero(it.obstacle)))
+    return placed, diary.capacity
+
+
+def _dates(first_day: date, days: Indices) -> np.ndarray:
+    dates = (np.datetime64(first_day) + days.astype("timedelta64[D]")).astype("datetime64[s]")
+    return np.where(np.abs(days) >= FAR, np.datetime64("NaT", "s"), dates)
+
+
+def _asset_table(
+    duties: Duties, placed: Placed, first_day: date, groups: Sequence[str], sites: Sequence[str]
+) -> pd.DataFrame:
+    due = np.where(duties.limit < duties.closes, np.maximum(duties.limit, duties.opens), FAR)
+    is_next = placed.number == 1
+    due[placed.duty[is_next]] = placed.day[is_next]
+    state = np.select([duties.is_overdue, duties.never_checked], [0, 1], 2)
+    text = pd.Categorical.from_codes
+    return pd.DataFrame(
+        {
+            "asset": text(np.arange(len(due)), pd.Index(duties.name, dtype=object)),
+            "group": text(duties.group, pd.Index(groups, dtype=object)),
+            "site": text(duties.site - 1, pd.Index(sites[1:], dtype=object)),
+            "due": _dates(first_day, due),
+            "state": text(state, STATES),
+            "limit": _dates(first_day, duties.limit),
+            "last_check": _dates(first_day, duties.last),
+            "interval_hours": duties.interval,
+            "own_interval": duties.is_own,
+            "crew_hours": duties.work,
+        }
+    )
+
+
+def _task_table(
+    assets: pd.DataFrame,
+    duties: Duties,
+    placed: Placed,
+    checks: Indices,
+    missing: Floats,
+    first_day: date,
+) -> pd.DataFrame:
+    state = np.where(placed.number == 1, assets.state.cat.codes.to_numpy()[placed.duty], 2)
+    rank = np.argsort(np.argsort(duties.site, kind="stable"))
+    day = (state == 2) * 2**16 + placed.day.astype(np.int64)
+    order = np.argsort(day * len(rank) + rank[placed.duty])
+    placed = placed.take(order)
+    tasks = assets.drop(columns=["due", "limit", "state"]).take(placed.duty)
+    tasks.index = pd.RangeIndex(len(tasks))
+    tasks.insert(3, "due", _dates(first_day, placed.day))
+    tasks.insert(4, "state", pd.Categorical.from_codes(state[order], STATES))
+    tasks.insert(5, "limit", _dates(first_day, placed.limit))
+    tasks["number"] = placed.number
+    tasks["recurring"] = duties.is_recurring[placed.duty]
+    tasks["checks"] = checks[order]
+    tasks["fits"] = placed.obstacle == Obstacle.NONE
+    tasks["missing_hours"] = missing[order]
+    tasks["obstacle"] = pd.Categorical.from_codes(placed.obstacle - 1, OBSTACLES)
+    return tasks
+
+
+def _notes(
+    study: Study,
+    crew: Crew | None,
+    duties: Duties,
+    placed: Placed,
+    sites: Sequence[str],
+    first_day: date,
+) -> list[str]:
+    notes = []
+    log_ends = local_time(study.window.end, study.tables.timezone).date()
+    if (gap := (first_day - log_ends).days * DAY) > MONTH:
+        notes.append(
+            f"The window ends on {log_ends}, {format_duration(gap)} before the plan begins. An "
+            "asset whose later checks have not been imported shows as overdue."
+        )
+    if later := len(duties.name) - np.count_nonzero(placed.number == 1):
+        notes.append(f"No check falls due within the horizon for {counted(later, 'asset')}.")
+    if crew and duties.is_recurring.any():
+        notes.append("Checks less than a week apart also fall on days off and in blackouts.")
+    for one in crew.blackouts if crew else ():
+        for what, named, known in (("site", one.sites, sites), ("group", one.groups, study.names)):
+            notes += [
+                f"The blackout from {one.start} names the {what} {name!r}, which the data does "
+                f"not have.{did_you_mean(name, known)}"
+                for name in named
+                if name not in known
+            ]
+    return notes
