@@ -1,9 +1,12 @@
 """Flags that several commands share."""
 
+import os
 from pathlib import Path
 from typing import Annotated
 
-from typer import Option
+from typer import Context, Option
+
+from estimation.errors import InputError
 
 DEFAULT_DB = "checkplan.db"
 
@@ -40,3 +43,35 @@ Target = Annotated[
     Option("--target", metavar="U", help="Mean unavailability, for groups without their own."),
 ]
 Out = Annotated[Path | None, Option("--out", metavar="DIR", help="Write the files here.")]
+Formats = Annotated[
+    list[str] | None,
+    Option("--format", metavar="LIST", help="Any of xlsx,csv,json,ics,html; by default all."),
+]
+FirstDay = Annotated[str | None, Option("--start", metavar="DATE", help="The plan's first day.")]
+Horizon = Annotated[
+    str | None,
+    Option("--horizon", metavar="TIME", help="How far ahead to date tasks, such as '6 months'."),
+]
+Config = Annotated[
+    Path | None,
+    Option(
+        "--config",
+        envvar="CHECKPLAN_CONFIG",
+        metavar="FILE",
+        help="The settings; by default checkplan.toml, if there is one.",
+    ),
+]
+DbOverConfig = Annotated[
+    str | None,
+    Option("--db", metavar="URL", help="The store; else the settings' store, or CHECKPLAN_DB."),
+]
+
+
+def hand_down(context: Context, **flags: object) -> None:
+    """Let flags that were typed before a subcommand's name hold for the subcommand."""
+    context.default_map = {str(context.invoked_subcommand): flags}
+    source = context.get_parameter_source("db")
+    typed = source is not None and source.name == "COMMANDLINE"
+    # The variable outranks a default, and the wrong store must not be chosen silently.
+    if typed and os.environ.get("CHECKPLAN_DB", flags["db"]) != flags["db"]:
+        raise InputError(f"CHECKPLAN_DB is set, so put --db after {context.invoked_subcommand}.")

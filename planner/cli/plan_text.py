@@ -1,68 +1,64 @@
-"""A plan as text for a terminal."""
+"""A plan in a terminal, and its files."""
 
+import sys
+from collections.abc import Sequence
+from pathlib import Path
+
+from estimation.errors import InputError
 from estimation.study.labels import format_window
-from estimation.units import counted, format_duration, format_number, format_rate
-from planner.cli.output import print_table, say
-from planner.cli.study_text import MOST_LISTED, print_assumptions
+from planner.cli.output import print_table, say, warn
+from planner.cli.study_text import print_assumptions, print_warnings
+from planner.export import FORMATS, export_plan, parse_formats, wording
+from planner.export.document import json_parts
+from planner.export.formats import check_folder
 from planner.plan import Plan
-from planner.recommend.explain import explain_fleet, explain_function
 
-_OWN_STATUS = {"infeasible": " (misses the target)", "no_data": " (failed every check; replace it)"}
+
+def chosen_formats(out: Path | None, formats: Sequence[str] | None) -> tuple[str, ...]:
+    """Check --out and --format before the long work begins."""
+    chosen = parse_formats(formats or FORMATS)
+    if out is not None:
+        check_folder(out)
+    elif formats:
+        raise InputError("--format chooses the files to write, so give --out DIR as well.")
+    return chosen
+
+
+def present_plan(
+    plan: Plan,
+    out: Path | None,
+    formats: Sequence[str],
+    as_json: bool,
+    title: str = "",
+    closing: Sequence[str] = (),
+) -> None:
+    """Write the files and print the plan. Beside JSON, all else goes to standard error."""
+    print_warnings(plan.study)
+    if out is not None:
+        names = [path.name for path in export_plan(plan, out, formats, title)]
+        closing = [f"Wrote to {out}: {', '.join(names)}.", *closing]
+    if as_json:
+        sys.stdout.writelines(json_parts(plan))
+    else:
+        print_plan(plan)
+        if closing:
+            say()
+    for sentence in closing:
+        (warn if as_json else say)(sentence)
 
 
 def print_plan(plan: Plan) -> None:
-    """The intervals, why each is what it is, what changes, and the assumptions."""
+    """The intervals, why each is what it is, what changes, the work, and the assumptions."""
     study = plan.study
     say(f"Check intervals from the log of {format_window(study.window, study.tables.timezone)}")
     say()
-    print_table(
-        [
-            "Group",
-            "Assets",
-            "Failures",
-            "Hidden rate",
-            "Target",
-            "Now",
-            "Check every",
-            "U",
-            "U bound",
-            "Status",
-        ],
-        [
-            [
-                one.group,
-                f"{one.assets:,}",
-                f"{measures.failures:,}",
-                format_rate(one.inputs["hidden_rate"].value) if one.inputs else "-",
-                format_number(one.target),
-                format_duration(one.current.interval_hours) if one.current else "-",
-                format_duration(one.interval_hours) if one.interval_hours else "-",
-                *(
-                    "-" if share is None else format_number(share)
-                    for share in (one.unavailability, one.bound)
-                ),
-                one.status.replace("_", " "),
-            ]
-            for one, measures in zip(plan.recommendations, study.groups, strict=True)
-        ],
-    )
+    print_table(*wording.interval_grid(plan))
     say()
     for one in plan.recommendations:
-        own = [
-            f"{a.asset} every {format_duration(a.interval_hours)}" + _OWN_STATUS.get(a.status, "")
-            for a in one.own_intervals
-        ]
-        more = f" and {counted(len(own) - MOST_LISTED, 'other')}" if len(own) > MOST_LISTED else ""
-        say(
-            f"{one.group}: {one.reason}"
-            + (f" Own intervals: {', '.join(own[:MOST_LISTED])}{more}." if own else ""),
-            "- ",
-        )
-    say()
-    for sentence in (
-        *map(explain_function, plan.advice.functions),
-        *explain_fleet(plan.advice.fleet),
-        *plan.advice.notes,
-    ):
-        say(sentence)
+        say(f"{one.group}: {wording.group_reason(one)}", "- ")
+    for sentences in (wording.fleet_sentences(plan), wording.task_sentences(plan.schedule)):
+        if sentences:
+            say()
+        for sentence in sentences:
+            say(sentence)
     print_assumptions(study.names, plan.assumptions)

@@ -5,7 +5,6 @@ from typing import Annotated
 from typer import Argument
 
 from planner.cli import options
-from planner.cli.output import print_json
 from planner.cli.reading import read_files
 
 
@@ -14,6 +13,10 @@ def command(
     policy: options.PolicyFile = None,
     target: options.Target = None,
     confidence: options.Confidence = None,
+    out: options.Out = None,
+    formats: options.Formats = None,
+    first_day: options.FirstDay = None,
+    horizon: options.Horizon = None,
     start: options.From = None,
     end: options.To = None,
     by: options.By = "group",
@@ -26,12 +29,12 @@ def command(
     as_json: options.Json = False,
 ) -> None:
     """Read logs and plan from them, with nothing stored."""
-    from planner.cli.plan_text import print_plan
-    from planner.cli.study_text import print_warnings
+    from planner.cli.plan_text import chosen_formats, present_plan
     from planner.plan import Scope, make_plan
     from planner.policy import read_policy
 
-    rules = read_policy(policy).overridden(target=target, confidence=confidence)
+    chosen = chosen_formats(out, formats)
+    rules = read_policy(policy).overridden(target=target, confidence=confidence, horizon=horizon)
     reading = read_files(
         files,
         map=map,
@@ -41,9 +44,5 @@ def command(
         timezone=timezone,
         strict=strict,
     )
-    plan = make_plan(reading.tables, rules, Scope(start, end, by), reading.inputs)
-    print_warnings(plan.study)
-    if as_json:
-        print_json(plan.to_json())
-    else:
-        print_plan(plan)
+    plan = make_plan(reading.tables, rules, Scope(start, end, by, first_day), reading.inputs)
+    present_plan(plan, out, chosen, as_json)

@@ -1,1 +1,5 @@
-"""Results as files: one module per format."""
+"""A plan as files: one module for each format."""
+
+from planner.export.formats import FORMATS, export_plan, parse_formats
+
+__all__ = ["FORMATS", "export_plan", "parse_formats"]

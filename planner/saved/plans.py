@@ -46,6 +46,10 @@ class SavedPlan:
     def state(self) -> str:
         return "approved" if self.in_force else "superseded" if self.approved_at else "proposed"
 
+    @property
+    def title(self) -> str:
+        return f"Check plan {self.id}" + f": {self.label}" * bool(self.label)
+
     def to_json(self) -> dict[str, Any]:
         return row_json(self) | {"state": self.state}
 

@@ -1,0 +1,40 @@
+"""`checkplan demo`: the whole job on the bundled fleet."""
+
+from pathlib import Path
+from typing import Annotated
+
+from typer import Option
+
+from planner.cli import options
+from planner.cli.output import say, warn
+
+
+def command(
+    out: Annotated[Path, Option(metavar="DIR", help="Write the files here.")] = Path(
+        "checkplan-demo"
+    ),
+    formats: options.Formats = None,
+    first_day: options.FirstDay = None,
+    horizon: options.Horizon = None,
+    as_json: options.Json = False,
+) -> None:
+    """Plan for a made-up plant, and write every export."""
+    from estimation.files import bundled
+    from estimation.ingest import Upload, read_tables
+    from planner.cli.plan_text import chosen_formats, present_plan
+    from planner.demo import END, START, demo_logs, demo_policy
+    from planner.plan import Scope, make_plan
+    from planner.policy import read_policy
+
+    chosen = chosen_formats(out, formats)
+    policy = read_policy(demo_policy()).overridden(horizon=horizon)
+    files = dict.fromkeys([*demo_logs(), bundled("data") / "new-assets.csv"])
+    reading = read_tables([Upload(path.name, path.read_bytes()) for path in files])
+    plan = make_plan(reading.tables, policy, Scope(START, END, first_day=first_day), reading.inputs)
+    (warn if as_json else say)("This plant is made up: its logs come from our own simulator.")
+    closing = [
+        f"Open {out / 'plan.html'} for the report." * ("html" in chosen),
+        "For your own log: checkplan run FILE --target 0.01 --out plan",
+    ]
+    title = "Check plan for a made-up plant"
+    present_plan(plan, out, chosen, as_json, title, list(filter(None, closing)))
