@@ -1,0 +1,134 @@
+"""What is around every page: the login, the menu, and the choice of store, window and group."""
+
+from collections.abc import Callable
+from datetime import date
+from pathlib import Path
+
+import streamlit as st
+from streamlit.navigation.page import StreamlitPage
+
+from dashboard import calculator, data, diagrams, group, intervals, overview, plan, runs, show
+from dashboard.login import is_admitted, user_name
+from dashboard.settings import Settings
+from dashboard.stores import demo_workspace, own_workspace
+from dashboard.visit import Visit
+from estimation.errors import InputError
+from estimation.study.labels import format_window
+from planner.views.workspace import Snapshot
+
+_HERE = Path(__file__).parent
+_FIRST_DAY, _LAST_DAY = date(1900, 1, 2), date(2199, 12, 31)
+_WATCH_SECONDS = 5
+# By address: the title, the icon, what draws it, and whether it needs a log.
+PAGES: dict[str, tuple[str, str, Callable[[Visit], None], bool]] = {
+    "overview": ("Overview", "notifications", overview.draw, True),
+    "data": ("Data", "upload_file", data.draw, False),
+    "group": ("Group", "monitoring", group.draw, True),
+    "intervals": ("Intervals", "tune", intervals.draw, True),
+    "plan": ("Plan", "calendar_month", plan.draw, True),
+    "calculator": ("Calculator", "calculate", calculator.draw, False),
+    "diagrams": ("State diagrams", "account_tree", diagrams.draw, False),
+    "runs": ("Runs", "history", runs.draw, False),
+}
+
+
+def draw() -> None:
+    st.set_page_config(page_icon=_HERE / "icon.svg", layout="wide")
+    st.html(_HERE / "style.css")
+    settings = Settings.from_environment()
+    # The pages themselves are empty: all drawing is done below, behind the login.
+    pages = {
+        path: st.Page(
+            lambda: None,
+            title=title,
+            icon=f":material/{icon}:",
+            url_path=path,
+            default=path == "overview",
+        )
+        for path, (title, icon, _, _) in PAGES.items()
+    }
+    admitted = is_admitted(settings)
+    chosen = st.navigation(list(pages.values()), position="sidebar" if admitted else "hidden")
+    st.set_page_config(page_title=f"{chosen.title} · checkplan")
+    if admitted:
+        chosen.run()
+        with show.problems():
+            draw_page(chosen.url_path or "overview", settings, pages)
+
+
+def draw_page(path: str, settings: Settings, pages: dict[str, StreamlitPage]) -> None:
+    _, _, draw_it, needs_log = PAGES[path]
+    with st.sidebar:
+        is_demo = st.toggle("Demo fleet", key="demo", bind="query-params")
+        start = _day("From", "from", "The first day of the window. Empty: the log's first moment.")
+        end = _day("To", "to", "The day after the window. Empty: the log's last moment.")
+        with st.spinner("Reading the store", show_time=True):
+            workspace = demo_workspace() if is_demo else own_workspace(settings)
+            snapshot = workspace.now(start, end)
+            groups, window, problem = _survey(snapshot)
+        name = st.selectbox("Group", groups, key="group", bind="query-params") if groups else ""
+        show.caption(window)
+        if is_demo:
+            show.info("Made-up data, kept apart from yours.")
+        if settings.read_only:
+            show.caption("Read-only: nothing here changes the store.")
+        if settings.oidc:
+            st.button("Log out", on_click=st.logout)
+        _watch(snapshot)
+    visit = Visit(snapshot, name, is_demo, settings.read_only, user_name(settings), pages)
+    show.what_was_done()
+    if needs_log and not snapshot.imports:
+        _welcome(visit)
+    elif needs_log and problem:
+        show.error(problem)
+    else:
+        draw_it(visit)
+
+
+def _day(label: str, key: str, meaning: str) -> date | None:
+    return st.date_input(
+        label,
+        None,
+        _FIRST_DAY,
+        _LAST_DAY,
+        key=key,
+        help=meaning,
+        format="YYYY-MM-DD",
+        bind="query-params",
+    )
+
+
+def _survey(snapshot: Snapshot) -> tuple[tuple[str, ...], str, str]:
+    """The groups and the window in words, or why there are none."""
+    if not snapshot.imports:
+        return (), "The store is empty.", ""
+    try:
+        history = snapshot.history
+    except InputError as problem:
+        return (), "", str(problem)
+    zone = snapshot.tables.timezone
+    window = format_window(history.window, zone)
+    return history.groups, f"Window: {window}" + (f" ({zone})" if zone else ""), ""
+
+
+@st.fragment(run_every=_WATCH_SECONDS)
+def _watch(snapshot: Snapshot) -> None:
+    """Draw the page again when somebody else imports or undoes."""
+    with show.problems():
+        if snapshot.store.active_imports() != snapshot.imports:
+            st.rerun()
+
+
+def _welcome(visit: Visit) -> None:
+    show.title("How often must this equipment be checked?")
+    show.text("checkplan reads your failure log and recommends a check interval for each group.")
+    own, demo = st.columns(2, border=True)
+    with own:
+        st.subheader("Start from your export", anchor=False)
+        show.text("A log of failures is enough. A register and a log of checks sharpen the answer.")
+        if st.button("Upload files", type="primary", disabled=visit.read_only):
+            st.switch_page(visit.pages["data"])
+    with demo:
+        st.subheader("Look around first", anchor=False)
+        show.text("A made-up plant with ten years of records. It never mixes with your own data.")
+        st.button("Look at the demo fleet", on_click=st.session_state.update, args=[{"demo": True}])

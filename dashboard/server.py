@@ -1,0 +1,127 @@
+"""Streamlit's server, started so that it talks to nobody but its viewers."""
+
+import os
+import socket
+import sys
+import threading
+import time
+import webbrowser
+from contextlib import suppress
+from importlib import import_module
+from pathlib import Path
+
+from streamlit import net_util
+from streamlit.auth_util import get_secrets_auth_section, is_authlib_installed
+from streamlit.web import bootstrap
+
+from dashboard.settings import Settings, is_loopback
+from dashboard.stores import own_workspace
+from estimation.errors import CheckplanError, InputError
+from planner.charts.style import PALETTE
+from planner.cli.output import warn
+from planner.views.workspace import Workspace
+
+APP = Path(__file__).with_name("app.py")
+_WATCH_SECONDS = 20
+
+
+def serve(db: str, host: str, port: int, read_only: bool, oidc: bool, browser: bool) -> None:
+    """Serve until stopped."""
+    os.environ["CHECKPLAN_DB"] = db
+    for name, is_set in {"CHECKPLAN_READ_ONLY": read_only, "CHECKPLAN_OIDC": oidc}.items():
+        if is_set:
+            os.environ[name] = "1"
+    settings = Settings.from_environment()
+    if not is_loopback(host) and not settings.has_login:
+        raise InputError(
+            f"Listening on {host} needs a login. Set CHECKPLAN_PASSWORD, or give --oidc."
+        )
+    options = server_options(host, port, settings)
+    bootstrap.load_config_options(options)
+    if settings.oidc:
+        _check_oidc()
+    _check_port(host, port)
+    workspace = own_workspace(settings)
+    never_look_up_addresses()
+    name = {"0.0.0.0": "localhost", "::": "localhost"}.get(host, host)
+    url = f"http://[{name}]:{port}" if ":" in name else f"http://{name}:{port}"
+    warn(f"The dashboard of {workspace.store.url} is at {url}. Ctrl+C stops it.")
+    threading.Thread(target=_keep_warm, args=(workspace,), daemon=True).start()
+    if browser and sys.stdout.isatty() and _has_screen():
+        threading.Timer(1.5, webbrowser.open, [url]).start()
+    bootstrap.run(str(APP), False, [], options)
+
+
+def server_options(host: str, port: int, settings: Settings) -> dict[str, object]:
+    """These win over any Streamlit configuration that the machine has."""
+    options: dict[str, object] = {
+        "server.address": host,
+        "server.port": port,
+        "server.headless": True,
+        "server.showEmailPrompt": False,
+        "server.fileWatcherType": "none",
+        "server.enableCORS": True,
+        "server.enableXsrfProtection": True,
+        "server.enableAgentApi": False,
+        "server.maxUploadSize": 1 if settings.read_only else 2000,
+        "browser.gatherUsageStats": False,
+        "global.developmentMode": False,
+        "logger.hideWelcomeMessage": True,
+        "client.toolbarMode": "viewer",
+        "client.showErrorDetails": "none",
+        "client.showErrorLinks": False,
+        # Streamlit's own CSV would hand a spreadsheet users' text as formulas.
+        "client.disableDataExport": True,
+        "runner.magicEnabled": False,
+        "runner.postScriptGC": False,
+        "theme.light.primaryColor": PALETTE[0],
+        "theme.dark.primaryColor": "#2B8CC8",
+    }
+    if not settings.has_login:
+        # Another site's name that resolves to this machine must not reach the pages.
+        options["server.allowedHosts"] = ["localhost", "127.0.0.1", host]
+    return options
+
+
+def never_look_up_addresses() -> None:
+    """Streamlit asks the internet for this machine's address when another origin connects."""
+    for name in ("get_external_ip", "get_internal_ip"):
+        setattr(net_util, name, lambda: None)
+
+
+def _check_oidc() -> None:
+    if not is_authlib_installed():
+        raise InputError("--oidc needs Authlib: pip install 'streamlit[auth]'.")
+    if not get_secrets_auth_section():
+        raise InputError("--oidc needs an [auth] table in .streamlit/secrets.toml.")
+
+
+def _check_port(host: str, port: int) -> None:
+    family = socket.AF_INET6 if ":" in host else socket.AF_INET
+    try:
+        socket.create_server((host, port), family=family).close()
+    except OSError as error:
+        cause = os.strerror(error.errno) if error.errno and error.errno > 0 else error.strerror
+        raise CheckplanError(
+            f"Cannot listen on {host}, port {port}: {cause}. Give another --port or --host."
+        ) from None
+
+
+def _has_screen() -> bool:
+    """Without one, `webbrowser` would start a text browser in this terminal."""
+    return sys.platform != "linux" or bool({"DISPLAY", "WAYLAND_DISPLAY"} & os.environ.keys())
+
+
+def _keep_warm(workspace: Workspace) -> None:
+    """Have the plan ready before it is asked for, also after an import from elsewhere."""
+    import_module("dashboard.frame")
+    warmed = None
+    while True:
+        # The page that needs the same result will meet the same error, and show it.
+        with suppress(Exception):
+            snapshot = workspace.now()
+            state = (snapshot.imports, snapshot.policy_text, snapshot.approved, snapshot.today)
+            if state != warmed:
+                warmed = state
+                snapshot.warm()
+        time.sleep(_WATCH_SECONDS)

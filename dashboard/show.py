@@ -1,0 +1,146 @@
+"""Text, tables and charts in one look.
+
+Streamlit reads most labels and messages as Markdown. Whatever a user may have written goes
+through this module, which escapes it, or into a drop-down's options, which are plain text.
+"""
+
+import logging
+import re
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
+from html import escape
+from typing import Any
+
+import streamlit as st
+
+from estimation.errors import CheckplanError
+from estimation.units import counted
+from planner.charts.field import GREY
+from planner.views.table import Table
+
+MOST_ROWS = 300
+_LONG_CELL = 32
+# The layers' messages name flags, which a page has as fields.
+_FLAGS = {
+    "--from": "From",
+    "--to": "To",
+    "--timezone NAME": "its time zone",
+    "--timezone": "the time zone",
+    "--day-first": "day first",
+    "--month-first": "month first",
+    "--at": "the times to solve at",
+}
+_FLAG = re.compile(rf"(?<![\w'\"-])({'|'.join(_FLAGS)})(?![\w-])")
+
+
+def title(words: str, under: str = "") -> None:
+    caption = f'<p class="cp-caption">{escape(under)}</p>' if under else ""
+    st.html(f'<h1 class="cp-title">{escape(words)}</h1>{caption}')
+
+
+def text(words: str) -> None:
+    st.html(f'<p class="cp-text">{_sentence(words)}</p>')
+
+
+def caption(words: str) -> None:
+    st.html(f'<p class="cp-caption">{_sentence(words)}</p>')
+
+
+def bullets(sentences: Iterable[str]) -> None:
+    if items := "".join(f"<li>{_sentence(one)}</li>" for one in sentences):
+        st.html(f'<ul class="cp-list">{items}</ul>')
+
+
+def notes(entries: Iterable[tuple[str, str, str]]) -> None:
+    """Boxes, each with a tone (error, warning, success or info), a lead in bold, and words."""
+    boxes = "".join(
+        f'<div class="cp-note cp-{tone}" role="{"alert" if tone == "error" else "status"}">'
+        f"{f'<b>{escape(lead)}</b> ' if lead else ''}{_sentence(words)}</div>"
+        for tone, lead, words in entries
+    )
+    if boxes:
+        st.html(f'<div class="cp-notes">{boxes}</div>')
+
+
+def error(words: str) -> None:
+    notes([("error", "", words)])
+
+
+def warning(words: str) -> None:
+    notes([("warning", "", words)])
+
+
+def info(words: str) -> None:
+    notes([("info", "", words)])
+
+
+def done(words: str) -> None:
+    """Draw the page again from the changed store, with these words at its top."""
+    st.session_state["done"] = words
+    st.rerun()
+
+
+def what_was_done() -> None:
+    # The slot is always there, so that the page below keeps its place and its state.
+    with st.container():
+        if words := st.session_state.pop("done", None):
+            notes([("success", "", words)])
+
+
+def cards(figures: Iterable[Sequence[str]]) -> None:
+    """Each is a name, a value, and a line under it."""
+    boxes = "".join(
+        f'<div class="cp-card"><div class="cp-caption">{escape(name)}</div>'
+        f'<div class="cp-value">{escape(value)}</div>'
+        f'<div class="cp-caption">{escape(under)}</div></div>'
+        for name, value, under in figures
+    )
+    st.html(f'<div class="cp-cards">{boxes}</div>')
+
+
+def table(content: Table | tuple[Sequence[str], Sequence[Sequence[str]]]) -> None:
+    """The first rows, and a line that says so if there are more."""
+    header, rows = (content.header, content.rows) if isinstance(content, Table) else content
+    if not rows:
+        return
+
+    def cell(words: str) -> str:
+        opening = '<td class="cp-long">' if len(words) > _LONG_CELL else "<td>"
+        return f"{opening}{escape(words)}</td>"
+
+    head = "".join(f"<th>{escape(name)}</th>" for name in header)
+    body = "".join(f"<tr>{''.join(map(cell, row))}</tr>" for row in rows[:MOST_ROWS])
+    st.html(
+        f'<div class="cp-scroll{" cp-whole" * (len(rows) <= 30)}"><table class="cp-table">'
+        f"<thead><tr>{head}</tr></thead><tbody>{body}</tbody></table></div>"
+    )
+    if len(rows) > MOST_ROWS:
+        caption(f"The first {MOST_ROWS} of {counted(len(rows), 'row')}.")
+
+
+def chart(drawing: Any, height: int | None = None) -> None:
+    """An Altair chart, as wide as its column, in the colours of the viewer's theme."""
+    size = {"height": height} if height else {}
+    # The theme leaves subtitles black.
+    sized = drawing.properties(width="container", **size).configure_title(subtitleColor=GREY)
+    st.altair_chart(sized, width="stretch")
+
+
+@contextmanager
+def problems() -> Iterator[None]:
+    """End the block at an error, and show it as a message."""
+    try:
+        yield
+    except CheckplanError as problem:
+        error(str(problem))
+    except Exception as fault:
+        # Its text is not ours, so it might hold anything, such as a database's address.
+        logging.getLogger("checkplan").exception("A page failed")
+        error(
+            f"checkplan failed unexpectedly ({type(fault).__name__}). "
+            "The server's terminal has the details."
+        )
+
+
+def _sentence(words: str) -> str:
+    return escape(_FLAG.sub(lambda flag: _FLAGS[flag[0]], words))

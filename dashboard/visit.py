@@ -1,0 +1,26 @@
+"""What a page is given: the store as it stands, and what the viewer has chosen."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import streamlit as st
+from streamlit.navigation.page import StreamlitPage
+
+from planner.plan import Plan
+from planner.views.workspace import Snapshot
+
+
+@dataclass(frozen=True)
+class Visit:
+    snapshot: Snapshot
+    group: str
+    is_demo: bool
+    read_only: bool
+    user: str | None  # known only with OIDC
+    pages: Mapping[str, StreamlitPage]
+
+    def plan(self) -> Plan:
+        """The whole fleet's, with progress while it is made."""
+        with st.spinner("Estimating and planning for the whole fleet", show_time=True):
+            self.snapshot.warm()
+            return self.snapshot.plan

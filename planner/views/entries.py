@@ -1,0 +1,75 @@
+"""One failure or one check, typed into a form. It is read like a file and can be undone."""
+
+from dataclasses import asdict, dataclass
+from datetime import datetime, timedelta
+
+import pandas as pd
+
+from estimation.errors import InputError, did_you_mean
+from estimation.history.fleet import Roster
+from estimation.ingest import Reading, ReadOptions, Upload, read_tables
+from estimation.tables import Tables
+from estimation.units import parse_duration
+
+
+@dataclass(frozen=True)
+class FailureEntry:
+    """Moments are on the plant's clocks."""
+
+    asset: str
+    group: str = ""
+    failed_at: datetime | None = None
+    detected_at: datetime | None = None
+    detected_by: str | None = None
+    restored_at: datetime | None = None
+    mode: str = ""
+    note: str = ""
+
+
+@dataclass(frozen=True)
+class CheckEntry:
+    asset: str
+    group: str = ""
+    checked_at: datetime | None = None
+    result: str | None = None
+    duration_h: str = ""
+
+
+def read_entry(entry: FailureEntry | CheckEntry, tables: Tables, now: datetime) -> Reading:
+    """The entry as a reading for `Store.add`. A failure that is not restored is still open."""
+    cells = {name: "" if it is None else str(it).strip() for name, it in asdict(entry).items()}
+    _check_asset(cells["asset"], cells["group"], Roster.of(tables))
+    # The server's clock and the plant's may be a day apart.
+    if any(
+        isinstance(it, datetime) and it > now + timedelta(days=1) for it in vars(entry).values()
+    ):
+        raise InputError("A date is in the future.")
+    if isinstance(entry, FailureEntry):
+        if not (entry.failed_at or entry.detected_at):
+            raise InputError("Say when it failed, or when the failure was found.")
+        table, name = "events", "failure entered in the dashboard"
+    else:
+        if not (entry.checked_at and entry.result):
+            raise InputError("Say when it was checked, and with what result.")
+        if cells["duration_h"]:
+            cells["duration_h"] = f"{parse_duration(cells['duration_h']):.9f} h"
+        table, name = "checks", "check entered in the dashboard"
+    row = {field: [cell] for field, cell in cells.items() if cell or field == "restored_at"}
+    options = ReadOptions(map=[f"table={table}"], timezone=tables.timezone)
+    reading = read_tables(Upload(name, pd.DataFrame(row)), options)
+    for rejection in reading.inputs[0].rejected:
+        raise InputError(f"Not recorded. {rejection.column}: {rejection.reason}.")
+    return reading
+
+
+def _check_asset(asset: str, group: str, roster: Roster) -> None:
+    """A slip of the finger must not add an asset to the fleet, nor move one to another group."""
+    if not asset:
+        raise InputError("Name the asset.")
+    if asset in roster.names:
+        known = roster.labels("group").fillna("")[roster.names.get_loc(asset)]
+        if group and known and group != known:
+            raise InputError(f"{asset!r} is in the group {known!r}. Leave the group empty.")
+    elif not group:
+        hint = did_you_mean(asset, roster.names)
+        raise InputError(f"There is no asset {asset!r}.{hint} For a new asset, give its group.")

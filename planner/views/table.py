@@ -1,0 +1,29 @@
+"""A table of text for people, on a page or as a file."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from datetime import datetime
+
+from estimation.history.window import local_time
+from estimation.ingest.spreadsheet_text import csv_lines, csv_opening
+from estimation.units import format_number
+
+
+@dataclass(frozen=True)
+class Table:
+    header: Sequence[str]
+    rows: Sequence[Sequence[str]]
+
+    def to_csv(self) -> bytes:
+        """Safe to open in a spreadsheet."""
+        return csv_opening(self.header, None) + csv_lines(self.rows)
+
+
+def shown(value: float | None, show: Callable[[float], str] = format_number) -> str:
+    """A figure that may be missing."""
+    return "-" if value is None else show(value)
+
+
+def format_moment(moment: datetime, timezone: str | None = None) -> str:
+    """To the minute, on the plant's clocks."""
+    return f"{local_time(moment, timezone):%Y-%m-%d %H:%M}"

@@ -1,0 +1,165 @@
+"""A store as the pages see it: each slow result is kept until what it rests on changes."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from datetime import date, datetime
+from functools import cached_property
+from typing import Any
+from zoneinfo import ZoneInfo
+
+from estimation.files import read_text
+from estimation.history.build import build_history
+from estimation.history.timeline import History
+from estimation.ingest import Upload, read_tables
+from estimation.quality import Finding, find_problems
+from estimation.store import Store
+from estimation.study.analysis import Analysis
+from estimation.study.one_group import history_of_group
+from estimation.study.results import Study
+from estimation.tables import Tables
+from planner.demo import demo_logs, demo_policy
+from planner.plan import TWO_SIDED_IF_POINT, Plan, Scope
+from planner.policy import Policy, parse_policy
+from planner.saved import (
+    SavedPlan,
+    approved_plan,
+    load_policy_text,
+    plan_from_store,
+    remake_plan,
+    save_policy_text,
+)
+from planner.views.group import GroupView
+from planner.views.memo import Memo
+
+# How many of each are kept. These hold the whole fleet, so only a few.
+_KEPT = {"tables": 1, "history": 2, "plan": 2, "saved": 1, "fleet": 2}
+_KEPT_SMALL = 16
+
+
+@dataclass(frozen=True)
+class Outset:
+    """What a plan takes from the store and the calendar, whatever the policy."""
+
+    delay: float
+    approved_intervals: Mapping[str, float]
+
+
+class Workspace:
+    """One store, shared by all viewers. With `today`, its calendar stands still."""
+
+    def __init__(self, store: Store, today: date | None = None) -> None:
+        self.store, self.today = store, today
+        self._memos: dict[str, Memo[Any]] = {}
+
+    def memo(self, kind: str) -> Memo[Any]:
+        return self._memos.setdefault(kind, Memo(_KEPT.get(kind, _KEPT_SMALL)))
+
+    def now(self, start: date | None = None, end: date | None = None) -> "Snapshot":
+        """The store as it stands, whoever wrote to it last."""
+        store = self.store
+        policy_text = load_policy_text(store) or ""
+        return Snapshot(self, store.active_imports(), start, end, policy_text, approved_plan(store))
+
+
+@dataclass(frozen=True, eq=False)
+class Snapshot:
+    """The imports, the policy and the approval of one moment, over a window."""
+
+    workspace: Workspace = field(repr=False)
+    imports: tuple[int, ...]
+    start: date | None
+    end: date | None
+    policy_text: str
+    approved: SavedPlan | None
+
+    @property
+    def store(self) -> Store:
+        return self.workspace.store
+
+    @cached_property
+    def policy(self) -> Policy:
+        return self.workspace.memo("policy").get(
+            self.policy_text, lambda: parse_policy(self.policy_text, "The store's policy")
+        )
+
+    @property
+    def tables(self) -> Tables:
+        return self.workspace.memo("tables").get(
+            self.imports, lambda: self.store.tables(self.imports)
+        )
+
+    @property
+    def today(self) -> date:
+        zone = self.tables.timezone
+        return self.workspace.today or datetime.now(ZoneInfo(zone) if zone else None).date()
+
+    @property
+    def history(self) -> History:
+        return self.workspace.memo("history").get(
+            self._records, lambda: build_history(self.tables, self.start, self.end)
+        )
+
+    @property
+    def warnings(self) -> tuple[Finding, ...]:
+        return self.workspace.memo("warnings").get(
+            self._records, lambda: find_problems(self.tables, self.history.window)
+        )
+
+    @property
+    def plan(self) -> Plan:
+        """What `checkplan plan` gives for this window."""
+        scope = Scope(self.start, self.end, imports=self.imports)
+        return self.workspace.memo("plan").get(
+            (self._review, self.policy_text),
+            lambda: plan_from_store(self.store, self.policy, scope, self.today),
+        )
+
+    @property
+    def outset(self) -> Outset:
+        """Taken from a plan, so that a what-if cannot differ from it; a new policy keeps it."""
+        return self.workspace.memo("outset").get(
+            self._review, lambda: Outset(self.plan.delay, self.plan.scope.approved_intervals)
+        )
+
+    def saved(self, id: int) -> Plan:
+        """A saved plan, made again to the digit."""
+        return self.workspace.memo("saved").get(id, lambda: remake_plan(self.store, id))
+
+    def analysis(self, policy: Policy, group: str | None) -> Analysis:
+        """Of one group, or of the whole fleet. Policies that know the same of it share one."""
+        history = self.history
+        known = tuple(map(policy.known, history.groups if group is None else [group]))
+        return self.workspace.memo("fleet" if group is None else "analysis").get(
+            (self._records, group, known),
+            lambda: Analysis(history if group is None else history_of_group(history, group), known),
+        )
+
+    def group(self, name: str) -> GroupView:
+        stated = self.policy.confidence
+        confidence = TWO_SIDED_IF_POINT if isinstance(stated, str) else stated
+        return self.workspace.memo("group").get(
+            (self._records, name, self.policy.known(name), confidence),
+            lambda: GroupView(
+                Study(self.tables, self.analysis(self.policy, name), confidence, "group", ())
+            ),
+        )
+
+    def warm(self) -> None:
+        """Work out what the first pages need."""
+        if self.imports:
+            _ = self.history, self.outset, self.plan.schedule, self.plan.study.groups
+            _ = self.plan.study.trends, self.warnings
+
+    @property
+    def _records(self) -> tuple[object, ...]:
+        return self.imports, self.start, self.end
+
+    @property
+    def _review(self) -> tuple[object, ...]:
+        return self._records, self.approved and self.approved.id, self.today
+
+
+def fill_with_demo(store: Store) -> None:
+    """Put the made-up fleet and its policy into an empty store."""
+    store.add(read_tables([Upload(path.name, path.read_bytes()) for path in demo_logs()]))
+    save_policy_text(store, read_text(demo_policy()))
