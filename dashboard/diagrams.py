@@ -66,11 +66,13 @@ def _model() -> str:
         rows = _edit(tables.transitions, ["From", "To", "Rate"], f"transitions-{place}")
         tables = replace(tables, transitions=rows)
         states = tables.states
-        up = st.multiselect("Up states", states, [it for it in tables.up if it in states])
+        up = [name for name in tables.up if name in states]
+        up = st.multiselect("Up states", states, up, key=f"up-{place}")
         tables = replace(tables, up=tuple(up))
         if tables.initial is not None:
             first = states.index(tables.initial) if tables.initial in states else 0
-            tables = replace(tables, initial=st.selectbox("Initial state", states, first))
+            initial = st.selectbox("Initial state", states, first, key=f"initial-{place}")
+            tables = replace(tables, initial=initial)
     show.caption("Parameters")
     parameters = _edit(tables.parameters, ["Name", "Value"], f"parameters-{place}")
     return edited_model(text, replace(tables, parameters=parameters))

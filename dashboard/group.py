@@ -11,6 +11,7 @@ from planner.charts.lives import cumulative_chart, probability_plot
 from planner.charts.unavailability import time_unit
 from planner.views.assets import asset_timeline, worst_first, worst_table
 from planner.views.group import GroupView, fit_table
+from planner.views.table import group_title
 
 HEADLINE = ("failure_rate", "hidden_rate", "mttr", "availability")
 WORST_SHOWN, ASSETS_LISTED = 10, 500
@@ -21,7 +22,7 @@ def draw(visit: Visit) -> None:
         view = visit.snapshot.group(visit.group)
         measures = view.measures
     show.title(
-        view.name,
+        group_title(view.name),
         f"{counted(measures.assets, 'asset')}, {counted(measures.failures, 'failure')} in "
         f"{format_number(measures.up_hours / YEAR)} asset-years up. Ranges and bands are "
         f"two-sided bounds at {format_share(view.study.confidence)}.",

@@ -9,7 +9,7 @@ from planner.charts.intervals import interval_chart
 from planner.recommend.result import Recommendation
 from planner.saved import save_policy_text
 from planner.views.plans import STATUSES
-from planner.views.table import shown
+from planner.views.table import group_title, shown
 from planner.views.what_if import (
     WhatIf,
     input_table,
@@ -30,7 +30,7 @@ _TONES = {"infeasible": "error", "no_data": "warning"}
 
 
 def draw(visit: Visit) -> None:
-    show.title(f"Intervals: {visit.group}")
+    show.title(f"Intervals: {group_title(visit.group)}")
     trying, editing = st.tabs(["What if", "Policy"], key="intervals-tab", on_change="rerun")
     with trying, show.problems():
         _what_if(visit)
@@ -48,13 +48,16 @@ def _what_if(visit: Visit) -> None:
         key: column.text_input(label, rules[key], key=f"{key}-{place}", help=why, placeholder=hint)
         for column, (key, (label, why, hint)) in zip(st.columns(5), _FIELDS.items(), strict=True)
     }
+    for_all = st.checkbox("For every group that has no such rule of its own")
     with st.spinner("Planning", show_time=True):
-        saved, tried = what_if(snapshot, group), what_if(snapshot, group, typed)
+        saved, tried = what_if(snapshot, group), what_if(snapshot, group, typed, for_all)
     one, is_changed = tried.recommendation, tried.policy_text != snapshot.policy_text
     _headline(one, saved.recommendation if is_changed else None)
     with st.container():
         if is_changed:
-            _saving(visit, tried)
+            _saving(
+                visit, tried, "every group without its own rule" if for_all else group_title(group)
+            )
     show.notes([(_TONES.get(one.status, "info"), f"{STATUSES[one.status]}.", one.reason)])
     left, right = st.columns([3, 2], gap="large")
     with left:
@@ -75,7 +78,7 @@ def _what_if(visit: Visit) -> None:
     if one.own_intervals:
         st.subheader("Assets with an interval of their own", anchor=False)
         show.table(own_interval_table(one))
-    with st.expander("What this answer takes for granted"):
+    with st.expander("What this answer takes for granted", expanded=True):
         show.bullets([*snapshot.group(group).assumptions, *one.assumptions])
     show.notes(("warning", "", it.message) for it in snapshot.warnings if it.group == group)
 
@@ -101,11 +104,11 @@ def _headline(one: Recommendation, saved: Recommendation | None) -> None:
     )
 
 
-def _saving(visit: Visit, tried: WhatIf) -> None:
+def _saving(visit: Visit, tried: WhatIf, whom: str) -> None:
     with st.container(horizontal=True, vertical_alignment="center"):
         if not visit.read_only and st.button("Save to the policy", type="primary"):
             save_policy_text(visit.snapshot.store, tried.policy_text)
-            show.done(f"Saved to the policy, for {visit.group}.")
+            show.done(f"Saved to the policy, for {whom}.")
         if st.button("Back to the policy"):
             st.session_state["what-ifs"] = st.session_state.get("what-ifs", 0) + 1
             st.rerun()

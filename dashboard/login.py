@@ -5,6 +5,7 @@ import threading
 import time
 
 import streamlit as st
+from streamlit import config
 
 from dashboard import show
 from dashboard.settings import Settings, is_loopback
@@ -20,7 +21,7 @@ def is_admitted(settings: Settings) -> bool:
         return _by_provider(settings)
     if settings.password:
         return _by_password(settings)
-    if not is_loopback(st.get_option("server.address")):
+    if not is_loopback(config.get_option("server.address")):
         show.error("This server listens beyond loopback with no login. Use 'checkplan dashboard'.")
         return False
     return True

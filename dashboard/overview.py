@@ -7,7 +7,7 @@ from dashboard.visit import Visit
 from estimation.units import counted
 from planner.saved import compare_plans, data_freshness, last_good_run, list_runs
 from planner.views.attention import Concern, needs_attention
-from planner.views.plans import interval_table
+from planner.views.plans import default_target_note, interval_table
 from planner.views.table import format_moment
 
 MOST_CHANGES = 10
@@ -20,9 +20,7 @@ def draw(visit: Visit) -> None:
     imported = data_freshness(snapshot.store).last_new_data
     never = plan.schedule.never_checked
     groups = f"of {counted(len(plan.recommendations), 'group')}"
-    unjudged = f"; {attention.unjudged:,} cannot be judged as checked now" * bool(
-        attention.unjudged
-    )
+    unjudged = f"; {attention.unjudged:,} cannot be judged" * bool(attention.unjudged)
     show.cards(
         [
             ("Miss their target now", f"{attention.missing_target:,}", groups + unjudged),
@@ -39,8 +37,8 @@ def draw(visit: Visit) -> None:
             ),
         ]
     )
-    if not snapshot.policy_text:
-        show.info("No target is set yet, so a default holds. Set yours on the Intervals page.")
+    if note := default_target_note(plan):
+        show.info(note)
     st.subheader("Needs attention", anchor=False)
     with st.container(gap="xsmall"):
         for number, concern in enumerate(attention.concerns):

@@ -18,12 +18,14 @@ from planner.views.plans import (
     TASK_KINDS,
     chosen_tasks,
     comparison_table,
+    default_target_note,
     exported,
     grown_without_new_data,
     interval_table,
     saved_plan_table,
     task_table,
 )
+from planner.views.table import group_title
 
 # The files of a larger plan take long enough to need a step of their own, with progress.
 QUICK_TASKS, QUICK_GROUPS = 20_000, 50
@@ -40,10 +42,12 @@ def draw(visit: Visit) -> None:
     with st.spinner("Making the plan", show_time=True):
         plan = visit.snapshot.saved(saved.id) if saved else visit.plan()
     _downloads(plan, saved.title if saved else "")
-    if missing := [one.group for one in plan.recommendations if one.status == "infeasible"]:
-        show.error(f"No interval meets the target in {some(missing)}. The best one is planned.")
-    if unplanned := [one.group for one in plan.recommendations if one.status == "no_data"]:
-        show.warning(f"There is too little data to plan any check for {some(unplanned)}.")
+    if note := default_target_note(plan):
+        show.info(note)
+    if missing := _groups(plan, "infeasible"):
+        show.error(f"No interval meets the target in {missing}. The best one is planned.")
+    if unplanned := _groups(plan, "no_data"):
+        show.warning(f"There is too little data to plan any check for {unplanned}.")
     show.bullets(task_sentences(plan.schedule))
     sections = {
         "Tasks and crew load": partial(_tasks, plan),
@@ -55,6 +59,10 @@ def draw(visit: Visit) -> None:
         if tab.open:
             with tab, show.problems():
                 section()
+
+
+def _groups(plan: Plan, status: str) -> str:
+    return some([group_title(one.group) for one in plan.recommendations if one.status == status])
 
 
 def _choose(visit: Visit, plans: dict[int, SavedPlan]) -> int:

@@ -7,6 +7,7 @@ from dashboard.visit import Visit
 from planner.charts.history import history_chart
 from planner.saved import Run, estimate_history, list_alerts, list_runs
 from planner.views.runs import HISTORIES, alert_table, history_table, run_table
+from planner.views.table import group_title
 
 
 def draw(visit: Visit) -> None:
@@ -45,11 +46,11 @@ def _history(visit: Visit) -> None:
     st.subheader("History of the estimates", anchor=False)
     history = estimate_history(visit.snapshot.store, visit.group)
     if history.empty:
-        show.text(
-            f"No saved plan has {visit.group} yet. Each run, and each plan saved, adds a point."
-        )
+        show.text("No saved plan has this group yet. Each run, and each plan saved, adds a point.")
         return
-    show.caption(f"{visit.group}, in every saved plan, each with its own window and policy.")
+    show.caption(
+        f"{group_title(visit.group)}, in every saved plan, each with its own window and policy."
+    )
     key = st.selectbox("Estimate", list(HISTORIES), format_func=HISTORIES.__getitem__, width=320)
     if history[key].notna().any():
         show.chart(history_chart(history, key, HISTORIES[key]), 300)

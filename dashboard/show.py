@@ -19,6 +19,7 @@ from planner.charts.field import GREY
 from planner.views.table import Table
 
 MOST_ROWS = 300
+_UNSCROLLED_ROWS = 30
 _LONG_CELL = 32
 # The layers' messages name flags, which a page has as fields.
 _FLAGS = {
@@ -98,7 +99,9 @@ def cards(figures: Iterable[Sequence[str]]) -> None:
     st.html(f'<div class="cp-cards">{boxes}</div>')
 
 
-def table(content: Table | tuple[Sequence[str], Sequence[Sequence[str]]]) -> None:
+def table(
+    content: Table | tuple[Sequence[str], Sequence[Sequence[str]]], is_low: bool = False
+) -> None:
     """The first rows, and a line that says so if there are more."""
     header, rows = (content.header, content.rows) if isinstance(content, Table) else content
     if not rows:
@@ -110,8 +113,9 @@ def table(content: Table | tuple[Sequence[str], Sequence[Sequence[str]]]) -> Non
 
     head = "".join(f"<th>{escape(name)}</th>" for name in header)
     body = "".join(f"<tr>{''.join(map(cell, row))}</tr>" for row in rows[:MOST_ROWS])
+    height = "cp-low" if is_low else "cp-whole" if len(rows) <= _UNSCROLLED_ROWS else ""
     st.html(
-        f'<div class="cp-scroll{" cp-whole" * (len(rows) <= 30)}"><table class="cp-table">'
+        f'<div class="cp-scroll {height}"><table class="cp-table">'
         f"<thead><tr>{head}</tr></thead><tbody>{body}</tbody></table></div>"
     )
     if len(rows) > MOST_ROWS:

@@ -6,7 +6,7 @@ from tempfile import TemporaryDirectory
 
 from dashboard.settings import Settings
 from estimation.store import Store
-from planner.demo import END
+from planner.demo import END, START
 from planner.views.memo import Memo
 from planner.views.workspace import Workspace, fill_with_demo
 
@@ -30,4 +30,4 @@ def _open_demo() -> Workspace:
     atexit.register(store.close)
     fill_with_demo(store)
     # On the real date, every check of a log that has ended would be overdue.
-    return Workspace(store, END.date())
+    return Workspace(store, (START.date(), END.date()))

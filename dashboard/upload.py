@@ -125,7 +125,7 @@ def rejected_rows(report: InputReport, key: str) -> None:
         f"{report.place}: {counted(len(report.rejected), 'row')} rejected. Download them, "
         "correct them, and import that file in the same way."
     )
-    show.table(rejection_table(report))
+    show.table(rejection_table(report), is_low=True)
     st.download_button(
         "Download the rejected rows",
         report.rejected_csv,

@@ -10,11 +10,13 @@ import numpy as np
 from estimation.history.window import local_time
 from estimation.quality import Finding
 from estimation.units import DAY, counted, format_duration, format_number
+from planner.jobs.conditions import risen_rates
 from planner.plan import Plan
 from planner.recommend.choice import ROUNDING
 from planner.recommend.explain import explain_function
 from planner.recommend.result import Recommendation
 from planner.schedule.duties import some
+from planner.views.table import group_title
 
 MOST_OF_A_KIND = 5
 
@@ -49,8 +51,7 @@ def needs_attention(plan: Plan, warnings: Sequence[Finding], today: date) -> Att
         (one for one in recommendations if _misses(one)),
         key=lambda one: (one.status != "infeasible", -_worst_bound(one) / one.target),
     )
-    trends = zip(plan.study.names, plan.study.trends, strict=True)
-    rising = [(trend.p_value or 0, name) for name, trend in trends if trend.direction == "rising"]
+    rising = _rising(plan)
     concerns = [
         *_first_few([_missed(one) for one in missing], "also miss their target"),
         *(
@@ -60,10 +61,12 @@ def needs_attention(plan: Plan, warnings: Sequence[Finding], today: date) -> Att
         ),
         *_first_few(list(_bad_assets(recommendations)), "also have such assets"),
         *_late_work(plan),
-        *_first_few([_rising(*one) for one in sorted(rising)], "also fail more and more often"),
+        *_first_few(rising, "also fail more often"),
         *_first_few(
             [
-                Concern("no data", "warning", one.group, one.reason, "group", one.group)
+                Concern(
+                    "no data", "warning", group_title(one.group), one.reason, "group", one.group
+                )
                 for one in recommendations
                 if one.status == "no_data"
             ],
@@ -105,19 +108,28 @@ def _missed(one: Recommendation) -> Concern:
             f"reach {format_number(one.current.bound)}, against a target of {target}. "
             f"Check every {format_duration(one.interval_hours)}."
         )
-    return Concern("target", "error", one.group, words, "intervals", one.group)
+    return Concern("target", "error", group_title(one.group), words, "intervals", one.group)
 
 
-def _rising(p_value: float, group: str) -> Concern:
-    words = f"Failures come more and more often (Laplace test, p = {format_number(p_value)})."
-    return Concern("rising", "warning", group, words, "group", group)
+def _rising(plan: Plan) -> list[Concern]:
+    """What would raise a nightly alert, then the weaker trends that the Group page shows."""
+    found = {one.subject: one.message for one in risen_rates(plan, set())}
+    trends = zip(plan.study.names, plan.study.trends, strict=True)
+    for name, trend in sorted(trends, key=lambda pair: pair[1].p_value or 0):
+        if trend.direction == "rising":
+            test = f"Laplace test, p = {format_number(trend.p_value or 0)}"
+            found.setdefault(name, f"Failures come more and more often ({test}).")
+    return [
+        Concern("rising", "warning", group_title(name), words, "group", name)
+        for name, words in found.items()
+    ]
 
 
 def _bad_assets(recommendations: Sequence[Recommendation]) -> Iterator[Concern]:
     for one in recommendations:
         if bad := [it.asset for it in one.own_intervals if it.status in ("infeasible", "no_data")]:
             words = f"No interval meets the target for {counted(len(bad), 'asset')}: {some(bad)}."
-            yield Concern("assets", "error", one.group, words, "intervals", one.group)
+            yield Concern("assets", "error", group_title(one.group), words, "intervals", one.group)
 
 
 def _late_work(plan: Plan) -> Iterator[Concern]:

@@ -63,6 +63,22 @@ def interval_table(plan: Plan) -> Table:
     return Table(header, [[*row[:-1], status] for row, status in zip(rows, statuses, strict=True)])
 
 
+def default_target_note(plan: Plan) -> str | None:
+    """A plan must not pass for the user's own while it rests on a target that nobody chose."""
+    policy = plan.policy
+    in_functions = {name for one in policy.functions.values() for name in one.groups}
+    unset = [
+        it for it in plan.study.names if not policy.has_own_target(it) and it not in in_functions
+    ]
+    if "target" in policy.model_fields_set or not unset:
+        return None
+    whom = "" if len(unset) == len(plan.study.names) else f" for {counted(len(unset), 'group')}"
+    return (
+        f"No target is set{whom}, so the default of {format_number(policy.target)} holds. "
+        "Set yours on the Intervals page."
+    )
+
+
 def chosen_tasks(plan: Plan, kind: str, group: str | None) -> pd.DataFrame:
     """`kind` is one of `TASK_KINDS`."""
     tasks = plan.schedule.tasks

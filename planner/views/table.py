@@ -24,6 +24,11 @@ def shown(value: float | None, show: Callable[[float], str] = format_number) -> 
     return "-" if value is None else show(value)
 
 
+def group_title(name: str) -> str:
+    """A bare number would not read as a name."""
+    return name if any(map(str.isalpha, name)) else f"Group {name}"
+
+
 def format_moment(moment: datetime, timezone: str | None = None) -> str:
     """To the minute, on the plant's clocks."""
     return f"{local_time(moment, timezone):%Y-%m-%d %H:%M}"

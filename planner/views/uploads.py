@@ -15,7 +15,7 @@ from estimation.ingest.vocabulary import VALUES
 from planner.views.records import record_table
 from planner.views.table import Table
 
-PREVIEW_ROWS = 8
+PREVIEW_ROWS = 5
 MOST_WORDS = 24
 
 

@@ -49,11 +49,17 @@ def typed_rules(policy: Policy, group: str) -> dict[str, str]:
     return {key: typed(key, getattr(rules, key)) for key in TRIED}
 
 
-def what_if(snapshot: Snapshot, group: str, typed: Mapping[str, str] | None = None) -> WhatIf:
-    """With the typed rules in the group's table. An empty one is taken out of it."""
+def what_if(
+    snapshot: Snapshot, group: str, typed: Mapping[str, str] | None = None, for_all: bool = False
+) -> WhatIf:
+    """With the typed rules in the group's table, or at the top. An empty one is taken out."""
     saved = typed_rules(snapshot.policy, group)
     changes = {key: _value(it) for key, it in (typed or {}).items() if it.strip() != saved[key]}
-    text = set_keys(snapshot.policy_text, group, changes) if changes else snapshot.policy_text
+    text = snapshot.policy_text
+    if changes and for_all and group in snapshot.policy.groups:
+        text = set_keys(text, group, dict.fromkeys(changes))
+    if changes:
+        text = set_keys(text, None if for_all else group, changes)
     outset = snapshot.outset
     key = (snapshot.imports, snapshot.start, snapshot.end, repr(outset), group, text)
     return snapshot.workspace.memo("what-if").get(key, lambda: _answer(snapshot, group, text))

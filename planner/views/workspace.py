@@ -7,7 +7,7 @@ from functools import cached_property
 from typing import Any
 from zoneinfo import ZoneInfo
 
-from estimation.files import read_text
+from estimation.files import bundled, read_text
 from estimation.history.build import build_history
 from estimation.history.timeline import History
 from estimation.ingest import Upload, read_tables
@@ -45,10 +45,13 @@ class Outset:
 
 
 class Workspace:
-    """One store, shared by all viewers. With `today`, its calendar stands still."""
+    """One store, shared by all viewers.
 
-    def __init__(self, store: Store, today: date | None = None) -> None:
-        self.store, self.today = store, today
+    A made-up fleet has a `period`: it is the window unless another is given, and its end is today.
+    """
+
+    def __init__(self, store: Store, period: tuple[date, date] | None = None) -> None:
+        self.store, self.period = store, period
         self._memos: dict[str, Memo[Any]] = {}
 
     def memo(self, kind: str) -> Memo[Any]:
@@ -57,6 +60,8 @@ class Workspace:
     def now(self, start: date | None = None, end: date | None = None) -> "Snapshot":
         """The store as it stands, whoever wrote to it last."""
         store = self.store
+        if self.period:
+            start, end = start or self.period[0], end or self.period[1]
         policy_text = load_policy_text(store) or ""
         return Snapshot(self, store.active_imports(), start, end, policy_text, approved_plan(store))
 
@@ -90,8 +95,10 @@ class Snapshot:
 
     @property
     def today(self) -> date:
+        if self.workspace.period:
+            return self.workspace.period[1]
         zone = self.tables.timezone
-        return self.workspace.today or datetime.now(ZoneInfo(zone) if zone else None).date()
+        return datetime.now(ZoneInfo(zone) if zone else None).date()
 
     @property
     def history(self) -> History:
@@ -156,10 +163,11 @@ class Snapshot:
 
     @property
     def _review(self) -> tuple[object, ...]:
-        return self._records, self.approved and self.approved.id, self.today
+        return self._records, self.approved and self.approved.approved_at, self.today
 
 
 def fill_with_demo(store: Store) -> None:
     """Put the made-up fleet and its policy into an empty store."""
-    store.add(read_tables([Upload(path.name, path.read_bytes()) for path in demo_logs()]))
+    files = dict.fromkeys([*demo_logs(), bundled("data") / "new-assets.csv"])
+    store.add(read_tables([Upload(path.name, path.read_bytes()) for path in files]))
     save_policy_text(store, read_text(demo_policy()))

@@ -1,0 +1,184 @@
+"""What the pages are given: one group's answers must be the whole fleet's."""
+
+from dataclasses import asdict
+from datetime import date, datetime
+
+import pytest
+
+from estimation.errors import InputError
+from estimation.ingest import DateOrderError, Mapping, Upload
+from estimation.store import Store
+from planner.diagrams import analyse, examples, parse_diagram
+from planner.saved import approve_plan, load_policy_text, save_plan, save_policy_text
+from planner.views.assets import asset_timeline, worst_first, worst_table
+from planner.views.attention import needs_attention
+from planner.views.entries import CheckEntry, FailureEntry, read_entry
+from planner.views.records import warning_table
+from planner.views.transitions import ModelTables, edited_model
+from planner.views.uploads import Corrections, Source, read_draft
+from planner.views.what_if import what_if
+from planner.views.workspace import Workspace
+
+NOW = datetime(2026, 1, 1)
+
+
+def leaves(tree, path=""):
+    if isinstance(tree, dict | list | tuple):
+        pairs = tree.items() if isinstance(tree, dict) else enumerate(tree)
+        return {k: v for key, it in pairs for k, v in leaves(it, f"{path}/{key}").items()}
+    return {path: tree}
+
+
+def assert_same(own, whole):
+    expected = {
+        path: pytest.approx(it, rel=1e-6, abs=0) if isinstance(it, float) else it
+        for path, it in leaves(asdict(whole)).items()
+    }
+    assert leaves(asdict(own)) == expected
+
+
+@pytest.mark.parametrize(
+    ("window", "more"),
+    [
+        ((None, None), ""),
+        ((date(2019, 1, 1), date(2023, 6, 1)), ""),
+        ((None, None), "[budget]\nmoney = 150000\n"),
+        (
+            (None, None),
+            '[functions.Trip]\ngroups = ["Shutdown valve", "Gas detector"]\ntarget = 0.03',
+        ),
+    ],
+)
+def test_one_group_s_answers_are_the_whole_fleet_s(window, more, plant):
+    save_policy_text(plant, load_policy_text(plant) + more)
+    workspace = Workspace(plant)
+    for _ in ("as the log has it", "with an approved plan"):
+        snapshot = workspace.now(*window)
+        plan = snapshot.plan
+        for at, name in enumerate(plan.study.names):
+            tried = what_if(snapshot, name)
+            assert tried.is_coupled == bool(more)
+            assert_same(tried.recommendation, plan.recommendations[at])
+            assert_same(snapshot.group(name).measures, plan.study.groups[at])
+            assert snapshot.group(name).study.modes[0] == plan.study.modes[at]
+        approve_plan(plant, save_plan(plant, plan))
+    assert plan.recommendations[0].current_source == "approved plan"
+
+
+def test_an_open_outage_is_judged_by_its_whole_file_also_in_one_group(add_log, db):
+    # Cut to group A, this file would have no end at all, and the open outage would count as 0 h.
+    add_log(
+        "asset,group,failed_at,restored_at\n"
+        "a,A,2024-01-01,\na,A,2024-01-05,\nb,B,2024-01-02,2024-01-11\n"
+    )
+    with Store.open(db) as store:
+        assert Workspace(store).now().group("A").measures.down_hours == 6 * 24
+
+
+def test_a_what_if_for_all_groups_leaves_other_groups_own_rules(plant):
+    snapshot = Workspace(plant).now()
+    save_policy_text(plant, what_if(snapshot, "Gas detector", {"target": "0.04"}, True).policy_text)
+    targets = {one.group: one.target for one in Workspace(plant).now().plan.recommendations}
+    assert (targets["Gas detector"], targets["Shutdown valve"]) == (0.04, 0.04)
+    assert targets["Distance relay"] == 5e-3
+
+
+def test_the_worst_assets_lead_to_their_source_rows(add_log, db):
+    add_log(
+        "asset,failed_at,restored_at\n"
+        "B,2024-03-01T10:00,2024-03-01T12:00\nA,2024-01-01T00:00,2024-01-03T00:00\n"
+        "B,2024-03-01T11:00,2024-03-01T14:00\nB,2024-02-01T00:00,2024-02-01T01:00\n"
+    )
+    with Store.open(db) as store:
+        snapshot = Workspace(store).now()
+        study = snapshot.group("all").study
+        overlaps = warning_table(snapshot.warnings).rows
+    ranked = [(row[0], row[1], row[3]) for row in worst_table(study, worst_first(study)).rows]
+    assert ranked == [("B", "2", "5 h"), ("A", "1", "2 days")]
+    assert worst_table(study, worst_first(study, by_down_time=True)).rows[0][0] == "A"
+    timeline = asset_timeline(study, "B")
+    assert [(it.start.hour, it.end.hour) for it in timeline.episodes] == [(0, 1), (10, 14)]
+    assert [row[:2] for row in timeline.events.rows] == [("log.csv", row) for row in "524"]
+    assert ("overlap", "log.csv", "4") in [(row[0], row[2], row[3]) for row in overlaps]
+
+
+def test_attention_puts_what_no_interval_can_mend_first(plant):
+    snapshot = Workspace(plant, (date(2016, 1, 1), date(2026, 1, 1))).now()
+    attention = needs_attention(snapshot.plan, snapshot.warnings, date(2026, 1, 11))
+    missing = [one.group for one in attention.concerns if one.kind == "target"]
+    assert missing[:2] == ["Emergency diesel", "Standby pump"]
+    assert "Pressure switch" not in missing and attention.missing_target == len(missing)
+    assert [one.group for one in attention.concerns if one.kind == "rising"] == ["Standby pump"]
+    assert attention.log_age == "10 days ago"
+
+
+def test_an_entry_is_on_the_plant_s_clocks_and_open_until_restored(db):
+    from estimation.ingest import ReadOptions, read_tables
+
+    log = Upload("log.csv", b"asset,group,failed_at\n007,Pumps,2024-01-01 08:00\n")
+    with Store.open(db) as store:
+        store.add(read_tables(log, ReadOptions(timezone="Europe/Berlin")))
+        for restored, is_open in ((None, True), (datetime(2024, 7, 1, 15), False)):
+            entry = FailureEntry("007", "", datetime(2024, 7, 1, 12), restored_at=restored)
+            store.add(read_entry(entry, store.tables(), NOW))
+            events = store.tables().events
+            assert (len(events), events.still_open.any()) == (2, is_open)
+        assert events.failed_at.max() == datetime(2024, 7, 1, 10)
+        check = CheckEntry("007", "", datetime(2024, 8, 1, 9), "false_alarm", "90 min")
+        checks = read_entry(check, store.tables(), NOW).tables.checks
+    assert (checks.result[0], checks.duration_h[0]) == ("false_alarm", 1.5)
+
+
+@pytest.mark.parametrize(
+    ("entry", "cause"),
+    [
+        (FailureEntry(" "), "Name the asset"),
+        (FailureEntry("XV-001"), "Say when it failed"),
+        (FailureEntry("XV-001", "Gas detector", NOW), "is in the group 'Shutdown valve'"),
+        (FailureEntry("XV-001", "", datetime(2062, 1, 1)), "in the future"),
+        (FailureEntry("XV-001", "", NOW, restored_at=datetime(2025, 1, 1)), "restored_at"),
+        (CheckEntry("XV-001", "", NOW), "with what result"),
+        (CheckEntry("XV-001", "", NOW, "pass", "a while"), "not a duration"),
+    ],
+)
+def test_a_doubtful_entry_is_refused(entry, cause, plant):
+    with pytest.raises(InputError, match=cause):
+        read_entry(entry, plant.tables(), NOW)
+
+
+def test_corrections_settle_a_file_one_question_at_a_time():
+    file = Upload("x.csv", b"asset,failed_at,kind,Lost\nA,01/02/2024,ZM07,90\n")
+    assert isinstance(read_draft(file, Corrections(), Mapping()).problem, DateOrderError)
+    sources = {("x.csv", "downtime_h"): Source(("Lost",), "min")}
+    draft = read_draft(file, Corrections(day_first=True, sources=sources), Mapping())
+    assert draft.sheets[0].unknown_words == [("kind", "ZM07")]
+    settled = Corrections(None, True, None, sources, {("kind", "ZM07"): "planned"})
+    reading = read_draft(file, settled, Mapping()).reading
+    again = read_draft(file, Corrections(), reading.learnt_mapping())
+    for events in (reading.tables.events, again.reading.tables.events):
+        assert (events.failed_at[0].month, events.kind[0], events.downtime_h[0]) == (
+            2,
+            "planned",
+            1.5,
+        )
+    unread = Corrections(sources={("x.csv", "downtime_h"): Source()})
+    assert "downtime_h" not in read_draft(file, unread, reading.learnt_mapping()).sheets[0].sources
+
+
+@pytest.mark.parametrize("name", examples())
+def test_an_edit_keeps_the_rest_of_a_model(name):
+    from dataclasses import replace
+
+    text = examples()[name].read_text("utf-8")
+    tables = ModelTables.of(parse_diagram(text))
+    edited = edited_model(text, replace(tables, parameters=(*tables.parameters, ("spare", "1"))))
+    before, after = (analyse(parse_diagram(it)).long_run for it in (text, edited))
+    assert "spare" in edited
+    assert after.unavailability == pytest.approx(before.unavailability, rel=1e-12)
+    assert after.pfd == pytest.approx(before.pfd, rel=1e-12)
+
+
+def test_an_edited_transition_table_is_what_is_solved():
+    rows = (("up", "down", "1/year"), ("down", "up", "9/year"))
+    text = edited_model(examples()["two-units"].read_text(), ModelTables(rows, (), ("up",), "up"))
+    assert analyse(parse_diagram(text)).long_run.unavailability == pytest.approx(0.1)
