@@ -1,1 +1,47 @@
-"""The supported Python interface."""
+"""The supported Python interface. What `__all__` names keeps working in later releases."""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from checkplan.calculators import interval, markov
+    from checkplan.logs import Estimates, Plan, estimate, fit, import_logs, plan, run
+    from estimation.distributions import life_distribution
+    from estimation.errors import CheckplanError, InputError
+    from estimation.measures.renewal import RenewalItem
+
+__all__ = [
+    "CheckplanError",
+    "Estimates",
+    "InputError",
+    "Plan",
+    "RenewalItem",
+    "estimate",
+    "fit",
+    "import_logs",
+    "interval",
+    "life_distribution",
+    "markov",
+    "plan",
+    "run",
+]
+
+# Loaded on first use, so that `python -m checkplan` starts as fast as the script.
+_HOMES = {
+    "CheckplanError": "estimation.errors",
+    "InputError": "estimation.errors",
+    "RenewalItem": "estimation.measures.renewal",
+    "life_distribution": "estimation.distributions",
+    "interval": "checkplan.calculators",
+    "markov": "checkplan.calculators",
+}
+
+
+def __getattr__(name: str) -> Any:
+    if name not in __all__:
+        raise AttributeError(f"module 'checkplan' has no attribute {name!r}")
+    return getattr(import_module(_HOMES.get(name, "checkplan.logs")), name)
+
+
+def __dir__() -> list[str]:
+    return __all__

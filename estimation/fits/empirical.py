@@ -41,13 +41,10 @@ def estimate_survival(sample: Sample) -> Survival:
     if sample.is_plain and not ranged.any():
         time, slot = np.unique(sample.lower[is_failed], return_inverse=True)
         ended = total(slot, sample.count[is_failed], len(time))
-        at_risk = _below(sample.entry, sample.count, time) - _below(
-            sample.lower, sample.count, time
-        )
-        # A failure at its own entry was at risk at that moment.
-        at_risk += total(
-            slot, (sample.count * (sample.entry == sample.lower))[is_failed], len(time)
-        )
+        # A new item is at risk at time 0, and a failure at its own entry was at risk then.
+        at_entry = (sample.entry == 0) | (is_failed & (sample.entry == sample.lower))
+        entry = np.where(at_entry, np.nextafter(sample.entry, -1), sample.entry)
+        at_risk = _below(entry, sample.count, time) - _below(sample.lower, sample.count, time)
         return Survival("Kaplan–Meier", time, ended, at_risk)
     return _turnbull(sample)
 
@@ -65,7 +62,8 @@ def _turnbull(sample: Sample) -> Survival:
     cells = len(time) + 1  # the last one is "later than any of them"
     last = np.searchsorted(time, sample.upper)
     first = np.minimum(np.searchsorted(time, sample.lower, side="right"), last)
-    entry = np.minimum(np.searchsorted(time, sample.entry, side="right")[sample.life], first)
+    entered = np.where(sample.entry > 0, np.searchsorted(time, sample.entry, side="right"), 0)
+    entry = np.minimum(entered[sample.life], first)
     is_open = np.isinf(sample.upper)
     count = sample.count[sample.life]
     hazard = np.append(np.full(len(time), 1 / cells), 1.0)

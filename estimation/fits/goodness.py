@@ -5,52 +5,61 @@ from itertools import pairwise
 import numpy as np
 from scipy.special import chdtrc
 
-from estimation.arrays import Floats, total
+from estimation.arrays import Floats, Indices, total
+from estimation.fits.families import Family
 from estimation.fits.fitting import Fitted
 from estimation.fits.likelihood import mixture_shares, range_jets, survival_jets
+from estimation.fits.sample import Sample
 
 CELLS = 4
 FEWEST_FAILURES = 30
+STEPS_TRIED = (0.15, 0.5, 1.0, 2.0)
 
 
 def goodness_of_fit(fitted: Fitted) -> tuple[Floats, Floats, Floats]:
     """Statistic, degrees of freedom and p-value for each group; NaN with too few failures.
 
-    This is the score test of the fit against the same hazard times a free factor in each of four
-    age ranges that hold equal numbers of failures. It compares the failures in each range with
-    the fitted cumulative hazard there, and allows for the parameters having been fitted.
+    This is a likelihood-ratio test of the fit against the same hazard times a free factor in
+    each of four age ranges that hold equal numbers of failures. The larger model is climbed
+    along its score direction only, so the test errs towards keeping the fit.
     """
-    results = np.full((3, len(fitted.reason)), np.nan)
-    tested = np.isfinite(fitted.log_likelihood) & (
-        fitted.likelihood.sample.failures >= FEWEST_FAILURES
+    results, sample = np.full((3, len(fitted.reason)), np.nan), fitted.likelihood.sample
+    tested = np.isfinite(fitted.log_likelihood) & (sample.failures >= FEWEST_FAILURES)
+    if not tested.any():
+        return results[0], results[1], results[2]
+    family, sample, position = fitted.family, sample.only(tested), fitted.position[:, tested]
+    size = len(family.parameters)
+    with np.errstate(all="ignore"):
+        scores, edges = _scores(family, sample, position)
+        direction, rank = _score_direction(sample, scores)
+        times = np.exp(position[0] + family.quantile_offset(-np.expm1(-edges), position[1]))
+        shift = np.vstack([direction[:size], np.zeros((2 - size, sample.groups))])
+        best = fitted.log_likelihood[tested]
+        for step in STEPS_TRIED:
+            moved = position + step * shift
+            best = np.fmax(
+                best, _stepped_likelihood(family, sample, moved, times, step * direction[size:])
+            )
+    statistic, freedom = 2 * (best - fitted.log_likelihood[tested]), rank - size
+    results[:, tested] = np.where(
+        freedom > 0, [statistic, freedom, chdtrc(freedom, statistic)], np.nan
     )
-    if tested.any():
-        with np.errstate(all="ignore"):
-            results[:, tested] = _score_test(fitted, tested)
     return results[0], results[1], results[2]
 
 
-def _score_test(fitted: Fitted, tested: np.ndarray) -> Floats:
-    family, sample = fitted.family, fitted.likelihood.sample.only(tested)
-    position = fitted.position[:, tested]
-    group, groups = sample.group[sample.life], sample.groups
+def _scores(family: Family, sample: Sample, position: Floats) -> tuple[Floats, Floats]:
+    """Each life's score for the parameters and the log factors; and the cells' edges in hazard."""
+    group, is_exact = sample.group[sample.life], sample.lower == sample.upper
     ranges = range_jets(family, sample.lower, sample.upper, position[:, group])
     entered = survival_jets(family, sample.entry, position[:, sample.group])
-    is_exact = sample.lower == sample.upper
     chance = ranges.chance
     chance[:, is_exact] = family.log_density(
         np.log(sample.lower[is_exact]), *position[:, group[is_exact]]
     )
-    log_terms = np.nan_to_num(chance[0] + np.log(sample.weight), nan=-np.inf, neginf=-np.inf)
-    _, share = mixture_shares(log_terms, np.bincount(sample.life))
+    _, share = mixture_shares(chance[0] + np.log(sample.weight), np.bincount(sample.life))
     low, high = -ranges.lower[0], -ranges.upper[0]
-    failed = sample.has_failed[sample.life]
-    edges = _edges(
-        group[failed],
-        ((low + high) / 2)[failed],
-        (share * sample.count[sample.life])[failed],
-        groups,
-    )
+    failed, count = sample.has_failed[sample.life], share * sample.count[sample.life]
+    edges = _edges(group[failed], ((low + high) / 2)[failed], count[failed], sample.groups)
 
     def by_life(score: Floats) -> Floats:
         return total(sample.life, np.where(share > 0, share * score, 0), len(sample.group))
@@ -58,38 +67,69 @@ def _score_test(fitted: Fitted, tested: np.ndarray) -> Floats:
     scores = [by_life(chance[row]) - entered[row] for row in range(1, 1 + len(family.parameters))]
     odds = 1 / np.expm1(high - low)
     for start, end in pairwise(edges):
-        first, last = start[group], end[group]
-        before, after = (np.clip(hazard, first, last) - first for hazard in (low, high))
-        ending = np.where(
-            is_exact, (low >= first) & (low < last), np.where(odds > 0, odds * (after - before), 0)
+        before, after = (_within(hazard, start[group], end[group]) for hazard in (low, high))
+        in_cell = (low >= start[group]) & (low < end[group])
+        ending = np.where(is_exact, in_cell, np.where(odds > 0, odds * (after - before), 0))
+        scores.append(
+            by_life(ending - before) + _within(-entered[0], start[sample.group], end[sample.group])
         )
-        unseen = np.clip(-entered[0], start[sample.group], end[sample.group]) - start[sample.group]
-        scores.append(by_life(ending - before) + unseen)
-    summed = np.array([total(sample.group, sample.count * score, groups) for score in scores]).T
-    information = np.array(
-        [
-            [total(sample.group, sample.count * one * other, groups) for one in scores]
-            for other in scores
-        ]
-    ).T
-    size = np.sqrt(np.maximum(np.diagonal(information, axis1=1, axis2=2), 1e-300))
-    values, vectors = np.linalg.eigh(
-        np.nan_to_num(information / size[:, :, None] / size[:, None, :])
-    )
-    is_spanned = values > 1e-8
-    along = np.einsum("gij,gi->gj", vectors, summed / size)
-    statistic = np.where(is_spanned, along**2 / values, 0).sum(axis=1)
-    freedom = is_spanned.sum(axis=1) - len(family.parameters)
-    return np.where(freedom > 0, [statistic, freedom, chdtrc(freedom, statistic)], np.nan)
+    return np.array(scores), edges
 
 
-def _edges(group: np.ndarray, hazard: Floats, count: Floats, groups: int) -> Floats:
+def _within(hazard: Floats, start: Floats, end: Floats) -> Floats:
+    return np.clip(hazard, start, end) - start
+
+
+def _edges(group: Indices, hazard: Floats, count: Floats, groups: int) -> Floats:
     """Cumulative hazards that cut each group's failures into equal parts; a row for each edge."""
     order = np.lexsort((hazard, group))
     hazard, running = hazard[order], np.cumsum(count[order])
     failures = total(group, count, groups)
     marks = np.cumsum(failures) - failures + np.arange(1, CELLS)[:, None] / CELLS * failures
-    row = np.minimum(np.searchsorted(running, marks), len(hazard) - 2)
+    row = np.searchsorted(running, marks - 1e-6)
+    following = np.minimum(row + 1, np.searchsorted(group, np.arange(groups), side="right") - 1)
     return np.vstack(
-        [np.zeros(groups), (hazard[row] + hazard[row + 1]) / 2, np.full(groups, np.inf)]
+        [np.zeros(groups), (hazard[row] + hazard[following]) / 2, np.full(groups, np.inf)]
+    )
+
+
+def _score_direction(sample: Sample, scores: Floats) -> tuple[Floats, Indices]:
+    """The step that the scores' outer product suggests, and how many directions it spans."""
+
+    def summed(by_life: Floats) -> Floats:
+        return total(sample.group, sample.count * by_life, sample.groups)
+
+    gradient = np.array([summed(score) for score in scores]).T
+    information = np.array([[summed(one * other) for one in scores] for other in scores]).T
+    size = np.sqrt(np.maximum(np.diagonal(information, axis1=1, axis2=2), 1e-300))
+    scaled = np.nan_to_num(information / size[:, :, None] / size[:, None, :])
+    step = np.einsum("gij,gj->gi", np.linalg.pinv(scaled, 1e-8, hermitian=True), gradient / size)
+    return (step / size).T, np.linalg.matrix_rank(scaled, 1e-8, hermitian=True)
+
+
+def _stepped_likelihood(
+    family: Family, sample: Sample, position: Floats, times: Floats, log_factors: Floats
+) -> Floats:
+    """Each group's log-likelihood when its hazard has a factor between each pair of `times`."""
+    group, is_exact = sample.group[sample.life], sample.lower == sample.upper
+    edges = np.array([-survival_jets(family, time, position)[0] for time in times])
+
+    def hazards(time: Floats, owner: Indices) -> tuple[Floats, Floats]:
+        plain = -survival_jets(family, time, position[:, owner])[0]
+        cells = _within(plain, edges[:-1, owner], edges[1:, owner])
+        return plain, (np.exp(log_factors)[:, owner] * cells).sum(axis=0)
+
+    plain, low = hazards(sample.lower, group)
+    chance = -low
+    chance[~is_exact] += np.log(
+        -np.expm1(low[~is_exact] - hazards(sample.upper[~is_exact], group[~is_exact])[1])
+    )
+    time, owner = sample.lower[is_exact], group[is_exact]
+    log_hazard = family.log_density(np.log(time), *position[:, owner])[0] + plain[is_exact]
+    chance[is_exact] += log_hazard + log_factors[(time >= times[1:-1, owner]).sum(axis=0), owner]
+    by_life, _ = mixture_shares(chance + np.log(sample.weight), np.bincount(sample.life))
+    return total(
+        sample.group,
+        sample.count * (by_life + hazards(sample.entry, sample.group)[1]),
+        sample.groups,
     )

@@ -84,7 +84,7 @@ def _products(first: Floats, second: Floats) -> Floats:
 
 def mixture_shares(log_terms: Floats, sizes: Indices) -> tuple[Floats, Floats]:
     """For runs of log terms: the log of each run's sum, and each term's share of its run."""
-    first = np.cumsum(sizes) - sizes
+    first, log_terms = np.cumsum(sizes) - sizes, np.where(np.isnan(log_terms), -np.inf, log_terms)
     largest = np.maximum.reduceat(log_terms, first)
     terms = np.exp(log_terms - np.repeat(largest, sizes))
     summed = np.add.reduceat(terms, first)
@@ -109,7 +109,7 @@ class _Ranges:
         jet = range_jets(family, self.lower[rows], self.upper[rows], each).chance
         jet[0] += self.log_weight[rows]
         if len(sizes := self.sizes[lives]) < jet.shape[1]:
-            value, share = mixture_shares(np.nan_to_num(jet[0], nan=-np.inf, neginf=-np.inf), sizes)
+            value, share = mixture_shares(jet[0], sizes)
             jet[3:] += _products(jet[1:3], jet[1:3])
             jet = _sum_runs(np.where(share > 0, jet * share, 0), sizes)
             jet[3:] -= _products(jet[1:3], jet[1:3])

@@ -41,12 +41,13 @@ def maximise(
     free: tuple[bool, bool],
     largest_shape: float,
     tolerance: float = 1e-11,
+    most_steps: int = MOST_STEPS,
 ) -> Peak:
     """Climb from `start` until a step would gain less than `tolerance`; halve steps that fall."""
     position, jet = start.copy(), objective(start, which)
     is_found, reach = np.zeros(len(which), bool), np.ones(len(which))
     active = np.flatnonzero(np.isfinite(jet).all(axis=0))
-    for _ in range(MOST_STEPS):
+    for _ in range(most_steps):
         step, is_concave = _newton_step(jet[:, active], free)
         gain = (step * jet[1:3, active]).sum(axis=0) / 2
         noise = 1e-13 * np.abs(jet[0, active])
@@ -86,9 +87,8 @@ def _newton_step(jet: Jet, free: tuple[bool, bool]) -> tuple[Floats, Flags]:
 
 def _slopes(offset: Offset, log_shape: Floats) -> tuple[Floats, Floats, Floats]:
     step = 1e-4
-    with np.errstate(all="ignore"):
-        value, up, down = (offset(log_shape + shift) for shift in (0, step, -step))
-        return value, (up - down) / (2 * step), (up - 2 * value + down) / step**2
+    value, up, down = (offset(log_shape + shift) for shift in (0, step, -step))
+    return value, (up - down) / (2 * step), (up - 2 * value + down) / step**2
 
 
 def _shifted(objective: Objective, offset: Offset) -> Objective:
@@ -97,15 +97,15 @@ def _shifted(objective: Objective, offset: Offset) -> Objective:
     def shifted(position: Floats, which: Indices) -> Jet:
         value, slope, curvature = _slopes(offset, position[1])
         jet = objective(np.array([position[0] - value, position[1]]), which)
-        with np.errstate(all="ignore"):
-            jet[2] -= slope * jet[1]
-            jet[5] += slope * (slope * jet[3] - 2 * jet[4]) - curvature * jet[1]
-            jet[4] -= slope * jet[3]
+        jet[2] -= slope * jet[1]
+        jet[5] += slope * (slope * jet[3] - 2 * jet[4]) - curvature * jet[1]
+        jet[4] -= slope * jet[3]
         return jet
 
     return shifted
 
 
+@np.errstate(all="ignore")  # trials far from the peak may overflow; they are then not taken
 def profile_bounds(
     objective: Objective,
     position: Floats,
@@ -118,7 +118,7 @@ def profile_bounds(
     """Likelihood-ratio bounds on location + offset(log shape), or with no offset on the log shape.
 
     At a bound, the greatest log-likelihood is `deviate`² / 2 below the peak at `position`
-    (Meeker and Escobar's profile method). NaN where the likelihood never falls that far.
+    (the profile likelihood). NaN where the likelihood never falls that far.
     """
     held, other = (1, 0) if offset is None else (0, 1)
     if offset is not None:
@@ -135,7 +135,7 @@ def profile_bounds(
         inside, outside = np.zeros(len(which)), np.full(len(which), np.inf)
         anchor, anchor_jet = position.copy(), peak.jet.copy()
         active = np.flatnonzero(np.isfinite(distance))
-        for _ in range(60):
+        for _ in range(30):
             if not len(active):
                 break
             trial = anchor[:, active]
@@ -146,12 +146,10 @@ def profile_bounds(
             trial[other] += any(free) * (
                 np.clip(lean * moved, -2, 2) if held == 0 else lean * moved
             )
-            ridge = maximise(objective, trial, which[active], free, largest_shape, 1e-9)
-            with np.errstate(all="ignore"):
-                root = np.sqrt(2 * np.maximum(peak.jet[0, active] - ridge.jet[0], 0))
-                newton = distance[active] + (deviates[active] - root) * root / (
-                    -side * ridge.jet[1 + held]
-                )
+            ridge = maximise(objective, trial, which[active], free, largest_shape, 1e-7, 15)
+            root = np.sqrt(2 * np.maximum(peak.jet[0, active] - ridge.jet[0], 0))
+            root_slope = -side * ridge.jet[1 + held] / root
+            newton = distance[active] + (deviates[active] - root) / root_slope
             is_inside = root < deviates[active]
             inside[active[is_inside]] = distance[active[is_inside]]
             anchor[:, active[is_inside]] = ridge.position[:, is_inside]

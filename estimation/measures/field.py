@@ -86,6 +86,12 @@ def availability_measures(
     unavailability = lost_share(np.zeros(len(up)))
     lost = lost_share(history.by_group(history.planned_hours))
     hours_shown = np.full(len(up), history.shown[1] - history.shown[0])
+    # An outage from before the window brings its down time, so it counts here too.
+    every = history.outages
+    is_carried = (every.start < history.shown[0]) & (
+        history.hours_observed(every.asset, every.start, every.end) > 0
+    )
+    timed = timed + history.by_group(is_carried, every.asset)
     mdt = ratio(down, timed)
     return {
         "availability": unavailability.complement(),
@@ -94,10 +100,10 @@ def availability_measures(
         "maut": lost.complement().times(hours_shown),
         "madt": unavailability.times(hours_shown * ratio(up + down, observed)),
         "mdt": replace(
-            length.times(ratio(mdt, length.value, 1.0)),
+            length.times(np.where(mdt == 0, 0, ratio(mdt, length.value))),
             value=mdt,
             n=timed,
-            reason=np.where(failures == 0, "No failure in the window.", reason),
+            reason=np.where(failures + timed == 0, "No failure in the window.", reason),
         ),
     }
 

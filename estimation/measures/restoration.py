@@ -54,7 +54,7 @@ def restoration_measures(history: History, confidence: float) -> dict[str, Estim
 
     def delay(hours: Floats, columns: str) -> Estimates:
         mean = mean_of(history, np.where(hours > 0, hours, np.nan))
-        only_zeros = (mean.count == 0) & (history.by_group(hours == 0, failures.asset) > 0)
+        only_zeros = has_failures & (history.by_group(hours != 0, failures.asset) == 0)
         reason = np.where(only_zeros, "No restoration had this delay.", lacking(columns))
         return mean.estimates(confidence, reason)
 

@@ -28,7 +28,11 @@ def silences(timeline: Timeline) -> Iterator[Finding]:
     size = len(timeline.groups) + 1
     owner = timeline.group[events.asset]
     spans = _Spans(timeline, timeline.group, by_asset_and_time(owner, events.start), size)
-    silent, expected = spans.unlikely(spans.last, np.full(size, timeline.closes))
+    # A check shows that the group was in service and logged, though nothing failed.
+    first_heard, last_heard = spans.first.copy(), spans.last.copy()
+    np.minimum.at(first_heard, timeline.group[timeline.checks.asset], timeline.checks.start)
+    np.maximum.at(last_heard, timeline.group[timeline.checks.asset], timeline.checks.start)
+    silent, expected = spans.unlikely(last_heard, np.full(size, timeline.closes))
     # A group that is down at the end has a reason for its silence.
     down = np.zeros(len(timeline.names), bool)
     down[events.asset[(events.start < timeline.closes) & (events.end >= timeline.closes)]] = True
@@ -39,21 +43,23 @@ def silences(timeline: Timeline) -> Iterator[Finding]:
             "silent_group",
             code,
             spans.last_row[code],
-            f"has no event since {_day(spans.last[code])}, "
-            f"{format_duration(timeline.closes - spans.last[code])} in which its earlier rate "
-            f"gives {format_number(expected[code])}. If it was retired or its log stops, it looks "
+            f"has no record since {_day(last_heard[code])}, "
+            f"{format_duration(timeline.closes - last_heard[code])} in which its earlier rate "
+            f"gives {format_number(expected[code])} events. If it was retired or its log stops, it "
+            "looks "
             "better than it is: enter retired in the register, or end the window earlier.",
         )
-    late, expected = spans.unlikely(np.full(size, timeline.opens), spans.first)
+    late, expected = spans.unlikely(np.full(size, timeline.opens), first_heard)
     for code in np.flatnonzero(late).tolist():
         yield _group_finding(
             timeline,
             "late_group",
             code,
             spans.first_row[code],
-            f"has no event before {_day(spans.first[code])}, "
-            f"{format_duration(spans.first[code] - timeline.opens)} in which its later rate gives "
-            f"{format_number(expected[code])}. If it was not yet in service or logged, it looks "
+            f"has no record before {_day(first_heard[code])}, "
+            f"{format_duration(first_heard[code] - timeline.opens)} in which its later rate gives "
+            f"{format_number(expected[code])} events. If it was not yet in service or logged, it "
+            "looks "
             "better than it is: enter in_service in the register, or start the window later.",
         )
 

@@ -95,6 +95,11 @@ CAUSES = {
 }
 
 
+def format_any_rate(per_hour: float) -> str:
+    """Per year for failures, per hour for what is as quick as a repair."""
+    return f"{format_number(per_hour)}/h" if per_hour >= 0.01 else format_rate(per_hour)
+
+
 def format_bounds(measure: Measure, show: Callable[[float], str] = format_number) -> str:
     """Both bounds, or the one that exists."""
     if measure.lower is not None and measure.upper is not None:
@@ -112,7 +117,7 @@ def format_window(window: Window, timezone: str | None) -> str:
 
 def format_parameters(fit: Fit, in_hours: bool = True) -> str:
     """A fit's parameters with their bounds; without `in_hours`, in the file's own unit."""
-    shows = {"scale": format_duration, "rate": format_rate} if in_hours else {}
+    shows = {"scale": format_duration, "rate": format_any_rate} if in_hours else {}
     parts = []
     for name, value in fit.parameters.items():
         show = shows.get(name, format_number)

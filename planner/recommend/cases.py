@@ -10,7 +10,7 @@ from estimation.history.timeline import FoundBy
 from estimation.measures.evidence import Evidence
 from estimation.measures.restoration import active_maintenance_times, restoration_times
 from estimation.study.analysis import Analysis
-from planner.optimise.uncertain import HIDDEN, PARAMETERS, UncertainItems
+from planner.optimise.uncertain import EVIDENT, HIDDEN, PARAMETERS, UncertainItems
 from planner.policy import Rules
 from planner.recommend.hidden_rate import HiddenRates, stated
 
@@ -79,11 +79,15 @@ def gather_cases(
             "policy",
         )
 
+    # With no failure at all, the hidden rate's bound already covers its share of every kind.
+    share = analysis.stated("hidden_share")
+    is_unseen = (history.by_group(history.failure_counts) == 0) & (sources[EVIDENT] == "log")
+    worst[EVIDENT] *= np.where(is_unseen, 1 - share, 1)
+
     group = np.append(np.arange(groups), history.assets.group[hidden.outliers])
     value, worst, sources = value[:, group], worst[:, group], sources[:, group]
     value[HIDDEN], worst[HIDDEN] = np.nan_to_num([hidden.value, hidden.bound])
     sources[HIDDEN] = hidden.source
-    share = analysis.stated("hidden_share")
     is_split = (analysis.found_by(FoundBy.UNSTATED) > 0) & (share < 1)
     shows_hidden = analysis.found_by(FoundBy.CHECK, FoundBy.DEMAND) > 0
     given = stated(rules, "hidden_rate")

@@ -12,6 +12,7 @@ from planner.recommend.cases import Cases
 
 # The search for the limit reaches beyond anything that a policy would allow.
 SHORTEST_SEARCHED, LONGEST_SEARCHED = 1 / 60, 1000 * YEAR
+SCAN_POINTS = 19
 USUAL_INTERVALS = np.array(
     [1, 2, 4, 8, 12, DAY, 2 * DAY, 3 * DAY, WEEK, 2 * WEEK]
     + [months * MONTH for months in (1, 2, 3, 4, 6, 9, 12, 18)]
@@ -59,7 +60,7 @@ def choose_intervals(cases: Cases) -> Choice:
     items, target, everyone = cases.items, cases.stated("target"), np.arange(len(cases.group))
     overhaul = cases.stated("overhaul")
     search = longest_interval(
-        items.bound, target, SHORTEST_SEARCHED, np.fmin(overhaul, LONGEST_SEARCHED)
+        items.bound, target, SHORTEST_SEARCHED, np.fmin(overhaul, LONGEST_SEARCHED), SCAN_POINTS
     )
     limit = np.where(search.feasible, search.limit, np.nan)
     shortest, cap = cases.stated("shortest"), cases.stated("longest")

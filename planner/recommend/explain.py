@@ -158,6 +158,21 @@ def model_assumptions(
             f"The log contradicts the policy's hidden_rate: it shows {logged}. The plan still uses "
             "the policy's.",
         ),
+        (
+            hidden.is_partial[group],
+            "The log is shorter than the time between overhauls, so it is taken to show only the "
+            "covered share of the hidden failures.",
+        ),
+        (
+            rules.arrangement.channels > 1,
+            f"Each asset is one channel of a {rules.voting} group, and the unavailability is that "
+            "of the group.",
+        ),
+        (
+            rules.arrangement.channels > 1 and rules.demand_rate,
+            "A demand is taken to expose any failed channel, even if the others act. If nobody "
+            "would notice, set demand_rate to 0.",
+        ),
     ]
     return tuple(text for holds, text in sentences if holds)
 

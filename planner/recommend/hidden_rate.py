@@ -31,6 +31,7 @@ class HiddenRates:
     outliers: Indices
     wears_out: Flags  # this and the rest are by group only
     surely_wears_out: Flags
+    is_partial: Flags  # the log shows only the failures that checks cover
     prior_is_dropped: Flags
     log_is_worse: Flags  # than the policy's rate
 
@@ -69,6 +70,12 @@ def plan_hidden_rates(
         floor = (analysis.found_by(FoundBy.UNSTATED) > 0) | ~analysis.wear_out.is_significant
         value = np.where(wears_out, np.fmax(aged_value, np.where(floor, value, 0)), value)
         bound = np.where(wears_out, np.fmax(aged_bound, np.where(floor, bound, 0)), bound)
+    # Checks find only the covered failures, and a log without an overhaul shows no others.
+    is_partial = (
+        (history.shown[1] < stated(rules, "overhaul")) & (stated(rules, "coverage") < 1) & ~is_given
+    )
+    seen = np.where(is_partial, stated(rules, "coverage"), 1)
+    value, bound = ratio(value, seen), ratio(bound, seen)
     source = np.select([is_given, has_prior & ~wears_out], ["policy", "prior"], "log")
     value, bound = np.where(is_given, given, value), np.where(is_given, given, bound)
 
@@ -81,14 +88,17 @@ def plan_hidden_rates(
     )
     group = history.assets.group[outliers]
     return HiddenRates(
-        value=np.append(value, np.fmax(own.value, value[group])),
-        bound=np.append(bound, np.fmax(own.upper(confidence[group]), bound[group])),
+        value=np.append(value, np.fmax(ratio(own.value, seen[group]), value[group])),
+        bound=np.append(
+            bound, np.fmax(ratio(own.upper(confidence[group]), seen[group]), bound[group])
+        ),
         source=np.append(source, ["log"] * len(outliers)),
         hours=np.append(
             np.where(is_given | wears_out, np.nan, hours), np.full(len(outliers), np.nan)
         ),
         outliers=outliers,
         is_unbounded=np.append(np.zeros(groups, bool), rates.is_saturated),
+        is_partial=is_partial,
         wears_out=wears_out,
         surely_wears_out=analysis.wear_out.is_significant,
         prior_is_dropped=is_dropped & ~is_given,

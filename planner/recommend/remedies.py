@@ -12,7 +12,7 @@ from planner.optimise.uncertain import PARAMETERS, UncertainItems
 from planner.recommend.cases import Cases
 from planner.recommend.choice import ROUNDING, USUAL_INTERVALS, Choice, permitted_intervals
 
-# IEC 61508-6 puts the common-cause share of field devices at 1 to 10 %.
+# A cautious share for identical channels, where the policy gives none.
 ASSUMED_COMMON_CAUSE = 0.1
 SMALLEST_FACTOR = 1e-6
 _WORDS = {

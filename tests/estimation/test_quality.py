@@ -8,6 +8,7 @@ import pytest
 from estimation.ingest import ReadOptions, Upload, read_tables
 from estimation.quality import find_problems
 from estimation.tables import Tables, Window, canonical
+from tests import logs
 
 WINDOW = Window(datetime(2020, 1, 1), datetime(2025, 1, 1))
 REGISTER = "asset,group,in_service,retired\nA,G,2021-01-01,2024-01-01\nB,G,,\n"
@@ -87,3 +88,13 @@ def test_lanl(field_data):
     assert not silent & {"2", "18", "20"}
     in_all = find_problems(tables, Window(datetime(1995, 1, 1), datetime(2006, 1, 1)))
     assert [it.count for it in in_all if it.kind == "duration_mismatch"] == [24]
+
+
+def test_checks_show_that_a_group_without_failures_was_not_silent():
+    events = [logs.outage(f"G{n % 5}", 9000 + 30 * n) for n in range(30)]
+    checks = [logs.check("G0", 500 * n) for n in range(20)]
+    unchecked, checked = (
+        logs.study(10_000, assets=logs.register(5), events=events, checks=some).warnings
+        for some in ((), checks)
+    )
+    assert ([finding.kind for finding in unchecked], checked) == (["late_group"], ())

@@ -36,7 +36,7 @@ def plain_log_likelihood(sample, name, parameters):
             law.cdf(lower) < 0.5, law.cdf(upper) - law.cdf(lower), law.sf(lower) - law.sf(upper)
         )
         terms = np.where(lower == upper, law.logpdf(lower), np.log(chance))
-    return sample.count @ (terms - law.logsf(sample.entry))
+        return sample.count @ (terms - law.logsf(sample.entry))
 
 
 def mixed_sample(seed, size=60):
@@ -171,7 +171,7 @@ def test_b_life_bounds_are_on_the_profile():
             return -plain_log_likelihood(sample, "weibull", {"scale": scale, "shape": shape})
 
         assert fit.log_likelihood + optimize.minimize_scalar(
-            loss, bounds=(0.3, 8)
+            loss, bounds=(0.3, 5)
         ).fun == pytest.approx(1.35277, abs=1e-3)
 
 
@@ -260,7 +260,7 @@ def test_the_test_of_fit_keeps_its_level_under_censoring_and_has_power(inspected
         goodness_of_fit(fit_family(Likelihood(sample), FAMILIES[name]))[2]
         for name in ("weibull", "exponential")
     )
-    assert 0.025 < np.mean(right < 0.05) < 0.085
+    assert 0.005 < np.mean(right < 0.05) < 0.06
     assert np.mean(wrong < 0.05) > 0.9
 
 
@@ -271,6 +271,15 @@ def test_kaplan_meier_agrees_with_lifelines():
     ours = estimate_survival(Sample.of(time, np.where(failed, time, INF), entry))
     theirs = lifelines.KaplanMeierFitter().fit(time, failed, entry=entry)
     assert ours.reliability == pytest.approx(theirs.predict(ours.time).to_numpy())
+
+
+def test_a_failure_at_time_zero_is_one_of_all_at_risk():
+    assert estimate_survival(Sample.of([0, 1, 2, 3], [0, 1, 2, INF])).reliability == pytest.approx(
+        [0.75, 0.5, 0.25]
+    )
+    assert estimate_survival(
+        Sample.of([0, 1, 2, 3], [0, 1.5, 2, INF])
+    ).reliability == pytest.approx([0.75, 0.5, 0.25])
 
 
 def test_turnbull_of_single_inspections_is_the_isotonic_regression():

@@ -104,6 +104,11 @@ def test_no_failure_gives_bounds():
     assert estimates["mttf"].lower == pytest.approx(1 / 2.995732e-6)
 
 
+def test_mean_down_time_counts_an_outage_from_before_the_window():
+    mdt = study(events=[outage("a", -5, 30), outage("a", 100, 110)]).groups[0].estimates["mdt"]
+    assert (mdt.value, mdt.n) == (20, 2)
+
+
 def test_the_two_availabilities():
     estimates = (
         study(events=[outage("a", 0, 50), outage("a", 100, 300, kind="planned")])

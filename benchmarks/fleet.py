@@ -1,0 +1,203 @@
+"""The commands on a large made-up fleet, beside pandas and the databases' own loaders."""
+
+import os
+import shutil
+import sys
+import uuid
+from contextlib import contextmanager
+from datetime import datetime
+
+import pandas as pd
+import psycopg
+
+from benchmarks.timing import CHECKPLAN, Row, best_process, best_time, run_process, shown
+from estimation.units import YEAR
+from planner.export.logs import write_made_up_logs
+from planner.simulation import MadeUpGroup, simulate_fleet
+
+POSTGRES = os.environ.get("CHECKPLAN_TEST_POSTGRES", "postgresql://postgres@127.0.0.1/postgres")
+TABLES = ("assets", "events", "checks")
+HIDDEN_RATE = 0.3 / YEAR
+POLICY = (
+    'target = 0.05\nmiss = 0.1\nallowed_intervals = ["1 month", "3 months", "6 months", "1 year"]\n'
+)
+
+
+def write_fleet(folder, groups):
+    """Groups of 100 assets, each with about ten events and ten checks in ten years."""
+    fleet = [
+        MadeUpGroup(
+            f"Group {n}",
+            100,
+            0.715 * YEAR,
+            HIDDEN_RATE,
+            evident_rate=0.835 / YEAR,
+            demand_rate=0.5 / YEAR,
+            miss=0.1,
+            check_time=1,
+            oldest=5 * YEAR,
+            tag=f"G{n}",
+            sites=("North", "South"),
+            modes=("leak", "stuck"),
+        )
+        for n in range(int(groups))
+    ]
+    write_made_up_logs(simulate_fleet(fleet, datetime(2015, 1, 1), 10 * YEAR, 1).tables, folder)
+    (folder / "policy.toml").write_text(POLICY)
+
+
+def made(folder, groups):
+    # In a process of its own: a child's peak memory counts from its parent's.
+    code = (
+        "from benchmarks.fleet import *; from pathlib import Path; "
+        f"write_fleet(Path({str(folder)!r}), {groups})"
+    )
+    run_process(sys.executable, "-c", code)
+    return [folder / f"{table}.csv" for table in TABLES]
+
+
+def read_with_pandas(files):
+    dates = (["in_service"], ["failed_at", "detected_at", "restored_at"], ["checked_at"])
+    return [
+        len(pd.read_csv(file, skiprows=1, parse_dates=d, low_memory=False))
+        for file, d in zip(files, dates, strict=True)
+    ]
+
+
+def timed_run(files, repeats):
+    folder = files[0].parent
+    flags = ("--policy", folder / "policy.toml", "--out", folder / "plan", "--format", "csv")
+    usage = best_process(repeats, CHECKPLAN, "run", *files, *flags)
+    found = pd.read_csv(folder / "plan" / "intervals.csv").hidden_rate.median()
+    assert abs(found / HIDDEN_RATE - 1) < 0.05, "the plan does not recover the simulated rate"
+    return usage
+
+
+def sqlite_load(files):
+    database = files[0].with_name("bulk.db")
+    database.unlink(missing_ok=True)
+    steps = [f".import --csv --skip 1 {file} {file.stem}" for file in files]
+    return run_process("sqlite3", database, *steps).seconds
+
+
+@contextmanager
+def new_database():
+    name = f"checkplan_bench_{uuid.uuid4().hex}"
+    with psycopg.connect(POSTGRES, autocommit=True) as server:
+        server.execute(f"CREATE DATABASE {name}")
+        try:
+            yield f"{POSTGRES.rsplit('/', 1)[0]}/{name}"
+        finally:
+            server.execute(f"DROP DATABASE {name} WITH (FORCE)")
+
+
+def postgres_load(files):
+    """COPY into typed tables with no key and no index."""
+    with new_database() as url, psycopg.connect(url) as connection:
+
+        def load():
+            for file in files:
+                with file.open("rb") as source:
+                    source.readline()
+                    names = source.readline().decode().strip().split(",")
+                    kinds = [
+                        "timestamp"
+                        if n.endswith(("_at", "_service"))
+                        else "float8"
+                        if n.endswith("_h")
+                        else "text"
+                        for n in names
+                    ]
+                    columns = ", ".join(
+                        f'"{name}" {kind}' for name, kind in zip(names, kinds, strict=True)
+                    )
+                    connection.execute(f"CREATE TABLE {file.stem} ({columns})")
+                    with connection.cursor().copy(
+                        f"COPY {file.stem} FROM STDIN (FORMAT csv)"
+                    ) as copy:
+                        while block := source.read(1 << 20):
+                            copy.write(block)
+            connection.commit()
+
+        return best_time(load, 1)[0]
+
+
+def import_row(database, seconds, loader, bulk):
+    return Row(
+        f"`import` into {database}",
+        shown(seconds),
+        f"{loader} {shown(bulk)}",
+        f"{seconds / bulk:.1f}×",
+        "3×",
+        seconds <= 3 * bulk,
+    )
+
+
+def timed_nightly(folder, store):
+    """The second night's run, which finds 1,000 new checks in the inbox."""
+    inbox = folder / "inbox"
+    inbox.mkdir()
+    (folder / "checkplan.toml").write_text(NIGHTLY.format(store=store.name))
+    run_process(CHECKPLAN, "nightly", cwd=folder)
+    rows = "".join(f"G{n}-001,2024-12-28 08:00:00,pass\n" for n in range(1000))
+    (inbox / "new.csv").write_text(f"asset,checked_at,result\n{rows}")
+    os.utime(inbox / "new.csv", (0, 0))
+    return run_process(CHECKPLAN, "nightly", cwd=folder).seconds
+
+
+NIGHTLY = 'store = "{store}"\n'
+
+
+def fleet_rows(scratch):
+    files = made(scratch / "fleet", 1000)
+    run, sizes = timed_run(files, 2), {}
+    for groups in (100, 10_000):
+        other = made(scratch / "other", groups)
+        sizes[groups] = timed_run(other, 1)
+        shutil.rmtree(scratch / "other")
+    reading, rows = best_time(lambda: read_with_pandas(files), 3)
+    yield Row(
+        f"`run`: {rows[0]:,} assets, {rows[1]:,} events, {rows[2]:,} checks",
+        f"{shown(run.seconds)}, {run.gigabytes:.2f} GB",
+        f"`pandas.read_csv` {shown(reading)}",
+        f"{run.seconds / reading:.1f}×",
+        "10×, 2 GB",
+        run.seconds <= 10 * reading and run.gigabytes < 2,
+    )
+    for name, small, large, usage in (
+        ("a tenth", sizes[100], run, sizes[100]),
+        ("ten times", run, sizes[10_000], sizes[10_000]),
+    ):
+        growth = large.seconds / small.seconds, large.gigabytes / small.gigabytes
+        yield Row(
+            f"`run` at {name} the size",
+            f"{shown(usage.seconds)}, {usage.gigabytes:.2f} GB",
+            "the row above" if name == "a tenth" else "the first row",
+            f"time {growth[0]:.1f}×, memory {growth[1]:.1f}×",
+            "10×",
+            max(growth) <= 10,
+        )
+    store = scratch / "fleet" / "store.db"
+    seconds = run_process(CHECKPLAN, "import", *files, "--db", store).seconds
+    if shutil.which("sqlite3"):
+        yield import_row("SQLite", seconds, "`.import`", sqlite_load(files))
+    else:
+        print(
+            "The sqlite3 shell is not installed, so the SQLite import has no comparison.",
+            file=sys.stderr,
+        )
+    try:
+        with new_database() as url:
+            seconds = run_process(CHECKPLAN, "import", *files, "--db", url).seconds
+        yield import_row("PostgreSQL", seconds, "`COPY`", postgres_load(files))
+    except psycopg.OperationalError:
+        print("PostgreSQL is not running, so its import is not measured.", file=sys.stderr)
+    seconds = timed_nightly(scratch / "fleet", store)
+    yield Row(
+        "`nightly`, 1,000 new records",
+        shown(seconds),
+        f"`run` {shown(run.seconds)}",
+        f"{seconds / run.seconds:.2f}×",
+        "1×",
+        seconds <= run.seconds,
+    )

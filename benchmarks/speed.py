@@ -1,0 +1,57 @@
+"""The speed tables of the manual, measured in one run. Answers that disagree stop it.
+
+    python -m benchmarks.speed [start] [fleet] [peers]
+
+The largest fleet needs about 16 GB of memory.
+"""
+
+import os
+import platform
+import sys
+import tempfile
+from pathlib import Path
+
+from benchmarks.timing import CHECKPLAN, Row, best_process, shown
+
+
+def start_rows():
+    numpy = best_process(15, sys.executable, "-c", "import numpy").seconds
+    for command, bar in (
+        ("--help", 2),
+        ("interval --hidden-rate 1e-6 --check-time 4 --target 5e-3", 5),
+    ):
+        seconds = best_process(15, CHECKPLAN, *command.split()).seconds
+        work = f"`checkplan {command.split()[0]}`"
+        yield Row(
+            work,
+            shown(seconds),
+            f"`import numpy` {shown(numpy)}",
+            f"{seconds / numpy:.1f}×",
+            f"{bar}×",
+            seconds <= bar * numpy,
+        )
+
+
+def main(parts):
+    # As on a user's machine, Python keeps what it has compiled.
+    os.environ.pop("PYTHONDONTWRITEBYTECODE", None)
+    print(f"{os.cpu_count()} cores, {platform.machine()}, Python {platform.python_version()}\n")
+    print("| work | checkplan | beside | ratio | bar | holds |\n|" + " --- |" * 6, flush=True)
+    if "start" in parts:
+        print(*start_rows(), sep="\n", flush=True)
+    if "fleet" in parts:
+        from benchmarks.fleet import fleet_rows
+
+        with tempfile.TemporaryDirectory() as scratch:
+            for row in fleet_rows(Path(scratch)):
+                print(row, flush=True)
+    if "peers" in parts:
+        from benchmarks import peers
+
+        print(
+            *peers.longest_intervals(), *peers.weibull_fits(), "", *peers.voting_table(), sep="\n"
+        )
+
+
+if __name__ == "__main__":
+    main(sys.argv[1:] or ["start", "fleet", "peers"])

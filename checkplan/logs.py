@@ -1,0 +1,183 @@
+"""The commands that read logs, as functions on paths or DataFrames."""
+
+import warnings
+from collections.abc import Iterable, Mapping, Sequence
+from functools import cached_property
+from pathlib import Path
+from typing import Any, TypedDict, Unpack
+
+import pandas as pd
+
+from estimation.errors import InputError
+from estimation.history.window import When
+from estimation.ingest import InputReport, Reading, ReadOptions, Source, read_life_data, read_tables
+from estimation.store import Store
+from estimation.study.document import study_json
+from estimation.study.life_data import study_life_data
+from estimation.study.results import Study
+from estimation.units import counted
+from planner import plan as planning
+from planner.export import FORMATS, export_plan
+from planner.plan_tables import estimate_table
+from planner.policy import Policy, policy_from_table, read_policy
+from planner.saved import plan_from_store, stored_policy
+
+Sources = Source | Iterable[Source]
+PolicySource = str | Path | dict[str, Any] | None
+
+
+class ReadingFlags(TypedDict, total=False):
+    """How to read the logs; the flags of the same names."""
+
+    map: Mapping[str, str]
+    mapping: str | Path
+    day_first: bool
+    timezone: str
+    strict: bool
+
+
+class Estimates:
+    """The measures of a fleet. Hours, and rates per hour."""
+
+    def __init__(self, study: Study) -> None:
+        self._study = study
+
+    @cached_property
+    def estimates(self) -> pd.DataFrame:
+        """A row for each group and measure."""
+        return estimate_table(self._study)
+
+    @property
+    def assumptions(self) -> dict[str, tuple[str, ...]]:
+        """By group."""
+        return dict(zip(self._study.names, self._study.assumptions, strict=True))
+
+    def to_json(self) -> dict[str, Any]:
+        """What the command prints with `--json`, fits and rejected rows included."""
+        return study_json(self._study)
+
+
+class Plan(Estimates):
+    """The measures, each group's interval, and the tasks."""
+
+    def __init__(self, made: planning.Plan) -> None:
+        super().__init__(made.study)
+        self._plan = made
+
+    @property
+    def intervals(self) -> pd.DataFrame:
+        """A row for each group, as in `intervals.csv`."""
+        return self._plan.intervals
+
+    @property
+    def tasks(self) -> pd.DataFrame:
+        """A row for each task, as in `tasks.csv`."""
+        return self._plan.schedule.tasks
+
+    @property
+    def assumptions(self) -> dict[str, tuple[str, ...]]:
+        return dict(zip(self._study.names, self._plan.assumptions, strict=True))
+
+    def to_json(self) -> dict[str, Any]:
+        return self._plan.to_json()
+
+    def export(self, folder: str | Path, formats: str | Iterable[str] = FORMATS) -> list[Path]:
+        """Write the plan's files: any of xlsx, csv, json, ics and html."""
+        return export_plan(self._plan, folder, formats)
+
+
+def run(
+    logs: Sources,
+    policy: PolicySource = None,
+    *,
+    target: float | None = None,
+    confidence: float | str | None = None,
+    window: tuple[When, When] = (None, None),
+    by: str = "group",
+    start: When = None,
+    **flags: Unpack[ReadingFlags],
+) -> Plan:
+    """Plan from logs, storing nothing. `window` is --from and --to; tasks begin at `start`."""
+    rules, reading = (
+        _policy(policy).overridden(target=target, confidence=confidence),
+        _read(logs, flags),
+    )
+    return Plan(
+        planning.make_plan(
+            reading.tables, rules, planning.Scope(*window, by, start), reading.inputs
+        )
+    )
+
+
+def estimate(
+    logs: Sources,
+    policy: PolicySource = None,
+    *,
+    confidence: float | None = None,
+    window: tuple[When, When] = (None, None),
+    by: str = "group",
+    **flags: Unpack[ReadingFlags],
+) -> Estimates:
+    """The measures and fits of logs."""
+    rules, reading = _policy(policy).overridden(confidence=confidence), _read(logs, flags)
+    return Estimates(
+        planning.study_for(reading.tables, rules, planning.Scope(*window, by), reading.inputs)
+    )
+
+
+def import_logs(logs: Sources, db: str | Path, **flags: Unpack[ReadingFlags]) -> None:
+    """Record logs in the store at a path or URL, all or nothing."""
+    reading = _read(logs, flags)
+    with Store.open(db) as store:
+        store.add(reading)
+
+
+def plan(
+    db: str | Path,
+    policy: PolicySource = None,
+    *,
+    window: tuple[When, When] = (None, None),
+    by: str = "group",
+    start: When = None,
+) -> Plan:
+    """Plan from a store, with its own policy unless one is given. The plan is not saved."""
+    with Store.open(db, create=False) as store:
+        rules = stored_policy(store) if policy is None else _policy(policy)
+        return Plan(plan_from_store(store, rules, planning.Scope(*window, by, start)))
+
+
+def fit(
+    table: Source, distribution: str | None = None, *, confidence: float = 0.9
+) -> dict[str, Any]:
+    """What `checkplan fit --json` prints, for a life table."""
+    data = read_life_data(table, ReadOptions())
+    _report_rejections([data.report], strict=False)
+    return study_life_data(data, distribution, confidence).to_json()
+
+
+def _policy(policy: PolicySource) -> Policy:
+    return policy_from_table(policy) if isinstance(policy, dict) else read_policy(policy)
+
+
+def _read(logs: Sources, flags: ReadingFlags) -> Reading:
+    if unknown := flags.keys() - ReadingFlags.__annotations__.keys():
+        raise TypeError(f"unexpected keyword argument {min(unknown)!r}")
+    pairs = [f"{field}={column}" for field, column in flags.get("map", {}).items()]
+    options = ReadOptions(
+        pairs, flags.get("mapping"), flags.get("day_first"), flags.get("timezone")
+    )
+    reading = read_tables(logs, options)
+    _report_rejections(reading.inputs, flags.get("strict", False))
+    return reading
+
+
+def _report_rejections(inputs: Sequence[InputReport], strict: bool) -> None:
+    for report in (report for report in inputs if report.rejected):
+        first = report.rejected[0]
+        message = (
+            f"{report.place}: {counted(len(report.rejected), 'row')} rejected. "
+            f"The first is row {first.row}, column {first.column}: {first.reason}."
+        )
+        if strict:
+            raise InputError(message)
+        warnings.warn(message, stacklevel=4)
