@@ -1,12 +1,16 @@
 """The log-likelihood of a sample and its derivatives, for many groups in one pass."""
 
 from dataclasses import dataclass
+from itertools import pairwise
 
 import numpy as np
 
 from estimation.arrays import Flags, Floats, Indices, expand
 from estimation.fits.families import Family, Jet, Kernel
 from estimation.fits.sample import Sample
+
+# Groups are taken a few at a time, so that the work stays in the processor's cache.
+BLOCK_ROWS = 12_000
 
 
 class _Runs:
@@ -17,8 +21,8 @@ class _Runs:
         self.starts, self.sizes = edges[:-1], np.diff(edges)
 
     def rows(self, which: Indices) -> Indices | slice:
-        if len(which) == len(self.sizes):
-            return slice(None)
+        if which[-1] - which[0] == len(which) - 1:
+            return slice(self.starts[which[0]], self.starts[which[-1]] + self.sizes[which[-1]])
         run, place = expand(self.sizes[which])
         return self.starts[which][run] + place
 
@@ -56,9 +60,10 @@ class RangeJets:
 
 def survival_jets(family: Family, time: Floats, position: Floats) -> Jet:
     """Log survival at times that may be zero or infinite; `position` has a column for each."""
-    jet = np.zeros((6, len(time)))
     inside = (time > 0) & np.isfinite(time)
-    jet[:, inside] = family.log_survival(np.log(time[inside]), *position[:, inside])
+    log_time = np.log(time, where=inside, out=position[0].copy())
+    jet = family.log_survival(log_time, *position)
+    jet[:, ~inside] = 0
     jet[0, np.isinf(time)] = -np.inf
     return jet
 
@@ -130,11 +135,19 @@ class Likelihood:
         self._exact = _Points(sample, life[exact], lower[exact])
         self._suspended = _Points(sample, life[suspended], lower[suspended])
         self._entries = _Points(sample, late, sample.entry[late]) if len(late) else None
+        self._sizes = _Runs(sample.group[life], sample.groups).sizes
         in_range = ~is_exact & ~is_open
         self._ranges = _Ranges(sample, in_range) if in_range.any() else None
 
     def jet(self, family: Family, position: Floats, which: Indices) -> Jet:
         """The jet of the groups `which`, in rising order, each at its column of `position`."""
+        jet = np.empty((6, len(which)))
+        block = np.cumsum(self._sizes[which]) // BLOCK_ROWS
+        for start, end in pairwise([*np.flatnonzero(np.diff(block, prepend=-1)), len(which)]):
+            jet[:, start:end] = self._block_jet(family, position[:, start:end], which[start:end])
+        return jet
+
+    def _block_jet(self, family: Family, position: Floats, which: Indices) -> Jet:
         with np.errstate(all="ignore"):
             jet = self._exact.jet(family.log_density, position, which)
             jet += self._suspended.jet(family.log_survival, position, which)

@@ -114,11 +114,13 @@ def profile_bounds(
     deviate: Floats | float,
     has_shape: bool,
     largest_shape: float,
-) -> tuple[Floats, Floats]:
+    sides: tuple[int, ...] = (-1, 1),
+) -> list[Floats]:
     """Likelihood-ratio bounds on location + offset(log shape), or with no offset on the log shape.
 
     At a bound, the greatest log-likelihood is `deviate`² / 2 below the peak at `position`
     (the profile likelihood). NaN where the likelihood never falls that far.
+    `sides` asks for the lower bound (-1), the upper (1) or both.
     """
     held, other = (1, 0) if offset is None else (0, 1)
     if offset is not None:
@@ -168,4 +170,4 @@ def profile_bounds(
             active = active[~is_done & (low < FARTHEST_BOUND) & (high - low > 1e-9 * high)]
         return position[held] + side * found
 
-    return bound(-1), bound(1)
+    return [bound(side) for side in sides]

@@ -98,8 +98,8 @@ def worst_laws(
         left = np.sqrt(
             np.maximum(deviate**2 - 2 * (weibull.log_likelihood[which] - ridge.jet[0]), 1e-4)
         )
-        location, _ = profile_bounds(
-            objective, ridge.position, which, np.zeros_like, left, False, largest
+        (location,) = profile_bounds(
+            objective, ridge.position, which, np.zeros_like, left, False, largest, (-1,)
         )
         laws.append(np.array([location, log_shape]))
     return laws

@@ -10,13 +10,13 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.optimize.elementwise import find_root
 
-from estimation.arrays import Flags, Floats, Indices, ratio, total
+from estimation.arrays import Flags, Floats, ratio, total
 from estimation.history.lives import Ending, Gaps, Lives
 from estimation.measures.evidence import Rate
 
 LOG_STEP = 1e-4
+MOST_STEPS = 100
 # A hidden rate this many times the plain count over hours is beyond what checks can resolve.
 WIDEST_RATIO = 1e4
 
@@ -92,7 +92,8 @@ def estimate_rates(
     """
     groups = len(hidden_share)
     unstated, by_check, by_demand, by_self = (
-        total(lives.group, lives.ending == ending, groups) for ending in list(Ending)[:4]
+        total(lives.group, lives.ending == ending, groups)
+        for ending in (Ending.UNSTATED, Ending.CHECK, Ending.DEMAND, Ending.SELF)
     )
     found, seen = by_check + by_demand, by_self + (1 - hidden_share) * unstated
     count = found + hidden_share * unstated
@@ -102,9 +103,8 @@ def estimate_rates(
     hidden, evident = plain, ratio(seen, expect.hours - lead_in, 0.0)
     demand = np.nan_to_num(stated_demand)
     # Without checks or moments of failure nothing measures how long failures stayed hidden.
-    untimed = total(
-        lives.group, (lives.ending <= 2) & (lives.ending >= 1) & (lives.hidden_hours == 0), groups
-    )
+    was_hidden = np.isin(lives.ending, (Ending.CHECK, Ending.DEMAND))
+    untimed = total(lives.group, was_hidden & (lives.hidden_hours == 0), groups)
     shows_demands = (is_watched | (untimed == 0)) & (by_check > 0)
     is_free = shows_demands & (by_demand > 0)
     logged_demand, is_saturated = np.zeros(groups), np.zeros(groups, bool)
@@ -120,9 +120,10 @@ def estimate_rates(
     for _ in range(3 if is_coupled.any() else 1):
         if is_free.any():
             slowest = ratio(by_demand, expect.hours + expect.known_hidden, 0.0)
-            logged_demand = np.nan_to_num(_root(demand_score, slowest, 1e12, is_free))
+            guess = np.maximum(logged_demand, slowest)
+            logged_demand = np.nan_to_num(_root(demand_score, guess, 1e12 * slowest, is_free))
             demand = np.where(np.isnan(stated_demand), logged_demand, stated_demand)
-        root = _root(hidden_score, plain, WIDEST_RATIO, is_watched & (plain > 0))
+        root = _root(hidden_score, hidden, WIDEST_RATIO * plain, is_watched)
         is_saturated = is_watched & (plain > 0) & np.isnan(root)
         hidden = np.where(np.isnan(root), plain, root)
         expected = expect(hidden, evident, demand)
@@ -156,25 +157,33 @@ def estimate_rates(
     )
 
 
-def _root(score: Callable[[Floats], Floats], least: Floats, reach: float, wanted: Flags) -> Floats:
-    """Where a falling score crosses zero between `least` and `reach` times it; else NaN."""
-    rates, root = least.copy(), np.full(len(least), np.nan)
-    if not wanted.any():
-        return root
+def _root(score: Callable[[Floats], Floats], guess: Floats, most: Floats, wanted: Flags) -> Floats:
+    """The rate at which a falling score is zero; NaN if that is not below `most`.
 
-    def at(log_rate: Floats, group: Indices) -> Floats:
-        rates[group] = np.exp(log_rate)
-        return score(rates)[group]
-
-    group = np.flatnonzero(wanted & (least > 0))
-    low = np.log(least[group]) - 1e-6
-    # Most roots are near; widen the bracket only for those that are not.
-    high, step = low + 0.5, 1.0
-    while (short := (at(high, group) > -1e-9) & (high < low + np.log(reach))).any():
-        high, step = np.where(short, high + step, high), 2 * step
-    result = find_root(at, (low, high), args=(group,), tolerances={"xatol": 1e-10})
-    is_found = result.success & (at(high, group) <= -1e-9)
-    root[group] = np.where(is_found, np.exp(result.x), np.nan)
+    Secant steps on the log rate, kept within the bracket. SciPy's solvers take no first guess,
+    and each round here costs a pass over all lives.
+    """
+    wanted = wanted & (guess > 0)
+    here, root = np.log(np.where(wanted, guess, 1)), np.full(len(guess), np.nan)
+    below, above = np.full(len(guess), -np.inf), np.full(len(guess), np.inf)
+    before = at_before = np.full(len(guess), np.nan)
+    for count in range(MOST_STEPS):
+        if not wanted.any():
+            break
+        value = score(np.where(wanted, np.exp(here), guess))
+        below, above = np.where(value > 0, here, below), np.where(value > 0, above, here)
+        with np.errstate(all="ignore"):
+            slope = (value - at_before) / (here - before)
+            step = np.where(slope < 0, -value / slope, np.sign(value) * (1.0 if count else 0.01))
+            trial = here + np.clip(step, -2, 2)
+            is_done = wanted & (np.abs(step) < 1e-9)
+            is_stray = ((trial <= below) | (trial >= above) | (count % 8 == 7)) & np.isfinite(
+                above - below
+            )
+            root = np.where(is_done, np.exp(trial), root)
+            wanted = wanted & ~is_done & (np.exp(below) < most)
+            before, at_before = here, value
+            here = np.where(wanted, np.where(is_stray, (below + above) / 2, trial), here)
     return root
 
 

@@ -63,7 +63,8 @@ class Population:
     def to_json(self) -> dict[str, object]:
         untested = None in (self.dispersion_p_value, self.wear_out_p_value)
         reason = "A test is missing: it needs more failures, assets or known ages."
-        return asdict(self) | ({"reason": reason} if untested else {})
+        document = asdict(self) | {"outliers": [asdict(one) for one in self.outliers]}
+        return document | ({"reason": reason} if untested else {})
 
 
 @dataclass(frozen=True)
