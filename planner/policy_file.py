@@ -77,13 +77,13 @@ def set_keys(toml_text: str, group: str | None, changes: Mapping[str, object]) -
     """
     parse_policy(toml_text)
     try:
-        document = table = tomlkit.parse(toml_text)
+        document = table = tomlkit.parse(toml_text.removesuffix("\n") + "\n")
         if group is not None:
             groups = document.setdefault("groups", tomlkit.table(is_super_table=True))
             is_inline = isinstance(groups, tomlkit.items.InlineTable)
             if group not in groups:
                 groups[group] = tomlkit.inline_table() if is_inline else tomlkit.table()
-            table = document["groups"][group]  # type: ignore[index,assignment]
+            table = document["groups"][group]
         for key, value in changes.items():
             if value is None:
                 table.pop(key, None)

@@ -35,7 +35,10 @@ def load_chart(weekly_load: pd.DataFrame) -> alt.LayerChart:
     )
     x = alt.X("Week:T", title="Week", axis=alt.Axis(format="%d %b %Y", grid=False, tickCount=8))
     title = "Crew hours a week" if timed else "Dated tasks a week"
-    tooltip = ["Week:T", *(alt.Tooltip(f"{it}:Q", format=",.1f") for it in ("Planned", "All"))]
+    tooltip = [
+        alt.Tooltip("Week:T"),
+        *(alt.Tooltip(f"{it}:Q", format=",.1f") for it in ("Planned", "All")),
+    ]
     drawn = []
     for name, (rows, low, high, _) in layers.items():
         base = alt.Chart(rows.assign(what=name)).encode(

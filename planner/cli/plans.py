@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Annotated
 from typer import Argument, Context, Option, Typer
 
 from estimation.errors import InputError
-from estimation.units import format_duration, format_number
+from estimation.units import counted, format_duration, format_number
 from planner.cli import options
 from planner.cli.output import print_json, print_table, say
 
@@ -89,7 +89,7 @@ def compare(
     first: Id,
     second: Annotated[
         int | None,
-        Argument(metavar="[ID]", help="Without it, ID is set against the approved plan."),
+        Argument(metavar="[ID]", help="Without it, the approved plan comes first."),
     ] = None,
     db: options.Db = options.DEFAULT_DB,
     as_json: options.Json = False,
@@ -126,9 +126,7 @@ def approve(
         return
     say(f"Plan {id} is approved. Its intervals are now the current ones.")
     if saved.summary.infeasible:
-        say(
-            f"It misses the target in {saved.summary.infeasible:,} of {saved.summary.groups:,} groups."
-        )
+        say(f"It misses the target in {counted(saved.summary.infeasible, 'group')}.")
 
 
 def print_comparison(comparison: "Comparison", before: str, after: str, as_json: bool) -> None:

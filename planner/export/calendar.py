@@ -38,7 +38,7 @@ def calendar_parts(plan: Plan, title: str, now: datetime) -> Iterator[str]:
             yield (
                 _lines("BEGIN:VEVENT", f"UID:{_uid(task['asset'], task['site'])}-{task['number']}")
                 + stamp
-                + _when(task, zone)
+                + _when(task, plan.schedule.last_day, zone)
                 + _text("SUMMARY", f"{mark}Check {task['asset']} ({task['group']})")
                 + _text("DESCRIPTION", _description(task))
                 + (_text("LOCATION", task["site"]) if task["site"] else "")
@@ -53,7 +53,7 @@ def _uid(asset: str, site: str | None) -> str:
     return "checkplan-" + hashlib.sha256(json.dumps([asset, site]).encode()).hexdigest()[:32]
 
 
-def _when(task: dict[str, Any], zone: str | None) -> str:
+def _when(task: dict[str, Any], last_day: date, zone: str | None) -> str:
     day, hours = date.fromisoformat(task["due"]), task["interval_hours"]
     whole_day = _lines(f"DTSTART;VALUE=DATE:{day:%Y%m%d}", "DURATION:P1D")
     if not task["recurring"]:
@@ -64,7 +64,7 @@ def _when(task: dict[str, Any], zone: str | None) -> str:
         ("DAILY", 1440) if minutes >= 1440 else ("HOURLY", 60) if minutes >= 60 else ("MINUTELY", 1)
     )
     step = minutes // size
-    span = timedelta(hours=hours * task["checks"])
+    span = min(timedelta(hours=hours * task["checks"]), last_day - day + timedelta(1))
     count = -(-span // timedelta(minutes=step * size))
     rule = _lines(f"RRULE:FREQ={unit};INTERVAL={step};COUNT={count}")
     if unit == "DAILY":

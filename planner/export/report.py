@@ -70,7 +70,7 @@ def report_html(plan: Plan, title: str) -> str:
         missing=[one.group for one in recommendations if one.status == "infeasible"],
         fleet=wording.fleet_sentences(plan),
         work=wording.task_sentences(schedule),
-        load=_inline(load_chart(schedule.weekly_load), 640, 170) if has_load else None,
+        load=_inline(load_chart(schedule.weekly_load), 640, 130) if has_load else None,
         groups=groups,
         charted=len(charts),
         planned=len(planned),

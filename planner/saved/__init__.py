@@ -16,7 +16,7 @@ from planner.saved.plans import (
     saved_plan,
 )
 from planner.saved.policy import load_policy_text, save_policy_text, stored_policy
-from planner.saved.runs import Freshness, Run, data_freshness, last_good_run, list_runs
+from planner.saved.runs import Freshness, Run, data_freshness, last_good_run, list_runs, saved_run
 
 __all__ = [
     "Alert",
@@ -43,5 +43,6 @@ __all__ = [
     "save_plan",
     "save_policy_text",
     "saved_plan",
+    "saved_run",
     "stored_policy",
 ]

@@ -41,6 +41,11 @@ class GroupChange:
             ]
         return [f"{what} {old} to {new}" for what, (old, new) in pairs.items() if old != new]
 
+    @property
+    def sentence(self) -> str:
+        """Empty if nothing differs."""
+        return f"{self.group}: {'; '.join(found)}." if (found := self.differences) else ""
+
 
 @dataclass(frozen=True)
 class Comparison:
@@ -58,9 +63,7 @@ class Comparison:
             f"Policy: {key} {'unset' if old is None else old} to {'unset' if new is None else new}."
             for key, (old, new) in self.policy.items()
         ]
-        lines += [
-            f"{one.group}: {'; '.join(found)}." for one in self.groups if (found := one.differences)
-        ]
+        lines += filter(None, (one.sentence for one in self.groups))
         if self.before.overdue != self.after.overdue:
             overdue = counted(self.after.overdue, "overdue asset")
             lines.append(f"Tasks: {overdue}, against {self.before.overdue:,} before.")

@@ -11,7 +11,7 @@ import sqlalchemy as sa
 from estimation.errors import CheckplanError, InputError
 from estimation.history.window import choose_window, local_time
 from estimation.store import Store
-from estimation.store.schema import plan_groups, plans
+from estimation.store.schema import alerts, plan_groups, plans
 from estimation.version import VERSION
 from planner.plan import Plan, Scope, make_plan
 from planner.policy import Policy, policy_from_table
@@ -149,8 +149,10 @@ def approved_plan(store: Store) -> SavedPlan | None:
 
 def approve_plan(store: Store, id: int, by: str | None = None) -> SavedPlan:
     """Put a plan in force: from now on its intervals are the current ones."""
-    saved_plan(store, id)
+    answered = (alerts.c.kind == "recommendation_changed") & alerts.c.cleared_at.is_(None)
+    answered &= alerts.c.raised_at <= saved_plan(store, id).saved_at
     with store.transaction() as connection:
+        connection.execute(alerts.update().where(answered).values(cleared_at=utc_now()))
         approval = next_number(connection, plans.c.approval)
         values = {"approval": approval, "approved_at": utc_now(), "approved_by": by}
         connection.execute(plans.update().where(plans.c.id == id).values(values))

@@ -2,12 +2,13 @@
 
 from dataclasses import dataclass
 from datetime import datetime
+from pathlib import Path
 from typing import Any, Literal
 
 import sqlalchemy as sa
 
 from estimation.errors import InputError
-from estimation.store import Store
+from estimation.store import Store, StoreError
 from estimation.store.schema import imports, runs
 from planner.saved.rows import next_number, row_json, utc_now
 
@@ -68,28 +69,47 @@ def data_freshness(store: Store) -> Freshness:
         )
 
 
-def begin_run(store: Store, now: datetime) -> int:
-    """Record a new run. The caller holds the run lock, so any other that is open has died."""
+def begin_run(store: Store, now: datetime, stem: Path) -> tuple[int, Path]:
+    """Record a new run, and name its folder: `stem` and its id. The caller holds the run lock."""
     with store.transaction() as connection:
-        connection.execute(
-            runs.update()
-            .where(runs.c.status == "running")
-            .values(status="interrupted", error="The run was stopped before it finished.")
-        )
-        id = next_number(connection, runs.c.id)
-        connection.execute(
-            runs.insert().values(id=id, started_at=now, status="running", imported=[], changes=[])
-        )
-    return id
+        id = _add_run(connection, now, "running")
+        folder = stem.with_name(f"{stem.name}_run{id}")
+        connection.execute(runs.update().where(runs.c.id == id).values(folder=str(folder)))
+    return id, folder
 
 
 def end_run(connection: sa.Connection, id: int, status: RunStatus, **found: object) -> None:
     """Close a run, with what it found under the names of `Run`'s fields."""
-    this = runs.update().where(runs.c.id == id)
-    connection.execute(this.values(status=status, finished_at=utc_now(), **found))
+    this = runs.update().where((runs.c.id == id) & (runs.c.status == "running"))
+    if not connection.execute(this.values(status=status, finished_at=utc_now(), **found)).rowcount:
+        raise StoreError(f"Run {id} lost its connection to the store, and another run took over.")
+
+
+def add_failed_run(connection: sa.Connection, at: datetime, error: str) -> int:
+    """Record a run that failed without a record of its own. The caller holds the run lock."""
+    return _add_run(connection, at, "failed", finished_at=at, error=error)
+
+
+def _add_run(connection: sa.Connection, at: datetime, status: RunStatus, **found: object) -> int:
+    # Under the run lock, any run that is still open has died.
+    connection.execute(runs.update().where(runs.c.status == "running").values(status="interrupted"))
+    id = next_number(connection, runs.c.id)
+    connection.execute(
+        runs.insert().values(id=id, started_at=at, status=status, imported=[], changes=[], **found)
+    )
+    return id
 
 
 def _select(store: Store, which: sa.ColumnElement[bool], limit: int | None) -> tuple[Run, ...]:
     query = runs.select().where(which).order_by(runs.c.id.desc()).limit(limit)
     with store.transaction(write=False) as connection:
         return tuple(Run(**row) for row in connection.execute(query).mappings())
+
+
+def describe_run(run: Run) -> list[str]:
+    """What a run left, and what changed."""
+    if run.status != "ok":
+        return [f"Run {run.id}: {run.status}. {run.error or ''}".strip()]
+    files = f" Its files are in {run.folder}." if run.folder else ""
+    heading = "What changed:" if run.changes else "No interval, status or count has changed."
+    return [f"Run {run.id} proposes plan {run.plan_id}.{files}", heading, *run.changes]

@@ -2,13 +2,13 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from datetime import date
+from datetime import date, timedelta
 
 import numpy as np
 import pandas as pd
 
 from estimation.arrays import Columns, Flags, Floats, Indices, Texts
-from estimation.history.window import moments_from
+from estimation.history.window import hours_from, moments_from, parse_moment
 from estimation.study.results import Study
 from estimation.units import DAY, WEEK, counted, format_duration
 from planner.policy import Policy
@@ -74,7 +74,7 @@ def list_duties(
         return np.where(np.isnat(count), unknown, count.astype(np.intp))
 
     site, sites = pd.factorize(np.append("", assets.site).astype(object), sort=True)
-    opens = np.maximum(days(assets.in_service, 0), 0)
+    opens, checked = np.maximum(days(assets.in_service, 0), 0), _last_checks(study, first_day)
     duties = Duties(
         name=assets.name,
         group=assets.group,
@@ -82,13 +82,27 @@ def list_duties(
         interval=interval,
         is_own=is_own,
         work=work[assets.group],
-        last=days(assets.last_check, -FAR),
-        limit=np.where(np.isnan(assets.last_check), opens, days(assets.last_check + interval, 0)),
+        last=days(checked, -FAR),
+        limit=np.where(np.isnan(checked), opens, days(checked + interval, 0)),
         opens=opens,
         closes=days(assets.retired, FAR),
     )
     serves = (duties.closes > opens) & study.history.in_service_at_end
     return duties.take(serves & np.isfinite(interval)), tuple(sites), notes
+
+
+def _last_checks(study: Study, first_day: date) -> Floats:
+    """A logged check that is after both the window and the first day has not happened yet."""
+    history, origin, register = study.history, study.window.start, study.tables.assets
+    day_ends = parse_moment(first_day + timedelta(1), study.tables.timezone)
+    known = history.checks.time < max(history.shown[1], float(hours_from(origin, day_ends)))
+    if known.all():
+        return history.assets.last_check
+    checked = np.full(len(history.assets.name), np.nan)
+    listed = pd.Index(history.assets.name).get_indexer(register.asset.to_numpy(object))
+    checked[listed] = hours_from(origin, register.last_check)
+    np.fmax.at(checked, history.checks.asset[known], history.checks.time[known])
+    return checked
 
 
 def _group_duties(
@@ -100,7 +114,7 @@ def _group_duties(
     """Each group's interval and crew hours for one check."""
     intervals, work = np.full((2, len(recommendations)), np.nan)
     is_limited = policy.crew is not None and policy.crew.is_limited
-    notes, timed, untimed = [], [], []
+    notes, timed, untimed = [], list[str](), list[str]()
     for i, one in enumerate(recommendations):
         rules, assets = policy.rules(one.group), counted(one.assets, "asset")
         intervals[i] = one.interval_hours or np.nan

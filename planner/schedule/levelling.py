@@ -10,7 +10,7 @@ from enum import IntEnum
 
 import numpy as np
 
-from estimation.arrays import Columns, Indices
+from estimation.arrays import Columns, Indices, total
 from planner.schedule.diary import Calendar, Diary
 from planner.schedule.duties import Duties
 
@@ -159,7 +159,7 @@ class Leveller:
             for visit in np.unique(visited[site[movers]]).tolist():
                 going = movers[visited[site[movers]] == visit]
                 sites, of_site = np.unique(site[going], return_inverse=True)
-                hours = np.bincount(of_site, work[going], len(sites))
+                hours = total(of_site, work[going], len(sites))
                 booked = self._diary.book(visit, hours)
                 self._diary.release(today, hours[booked].sum())
                 day[going[booked[of_site]]] = visit

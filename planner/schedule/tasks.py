@@ -7,7 +7,7 @@ from datetime import date, timedelta
 import numpy as np
 import pandas as pd
 
-from estimation.arrays import Floats, Indices, ratio
+from estimation.arrays import Floats, Indices, ratio, total
 from estimation.errors import InputError, did_you_mean
 from estimation.history.window import local_time
 from estimation.study.results import Study
@@ -15,7 +15,7 @@ from estimation.units import DAY, MONTH, counted, format_duration
 from planner.policy import Crew, Policy
 from planner.recommend.result import Recommendation
 from planner.schedule.diary import Calendar, Diary
-from planner.schedule.duties import FAR, Duties, list_duties
+from planner.schedule.duties import FAR, Duties, list_duties, some
 from planner.schedule.levelling import Leveller, Obstacle, Placed
 
 STATES = ("overdue", "never_checked", "planned")
@@ -63,11 +63,13 @@ def make_schedule(
 ) -> Schedule:
     """Date every check in the policy's horizon."""
     days, crew = round(policy.horizon / DAY), policy.crew
+    if not 1700 < first_day.year < _LAST_YEAR:
+        raise InputError(f"A plan cannot begin on {first_day}. Give another --start.")
     duties, sites, notes = list_duties(study, policy, recommendations, approved, first_day)
-    _check_size(duties, days, first_day)
+    _check_size(duties, days)
     calendar = Calendar(crew, first_day, days, duties, study.names, sites)
     repeating, repeats, daily = _recurring(duties, days)
-    recurring = np.bincount(calendar.week, daily)
+    recurring = total(calendar.week, daily, calendar.week[-1] + 1)
     placed, capacity = _level(duties, crew, calendar, recurring)
 
     week, work = calendar.week[placed.day], np.nan_to_num(duties.work)[placed.duty]
@@ -102,9 +104,7 @@ def make_schedule(
     return Schedule(first_day, first_day + timedelta(days - 1), tasks, assets, weekly, tuple(notes))
 
 
-def _check_size(duties: Duties, days: int, first_day: date) -> None:
-    if not 1700 < first_day.year < _LAST_YEAR:
-        raise InputError(f"A plan cannot begin on {first_day}. Give another --start.")
+def _check_size(duties: Duties, days: int) -> None:
     expected = (days / duties.period[~duties.is_recurring]).sum()
     if expected > MOST_TASKS:
         raise InputError(
@@ -216,8 +216,13 @@ def _notes(
             f"The window ends on {log_ends}, {format_duration(gap)} before the plan begins. An "
             "asset whose later checks have not been imported shows as overdue."
         )
-    if later := len(duties.name) - np.count_nonzero(placed.number == 1):
+    if later := len(duties.name) - int((placed.number == 1).sum()):
         notes.append(f"No check falls due within the horizon for {counted(later, 'asset')}.")
+    if len(ahead := duties.name[duties.last > 0]):
+        notes.append(
+            f"The last check of {some(ahead.tolist())} is dated after the plan begins, and the "
+            "next counts from it. Correct the date, or give a later --start."
+        )
     if crew and duties.is_recurring.any():
         notes.append("Checks less than a week apart also fall on days off and in blackouts.")
     for one in crew.blackouts if crew else ():

@@ -1,0 +1,1 @@
+"""The nightly run, its alerts, and the scheduler that repeats it."""

@@ -1,0 +1,94 @@
+from datetime import date
+
+import pytest
+
+from estimation.errors import CheckplanError, InputError
+from estimation.ingest import Upload, read_tables
+from estimation.store import Store
+from estimation.store.schema import plans
+from planner import saved
+from planner.plan import Scope
+from planner.policy import parse_policy
+
+LOG = """asset,group,site,failed_at,restored_at
+A,Pump,Pump,2020-01-05 08:00,2020-01-05 10:00
+B,Pump,Pump,2024-06-01 08:00,2024-06-01 11:00
+"""
+MORE = "asset,group,failed_at\nA,Pump,2022-02-02 02:00\nC,Fan,2023-03-03 03:00\n"
+POLICY = parse_policy(
+    'target = 0.3\ncurrent_interval = "1 month"\ncrew_hours = "50 min"\n'
+    "[crew]\nhours_per_week = 7.3\nblackouts = [{from = 2025-02-01, to = 2025-02-09}]"
+)
+TODAY = date(2025, 1, 1)
+
+
+@pytest.fixture
+def store(store_url):
+    with Store.open(store_url) as store:
+        store.add(read_tables(Upload("log.csv", LOG.encode())))
+        yield store
+
+
+def test_a_plan_is_made_again_to_the_digit_whatever_came_after(store):
+    plan = saved.plan_from_store(store, POLICY, today=TODAY)
+    id = saved.save_plan(store, plan)
+    assert saved.save_plan(store, plan) == id
+    saved.approve_plan(store, id)
+    store.add(read_tables(Upload("more.csv", MORE.encode())))
+    store.undo(1)
+    assert saved.remake_plan(store, id).to_json() == plan.to_json()
+    with store.transaction() as connection:
+        connection.execute(
+            plans.update().values(policy=POLICY.to_table() | {"confidence": 0.90001})
+        )
+    with pytest.raises(CheckplanError, match="does not come out as it was saved"):
+        saved.remake_plan(store, id)
+
+
+def test_a_plan_begins_today_unless_it_studies_the_past(store):
+    def first_day(scope, today=TODAY):
+        return saved.plan_from_store(store, POLICY, scope, today).first_day
+
+    assert first_day(Scope()) == TODAY
+    assert first_day(Scope(end="2024-01-01")) == date(2024, 1, 1)
+    assert first_day(Scope(first_day="2026-05-05")) == date(2026, 5, 5)
+    assert first_day(Scope(), date(2021, 1, 1)) == date(2024, 6, 1)
+
+
+def test_the_approved_plan_supplies_the_current_intervals(store):
+    def propose(scope=None):
+        plan = saved.plan_from_store(store, POLICY, scope, TODAY)
+        return saved.save_plan(store, plan), plan.recommendations[0].interval_hours
+
+    assert propose() == propose() == (1, 1460)
+    saved.approve_plan(store, 1, "QA")
+    assert propose() == (2, 2920)
+    assert propose(Scope(by="site")) == (3, 1460)
+    saved.approve_plan(store, 2)
+    assert [one.state for one in saved.list_plans(store)] == ["superseded", "approved", "proposed"]
+    saved.approve_plan(store, 1)
+    assert saved.approved_plan(store).id == 1
+    with pytest.raises(InputError, match="There is no plan 9"):
+        saved.approve_plan(store, 9)
+
+
+def test_plans_are_compared_and_each_estimate_has_a_history(store):
+    id = saved.save_plan(store, saved.plan_from_store(store, POLICY, today=TODAY))
+    store.add(read_tables(Upload("more.csv", MORE.encode())))
+    later = saved.plan_from_store(store, POLICY.overridden(max_growth=1), today=TODAY)
+    assert saved.compare_plans(store, id, later).sentences == [
+        "Policy: max_growth unset to 1.0.",
+        "Fan: new, every 1 month.",
+        "Pump: interval 2 months to 1 month; failures 2 to 3.",
+    ]
+    assert saved.compare_plans(store, saved.save_plan(store, later), later).sentences == []
+    history = saved.estimate_history(store, "Pump")
+    assert history.failures.tolist() == [2, 3]
+    assert history.failure_rate[1] == later.study.groups[1].estimates["failure_rate"].value
+
+
+def test_a_broken_policy_never_replaces_the_stored_one(store):
+    saved.save_policy_text(store, "target = 0.1  # agreed\n")
+    with pytest.raises(InputError, match="tagret"):
+        saved.save_policy_text(store, "tagret = 0.2")
+    assert saved.load_policy_text(store) == "target = 0.1  # agreed\n"
