@@ -12,8 +12,10 @@ from estimation.fits.likelihood import mixture_shares, range_jets, survival_jets
 from estimation.fits.sample import Sample
 
 CELLS = 4
+PAST_TIES = 1 + 1e-7
 FEWEST_FAILURES = 30
-STEPS_TRIED = (0.15, 0.5, 1.0, 2.0)
+# Damping and length. Bold steps suit a good fit; where the fit is bad they overshoot.
+STEPS_TRIED = ((1e-7, 0.5), (1e-7, 1.0), (0.02, 1.0), (0.02, 2.0), (0.3, 1.0), (5.0, 1.0))
 
 
 def goodness_of_fit(fitted: Fitted) -> tuple[Floats, Floats, Floats]:
@@ -21,7 +23,7 @@ def goodness_of_fit(fitted: Fitted) -> tuple[Floats, Floats, Floats]:
 
     This is a likelihood-ratio test of the fit against the same hazard times a free factor in
     each of four age ranges that hold equal numbers of failures. The larger model is climbed
-    along its score direction only, so the test errs towards keeping the fit.
+    by a few trial steps only, so the test errs towards keeping the fit.
     """
     results, sample = np.full((3, len(fitted.reason)), np.nan), fitted.likelihood.sample
     tested = np.isfinite(fitted.log_likelihood) & (sample.failures >= FEWEST_FAILURES)
@@ -31,14 +33,13 @@ def goodness_of_fit(fitted: Fitted) -> tuple[Floats, Floats, Floats]:
     size = len(family.parameters)
     with np.errstate(all="ignore"):
         scores, edges = _scores(family, sample, position)
-        direction, rank = _score_direction(sample, scores)
+        directions, rank = _score_directions(sample, scores)
         times = np.exp(position[0] + family.quantile_offset(-np.expm1(-edges), position[1]))
-        shift = np.vstack([direction[:size], np.zeros((2 - size, sample.groups))])
         best = fitted.log_likelihood[tested]
-        for step in STEPS_TRIED:
-            moved = position + step * shift
+        for direction in directions:
+            moved = position + np.vstack([direction[:size], np.zeros((2 - size, sample.groups))])
             best = np.fmax(
-                best, _stepped_likelihood(family, sample, moved, times, step * direction[size:])
+                best, _stepped_likelihood(family, sample, moved, times, direction[size:])
             )
     statistic, freedom = 2 * (best - fitted.log_likelihood[tested]), rank - size
     results[:, tested] = np.where(
@@ -89,12 +90,16 @@ def _edges(group: Indices, hazard: Floats, count: Floats, groups: int) -> Floats
     row = np.searchsorted(running, marks - 1e-6)
     following = np.minimum(row + 1, np.searchsorted(group, np.arange(groups), side="right") - 1)
     return np.vstack(
-        [np.zeros(groups), (hazard[row] + hazard[following]) / 2, np.full(groups, np.inf)]
+        [
+            np.zeros(groups),
+            (hazard[row] + hazard[following]) / 2 * PAST_TIES,
+            np.full(groups, np.inf),
+        ]
     )
 
 
-def _score_direction(sample: Sample, scores: Floats) -> tuple[Floats, Indices]:
-    """The step that the scores' outer product suggests, and how many directions it spans."""
+def _score_directions(sample: Sample, scores: Floats) -> tuple[list[Floats], Indices]:
+    """Steps that the scores' outer product suggests, and how many directions it spans."""
 
     def summed(by_life: Floats) -> Floats:
         return total(sample.group, sample.count * by_life, sample.groups)
@@ -103,8 +108,13 @@ def _score_direction(sample: Sample, scores: Floats) -> tuple[Floats, Indices]:
     information = np.array([[summed(one * other) for one in scores] for other in scores]).T
     size = np.sqrt(np.maximum(np.diagonal(information, axis1=1, axis2=2), 1e-300))
     scaled = np.nan_to_num(information / size[:, :, None] / size[:, None, :])
-    step = np.einsum("gij,gj->gi", np.linalg.pinv(scaled, 1e-8, hermitian=True), gradient / size)
-    return (step / size).T, np.linalg.matrix_rank(scaled, 1e-8, hermitian=True)
+    steps = []
+    for damping, length in STEPS_TRIED:
+        damped = scaled + damping * np.eye(len(scores))
+        steps.append(
+            length * (np.linalg.solve(damped, (gradient / size)[..., None])[..., 0] / size).T
+        )
+    return steps, np.linalg.matrix_rank(scaled, 1e-8, hermitian=True)
 
 
 def _stepped_likelihood(

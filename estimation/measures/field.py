@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from estimation.arrays import Floats, pick, ratio
+from estimation.arrays import Flags, Floats, pick, ratio
 from estimation.history.spans import latest
 from estimation.history.timeline import History, Result
 from estimation.measures.evidence import Estimates, Mean, Rate, Share
@@ -50,12 +50,10 @@ def availability_measures(
     Down time is the number of failures times their mean length, so its bounds join those of
     the two factors on the log scale (Zou and Donner, 2008).
     """
-    failures, outages = history.by_group(history.failure_counts), history.failures
+    failures = history.by_group(history.failure_counts)
     up, down = history.by_group(history.up_hours), history.by_group(history.down_hours)
     observed = history.by_group(history.observed_hours)
-    has_length = outages.restored | np.isinf(outages.end)
-    timed = history.by_group(has_length, outages.asset)
-    is_blind = (failures > 0) & (timed == 0)
+    timed, is_blind = _timed_failures(history)
     down = np.where(is_blind, np.nan, down)
     count = Rate(failures, failures, dispersion).estimates(confidence, "")
     length = restoration_times(history).estimates(confidence, "")
@@ -108,6 +106,13 @@ def availability_measures(
     }
 
 
+def _timed_failures(history: History) -> tuple[Floats, Flags]:
+    """How many failures have a known length, and whether a group has failures but none such."""
+    failures = history.failures
+    timed = history.by_group(failures.restored | np.isinf(failures.end), failures.asset)
+    return timed, (history.by_group(history.failure_counts) > 0) & (timed == 0)
+
+
 def _log_ratio(bound: Floats, value: Floats) -> Floats:
     return np.log(np.maximum(ratio(bound, value), 1e-300))
 
@@ -128,8 +133,11 @@ def snapshot_measures(history: History, confidence: float) -> dict[str, Estimate
     present = (history.observed_from == start) & (history.observed_hours > 0) & ~is_idle
     throughout = present & (history.observed_to == end)
     survived = throughout & ~is_down & (history.failure_counts == 0)
-    down = Share(history.by_group(present), history.by_group(present & is_down))
-    unavailability = down.estimates(confidence, "No asset was in service at the start.")
+    _, is_blind = _timed_failures(history)
+    down = Share(history.by_group(present) * ~is_blind, history.by_group(present & is_down))
+    unavailability = down.estimates(
+        confidence, np.where(is_blind, NO_ENDS, "No asset was in service at the start.")
+    )
     reliability = Share(history.by_group(throughout), history.by_group(survived))
     return {
         "availability_at_start": unavailability.complement(),

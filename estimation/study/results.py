@@ -1,7 +1,7 @@
 """What a study found, group by group, for people and for JSON."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -23,6 +23,8 @@ from estimation.study.analysis import Analysis, Known, window_measures
 from estimation.study.assumptions import list_assumptions
 from estimation.tables import Tables, Window
 from estimation.units import counted
+
+NO_REPAIR = "The log has no finished repair in the window: it needs repair_h or restored_at."
 
 
 @dataclass(frozen=True)
@@ -169,7 +171,9 @@ class Study:
         sample, is_repair = repair_sample(self.history)
         note = "The log gives no repair times, so these run from detection to restoration."
         return [
-            ranking if exact or not ranking.lives else ranking.noting(note)
+            (ranking if exact else ranking.noting(note))
+            if ranking.failures
+            else replace(ranking, not_fitted=dict.fromkeys(ranking.not_fitted, NO_REPAIR))
             for ranking, exact in zip(rank_fits(sample, self.confidence), is_repair, strict=True)
         ]
 

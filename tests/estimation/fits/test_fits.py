@@ -264,6 +264,13 @@ def test_the_test_of_fit_keeps_its_level_under_censoring_and_has_power(inspected
     assert np.mean(wrong < 0.05) > 0.9
 
 
+@pytest.mark.parametrize("rounding", [1e-9, 1])
+def test_a_far_wrong_family_is_rejected_also_with_ties(rounding):
+    time = np.ceil(np.random.default_rng(1).lognormal(0.5, 1.6, 2000) / rounding) * rounding
+    fits = fits_of(time, time)
+    assert max(fits[name].p_value for name in ("exponential", "gamma")) < 1e-10
+
+
 def test_kaplan_meier_agrees_with_lifelines():
     rng = np.random.default_rng(8)
     time, failed = rng.integers(5, 40, 100).astype(float), rng.random(100) < 0.6

@@ -47,6 +47,8 @@ def test_a_log_with_no_ends_gives_no_availability():
     group = study(events=events).groups[0]
     assert (group.failures, group.up_hours) == (2, 1000)
     assert group.estimates["availability"].value is None
+    assert group.estimates["availability_at_start"].value is None
+    assert "restored_at" in study(events=events).repair_fits[0].not_fitted["weibull"]
     assert "restored_at" in group.estimates["availability"].reason
 
 
