@@ -124,7 +124,17 @@ def measure(page: Page, url: str) -> dict[str, list[float]]:
         enter("What-if: miss chance", "Miss chance", f"0.1{n}", f"Missed failures\t1{n} %")
     save = page.get_by_role("button", name="Save to the policy")
     timed("Saving a what-if", save.click, "Saved to the policy")
-    go_to("Plan", "Cold: Plan after a change of policy")
+    go_to("Plan", "Cold: Plan after a new miss chance")
+    go_to("Intervals", "Page: Intervals")
+    enter("What-if: target", "Target", "0.065", "target 0.065")
+    timed("Saving a what-if", save.click, "Saved to the policy")
+    go_to("Plan", "Cold: Plan after a new target")
+    if (write := page.get_by_role("button", name="Write: Workbook")).count():
+        began = time.perf_counter()
+        write.click()
+        with page.expect_download(timeout=600_000):
+            page.get_by_test_id("stDownloadButton").get_by_role("button").click(timeout=600_000)
+        times["Writing and downloading the workbook"] = [time.perf_counter() - began]
     window = partial(page.goto, f"{url}/group?from=2020-01-01")
     timed("Cold: Group in another window", window, PAGES["Group"])
     go_to("Overview", "Cold: Overview in another window")

@@ -7,7 +7,7 @@ import streamlit as st
 from dashboard import show, upload
 from dashboard.visit import Visit
 from estimation.units import counted
-from planner.views.entries import CheckEntry, FailureEntry, read_entry
+from planner.views.entries import CheckEntry, FailureEntry, read_entry, window_warning
 from planner.views.records import import_outcome, import_table, warning_table
 
 MOST_WARNINGS = 30
@@ -116,12 +116,14 @@ def _record(visit: Visit) -> None:
     if entry:
         with left if entry is failure else right, show.problems(), st.spinner("Recording"):
             reading = read_entry(entry, visit.snapshot.tables, datetime.now())
+            warning = window_warning(visit.snapshot.tables, reading)
             done = visit.snapshot.store.add(reading)
             st.session_state["entries"] = turn + 1
             show.done(
                 f"Recorded as import {done.id}: {import_outcome(done)}."
                 if done.id
-                else "That was already recorded; nothing changed."
+                else "That was already recorded; nothing changed.",
+                warning,
             )
 
 

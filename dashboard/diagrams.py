@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
-from functools import cache
+from functools import cache, lru_cache
 
 import pandas as pd
 import streamlit as st
@@ -39,7 +39,7 @@ def draw(visit: Visit) -> None:
         diagram = diagrams.parse_diagram(text, source="The model")
         times = [parse_duration(part) for part in at.split(";") if part.strip()]
         analysis = diagrams.analyse(diagram, times, parse_duration(mission) if mission else None)
-        _picture(analysis)
+        _picture(analysis, text)
         _results(analysis, text)
 
 
@@ -84,12 +84,22 @@ def _edit(rows: Sequence[Row], header: list[str], key: str) -> tuple[Row, ...]:
     return filled_rows(edited.to_numpy(object).tolist())
 
 
-def _picture(analysis: Analysis) -> None:
+@lru_cache(maxsize=32)
+def _drawing(text: str) -> str:
+    return chart_svg(diagram_chart(diagrams.parse_diagram(text)))
+
+
+def warm() -> None:
+    """The renderer takes a second to start."""
+    _drawing(_examples()[FIRST_EXAMPLE][1])
+
+
+def _picture(analysis: Analysis, text: str) -> None:
     diagram = analysis.diagram
     show.notes([("info", diagram.title, diagram.description)])
     show.notes(("warning", "", warning) for warning in analysis.warnings)
     try:
-        drawing = chart_svg(diagram_chart(diagram))
+        drawing = _drawing(text)
     except InputError as limit:
         show.caption(f"Not drawn. {limit}")
     else:

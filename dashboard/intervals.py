@@ -48,7 +48,7 @@ def _what_if(visit: Visit) -> None:
         key: column.text_input(label, rules[key], key=f"{key}-{place}", help=why, placeholder=hint)
         for column, (key, (label, why, hint)) in zip(st.columns(5), _FIELDS.items(), strict=True)
     }
-    for_all = st.checkbox("For every group that has no such rule of its own")
+    for_all = st.checkbox("Apply a change also to every group that has no such rule of its own")
     with st.spinner("Planning", show_time=True):
         saved, tried = what_if(snapshot, group), what_if(snapshot, group, typed, for_all)
     one, is_changed = tried.recommendation, tried.policy_text != snapshot.policy_text

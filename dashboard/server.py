@@ -14,6 +14,7 @@ from streamlit import net_util
 from streamlit.auth_util import get_secrets_auth_section, is_authlib_installed
 from streamlit.web import bootstrap
 
+from dashboard import diagrams
 from dashboard.settings import Settings, is_loopback
 from dashboard.stores import own_workspace
 from estimation.errors import CheckplanError, InputError
@@ -124,4 +125,5 @@ def _keep_warm(workspace: Workspace) -> None:
             if state != warmed:
                 warmed = state
                 snapshot.warm()
+            diagrams.warm()
         time.sleep(_WATCH_SECONDS)

@@ -75,17 +75,16 @@ def info(words: str) -> None:
     notes([("info", "", words)])
 
 
-def done(words: str) -> None:
+def done(words: str, warning: str = "") -> None:
     """Draw the page again from the changed store, with these words at its top."""
-    st.session_state["done"] = words
+    st.session_state["done"] = {"success": words, "warning": warning}
     st.rerun()
 
 
 def what_was_done() -> None:
     # The slot is always there, so that the page below keeps its place and its state.
     with st.container():
-        if words := st.session_state.pop("done", None):
-            notes([("success", "", words)])
+        notes((tone, "", it) for tone, it in st.session_state.pop("done", {}).items() if it)
 
 
 def cards(figures: Iterable[Sequence[str]]) -> None:

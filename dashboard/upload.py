@@ -193,7 +193,7 @@ def _question(draft: Draft) -> str:
     problem = draft.problem
     if isinstance(problem, UnitError):
         return f"Choose the column and the unit of “{_name(problem.field)}” below."
-    if isinstance(problem, ColumnError) and problem.field in draft.sheets[0].fields:
+    if isinstance(problem, ColumnError) and any(problem.field in it.fields for it in draft.sheets):
         likely = f" It may be {' or '.join(problem.candidates)}." if problem.candidates else ""
         return f"Choose the column for “{_name(problem.field)}” below.{likely}"
     if isinstance(problem, DateOrderError):
@@ -215,7 +215,8 @@ def _sheet(file: _File, sheet: SheetDraft, key: str, asked: str | None) -> None:
     if sheet.report is None or sheet.as_read is None:
         return
     for field, word in dict.fromkeys([*file.corrections.meanings, *sheet.unknown_words]):
-        _word(file, field, word, key)
+        if field in sheet.sources:
+            _word(file, field, word, key)
     for note in sheet.report.notes:
         if "--map" in note:
             show.warning(note.split(" If ")[0] + " If one does, choose it under “Restored at”.")

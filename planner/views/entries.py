@@ -7,9 +7,10 @@ import pandas as pd
 
 from estimation.errors import InputError, did_you_mean
 from estimation.history.fleet import Roster
+from estimation.history.window import choose_window
 from estimation.ingest import Reading, ReadOptions, Upload, read_tables
 from estimation.tables import Tables
-from estimation.units import parse_duration
+from estimation.units import MONTH, format_duration, parse_duration
 
 
 @dataclass(frozen=True)
@@ -60,6 +61,21 @@ def read_entry(entry: FailureEntry | CheckEntry, tables: Tables, now: datetime) 
     for rejection in reading.inputs[0].rejected:
         raise InputError(f"Not recorded. {rejection.column}: {rejection.reason}.")
     return reading
+
+
+def window_warning(tables: Tables, reading: Reading) -> str:
+    """One record far from the log stretches the window over time that may not be logged."""
+    if not len(tables.events) + len(tables.checks):
+        return ""
+    log, entry = choose_window(tables), choose_window(reading.tables)
+    gap = max(entry.end - log.end, log.start - entry.start) / timedelta(hours=1)
+    if gap < MONTH:
+        return ""
+    return (
+        f"It lies {format_duration(gap)} outside the rest of the log. That time now counts as "
+        "logged, which flatters every group if its records are missing. Import them, or set the "
+        "window."
+    )
 
 
 def _check_asset(asset: str, group: str, roster: Roster) -> None:

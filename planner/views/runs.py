@@ -22,7 +22,7 @@ def run_table(runs: Sequence[Run]) -> Table:
         (
             str(run.id),
             format_moment(run.started_at),
-            f"{format_number((run.finished_at - run.started_at).total_seconds())} s"
+            f"{format_number(round((run.finished_at - run.started_at).total_seconds(), 2))} s"
             if run.finished_at
             else "-",
             run.status,
@@ -40,12 +40,11 @@ def alert_table(alerts: Sequence[Alert]) -> Table:
             format_moment(alert.raised_at),
             alert.kind.replace("_", " "),
             f"ended {format_moment(alert.cleared_at)}" if alert.cleared_at else "holds",
-            "not yet sent" if alert.owes_email or alert.owes_webhook else "",
-            alert.message,
+            alert.message + " (Not sent yet.)" * (alert.owes_email or alert.owes_webhook),
         )
         for alert in alerts
     ]
-    return Table(["Raised (UTC)", "Kind", "State", "Delivery", "Alert"], rows)
+    return Table(["Raised (UTC)", "Kind", "State", "Alert"], rows)
 
 
 def history_table(history: pd.DataFrame) -> Table:

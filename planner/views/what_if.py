@@ -115,11 +115,11 @@ def own_interval_table(one: Recommendation) -> Table:
 def _answer(snapshot: Snapshot, group: str, text: str) -> WhatIf:
     policy, outset = parse_policy(text), snapshot.outset
     is_coupled = bool(policy.budget or policy.functions)
-    analysis = snapshot.analysis(policy, None if is_coupled else group)
+    own = snapshot.analysis(policy, group)
+    analysis = snapshot.fleet_analysis(policy) if is_coupled else own
     at = analysis.history.groups.index(group)
     advice = advise(analysis, policy, outset.delay, outset.approved_intervals)
     # The curve is the group's own, whatever interval the others leave it.
-    own = snapshot.analysis(policy, group)
     curve = interval_curve(own, policy, 0, outset.delay, outset.approved_intervals)
     notes = tuple(explain_function(one) for one in advice.functions if group in one.groups)
     return WhatIf(text, advice.recommendations[at], curve, is_coupled, notes)

@@ -1,7 +1,7 @@
 """A store as the pages see it: each slow result is kept until what it rests on changes."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import date, datetime
 from functools import cached_property
 from typing import Any
@@ -20,6 +20,7 @@ from estimation.tables import Tables
 from planner.demo import demo_logs, demo_policy
 from planner.plan import TWO_SIDED_IF_POINT, Plan, Scope
 from planner.policy import Policy, parse_policy
+from planner.recommend.advise import advise
 from planner.saved import (
     SavedPlan,
     approved_plan,
@@ -32,7 +33,7 @@ from planner.views.group import GroupView
 from planner.views.memo import Memo
 
 # How many of each are kept. These hold the whole fleet, so only a few.
-_KEPT = {"tables": 1, "history": 2, "plan": 2, "saved": 1, "fleet": 2}
+_KEPT = {"tables": 1, "history": 2, "plan": 2, "saved": 1, "estimates": 2}
 _KEPT_SMALL = 16
 
 
@@ -115,11 +116,7 @@ class Snapshot:
     @property
     def plan(self) -> Plan:
         """What `checkplan plan` gives for this window."""
-        scope = Scope(self.start, self.end, imports=self.imports)
-        return self.workspace.memo("plan").get(
-            (self._review, self.policy_text),
-            lambda: plan_from_store(self.store, self.policy, scope, self.today),
-        )
+        return self.workspace.memo("plan").get((self._review, self.policy_text), self._make_plan)
 
     @property
     def outset(self) -> Outset:
@@ -132,22 +129,23 @@ class Snapshot:
         """A saved plan, made again to the digit."""
         return self.workspace.memo("saved").get(id, lambda: remake_plan(self.store, id))
 
-    def analysis(self, policy: Policy, group: str | None) -> Analysis:
-        """Of one group, or of the whole fleet. Policies that know the same of it share one."""
-        history = self.history
-        known = tuple(map(policy.known, history.groups if group is None else [group]))
-        return self.workspace.memo("fleet" if group is None else "analysis").get(
+    def fleet_analysis(self, policy: Policy) -> Analysis:
+        return self._plan_with_estimates_of(policy).study.analysis
+
+    def analysis(self, policy: Policy, group: str) -> Analysis:
+        """Of one group. Policies that know the same of it share one."""
+        known = policy.known(group)
+        return self.workspace.memo("analysis").get(
             (self._records, group, known),
-            lambda: Analysis(history if group is None else history_of_group(history, group), known),
+            lambda: Analysis(history_of_group(self.history, group), [known]),
         )
 
     def group(self, name: str) -> GroupView:
-        stated = self.policy.confidence
-        confidence = TWO_SIDED_IF_POINT if isinstance(stated, str) else stated
+        policy, confidence = self.policy, _two_sided(self.policy)
         return self.workspace.memo("group").get(
-            (self._records, name, self.policy.known(name), confidence),
+            (self._records, name, policy.known(name), confidence),
             lambda: GroupView(
-                Study(self.tables, self.analysis(self.policy, name), confidence, "group", ())
+                Study(self.tables, self.analysis(policy, name), confidence, "group", ())
             ),
         )
 
@@ -157,6 +155,22 @@ class Snapshot:
             _ = self.history, self.outset, self.plan.schedule, self.plan.study.groups
             _ = self.plan.study.trends, self.warnings
 
+    def _make_plan(self) -> Plan:
+        """A new target leaves the estimates as they are, and they take most of the time."""
+        plan, policy = self._plan_with_estimates_of(self.policy), self.policy
+        if plan.policy is policy:
+            return plan
+        advice = advise(plan.study.analysis, policy, plan.delay, plan.scope.approved_intervals)
+        return replace(plan, policy=policy, advice=advice)
+
+    def _plan_with_estimates_of(self, policy: Policy) -> Plan:
+        known = tuple(map(policy.known, self.history.groups))
+        scope = Scope(self.start, self.end, imports=self.imports)
+        return self.workspace.memo("estimates").get(
+            (self._review, known, _two_sided(policy)),
+            lambda: plan_from_store(self.store, policy, scope, self.today),
+        )
+
     @property
     def _records(self) -> tuple[object, ...]:
         return self.imports, self.start, self.end
@@ -164,6 +178,10 @@ class Snapshot:
     @property
     def _review(self) -> tuple[object, ...]:
         return self._records, self.approved and self.approved.approved_at, self.today
+
+
+def _two_sided(policy: Policy) -> float:
+    return TWO_SIDED_IF_POINT if isinstance(policy.confidence, str) else policy.confidence
 
 
 def fill_with_demo(store: Store) -> None:

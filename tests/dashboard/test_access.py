@@ -4,14 +4,16 @@ import socket
 
 import pytest
 import streamlit as st
-from streamlit import net_util
+from streamlit import config, net_util
 from streamlit.testing.v1.util import patch_config_options
 from streamlit.web import bootstrap
 from streamlit.web.server.server_util import is_url_from_allowed_origins
 
 from dashboard import login, overview, server
 from dashboard.frame import PAGES
-from planner.views.workspace import Workspace
+from dashboard.settings import Settings
+from dashboard.stores import own_workspace
+from planner.demo import demo_logs
 
 
 @pytest.fixture
@@ -70,10 +72,17 @@ def test_a_port_in_use_and_a_missing_store_are_explained(db, cli, never_serves):
     assert not db.exists()
 
 
-def test_another_origin_is_refused_without_an_address_look_up(monkeypatch):
+def test_the_server_keeps_to_this_machine(db, cli, never_serves, monkeypatch):
     for name in ("get_external_ip", "get_internal_ip"):
         monkeypatch.setattr(net_util, name, lambda: pytest.fail("An address was looked up."))
-    server.never_look_up_addresses()
+    options = {}
+    monkeypatch.setattr(bootstrap, "run", lambda *given: options.update(given[-1]))
+    for name in ("_keep_warm", "_check_port"):
+        monkeypatch.setattr(server, name, lambda *_: None)
+    assert cli("dashboard", "--db", db).status == 0
+    assert options["server.address"] == "127.0.0.1"
+    assert not options["browser.gatherUsageStats"] and not options["server.showEmailPrompt"]
+    assert options.keys() <= config.get_config_options().keys()
     assert not is_url_from_allowed_origins("http://elsewhere.invalid")
 
 
@@ -102,13 +111,8 @@ def test_a_fault_of_ours_shows_neither_its_text_nor_a_traceback(plant, open_page
 def test_a_postgresql_store_is_served_without_its_password(
     postgres_url, open_page, monkeypatch, cli
 ):
-    from dashboard.settings import Settings
-    from dashboard.stores import own_workspace
-    from planner.demo import demo_logs
-
     monkeypatch.setenv("CHECKPLAN_DB", f"{postgres_url}?password=hunter2")
     assert cli("import", *demo_logs()).status == 0
     for path in ("overview", "intervals", "runs"):
         assert "Window: 2016" in (text := open_page(path).text) and "hunter2" not in text
-    workspace: Workspace = own_workspace(Settings.from_environment())
-    workspace.store.close()
+    own_workspace(Settings.from_environment()).store.close()

@@ -126,3 +126,24 @@ def test_a_viewer_logs_in_and_keeps_the_link_s_choices(page, plant, tmp_path):
         type_in(page, "Target", "0.05")
         expect(main).to_contain_text("with the saved policy")
         expect(page.get_by_role("button", name="Save to the policy")).to_have_count(0)
+
+
+def test_a_rate_edited_in_the_table_is_solved(page, tmp_path):
+    main = page.get_by_test_id("stMain")
+    with serving(tmp_path) as url:
+        page.goto(f"{url}/diagrams")
+        expect(main).to_contain_text("Unavailability0.0278")
+        settle(page)
+        # The grid is a canvas: this is the value of the first parameter, lambda.
+        grid = page.get_by_test_id("stDataFrame").last
+        grid.scroll_into_view_if_needed()
+        box = grid.bounding_box()
+        page.mouse.click(box["x"] + box["width"] - 40, box["y"] + 52)
+        page.wait_for_timeout(300)
+        page.keyboard.press("Enter")
+        page.locator("#portal textarea").fill("10/year")
+        page.wait_for_timeout(300)
+        page.keyboard.press("Enter")
+        # Each of two units is now down half of the time.
+        expect(main).to_contain_text("Unavailability0.25")
+        expect(main).to_contain_text("(edited)")

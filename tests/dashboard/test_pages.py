@@ -1,12 +1,15 @@
 """Every page and tab, on stores that are empty, tiny, odd and ordinary."""
 
 from datetime import datetime
+from inspect import signature
 
 import pytest
 
+from dashboard.calculator import FIELDS
 from dashboard.frame import PAGES
 from estimation.store import Store
 from estimation.units import format_duration, format_number
+from planner.calculator import read_question
 from planner.saved import approved_plan, list_plans, load_policy_text, save_policy_text
 
 TABS = {
@@ -170,6 +173,10 @@ def test_a_check_is_recorded_and_a_mistake_keeps_the_form(plant, open_page):
     page.widget("text_input", "Asset", 1).set_value("XV-001")
     assert "Recorded as import 2: 1 new record" in page.press("Record the check").text
     assert len(plant.tables().checks) == checks + 1
+    assert "outside the rest of the log" not in page.text
+    page.widget("text_input", "Asset").set_value("XV-001")
+    page.widget("date_time_input", "Failed at").set_value(datetime(2014, 1, 2, 1))
+    assert "It lies 2 years outside the rest of the log" in page.press("Record the failure").text
 
 
 def test_runs_alerts_and_changes_are_shown(plant, open_page, cli):
@@ -207,11 +214,6 @@ def test_the_calculator_gives_the_command_s_rows(open_page, cli):
 
 
 def test_the_calculator_has_a_field_for_every_input_of_the_command():
-    from inspect import signature
-
-    from dashboard.calculator import FIELDS
-    from planner.calculator import read_question
-
     choices = {"distribution", "clock", "staggered", "as_published"}
     assert FIELDS.keys() | choices == signature(read_question).parameters.keys()
 

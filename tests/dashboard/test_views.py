@@ -1,15 +1,24 @@
 """What the pages are given: one group's answers must be the whole fleet's."""
 
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from datetime import date, datetime
 
 import pytest
 
 from estimation.errors import InputError
-from estimation.ingest import DateOrderError, Mapping, Upload
+from estimation.ingest import DateOrderError, Mapping, ReadOptions, Upload, read_tables
 from estimation.store import Store
 from planner.diagrams import analyse, examples, parse_diagram
-from planner.saved import approve_plan, load_policy_text, save_plan, save_policy_text
+from planner.policy_file import set_keys
+from planner.saved import (
+    approve_plan,
+    load_policy_text,
+    plan_from_store,
+    save_plan,
+    save_policy_text,
+    stored_policy,
+)
+from planner.saved.plans import plan_rows
 from planner.views.assets import asset_timeline, worst_first, worst_table
 from planner.views.attention import needs_attention
 from planner.views.entries import CheckEntry, FailureEntry, read_entry
@@ -65,6 +74,25 @@ def test_one_group_s_answers_are_the_whole_fleet_s(window, more, plant):
     assert plan.recommendations[0].current_source == "approved plan"
 
 
+@pytest.mark.parametrize(
+    "changes",
+    [
+        {"target": 0.03, "horizon": "2 years"},
+        {"confidence": 0.95},
+        {"miss": 0.3},
+        {"voting": "1oo2"},
+    ],
+)
+def test_after_a_change_of_policy_the_plan_is_the_one_made_afresh(changes, plant):
+    workspace = Workspace(plant)
+    before = workspace.now().plan
+    save_policy_text(plant, set_keys(load_policy_text(plant), None, changes))
+    kept, afresh = workspace.now().plan, plan_from_store(plant, stored_policy(plant))
+    assert kept.recommendations != before.recommendations
+    assert plan_rows(kept, "") == plan_rows(afresh, "")
+    assert (kept.advice, kept.study.groups) == (afresh.advice, afresh.study.groups)
+
+
 def test_an_open_outage_is_judged_by_its_whole_file_also_in_one_group(add_log, db):
     # Cut to group A, this file would have no end at all, and the open outage would count as 0 h.
     add_log(
@@ -113,8 +141,6 @@ def test_attention_puts_what_no_interval_can_mend_first(plant):
 
 
 def test_an_entry_is_on_the_plant_s_clocks_and_open_until_restored(db):
-    from estimation.ingest import ReadOptions, read_tables
-
     log = Upload("log.csv", b"asset,group,failed_at\n007,Pumps,2024-01-01 08:00\n")
     with Store.open(db) as store:
         store.add(read_tables(log, ReadOptions(timezone="Europe/Berlin")))
@@ -167,8 +193,6 @@ def test_corrections_settle_a_file_one_question_at_a_time():
 
 @pytest.mark.parametrize("name", examples())
 def test_an_edit_keeps_the_rest_of_a_model(name):
-    from dataclasses import replace
-
     text = examples()[name].read_text("utf-8")
     tables = ModelTables.of(parse_diagram(text))
     edited = edited_model(text, replace(tables, parameters=(*tables.parameters, ("spare", "1"))))
