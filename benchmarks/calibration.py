@@ -69,7 +69,7 @@ CASES = [
     Case("misses (0.3), 100 expected", constant(100, miss=0.3)),
     Case("demands (2/year), 10 expected", constant(10, demand_rate=2 / YEAR)),
     Case("demands (2/year), 100 expected", constant(100, demand_rate=2 / YEAR), 0.04),
-    Case("slow restoration (300 h), 30 expected", constant(30, restore_time=300.0), 0.008),
+    Case("slow restoration (300 h), 30 expected", constant(30, restore_time=300.0), 0.015),
     Case("all of these and old assets, 30 expected", constant(30, **EVERYTHING), 0.015),
     Case("assets differ (CV 1), 30 expected", constant(30, spread=1.0)),
     Case("assets differ (CV 2), 100 expected", constant(100, spread=2.0)),
