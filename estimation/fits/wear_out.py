@@ -49,28 +49,36 @@ def detect_wear_out(sample: Sample) -> WearOut:
     return WearOut(weibull, np.where(sample.failures >= FEWEST_FAILURES, ndtr(-root), np.nan))
 
 
-def coming_rate(position: Floats, group: Indices, age: Floats, horizon: Floats) -> Floats:
+def coming_rate(
+    position: Floats, group: Indices, age: Floats, horizon: Floats, delay: float = 0.0
+) -> Floats:
     """Each group's mean failures per asset and hour over its horizon, under its Weibull law.
 
-    The assets are sound at `age` (hours; NaN takes the long-run rate). A failed one is renewed.
-    Its successors' failures are taken at the lesser of two bounds that hold for a rising hazard,
-    the cumulative hazard and time over the mean life, so the rate errs high.
+    The assets are sound at `age` (hours; NaN takes the long-run rate), and the horizon begins
+    `delay` hours later. An asset that fails is renewed, also during the delay.
     """
     scale, shape = np.exp(position[:, group])[..., None]
-    edges = horizon[group, None] * np.linspace(0, 1, HORIZON_STEPS + 1)
-    start = np.nan_to_num(age)[:, None]
+    known, hours = np.nan_to_num(age)[:, None], horizon[group]
+    failures = _expected_failures(scale, shape, known, hours[:, None] + delay)
+    if delay:
+        failures -= _expected_failures(scale, shape, known, np.full(known.shape, delay))
+    rate = np.where(np.isnan(age), 1 / (scale * gamma(1 + 1 / shape))[:, 0], failures / hours)
+    return ratio(total(group, rate, len(horizon)), total(group, 1.0, len(horizon)))
+
+
+def _expected_failures(scale: Floats, shape: Floats, age: Floats, hours: Floats) -> Floats:
+    """The first failure exactly; its successors' at a bound, so that the count errs high.
+
+    For a rising hazard both the cumulative hazard and time over the mean life are such bounds.
+    """
+    edges = hours * np.linspace(0, 1, HORIZON_STEPS + 1)
     with np.errstate(over="ignore", invalid="ignore"):
-        hazard = ((start + edges) / scale) ** shape - (start / scale) ** shape
+        hazard = ((age + edges) / scale) ** shape - (age / scale) ** shape
         hazard[:, 0] = 0
         first = -np.diff(np.expm1(-np.nan_to_num(hazard, nan=np.inf)))
-        left = edges[:, -1:] - (edges[:, :-1] + edges[:, 1:]) / 2
-        mean_life = scale * gamma(1 + 1 / shape)
-        bounds = np.array([(left / scale) ** shape, left / mean_life])
-    later = np.where(shape >= 1, bounds.min(axis=0), bounds.max(axis=0))
-    rate = np.where(
-        np.isnan(age), 1 / mean_life[:, 0], (first * (1 + later)).sum(axis=1) / horizon[group]
-    )
-    return ratio(total(group, rate, len(horizon)), total(group, 1.0, len(horizon)))
+        left = hours - (edges[:, :-1] + edges[:, 1:]) / 2
+        bounds = np.array([(left / scale) ** shape, left / (scale * gamma(1 + 1 / shape))])
+    return (first * (1 + np.where(shape >= 1, bounds.min(axis=0), bounds.max(axis=0)))).sum(axis=1)
 
 
 def worst_laws(

@@ -138,7 +138,7 @@ def model_assumptions(
             f"Hidden failures {verb} with age (Weibull shape {format_number(shape)}), so the plan "
             "is "
             "for the "
-            f"assets' ages over the next {format_duration(horizon)}: "
+            f"assets' ages over the plan's first {format_duration(horizon)}: "
             f"{format_rate(cases.items.value[HIDDEN, group])}, "
             f"against {logged} in the log. Plan again before then.",
         ),

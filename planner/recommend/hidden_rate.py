@@ -123,7 +123,7 @@ def _rates_of_coming_ages(
     members = history.in_service_at_end & wears_out[history.assets.group]
     group, age = (
         np.searchsorted(which, history.assets.group[members]),
-        analysis.ages[members] + delay,
+        analysis.ages[members],
     )
     dispersion = analysis.hidden_rate.dispersion / analysis.rates.hidden.dispersion.clip(1e-9)
     laws = [
@@ -131,7 +131,7 @@ def _rates_of_coming_ages(
         *worst_laws(weibull, which, confidence[which], dispersion[which]),
     ]
     rates = np.full((len(laws), analysis.groups), np.nan)
-    rates[:, which] = [coming_rate(law, group, age, horizon[which]) for law in laws]
+    rates[:, which] = [coming_rate(law, group, age, horizon[which], delay) for law in laws]
     # The fit counts every failure of unstated origin, and only a share of them is hidden.
     rates *= ratio(analysis.rates.hidden.count, history.by_group(analysis.maybe_hidden_counts))
     return rates[0], np.fmax.reduce(rates)

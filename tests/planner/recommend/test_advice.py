@@ -210,6 +210,13 @@ def test_the_coming_rate_is_the_renewal_function_s_or_a_little_more():
         assert 1 <= ours / item.expected_failures(horizon) < slack
 
 
+def test_a_plan_long_after_the_log_has_the_long_run_rate():
+    rate = coming_rate(
+        np.log([[1000.0], [3.0]]), np.zeros(1, int), np.zeros(1), np.array([100.0]), 20_000
+    )
+    assert rate[0] == pytest.approx(1 / stats.weibull_min(3, scale=1000).mean(), rel=0.05)
+
+
 def test_wear_out_is_planned_for_the_ages_ahead():
     fleet = simulate_fleet(
         [MadeUpGroup(assets=3000, hidden_rate=1 / (15 * YEAR), shape=3)], ORIGIN, 10.1 * YEAR, 1
@@ -225,7 +232,7 @@ def test_wear_out_is_planned_for_the_ages_ahead():
     hazard = 3 * (fleet.age + YEAR / 2) ** 2 / (15 * YEAR) ** 3
     assert now.inputs["hidden_rate"].value == pytest.approx(hazard.mean(), rel=0.12)
     assert "wear-out" in now.model
-    assert later.interval_hours < 0.8 * now.interval_hours
+    assert later.interval_hours < 0.9 * now.interval_hours
 
 
 def test_the_curve_passes_through_the_recommendation():
