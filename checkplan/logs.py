@@ -175,8 +175,8 @@ def _report_rejections(inputs: Sequence[InputReport], strict: bool) -> None:
     for report in (report for report in inputs if report.rejected):
         first = report.rejected[0]
         message = (
-            f"{report.place}: {counted(len(report.rejected), 'row')} rejected. "
-            f"The first is row {first.row}, column {first.column}: {first.reason}."
+            f"{report.place}: {counted(len(report.rejected), 'row')} rejected. The first is row "
+            f"{first.row}, column {first.column}: {first.reason}."
         )
         if strict:
             raise InputError(message)

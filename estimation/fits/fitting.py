@@ -17,12 +17,12 @@ LARGEST_VARIANCE = 1e4
 NO_FAILURE = "No failure, so there is nothing to fit. More service time or a prior would help."
 NO_TIME = "The times are all zero, so there is nothing to fit."
 NO_SPREAD = (
-    "The failures could all be at one time, with no item lasting longer, so the likelihood "
-    "grows without end as the spread shrinks. Use the exponential fit, or add failures."
+    "The failures could all be at one time, with no item lasting longer, so the likelihood grows "
+    "without end as the spread shrinks. Use the exponential fit, or add failures."
 )
 NO_PEAK = (
-    "The likelihood has no peak: these data do not fix the parameters. "
-    "Use a simpler distribution, or add failures at other ages."
+    "The likelihood has no peak: these data do not fix the parameters. Use a simpler "
+    "distribution, or add failures at other ages."
 )
 
 

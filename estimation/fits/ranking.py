@@ -84,8 +84,8 @@ def rank_fits(
     for name in names:
         if name not in FAMILIES:
             raise InputError(
-                f"{name!r} cannot be fitted.{did_you_mean(name, FAMILIES)} "
-                f"The choices are {', '.join(FAMILIES)}."
+                f"{name!r} cannot be fitted.{did_you_mean(name, FAMILIES)} The choices are "
+                f"{', '.join(FAMILIES)}."
             )
     fitted = [fit_family(likelihood, FAMILIES[name]) for name in names]
     described = [_describe(one, confidence) for one in fitted]

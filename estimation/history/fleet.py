@@ -69,8 +69,9 @@ class Roster:
         alike = [name for name in filled if name.casefold() == typed.strip().casefold()]
         if not alike:
             raise InputError(
-                f"No table has values in a column {typed!r} to group by."
-                f"{did_you_mean(typed, filled)} The columns are: {', '.join(sorted(set(filled)))}."
+                f"No table has values in a column {typed!r} to group "
+                f"by.{did_you_mean(typed, filled)} The columns are: "
+                f"{', '.join(sorted(set(filled)))}."
             )
         return typed if typed in alike else alike[0]
 

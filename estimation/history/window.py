@@ -63,8 +63,8 @@ def choose_window(tables: Tables, start: When = None, end: When = None) -> Windo
     ended.append(began[0] + as_timedelta(events.downtime_h.to_numpy()))
     if (start is None or end is None) and not any(len(column) for column in began):
         raise InputError(
-            "There are no events or checks to take the window from. "
-            "Add a log, or give both --from and --to."
+            "There are no events or checks to take the window from. Add a log, or give both "
+            "--from and --to."
         )
 
     def extreme(columns: list[pd.Series], which: str) -> list[datetime]:
@@ -80,8 +80,8 @@ def choose_window(tables: Tables, start: When = None, end: When = None) -> Windo
         last = parse_moment(end, tables.timezone)
     if first >= last:
         raise InputError(
-            f"The window from {first:%Y-%m-%d %H:%M} to {last:%Y-%m-%d %H:%M} is empty. "
-            "--from must be before --to, and an end that is not given is the log's own."
+            f"The window from {first:%Y-%m-%d %H:%M} to {last:%Y-%m-%d %H:%M} is empty. --from "
+            "must be before --to, and an end that is not given is the log's own."
         )
     return Window(first, last)
 

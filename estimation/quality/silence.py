@@ -45,9 +45,9 @@ def silences(timeline: Timeline) -> Iterator[Finding]:
             spans.last_row[code],
             f"has no record since {_day(last_heard[code])}, "
             f"{format_duration(timeline.closes - last_heard[code])} in which its earlier rate "
-            f"gives {format_number(expected[code])} events. If it was retired or its log stops, it "
-            "looks "
-            "better than it is: enter retired in the register, or end the window earlier.",
+            f"gives {format_number(expected[code])} events. If it was retired or its log stops, "
+            "it looks better than it is: enter retired in the register, or end the window "
+            "earlier.",
         )
     late, expected = spans.unlikely(np.full(size, timeline.opens), first_heard)
     for code in np.flatnonzero(late).tolist():
@@ -59,8 +59,8 @@ def silences(timeline: Timeline) -> Iterator[Finding]:
             f"has no record before {_day(first_heard[code])}, "
             f"{format_duration(first_heard[code] - timeline.opens)} in which its later rate gives "
             f"{format_number(expected[code])} events. If it was not yet in service or logged, it "
-            "looks "
-            "better than it is: enter in_service in the register, or start the window later.",
+            "looks better than it is: enter in_service in the register, or start the window "
+            "later.",
         )
 
     count = len(timeline.names)
@@ -72,8 +72,9 @@ def silences(timeline: Timeline) -> Iterator[Finding]:
     if alone.any():
         rows = timeline.rows((events, spans.last_row[alone]))
         message = (
-            f"{counted(len(rows), 'asset')} fell silent for far longer than the earlier rate makes "
-            f"likely (first: {rows['asset'].iloc[0]}). If retired, enter that in the register."
+            f"{counted(len(rows), 'asset')} fell silent for far longer than the earlier rate "
+            f"makes likely (first: {rows['asset'].iloc[0]}). If retired, enter that in the "
+            "register."
         )
         yield Finding("silent_asset", message, None, len(rows), rows)
 

@@ -34,8 +34,8 @@ from estimation.measures.restoration import restoration_measures
 from estimation.measures.trend import Recurrence
 
 SATURATED = (
-    "Every check found a failure, so the log sets no upper limit on the hidden rate. "
-    "Log the checks that passed too, state current_interval, or check more often."
+    "Every check found a failure, so the log sets no upper limit on the hidden rate. Log the "
+    "checks that passed too, state current_interval, or check more often."
 )
 UNCHECKED = "No check in the window shows any asset to have been sound."
 

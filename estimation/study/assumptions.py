@@ -82,8 +82,8 @@ def list_assumptions(analysis: Analysis) -> list[tuple[str, ...]]:
             (
                 part_time[i],
                 "Some assets run part of the time: failure_rate, MTTF and MOTBF count operating "
-                "hours. The hidden and evident rates and the fits count calendar hours, as checks "
-                "do.",
+                "hours. The hidden and evident rates and the fits count calendar hours, as "
+                "checks do.",
             ),
             (
                 factor[i] > 1,
@@ -93,8 +93,7 @@ def list_assumptions(analysis: Analysis) -> list[tuple[str, ...]]:
             (
                 conflict[i],
                 f"The log contradicts the prior of {format_rate(known.prior_rate or 0)}: it shows "
-                "far "
-                f"{'more' if conflict[i] > 0 else 'fewer'} hidden failures.",
+                f"far {'more' if conflict[i] > 0 else 'fewer'} hidden failures.",
             ),
             (
                 history.shares_assets,

@@ -81,8 +81,7 @@ def command(
     tables = fleet.tables
     say(
         f"Made up {counted(len(tables.assets), 'asset')}, {counted(len(tables.events), 'event')} "
-        "and "
-        f"{counted(len(tables.checks), 'check')}, from {fleet.start:%Y-%m-%d} to "
+        f"and {counted(len(tables.checks), 'check')}, from {fleet.start:%Y-%m-%d} to "
         f"{fleet.end:%Y-%m-%d}."
     )
     say(f"Wrote {', '.join(files)}")

@@ -113,8 +113,9 @@ def print_life_study(study: LifeStudy) -> None:
 def _print_measures(group: GroupMeasures) -> None:
     say()
     say(
-        f"== {group.group}: {counted(group.assets, 'asset')}, {counted(group.failures, 'failure')} "
-        f"in {format_number(group.up_hours / YEAR)} asset-years up"
+        f"== {group.group}: {counted(group.assets, 'asset')}, "
+        f"{counted(group.failures, 'failure')} in {format_number(group.up_hours / YEAR)} "
+        "asset-years up"
     )
     rows, missing = [], dict[str | None, list[str]]()
     for key, label in LABELS.items():

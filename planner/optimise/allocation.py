@@ -55,7 +55,7 @@ def choose_options(owner: Indices, cost: Floats, limits: Sequence[Limit]) -> Ind
         return None
     if result.status != _OPTIMAL:
         raise CheckplanError(
-            "No proven best set of intervals was found in five minutes. "
-            "Shorten allowed_intervals, or plan fewer groups together."
+            "No proven best set of intervals was found in five minutes. Shorten "
+            "allowed_intervals, or plan fewer groups together."
         )
     return np.flatnonzero(result.x > 0.5)

@@ -75,6 +75,7 @@ def choose_intervals(cases: Cases) -> Choice:
         first_allowed,
     )
     longest = np.minimum(cap, grown)
+    last_allowed = [max(one.allowed_intervals, default=np.inf) for one in cases.rules]
 
     # The curve has one dip, so the permitted point nearest to the limit or the dip is the best.
     free = np.clip(np.where(search.feasible, search.limit, search.best_interval), shortest, longest)
@@ -106,7 +107,7 @@ def choose_intervals(cases: Cases) -> Choice:
         interval=interval,
         limit=limit,
         longest=longest,
-        is_growth_limited=grown < cap,
+        is_growth_limited=grown < np.fmin(cap, last_allowed),
         is_cheapest=interval < best_by(np.where(meets, 0, bound)) / 1.001,
         shared_by=np.full(len(everyone), "", object),
     )

@@ -28,11 +28,8 @@ _IF_UNKNOWN = {
 
 def explain(cases: Cases, choice: Choice, case: int, status: Status, bound: float) -> str:
     """Why this interval."""
-    rules, limit, every = (
-        cases.rules[case],
-        choice.limit[case],
-        format_duration(choice.interval[case]),
-    )
+    rules, limit = cases.rules[case], choice.limit[case]
+    every = format_duration(choice.interval[case])
     level = (
         "on the estimates"
         if isinstance(rules.confidence, str)
@@ -136,18 +133,15 @@ def model_assumptions(
         (
             hidden.wears_out[group],
             f"Hidden failures {verb} with age (Weibull shape {format_number(shape)}), so the plan "
-            "is "
-            "for the "
-            f"assets' ages over the plan's first {format_duration(horizon)}: "
-            f"{format_rate(cases.items.value[HIDDEN, group])}, "
-            f"against {logged} in the log. Plan again before then.",
+            f"is for the assets' ages over the plan's first {format_duration(horizon)}: "
+            f"{format_rate(cases.items.value[HIDDEN, group])}, against {logged} in the log. Plan "
+            "again before then.",
         ),
         (
             outliers,
-            "Assets with far more hidden failures than their peers have their own intervals. They "
-            "still count in "
-            "the group's rate; in a group of their own they would let the rest be checked less "
-            "often.",
+            "Assets with far more hidden failures than their peers have their own intervals. "
+            "They still count in the group's rate; in a group of their own they would let the "
+            "rest be checked less often.",
         ),
         (
             hidden.prior_is_dropped[group],
@@ -155,8 +149,8 @@ def model_assumptions(
         ),
         (
             hidden.log_is_worse[group],
-            f"The log contradicts the policy's hidden_rate: it shows {logged}. The plan still uses "
-            "the policy's.",
+            f"The log contradicts the policy's hidden_rate: it shows {logged}. The plan still "
+            "uses the policy's.",
         ),
         (
             hidden.is_partial[group],
@@ -183,8 +177,9 @@ def explain_function(function: FunctionResult) -> str:
         return f"The function {function.name!r} has no result."
     verdict = "meets" if function.meets_target else "misses"
     return (
-        f"The function {function.name!r} {verdict} its target of {format_number(function.target)}: "
-        f"its groups' bounds add up to {format_number(function.bound)}."
+        f"The function {function.name!r} {verdict} its target of "
+        f"{format_number(function.target)}: its groups' bounds add up to "
+        f"{format_number(function.bound)}."
     )
 
 
@@ -194,9 +189,8 @@ def explain_fleet(fleet: FleetChange) -> list[str]:
     if fleet.recommended and fleet.recommended != fleet.compared_recommended:
         sentences.append(f"The plan: {_totals(fleet.recommended)}.")
     if fleet.compared_current and fleet.compared_recommended:
-        scope = f" (the {counted(fleet.compared_groups, 'group')} with a known interval)" * bool(
-            sentences
-        )
+        known = counted(fleet.compared_groups, "group")
+        scope = f" (the {known} with a known interval)" if sentences else ""
         sentences.append(f"Now{scope}: {_totals(fleet.compared_current)}.")
         sentences.append(f"Recommended{scope}: {_totals(fleet.compared_recommended)}.")
     return sentences

@@ -56,8 +56,8 @@ def find_remedies(cases: Cases, choice: Choice, which: Indices) -> dict[int, lis
         if wider[best] != items.arrangements[best]:
             remedies[owner].append(
                 f"another channel ({wider[best].voting}, common cause "
-                f"{format_number(wider[best].common_cause)}), "
-                f"checked in turn every {format_duration(hours[best])}"
+                f"{format_number(wider[best].common_cause)}), checked in turn every "
+                f"{format_duration(hours[best])}"
             )
     return remedies
 

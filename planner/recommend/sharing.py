@@ -23,8 +23,8 @@ def function_members(policy: Policy, names: tuple[str, ...]) -> dict[str, Indice
         for group in function.groups:
             if group not in names:
                 raise InputError(
-                    f"The policy's function {name!r} needs the group {group!r}, which is not "
-                    f"in the data.{did_you_mean(group, names)}"
+                    f"The policy's function {name!r} needs the group {group!r}, which is not in "
+                    f"the data.{did_you_mean(group, names)}"
                 )
     return {
         name: np.array([names.index(group) for group in function.groups])
@@ -123,8 +123,8 @@ def share_out(
                 for key, one in zip(budget, spending, strict=True)
             )
             notes.append(
-                "The budget is too small for any permitted plan. The least one is given; it needs "
-                f"{' and '.join(needs)} a year."
+                "The budget is too small for any permitted plan. The least one is given; it "
+                f"needs {' and '.join(needs)} a year."
             )
         shared_by[cases.needs_checks & (shared_by == "")] = BUDGET
     if chosen is not None:

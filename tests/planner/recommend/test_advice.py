@@ -94,6 +94,12 @@ def test_limits_on_the_interval(rules, status, interval):
     assert found.limit_hours == pytest.approx(simple_limit(2e-7, 1e-3))
 
 
+def test_a_cap_is_blamed_on_the_limit_that_binds():
+    rules = {"hidden_rate": 1e-8, "allowed_intervals": ALLOWED}
+    assert "may grow only" in advice(rules | {"current_interval": "6 months"}).reason
+    assert "permits at most 2 years" in advice(rules | {"current_interval": "4 years"}).reason
+
+
 def test_the_current_interval_is_the_approved_one_then_the_policy_s_then_the_log_s():
     checks = [check("G0", 744 * n) for n in range(9)]
     rules = {
