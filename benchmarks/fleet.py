@@ -137,15 +137,14 @@ def timed_nightly(folder, store):
     """The second night's run, which finds 1,000 new checks in the inbox."""
     inbox = folder / "inbox"
     inbox.mkdir()
-    (folder / "checkplan.toml").write_text(NIGHTLY.format(store=store.name))
+    (folder / "checkplan.toml").write_text(
+        f'store = "{store.name}"\npolicy = "policy.toml"\nformats = ["csv"]\n'
+    )
     run_process(CHECKPLAN, "nightly", cwd=folder)
     rows = "".join(f"G{n}-001,2024-12-28 08:00:00,pass\n" for n in range(1000))
     (inbox / "new.csv").write_text(f"asset,checked_at,result\n{rows}")
     os.utime(inbox / "new.csv", (0, 0))
     return run_process(CHECKPLAN, "nightly", cwd=folder).seconds
-
-
-NIGHTLY = 'store = "{store}"\n'
 
 
 def fleet_rows(scratch):

@@ -1,7 +1,6 @@
 """The `checkplan` command: the list of commands, and errors turned into exit statuses."""
 
 import importlib
-import importlib.util
 import io
 import os
 import sys
@@ -61,8 +60,6 @@ def build_app(wanted: str | None = None) -> typer.Typer:
         pretty_exceptions_enable=False,
     )
     for name in [wanted] if wanted in COMMANDS else COMMANDS:
-        if importlib.util.find_spec(f"planner.cli.{COMMANDS[name]}") is None:
-            continue
         command = importlib.import_module(f"planner.cli.{COMMANDS[name]}").command
         if isinstance(command, typer.Typer):
             app.add_typer(command, name=name)
