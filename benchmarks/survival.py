@@ -6,11 +6,13 @@ Give an empty PostgreSQL database with --db, for one of the two proofs; the defa
 """
 
 import argparse
+import itertools
 import multiprocessing
 import os
 import random
 import signal
 import subprocess
+import sys
 import tempfile
 import time
 from collections import Counter
@@ -26,63 +28,89 @@ from planner.saved import approve_plan, last_good_run, list_plans, list_runs
 from tests.plant import Plant
 
 KEPT = {"runs": 5, "exports": 2}
+FILE_STEPS = ("os.rename", "os.symlink", "os.rmdir")
 
 
-def _nightly(config, begun):
+def _nightly(config, begun, fatal_step):
+    steps = itertools.count(1)
+
+    def die_at_step(event, _):
+        if event in FILE_STEPS and next(steps) == fatal_step:
+            os.kill(os.getpid(), signal.SIGKILL)
+
     os.dup2(os.open(os.devnull, os.O_WRONLY), 1)
     os.dup2(1, 2)
+    sys.addaudithook(die_at_step)
     begun.send(True)
     main(["nightly", "--config", str(config)])
 
 
-def kill_at_random(plant, kills, seed=8):
-    """Each run has new files to import. Gives the number of kills by what the run had reached."""
-    # With the libraries already loaded, every kill lands in the run's own work.
-    processes = multiprocessing.get_context("forkserver")
-    processes.set_forkserver_preload(["planner.jobs.nightly", "psycopg", "benchmarks.survival"])
-    plant.configure(retention=KEPT)
-    chance, reached, added = random.Random(seed), Counter(), 0
+class Nights:
+    """Runs in real processes, each with a good and a bad new file, that may be killed."""
 
-    def run(seconds=None):
-        nonlocal added
-        added += 1
-        plant.fail(f"night-{added}.csv", [(f"P{added % 20}", 5 + 7 * added)])
-        plant.drop(f"bad-{added}.csv", "not a table\n")
-        ours, theirs = processes.Pipe()
-        process = processes.Process(target=_nightly, args=(plant.config, theirs))
+    def __init__(self, plant):
+        # With the libraries already loaded, every kill lands in the run's own work.
+        self.processes = multiprocessing.get_context("forkserver")
+        loaded = ["planner.jobs.nightly", "psycopg", "psutil", "tests.plant"]
+        self.processes.set_forkserver_preload(loaded)
+        self.plant, self.added, self.kills = plant, 0, Counter()
+        plant.configure(retention=KEPT)
+        plant.run()
+
+    def run(self, seconds=None, fatal_step=None):
+        """Gives the seconds that it took, or None if it was killed."""
+        plant, self.added = self.plant, self.added + 1
+        plant.fail(f"night-{self.added}.csv", [(f"P{self.added % 20}", 5 + 7 * self.added)])
+        plant.drop(f"bad-{self.added}.csv", "not a table\n")
+        (before,), (ours, theirs) = plant.read(list_runs, 1), self.processes.Pipe()
+        process = self.processes.Process(target=_nightly, args=(plant.config, theirs, fatal_step))
         process.start()
         assert ours.poll(120)
         started = time.monotonic()
         process.join(seconds)
         process.kill()
         process.join()
+        took = time.monotonic() - started
         assert process.exitcode in (0, -signal.SIGKILL)
-        return process.exitcode, time.monotonic() - started
-
-    run()
-    span = run()[1]
-    while reached.total() < kills:
-        before = plant.read(list_runs, 1)[0]
-        status, took = run(chance.uniform(0, span))
-        last = plant.read(list_runs, 1)[0]
-        if status:
-            reached["before its record" if last.id == before.id else last.status] += 1
-        # The work grows with the backlog, and the kills must reach its end.
-        span = span * 1.03 if status else took * 1.1
         plant.assert_whole()
+        if process.exitcode == 0:
+            return took
+        (last,) = plant.read(list_runs, 1)
+        self.kills["before its record" if last.id == before.id else last.status] += 1
+        return None
 
-    assert run()[0] == 0
-    plant.assert_whole()
-    good = plant.read(last_good_run)
-    assert (plant.out / "latest").resolve() == Path(good.folder).resolve()
-    assert len(plant.read(Store.tables).events) == 10 + added
-    assert len(plant.read(Store.imports)) == 2 + added
-    assert len(list(plant.inbox.glob("night-*.csv"))) == added
-    assert len(list(plant.inbox.glob("refused/bad-*.csv"))) == added
-    assert "running" not in plant.statuses()
-    left = [name for name in os.listdir(plant.out) if name not in ("latest", ".last-failure")]
-    assert len(left) == KEPT["exports"], left
-    return reached
+    def finish(self):
+        """One more run must leave all done. Gives the kills by what their runs had reached."""
+        plant = self.plant
+        assert self.run()
+        assert (plant.out / "latest").resolve() == Path(plant.read(last_good_run).folder).resolve()
+        assert len(plant.read(Store.tables).events) == 10 + self.added
+        assert len(plant.read(Store.imports)) == 2 + self.added
+        assert len(list(plant.inbox.glob("night-*.csv"))) == self.added
+        assert len(list(plant.inbox.glob("refused/bad-*.csv"))) == self.added
+        assert "running" not in plant.statuses()
+        left = [name for name in os.listdir(plant.out) if name not in ("latest", ".last-failure")]
+        assert len(left) == KEPT["exports"], left
+        return self.kills
+
+
+def kill_at_random(plant, kills, seed=8):
+    nights, chance = Nights(plant), random.Random(seed)
+    span = nights.run()
+    while nights.kills.total() < kills:
+        took = nights.run(chance.uniform(0, span))
+        # The work grows with the backlog, and the kills must reach its end.
+        span = took * 1.1 if took else span * 1.03
+    return nights.finish()
+
+
+def kill_at_each_step(plant):
+    """Before each renaming, link or removal in turn: random moments seldom fall between them."""
+    nights = Nights(plant)
+    nights.finish()
+    while not nights.run(fatal_step=nights.kills.total() + 1):
+        nights.finish()
+    return nights.kills
 
 
 def watch_scheduler(plant, runs, kept=KEPT):

@@ -3,6 +3,7 @@
 import logging
 import sys
 import time
+from collections.abc import Iterator
 from dataclasses import dataclass, field
 from fnmatch import fnmatchcase
 from itertools import count
@@ -20,7 +21,8 @@ from planner.jobs.settings import Query, Settings
 from planner.saved.alerts import Condition
 from planner.saved.memory import recall, remember
 
-REFUSED, REASON, DEFAULT_MAPPING = "refused", ".reason.txt", "mapping.toml"
+REFUSED, REJECTED = "refused", "rejected"
+REASON, DEFAULT_MAPPING = ".reason.txt", "mapping.toml"
 _UNFINISHED = (".part", ".partial", ".tmp", ".crdownload", ".filepart", ".toml")
 log = logging.getLogger("checkplan")
 
@@ -49,6 +51,22 @@ def take_in(store: Store, settings: Settings, intake: Intake) -> None:
         intake.refuse("inbox", "missing", f"The inbox {settings.inbox} is not a folder.")
     for query in settings.queries:
         _take_query(store, settings, query, intake)
+    intake.conditions += _awaiting_correction(settings)
+
+
+def _awaiting_correction(settings: Settings) -> Iterator[Condition]:
+    """Read from the folders, an alert survives a kill, and ends when its file is taken away."""
+    for note in sorted((settings.inbox / REFUSED).glob(f"*{REASON}")):
+        if (file := note.with_name(note.name.removesuffix(REASON))).exists():
+            reason = note.read_text("utf-8", "replace").strip()
+            sentence = f"Refused and set aside as {name_of(file)}. {reason}"
+            yield Condition("file_refused", _name(file), reason, sentence)
+    for file in sorted((settings.out / REJECTED).glob("[!.]*.csv")):
+        sentence = (
+            f"Rows were rejected, and are in {name_of(file)} with the reasons. Correct them and "
+            "move the file to the inbox, or delete it."
+        )
+        yield Condition("file_refused", _name(file), "rows", sentence)
 
 
 def _take_files(store: Store, settings: Settings, intake: Intake) -> None:
@@ -73,12 +91,6 @@ def _take_files(store: Store, settings: Settings, intake: Intake) -> None:
             seen[path.name] = present[path][:2]
             with store.transaction() as connection:
                 remember(connection, "inbox", seen)
-    # Read from the folder, an alert survives a kill, and ends when somebody takes the file away.
-    for note in sorted((settings.inbox / REFUSED).glob(f"*{REASON}")):
-        if (file := note.with_name(note.name.removesuffix(REASON))).exists():
-            reason = note.read_text("utf-8", "replace").strip()
-            sentence = f"Refused and set aside as {name_of(file)}. {reason}"
-            intake.conditions.append(Condition("file_refused", _name(file), reason, sentence))
 
 
 def _take_file(
@@ -151,9 +163,9 @@ def _add(store: Store, settings: Settings, name: str, reading: Reading, intake: 
 
 def _report_rejected(settings: Settings, name: str, reading: Reading, intake: Intake) -> None:
     if reading.rejected:
-        files = ", ".join(map(str, reading.write_rejected(settings.out / "rejected")))
+        files = ", ".join(map(str, reading.write_rejected(settings.out / REJECTED)))
         sentence = f"{name}: {counted(reading.rejected, 'row')} rejected, and written to {files}."
-        intake.refuse(f"rows of {name}", sentence, f"{sentence} {_first_rejection(reading)}")
+        intake.tell(f"{sentence} {_first_rejection(reading)}")
 
 
 def _first_rejection(reading: Reading) -> str:

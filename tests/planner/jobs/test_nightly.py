@@ -113,9 +113,16 @@ def test_refused_files_and_rows_are_told_and_none_is_lost(plant):
     assert sorted(path.read_text() for path in refused) == ["one\n", "two\n"]
     for path in refused:
         path.unlink()
-    plant.drop("mixed.csv", f"{EVENTS}P1,{ago(800)} 08:00,{ago(800)} 09:00\nP2,never,\n")
+    plant.drop(
+        "mixed.csv", f"{EVENTS}P1,{ago(800)} 08:00,{ago(800)} 09:00\nP2,never,{ago(900)} 09:00\n"
+    )
     assert raised(plant) == plant.open_alerts() == ["file_refused"]
-    assert "never" in (plant.out / "rejected" / "mixed.rejected.csv").read_text()
+    assert raised(plant) == [] and plant.open_alerts() == ["file_refused"]
+    rejected = plant.out / "rejected" / "mixed.rejected.csv"
+    plant.drop(rejected.name, rejected.read_text("utf-8").replace(",never,", f",{ago(900)} 08:00,"))
+    rejected.unlink()
+    assert raised(plant) == plant.open_alerts() == []
+    assert len(plant.read(Store.tables).events) == 12
 
 
 def test_a_file_that_grows_while_it_settles_waits(plant, monkeypatch):

@@ -10,7 +10,7 @@ import psutil
 import pytest
 import sqlalchemy as sa
 
-from benchmarks.survival import kill_at_random, watch_scheduler
+from benchmarks.survival import kill_at_each_step, kill_at_random, watch_scheduler
 from estimation.store import Store
 from estimation.store.schema import runs
 from planner.saved import list_alerts, list_runs
@@ -52,7 +52,12 @@ def scheduler(plant, *flags, **options):
 
 
 def test_a_kill_at_any_moment_leaves_all_whole_and_the_next_run_finishes(each_plant):
-    assert kill_at_random(each_plant, 8).total() == 8
+    assert kill_at_random(each_plant, 5).total() == 5
+
+
+def test_a_kill_between_any_two_changes_of_the_folders_leaves_all_whole(each_plant):
+    kills = kill_at_each_step(each_plant)
+    assert kills["running"] >= 5 and kills["ok"] >= 3
 
 
 def test_the_scheduler_and_the_store_do_not_grow(each_plant):
