@@ -59,10 +59,10 @@ def _what_if(visit: Visit) -> None:
                 visit, tried, "every group without its own rule" if for_all else group_title(group)
             )
     show.notes([(_TONES.get(one.status, "info"), f"{STATUSES[one.status]}.", one.reason)])
-    left, right = st.columns([3, 2], gap="large")
+    left, right = st.columns([4, 3], gap="medium")
     with left:
         if tried.curve is not None:
-            show.chart(interval_chart(tried.curve, one), 440)
+            show.chart(interval_chart(tried.curve, one), 560)
         else:
             show.table(input_table(one))
     with right:

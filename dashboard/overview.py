@@ -17,7 +17,7 @@ def draw(visit: Visit) -> None:
     show.title("Overview")
     snapshot, plan = visit.snapshot, visit.plan()
     attention = needs_attention(plan, snapshot.warnings, snapshot.today)
-    imported = data_freshness(snapshot.store).last_new_data
+    imported = None if visit.is_demo else data_freshness(snapshot.store).last_new_data
     never = plan.schedule.never_checked
     groups = f"of {counted(len(plan.recommendations), 'group')}"
     unjudged = f"; {attention.unjudged:,} cannot be judged" * bool(attention.unjudged)
@@ -52,7 +52,7 @@ def draw(visit: Visit) -> None:
 
 
 def _concern(visit: Visit, concern: Concern, number: int) -> None:
-    words, way = st.columns([8, 1], vertical_alignment="center")
+    words, way = st.columns([11, 2], vertical_alignment="center")
     with words:
         show.notes([(concern.tone, concern.subject, concern.words)])
     page = visit.pages[concern.page]
