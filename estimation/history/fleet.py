@@ -64,7 +64,8 @@ class Roster:
             name
             for frame in frames
             for name in frame
-            if name not in ORIGIN_COLUMNS and (name == "group" or frame[name].notna().any())
+            if name not in (*ORIGIN_COLUMNS, "still_open")
+            and (name == "group" or frame[name].notna().any())
         ]
         alike = [name for name in filled if name.casefold() == typed.strip().casefold()]
         if not alike:

@@ -104,7 +104,9 @@ class History:
 
     @cached_property
     def observed_to(self) -> Floats:
-        return np.fmax(np.fmin(self.assets.retired, self.shown[1]), self.observed_from)
+        end = np.fmin(self.assets.retired, self.shown[1])
+        # A log of one moment has a window of one second, which is no service to divide by.
+        return np.where(end - self.observed_from > 1.5 / 3600, end, self.observed_from)
 
     @cached_property
     def observed_hours(self) -> Floats:

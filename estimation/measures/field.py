@@ -10,7 +10,9 @@ from estimation.history.timeline import History, Result
 from estimation.measures.evidence import Estimates, Mean, Rate, Share
 from estimation.measures.restoration import restoration_times
 
-NOT_OBSERVED = "No asset of this group was up in the window."
+NOT_OBSERVED = (
+    "No asset of this group was up in the window. Give a longer one with --from and --to."
+)
 NO_FAILURE = "No failure in the window, so only a lower bound exists."
 NO_ENDS = "The log does not say when outages ended: it needs restored_at or downtime_h."
 

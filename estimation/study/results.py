@@ -250,7 +250,7 @@ class Study:
 def _by_group(
     history: History, window: Window, estimates: dict[str, Estimates]
 ) -> list[GroupMeasures]:
-    counts = (history.observed_hours > 0, history.failure_counts)
+    counts = (history.observed_hours + history.failure_counts > 0, history.failure_counts)
     hours = (history.up_hours, history.operating_hours, history.down_hours, history.planned_hours)
     totals = np.array([history.by_group(amount) for amount in (*counts, *hours)]).T.tolist()
     return [

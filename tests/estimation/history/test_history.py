@@ -6,6 +6,7 @@ from hypothesis import strategies as st
 from estimation.errors import InputError
 from estimation.history.build import build_history
 from estimation.history.window import parse_moment, periods
+from estimation.study.results import Study
 from estimation.tables import Window
 from tests.logs import at, check, outage, register, study, tables
 
@@ -90,6 +91,12 @@ def test_the_default_window_holds_the_first_and_the_last_record():
     history = build_history(tables([outage("a", 5), outage("a", 50)]))
     assert history.window.start == at(5)
     assert history.failure_counts.sum() == 2
+
+
+def test_a_log_of_one_moment_gives_a_reason_and_no_rate():
+    (group,) = Study.of(tables([outage("a", 5)])).groups
+    assert (group.assets, group.failures, group.estimates["hidden_rate"].value) == (1, 1, None)
+    assert "--from" in group.estimates["failure_rate"].reason
 
 
 def test_groups_are_in_natural_order_and_the_register_decides():
