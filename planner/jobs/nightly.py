@@ -11,7 +11,7 @@ from datetime import UTC, datetime, timedelta
 from pathlib import Path
 from typing import Any, Literal, get_args
 
-from estimation.errors import CheckplanError
+from estimation.errors import CheckplanError, InputError
 from estimation.store import Store
 from planner.jobs import conditions
 from planner.jobs.delivery import deliver_owed
@@ -125,6 +125,8 @@ def _run_alone(store: Store, settings: Settings, due: datetime | None) -> Outcom
 
 def _plan(store: Store, settings: Settings, now: datetime, intake: Intake) -> Plan:
     policy = read_policy(settings.policy) if settings.policy else stored_policy(store)
+    if settings.policy and not policy.model_fields_set:
+        raise InputError(f"{settings.policy} sets no key. It may have been cut short.")
     scope = Scope(settings.start, by=settings.by)
     plan = plan_from_store(store, policy, scope, now.date())
     tomorrow = now.date() + timedelta(1)

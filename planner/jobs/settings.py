@@ -35,6 +35,12 @@ def _beside_settings(path: Path, info: ValidationInfo) -> Path:
     return Path(info.context or "", path.expanduser()).absolute()
 
 
+def _not_blank(value: Any) -> Any:
+    if isinstance(value, str) and not value.strip():
+        raise ValueError("it is empty. Give a path, or take the key out.")
+    return value
+
+
 def _listed(value: Any) -> Any:
     return [value] if isinstance(value, str) else value
 
@@ -49,7 +55,7 @@ def _iso(value: Any) -> Any:
     return value.isoformat() if isinstance(value, date) else value
 
 
-Place = Annotated[Path, AfterValidator(_beside_settings)]
+Place = Annotated[Path, BeforeValidator(_not_blank), AfterValidator(_beside_settings)]
 Span = Annotated[float, BeforeValidator(parse_duration), Field(le=100 * YEAR)]
 Count = Annotated[int, Field(strict=True, ge=1, le=10**6)]
 Address = Annotated[str, AfterValidator(_address)]

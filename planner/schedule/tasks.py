@@ -69,7 +69,7 @@ def make_schedule(
     _check_size(duties, days)
     calendar = Calendar(crew, first_day, days, duties, study.names, sites)
     repeating, repeats, daily = _recurring(duties, days)
-    recurring = total(calendar.week, daily, calendar.week[-1] + 1)
+    recurring = total(calendar.week, daily, calendar.week[-1] + 1).round(6)
     placed, capacity = _level(duties, crew, calendar, recurring)
 
     week, work = calendar.week[placed.day], np.nan_to_num(duties.work)[placed.duty]
@@ -123,7 +123,7 @@ def _recurring(duties: Duties, days: int) -> tuple[Placed, Indices, Floats]:
     return (
         Placed(duty, np.ones_like(duty), start, duties.limit[duty], np.zeros_like(duty)),
         np.ceil((end - start) * a_day - 1e-9).astype(np.intp),
-        np.cumsum(steps)[:days].round(9).clip(0),
+        np.cumsum(steps)[:days].clip(0),
     )
 
 

@@ -96,6 +96,11 @@ def test_a_mistyped_year_adds_no_service_and_postpones_no_check(plant):
     assert "P1" in set(plan.schedule.tasks.asset)
 
 
+def test_an_emptied_policy_does_not_pass_for_the_defaults(plant):
+    plant.policy.write_text("")
+    assert "policy.toml sets no key" in plant.run().message
+
+
 def test_the_recent_rise_is_the_exact_test_of_two_rates():
     times = [100, 2000, 4000, 6000, 9400, 9500, 9600]
     events = [logs.outage(f"G{n}", time, time + 1) for n, time in enumerate(times)]
@@ -322,6 +327,7 @@ def test_the_commands_list_compare_and_watch_the_runs(plant, cli):
 @pytest.mark.parametrize(
     ("text", "words"),
     [
+        ('inbox = ""', "inbox: it is empty"),
         ('inbx = "a"', "Did you mean 'inbox'"),
         ('[schedule]\ntimezone = "Mars"', "no time zone 'Mars'"),
         ('[schedule]\ncron = "nightly"', "not a cron expression"),
