@@ -138,7 +138,7 @@ def timed_nightly(folder, store):
     inbox = folder / "inbox"
     inbox.mkdir()
     (folder / "checkplan.toml").write_text(
-        f'store = "{store.name}"\npolicy = "policy.toml"\nformats = ["csv"]\n'
+        f'store = "{store.name}"\npolicy = "policy.toml"\nformats = ["csv"]\nsettle = 0\n'
     )
     run_process(CHECKPLAN, "nightly", cwd=folder)
     rows = "".join(f"G{n}-001,2024-12-28 08:00:00,pass\n" for n in range(1000))

@@ -1,14 +1,21 @@
 """The made-up plant that ships in `data/`: a substation and a process unit over ten years."""
 
+from dataclasses import replace
 from datetime import datetime
 from pathlib import Path
 
+import pandas as pd
+
 from estimation.files import bundled
+from estimation.ingest import Reading, Upload, read_tables
+from estimation.tables import canonical
 from estimation.units import MONTH, YEAR
 from planner.simulation import MadeUpFleet, MadeUpGroup, simulate_fleet
 
 START, END, SEED = datetime(2016, 1, 1), datetime(2026, 1, 1), 27010
 _SUBSTATIONS, _UNITS = ("North substation", "South substation"), ("Unit 1", "Unit 2", "Tank farm")
+# These enter service as the plan begins, so they have never been checked.
+_NEW = {"XV-081": "Shutdown valve", "GD-061": "Gas detector", "GD-062": "Gas detector"}
 
 GROUPS = (
     MadeUpGroup(
@@ -87,10 +94,20 @@ def demo_logs() -> list[Path]:
     return [bundled("data") / f"{table}.csv" for table in ("assets", "events", "checks")]
 
 
+def read_demo() -> Reading:
+    """The logs under their bare names, which tell nothing of where checkplan is installed."""
+    return read_tables([Upload(path.name, path.read_bytes()) for path in demo_logs()])
+
+
 def demo_policy() -> Path:
     return bundled("data") / "policy.toml"
 
 
 def simulate_demo() -> MadeUpFleet:
     """The fleet from which the bundled logs were written."""
-    return simulate_fleet(GROUPS, START, (END - START).total_seconds() / 3600, SEED)
+    fleet = simulate_fleet(GROUPS, START, (END - START).total_seconds() / 3600, SEED)
+    new = pd.DataFrame(
+        {"asset": list(_NEW), "group": list(_NEW.values()), "site": _UNITS[-1], "in_service": END}
+    )
+    register = canonical("assets", pd.concat([fleet.tables.assets, canonical("assets", new)]))
+    return replace(fleet, tables=replace(fleet.tables, assets=register))

@@ -54,7 +54,7 @@ Part = Annotated[Number, Field(ge=0, le=1)]
 Target = Annotated[Number, Field(gt=0, lt=1)]
 
 
-class _Table(BaseModel):
+class StrictTable(BaseModel):
     """A TOML table in which a misspelt key is an error."""
 
     model_config = ConfigDict(frozen=True, extra="forbid")
@@ -70,7 +70,7 @@ class _Table(BaseModel):
         return table
 
 
-class Prior(_Table):
+class Prior(StrictTable):
     """A handbook's mean hidden rate, worth `weight` failures or uncertain by an `error_factor`."""
 
     rate: Annotated[PerHour, Field(gt=0)]
@@ -88,7 +88,7 @@ class Prior(_Table):
         return self.weight or weight_of_error_factor(self.error_factor or 0)
 
 
-class Rules(_Table):
+class Rules(StrictTable):
     """What holds for one group. None leaves an input to the log."""
 
     target: Target = 1e-3
@@ -149,7 +149,7 @@ class Rules(_Table):
             raise InputError(f"None of allowed_intervals lies between {limits}.")
 
 
-class Blackout(_Table):
+class Blackout(StrictTable):
     """Days with no checks, both ends included, at some sites or groups or at all."""
 
     start: date = Field(alias="from")
@@ -164,7 +164,7 @@ class Blackout(_Table):
         return self
 
 
-class Crew(_Table):
+class Crew(StrictTable):
     """When checks can be made, and how many hours of them."""
 
     hours_per_week: Annotated[Duration, Field(gt=0)] | None = None
@@ -181,7 +181,7 @@ class Crew(_Table):
         return self.hours_per_week is not None or self.hours_per_day is not None
 
 
-class Budget(_Table):
+class Budget(StrictTable):
     """What the whole fleet's checks may take in a year."""
 
     money: Amount | None = None
@@ -194,7 +194,7 @@ class Budget(_Table):
         return self
 
 
-class SafetyFunction(_Table):
+class SafetyFunction(StrictTable):
     """Groups in series that share one target."""
 
     groups: Annotated[tuple[str, ...], Field(min_length=1)]

@@ -148,9 +148,12 @@ def profile_bounds(
             trial[other] += any(free) * (
                 np.clip(lean * moved, -2, 2) if held == 0 else lean * moved
             )
-            ridge = maximise(objective, trial, which[active], free, largest_shape, 1e-7, 15)
-            root = np.sqrt(2 * np.maximum(peak.jet[0, active] - ridge.jet[0], 0))
-            root_slope = -side * ridge.jet[1 + held] / root
+            ridge = maximise(objective, trial, which[active], free, largest_shape, 1e-3, 15)
+            # The last, small step up to the ridge is taken on paper.
+            step = ridge.is_found * _newton_step(ridge.jet, free)[0][other]
+            height = ridge.jet[0] + step * ridge.jet[1 + other] / 2
+            root = np.sqrt(2 * np.maximum(peak.jet[0, active] - height, 0))
+            root_slope = -side * (ridge.jet[1 + held] + step * ridge.jet[4]) / root
             newton = distance[active] + (deviates[active] - root) / root_slope
             is_inside = root < deviates[active]
             inside[active[is_inside]] = distance[active[is_inside]]
@@ -159,7 +162,7 @@ def profile_bounds(
             is_outside = ~is_inside & ridge.is_found
             outside[active[is_outside]] = distance[active[is_outside]]
             is_done = (
-                (np.abs(root - deviates[active]) < 1e-3) & ridge.is_found & np.isfinite(newton)
+                (np.abs(root - deviates[active]) < 1e-2) & ridge.is_found & np.isfinite(newton)
             )
             found[active[is_done]] = newton[is_done]
             low, high = inside[active], np.minimum(outside[active], 3 * distance[active])

@@ -11,7 +11,7 @@ from estimation.history import outages as outage_rules
 from estimation.history.fleet import Roster, grouped, list_assets
 from estimation.history.spans import Spans, in_order
 from estimation.history.timeline import Checks, History, Result
-from estimation.history.window import When, choose_window, hours_from
+from estimation.history.window import When, choose_window, count_strays, hours_from
 from estimation.tables import TEXT, Tables
 
 MOST_COPIED_RECORDS = 20_000_000
@@ -50,6 +50,7 @@ def build_history(
         checks=checks,
         shown=(0.0, length),
         window_is_given=start is not None and end is not None,
+        left_out=count_strays(tables, start, end),
     )
     if not of_failures:
         return history

@@ -60,6 +60,7 @@ class Checking:
 
     is_logged: Flags
     is_implied: Flags  # no check is logged, so they are taken to have been on time
+    is_partial: Flags  # the log has checks of too few assets, so it brackets nothing
     interval: Floats
     logged_interval: Floats
 
@@ -76,10 +77,20 @@ def describe_checking(history: History, stated_interval: Floats) -> Checking:
     has_passes = history.by_group(checks.result == Result.PASS, checks.asset) > 0
     has_checks = history.by_group(checks.time >= history.shown[0], checks.asset) > 0
     has_undated = history.by_group(~failures.dated, failures.asset) > 0
+    # A few recorded checks must not void the service of all the other assets, if there is a
+    # sign that those were checked too.
+    is_unchecked = history.by_asset(checks.asset, 1.0) == 0
+    is_observed = history.observed_hours > 0
+    maybe_checked = np.isin(failures.found_by, (FoundBy.UNSTATED, FoundBy.CHECK))
+    has_sign = history.by_group(maybe_checked & is_unchecked[failures.asset], failures.asset) > 0
+    is_sparse = history.by_group(is_unchecked & is_observed) > history.by_group(is_observed) / 2
+    is_partial = has_checks & is_sparse & (has_sign | (stated_interval > 0))
+    has_checks &= ~is_partial
     is_implied = ~(has_passes & has_checks) & has_undated & (stated_interval > 0)
     return Checking(
         is_logged=has_checks & ~is_implied,
         is_implied=is_implied,
+        is_partial=is_partial,
         interval=np.where(is_implied | np.isnan(logged), stated_interval, logged),
         logged_interval=logged,
     )

@@ -84,6 +84,7 @@ class History:
     checks: Checks
     shown: tuple[float, float]  # the window, or a period of it, in hours
     window_is_given: bool
+    left_out: int = 0  # stray dates that a default window does not reach
     shares_assets: bool = False  # the groups are kinds of failure of the same assets
 
     def during(self, period: Window) -> "History":

@@ -15,6 +15,7 @@ When = str | date | None
 
 PERIODS = {"month": "MS", "quarter": "QS", "year": "YS"}
 _MICROSECONDS_IN_HOUR = 3.6e9
+_STRAY_GAP = np.timedelta64(3653, "D")
 
 
 def hours_from(origin: datetime, moments: Any) -> Floats:
@@ -56,34 +57,65 @@ def local_time(moment: datetime, timezone: str | None) -> datetime:
 
 
 def choose_window(tables: Tables, start: When = None, end: When = None) -> Window:
-    """The given window; an end that is not given is the log's first or last moment."""
-    events = tables.events
-    began = [events.failed_at.fillna(events.detected_at), tables.checks.checked_at]
-    ended = [events.detected_at, events.restored_at]
-    ended.append(began[0] + as_timedelta(events.downtime_h.to_numpy()))
-    if (start is None or end is None) and not any(len(column) for column in began):
-        raise InputError(
-            "There are no events or checks to take the window from. Add a log, or give both "
-            "--from and --to."
-        )
+    """The given window; an end that is not given is the log's first or last moment.
 
-    def extreme(columns: list[pd.Series], which: str) -> list[datetime]:
-        found = [column.agg(which) for column in columns]
-        return [moment.to_pydatetime() for moment in found if pd.notna(moment)]
-
-    first = min(extreme(began, "min")) if start is None else parse_moment(start, tables.timezone)
-    if end is None:
+    One mistyped year would add decades of service without a failure, so stray dates do not count.
+    """
+    first, last = (
+        None if when is None else parse_moment(when, tables.timezone) for when in (start, end)
+    )
+    if first is None or last is None:
+        began, ended = _moments(tables)
+        if not len(began):
+            raise InputError(
+                "There are no events or checks to take the window from. Add a log, or give both "
+                "--from and --to."
+            )
+        earliest, latest = _without_strays(began, ended)
+        first = first or earliest.item()
         # The window leaves out its end, and the last record must be in it.
-        after_last = max(extreme(began, "max")) + timedelta(seconds=1)
-        last = max([after_last, *extreme(ended, "max")])
-    else:
-        last = parse_moment(end, tables.timezone)
+        after_last = began[began <= latest].max().item() + timedelta(seconds=1)
+        last = last or max(after_last, latest.item())
     if first >= last:
         raise InputError(
             f"The window from {first:%Y-%m-%d %H:%M} to {last:%Y-%m-%d %H:%M} is empty. --from "
             "must be before --to, and an end that is not given is the log's own."
         )
     return Window(first, last)
+
+
+def count_strays(tables: Tables, start: When, end: When) -> int:
+    """How many dates lie beyond the ends of the window that were not given."""
+    if start is not None and end is not None:
+        return 0
+    moments, window = np.concatenate(_moments(tables)), choose_window(tables, start, end)
+    before = (moments < np.datetime64(window.start)) & (start is None)
+    return int((before | ((moments > np.datetime64(window.end)) & (end is None))).sum())
+
+
+def _moments(tables: Tables) -> tuple[Any, Any]:
+    """When each record begins, and when those that say so end."""
+    events = tables.events
+    began = events.failed_at.fillna(events.detected_at)
+    ended = events.restored_at.fillna(began + as_timedelta(events.downtime_h.to_numpy()))
+    ended = ended.fillna(events.detected_at).dropna()
+    return np.append(began.to_numpy(), tables.checks.checked_at.to_numpy()), ended.to_numpy()
+
+
+def _without_strays(began: Any, ended: Any) -> tuple[Any, Any]:
+    """The first and last moment, less a few beyond a gap longer than a decade and than the rest."""
+    moments = np.append(began, ended)
+    if np.ptp(moments) <= _STRAY_GAP:
+        return moments.min(), moments.max()
+    moments.sort()
+    gaps = np.diff(moments)
+    edges = np.concatenate([[0], np.flatnonzero(gaps > _STRAY_GAP) + 1, [len(moments)]])
+    main = np.diff(edges).argmax()
+    first, last = edges[main], edges[main + 1] - 1
+    span, few = moments[last] - moments[first], min(max(4, len(moments) // 100), last - first)
+    is_early = 0 < first <= few and gaps[first - 1] > span and (began >= moments[first]).any()
+    is_late = 0 < len(gaps) - last <= few and gaps[last] > span
+    return moments[first if is_early else 0], moments[last if is_late else -1]
 
 
 def periods(window: Window, every: str, timezone: str | None = None) -> list[Window]:

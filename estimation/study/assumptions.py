@@ -71,6 +71,16 @@ def list_assumptions(analysis: Analysis) -> list[tuple[str, ...]]:
                 "vouches for is no evidence on the hidden rate.",
             ),
             (
+                checking.is_partial[i],
+                "The check log covers fewer than half of the assets, so it is taken as "
+                "incomplete, and the hidden rate is estimated as if there were none.",
+            ),
+            (
+                history.left_out,
+                f"The window leaves out {counted(history.left_out, 'date')} far from all the "
+                "others, as likely mistyped. Correct the log, or give --from and --to.",
+            ),
+            (
                 still_open[i],
                 f"Still open: {counted(still_open[i], 'outage')}, counted as down time to the end "
                 "of the window and as unfinished in MTTR.",

@@ -19,17 +19,14 @@ def command(
     as_json: options.Json = False,
 ) -> None:
     """Plan for a made-up plant, and write every export."""
-    from estimation.files import bundled
-    from estimation.ingest import Upload, read_tables
     from planner.cli.plan_text import chosen_formats, present_plan
-    from planner.demo import END, START, demo_logs, demo_policy
+    from planner.demo import END, START, demo_policy, read_demo
     from planner.plan import Scope, make_plan
     from planner.policy import read_policy
 
     chosen = chosen_formats(out, formats)
     policy = read_policy(demo_policy()).overridden(horizon=horizon)
-    files = dict.fromkeys([*demo_logs(), bundled("data") / "new-assets.csv"])
-    reading = read_tables([Upload(path.name, path.read_bytes()) for path in files])
+    reading = read_demo()
     plan = make_plan(reading.tables, policy, Scope(START, END, first_day=first_day), reading.inputs)
     (warn if as_json else say)("This plant is made up: its logs come from our own simulator.")
     closing = [

@@ -33,11 +33,7 @@ def report_html(plan: Plan, title: str) -> str:
     charts = {
         i: _inline(interval_chart(curve, recommendations[i]), 300, 190)
         for i in planned[:MOST_CHARTS]
-        if (
-            curve := interval_curve(
-                plan.study.analysis, plan.policy, i, plan.delay, plan.scope.approved_intervals
-            )
-        )
+        if (curve := interval_curve(plan.advice, i))
     }
     groups = [
         {

@@ -130,9 +130,11 @@ def _plan(store: Store, settings: Settings, now: datetime, intake: Intake) -> Pl
     scope = Scope(settings.start, by=settings.by)
     plan = plan_from_store(store, policy, scope, now.date())
     tomorrow = now.date() + timedelta(1)
-    if plan.study.window.start.date() < tomorrow < plan.first_day:
+    found = " ".join(it.message for it in plan.study.warnings if it.kind == "future_date")
+    if found and plan.study.history.left_out and plan.first_day <= tomorrow:
+        intake.refuse("future dates", found, f"The window leaves them out. {found}")
+    elif plan.study.window.start.date() < tomorrow < plan.first_day:
         # One mistyped year would add years of service without a failure, and nobody is watching.
-        found = " ".join(it.message for it in plan.study.warnings if it.kind == "future_date")
         intake.refuse("future dates", found, f"The window is cut at today. {found}")
         scope = replace(scope, end=tomorrow, first_day=now.date())
         plan = plan_from_store(store, policy, scope)

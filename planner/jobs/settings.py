@@ -25,7 +25,7 @@ from estimation.files import read_text
 from estimation.units import DAY, WEEK, YEAR, parse_duration
 from planner.export.formats import FORMATS, parse_formats
 from planner.jobs.cron import WallClockCron
-from planner.policy import _Table
+from planner.policy import StrictTable
 
 DEFAULT_FILE = Path("checkplan.toml")
 
@@ -61,7 +61,7 @@ Count = Annotated[int, Field(strict=True, ge=1, le=10**6)]
 Address = Annotated[str, AfterValidator(_address)]
 
 
-class Query(_Table):
+class Query(StrictTable):
     """A table that is read from the maintenance system's own database."""
 
     name: Annotated[str, Field(min_length=1)]
@@ -70,7 +70,7 @@ class Query(_Table):
     mapping: Place | None = None
 
 
-class Timing(_Table):
+class Timing(StrictTable):
     """When the scheduler runs the job."""
 
     cron: str = "30 2 * * *"
@@ -99,14 +99,14 @@ class Timing(_Table):
         return WallClockCron(self.cron, self.zone)
 
 
-class Retention(_Table):
+class Retention(StrictTable):
     """How many good runs are kept, and how many of their folders, beside the approved ones."""
 
     runs: Count = 400
     exports: Count = 30
 
 
-class Email(_Table):
+class Email(StrictTable):
     host: Annotated[str, Field(min_length=1)]
     port: Annotated[Count, Field(le=65535)] | None = None
     security: Literal["starttls", "tls", "none"] = "starttls"
@@ -122,7 +122,7 @@ class Email(_Table):
         return self
 
 
-class Alerts(_Table):
+class Alerts(StrictTable):
     no_data_after: Annotated[Span, Field(gt=0)] = 14 * DAY
     email: Email | None = None
     webhook: SecretStr | None = None
@@ -132,7 +132,7 @@ class Alerts(_Table):
         return tuple(name for name in ("email", "webhook") if getattr(self, name))
 
 
-class Settings(_Table):
+class Settings(StrictTable):
     """All of `checkplan.toml`. Durations are in hours."""
 
     store: SecretStr | None = None

@@ -36,7 +36,7 @@ from planner.recommend.result import (
 from planner.recommend.sharing import function_members, never_checked, share_out
 
 
-def settle_cases(
+def _settle_cases(
     analysis: Analysis,
     policy: Policy,
     delay: float = 0.0,
@@ -72,7 +72,7 @@ def advise(
     The plan begins `delay` hours after the window ends; `approved` gives groups' current intervals.
     """
     names = analysis.history.groups
-    cases, choice, horizon = settle_cases(analysis, policy, delay, approved)
+    cases, choice, horizon = _settle_cases(analysis, policy, delay, approved)
     choice, notes = share_out(cases, choice, policy, names)
     recommended, current = outcomes_at(cases, choice.interval), outcomes_at(cases, cases.current)
     unavailability, bound = _figures(cases, recommended)
@@ -165,7 +165,9 @@ def advise(
         for name in policy.groups
         if name not in names
     ]
-    return Advice(recommendations, fleet_change(recommendations), functions, tuple(notes))
+    return Advice(
+        recommendations, fleet_change(recommendations), functions, tuple(notes), cases.items
+    )
 
 
 def _figures(cases: Cases, outcomes: list[Outcome | None]) -> tuple[Floats, Floats]:

@@ -1,14 +1,11 @@
-"""One group's unavailability against the interval, and its answer under other rules."""
+"""One group's unavailability against the interval."""
 
-from collections.abc import Mapping
 from dataclasses import dataclass
 
 import numpy as np
 
 from estimation.arrays import Floats
-from estimation.study.analysis import Analysis
-from planner.policy import Policy
-from planner.recommend.advise import settle_cases
+from planner.recommend.result import Advice
 
 POINTS = 60
 REACH = 12.0
@@ -23,21 +20,12 @@ class IntervalCurve:
     bound: Floats
 
 
-def interval_curve(
-    analysis: Analysis,
-    policy: Policy,
-    group: int,
-    delay: float = 0.0,
-    approved: Mapping[str, float] | None = None,
-) -> IntervalCurve | None:
-    """The curve around the recommended and the current interval; None if checks do not apply.
-
-    `delay` and `approved` are those of `advise`.
-    """
-    cases, choice, _ = settle_cases(analysis, policy, delay, approved)
-    if not cases.needs_checks[group]:
+def interval_curve(advice: Advice, group: int) -> IntervalCurve | None:
+    """The curve around the recommended and the current interval; None if checks do not apply."""
+    one = advice.recommendations[group]
+    if one.interval_hours is None:
         return None
-    marks = [choice.interval[group], cases.current[group]]
-    hours = np.geomspace(np.nanmin(marks) / REACH, np.nanmax(marks) * REACH / 2, POINTS)
-    items = cases.items.take(np.full(POINTS, group))
+    marks = [one.interval_hours, one.current.interval_hours if one.current else one.interval_hours]
+    hours = np.geomspace(min(marks) / REACH, max(marks) * REACH / 2, POINTS)
+    items = advice.items.take(np.full(POINTS, group))
     return IntervalCurve(hours, items.performance(hours).unavailability, items.bound(hours))

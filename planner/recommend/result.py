@@ -3,6 +3,8 @@
 from dataclasses import asdict, dataclass, field
 from typing import Any, Literal
 
+from planner.optimise.uncertain import UncertainItems
+
 Status = Literal["ok", "capped", "infeasible", "no_hidden_failures", "no_data"]
 Source = Literal["log", "prior", "policy", "default"]
 
@@ -115,3 +117,4 @@ class Advice:
     fleet: FleetChange
     functions: tuple[FunctionResult, ...]
     notes: tuple[str, ...]
+    items: UncertainItems = field(repr=False, compare=False)  # the groups first, to draw curves

@@ -115,12 +115,10 @@ def own_interval_table(one: Recommendation) -> Table:
 def _answer(snapshot: Snapshot, group: str, text: str) -> WhatIf:
     policy, outset = parse_policy(text), snapshot.outset
     is_coupled = bool(policy.budget or policy.functions)
-    own = snapshot.analysis(policy, group)
-    analysis = snapshot.fleet_analysis(policy) if is_coupled else own
+    analysis = snapshot.fleet_analysis(policy) if is_coupled else snapshot.analysis(policy, group)
     at = analysis.history.groups.index(group)
     advice = advise(analysis, policy, outset.delay, outset.approved_intervals)
-    # The curve is the group's own, whatever interval the others leave it.
-    curve = interval_curve(own, policy, 0, outset.delay, outset.approved_intervals)
+    curve = interval_curve(advice, at)
     notes = tuple(explain_function(one) for one in advice.functions if group in one.groups)
     return WhatIf(text, advice.recommendations[at], curve, is_coupled, notes)
 

@@ -7,17 +7,16 @@ from functools import cached_property
 from typing import Any
 from zoneinfo import ZoneInfo
 
-from estimation.files import bundled, read_text
+from estimation.files import read_text
 from estimation.history.build import build_history
 from estimation.history.timeline import History
-from estimation.ingest import Upload, read_tables
 from estimation.quality import Finding, find_problems
 from estimation.store import Store
 from estimation.study.analysis import Analysis
 from estimation.study.one_group import history_of_group
 from estimation.study.results import Study
 from estimation.tables import Tables
-from planner.demo import demo_logs, demo_policy
+from planner.demo import demo_policy, read_demo
 from planner.plan import TWO_SIDED_IF_POINT, Plan, Scope
 from planner.policy import Policy, parse_policy
 from planner.recommend.advise import advise
@@ -186,6 +185,5 @@ def _two_sided(policy: Policy) -> float:
 
 def fill_with_demo(store: Store) -> None:
     """Put the made-up fleet and its policy into an empty store."""
-    files = dict.fromkeys([*demo_logs(), bundled("data") / "new-assets.csv"])
-    store.add(read_tables([Upload(path.name, path.read_bytes()) for path in files]))
+    store.add(read_demo())
     save_policy_text(store, read_text(demo_policy()))

@@ -99,6 +99,22 @@ def test_a_log_of_one_moment_gives_a_reason_and_no_rate():
     assert "--from" in group.estimates["failure_rate"].reason
 
 
+@pytest.mark.parametrize(
+    "typo", [outage("a", 84 * 8760), outage("a", -50 * 8760), outage("b", 900, 30 * 8760)]
+)
+def test_a_mistyped_year_adds_no_service_and_is_pointed_out(typo):
+    found = Study.of(
+        tables([outage("a", 0, 5), outage("a", 400, 410), outage("a", 990, 1000), typo])
+    )
+    assert found.window == Window(at(0), at(1000))
+    assert any("leaves out 1 date" in sentence for sentence in found.assumptions[0])
+
+
+def test_a_sparse_log_keeps_its_span():
+    found = Study.of(tables([outage("a", 0), outage("a", 15 * 8760)]))
+    assert (found.groups[0].failures, found.history.left_out) == (2, 0)
+
+
 def test_groups_are_in_natural_order_and_the_register_decides():
     assets = [{"asset": "a", "group": "10"}, {"asset": "b", "group": "9"}]
     found = study(assets=assets, events=[outage("a", 1, group="9"), outage("c", 1)])

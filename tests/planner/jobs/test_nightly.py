@@ -87,12 +87,14 @@ def test_overdue_checks_and_stale_data_are_told_once_and_again_on_a_change(plant
     assert raised(plant) == [] and plant.open_alerts() == []
 
 
-def test_a_mistyped_year_adds_no_service_and_postpones_no_check(plant):
-    plant.drop("typo.csv", f"asset,checked_at,result\nP1,{ago(-36 * 365)},pass\n")
+@pytest.mark.parametrize("years", [3, 36])
+def test_a_mistyped_year_adds_no_service_and_postpones_no_check(plant, years):
+    plant.drop("typo.csv", f"asset,checked_at,result\nP1,{ago(-years * 365)},pass\n")
     outcome = plant.run()
     assert "Records dated in the future: 1 (first: P1" in outcome.alerts[-1].message
     plan = plant.read(remake_plan, outcome.run.plan_id)
-    assert plan.first_day == ago(0) and plan.study.window.end.date() == ago(-1)
+    assert plan.first_day == ago(0) and plan.study.window.end.date() <= ago(-1)
+    assert any("future" in alert.message for alert in outcome.alerts)
     assert "P1" in set(plan.schedule.tasks.asset)
 
 

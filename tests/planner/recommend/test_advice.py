@@ -243,7 +243,7 @@ def test_wear_out_is_planned_for_the_ages_ahead():
 
 def test_the_curve_passes_through_the_recommendation():
     found = plan({}, assets=register(100), events=SIX_FAILURES)
-    curve = interval_curve(found.study.analysis, found.policy, 0)
+    curve = interval_curve(found.advice, 0)
     assert np.interp(
         found.recommendations[0].interval_hours, curve.interval, curve.bound
     ) == pytest.approx(1e-3, rel=1e-3)
