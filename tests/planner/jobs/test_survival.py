@@ -122,9 +122,13 @@ def test_a_database_that_is_down_is_told_once_and_the_run_follows(each_plant, we
     assert "s3cret-word" not in f"{running.log}{webhook.bodies}{stored}{each_plant.read(list_runs)}"
 
 
-def test_a_full_disk_is_told_once_and_leaves_the_last_good_run(each_plant, webhook):
+def test_a_full_disk_is_told_once_and_leaves_the_last_good_run(each_plant, webhook, monkeypatch):
     import resource
 
+    # The limit would cut Python's compiled files short too.
+    monkeypatch.setenv("PYTHONDONTWRITEBYTECODE", "1")
+    # The JSON is sure to pass the size limit; this plant's CSV files are not.
+    each_plant.configure(formats=["csv", "json"])
     each_plant.run()
     each_plant.configure(schedule=schedule(cron="* * * * * *"), alerts={"webhook": webhook.url})
     each_plant.fail("more.csv", [("P3", 9)])
