@@ -1,7 +1,8 @@
 """Records into and out of the database in bulk."""
 
 import json
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor
 from typing import Any
 
 import numpy as np
@@ -31,17 +32,24 @@ def insert_records(
     names = records.column_names
     others = [name for name in names if name not in (*COLUMNS[table], *ORIGIN_COLUMNS, STORED_AS)]
     filled = [it for it in COLUMNS[table] if it in names and records[it].null_count < len(records)]
-    load = _insert_sqlite if connection.dialect.name == "sqlite" else _copy_postgresql
-    for start in range(0, len(records), _CHUNK_ROWS):
-        advance(start / len(records))
-        chunk = records.slice(start, _CHUNK_ROWS)
-        columns = {"id": chunk[STORED_AS], "batch_id": pa.repeat(batch_id, len(chunk))}
-        columns |= {name: chunk[name] for name in ("source_row", *filled)}
-        if others:
-            columns["other_columns"] = _as_json(chunk.select(others))
-        # These are the schema's own names; users' text goes only into values.
-        target = f"""{table} ({", ".join(f'"{name}"' for name in columns)})"""
-        load(connection.connection.driver_connection, target, pa.table(columns))
+    headings = ["id", "batch_id", "source_row", *filled, *["other_columns"] * bool(others)]
+
+    def chunks() -> Iterator[pa.Table]:
+        for start in range(0, len(records), _CHUNK_ROWS):
+            advance(start / len(records))
+            chunk = records.slice(start, _CHUNK_ROWS)
+            columns = [chunk[STORED_AS], pa.repeat(batch_id, len(chunk))]
+            columns += [chunk[name] for name in ("source_row", *filled)]
+            yield pa.table(columns + ([_as_json(chunk.select(others))] if others else []), headings)
+
+    # These are the schema's own names; users' text goes only into values.
+    target = f"""{table} ({", ".join(f'"{name}"' for name in headings)})"""
+    driver = connection.connection.driver_connection
+    if connection.dialect.name == "sqlite":
+        for chunk in chunks():
+            _insert_sqlite(driver, target, chunk)
+    else:
+        _copy_postgresql(driver, target, chunks())
 
 
 def select_records(
@@ -113,7 +121,16 @@ def _insert_sqlite(driver: Any, target: str, rows: pa.Table) -> None:
         )
 
 
-def _copy_postgresql(driver: Any, target: str, rows: pa.Table) -> None:
-    csv.write_csv(rows, text := pa.BufferOutputStream(), csv.WriteOptions(include_header=False))
-    with driver.cursor() as cursor, cursor.copy(f"COPY {target} FROM STDIN (FORMAT csv)") as copy:
-        copy.write(text.getvalue().to_pybytes())
+def _copy_postgresql(driver: Any, target: str, chunks: Iterator[pa.Table]) -> None:
+    """The server loads one chunk while the next is made."""
+    statement = f"COPY {target} FROM STDIN (FORMAT csv)"
+    with driver.cursor() as cursor, cursor.copy(statement) as copy, ThreadPoolExecutor(1) as pool:
+        sending = None
+        for rows in chunks:
+            text = pa.BufferOutputStream()
+            csv.write_csv(rows, text, csv.WriteOptions(include_header=False))
+            if sending:
+                sending.result()
+            sending = pool.submit(copy.write, text.getvalue().to_pybytes())
+        if sending:
+            sending.result()
