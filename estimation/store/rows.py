@@ -34,22 +34,28 @@ def insert_records(
     filled = [it for it in COLUMNS[table] if it in names and records[it].null_count < len(records)]
     headings = ["id", "batch_id", "source_row", *filled, *["other_columns"] * bool(others)]
 
-    def chunks() -> Iterator[pa.Table]:
-        for start in range(0, len(records), _CHUNK_ROWS):
-            advance(start / len(records))
-            chunk = records.slice(start, _CHUNK_ROWS)
-            columns = [chunk[STORED_AS], pa.repeat(batch_id, len(chunk))]
-            columns += [chunk[name] for name in ("source_row", *filled)]
-            yield pa.table(columns + ([_as_json(chunk.select(others))] if others else []), headings)
+    is_sqlite = connection.dialect.name == "sqlite"
+
+    def prepare(start: int) -> Any:
+        chunk = records.slice(start, _CHUNK_ROWS)
+        columns = [chunk[STORED_AS], pa.repeat(batch_id, len(chunk))]
+        columns += [chunk[name] for name in ("source_row", *filled)]
+        rows = pa.table(columns + ([_as_json(chunk.select(others))] if others else []), headings)
+        return _as_cells(rows) if is_sqlite else _as_csv(rows)
+
+    def chunks() -> Iterator[Any]:
+        """The next one is prepared while the database loads this one."""
+        with ThreadPoolExecutor(1) as pool:
+            ready = pool.submit(prepare, 0)
+            for start in range(0, len(records), _CHUNK_ROWS):
+                advance(start / len(records))
+                chunk, ready = ready.result(), pool.submit(prepare, start + _CHUNK_ROWS)
+                yield chunk
 
     # These are the schema's own names; users' text goes only into values.
     target = f"""{table} ({", ".join(f'"{name}"' for name in headings)})"""
-    driver = connection.connection.driver_connection
-    if connection.dialect.name == "sqlite":
-        for chunk in chunks():
-            _insert_sqlite(driver, target, chunk)
-    else:
-        _copy_postgresql(driver, target, chunks())
+    load = _insert_sqlite if is_sqlite else _copy_postgresql
+    load(connection.connection.driver_connection, target, chunks())
 
 
 def select_records(
@@ -105,32 +111,34 @@ def _as_json(columns: pa.Table) -> pa.Array:
     return pc.binary_join_element_wise("{", body, "}", "")
 
 
-def _insert_sqlite(driver: Any, target: str, rows: pa.Table) -> None:
+def _as_cells(rows: pa.Table) -> np.ndarray:
     cells = np.empty((len(rows), rows.num_columns), object)
     for at, column in enumerate(rows.columns):
         text = column.cast(pa.string()) if pa.types.is_timestamp(column.type) else column
         cells[:, at] = text.to_numpy()  # SQLite stores NaN as NULL
-    # Many rows to a statement halve the time.
-    together = _SQLITE_VARIABLES // rows.num_columns
-    whole = len(rows) - len(rows) % together
-    one_row = f"({','.join('?' * rows.num_columns)})"
-    for part, count in ((cells[:whole], together), (cells[whole:], 1)):
-        driver.executemany(
-            f"INSERT INTO {target} VALUES {','.join([one_row] * count)}",
-            part.reshape(-1, count * rows.num_columns).tolist(),
-        )
+    return cells
 
 
-def _copy_postgresql(driver: Any, target: str, chunks: Iterator[pa.Table]) -> None:
-    """The server loads one chunk while the next is made."""
-    statement = f"COPY {target} FROM STDIN (FORMAT csv)"
-    with driver.cursor() as cursor, cursor.copy(statement) as copy, ThreadPoolExecutor(1) as pool:
-        sending = None
-        for rows in chunks:
-            text = pa.BufferOutputStream()
-            csv.write_csv(rows, text, csv.WriteOptions(include_header=False))
-            if sending:
-                sending.result()
-            sending = pool.submit(copy.write, text.getvalue().to_pybytes())
-        if sending:
-            sending.result()
+def _insert_sqlite(driver: Any, target: str, chunks: Iterator[np.ndarray]) -> None:
+    for cells in chunks:
+        rows, columns = cells.shape
+        # Many rows to a statement halve the time.
+        together = _SQLITE_VARIABLES // columns
+        whole = rows - rows % together
+        one_row = f"({','.join('?' * columns)})"
+        for part, count in ((cells[:whole], together), (cells[whole:], 1)):
+            driver.executemany(
+                f"INSERT INTO {target} VALUES {','.join([one_row] * count)}",
+                part.reshape(-1, count * columns).tolist(),
+            )
+
+
+def _as_csv(rows: pa.Table) -> bytes:
+    csv.write_csv(rows, text := pa.BufferOutputStream(), csv.WriteOptions(include_header=False))
+    return text.getvalue().to_pybytes()
+
+
+def _copy_postgresql(driver: Any, target: str, chunks: Iterator[bytes]) -> None:
+    with driver.cursor() as cursor, cursor.copy(f"COPY {target} FROM STDIN (FORMAT csv)") as copy:
+        for text in chunks:
+            copy.write(text)
