@@ -39,8 +39,8 @@ class WearOut:
 def detect_wear_out(sample: Sample) -> WearOut:
     """A likelihood-ratio test of the Weibull law against the exponential.
 
-    With few failures the fitted shape runs high, so the signed root of the ratio is centred by
-    its leading small-sample bias, which is about 1 / sqrt(failures).
+    With few failures the fitted shape runs high, so the signed root of the ratio is lowered by
+    0.7 / sqrt(failures). That figure is empirical; a simulation in the tests holds the level.
     """
     likelihood = Likelihood(sample)
     weibull, constant = (fit_family(likelihood, family) for family in (WEIBULL, EXPONENTIAL))

@@ -13,8 +13,6 @@ from planner.models.papers import Published, as_published
 from planner.models.simulator import Sampled, simulate_horizon, simulate_item
 from planner.optimise.interval import longest_interval
 
-__all__ = ["Answer", "Verification", "calculate", "verify"]
-
 _MINUTE = 1 / 60
 # An interval that rests on fewer runs than this cannot be trusted.
 _FEWEST_SEEN = 15

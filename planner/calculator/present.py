@@ -10,16 +10,6 @@ from planner.calculator.answer import Answer, Verification
 from planner.calculator.sweep import Sensitivity, Sweep
 from planner.models.simulator import CONFIDENCE
 
-__all__ = [
-    "PUBLISHED_WARNING",
-    "answer_json",
-    "assumptions",
-    "result_rows",
-    "sensitivity_table",
-    "sweep_table",
-    "verification_text",
-]
-
 Table = tuple[list[str], list[list[str]]]
 
 PUBLISHED_WARNING = (

@@ -15,8 +15,6 @@ from planner.models.arrangement import Arrangement
 from planner.models.item import Item, Performance, positive_hours
 from planner.models.performance import performance
 
-__all__ = ["Question", "read_question"]
-
 Typed = str | float | None
 
 DEFAULT_HORIZON = 5 * YEAR

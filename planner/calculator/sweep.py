@@ -14,8 +14,6 @@ from planner.calculator.answer import Answer
 from planner.calculator.question import Question
 from planner.models.item import Performance
 
-__all__ = ["Sensitivity", "Sweep", "sensitivities", "sweep"]
-
 # Inputs are only lowered, which keeps every one of them within its range.
 _STEP = 1e-5
 # The horizon's grid shifts with the interval, and a wider step sees past that.

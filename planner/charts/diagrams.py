@@ -14,8 +14,6 @@ from planner.diagrams import Analysis, Diagram
 from planner.diagrams.layout import BOX, lay_out
 from planner.models.markov import moments
 
-__all__ = ["availability_chart", "diagram_chart"]
-
 _INK = "#333333"
 _FILLS = {"up": "#DCECF7", "down": "#FBE3D0", "down, safe": "#FDF3D3"}
 _EDGES = {"up": PALETTE[0], "down": PALETTE[3], "down, safe": PALETTE[1]}

@@ -8,8 +8,6 @@ from estimation.units import DAY, MONTH, YEAR, format_duration, format_number
 from planner.calculator import Answer, sweep
 from planner.charts.style import PALETTE
 
-__all__ = ["sawtooth_chart", "sweep_chart", "time_unit"]
-
 _GREY = "#777777"
 _SIZE = {"width": 620, "height": 340}
 

@@ -21,8 +21,6 @@ from planner.models.markov import (
 from planner.models.markov.chain import closed_classes, reachable
 from planner.models.markov.transient import interval_reliability
 
-__all__ = ["Analysis", "Effect", "analyse", "effects"]
-
 _MOST_NAMED = 6
 _MOST_VARIED = 60
 _STEP = 1e-5

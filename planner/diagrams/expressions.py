@@ -12,8 +12,6 @@ from dataclasses import dataclass
 from estimation.errors import InputError, did_you_mean
 from estimation.units import FIT, HOURS_IN
 
-__all__ = ["Parameters", "Quantity"]
-
 _NAME = r"[^\W\d]\w*"
 _NUMBER = r"(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][+-]?[0-9]+)?"
 _TOKEN = re.compile(rf"{_NUMBER}|{_NAME}|\*\*|\S")

@@ -17,8 +17,6 @@ from planner.diagrams.expressions import Parameters, Quantity
 from planner.diagrams.sections import Section, located, names, table, text, truth
 from planner.models.markov import Chain, PeriodicCheck, Unit, rate_matrix, system_chain
 
-__all__ = ["Diagram", "examples", "model_text", "parse_diagram", "read_diagram"]
-
 _ABOUT = ("title", "description", "justification", "assumptions", "parameters")
 _DRAWN = ("initial", "up", "dangerous", "capacity", "states", "transitions", "checks")
 _SYSTEM = ("kind", "units", "needed", "crews", "common_cause", "stops_when_down")

@@ -18,8 +18,6 @@ from planner.diagrams.present import rate_label
 from planner.models.markov import Chain
 from planner.models.markov.chain import steps_from
 
-__all__ = ["BOX", "MOST_DRAWN", "Arrow", "Layout", "lay_out"]
-
 MOST_DRAWN = 32
 BOX = np.array([104.0, 48.0])
 _PITCH = np.array([240.0, 170.0])

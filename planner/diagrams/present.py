@@ -12,17 +12,6 @@ from planner.diagrams.analysis import Analysis, Effect
 from planner.diagrams.files import Diagram
 from planner.models.markov import Moment
 
-__all__ = [
-    "analysis_json",
-    "effect_table",
-    "measure_table",
-    "moment_table",
-    "parameter_table",
-    "rate_label",
-    "state_table",
-    "transition_table",
-]
-
 Table = tuple[list[str], list[list[str]]]
 
 MOST_ROWS = 40

@@ -16,8 +16,6 @@ from planner.charts.style import chart_svg
 from planner.diagrams import present
 from planner.diagrams.analysis import Analysis, effects
 
-__all__ = ["report_html", "write_report"]
-
 
 def report_html(analysis: Analysis) -> str:
     """The report. A figure that a large diagram rules out is replaced by the reason."""

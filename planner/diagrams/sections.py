@@ -6,8 +6,6 @@ from typing import Any, TypeVar
 
 from estimation.errors import InputError, did_you_mean
 
-__all__ = ["Section", "located", "names", "table", "text", "truth"]
-
 Value = TypeVar("Value")
 
 

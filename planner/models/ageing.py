@@ -16,8 +16,6 @@ from estimation.errors import InputError
 from planner.models.item import Item, Performance, positive_hours
 from planner.models.restart import Stretch, renewal_performance, span
 
-__all__ = ["Life", "ageing_performance", "cycle_stretch"]
-
 # Later intervals are so alike that their sum is an integral (Euler-Maclaurin).
 _SUMMED_INTERVALS = 1024
 _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(8)

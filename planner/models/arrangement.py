@@ -6,8 +6,6 @@ from dataclasses import dataclass
 
 from estimation.errors import InputError
 
-__all__ = ["MOST_CHANNELS", "Arrangement"]
-
 MOST_CHANNELS = 8
 
 

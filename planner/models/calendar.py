@@ -15,8 +15,6 @@ from planner.models.channels import MEASURES, GroupStates, group_states
 from planner.models.item import Item, Performance
 from planner.models.stochastic import passage, stationary
 
-__all__ = ["Slot", "calendar_performance", "periodic_slot"]
-
 _ENTRIES_AT_ONCE = 2_000_000
 
 

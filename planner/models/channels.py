@@ -13,8 +13,6 @@ from estimation.arrays import Floats
 from estimation.errors import InputError
 from planner.models.arrangement import Arrangement
 
-__all__ = ["MEASURES", "GroupStates", "TooManyStatesError", "group_states"]
-
 SOUND, HIDDEN, RESTORING, TRIPPED = range(4)
 MOST_STATES = 1024
 

@@ -18,8 +18,6 @@ from planner.models.ageing import Life
 from planner.models.item import Item, positive_hours
 from planner.models.restart import begun_sound, span
 
-__all__ = ["horizon_unavailability"]
-
 _MOST_INTERVALS = 500_000
 _MOST_RENEWAL_STEPS = 2048
 _ENTRIES_AT_ONCE = 200_000

@@ -9,8 +9,6 @@ from numpy.typing import ArrayLike
 from estimation.arrays import Floats
 from estimation.errors import InputError
 
-__all__ = ["Item", "Performance", "positive_hours"]
-
 
 @dataclass(frozen=True)
 class Item:

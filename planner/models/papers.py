@@ -13,8 +13,6 @@ from planner.models.item import Item
 from planner.models.restart import begun_sound
 from planner.models.semi_markov import SemiMarkovChain
 
-__all__ = ["Published", "as_published", "relay_chain", "unreliable_checks_chain"]
-
 
 @dataclass(frozen=True)
 class Published:

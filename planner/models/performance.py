@@ -7,8 +7,6 @@ from planner.models.calendar import calendar_performance
 from planner.models.item import Item, Performance, positive_hours
 from planner.models.restart import restart_performance
 
-__all__ = ["Performance", "performance"]
-
 _ONE_ITEM = Arrangement()
 
 

@@ -11,15 +11,6 @@ import numpy as np
 from estimation.arrays import Floats
 from planner.models.item import Item, Performance
 
-__all__ = [
-    "Stretch",
-    "begun_failed",
-    "begun_sound",
-    "renewal_performance",
-    "restart_performance",
-    "span",
-]
-
 # Below this many events per interval a series is more exact than the difference.
 _SERIES_BELOW = 2e-3
 

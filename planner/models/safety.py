@@ -16,15 +16,6 @@ from planner.models.item import Item, Performance
 from planner.models.restart import Stretch, begun_failed, begun_sound
 from planner.models.stochastic import passage
 
-__all__ = [
-    "Sawtooth",
-    "calendar_sawtooth",
-    "restart_sawtooth",
-    "sil_by_pfd",
-    "sil_by_pfh",
-    "spurious_trip_rate",
-]
-
 _STEPS = 32
 _FEWEST_INTERVALS = 3
 _MOST_SLOTS = 96

@@ -8,8 +8,6 @@ from estimation.arrays import Floats
 from estimation.errors import InputError
 from planner.models.stochastic import accumulate_until_exit
 
-__all__ = ["Cycle", "SemiMarkovChain"]
-
 
 @dataclass(frozen=True)
 class Cycle:

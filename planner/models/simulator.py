@@ -14,8 +14,6 @@ from planner.models.ageing import Life
 from planner.models.arrangement import Arrangement
 from planner.models.item import Item
 
-__all__ = ["CONFIDENCE", "Sampled", "Simulation", "simulate_horizon", "simulate_item"]
-
 CONFIDENCE = 0.999
 _STANDARD_ERRORS = 3.29
 _MOST_PASSES = 200_000

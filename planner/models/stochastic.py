@@ -12,8 +12,6 @@ import numpy as np
 
 from estimation.arrays import Floats
 
-__all__ = ["Passage", "accumulate_until_exit", "passage", "stationary"]
-
 # With at most a quarter of a jump per step, ten terms of the series reach rounding error.
 _TERMS = 10
 _STEPS_PER_JUMP = 8

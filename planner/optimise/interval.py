@@ -13,8 +13,6 @@ from numpy.typing import ArrayLike
 from estimation.arrays import Flags, Floats
 from estimation.errors import CheckplanError, InputError
 
-__all__ = ["IntervalSearch", "longest_interval"]
-
 Curve = Callable[[Floats], Floats]
 
 _LIMIT_TOLERANCE = 1e-11  # relative, in the interval

@@ -3,15 +3,11 @@
 from dataclasses import asdict, dataclass
 from typing import Any
 
-import pandas as pd
-
 from estimation.store import Store
 from estimation.units import counted, format_duration, format_number
 from planner.plan import Plan
 from planner.saved.figures import GroupFigures, PlanSummary, group_figures, summarise
 from planner.saved.plans import plan_figures, saved_plan
-
-_COMPARED = ("status", "interval_hours", "bound", "failures", "checks_per_year", "cost_per_year")
 
 
 @dataclass(frozen=True)
@@ -68,19 +64,6 @@ class Comparison:
             overdue = counted(self.after.overdue, "overdue asset")
             lines.append(f"Tasks: {overdue}, against {self.before.overdue:,} before.")
         return lines
-
-    def to_frame(self) -> pd.DataFrame:
-        """A row for each group, with `NAME_before` and `NAME_after` columns and the `change`."""
-        return pd.DataFrame(
-            {"group": one.group}
-            | {
-                f"{key}_{side}": getattr(getattr(one, side), key, None)
-                for key in _COMPARED
-                for side in ("before", "after")
-            }
-            | {"change": "; ".join(one.differences)}
-            for one in self.groups
-        )
 
     def to_json(self) -> dict[str, Any]:
         return asdict(self) | {"changes": self.sentences}

@@ -9,8 +9,6 @@ import numpy as np
 from estimation.errors import InputError, did_you_mean
 from planner.models.markov.chain import Chain, rate_matrix
 
-__all__ = ["KINDS", "Unit", "system_chain"]
-
 KINDS = ("series", "parallel", "standby", "k-out-of-n")
 _MOST_STATES = 2**18
 

@@ -10,8 +10,6 @@ from scipy.sparse.csgraph import connected_components, dijkstra
 from estimation.arrays import Flags, Floats, Indices
 from estimation.errors import InputError
 
-__all__ = ["Chain", "PeriodicCheck", "closed_classes", "rate_matrix", "reachable", "steps_from"]
-
 
 @dataclass(frozen=True, eq=False)
 class PeriodicCheck:

@@ -12,8 +12,6 @@ from planner.models.markov.motion import Motion
 from planner.models.markov.steady import hours_until_exit, limit_distribution
 from planner.models.stochastic import accumulate_until_exit
 
-__all__ = ["FirstPassage", "LongRun", "first_passage", "long_run"]
-
 MOST_STARTS = 1100
 
 

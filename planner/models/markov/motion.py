@@ -12,8 +12,6 @@ from estimation.errors import InputError
 from planner.models.markov.chain import Chain
 from planner.models.stochastic import Passage, passage
 
-__all__ = ["Leg", "Motion"]
-
 _ALWAYS_DENSE = 200
 _MOST_DENSE = 1100
 _MOST_CHECKS = 1000

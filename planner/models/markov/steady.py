@@ -12,8 +12,6 @@ from estimation.errors import CheckplanError
 from planner.models.markov.chain import closed_classes, rate_matrix, reachable
 from planner.models.stochastic import stationary
 
-__all__ = ["hours_until_exit", "limit_distribution", "steady_state"]
-
 _ALWAYS_DENSE = 300
 _MOST_DENSE = 4200
 _MOST_ENTRIES = 3_000_000

@@ -11,8 +11,6 @@ from estimation.errors import InputError
 from planner.models.markov.chain import Chain
 from planner.models.markov.motion import Leg, Motion
 
-__all__ = ["Moment", "interval_reliability", "moments"]
-
 
 @dataclass(frozen=True, eq=False)
 class Moment:

@@ -339,6 +339,12 @@ def test_wear_out_is_recovered_through_misses_and_demands():
     assert (fitted["scale"][0], fitted["shape"][0]) == pytest.approx((6 * YEAR, 2.5), rel=0.04)
 
 
+@pytest.mark.parametrize("assets", [3, 15])
+def test_a_constant_rate_is_seldom_called_wear_out(assets):
+    groups = [MadeUpGroup(f"{n}", assets, hidden_rate=0.2 / YEAR, tag=f"{n}") for n in range(1500)]
+    assert 0.01 < simulated(*groups).analysis.wear_out.is_significant.mean() < 0.06
+
+
 def test_open_outages_are_censored_in_the_repair_fit():
     events = [
         outage("a", 0, 10, still_open=False),
