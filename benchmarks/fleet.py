@@ -133,18 +133,56 @@ def import_row(database, seconds, loader, bulk):
     )
 
 
-def timed_nightly(folder, store):
-    """The second night's run, which finds 1,000 new checks in the inbox."""
-    inbox = folder / "inbox"
-    inbox.mkdir()
+def in_turn(*works):
+    """The best of three for each, taken in turn so that a slow spell of the machine hits all."""
+    return [
+        min(times) for times in zip(*([work(n) for work in works] for n in range(3)), strict=True)
+    ]
+
+
+def timed_nightly(folder, night):
+    """A run that finds 1,000 new checks in the inbox."""
+    (folder / "inbox").mkdir(exist_ok=True)
     (folder / "checkplan.toml").write_text(
-        f'store = "{store.name}"\npolicy = "policy.toml"\nformats = ["csv"]\nsettle = 0\n'
+        'store = "0.db"\npolicy = "policy.toml"\nformats = ["csv"]\nsettle = 0\n'
     )
-    run_process(CHECKPLAN, "nightly", cwd=folder)
-    rows = "".join(f"G{n}-001,2024-12-28 08:00:00,pass\n" for n in range(1000))
-    (inbox / "new.csv").write_text(f"asset,checked_at,result\n{rows}")
-    os.utime(inbox / "new.csv", (0, 0))
+    rows = "".join(f"G{n}-001,2024-12-{26 + night} 08:00:00,pass\n" for n in range(1000))
+    (folder / "inbox" / f"{night}.csv").write_text(f"asset,checked_at,result\n{rows}")
     return run_process(CHECKPLAN, "nightly", cwd=folder).seconds
+
+
+def store_rows(files):
+    folder = files[0].parent
+
+    def into_sqlite(turn):
+        return run_process(CHECKPLAN, "import", *files, "--db", folder / f"{turn}.db").seconds
+
+    def into_postgres(_):
+        with new_database() as url:
+            return run_process(CHECKPLAN, "import", *files, "--db", url).seconds
+
+    if shutil.which("sqlite3"):
+        ours, bulk = in_turn(into_sqlite, lambda _: sqlite_load(files))
+        yield import_row("SQLite", ours, "`.import`", bulk)
+    else:
+        print("The sqlite3 shell is not installed, so SQLite is not compared.", file=sys.stderr)
+        into_sqlite(0)
+    try:
+        ours, bulk = in_turn(into_postgres, lambda _: postgres_load(files))
+        yield import_row("PostgreSQL", ours, "`COPY`", bulk)
+    except psycopg.OperationalError:
+        print("PostgreSQL is not running, so its import is not measured.", file=sys.stderr)
+    ours, run = in_turn(
+        lambda night: timed_nightly(folder, night), lambda _: timed_run(files, 1).seconds
+    )
+    yield Row(
+        "`nightly`, 1,000 new records",
+        shown(ours),
+        f"`run` {shown(run)}",
+        f"{ours / run:.2f}×",
+        "1×",
+        ours <= run,
+    )
 
 
 def fleet_rows(scratch):
@@ -176,27 +214,4 @@ def fleet_rows(scratch):
             "10×",
             max(growth) <= 10,
         )
-    store = scratch / "fleet" / "store.db"
-    seconds = run_process(CHECKPLAN, "import", *files, "--db", store).seconds
-    if shutil.which("sqlite3"):
-        yield import_row("SQLite", seconds, "`.import`", sqlite_load(files))
-    else:
-        print(
-            "The sqlite3 shell is not installed, so the SQLite import has no comparison.",
-            file=sys.stderr,
-        )
-    try:
-        with new_database() as url:
-            seconds = run_process(CHECKPLAN, "import", *files, "--db", url).seconds
-        yield import_row("PostgreSQL", seconds, "`COPY`", postgres_load(files))
-    except psycopg.OperationalError:
-        print("PostgreSQL is not running, so its import is not measured.", file=sys.stderr)
-    seconds = timed_nightly(scratch / "fleet", store)
-    yield Row(
-        "`nightly`, 1,000 new records",
-        shown(seconds),
-        f"`run` {shown(run.seconds)}",
-        f"{seconds / run.seconds:.2f}×",
-        "1×",
-        seconds <= run.seconds,
-    )
+    yield from store_rows(files)
