@@ -19,8 +19,6 @@ from planner.recommend.advise import advise
 from planner.recommend.result import Advice, Recommendation
 from planner.schedule import Schedule, make_schedule
 
-TWO_SIDED_IF_POINT = 0.9
-
 
 @dataclass(frozen=True)
 class Scope:
@@ -105,7 +103,7 @@ def study_for(
     tables: Tables, policy: Policy, scope: Scope, inputs: Sequence[InputReport] = ()
 ) -> Study:
     """The estimates, with what the policy knows beside the logs."""
-    confidence = TWO_SIDED_IF_POINT if isinstance(policy.confidence, str) else policy.confidence
+    confidence = policy.two_sided_confidence
     return Study.of(tables, scope.start, scope.end, scope.by, confidence, policy.known, inputs)
 
 

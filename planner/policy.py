@@ -23,6 +23,7 @@ from estimation.study.analysis import Known
 from estimation.units import YEAR, format_duration, parse_duration, parse_rate
 from planner.models.arrangement import Arrangement
 
+TWO_SIDED_IF_POINT = 0.9
 WEEKDAYS = ("mon", "tue", "wed", "thu", "fri", "sat", "sun")
 
 
@@ -220,6 +221,11 @@ class Policy(Rules):
                 for key in table.model_fields_set & Rules.model_fields.keys()
             }
         )
+
+    @property
+    def two_sided_confidence(self) -> float:
+        """For the reported estimates, which have bounds also when the plan uses none."""
+        return TWO_SIDED_IF_POINT if isinstance(self.confidence, str) else self.confidence
 
     def has_own_target(self, group: str) -> bool:
         return group in self.groups and "target" in self.groups[group].model_fields_set

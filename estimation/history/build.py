@@ -50,7 +50,7 @@ def build_history(
         checks=checks,
         shown=(0.0, length),
         window_is_given=start is not None and end is not None,
-        left_out=count_strays(tables, start, end),
+        left_out=count_strays(tables, window, start, end),
     )
     if not of_failures:
         return history

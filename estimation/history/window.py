@@ -84,11 +84,11 @@ def choose_window(tables: Tables, start: When = None, end: When = None) -> Windo
     return Window(first, last)
 
 
-def count_strays(tables: Tables, start: When, end: When) -> int:
+def count_strays(tables: Tables, window: Window, start: When, end: When) -> int:
     """How many dates lie beyond the ends of the window that were not given."""
     if start is not None and end is not None:
         return 0
-    moments, window = np.concatenate(_moments(tables)), choose_window(tables, start, end)
+    moments = np.concatenate(_moments(tables))
     before = (moments < np.datetime64(window.start)) & (start is None)
     return int((before | ((moments > np.datetime64(window.end)) & (end is None))).sum())
 

@@ -17,7 +17,7 @@ from estimation.study.one_group import history_of_group
 from estimation.study.results import Study
 from estimation.tables import Tables
 from planner.demo import demo_policy, read_demo
-from planner.plan import TWO_SIDED_IF_POINT, Plan, Scope
+from planner.plan import Plan, Scope
 from planner.policy import Policy, parse_policy
 from planner.recommend.advise import advise
 from planner.saved import (
@@ -140,7 +140,7 @@ class Snapshot:
         )
 
     def group(self, name: str) -> GroupView:
-        policy, confidence = self.policy, _two_sided(self.policy)
+        policy, confidence = self.policy, self.policy.two_sided_confidence
         return self.workspace.memo("group").get(
             (self._records, name, policy.known(name), confidence),
             lambda: GroupView(
@@ -166,7 +166,7 @@ class Snapshot:
         known = tuple(map(policy.known, self.history.groups))
         scope = Scope(self.start, self.end, imports=self.imports)
         return self.workspace.memo("estimates").get(
-            (self._review, known, _two_sided(policy)),
+            (self._review, known, policy.two_sided_confidence),
             lambda: plan_from_store(self.store, policy, scope, self.today),
         )
 
@@ -177,10 +177,6 @@ class Snapshot:
     @property
     def _review(self) -> tuple[object, ...]:
         return self._records, self.approved and self.approved.approved_at, self.today
-
-
-def _two_sided(policy: Policy) -> float:
-    return TWO_SIDED_IF_POINT if isinstance(policy.confidence, str) else policy.confidence
 
 
 def fill_with_demo(store: Store) -> None:
