@@ -13,6 +13,7 @@ from datetime import datetime
 import numpy as np
 from scipy import stats
 
+from checkplan.demo.made_up_logs import MadeUpGroup, simulate_fleet
 from estimation.units import MONTH, YEAR
 from planner.models.horizon import horizon_unavailability
 from planner.models.item import Item
@@ -20,7 +21,6 @@ from planner.models.performance import performance
 from planner.optimise.interval import longest_interval
 from planner.plan import Scope, make_plan
 from planner.policy import policy_from_table
-from planner.simulation import MadeUpGroup, simulate_fleet
 
 START, YEARS, ASSETS = datetime(2010, 1, 1), 10, 40
 BATCH = 500

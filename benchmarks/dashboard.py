@@ -25,12 +25,12 @@ sys.path[:1] = [str(ROOT), str(ROOT / "tests" / "dashboard")]
 
 from browsing import CHROMIUM_FLAGS, serving  # noqa: E402
 
+from checkplan.demo.made_up_logs import MadeUpGroup, simulate_fleet  # noqa: E402
 from estimation.ingest import Upload, read_tables  # noqa: E402
 from estimation.store import Store  # noqa: E402
 from estimation.tables import COLUMNS, ORIGIN_COLUMNS  # noqa: E402
 from estimation.units import YEAR  # noqa: E402
 from planner.saved import save_policy_text  # noqa: E402
-from planner.simulation import MadeUpGroup, simulate_fleet  # noqa: E402
 
 POLICY = "target = 0.05\n"
 REPEATS = 5

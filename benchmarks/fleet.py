@@ -11,9 +11,9 @@ import pandas as pd
 import psycopg
 
 from benchmarks.timing import CHECKPLAN, Row, best_process, best_time, run_process, shown
+from checkplan.demo.log_files import write_made_up_logs
+from checkplan.demo.made_up_logs import MadeUpGroup, simulate_fleet
 from estimation.units import YEAR
-from planner.export.logs import write_made_up_logs
-from planner.simulation import MadeUpGroup, simulate_fleet
 
 POSTGRES = os.environ.get("CHECKPLAN_TEST_POSTGRES", "postgresql://postgres@127.0.0.1/postgres")
 TABLES = ("assets", "events", "checks")

@@ -19,8 +19,8 @@ import pandas as pd
 
 from estimation.errors import InputError
 from estimation.ingest import ReadOptions, Upload, read_life_data, read_tables
-from estimation.ingest.dates import order_shown, parse_date, parse_time, parse_zone
-from estimation.ingest.numbers import parse_amount, parse_number
+from estimation.ingest.values.dates import order_shown, parse_date, parse_time, parse_zone
+from estimation.ingest.values.numbers import parse_amount, parse_number
 
 CELLS = [
     "2024-01-31",

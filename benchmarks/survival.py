@@ -21,9 +21,9 @@ from pathlib import Path
 import psutil
 import sqlalchemy as sa
 
+from checkplan.cli.app import main
 from estimation.store import Store
 from estimation.store.schema import metadata
-from planner.cli.app import main
 from planner.saved import approve_plan, last_good_run, list_plans, list_runs
 from tests.plant import Plant
 
@@ -51,7 +51,7 @@ class Nights:
     def __init__(self, plant):
         # With the libraries already loaded, every kill lands in the run's own work.
         self.processes = multiprocessing.get_context("forkserver")
-        loaded = ["planner.jobs.nightly", "psycopg", "psutil", "tests.plant"]
+        loaded = ["checkplan.jobs.nightly", "psycopg", "psutil", "tests.plant"]
         self.processes.set_forkserver_preload(loaded)
         self.plant, self.added, self.kills = plant, 0, Counter()
         plant.configure(retention=KEPT)

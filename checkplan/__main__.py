@@ -1,5 +1,5 @@
 """`python -m checkplan`, for schedulers that do not see the script."""
 
-from planner.cli.app import main
+from checkplan.cli.app import main
 
 main()

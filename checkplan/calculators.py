@@ -4,13 +4,16 @@ from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import Any
 
+from checkplan import diagrams
+from checkplan.reports.text.calculator import answer_json
+from checkplan.reports.text.diagram import analysis_json
 from estimation.units import parse_duration
-from planner import calculator, diagrams
+from planner import calculator
 
 
 def interval(**flags: Any) -> dict[str, Any]:
     """What `checkplan interval --json` prints, for its flags as keywords, such as `hidden_rate`."""
-    return calculator.answer_json(calculator.calculate(calculator.read_question(**flags)))
+    return answer_json(calculator.calculate(calculator.read_question(**flags)))
 
 
 def markov(
@@ -21,4 +24,4 @@ def markov(
 ) -> dict[str, Any]:
     """What `checkplan markov --json` prints, for a model file or the name of an example."""
     diagram = diagrams.read_diagram(model, dict(parameters or {}))
-    return diagrams.analysis_json(diagrams.analyse(diagram, [parse_duration(time) for time in at]))
+    return analysis_json(diagrams.analyse(diagram, [parse_duration(time) for time in at]))

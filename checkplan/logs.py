@@ -8,6 +8,10 @@ from typing import Any, TypedDict, Unpack
 
 import pandas as pd
 
+from checkplan.policy_files import read_policy
+from checkplan.reports.exports import FORMATS, export_plan
+from checkplan.reports.exports.document import plan_json
+from checkplan.reports.tables import estimate_table, interval_table
 from estimation.errors import InputError
 from estimation.history.window import When
 from estimation.ingest import InputReport, Reading, ReadOptions, Source, read_life_data, read_tables
@@ -17,9 +21,7 @@ from estimation.study.life_data import study_life_data
 from estimation.study.results import Study
 from estimation.units import counted
 from planner import plan as planning
-from planner.export import FORMATS, export_plan
-from planner.plan_tables import estimate_table
-from planner.policy import Policy, policy_from_table, read_policy
+from planner.policy import Policy, policy_from_table
 from planner.saved import plan_from_store, stored_policy
 
 Sources = Source | Iterable[Source]
@@ -64,10 +66,10 @@ class Plan(Estimates):
         super().__init__(made.study)
         self._plan = made
 
-    @property
+    @cached_property
     def intervals(self) -> pd.DataFrame:
         """A row for each group, as in `intervals.csv`."""
-        return self._plan.intervals
+        return interval_table(self._plan)
 
     @property
     def tasks(self) -> pd.DataFrame:
@@ -79,7 +81,7 @@ class Plan(Estimates):
         return dict(zip(self._study.names, self._plan.assumptions, strict=True))
 
     def to_json(self) -> dict[str, Any]:
-        return self._plan.to_json()
+        return plan_json(self._plan)
 
     def export(self, folder: str | Path, formats: str | Iterable[str] = FORMATS) -> list[Path]:
         """Write the plan's files: any of xlsx, csv, json, ics and html."""

@@ -7,14 +7,15 @@ from pathlib import Path
 import streamlit as st
 from streamlit.navigation.page import StreamlitPage
 
-from dashboard import calculator, data, diagrams, group, intervals, overview, plan, runs, show
+from dashboard import show
 from dashboard.login import is_admitted, user_name
+from dashboard.pages import calculator, data, diagrams, group, intervals, overview, plan, runs
 from dashboard.settings import Settings
 from dashboard.stores import demo_workspace, own_workspace
+from dashboard.views.workspace import Snapshot
 from dashboard.visit import Visit
 from estimation.errors import InputError
 from estimation.study.labels import format_window
-from planner.views.workspace import Snapshot
 
 _HERE = Path(__file__).parent
 _FIRST_DAY, _LAST_DAY = date(1900, 1, 2), date(2199, 12, 31)

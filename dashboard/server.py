@@ -14,15 +14,15 @@ from streamlit import net_util
 from streamlit.auth_util import get_secrets_auth_section, is_authlib_installed
 from streamlit.web import bootstrap
 
-from dashboard import diagrams
+from checkplan.cli.output import warn
+from checkplan.reports.charts.style import PALETTE
+from dashboard.pages import diagrams
 from dashboard.settings import Settings, is_loopback
 from dashboard.stores import own_workspace
+from dashboard.views.workspace import Workspace
 from estimation.errors import CheckplanError, InputError
-from planner.charts.style import PALETTE
-from planner.cli.output import warn
-from planner.views.workspace import Workspace
 
-APP = Path(__file__).with_name("app.py")
+APP = Path(__file__).with_name("script") / "app.py"
 _WATCH_SECONDS = 20
 
 

@@ -4,7 +4,7 @@ import ipaddress
 import os
 from dataclasses import dataclass, field
 
-from planner.cli.options import DEFAULT_DB
+from checkplan.cli.options import DEFAULT_DB
 
 
 @dataclass(frozen=True)

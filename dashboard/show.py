@@ -13,10 +13,12 @@ from typing import Any
 
 import streamlit as st
 
+from checkplan.locale import translate
+from checkplan.reports.charts.field import GREY
+from dashboard.views.table import Table
 from estimation.errors import CheckplanError
+from estimation.messages import Words
 from estimation.units import counted
-from planner.charts.field import GREY
-from planner.views.table import Table
 
 MOST_ROWS = 300
 _UNSCROLLED_ROWS = 30
@@ -34,48 +36,48 @@ _FLAGS = {
 _FLAG = re.compile(rf"(?<![\w'\"-])({'|'.join(_FLAGS)})(?![\w-])")
 
 
-def title(words: str, under: str = "") -> None:
-    caption = f'<p class="cp-caption">{escape(under)}</p>' if under else ""
-    st.html(f'<h1 class="cp-title">{escape(words)}</h1>{caption}')
+def title(words: Words, under: Words = "") -> None:
+    caption = f'<p class="cp-caption">{_shown(under)}</p>' if under else ""
+    st.html(f'<h1 class="cp-title">{_shown(words)}</h1>{caption}')
 
 
-def text(words: str) -> None:
+def text(words: Words) -> None:
     st.html(f'<p class="cp-text">{_sentence(words)}</p>')
 
 
-def caption(words: str) -> None:
+def caption(words: Words) -> None:
     st.html(f'<p class="cp-caption">{_sentence(words)}</p>')
 
 
-def bullets(sentences: Iterable[str]) -> None:
+def bullets(sentences: Iterable[Words]) -> None:
     if items := "".join(f"<li>{_sentence(one)}</li>" for one in sentences):
         st.html(f'<ul class="cp-list">{items}</ul>')
 
 
-def notes(entries: Iterable[tuple[str, str, str]]) -> None:
+def notes(entries: Iterable[tuple[str, Words, Words]]) -> None:
     """Boxes, each with a tone (error, warning, success or info), a lead in bold, and words."""
     boxes = "".join(
         f'<div class="cp-note cp-{tone}" role="{"alert" if tone == "error" else "status"}">'
-        f"{f'<b>{escape(lead)}</b> ' if lead else ''}{_sentence(words)}</div>"
+        f"{f'<b>{_shown(lead)}</b> ' if lead else ''}{_sentence(words)}</div>"
         for tone, lead, words in entries
     )
     if boxes:
         st.html(f'<div class="cp-notes">{boxes}</div>')
 
 
-def error(words: str) -> None:
+def error(words: Words) -> None:
     notes([("error", "", words)])
 
 
-def warning(words: str) -> None:
+def warning(words: Words) -> None:
     notes([("warning", "", words)])
 
 
-def info(words: str) -> None:
+def info(words: Words) -> None:
     notes([("info", "", words)])
 
 
-def done(words: str, warning: str = "") -> None:
+def done(words: Words, warning: Words = "") -> None:
     """Draw the page again from the changed store, with these words at its top."""
     st.session_state["done"] = {"success": words, "warning": warning}
     st.rerun()
@@ -87,30 +89,30 @@ def what_was_done() -> None:
         notes((tone, "", it) for tone, it in st.session_state.pop("done", {}).items() if it)
 
 
-def cards(figures: Iterable[Sequence[str]]) -> None:
+def cards(figures: Iterable[Sequence[Words]]) -> None:
     """Each is a name, a value, and a line under it."""
     boxes = "".join(
-        f'<div class="cp-card"><div class="cp-caption">{escape(name)}</div>'
-        f'<div class="cp-value">{escape(value)}</div>'
-        f'<div class="cp-caption">{escape(under)}</div></div>'
+        f'<div class="cp-card"><div class="cp-caption">{_shown(name)}</div>'
+        f'<div class="cp-value">{_shown(value)}</div>'
+        f'<div class="cp-caption">{_shown(under)}</div></div>'
         for name, value, under in figures
     )
     st.html(f'<div class="cp-cards">{boxes}</div>')
 
 
 def table(
-    content: Table | tuple[Sequence[str], Sequence[Sequence[str]]], is_low: bool = False
+    content: Table | tuple[Sequence[Words], Sequence[Sequence[Words]]], is_low: bool = False
 ) -> None:
     """The first rows, and a line that says so if there are more."""
     header, rows = (content.header, content.rows) if isinstance(content, Table) else content
     if not rows:
         return
 
-    def cell(words: str) -> str:
-        opening = '<td class="cp-long">' if len(words) > _LONG_CELL else "<td>"
-        return f"{opening}{escape(words)}</td>"
+    def cell(words: Words) -> str:
+        opening = '<td class="cp-long">' if len(translate(words)) > _LONG_CELL else "<td>"
+        return f"{opening}{_shown(words)}</td>"
 
-    head = "".join(f"<th>{escape(name)}</th>" for name in header)
+    head = "".join(f"<th>{_shown(name)}</th>" for name in header)
     body = "".join(f"<tr>{''.join(map(cell, row))}</tr>" for row in rows[:MOST_ROWS])
     height = "cp-low" if is_low else "cp-whole" if len(rows) <= _UNSCROLLED_ROWS else ""
     st.html(
@@ -145,5 +147,9 @@ def problems() -> Iterator[None]:
         )
 
 
-def _sentence(words: str) -> str:
-    return escape(_FLAG.sub(lambda flag: _FLAGS[flag[0]], words))
+def _sentence(words: Words) -> str:
+    return escape(_FLAG.sub(lambda flag: _FLAGS[flag[0]], translate(words)))
+
+
+def _shown(words: Words) -> str:
+    return escape(translate(words))

@@ -4,11 +4,11 @@ import atexit
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
+from checkplan.demo.plant import END, START
 from dashboard.settings import Settings
+from dashboard.views.memo import Memo
+from dashboard.views.workspace import Workspace, fill_with_demo
 from estimation.store import Store
-from planner.demo import END, START
-from planner.views.memo import Memo
-from planner.views.workspace import Workspace, fill_with_demo
 
 _OPEN: Memo[Workspace] = Memo(4)
 

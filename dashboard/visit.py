@@ -6,8 +6,8 @@ from dataclasses import dataclass
 import streamlit as st
 from streamlit.navigation.page import StreamlitPage
 
+from dashboard.views.workspace import Snapshot
 from planner.plan import Plan
-from planner.views.workspace import Snapshot
 
 
 @dataclass(frozen=True)

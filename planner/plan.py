@@ -1,19 +1,14 @@
 """Tables and a policy in, the plan out: the one path for commands, pages and nightly runs."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import asdict, dataclass, field
+from dataclasses import dataclass, field
 from datetime import date, datetime, time
 from functools import cached_property
 
-import pandas as pd
-
 from estimation.history.window import When, hours_from, local_time, parse_moment
 from estimation.ingest import InputReport
-from estimation.study.document import Document, study_json
 from estimation.study.results import Study
 from estimation.tables import Tables
-from estimation.version import VERSION
-from planner.plan_tables import interval_table, records
 from planner.policy import Policy
 from planner.recommend.advise import advise
 from planner.recommend.result import Advice, Recommendation
@@ -55,48 +50,12 @@ class Plan:
         return [estimated + one.assumptions for estimated, one in pairs]
 
     @cached_property
-    def intervals(self) -> pd.DataFrame:
-        """A row for each group, as in `intervals.csv`."""
-        return interval_table(self.study, self.recommendations)
-
-    @cached_property
     def schedule(self) -> Schedule:
         """The dated tasks, the crew's load, and the work that does not fit."""
         approved = self.scope.approved_intervals
         return make_schedule(
             self.study, self.policy, self.recommendations, approved, self.first_day
         )
-
-    def to_json(self) -> Document:
-        """The document that `run --json` prints."""
-        return self.json_without_tasks() | {"tasks": records(self.schedule.tasks)}
-
-    def json_without_tasks(self) -> Document:
-        """For a writer that adds the tasks a part at a time."""
-        schedule = self.schedule
-        document = study_json(self.study)
-        for group, one, assumptions in zip(
-            document["groups"], self.recommendations, self.assumptions, strict=True
-        ):
-            group |= {"recommendation": one.to_json(), "assumptions": list(assumptions)}
-        return document | {
-            "fleet": asdict(self.advice.fleet),
-            "functions": [
-                asdict(one) | {"groups": list(one.groups)} for one in self.advice.functions
-            ],
-            "notes": [*self.advice.notes, *schedule.notes],
-            "version": VERSION,
-            "policy": self.policy.to_table(),
-            "schedule": {
-                "first_day": schedule.first_day.isoformat(),
-                "last_day": schedule.last_day.isoformat(),
-                "overdue": schedule.overdue,
-                "never_checked": schedule.never_checked,
-                "unfitted": len(schedule.unfitted),
-                "missing_hours": schedule.missing_hours,
-                "weekly_load": records(schedule.weekly_load),
-            },
-        }
 
 
 def study_for(

@@ -4,13 +4,13 @@ from datetime import datetime, timedelta
 
 import pandas as pd
 
+from checkplan.demo.made_up_logs import simulate_fleet
 from estimation.study.analysis import Known
 from estimation.study.results import Study
 from estimation.tables import COLUMNS, MOMENT, Tables, canonical
 from estimation.units import YEAR
 from planner.plan import Scope, make_plan
 from planner.policy import policy_from_table
-from planner.simulation import simulate_fleet
 
 ORIGIN = datetime(2020, 1, 1)
 

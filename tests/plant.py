@@ -16,10 +16,10 @@ from pathlib import Path
 
 import tomlkit
 
+from checkplan.jobs.lock import run_lock
+from checkplan.jobs.nightly import run_nightly
+from checkplan.jobs.settings import read_settings
 from estimation.store import Store
-from planner.jobs.lock import run_lock
-from planner.jobs.nightly import run_nightly
-from planner.jobs.settings import read_settings
 from planner.saved import list_alerts, list_plans, list_runs, plan_figures
 
 POLICY = 'target = 0.03\nallowed_intervals = ["1 week", "1 month", "3 months", "6 months"]\n'

@@ -1,11 +1,11 @@
 """Files to clean tables: formats, columns, dates and durations, and an account of every row."""
 
-from estimation.ingest.life import LifeTable, Recurrences, read_life_data
+from estimation.ingest.formats.sources import Source, Upload
+from estimation.ingest.meaning.life import LifeTable, Recurrences, read_life_data
 from estimation.ingest.options import Mapping, ReadOptions
 from estimation.ingest.problems import ColumnError, DateOrderError, UnitError
 from estimation.ingest.reading import Reading, read_tables
 from estimation.ingest.report import InputReport, Rejection
-from estimation.ingest.sources import Source, Upload
 
 __all__ = [
     "ColumnError",

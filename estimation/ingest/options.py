@@ -10,11 +10,11 @@ from typing import Any
 
 from estimation.errors import InputError, did_you_mean
 from estimation.files import replacing
-from estimation.ingest.cells import CellError
-from estimation.ingest.dates import named_zone
-from estimation.ingest.decoding import decode
-from estimation.ingest.numbers import UNITS
-from estimation.ingest.vocabulary import (
+from estimation.ingest.values.cells import CellError
+from estimation.ingest.values.dates import named_zone
+from estimation.ingest.values.decoding import decode
+from estimation.ingest.values.numbers import UNITS
+from estimation.ingest.vocabulary.words import (
     DURATION_NAMES,
     LIFE_NAMES,
     MOMENT_NAMES,

@@ -10,16 +10,16 @@ import pyarrow as pa
 
 from estimation.errors import InputError, did_you_mean
 from estimation.files import replacing
-from estimation.ingest.batches import Batch, combine, common_timezone, to_tables
-from estimation.ingest.columns import FIELDS_OF, mapped_choice
-from estimation.ingest.headings import fields_named, is_plain_moment
+from estimation.ingest.formats.sheet import Sheet
+from estimation.ingest.formats.sources import Source, Upload, expand, name_of, open_sheets
+from estimation.ingest.meaning.columns import FIELDS_OF, mapped_choice
+from estimation.ingest.meaning.rows import read_records
 from estimation.ingest.options import Mapping, ReadOptions
 from estimation.ingest.problems import ColumnError, NotATableError
-from estimation.ingest.records import read_records
+from estimation.ingest.records.batches import Batch, combine, common_timezone, to_tables
+from estimation.ingest.records.versions import Changes
 from estimation.ingest.report import InputReport
-from estimation.ingest.sheet import Sheet
-from estimation.ingest.sources import Source, Upload, expand, name_of, open_sheets
-from estimation.ingest.versions import Changes
+from estimation.ingest.vocabulary.headings import fields_named, is_plain_moment
 from estimation.tables import Tables
 
 # Called with what is being done, and the share of the work that is behind, from 0 to 1.

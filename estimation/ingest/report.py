@@ -3,7 +3,7 @@
 from dataclasses import asdict, dataclass, field
 from typing import Any
 
-from estimation.ingest.spreadsheet_text import csv_lines, csv_opening
+from estimation.ingest.formats.spreadsheet_text import csv_lines, csv_opening
 from estimation.tables import ORIGIN_COLUMNS
 
 REASON_COLUMN = "rejected_because"

@@ -5,7 +5,7 @@ from pathlib import Path
 import xlsxwriter
 
 from estimation.files import replacing
-from estimation.ingest.vocabulary import VALUES
+from estimation.ingest.vocabulary.words import VALUES
 from estimation.tables import COLUMNS, MOMENT, TEXT
 
 _LAST_ROW = 1_048_575

@@ -8,7 +8,7 @@ import pyarrow.compute as pc
 from pyarrow import csv
 
 from estimation.files import replacing
-from estimation.ingest.spreadsheet_text import csv_opening, guard
+from estimation.ingest.formats.spreadsheet_text import csv_opening, guard
 from estimation.tables import COLUMNS, Tables
 
 

@@ -13,8 +13,8 @@ import pyarrow as pa
 import sqlalchemy as sa
 
 from estimation.ingest import InputReport
-from estimation.ingest.batches import Batch, Clock, combine
-from estimation.ingest.versions import STORED_AS, Changes, merge
+from estimation.ingest.records.batches import Batch, Clock, combine
+from estimation.ingest.records.versions import STORED_AS, Changes, merge
 from estimation.store.rows import insert_records, pack, select_records, unpack
 from estimation.store.schema import batches, records, snapshots
 from estimation.tables import COLUMNS, ORIGIN_COLUMNS

@@ -11,9 +11,9 @@ import pyarrow.compute as pc
 import sqlalchemy as sa
 from pyarrow import csv, parquet
 
-from estimation.ingest.batches import arrow_type
-from estimation.ingest.cells import distinct
-from estimation.ingest.versions import STORED_AS
+from estimation.ingest.records.batches import arrow_type
+from estimation.ingest.records.versions import STORED_AS
+from estimation.ingest.values.cells import distinct
 from estimation.store import schema
 from estimation.tables import COLUMNS, ORIGIN_COLUMNS
 

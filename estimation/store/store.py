@@ -12,9 +12,9 @@ import sqlalchemy as sa
 
 from estimation.errors import InputError
 from estimation.ingest import InputReport, Reading
-from estimation.ingest.batches import combine, common_timezone, to_tables
 from estimation.ingest.reading import Progress
-from estimation.ingest.versions import Changes
+from estimation.ingest.records.batches import combine, common_timezone, to_tables
+from estimation.ingest.records.versions import Changes
 from estimation.store import ledger, schema
 from estimation.store.database import Database
 from estimation.store.migrations import NoStoreError, migrate

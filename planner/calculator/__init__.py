@@ -1,7 +1,6 @@
 """The calculator behind `checkplan interval`: U for an interval, or the interval for a target."""
 
 from planner.calculator.answer import Answer, Verification, calculate, verify
-from planner.calculator.present import answer_json, assumptions, result_rows
 from planner.calculator.question import Question, read_question
 from planner.calculator.sweep import Sensitivity, Sweep, sensitivities, sweep
 
@@ -11,11 +10,8 @@ __all__ = [
     "Sensitivity",
     "Sweep",
     "Verification",
-    "answer_json",
-    "assumptions",
     "calculate",
     "read_question",
-    "result_rows",
     "sensitivities",
     "sweep",
     "verify",

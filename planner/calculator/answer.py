@@ -9,7 +9,7 @@ from planner.calculator.question import Question
 from planner.models import safety
 from planner.models.channels import TooManyStatesError
 from planner.models.item import Performance
-from planner.models.papers import Published, as_published
+from planner.models.published_chains import Published, as_published
 from planner.models.simulator import Sampled, simulate_horizon, simulate_item
 from planner.optimise.interval import longest_interval
 

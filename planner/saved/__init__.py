@@ -15,7 +15,7 @@ from planner.saved.plans import (
     save_plan,
     saved_plan,
 )
-from planner.saved.policy import load_policy_text, save_policy_text, stored_policy
+from planner.saved.policy_text import load_policy_text, save_policy_text, stored_policy
 from planner.saved.runs import Freshness, Run, data_freshness, last_good_run, list_runs, saved_run
 
 __all__ = [

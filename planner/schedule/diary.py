@@ -6,7 +6,8 @@ from datetime import date
 import numpy as np
 
 from estimation.arrays import Flags, Floats, Indices
-from planner.policy import WEEKDAYS, Crew
+from planner.policy import Crew
+from planner.policy.rules import WEEKDAYS
 from planner.schedule.duties import FAR, Duties
 
 # A limit just past the horizon may fall in a blackout that begins inside it.

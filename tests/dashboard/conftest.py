@@ -10,9 +10,9 @@ from streamlit.testing.v1.util import patch_config_options
 from streamlit.util import calc_hash
 
 from dashboard.server import APP
+from dashboard.views.workspace import fill_with_demo
 from estimation.ingest import Upload, read_tables
 from estimation.store import Store
-from planner.views.workspace import fill_with_demo
 
 sys.path.insert(0, str(Path(__file__).parent))
 

@@ -9,11 +9,12 @@ from streamlit.testing.v1.util import patch_config_options
 from streamlit.web import bootstrap
 from streamlit.web.server.server_util import is_url_from_allowed_origins
 
-from dashboard import login, overview, server
+from checkplan.demo.plant import demo_logs
+from dashboard import login, server
 from dashboard.frame import PAGES
+from dashboard.pages import overview
 from dashboard.settings import Settings
 from dashboard.stores import own_workspace
-from planner.demo import demo_logs
 
 
 @pytest.fixture

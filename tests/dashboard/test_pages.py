@@ -5,8 +5,8 @@ from inspect import signature
 
 import pytest
 
-from dashboard.calculator import FIELDS
 from dashboard.frame import PAGES
+from dashboard.pages.calculator import FIELDS
 from estimation.store import Store
 from estimation.units import format_duration, format_number
 from planner.calculator import read_question

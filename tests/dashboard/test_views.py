@@ -5,11 +5,19 @@ from datetime import date, datetime
 
 import pytest
 
+from checkplan.diagrams import analyse, examples, parse_diagram
+from checkplan.policy_editing import set_keys
+from dashboard.views.assets import asset_timeline, worst_first, worst_table
+from dashboard.views.attention import needs_attention
+from dashboard.views.entries import CheckEntry, FailureEntry, read_entry
+from dashboard.views.records import warning_table
+from dashboard.views.transitions import ModelTables, edited_model
+from dashboard.views.uploads import Corrections, Source, read_draft
+from dashboard.views.what_if import what_if
+from dashboard.views.workspace import Workspace
 from estimation.errors import InputError
 from estimation.ingest import DateOrderError, Mapping, ReadOptions, Upload, read_tables
 from estimation.store import Store
-from planner.diagrams import analyse, examples, parse_diagram
-from planner.policy_file import set_keys
 from planner.saved import (
     approve_plan,
     load_policy_text,
@@ -19,14 +27,6 @@ from planner.saved import (
     stored_policy,
 )
 from planner.saved.plans import plan_rows
-from planner.views.assets import asset_timeline, worst_first, worst_table
-from planner.views.attention import needs_attention
-from planner.views.entries import CheckEntry, FailureEntry, read_entry
-from planner.views.records import warning_table
-from planner.views.transitions import ModelTables, edited_model
-from planner.views.uploads import Corrections, Source, read_draft
-from planner.views.what_if import what_if
-from planner.views.workspace import Workspace
 
 NOW = datetime(2026, 1, 1)
 

@@ -1,7 +1,8 @@
 import pytest
 
+from checkplan.policy_files import read_policy
 from estimation.errors import InputError
-from planner.policy import parse_policy, policy_from_table, read_policy
+from planner.policy import parse_policy, policy_from_table
 
 TEXT = """
 target = 2e-3

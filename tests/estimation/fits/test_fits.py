@@ -8,6 +8,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy import optimize, stats
 
+from checkplan.demo.made_up_logs import MadeUpGroup
 from estimation.distributions import life_distribution
 from estimation.fits.empirical import estimate_curves, estimate_survival
 from estimation.fits.families import FAMILIES
@@ -19,7 +20,6 @@ from estimation.fits.sample import Sample
 from estimation.ingest import read_life_data
 from estimation.study.life_data import study_life_data
 from estimation.units import YEAR
-from planner.simulation import MadeUpGroup
 from tests.logs import outage, register, simulated, study
 
 INF = np.inf

@@ -10,7 +10,7 @@ import xlwt
 
 from estimation.errors import InputError
 from estimation.ingest import Upload, read_tables
-from estimation.ingest.limits import LIMITS
+from estimation.ingest.formats.limits import LIMITS
 
 LOG = """asset,group,failed_at,restored_at,repair_h
 007,Насос питательный,2024-01-15 08:30:00,2024-01-15 12:00:00,2.5

@@ -8,9 +8,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from estimation.ingest import ReadOptions, read_tables
-from estimation.ingest.cells import CellError
-from estimation.ingest.dates import parse_date, parse_time
-from estimation.ingest.numbers import parse_amount, parse_number
+from estimation.ingest.values.cells import CellError
+from estimation.ingest.values.dates import parse_date, parse_time
+from estimation.ingest.values.numbers import parse_amount, parse_number
 
 MOMENTS = st.datetimes(datetime(1974, 1, 1), datetime(2049, 1, 1)).map(
     lambda moment: moment.replace(microsecond=0, fold=0)

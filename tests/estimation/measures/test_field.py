@@ -3,11 +3,11 @@ import pytest
 from statsmodels.stats.proportion import proportion_confint
 from statsmodels.stats.rates import confint_poisson
 
+from checkplan.demo.made_up_logs import MadeUpGroup
 from estimation.ingest import ReadOptions, read_tables
 from estimation.measures.evidence import Mean, Rate, Share
 from estimation.study.results import Study
 from estimation.units import YEAR
-from planner.simulation import MadeUpGroup
 from tests.logs import check, outage, register, simulated, study
 
 

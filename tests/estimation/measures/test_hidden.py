@@ -4,11 +4,11 @@ import numpy as np
 import pytest
 from scipy.optimize import minimize_scalar
 
+from checkplan.demo.made_up_logs import MadeUpGroup, simulate_fleet
 from estimation.study.analysis import Known
 from estimation.study.results import Study
 from estimation.tables import canonical
 from estimation.units import YEAR
-from planner.simulation import MadeUpGroup, simulate_fleet
 from tests.logs import ORIGIN, check, outage, register, simulated, study
 
 

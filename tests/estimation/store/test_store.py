@@ -6,7 +6,7 @@ from pandas.testing import assert_frame_equal
 
 from estimation.errors import InputError
 from estimation.ingest import ReadOptions, Upload, read_tables
-from estimation.ingest.versions import Changes
+from estimation.ingest.records.versions import Changes
 from estimation.store import Store, export_tables, ledger, schema
 from estimation.tables import COLUMNS, canonical
 

@@ -8,8 +8,8 @@ from planner.models.ageing import ageing_performance
 from planner.models.arrangement import Arrangement
 from planner.models.horizon import horizon_unavailability
 from planner.models.item import Item
-from planner.models.papers import as_published
 from planner.models.performance import performance
+from planner.models.published_chains import as_published
 from planner.models.safety import spurious_trip_rate
 from planner.models.simulator import simulate_horizon, simulate_item
 

@@ -9,13 +9,13 @@ from scipy import stats
 from scipy.optimize import brentq
 
 from benchmarks import calibration
+from checkplan.demo.made_up_logs import MadeUpGroup, simulate_fleet
 from estimation.fits.wear_out import coming_rate
 from estimation.measures.renewal import RenewalItem
 from estimation.units import MONTH, YEAR, parse_duration
 from planner.plan import Scope, make_plan
 from planner.policy import policy_from_table
 from planner.recommend.curve import interval_curve
-from planner.simulation import MadeUpGroup, simulate_fleet
 from tests.logs import ORIGIN, check, outage, plan, register
 
 ALLOWED = ["1 month", "3 months", "6 months", "1 year", "2 years"]

@@ -2,6 +2,7 @@ from datetime import date
 
 import pytest
 
+from checkplan.reports.exports.document import plan_json
 from estimation.errors import CheckplanError, InputError
 from estimation.ingest import Upload, read_tables
 from estimation.store import Store
@@ -36,7 +37,7 @@ def test_a_plan_is_made_again_to_the_digit_whatever_came_after(store):
     saved.approve_plan(store, id)
     store.add(read_tables(Upload("more.csv", MORE.encode())))
     store.undo(1)
-    assert saved.remake_plan(store, id).to_json() == plan.to_json()
+    assert plan_json(saved.remake_plan(store, id)) == plan_json(plan)
     with store.transaction() as connection:
         connection.execute(
             plans.update().values(policy=POLICY.to_table() | {"confidence": 0.90001})

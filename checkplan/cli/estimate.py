@@ -1,0 +1,67 @@
+"""`checkplan estimate`: the measures and fits, from files or the store."""
+
+from typing import Annotated
+
+from typer import Argument, Option
+
+from checkplan.cli import options
+from checkplan.cli.output import print_json
+from checkplan.cli.reading import read_files
+
+
+def command(
+    files: Annotated[
+        list[str] | None, Argument(metavar="[FILE]...", help="Logs; with none, the store.")
+    ] = None,
+    every: Annotated[
+        str | None, Option(metavar="PERIOD", help="Add a series: month, quarter or year.")
+    ] = None,
+    compare: Annotated[
+        str | None, Option(metavar="COLUMN", help="Add rate ratios, such as between sites.")
+    ] = None,
+    curves: Annotated[
+        bool, Option("--curves", help="Add R(t), f(t), the rate by age, M(t) and the repair rate.")
+    ] = False,
+    policy: options.PolicyFile = None,
+    confidence: options.Confidence = None,
+    start: options.From = None,
+    end: options.To = None,
+    by: options.By = "group",
+    db: options.Db = options.DEFAULT_DB,
+    map: options.Map = None,
+    mapping: options.MappingFile = None,
+    day_first: options.DayFirst = False,
+    month_first: options.MonthFirst = False,
+    timezone: options.Timezone = None,
+    strict: options.Strict = False,
+    as_json: options.Json = False,
+) -> None:
+    """Estimate the measures and fits, from files or the store."""
+    from checkplan.cli.print_study import print_study, print_warnings
+    from checkplan.policy_files import read_policy
+    from estimation.store import Store
+    from estimation.study.document import study_json
+    from planner.plan import Scope, study_for
+
+    rules = read_policy(policy).overridden(confidence=confidence)
+    if files:
+        reading = read_files(
+            files,
+            map=map,
+            mapping=mapping,
+            day_first=day_first,
+            month_first=month_first,
+            timezone=timezone,
+            strict=strict,
+        )
+        tables, inputs = reading.tables, reading.inputs
+    else:
+        with Store.open(db, create=False) as store:
+            imports = store.active_imports()
+            tables, inputs = store.tables(imports), store.inputs(imports)
+    study = study_for(tables, rules, Scope(start, end, by), inputs)
+    print_warnings(study)
+    if as_json:
+        print_json(study_json(study, every, compare, curves))
+    else:
+        print_study(study, every, compare, curves)

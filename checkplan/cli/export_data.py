@@ -1,0 +1,41 @@
+"""`checkplan export-data`: the whole store as canonical tables."""
+
+from pathlib import Path
+from typing import Annotated
+
+from typer import Argument, Option
+
+from checkplan.cli import options
+from checkplan.cli.output import print_json, say
+from estimation.errors import InputError
+from estimation.units import counted
+
+
+def command(
+    folder: Annotated[Path | None, Argument(metavar="[DIR]", help="The same as --out.")] = None,
+    out: Annotated[Path, Option(metavar="DIR", help="Where to write.")] = Path("checkplan-data"),
+    overwrite: Annotated[
+        bool, Option("--overwrite", help="Replace tables that are there.")
+    ] = False,
+    db: options.Db = options.DEFAULT_DB,
+    json: options.Json = False,
+) -> None:
+    """Write the store's records as CSV tables that import again to the same estimates."""
+    from estimation.store import Store, export_tables
+    from estimation.tables import COLUMNS
+
+    folder = folder or out
+    for path in (folder / f"{table}.csv" for table in COLUMNS):
+        if path.exists() and not overwrite:
+            raise InputError(f"{path} already exists. Name another folder, or give --overwrite.")
+    with Store.open(db, create=False) as store:
+        tables = store.tables()
+    files = [
+        {"file": str(path), "table": path.stem, "rows": len(getattr(tables, path.stem))}
+        for path in export_tables(tables, folder)
+    ]
+    if json:
+        print_json({"format": 1, "files": files})
+        return
+    for table in COLUMNS:
+        say(f"{folder / table}.csv: {counted(len(getattr(tables, table)), 'record')}")

@@ -1,0 +1,104 @@
+"""`checkplan interval`: the calculator."""
+
+from pathlib import Path
+from typing import Annotated, Any
+
+from typer import Option
+
+from checkplan.cli.options import Json
+from checkplan.cli.output import print_json, print_table, say, warn
+
+
+def _option(metavar: str, meaning: str) -> Any:
+    return Option(metavar=metavar, help=meaning, show_default=False)
+
+
+Text = str | None
+Number = float | None
+
+
+def command(
+    interval: Annotated[Text, _option("TIME", "Time between checks, such as '6 months'.")] = None,
+    target: Annotated[Number, _option("U", "Find the longest interval that meets this.")] = None,
+    max_interval: Annotated[Text, _option("TIME", "The longest interval to consider.")] = None,
+    hidden_rate: Annotated[Text, _option("RATE", "Silent failures, such as 0.012/year.")] = None,
+    evident_rate: Annotated[Text, _option("RATE", "Failures that show themselves.")] = None,
+    demand_rate: Annotated[Text, _option("RATE", "Real demands, which expose failures.")] = None,
+    false_alarm: Annotated[float, _option("P", "Chance that a check fails a sound item.")] = 0.0,
+    miss: Annotated[float, _option("P", "Chance that a check passes a failed item.")] = 0.0,
+    check_time: Annotated[Text, _option("TIME", "Time out of service for a check.")] = None,
+    restore_time: Annotated[Text, _option("TIME", "Mean time to restore.")] = None,
+    shape: Annotated[Number, _option("NUMBER", "Shape of the life distribution.")] = None,
+    scale: Annotated[Text, _option("TIME", "Its scale, in place of the hidden rate.")] = None,
+    distribution: Annotated[
+        Text, _option("NAME", "weibull (the default), gamma, erlang, rayleigh or lognormal.")
+    ] = None,
+    mu: Annotated[Number, _option("NUMBER", "Lognormal: mean of the log of hours.")] = None,
+    sigma: Annotated[Number, _option("NUMBER", "Lognormal: its standard deviation.")] = None,
+    age: Annotated[Text, _option("TIME", "Also give U ahead for an asset of this age.")] = None,
+    horizon: Annotated[Text, _option("TIME", "How far ahead; 5 years by default.")] = None,
+    voting: Annotated[str, _option("KooN", "Channels needed of those fitted, e.g. 2oo3.")] = "1oo1",
+    common_cause: Annotated[float, _option("SHARE", "Failures that strike all channels.")] = 0.0,
+    coverage: Annotated[Number, _option("SHARE", "Failures that checks can find.")] = None,
+    overhaul: Annotated[Text, _option("TIME", "Time between overhauls, which find all.")] = None,
+    staggered: Annotated[bool, Option("--staggered", help="Check the channels in turn.")] = False,
+    clock: Annotated[
+        Text, _option("restart|calendar", "Whether a restoration restarts the interval.")
+    ] = None,
+    as_published: Annotated[
+        bool, Option("--as-published", help="Also give the papers' figure, which is too low.")
+    ] = False,
+    verify: Annotated[bool, Option("--verify", help="Check the result by simulation.")] = False,
+    seed: Annotated[int, Option(min=0, metavar="N", help="Seed of the simulation.")] = 0,
+    sweep: Annotated[
+        bool, Option("--sweep", help="U against the interval, and the effect of each input.")
+    ] = False,
+    plot: Annotated[
+        Path | None, _option("FILE", "Draw U against the interval: .png, .svg, .pdf or .html.")
+    ] = None,
+    sawtooth: Annotated[Path | None, _option("FILE", "Draw U against time.")] = None,
+    as_json: Json = False,
+) -> None:
+    """The unavailability for an interval, or the longest interval for a target."""
+    flags = dict(locals())
+    for own in ("verify", "seed", "sweep", "plot", "sawtooth", "as_json"):
+        del flags[own]
+
+    from checkplan.reports.text import calculator as present
+    from checkplan.reports.text.calculator import answer_json, assumptions, result_rows
+    from planner import calculator
+
+    answer = calculator.calculate(calculator.read_question(**flags))
+    checks = calculator.verify(answer, seed) if verify else []
+    swept = calculator.sweep(answer) if sweep else None
+    effects = calculator.sensitivities(answer) if sweep else []
+    if plot or sawtooth:
+        from checkplan.reports.charts.style import save_chart
+        from checkplan.reports.charts.unavailability import sawtooth_chart, sweep_chart
+
+        for path, draw in ((sawtooth, sawtooth_chart), (plot, sweep_chart)):
+            if path:
+                save_chart(draw(answer), path)
+                warn(f"Wrote {path}")
+    if as_published:
+        warn(f"Warning: {present.PUBLISHED_WARNING}")
+    if as_json:
+        print_json(answer_json(answer, swept, effects, checks))
+        return
+
+    say(f"Model: {answer.question.model_name}.")
+    if target is not None:
+        say(answer.reason)
+    say()
+    print_table(["Measure", "Value"], result_rows(answer))
+    for check in checks:
+        say()
+        say(present.verification_text(check))
+    if swept:
+        for table in (present.sweep_table(swept), present.sensitivity_table(effects)):
+            say()
+            print_table(*table)
+    say()
+    say("Assumptions")
+    for assumption in assumptions(answer):
+        say(assumption, indent="- ")

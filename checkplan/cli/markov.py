@@ -1,0 +1,107 @@
+"""`checkplan markov`: solve a state diagram."""
+
+from pathlib import Path
+from typing import Annotated
+
+from typer import Argument, Option
+
+from checkplan.cli.options import Json
+from checkplan.cli.output import print_json, print_table, say, warn
+from estimation.errors import InputError
+from estimation.units import parse_duration
+
+
+def command(
+    model: Annotated[
+        Path | None, Argument(metavar="MODEL.toml", help="A model file, or an example's name.")
+    ] = None,
+    at: Annotated[
+        list[str] | None, Option(metavar="TIME", help="Also solve at this time; repeatable.")
+    ] = None,
+    settings: Annotated[
+        list[str] | None, Option("--set", metavar="NAME=VALUE", help="Replace a parameter.")
+    ] = None,
+    mission: Annotated[
+        str | None, Option(metavar="TIME", help="Give the chance of staying up for this long.")
+    ] = None,
+    sensitivity: Annotated[
+        bool, Option("--sensitivity", help="Give the effect of each parameter or rate.")
+    ] = False,
+    report: Annotated[Path | None, Option(metavar="FILE", help="Write an HTML report.")] = None,
+    draw: Annotated[
+        Path | None, Option(metavar="FILE", help="Draw the diagram: .png, .svg, .pdf or .html.")
+    ] = None,
+    plot: Annotated[Path | None, Option(metavar="FILE", help="Draw U(t), A(t) and R(t).")] = None,
+    examples: Annotated[bool, Option("--examples", help="List the example models.")] = False,
+    source: Annotated[
+        bool, Option("--source", help="Print the model file, to start your own from.")
+    ] = False,
+    as_json: Json = False,
+) -> None:
+    """Solve a state diagram: availability, reliability and safety measures."""
+    from checkplan import diagrams
+    from checkplan.diagrams.analysis import effects
+    from checkplan.diagrams.files import model_text
+    from checkplan.reports.text import diagram as present
+    from checkplan.reports.text.diagram import analysis_json
+
+    if examples:
+        titles = {
+            name: diagrams.read_diagram(path).title for name, path in diagrams.examples().items()
+        }
+        if as_json:
+            print_json({"format": 1, "examples": titles})
+        else:
+            print_table(["Example", "Title"], titles.items())
+        return
+    if model is None:
+        raise InputError("Give a model file, or one of the names that --examples lists.")
+    if source:
+        print(model_text(model), end="")
+        return
+
+    diagram = diagrams.read_diagram(model, dict(map(_setting, settings or [])))
+    times = [_hours("--at", time) for time in at or []]
+    analysis = diagrams.analyse(diagram, times, _hours("--mission", mission) if mission else None)
+    varied = effects(analysis) if sensitivity else None
+    for warning in analysis.warnings:
+        warn(f"Warning: {warning}")
+    if report or draw or plot:
+        from checkplan.reports.charts.diagrams import availability_chart, diagram_chart
+        from checkplan.reports.charts.style import save_chart
+        from checkplan.reports.exports.diagram_report import write_report
+
+        if report:
+            write_report(analysis, report)
+        if draw:
+            save_chart(diagram_chart(diagram), draw)
+        if plot:
+            save_chart(availability_chart(analysis), plot)
+        warn(f"Wrote {', '.join(str(path) for path in (report, draw, plot) if path)}")
+    if as_json:
+        print_json(analysis_json(analysis, varied))
+        return
+
+    say(diagram.title)
+    tables = [present.measure_table(analysis), present.state_table(analysis)]
+    if times:
+        tables.append(present.moment_table(analysis))
+    if varied:
+        tables.append(present.effect_table(varied))
+    for table in tables:
+        say()
+        print_table(*table)
+
+
+def _setting(typed: str) -> tuple[str, str]:
+    name, equals, value = typed.partition("=")
+    if not equals:
+        raise InputError(f"--set takes NAME=VALUE, not {typed!r}.")
+    return name.strip(), value
+
+
+def _hours(flag: str, typed: str) -> float:
+    try:
+        return parse_duration(typed)
+    except InputError as error:
+        raise InputError(f"{flag}: {error}") from None

@@ -1,0 +1,51 @@
+"""Results on standard output, warnings on standard error, and users' text as plain text."""
+
+import json
+import re
+import shutil
+import sys
+import textwrap
+from collections.abc import Iterable, Sequence
+
+from checkplan.locale import translate
+from estimation.messages import Words
+
+_CONTROL = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]")
+
+
+def print_json(document: object) -> None:
+    """Print strict JSON; a NaN is a fault of ours, so it fails loudly."""
+    print(json.dumps(document, indent=2, allow_nan=False))
+
+
+def say(text: Words = "", indent: str = "") -> None:
+    """Print a paragraph, wrapped if a terminal shows it."""
+    width = shutil.get_terminal_size().columns if sys.stdout.isatty() else 100
+    print(
+        textwrap.fill(
+            _plain(text),
+            width,
+            initial_indent=indent,
+            subsequent_indent=" " * len(indent),
+            break_long_words=False,
+            break_on_hyphens=False,
+        )
+    )
+
+
+def warn(text: Words) -> None:
+    """Print a warning or progress on standard error."""
+    print(_plain(text), file=sys.stderr)
+
+
+def print_table(header: Sequence[Words], rows: Iterable[Sequence[Words]]) -> None:
+    """Print aligned columns. Nothing is cut or folded, since half a number misleads."""
+    cells = [[" ".join(_plain(cell).split()) for cell in row] for row in (header, *rows)]
+    widths = [max(map(len, column)) for column in zip(*cells, strict=True)]
+    for row in (cells[0], ["-" * width for width in widths], *cells[1:]):
+        print("  ".join(map(str.ljust, row, widths)).rstrip())
+
+
+def _plain(text: Words) -> str:
+    # Escape sequences in a log must not drive the terminal.
+    return _CONTROL.sub(" ", translate(text))

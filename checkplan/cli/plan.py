@@ -1,0 +1,48 @@
+"""`checkplan plan`: plan from the store, and keep the plan in it."""
+
+from typing import Annotated
+
+from typer import Option
+
+from checkplan.cli import options
+
+
+def command(
+    policy: options.PolicyFile = None,
+    target: options.Target = None,
+    confidence: options.Confidence = None,
+    out: options.Out = None,
+    formats: options.Formats = None,
+    first_day: options.FirstDay = None,
+    horizon: options.Horizon = None,
+    start: options.From = None,
+    end: options.To = None,
+    by: options.By = "group",
+    label: Annotated[str, Option(metavar="TEXT", help="A name for the saved plan.")] = "",
+    save: Annotated[bool, Option(help="Keep the plan in the store, as a proposal.")] = True,
+    db: options.Db = options.DEFAULT_DB,
+    as_json: options.Json = False,
+) -> None:
+    """Plan from the store, and save the plan as a proposal.
+
+    The policy is the store's unless --policy names a file. The tasks begin today, or with --to
+    where the window ends.
+    """
+    from checkplan.cli.print_plan import chosen_formats, present_plan
+    from checkplan.policy_files import read_policy
+    from estimation.store import Store
+    from planner.plan import Scope
+    from planner.saved import plan_from_store, save_plan, saved_plan, stored_policy
+
+    chosen, title, closing = chosen_formats(out, formats), label, []
+    with Store.open(db, create=False) as store:
+        rules = stored_policy(store) if policy is None else read_policy(policy)
+        rules = rules.overridden(target=target, confidence=confidence, horizon=horizon)
+        plan = plan_from_store(store, rules, Scope(start, end, by, first_day))
+        if save:
+            saved = saved_plan(store, save_plan(store, plan, label))
+            title = saved.title
+            closing = [
+                f"Saved as plan {saved.id}. 'checkplan plans approve {saved.id}' puts it in force."
+            ]
+    present_plan(plan, out, chosen, as_json, title, closing)

@@ -1,0 +1,155 @@
+"""`checkplan plans`: list, show, compare and approve saved plans."""
+
+from typing import TYPE_CHECKING, Annotated
+
+from typer import Argument, Context, Option, Typer
+
+from checkplan.cli import options
+from checkplan.cli.output import print_json, print_table, say
+from estimation.errors import InputError
+from estimation.units import counted, format_duration, format_number
+
+if TYPE_CHECKING:
+    from planner.saved import Comparison
+
+command = Typer(rich_markup_mode=None)
+Id = Annotated[int, Argument(metavar="ID", help="A plan's number.")]
+
+
+@command.callback(invoke_without_command=True)
+def _plans(
+    context: Context, db: options.Db = options.DEFAULT_DB, as_json: options.Json = False
+) -> None:
+    """List, show, compare and approve saved plans."""
+    if context.invoked_subcommand is None:
+        list_(db, as_json)
+    else:
+        options.hand_down(context, db=db, as_json=as_json)
+
+
+@command.command("list")
+def list_(db: options.Db = options.DEFAULT_DB, as_json: options.Json = False) -> None:
+    """List the saved plans."""
+    from estimation.store import Store
+    from planner.saved import list_plans
+
+    with Store.open(db, create=False) as store:
+        plans = list_plans(store)
+    if as_json:
+        print_json({"format": 1, "plans": [one.to_json() for one in plans]})
+    elif not plans:
+        say("The store has no plans. 'checkplan plan' makes one.")
+    else:
+        print_table(
+            ("id", "saved (UTC)", "state", "log to", "begins", "infeasible", "tasks", "label"),
+            (
+                (
+                    str(one.id),
+                    f"{one.saved_at:%Y-%m-%d %H:%M}",
+                    one.state + f" by {one.approved_by}" * bool(one.in_force and one.approved_by),
+                    one.summary.window_to[:10],
+                    one.summary.first_day,
+                    f"{one.summary.infeasible:,} of {one.summary.groups:,}",
+                    f"{one.summary.tasks:,}",
+                    one.label,
+                )
+                for one in plans
+            ),
+        )
+
+
+@command.command()
+def show(
+    id: Id,
+    out: options.Out = None,
+    formats: options.Formats = None,
+    inexact: Annotated[
+        bool, Option("--inexact", help="Go on even if a digit differs from the saved plan.")
+    ] = False,
+    db: options.Db = options.DEFAULT_DB,
+    as_json: options.Json = False,
+) -> None:
+    """Make a saved plan again, to the digit; with --out, export it."""
+    from checkplan.cli.print_plan import chosen_formats, present_plan
+    from estimation.store import Store
+    from planner.saved import remake_plan, saved_plan
+
+    chosen = chosen_formats(out, formats)
+    with Store.open(db, create=False) as store:
+        saved, plan = saved_plan(store, id), remake_plan(store, id, exact=not inexact)
+    how = "without checking it against the saved one" if inexact else "to the digit"
+    title = saved.title + " (made again, unchecked)" * inexact
+    present_plan(
+        plan, out, chosen, as_json, title, [f"Plan {id}, {saved.state}, made again {how}."]
+    )
+
+
+@command.command()
+def compare(
+    first: Id,
+    second: Annotated[
+        int | None,
+        Argument(metavar="[ID]", help="Without it, the approved plan comes first."),
+    ] = None,
+    db: options.Db = options.DEFAULT_DB,
+    as_json: options.Json = False,
+) -> None:
+    """Say what differs between two plans."""
+    from estimation.store import Store
+    from planner.saved import approved_plan, compare_plans
+
+    with Store.open(db, create=False) as store:
+        if second is None:
+            if (approved := approved_plan(store)) is None:
+                raise InputError("No plan is approved, so name two plans to compare.")
+            first, second = approved.id, first
+        print_comparison(
+            compare_plans(store, first, second), f"plan {first}", f"plan {second}", as_json
+        )
+
+
+@command.command()
+def approve(
+    id: Id,
+    by: Annotated[str | None, Option(metavar="NAME", help="Who approves it.")] = None,
+    db: options.Db = options.DEFAULT_DB,
+    as_json: options.Json = False,
+) -> None:
+    """Put a plan in force: its intervals become the current ones."""
+    from estimation.store import Store
+    from planner.saved import approve_plan
+
+    with Store.open(db, create=False) as store:
+        saved = approve_plan(store, id, by)
+    if as_json:
+        print_json({"format": 1, "plan": saved.to_json()})
+        return
+    say(f"Plan {id} is approved. Its intervals are now the current ones.")
+    if saved.summary.infeasible:
+        say(f"It misses the target in {counted(saved.summary.infeasible, 'group')}.")
+
+
+def print_comparison(comparison: "Comparison", before: str, after: str, as_json: bool) -> None:
+    """Each group's interval and bound in both plans, then what changed."""
+    if as_json:
+        print_json({"format": 1} | comparison.to_json())
+        return
+    shows = {"interval_hours": format_duration, "bound": format_number}
+    print_table(
+        [
+            "Group",
+            *(f"{what}, {side}" for what in ("Every", "U bound") for side in (before, after)),
+        ],
+        (
+            [one.group]
+            + [
+                "-" if (figure := getattr(side, key, None)) is None else show(figure)
+                for key, show in shows.items()
+                for side in (one.before, one.after)
+            ]
+            for one in comparison.groups
+        ),
+    )
+    say()
+    for sentence in comparison.sentences or ["No interval, status or key of the policy differs."]:
+        say(sentence, "- ")

@@ -1,0 +1,133 @@
+"""`checkplan policy`: start a policy, and move it between a file and the store."""
+
+from pathlib import Path
+from typing import Annotated
+
+from typer import Argument, Option, Typer
+
+from checkplan.cli import options
+from checkplan.cli.output import print_json, say
+from checkplan.cli.reading import read_files
+from estimation.errors import InputError
+from estimation.files import read_text, replacing
+from estimation.units import counted
+
+command = Typer(
+    help="Start a policy, and move it between a file and the store.",
+    no_args_is_help=True,
+    rich_markup_mode=None,
+)
+Force = Annotated[bool, Option("--force", help="Replace the file if it exists.")]
+_DEFAULT_FILE = Path("policy.toml")
+
+
+@command.command()
+def init(
+    files: Annotated[
+        list[str] | None, Argument(metavar="[FILE]...", help="Logs; with none, the store.")
+    ] = None,
+    out: Annotated[
+        Path, Option(metavar="FILE", help="The file to write; - prints it.")
+    ] = _DEFAULT_FILE,
+    force: Force = False,
+    start: options.From = None,
+    end: options.To = None,
+    by: options.By = "group",
+    db: options.Db = options.DEFAULT_DB,
+    map: options.Map = None,
+    mapping: options.MappingFile = None,
+    day_first: options.DayFirst = False,
+    month_first: options.MonthFirst = False,
+    timezone: options.Timezone = None,
+) -> None:
+    """Write a commented policy for the groups in the data."""
+    from checkplan.policy_editing import starter_policy
+    from estimation.store import Store
+    from estimation.study.results import Study
+
+    if files:
+        tables = read_files(
+            files,
+            map=map,
+            mapping=mapping,
+            day_first=day_first,
+            month_first=month_first,
+            timezone=timezone,
+        ).tables
+    else:
+        with Store.open(db, create=False) as store:
+            tables = store.tables()
+    study = Study.of(tables, start, end, by)
+    _write(
+        starter_policy(study),
+        out,
+        force,
+        f"Wrote {out} for {counted(len(study.names), 'group')}. Set its targets, then pass it "
+        f"with --policy or store it with 'checkplan policy load {out}'.",
+    )
+
+
+@command.command()
+def show(db: options.Db = options.DEFAULT_DB, as_json: options.Json = False) -> None:
+    """Print the store's policy."""
+    from planner.policy import parse_policy
+
+    text = _stored_text(db)
+    if as_json:
+        print_json({"format": 1, "policy": parse_policy(text).to_table()})
+    else:
+        print(text, end="")
+
+
+@command.command()
+def load(
+    file: Annotated[Path, Argument(metavar="[FILE]", help="A policy in TOML.")] = _DEFAULT_FILE,
+    db: options.Db = options.DEFAULT_DB,
+) -> None:
+    """Check a policy file and make it the store's policy."""
+    from estimation.store import Store
+    from planner.policy import parse_policy
+    from planner.saved import save_policy_text
+
+    text = read_text(file)
+    parse_policy(text, str(file))  # before a store is made for it
+    with Store.open(db) as store:
+        save_policy_text(store, text)
+    say(f"{file} is now the store's policy.")
+
+
+@command.command()
+def save(
+    file: Annotated[Path, Argument(metavar="[FILE]", help="The file to write.")] = _DEFAULT_FILE,
+    force: Force = False,
+    db: options.Db = options.DEFAULT_DB,
+) -> None:
+    """Write the store's policy to a file."""
+    _write(_stored_text(db), file, force, f"Wrote the store's policy to {file}.")
+
+
+def _stored_text(db: str) -> str:
+    from estimation.store import Store
+    from planner.saved import load_policy_text
+
+    with Store.open(db, create=False) as store:
+        text = load_policy_text(store)
+    if text is None:
+        raise InputError(
+            "The store has no policy, so the defaults hold. 'checkplan policy init' starts one, "
+            "and 'checkplan policy load FILE' stores it."
+        )
+    return text
+
+
+def _write(text: str, path: Path, force: bool, done: str) -> None:
+    if str(path) == "-":
+        print(text, end="")
+        return
+    if path.is_dir():
+        raise InputError(f"{path} is a folder. Name the policy's file.")
+    if path.exists() and not force:
+        raise InputError(f"{path} exists and was left as it is. Name another file, or add --force.")
+    with replacing(path) as scratch:
+        scratch.write_text(text, encoding="utf-8")
+    say(done)

@@ -1,0 +1,65 @@
+"""A plan in a terminal, and its files."""
+
+import sys
+from collections.abc import Sequence
+from pathlib import Path
+
+from checkplan.cli.output import print_table, say, warn
+from checkplan.cli.print_study import print_assumptions, print_warnings
+from checkplan.reports.exports import FORMATS, export_plan, parse_formats
+from checkplan.reports.exports.document import json_parts
+from checkplan.reports.exports.formats import check_folder
+from checkplan.reports.text import plan as wording
+from estimation.errors import InputError
+from estimation.study.labels import format_window
+from planner.plan import Plan
+
+
+def chosen_formats(out: Path | None, formats: Sequence[str] | None) -> tuple[str, ...]:
+    """Check --out and --format before the long work begins."""
+    chosen = parse_formats(formats or FORMATS)
+    if out is not None:
+        check_folder(out)
+    elif formats:
+        raise InputError("--format chooses the files to write, so give --out DIR as well.")
+    return chosen
+
+
+def present_plan(
+    plan: Plan,
+    out: Path | None,
+    formats: Sequence[str],
+    as_json: bool,
+    title: str = "",
+    closing: Sequence[str] = (),
+) -> None:
+    """Write the files and print the plan. Beside JSON, all else goes to standard error."""
+    print_warnings(plan.study)
+    if out is not None:
+        names = [path.name for path in export_plan(plan, out, formats, title)]
+        closing = [f"Wrote to {out}: {', '.join(names)}.", *closing]
+    if as_json:
+        sys.stdout.writelines(json_parts(plan))
+    else:
+        print_plan(plan)
+        if closing:
+            say()
+    for sentence in closing:
+        (warn if as_json else say)(sentence)
+
+
+def print_plan(plan: Plan) -> None:
+    """The intervals, why each is what it is, what changes, the work, and the assumptions."""
+    study = plan.study
+    say(f"Check intervals from the log of {format_window(study.window, study.tables.timezone)}")
+    say()
+    print_table(*wording.interval_grid(plan))
+    say()
+    for one in plan.recommendations:
+        say(f"{one.group}: {wording.group_reason(one)}", "- ")
+    for sentences in (wording.fleet_sentences(plan), wording.task_sentences(plan.schedule)):
+        if sentences:
+            say()
+        for sentence in sentences:
+            say(sentence)
+    print_assumptions(study.names, plan.assumptions)

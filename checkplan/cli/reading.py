@@ -1,0 +1,120 @@
+"""Reading files for any command, with the account of them on standard error."""
+
+import sys
+import time
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from checkplan.cli.output import warn
+from estimation.errors import InputError
+from estimation.units import counted
+
+if TYPE_CHECKING:
+    from estimation.ingest import InputReport, Reading, ReadOptions
+
+_REASONS_SHOWN = 8
+_QUIET_SECONDS = 2.0
+
+
+def read_options(
+    *,
+    map: Sequence[str] | None = None,
+    mapping: Path | None = None,
+    day_first: bool = False,
+    month_first: bool = False,
+    timezone: str | None = None,
+) -> "ReadOptions":
+    """The reading flags as options."""
+    from estimation.ingest import ReadOptions
+
+    if day_first and month_first:
+        raise InputError("Give --day-first or --month-first, not both.")
+    order = day_first if day_first or month_first else None
+    return ReadOptions(tuple(map or ()), mapping, order, timezone)
+
+
+def read_files(
+    files: Sequence[str | Path],
+    *,
+    map: Sequence[str] | None = None,
+    mapping: Path | None = None,
+    day_first: bool = False,
+    month_first: bool = False,
+    timezone: str | None = None,
+    strict: bool = False,
+) -> "Reading":
+    """Read the files and say how. With `strict`, a rejected row is an error."""
+    from estimation.ingest import read_tables
+
+    options = read_options(
+        map=map, mapping=mapping, day_first=day_first, month_first=month_first, timezone=timezone
+    )
+    with progress_shown() as progress:
+        reading = read_tables(files, options, progress)
+    for note in reading.notes:
+        warn(note)
+    report_inputs(reading.inputs, strict=strict)
+    if len({report.table for report in reading.inputs}) < len(reading.inputs):
+        replaced = reading.changes.replaced
+        if replaced:
+            warn(f"A later file replaces {counted(replaced, 'record')} of an earlier one.")
+    return reading
+
+
+def report_inputs(inputs: Sequence["InputReport"], *, strict: bool = False) -> None:
+    """Say how each table was read and what was rejected; with `strict`, stop if anything was."""
+    for report in inputs:
+        counts = [f"{report.accepted:,} accepted"]
+        counts += [f"{len(report.rejected):,} rejected"] * bool(report.rejected)
+        counts += [f"{report.filtered:,} filtered out"] * bool(report.filtered)
+        warn(f"{report.place}: {report.table}, {counted(report.rows, 'row')}: {', '.join(counts)}")
+        plain = [it.field for it in report.columns if it.column == it.field and not it.how]
+        if plain:
+            warn(f"  by name: {', '.join(plain)}")
+        for it in (it for it in report.columns if it.field not in plain):
+            how = f" ({it.how})" if it.how and it.column else it.how
+            warn(f"  {it.field} <- {it.column or ''}{how}")
+        read = "".join(f"+{it.column}+" for it in report.columns).replace(" [", "+")
+        read += "+source_file+source_row+rejected_because+read_with+"
+        if others := [name for name in report.header if f"+{name}+" not in read]:
+            warn(f"  other columns: {', '.join(others)}")
+        for note in report.notes:
+            warn(f"  {note}")
+        _report_rejections(report)
+    if strict and (rejected := sum(len(report.rejected) for report in inputs)):
+        raise InputError(f"{counted(rejected, 'row')} rejected, and --strict allows none.")
+
+
+@contextmanager
+def progress_shown() -> Iterator[Callable[[str, float], None]]:
+    """A progress bar on a terminal; elsewhere a line for each step, once the work proves long."""
+    if sys.stderr.isatty():
+        from rich.console import Console
+        from rich.progress import BarColumn, Progress, TextColumn, TimeElapsedColumn
+
+        columns = (TextColumn("{task.description}", markup=False), BarColumn(), TimeElapsedColumn())
+        with Progress(*columns, console=Console(stderr=True), transient=True) as bar:
+            task = bar.add_task("", total=1)
+            yield lambda step, share: bar.update(task, description=step, completed=share)
+        return
+    started = time.monotonic()
+
+    def print_step(step: str, share: float) -> None:
+        if time.monotonic() - started > _QUIET_SECONDS and share < 1:
+            warn(f"{step} ({share:.0%})")
+
+    yield print_step
+
+
+def _report_rejections(report: "InputReport") -> None:
+    from estimation.ingest.formats.sheet import row_list
+
+    alike: dict[tuple[str, str], list[int]] = {}
+    for rejection in report.rejected:
+        alike.setdefault((rejection.column, rejection.reason), []).append(rejection.row)
+    for (column, reason), rows in list(alike.items())[:_REASONS_SHOWN]:
+        warn(f"  Rejected {row_list(rows)}, column {column}: {reason}.")
+    if more := sum(map(len, list(alike.values())[_REASONS_SHOWN:])):
+        warn(f"  Rejected {more:,} more; --json lists them all.")

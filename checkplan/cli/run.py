@@ -1,0 +1,48 @@
+"""`checkplan run`: files in, plan out, with nothing stored."""
+
+from typing import Annotated
+
+from typer import Argument
+
+from checkplan.cli import options
+from checkplan.cli.reading import read_files
+
+
+def command(
+    files: Annotated[list[str], Argument(metavar="FILE...", help="Logs: files, folders or -.")],
+    policy: options.PolicyFile = None,
+    target: options.Target = None,
+    confidence: options.Confidence = None,
+    out: options.Out = None,
+    formats: options.Formats = None,
+    first_day: options.FirstDay = None,
+    horizon: options.Horizon = None,
+    start: options.From = None,
+    end: options.To = None,
+    by: options.By = "group",
+    map: options.Map = None,
+    mapping: options.MappingFile = None,
+    day_first: options.DayFirst = False,
+    month_first: options.MonthFirst = False,
+    timezone: options.Timezone = None,
+    strict: options.Strict = False,
+    as_json: options.Json = False,
+) -> None:
+    """Read logs and plan from them, with nothing stored."""
+    from checkplan.cli.print_plan import chosen_formats, present_plan
+    from checkplan.policy_files import read_policy
+    from planner.plan import Scope, make_plan
+
+    chosen = chosen_formats(out, formats)
+    rules = read_policy(policy).overridden(target=target, confidence=confidence, horizon=horizon)
+    reading = read_files(
+        files,
+        map=map,
+        mapping=mapping,
+        day_first=day_first,
+        month_first=month_first,
+        timezone=timezone,
+        strict=strict,
+    )
+    plan = make_plan(reading.tables, rules, Scope(start, end, by, first_day), reading.inputs)
+    present_plan(plan, out, chosen, as_json)

@@ -1,0 +1,118 @@
+"""`checkplan runs`: list, show and compare nightly runs."""
+
+from typing import Annotated
+
+from typer import Argument, Context, Option, Typer
+
+from checkplan.cli import options
+from checkplan.cli.output import print_json, print_table, say
+from checkplan.cli.plans import print_comparison
+from estimation.errors import InputError
+
+command = Typer(rich_markup_mode=None)
+Id = Annotated[int, Argument(metavar="ID", help="A run's number.")]
+Last = Annotated[int, Option(min=1, max=10**6, metavar="N", help="List the last N runs.")]
+
+
+@command.callback(invoke_without_command=True)
+def _runs(
+    context: Context,
+    last: Last = 30,
+    config: options.Config = None,
+    db: options.DbOverConfig = None,
+    as_json: options.Json = False,
+) -> None:
+    """List, show and compare nightly runs."""
+    if context.invoked_subcommand is None:
+        list_(last, config, db, as_json)
+    else:
+        context.default_map = {
+            context.invoked_subcommand: {
+                "last": last,
+                "config": config,
+                "db": db,
+                "as_json": as_json,
+            }
+        }
+
+
+@command.command("list")
+def list_(
+    last: Last = 30,
+    config: options.Config = None,
+    db: options.DbOverConfig = None,
+    as_json: options.Json = False,
+) -> None:
+    """List the runs, newest first."""
+    from checkplan.jobs.settings import read_settings
+    from estimation.store import Store
+    from planner.saved import list_runs
+
+    with Store.open(read_settings(config, db).store_location, create=False) as store:
+        runs = list_runs(store, last)
+    if as_json:
+        print_json({"format": 1, "runs": [run.to_json() for run in runs]})
+    elif not runs:
+        say("The store has no runs. 'checkplan nightly' makes one.")
+    else:
+        print_table(
+            ("id", "began (UTC)", "took", "status", "plan", "changes", "error"),
+            (
+                (
+                    str(run.id),
+                    f"{run.started_at:%Y-%m-%d %H:%M}",
+                    f"{(run.finished_at - run.started_at).total_seconds():,.0f} s"
+                    if run.finished_at
+                    else "-",
+                    run.status,
+                    str(run.plan_id or "-"),
+                    f"{len(run.changes):,}" if run.status == "ok" else "-",
+                    run.error or "",
+                )
+                for run in runs
+            ),
+        )
+
+
+@command.command()
+def show(
+    id: Id,
+    config: options.Config = None,
+    db: options.DbOverConfig = None,
+    as_json: options.Json = False,
+) -> None:
+    """Say what a run imported, what changed, and what it raised."""
+    from checkplan.jobs.settings import read_settings
+    from estimation.store import Store
+    from planner.saved import list_alerts, saved_run
+    from planner.saved.runs import describe_run
+
+    with Store.open(read_settings(config, db).store_location, create=False) as store:
+        run, alerts = saved_run(store, id), list_alerts(store, run_id=id)[::-1]
+    if as_json:
+        print_json({"format": 1, "run": run.to_json(), "alerts": [it.to_json() for it in alerts]})
+        return
+    for sentence in (*run.imported, *describe_run(run), *(f"Alert: {it.message}" for it in alerts)):
+        say(sentence)
+
+
+@command.command()
+def compare(
+    first: Id,
+    second: Id,
+    config: options.Config = None,
+    db: options.DbOverConfig = None,
+    as_json: options.Json = False,
+) -> None:
+    """Say what differs between the plans of two runs."""
+    from checkplan.jobs.settings import read_settings
+    from estimation.store import Store
+    from planner.saved import compare_plans, saved_run
+
+    with Store.open(read_settings(config, db).store_location, create=False) as store:
+        plans = []
+        for run in (saved_run(store, first), saved_run(store, second)):
+            if run.plan_id is None:
+                raise InputError(f"Run {run.id} has no plan: its status is {run.status}.")
+            plans.append(run.plan_id)
+        print_comparison(compare_plans(store, *plans), f"run {first}", f"run {second}", as_json)

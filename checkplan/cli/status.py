@@ -1,0 +1,45 @@
+"""`checkplan status`: is the last good run recent enough?"""
+
+from typing import Annotated
+
+from typer import Exit, Option
+
+from checkplan.cli import options
+from checkplan.cli.output import print_json, say
+from estimation.units import counted, parse_duration
+
+_MOST_ALERTS = 20
+
+
+def command(
+    max_age: Annotated[
+        str | None, Option(metavar="TIME", help="The oldest that the last good run may be.")
+    ] = None,
+    config: options.Config = None,
+    db: options.DbOverConfig = None,
+    as_json: options.Json = False,
+) -> None:
+    """Exit with 1 if the last good run is too old; for monitoring."""
+    from checkplan.jobs.health import check_health
+    from checkplan.jobs.settings import read_settings
+    from estimation.store import Store
+    from planner.saved.rows import utc_now
+    from planner.saved.runs import describe_run
+
+    settings, hours = read_settings(config, db), parse_duration(max_age) if max_age else None
+    with Store.open(settings.store_location, create=False) as store:
+        health = check_health(store, settings, utc_now(), hours)
+    if as_json:
+        print_json(health.to_json())
+    else:
+        say(f"{'OK' if health.healthy else 'STALE'}: {health.reason}")
+        if health.last_run and health.last_run.status != "ok":
+            say(describe_run(health.last_run)[0])
+        if health.last_new_data:
+            say(f"The last new record came at {health.last_new_data:%Y-%m-%d %H:%M} UTC.")
+        shown = health.open_alerts[:_MOST_ALERTS]
+        more = f"; the newest {len(shown)} follow" * (len(shown) < len(health.open_alerts))
+        say(f"{counted(len(health.open_alerts), 'open alert')}{more}.")
+        for alert in shown:
+            say(f"{alert.raised_at:%Y-%m-%d}: {alert.message}", "- ")
+    raise Exit(0 if health.healthy else 1)

@@ -1,0 +1,1 @@
+"""Made-up plants with known parameters."""

@@ -1,0 +1,58 @@
+"""Is the nightly run alive? The answer for a monitoring system."""
+
+from dataclasses import dataclass
+from datetime import UTC, datetime, timedelta
+from typing import Any
+
+from checkplan.jobs.settings import Settings
+from estimation.store import Store
+from estimation.units import format_duration
+from planner.saved import Alert, Run, data_freshness, last_good_run, list_alerts, list_runs
+from planner.saved.rows import row_json
+
+_GRACE = timedelta(hours=2)  # for the run itself, and for a night on which the clocks change
+
+
+@dataclass(frozen=True)
+class Health:
+    """Moments are in UTC."""
+
+    healthy: bool
+    reason: str
+    age_hours: float | None  # of the last good run
+    last_good_run: Run | None
+    last_run: Run | None
+    last_new_data: datetime | None
+    open_alerts: tuple[Alert, ...]
+
+    def to_json(self) -> dict[str, Any]:
+        alerts = [one.to_json() for one in self.open_alerts]
+        return {"format": 1} | row_json(self) | {"open_alerts": alerts}
+
+
+def check_health(
+    store: Store, settings: Settings, now: datetime, max_age: float | None = None
+) -> Health:
+    """Healthy if the last good run is within `max_age` hours, or else keeps the schedule."""
+    good, timing, age = last_good_run(store), settings.schedule, None
+    healthy, reason = False, "There has been no good run."
+    if good and good.finished_at:
+        age = max((now - good.finished_at) / timedelta(hours=1), 0.0)
+        max_age = timing.max_age if max_age is None else max_age
+        if max_age is None and "cron" in timing.model_fields_set:
+            due = timing.trigger.latest(now.replace(tzinfo=UTC) - _GRACE).replace(tzinfo=None)
+            healthy, fault = good.finished_at >= due, f"One was due at {due:%Y-%m-%d %H:%M} UTC."
+        else:
+            max_age = 24 + _GRACE / timedelta(hours=1) if max_age is None else max_age
+            healthy, fault = age <= max_age, f"The limit is {format_duration(max_age)}."
+        reason = f"The last good run, {good.id}, ended {format_duration(round(age * 60) / 60)} ago."
+        reason += f" {fault}" * (not healthy)
+    return Health(
+        healthy,
+        reason,
+        age,
+        good,
+        next(iter(list_runs(store, 1)), None),
+        data_freshness(store).last_new_data,
+        list_alerts(store, open_only=True),
+    )

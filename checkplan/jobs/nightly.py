@@ -1,0 +1,212 @@
+"""One run: import, plan, export, save, alert.
+
+A run becomes good in one transaction, after its folder is whole. What follows that (`latest`,
+deliveries, retention) can be done again, so the next run finishes what a kill left.
+"""
+
+import logging
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from datetime import UTC, datetime, timedelta
+from pathlib import Path
+from typing import Any, Literal, get_args
+
+from checkplan.jobs import conditions
+from checkplan.jobs.delivery import deliver_owed
+from checkplan.jobs.failures import Failure, catch_up_store, log_alerts, tell_without_store
+from checkplan.jobs.folders import check_latest, publish, write_folder
+from checkplan.jobs.inbox import Intake, take_in
+from checkplan.jobs.lock import run_lock
+from checkplan.jobs.retention import apply_retention
+from checkplan.jobs.settings import Settings
+from checkplan.policy_files import read_policy
+from estimation.errors import CheckplanError, InputError
+from estimation.store import Store
+from planner.plan import Plan, Scope
+from planner.saved import (
+    Alert,
+    GroupChange,
+    Run,
+    approved_plan,
+    compare_plans,
+    data_freshness,
+    last_good_run,
+    list_alerts,
+    plan_figures,
+    plan_from_store,
+    stored_policy,
+)
+from planner.saved.alerts import Condition, Kind, raise_alerts
+from planner.saved.memory import recall, remember
+from planner.saved.plans import insert_plan, plan_rows
+from planner.saved.rows import utc_now
+from planner.saved.runs import add_failed_run, begin_run, end_run, saved_run
+
+# A changed recommendation is an event: it stays open until a plan with it is approved.
+_EXAMINED = set(get_args(Kind)) - {"recommendation_changed"}
+log = logging.getLogger("checkplan")
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """`busy`: another run has the store. `not_due`: a good run has already served that hour."""
+
+    status: Literal["ok", "failed", "busy", "not_due"]
+    run: Run | None = None
+    alerts: tuple[Alert, ...] = ()  # that this run raised
+    undelivered: int = 0
+    error: Exception | None = None
+    message: str | None = None  # of the error
+
+    def to_json(self) -> dict[str, Any]:
+        return {
+            "format": 1,
+            "status": self.status,
+            "error": self.message,
+            "run": self.run and self.run.to_json(),
+            "alerts": [one.to_json() for one in self.alerts],
+            "undelivered": self.undelivered,
+        }
+
+
+def run_nightly(settings: Settings, due: datetime | None = None) -> Outcome:
+    """Run once; with `due` (UTC), only if no good run has begun since. A failure is an outcome."""
+    try:
+        has_source = settings.inbox.is_dir() or bool(settings.queries)
+        with Store.open(settings.store_location, has_source) as store, run_lock(store) as is_ours:
+            return _run_alone(store, settings, due) if is_ours else Outcome("busy")
+    except Exception as error:
+        return _failed_without_store(error, settings)
+
+
+def report_failure(error: Exception, settings: Settings) -> None:
+    """Raise the alert for a run that could not raise its own, such as one that was killed."""
+    try:
+        with Store.open(settings.store_location, False) as store, run_lock(store) as is_ours:
+            if is_ours:
+                _fail(store, settings, None, error, Intake())
+    except Exception:
+        _failed_without_store(error, settings)
+
+
+def _run_alone(store: Store, settings: Settings, due: datetime | None) -> Outcome:
+    id, intake = None, Intake()
+    try:
+        previous = last_good_run(store)
+        is_due = not (due and previous and previous.started_at >= due)
+        _tidy(store, settings)
+        catch_up_store(store, settings)
+        if is_due:
+            began = utc_now()
+            local = began.replace(tzinfo=UTC).astimezone(settings.schedule.zone)
+            id, folder = begin_run(store, began, settings.out / f"{local:%Y-%m-%d_%H%M%S}")
+            check_latest(settings.out)
+            take_in(store, settings, intake)
+            plan = _plan(store, settings, local, intake)
+            write_folder(plan, folder, settings.formats, f"Check plan proposed by run {id}")
+            _commit(store, settings, id, plan, previous, intake)
+            good, id = id, None
+            alerts = log_alerts(store, good)
+            _tidy(store, settings)
+            return Outcome(
+                "ok", saved_run(store, good), alerts, deliver_owed(store, settings.alerts)
+            )
+        return Outcome("not_due", previous, (), deliver_owed(store, settings.alerts))
+    except Exception as error:
+        return _fail(store, settings, id, error, intake)
+    except BaseException:
+        if id is not None:
+            with suppress(CheckplanError, OSError):
+                with store.transaction() as connection:
+                    end_run(connection, id, "interrupted", imported=intake.sentences)
+                _tidy(store, settings)
+        raise
+
+
+def _plan(store: Store, settings: Settings, now: datetime, intake: Intake) -> Plan:
+    policy = read_policy(settings.policy) if settings.policy else stored_policy(store)
+    if settings.policy and not policy.model_fields_set:
+        raise InputError(f"{settings.policy} sets no key. It may have been cut short.")
+    scope = Scope(settings.start, by=settings.by)
+    plan = plan_from_store(store, policy, scope, now.date())
+    tomorrow = now.date() + timedelta(1)
+    found = " ".join(it.message for it in plan.study.warnings if it.kind == "future_date")
+    if found and plan.study.history.left_out and plan.first_day <= tomorrow:
+        intake.refuse("future dates", found, f"The window leaves them out. {found}")
+    elif plan.study.window.start.date() < tomorrow < plan.first_day:
+        # One mistyped year would add years of service without a failure, and nobody is watching.
+        intake.refuse("future dates", found, f"The window is cut at today. {found}")
+        scope = replace(scope, end=tomorrow, first_day=now.date())
+        plan = plan_from_store(store, policy, scope)
+    return plan
+
+
+def _commit(
+    store: Store, settings: Settings, id: int, plan: Plan, previous: Run | None, intake: Intake
+) -> None:
+    row, figures = plan_rows(plan, f"nightly run {id}")
+    announced = recall(store, "announced")
+    if announced is None:
+        approved = approved_plan(store)
+        before = plan_figures(store, approved.id) if approved else ()
+        announced = {one.group: conditions.standing(one) for one in before}
+    changed, announced = conditions.changed_recommendations(figures, announced)
+    risen = {it.subject for it in list_alerts(store, open_only=True) if it.kind == "rate_risen"}
+    last_new = data_freshness(store).last_new_data
+    found: list[Condition] = [
+        *conditions.missed_targets(plan),
+        *conditions.risen_rates(plan, risen),
+        *changed,
+        *conditions.overdue_checks(plan),
+        *conditions.stale_data(last_new, utc_now(), settings.alerts.no_data_after),
+        *intake.conditions,
+    ]
+    if previous and previous.plan_id:
+        changes = compare_plans(store, previous.plan_id, plan).sentences
+    else:
+        changes = [GroupChange(one.group, None, one).sentence for one in figures]
+    with store.transaction() as connection:
+        raise_alerts(connection, id, found, _EXAMINED, settings.alerts.channels)
+        remember(connection, "announced", announced)
+        plan_id = insert_plan(connection, row, figures)
+        end_run(connection, id, "ok", plan_id=plan_id, imported=intake.sentences, changes=changes)
+
+
+def _tidy(store: Store, settings: Settings) -> None:
+    good = last_good_run(store)
+    if good and good.folder and (folder := settings.out / Path(good.folder).name).is_dir():
+        check_latest(settings.out)
+        publish(folder)
+    try:
+        apply_retention(store, settings)
+    except OSError as error:
+        # On Windows, an old workbook that somebody has open cannot be removed.
+        log.warning("%s cannot be removed yet: %s.", error.filename, error.strerror)
+
+
+def _fail(
+    store: Store, settings: Settings, id: int | None, error: Exception, intake: Intake
+) -> Outcome:
+    failure = Failure.of(error, settings)
+    try:
+        with store.transaction() as connection:
+            if id is None:
+                id = add_failed_run(connection, utc_now(), failure.message)
+            else:
+                end_run(connection, id, "failed", error=failure.message, imported=intake.sentences)
+            found = [*intake.conditions, failure.condition]
+            raise_alerts(connection, id, found, (), settings.alerts.channels)
+        alerts, run = log_alerts(store, id), saved_run(store, id)
+        owed = deliver_owed(store, settings.alerts)
+        with suppress(CheckplanError, OSError):
+            apply_retention(store, settings)
+    except CheckplanError:
+        return _failed_without_store(error, settings)
+    return Outcome("failed", run, alerts, owed, error, failure.message)
+
+
+def _failed_without_store(error: Exception, settings: Settings) -> Outcome:
+    failure = Failure.of(error, settings)
+    return Outcome(
+        "failed", None, (), tell_without_store(failure, settings), error, failure.message
+    )

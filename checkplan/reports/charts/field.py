@@ -1,0 +1,140 @@
+"""Charts of what one group's log shows: measures over time, down time, modes and timelines."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from datetime import datetime
+
+import altair as alt
+
+from checkplan.reports.charts.style import PALETTE
+from checkplan.reports.charts.unavailability import time_unit
+from estimation.history.window import local_time
+from estimation.measures.breakdown import Mode
+from estimation.study.labels import LABELS, format_window
+from estimation.study.results import GroupMeasures
+from estimation.units import YEAR, format_duration
+
+MOST_MODES = 12
+GREY = "#808495"  # readable on light and on dark
+_EPISODES = {
+    "Failure": PALETTE[3],
+    "Planned down time": PALETTE[5],
+    "Check passed": PALETTE[2],
+    "Check failed": PALETTE[4],
+    "False alarm": PALETTE[1],
+}
+
+
+@dataclass(frozen=True)
+class Episode:
+    """An outage, planned work or a check, cut to the window and on the plant's clocks."""
+
+    kind: str
+    start: datetime
+    end: datetime
+
+
+def series_chart(series: Sequence[GroupMeasures], key: str, timezone: str | None) -> alt.LayerChart:
+    """A share or a rate in each period, with its bounds. A period without it is a gap."""
+    label = LABELS[key]
+    is_rate = label.unit == "per hour"
+    factor = YEAR if is_rate else 100
+    rows = [
+        {
+            # With no zone, the browser shows a moment as it is written.
+            "start": local_time(period.window.start, timezone).isoformat(timespec="seconds"),
+            "end": local_time(period.window.end, timezone).isoformat(timespec="seconds"),
+            "Period": format_window(period.window, timezone),
+            "Estimate": label.value(measure),
+            "Bounds": label.bounds(measure),
+            "Failures": period.failures,
+        }
+        | {
+            name: None if (figure := getattr(measure, name)) is None else figure * factor
+            for name in ("value", "lower", "upper")
+        }
+        for period in series
+        for measure in [period.estimates[key]]
+        if measure.value is not None
+    ]
+    title = "Failures per asset-year" if is_rate else f"{label.name} (%)"
+    base = alt.Chart(alt.InlineData(values=rows)).encode(
+        _dates(
+            *(local_time(it, timezone) for it in (series[0].window.start, series[-1].window.end))
+        ),
+        alt.X2("end:T"),
+        tooltip=["Period:N", "Estimate:N", "Bounds:N", "Failures:Q"],
+    )
+
+    def y(name: str) -> alt.Y:
+        return alt.Y(f"{name}:Q", title=title, scale=alt.Scale(zero=is_rate))
+
+    band = base.mark_rect(color=PALETTE[5], opacity=0.3).encode(y("lower"), alt.Y2("upper:Q"))
+    level = base.mark_rule(color=PALETTE[0], strokeWidth=3).encode(y("value"))
+    return alt.LayerChart(layer=[band, level], title=label.name)
+
+
+def split_chart(split: Mapping[str, float]) -> alt.LayerChart:
+    """Hours per restoration by cause, in the order in which they come."""
+    size, unit = time_unit(max(split.values()))
+    bars = [(cause, hours / size, format_duration(hours)) for cause, hours in split.items()]
+    return _bars(bars, f"Mean time per restoration ({unit})", "Where the down time goes")
+
+
+def mode_chart(modes: Sequence[Mode], by_down_time: bool) -> alt.LayerChart:
+    """A Pareto chart: each bar has its share, and the share of it and all above it."""
+    amounts = {mode.mode: mode.down_hours if by_down_time else mode.failures for mode in modes}
+    ranked = sorted(amounts.items(), key=lambda pair: -pair[1])
+    if len(rest := ranked[MOST_MODES:]) > 1:
+        ranked[MOST_MODES:] = [(f"({len(rest):,} other modes)", sum(it for _, it in rest))]
+    whole, so_far, bars = sum(amounts.values()) or 1, 0.0, []
+    for name, amount in ranked:
+        so_far += amount
+        shares = f"{100 * amount / whole:.3g} %, {100 * so_far / whole:.3g} % so far"
+        bars.append((name, amount, shares))
+    return _bars(bars, "Down time (hours)" if by_down_time else "Failures", "Failure modes")
+
+
+def timeline_chart(episodes: Sequence[Episode], start: datetime, end: datetime) -> alt.LayerChart:
+    """A lane for each kind of episode. A tick marks the start, since most are too short to see."""
+    rows = [
+        {
+            "What": one.kind,
+            "start": one.start.isoformat(timespec="seconds"),
+            "end": one.end.isoformat(timespec="seconds"),
+            "From": f"{one.start:%Y-%m-%d %H:%M}",
+            "To": f"{one.end:%Y-%m-%d %H:%M}",
+        }
+        for one in episodes
+    ]
+    kinds = [kind for kind in _EPISODES if any(row["What"] == kind for row in rows)]
+    base = alt.Chart(alt.InlineData(values=rows)).encode(
+        _dates(start, end),
+        alt.Y("What:N", title=None, sort=kinds).axis(grid=True, labelLimit=200),
+        alt.Color("What:N", legend=None).scale(domain=[*_EPISODES], range=[*_EPISODES.values()]),
+        tooltip=["What:N", "From:N", "To:N"],
+    )
+    marks = [base.mark_bar(size=18).encode(alt.X2("end:T")), base.mark_tick(thickness=3, size=18)]
+    return alt.LayerChart(layer=marks, height=90 + 34 * len(kinds))
+
+
+def _dates(start: datetime, end: datetime) -> alt.X:
+    """An axis on which every label has its year."""
+    days = (end - start).days
+    written = "%Y" if days > 6 * 365 else "%b %Y" if days > 180 else "%d %b %Y"
+    axis = alt.Axis(format=written + " %H:%M" * (days < 6), tickCount=6, labelOverlap=True)
+    window = [moment.isoformat(timespec="seconds") for moment in (start, end)]
+    return alt.X("start:T", title="Date", axis=axis, scale=alt.Scale(domain=window))
+
+
+def _bars(bars: Sequence[tuple[str, float, str]], axis: str, title: str) -> alt.LayerChart:
+    rows = [{"name": name, "amount": amount, "label": label} for name, amount, label in bars]
+    room = 1.55 * max(amount for _, amount, _ in bars) or 1
+    base = alt.Chart(alt.InlineData(values=rows)).encode(
+        alt.X("amount:Q", title=axis).scale(domain=[0, room]).axis(tickCount=5),
+        alt.Y("name:N", title=None, sort=None).axis(labelLimit=200),
+        tooltip=[alt.Tooltip("name:N", title=title), alt.Tooltip("label:N", title=axis)],
+    )
+    labels = base.mark_text(align="left", dx=6, color=GREY).encode(text="label:N")
+    layers = [base.mark_bar(color=PALETTE[0], size=20), labels]
+    return alt.LayerChart(layer=layers, title=title, height=120 + 32 * len(rows))

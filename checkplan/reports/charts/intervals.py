@@ -1,0 +1,94 @@
+"""A group's unavailability against the interval, with its target and its intervals marked."""
+
+import json
+
+import altair as alt
+import pandas as pd
+
+from checkplan.reports.charts.style import PALETTE
+from estimation.units import DAY, MONTH, WEEK, YEAR, format_duration, format_number
+from planner.recommend.curve import IntervalCurve
+from planner.recommend.result import Recommendation
+
+_TICKS = (0.1, 1, 4, DAY, WEEK, MONTH, 3 * MONTH, YEAR, 3 * YEAR, 10 * YEAR, 30 * YEAR)
+
+
+def interval_chart(curve: IntervalCurve, recommendation: Recommendation) -> alt.LayerChart:
+    """On log axes; the band runs from the estimate to the bound that the target must hold for."""
+    least = min(curve.bound.min(), recommendation.target) / 4
+    most = min(max(curve.bound.max(), recommendation.target) * 1.3, 1.0)
+    points = pd.DataFrame(
+        {
+            "hours": curve.interval,
+            "Estimate": curve.unavailability,
+            "Bound": curve.bound,
+            # With no failure the estimate is 0, which a log axis cannot show.
+            "floor": curve.unavailability.clip(least),
+            "Interval": [format_duration(hours) for hours in curve.interval],
+        }
+    )
+    ticks = [hours for hours in _TICKS if curve.interval[0] <= hours <= curve.interval[-1]]
+    labels = json.dumps([format_duration(hours) for hours in ticks])
+    x = alt.X(
+        "hours:Q",
+        title="Check interval",
+        scale=alt.Scale(type="log", domain=[curve.interval[0], curve.interval[-1]], nice=False),
+        axis=alt.Axis(
+            values=ticks, labelExpr=f"{labels}[indexof({json.dumps(ticks)}, datum.value)]"
+        ),
+    )
+
+    def y(column: str) -> alt.Y:
+        scale = alt.Scale(type="log", domain=[least, most], nice=False)
+        return alt.Y(
+            f"{column}:Q",
+            title="Mean unavailability",
+            scale=scale,
+            axis=alt.Axis(format="~e", tickCount=5),
+        )
+
+    level = (
+        "Bound"
+        if recommendation.confidence is None
+        else f"Bound at {100 * recommendation.confidence:g} %"
+    )
+    target = f"Target {format_number(recommendation.target)}"
+    intervals = {
+        "Recommended": recommendation.interval_hours,
+        "Current": recommendation.current and recommendation.current.interval_hours,
+    }
+    marks = {
+        f"{name}: {format_duration(hours)}": hours for name, hours in intervals.items() if hours
+    }
+    names = ["Estimate", level, target, *marks]
+    colours = [PALETTE[n] for n in (0, 5, 3, 2, 6)][: len(names)]
+    colour = alt.Color(
+        "what:N",
+        title=None,
+        scale=alt.Scale(domain=names, range=colours),
+        legend=alt.Legend(orient="bottom", columns=3, symbolType="stroke"),
+    )
+    tooltip = [
+        "Interval:N",
+        *(alt.Tooltip(f"{name}:Q", format=".2e") for name in ("Estimate", "Bound")),
+    ]
+    shown = points[points.Estimate >= least]
+    return alt.LayerChart(
+        layer=[
+            alt.Chart(points)
+            .mark_area(color=PALETTE[5], opacity=0.25, clip=True)
+            .encode(x, y("floor"), alt.Y2("Bound:Q")),
+            alt.Chart(shown.assign(what="Estimate"))
+            .mark_line(clip=True)
+            .encode(x, y("Estimate"), colour, tooltip=tooltip),
+            alt.Chart(points.assign(what=level))
+            .mark_line(clip=True)
+            .encode(x, y("Bound"), colour, tooltip=tooltip),
+            alt.Chart(pd.DataFrame({"target": [recommendation.target], "what": target}))
+            .mark_rule(strokeDash=[6, 3], strokeWidth=2)
+            .encode(y("target"), colour),
+            alt.Chart(pd.DataFrame({"hours": list(marks.values()), "what": list(marks)}).iloc[::-1])
+            .mark_rule(strokeWidth=2)
+            .encode(x, colour),
+        ]
+    )

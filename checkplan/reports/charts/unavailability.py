@@ -1,0 +1,110 @@
+"""Unavailability against the interval, and against time."""
+
+import altair as alt
+import numpy as np
+
+from checkplan.reports.charts.style import PALETTE
+from estimation.errors import InputError
+from estimation.units import DAY, MONTH, YEAR, format_duration, format_number
+from planner.calculator import Answer, sweep
+
+_GREY = "#777777"
+_SIZE = {"width": 620, "height": 340}
+
+
+def time_unit(longest_hours: float) -> tuple[float, str]:
+    """The hours in the unit that suits an axis of this length, and its name."""
+    units = ((YEAR, "years"), (MONTH, "months"), (DAY, "days"))
+    return next((unit for unit in units if longest_hours >= 3 * unit[0]), (1.0, "hours"))
+
+
+def sweep_chart(answer: Answer) -> alt.LayerChart:
+    """Long-run U and its causes against the interval on log axes, with the answer marked."""
+    swept = sweep(answer, points=65)
+    total, target = swept.means.unavailability, answer.question.target
+    if not total.min() > 0:
+        raise InputError("This item is never unavailable, so there is nothing to plot.")
+    size, unit = time_unit(answer.interval or YEAR)
+    floor = min(total.min(), target or 1) / 1000
+    curves = {"Total": total, **swept.parts}
+    colours = {name: PALETTE[i] for i, name in enumerate(curves) if curves[name].max() >= floor}
+    rows = [
+        {"interval": hours / size, "unavailability": value, "cause": name}
+        for name in colours
+        for hours, value in zip(swept.intervals.tolist(), curves[name].tolist(), strict=True)
+        if value >= floor
+    ]
+    x = alt.X("interval:Q", title=f"Interval between checks ({unit})")
+    x = x.scale(type="log", nice=False).axis(format=",~r", tickCount=6)
+    y = alt.Y("unavailability:Q", title="Mean unavailability")
+    y = y.scale(type="log").axis(format="~e", tickCount=5)
+    is_total = alt.datum.cause == "Total"
+    layers = [
+        alt.Chart(alt.InlineData(values=rows))
+        .mark_line()
+        .encode(
+            x,
+            y,
+            alt.Color("cause:N", title=None).scale(domain=[*colours], range=[*colours.values()]),
+            strokeWidth=alt.condition(is_total, alt.value(3.5), alt.value(1.5)),
+            tooltip=[
+                "cause:N",
+                alt.Tooltip("interval:Q", title=unit, format=".3~r"),
+                alt.Tooltip("unavailability:Q", format=".2e"),
+            ],
+        )
+    ]
+    if target is not None:
+        layers += _level(target, "Target", y)
+    if answer.interval is not None:
+        mean = float(answer.means.unavailability)
+        spot = {"interval": answer.interval / size, "unavailability": mean}
+        marker = alt.Chart(alt.InlineData(values=[spot])).encode(x, y)
+        label = alt.value(format_duration(answer.interval))
+        layers += [
+            marker.mark_point(size=110, filled=True, opacity=1, color=PALETTE[0]),
+            marker.mark_text(dy=-14, dx=-4, align="right", color=PALETTE[0]).encode(text=label),
+        ]
+    title = alt.Title("Unavailability against the interval", subtitle=answer.question.model_name)
+    return alt.LayerChart(layer=layers, title=title).properties(**_SIZE)
+
+
+def sawtooth_chart(answer: Answer) -> alt.LayerChart:
+    """U against time between checks, with its mean."""
+    tooth = answer.sawtooth
+    if tooth is None:
+        raise InputError(f"There is no saw-tooth without checks. {answer.reason}")
+    size, unit = time_unit(tooth.hours[-1])
+    # A check's spike would flatten the rest, so the subtitle gives its height.
+    points = np.column_stack([tooth.hours / size, tooth.unavailability])[~tooth.in_check]
+    rows = [
+        {"order": order, "time": time, "unavailability": value}
+        for order, (time, value) in enumerate(points.tolist())
+    ]
+    y = alt.Y("unavailability:Q", title="Unavailability").axis(format=".2~e")
+    line = (
+        alt.Chart(alt.InlineData(values=rows))
+        .mark_line(color=PALETTE[0], strokeJoin="round")
+        .encode(
+            alt.X("time:Q", title=f"Time ({unit})").scale(nice=False, zero=False),
+            y,
+            order="order:Q",
+            tooltip=[alt.Tooltip("unavailability:Q", format=".2e")],
+        )
+    )
+    peaks = f"Peak between checks {format_number(tooth.peak)}"
+    if tooth.peak_in_check is not None:
+        peaks += f"; during a check {format_number(tooth.peak_in_check)} (in the mean, not drawn)"
+    title = alt.Title("Unavailability over time", subtitle=[answer.question.model_name, peaks])
+    mean = _level(float(answer.means.unavailability), "Mean", y)
+    return alt.LayerChart(layer=[line, *mean], title=title).properties(**_SIZE)
+
+
+def _level(value: float, name: str, y: alt.Y) -> list[alt.Chart]:
+    level = alt.Chart(alt.InlineData(values=[{"unavailability": value}])).encode(y)
+    return [
+        level.mark_rule(color=_GREY, strokeDash=[6, 4]),
+        level.mark_text(color=_GREY, align="left", dx=6, dy=-8).encode(
+            x=alt.value(0), text=alt.value(f"{name} {format_number(value)}")
+        ),
+    ]

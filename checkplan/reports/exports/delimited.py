@@ -1,0 +1,70 @@
+"""CSV: the intervals, the tasks, the crew's load, and a layout for a maintenance system."""
+
+from collections.abc import Callable
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+from pyarrow import csv
+
+from checkplan.reports.tables import interval_table
+from estimation.ingest.formats.spreadsheet_text import csv_opening, guard
+from estimation.units import DAY, WEEK
+from planner.plan import Plan
+
+_CHUNK_ROWS = 200_000
+
+
+def write_csv(table: pd.DataFrame, path: Path) -> None:
+    """UTF-8 with days as ISO dates, and no text that a spreadsheet would run."""
+    columns = pa.table([_cells(table[name]) for name in table], list(table))
+    with path.open("wb") as file:
+        file.write(csv_opening(list(table), None))
+        csv.write_csv(columns, file, csv.WriteOptions(include_header=False, batch_size=_CHUNK_ROWS))
+
+
+def maintenance_table(plan: Plan) -> pd.DataFrame:
+    """One preventive-maintenance record for each asset, from which a system raises its orders."""
+    assets = plan.schedule.assets
+    hours = assets.interval_hours.to_numpy()
+    # Systems take whole numbers, and their months are longer than ours; both round down.
+    unit = np.select([(hours >= WEEK) | (hours % DAY == 0), hours >= 1], [0, 1], 2)
+    return pd.DataFrame(
+        {
+            "asset": assets.asset,
+            "location": assets.site,
+            "job_plan": assets.group,
+            "description": assets.group.cat.rename_categories(lambda name: f"Check: {name}"),
+            "work_type": "PM",
+            "frequency": np.floor(hours / np.array([DAY, 1, 1 / 60])[unit] + 1e-9).astype(int),
+            "frequency_unit": pd.Categorical.from_codes(unit, ["DAYS", "HOURS", "MINUTES"]),
+            "last_done": assets.last_check,
+            "next_due": assets.due,
+            "labour_hours": assets.crew_hours,
+            "priority": np.where(assets.state == "planned", 2, 1),
+        }
+    )
+
+
+def _cells(column: pd.Series) -> pa.Array:
+    if isinstance(column.dtype, pd.CategoricalDtype):
+        codes = column.cat.codes.to_numpy()
+        texts = guard(pa.array(column.cat.categories.tolist(), pa.string()))
+        return pa.DictionaryArray.from_arrays(pa.array(codes, mask=codes < 0), texts)
+    cells = pa.array(column, from_pandas=True)
+    if pa.types.is_timestamp(cells.type):
+        return cells.cast(pa.date32())
+    return cells if column.dtype.kind in "biuf" else guard(cells.cast(pa.string()))
+
+
+def _writer(table: Callable[[Plan], pd.DataFrame]) -> Callable[[Plan, Path, str], None]:
+    return lambda plan, path, _: write_csv(table(plan), path)
+
+
+FILES = {
+    "intervals.csv": _writer(interval_table),
+    "tasks.csv": _writer(lambda plan: plan.schedule.tasks),
+    "weekly-load.csv": _writer(lambda plan: plan.schedule.weekly_load),
+    "maintenance-system.csv": _writer(maintenance_table),
+}

@@ -1,0 +1,68 @@
+"""One self-contained HTML page with what clause 10 of GOST R IEC 61165 asks of a report."""
+
+from pathlib import Path
+
+import altair as alt
+import jinja2
+import numpy as np
+import scipy
+from markupsafe import Markup
+
+from checkplan.diagrams.analysis import Analysis, effects
+from checkplan.reports.charts.diagrams import availability_chart, diagram_chart
+from checkplan.reports.charts.style import chart_svg
+from checkplan.reports.text import diagram as present
+from estimation.errors import InputError
+from estimation.files import replacing
+from estimation.version import VERSION
+
+
+def report_html(analysis: Analysis) -> str:
+    """The report. A figure that a large diagram rules out is replaced by the reason."""
+    diagram = analysis.diagram
+    figures: dict[str, str] = {}
+    for name, draw in (
+        ("drawing", lambda: diagram_chart(diagram)),
+        ("curves", lambda: availability_chart(analysis)),
+    ):
+        try:
+            figures[name] = _inline(draw())
+        except InputError as error:
+            figures[name] = f"Not drawn: {error}"
+    try:
+        varied, not_varied = effects(analysis), ""
+    except InputError as error:
+        varied, not_varied = [], str(error)
+    pages = jinja2.Environment(
+        loader=jinja2.FileSystemLoader(Path(__file__).parent),
+        autoescape=True,
+        undefined=jinja2.StrictUndefined,
+    )
+    return pages.get_template("diagram_report.html").render(
+        diagram=diagram,
+        analysis=analysis,
+        system=diagram.document.get("system"),
+        measures=present.measure_table(analysis),
+        moments=present.moment_table(analysis),
+        states=present.state_table(analysis),
+        transitions=present.transition_table(diagram),
+        parameters=present.parameter_table(diagram),
+        effects=present.effect_table(varied),
+        not_varied=not_varied,
+        software=f"checkplan {VERSION}, NumPy {np.__version__}, SciPy {scipy.__version__}",
+        **figures,
+    )
+
+
+def write_report(analysis: Analysis, path: Path) -> None:
+    """Write the report, whole or not at all."""
+    if path.suffix.lower() not in (".html", ".htm"):
+        raise InputError(f"{path}: a report's name must end in .html.")
+    page = report_html(analysis)
+    with replacing(path) as scratch:
+        scratch.write_text(page, encoding="utf-8")
+
+
+def _inline(chart: alt.TopLevelMixin) -> Markup:
+    # The renderer has already escaped the text in the drawing.
+    return Markup(chart_svg(chart))

@@ -1,0 +1,58 @@
+"""The formats, and writing them so that a failure leaves the files that were there."""
+
+from collections.abc import Iterable
+from contextlib import ExitStack
+from importlib import import_module
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from estimation.errors import InputError, did_you_mean
+from estimation.files import replacing
+
+if TYPE_CHECKING:
+    from planner.plan import Plan
+
+# Each module has `FILES`: the names of its files, and the function that writes each.
+_MODULES = {
+    "xlsx": "workbook",
+    "csv": "delimited",
+    "json": "document",
+    "ics": "calendar",
+    "html": "report",
+}
+FORMATS = tuple(_MODULES)
+
+
+def parse_formats(names: str | Iterable[str]) -> tuple[str, ...]:
+    """The formats that a text such as `xlsx,csv` names, or a list of such texts."""
+    text = names if isinstance(names, str) else ",".join(names)
+    asked = text.lower().replace(",", " ").split()
+    for name in asked or [""]:
+        if name not in FORMATS:
+            hint = did_you_mean(name, FORMATS)
+            raise InputError(f"There is no format {name!r}.{hint} Use any of {','.join(FORMATS)}.")
+    return tuple(dict.fromkeys(asked))
+
+
+def check_folder(folder: Path) -> None:
+    """Refuse a place that cannot be a folder."""
+    for place in (folder, *folder.parents):
+        if place.exists() and not place.is_dir():
+            raise InputError(f"{place} is a file. Name a folder for the exports.")
+
+
+def export_plan(
+    plan: "Plan", folder: str | Path, formats: str | Iterable[str] = FORMATS, title: str = ""
+) -> list[Path]:
+    """Write the plan's files. None takes its place until all are written.
+
+    `title` heads the report and the workbook.
+    """
+    check_folder(Path(folder))
+    paths = []
+    with ExitStack() as written:
+        for name in parse_formats(formats):
+            for file, write in import_module(f"{__package__}.{_MODULES[name]}").FILES.items():
+                paths.append(Path(folder, file))
+                write(plan, written.enter_context(replacing(paths[-1])), title or "Check plan")
+    return paths

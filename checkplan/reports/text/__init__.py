@@ -1,0 +1,1 @@
+"""Results as sentences and tables of text, the same wherever they are shown."""

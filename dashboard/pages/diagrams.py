@@ -1,0 +1,130 @@
+"""The State diagrams page: edit a model; see its diagram, its measures and A(t)."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from functools import cache, lru_cache
+
+import pandas as pd
+import streamlit as st
+
+from checkplan import diagrams
+from checkplan.diagrams import Analysis
+from checkplan.diagrams.analysis import effects
+from checkplan.reports.charts.diagrams import availability_chart, diagram_chart
+from checkplan.reports.charts.style import chart_svg
+from checkplan.reports.exports.diagram_report import report_html
+from checkplan.reports.text import diagram as present
+from dashboard import show
+from dashboard.views.transitions import ModelTables, Row, edited_model, filled_rows
+from dashboard.visit import Visit
+from estimation.errors import InputError
+from estimation.files import decode_text, read_text
+from estimation.units import parse_duration
+
+FIRST_EXAMPLE = "two-units"
+
+
+def draw(visit: Visit) -> None:
+    show.title("State diagrams", "Markov models of systems with spares, crews and proof tests.")
+    form, result = st.columns([2, 3], gap="large")
+    text = None
+    with form:
+        with show.problems():
+            text = _model()
+        at = st.text_input("Also solve at", placeholder="such as 1 month; 1 year")
+        mission = st.text_input("Mission time", placeholder="such as 30 days")
+    if text is None:
+        return
+    with result, show.problems(), st.spinner("Solving", show_time=True):
+        # Only text is parsed, so nothing that a viewer types can name a file on the server.
+        diagram = diagrams.parse_diagram(text, source="The model")
+        times = [parse_duration(part) for part in at.split(";") if part.strip()]
+        analysis = diagrams.analyse(diagram, times, parse_duration(mission) if mission else None)
+        _picture(analysis, text)
+        _results(analysis, text)
+
+
+@cache
+def _examples() -> dict[str, tuple[str, str]]:
+    """The title and the text of each."""
+    texts = {name: read_text(path) for name, path in diagrams.examples().items()}
+    return {name: (diagrams.parse_diagram(text).title, text) for name, text in texts.items()}
+
+
+def _model() -> str:
+    examples = _examples()
+    names = sorted(examples, key=lambda name: name != FIRST_EXAMPLE)
+    name = st.selectbox("Example", names, format_func=lambda name: examples[name][0])
+    text = examples[name][1]
+    with st.expander("Open a model file, or edit it as text"):
+        if given := st.file_uploader("Model file", type="toml", max_upload_size=1):
+            text = decode_text(given.getvalue(), given.name)
+        text = st.text_area("The model, in TOML. A change here resets the tables.", text, 320)
+    tables = ModelTables.of(diagrams.parse_diagram(text, source="The model"))
+    place = str(hash(text))
+    if tables.transitions is not None:
+        show.caption("Transitions. A rate is such as 2/year, or 2 * lambda.")
+        rows = _edit(tables.transitions, ["From", "To", "Rate"], f"transitions-{place}")
+        tables = replace(tables, transitions=rows)
+        states = tables.states
+        up = [name for name in tables.up if name in states]
+        up = st.multiselect("Up states", states, up, key=f"up-{place}")
+        tables = replace(tables, up=tuple(up))
+        if tables.initial is not None:
+            first = states.index(tables.initial) if tables.initial in states else 0
+            initial = st.selectbox("Initial state", states, first, key=f"initial-{place}")
+            tables = replace(tables, initial=initial)
+    show.caption("Parameters")
+    parameters = _edit(tables.parameters, ["Name", "Value"], f"parameters-{place}")
+    return edited_model(text, replace(tables, parameters=parameters))
+
+
+def _edit(rows: Sequence[Row], header: list[str], key: str) -> tuple[Row, ...]:
+    frame = pd.DataFrame(list(rows), columns=header, dtype="string")
+    edited = st.data_editor(frame, num_rows="dynamic", hide_index=True, key=key, placeholder="")
+    return filled_rows(edited.to_numpy(object).tolist())
+
+
+@lru_cache(maxsize=32)
+def _drawing(text: str) -> str:
+    return chart_svg(diagram_chart(diagrams.parse_diagram(text)))
+
+
+def warm() -> None:
+    """The renderer takes a second to start."""
+    _drawing(_examples()[FIRST_EXAMPLE][1])
+
+
+def _picture(analysis: Analysis, text: str) -> None:
+    diagram = analysis.diagram
+    show.notes([("info", diagram.title, diagram.description)])
+    show.notes(("warning", "", warning) for warning in analysis.warnings)
+    try:
+        drawing = _drawing(text)
+    except InputError as limit:
+        show.caption(f"Not drawn. {limit}")
+    else:
+        # As a picture it shrinks to fit, where a chart would be cut off.
+        st.image(drawing)
+
+
+def _results(analysis: Analysis, text: str) -> None:
+    show.table(present.measure_table(analysis))
+    if analysis.moments:
+        show.table(present.moment_table(analysis))
+    over_time, states, sensitivity = st.tabs(
+        ["Over time", "States", "Sensitivity"], key="diagram-tab", on_change="rerun"
+    )
+    with over_time, show.problems():
+        for panel in reversed(availability_chart(analysis).hconcat) if over_time.open else ():
+            show.chart(panel, 300)
+    with states:
+        show.table(present.state_table(analysis))
+    if sensitivity.open:
+        with sensitivity, show.problems():
+            show.table(present.effect_table(effects(analysis)))
+    with st.container(horizontal=True):
+        st.download_button("Download the model", text, "model.toml", on_click="ignore")
+        st.download_button(
+            "Download the report", lambda: report_html(analysis), "model.html", on_click="ignore"
+        )

@@ -1,0 +1,116 @@
+"""One group's measures, series and fits, each made on first use."""
+
+from collections.abc import Sequence
+from functools import cached_property
+
+from dashboard.views.memo import Memo
+from dashboard.views.table import Table, shown
+from estimation.fits.from_history import repair_sample
+from estimation.fits.probability_plot import Paper, probability_paper
+from estimation.fits.ranking import Fit, Ranking
+from estimation.history.window import PERIODS
+from estimation.measures.trend import CumulativeFailures, cumulative_failures
+from estimation.study.assumptions import list_assumptions
+from estimation.study.labels import CAUSES, LABELS, format_bounds, format_parameters
+from estimation.study.results import GroupMeasures, Study
+from estimation.units import MONTH, YEAR, format_duration, format_number, format_share
+
+MOST_PERIODS = 150
+_HOURS_IN = {"month": MONTH, "quarter": 3 * MONTH, "year": YEAR}
+
+
+class GroupView:
+    """A study that holds one group."""
+
+    def __init__(self, study: Study) -> None:
+        self.study, self.name = study, study.names[0]
+        self.hours = study.history.shown[1]
+        self._series: Memo[list[GroupMeasures]] = Memo(len(PERIODS))
+
+    @property
+    def measures(self) -> GroupMeasures:
+        return self.study.groups[0]
+
+    @cached_property
+    def assumptions(self) -> tuple[str, ...]:
+        """Without the data warnings, which are found for the whole fleet."""
+        return list_assumptions(self.study.analysis)[0]
+
+    @property
+    def omits_hidden_time(self) -> bool:
+        """Whether some failures lay hidden for a time that the log does not give."""
+        return not self.study.history.failures.dated.all()
+
+    def measure_table(self) -> Table:
+        """A measure that the log cannot give has the reason in place of its bounds."""
+        rows = [
+            (
+                label.name,
+                label.value(measure),
+                label.bounds(measure) or measure.reason or "",
+                f"{measure.n:,}",
+                label.meaning,
+            )
+            for key, label in LABELS.items()
+            for measure in [self.measures.estimates[key]]
+        ]
+        bounds = f"Bounds at {format_share(self.study.confidence)}"
+        return Table(["Measure", "Estimate", bounds, "n", "What it is"], rows)
+
+    @property
+    def period_choices(self) -> list[str]:
+        """Those that cut the window into few enough parts; the one to start with is first."""
+        counts = {name: self.hours / hours for name, hours in _HOURS_IN.items()}
+        usable = [name for name in counts if counts[name] <= MOST_PERIODS] or ["year"]
+        return sorted(usable, key=lambda name: (counts[name] < 6, abs(counts[name] - 6)))
+
+    def series(self, every: str) -> Sequence[GroupMeasures]:
+        return self._series.get(every, lambda: self.study.series(every)[0])
+
+    @cached_property
+    def cumulative(self) -> CumulativeFailures | None:
+        if not self.measures.failures:
+            return None
+        return cumulative_failures(self.study.analysis.recurrence, self.study.confidence)
+
+    @property
+    def trend(self) -> str:
+        trend = self.study.trends[0]
+        if trend.p_value is None:
+            return f"The trend is unknown. {trend.shape.reason}"
+        verdict = (
+            "No trend in the failure intensity is shown"
+            if trend.direction == "none"
+            else f"The failure intensity is {trend.direction}"
+        )
+        return f"{verdict} (Laplace test, p = {format_number(trend.p_value)})."
+
+    @property
+    def restoration_split(self) -> dict[str, float]:
+        """Hours per restoration by cause, without the causes that took no time."""
+        split = self.study.restoration_split[0]
+        return {CAUSES[cause]: hours for cause, hours in split.items() if hours > 1e-6}
+
+    def ranking(self, of_repairs: bool) -> Ranking:
+        return (self.study.repair_fits if of_repairs else self.study.life_fits)[0]
+
+    def paper(self, fit: Fit, of_repairs: bool) -> Paper:
+        study = self.study
+        sample = repair_sample(study.history)[0] if of_repairs else study.analysis.life_sample
+        return probability_paper(sample, fit, study.confidence)
+
+
+def fit_table(ranking: Ranking) -> Table:
+    """Best first."""
+    rows = [
+        (
+            fit.distribution,
+            format_parameters(fit),
+            f"{shown(b10.value, format_duration)} ({format_bounds(b10, format_duration)})",
+            shown(fit.aicc, "{:,.1f}".format),
+            shown(fit.p_value),
+        )
+        for fit in ranking.fits
+        for b10 in [fit.b_lives["b10"]]
+    ]
+    return Table(["Distribution", "Parameters", "10 % ended by", "AICc", "p of fit"], rows)

@@ -1,0 +1,36 @@
+"""A table of text for people, on a page or as a file."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from datetime import datetime
+
+from estimation.history.window import local_time
+from estimation.ingest.formats.spreadsheet_text import csv_lines, csv_opening
+from estimation.messages import Words
+from estimation.units import format_number
+
+
+@dataclass(frozen=True)
+class Table:
+    header: Sequence[Words]
+    rows: Sequence[Sequence[Words]]
+
+    def to_csv(self) -> bytes:
+        """Safe to open in a spreadsheet."""
+        header, *rows = ([str(cell) for cell in row] for row in (self.header, *self.rows))
+        return csv_opening(header, None) + csv_lines(rows)
+
+
+def shown(value: float | None, show: Callable[[float], str] = format_number) -> str:
+    """A figure that may be missing."""
+    return "-" if value is None else show(value)
+
+
+def group_title(name: str) -> str:
+    """A bare number would not read as a name."""
+    return name if any(map(str.isalpha, name)) else f"Group {name}"
+
+
+def format_moment(moment: datetime, timezone: str | None = None) -> str:
+    """To the minute, on the plant's clocks."""
+    return f"{local_time(moment, timezone):%Y-%m-%d %H:%M}"

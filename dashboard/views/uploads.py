@@ -1,0 +1,160 @@
+"""Uploaded files read with the corrections that the user has made so far."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+from dashboard.views.records import record_table
+from dashboard.views.table import Table
+from estimation.errors import InputError
+from estimation.ingest import ColumnError, InputReport, Mapping, Reading, ReadOptions, Upload
+from estimation.ingest.formats.sheet import Sheet
+from estimation.ingest.formats.sources import open_sheets
+from estimation.ingest.meaning.columns import FIELDS_OF, mapped_choice
+from estimation.ingest.reading import read_tables
+from estimation.ingest.vocabulary.words import VALUES
+
+PREVIEW_ROWS = 5
+MOST_WORDS = 24
+
+
+@dataclass(frozen=True)
+class Source:
+    """What gives a field: no column, one, or several joined; and the unit of bare numbers."""
+
+    columns: tuple[str, ...] = ()
+    unit: str | None = None
+
+    @property
+    def spec(self) -> str:
+        """As `--map` takes it."""
+        return "+".join(self.columns) + (f" [{self.unit}]" if self.unit and self.columns else "")
+
+
+@dataclass(frozen=True)
+class Corrections:
+    """What the user has said about one file."""
+
+    table: str | None = None
+    day_first: bool | None = None
+    timezone: str | None = None
+    sources: dict[tuple[str, str], Source] = field(default_factory=dict)  # by place and field
+    meanings: dict[tuple[str, str], str] = field(default_factory=dict)  # by field and word
+
+    def options(self, saved: Mapping) -> ReadOptions:
+        values = {name: dict(words) for name, words in saved.values.items()}
+        for (name, word), meaning in self.meanings.items():
+            values.setdefault(name, {})[word] = meaning
+        columns = [f"{name}={source.spec}" for (_, name), source in self.sources.items()]
+        # A field that is switched off must not fall back on the mapping file's column.
+        corrected = {name for _, name in self.sources}
+        kept = {name: specs for name, specs in saved.columns.items() if name not in corrected}
+        mapping = replace(saved, table=self.table or saved.table, values=values, columns=kept)
+        return ReadOptions(columns, mapping, self.day_first, self.timezone)
+
+
+@dataclass(frozen=True)
+class SheetDraft:
+    """One table of a file. Without a `report`, only the corrected fields are known."""
+
+    place: str
+    table: str
+    header: tuple[str, ...]
+    sources: dict[str, Source]
+    as_written: Table
+    report: InputReport | None = None
+    as_read: Table | None = None
+
+    @property
+    def fields(self) -> tuple[str, ...]:
+        return tuple(name for name in FIELDS_OF[self.table] if name != "still_open")
+
+    @property
+    def unknown_words(self) -> list[tuple[str, str]]:
+        """The field and the word, where rows were rejected for a word such as an order type."""
+        words = dict.fromkeys(
+            (name, one.cells[self.header.index(one.column)].strip())
+            for one in (self.report.rejected if self.report else ())
+            for name in VALUES
+            if f"[values.{name}]" in one.reason and one.column in self.header
+        )
+        return list(words)[:MOST_WORDS]
+
+
+@dataclass(frozen=True, eq=False)
+class Draft:
+    """One file: its reading, or the problem that stands in the way."""
+
+    sheets: tuple[SheetDraft, ...]
+    reading: Reading | None = None
+    problem: InputError | None = None
+
+
+def read_draft(upload: Upload, corrections: Corrections, saved: Mapping) -> Draft:
+    sheets: dict[str, Sheet] = {}
+    try:
+        options = corrections.options(saved)
+        sheets = {sheet.place: sheet for sheet in open_sheets(upload, options.resolved())}
+        reading = read_tables(upload, options)
+    except InputError as problem:
+        asked = problem if isinstance(problem, ColumnError) else None
+        shown = [it for it in sheets.values() if asked and it.place == asked.file]
+        table = corrections.table or (asked and asked.table) or saved.table or "events"
+        unread = [_unread(sheet, table, corrections) for sheet in shown or sheets.values()]
+        return Draft(tuple(unread), problem=problem)
+    drafts = []
+    for report, batch in zip(reading.inputs, reading.batches, strict=True):
+        sheet = sheets[report.place]
+        sources = {
+            column.field: Source(choice.columns, choice.unit or report.units.get(column.field))
+            for column in report.columns
+            if column.column and (choice := mapped_choice(sheet, [column.column]))
+        }
+        records = batch.records.slice(0, PREVIEW_ROWS).to_pandas()
+        records = records[
+            [it for it in records if it in FIELDS_OF[report.table] or "source_" in it]
+        ]
+        as_read = record_table(records, report.timezone)
+        drafts.append(
+            SheetDraft(
+                report.place, report.table, sheet.header, sources, _top(sheet), report, as_read
+            )
+        )
+    return Draft(tuple(drafts), reading)
+
+
+def joined(readings: Sequence[Reading]) -> Reading:
+    """Files that were read one by one, as one import."""
+    return Reading(
+        tuple(report for reading in readings for report in reading.inputs),
+        tuple(batch for reading in readings for batch in reading.batches),
+    )
+
+
+def read_mapping(name: str, content: bytes) -> Mapping:
+    """An uploaded mapping file."""
+    with TemporaryDirectory() as folder:
+        path = Path(folder, "mapping.toml")
+        path.write_bytes(content)
+        try:
+            return Mapping.load(path)
+        except InputError as error:
+            raise InputError(str(error).replace(str(path), name)) from None
+
+
+def meanings_of(name: str) -> list[str]:
+    """The values that a field of fixed words can take."""
+    return sorted(set(VALUES[name].values()))
+
+
+def _unread(sheet: Sheet, table: str, corrections: Corrections) -> SheetDraft:
+    sources = {
+        name: it for (place, name), it in corrections.sources.items() if place == sheet.place
+    }
+    return SheetDraft(sheet.place, table, sheet.header, sources, _top(sheet))
+
+
+def _top(sheet: Sheet) -> Table:
+    columns = [it[:PREVIEW_ROWS].fill_null("").to_pylist() for it in sheet.columns.values()]
+    return Table(sheet.header, list(zip(*columns, strict=True)))

@@ -1,0 +1,185 @@
+"""A store as the pages see it: each slow result is kept until what it rests on changes."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from datetime import date, datetime
+from functools import cached_property
+from typing import Any
+from zoneinfo import ZoneInfo
+
+from checkplan.demo.plant import demo_policy, read_demo
+from dashboard.views.group import GroupView
+from dashboard.views.memo import Memo
+from estimation.files import read_text
+from estimation.history.build import build_history
+from estimation.history.timeline import History
+from estimation.quality import Finding, find_problems
+from estimation.store import Store
+from estimation.study.analysis import Analysis
+from estimation.study.one_group import history_of_group
+from estimation.study.results import Study
+from estimation.tables import Tables
+from planner.plan import Plan, Scope
+from planner.policy import Policy, parse_policy
+from planner.recommend.advise import advise
+from planner.saved import (
+    SavedPlan,
+    approved_plan,
+    load_policy_text,
+    plan_from_store,
+    remake_plan,
+    save_policy_text,
+)
+
+# How many of each are kept. These hold the whole fleet, so only a few.
+_KEPT = {"tables": 1, "history": 2, "plan": 2, "saved": 1, "estimates": 2}
+_KEPT_SMALL = 16
+
+
+@dataclass(frozen=True)
+class Outset:
+    """What a plan takes from the store and the calendar, whatever the policy."""
+
+    delay: float
+    approved_intervals: Mapping[str, float]
+
+
+class Workspace:
+    """One store, shared by all viewers.
+
+    A made-up fleet has a `period`: it is the window unless another is given, and its end is today.
+    """
+
+    def __init__(self, store: Store, period: tuple[date, date] | None = None) -> None:
+        self.store, self.period = store, period
+        self._memos: dict[str, Memo[Any]] = {}
+
+    def memo(self, kind: str) -> Memo[Any]:
+        return self._memos.setdefault(kind, Memo(_KEPT.get(kind, _KEPT_SMALL)))
+
+    def now(self, start: date | None = None, end: date | None = None) -> "Snapshot":
+        """The store as it stands, whoever wrote to it last."""
+        store = self.store
+        if self.period:
+            start, end = start or self.period[0], end or self.period[1]
+        policy_text = load_policy_text(store) or ""
+        return Snapshot(self, store.active_imports(), start, end, policy_text, approved_plan(store))
+
+
+@dataclass(frozen=True, eq=False)
+class Snapshot:
+    """The imports, the policy and the approval of one moment, over a window."""
+
+    workspace: Workspace = field(repr=False)
+    imports: tuple[int, ...]
+    start: date | None
+    end: date | None
+    policy_text: str
+    approved: SavedPlan | None
+
+    @property
+    def store(self) -> Store:
+        return self.workspace.store
+
+    @cached_property
+    def policy(self) -> Policy:
+        return self.workspace.memo("policy").get(
+            self.policy_text, lambda: parse_policy(self.policy_text, "The store's policy")
+        )
+
+    @property
+    def tables(self) -> Tables:
+        return self.workspace.memo("tables").get(
+            self.imports, lambda: self.store.tables(self.imports)
+        )
+
+    @property
+    def today(self) -> date:
+        if self.workspace.period:
+            return self.workspace.period[1]
+        zone = self.tables.timezone
+        return datetime.now(ZoneInfo(zone) if zone else None).date()
+
+    @property
+    def history(self) -> History:
+        return self.workspace.memo("history").get(
+            self._records, lambda: build_history(self.tables, self.start, self.end)
+        )
+
+    @property
+    def warnings(self) -> tuple[Finding, ...]:
+        return self.workspace.memo("warnings").get(
+            self._records, lambda: find_problems(self.tables, self.history.window)
+        )
+
+    @property
+    def plan(self) -> Plan:
+        """What `checkplan plan` gives for this window."""
+        return self.workspace.memo("plan").get((self._review, self.policy_text), self._make_plan)
+
+    @property
+    def outset(self) -> Outset:
+        """Taken from a plan, so that a what-if cannot differ from it; a new policy keeps it."""
+        return self.workspace.memo("outset").get(
+            self._review, lambda: Outset(self.plan.delay, self.plan.scope.approved_intervals)
+        )
+
+    def saved(self, id: int) -> Plan:
+        """A saved plan, made again to the digit."""
+        return self.workspace.memo("saved").get(id, lambda: remake_plan(self.store, id))
+
+    def fleet_analysis(self, policy: Policy) -> Analysis:
+        return self._plan_with_estimates_of(policy).study.analysis
+
+    def analysis(self, policy: Policy, group: str) -> Analysis:
+        """Of one group. Policies that know the same of it share one."""
+        known = policy.known(group)
+        return self.workspace.memo("analysis").get(
+            (self._records, group, known),
+            lambda: Analysis(history_of_group(self.history, group), [known]),
+        )
+
+    def group(self, name: str) -> GroupView:
+        policy, confidence = self.policy, self.policy.two_sided_confidence
+        return self.workspace.memo("group").get(
+            (self._records, name, policy.known(name), confidence),
+            lambda: GroupView(
+                Study(self.tables, self.analysis(policy, name), confidence, "group", ())
+            ),
+        )
+
+    def warm(self) -> None:
+        """Work out what the first pages need."""
+        if self.imports:
+            _ = self.history, self.outset, self.plan.schedule, self.plan.study.groups
+            _ = self.plan.study.trends, self.warnings
+
+    def _make_plan(self) -> Plan:
+        """A new target leaves the estimates as they are, and they take most of the time."""
+        plan, policy = self._plan_with_estimates_of(self.policy), self.policy
+        if plan.policy is policy:
+            return plan
+        advice = advise(plan.study.analysis, policy, plan.delay, plan.scope.approved_intervals)
+        return replace(plan, policy=policy, advice=advice)
+
+    def _plan_with_estimates_of(self, policy: Policy) -> Plan:
+        known = tuple(map(policy.known, self.history.groups))
+        scope = Scope(self.start, self.end, imports=self.imports)
+        return self.workspace.memo("estimates").get(
+            (self._review, known, policy.two_sided_confidence),
+            lambda: plan_from_store(self.store, policy, scope, self.today),
+        )
+
+    @property
+    def _records(self) -> tuple[object, ...]:
+        return self.imports, self.start, self.end
+
+    @property
+    def _review(self) -> tuple[object, ...]:
+        return self._records, self.approved and self.approved.approved_at, self.today
+
+
+def fill_with_demo(store: Store) -> None:
+    """Put the made-up fleet and its policy into an empty store."""
+    store.add(read_demo())
+    save_policy_text(store, read_text(demo_policy()))

@@ -1,0 +1,1 @@
+"""Bytes to cells: CSV, workbooks, JSON, Parquet and DataFrames."""

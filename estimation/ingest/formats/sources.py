@@ -1,0 +1,147 @@
+"""Paths, folders, standard input, uploads and DataFrames, opened as sheets of text."""
+
+import gzip
+import hashlib
+import io
+import os
+import re
+import sys
+import zlib
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+from typing import TypeAlias
+
+import pandas as pd
+
+from estimation.errors import InputError
+from estimation.ingest.formats.delimited import read_delimited
+from estimation.ingest.formats.limits import LIMITS, check_limit
+from estimation.ingest.formats.sheet import Sheet, tidy
+from estimation.ingest.formats.spreadsheet_text import unguard
+from estimation.ingest.formats.structured import read_frame, read_json, read_parquet, read_workbook
+from estimation.ingest.options import Mapping
+from estimation.ingest.problems import NotATableError
+from estimation.ingest.values.cells import folded
+from estimation.ingest.values.decoding import decode
+
+SUFFIXES = frozenset(
+    {".csv", ".tsv", ".tab", ".txt", ".xlsx", ".xlsm", ".xls", ".ods", ".parquet"}
+    | {".json", ".jsonl", ".ndjson", ".gz"}
+)
+_REMARK = rb"(?m)^[ \t]*(?://|#|```).*"
+_JSON = re.compile(rb'(?:\s*+(?://|#|```)[^\r\n]*+)*+\s*(?:\{\s*["}]|\[\s*[\[{\]])')
+
+
+@dataclass(frozen=True, eq=False)
+class Upload:
+    """A file's bytes, or a DataFrame, under the name that reports should show."""
+
+    name: str
+    content: bytes | pd.DataFrame = field(repr=False)
+
+
+Source: TypeAlias = str | os.PathLike[str] | pd.DataFrame | Upload
+
+
+def expand(sources: Source | Iterable[Source]) -> Iterator[tuple[Path | Upload, bool]]:
+    """Each file, and whether it was only found in a folder. A folder's come in order of name."""
+    if isinstance(sources, str | os.PathLike | pd.DataFrame | Upload):
+        sources = [sources]
+    for number, source in enumerate(sources, start=1):
+        if isinstance(source, Upload):
+            yield source, False
+        elif isinstance(source, pd.DataFrame):
+            yield Upload(f"DataFrame {number}", source), False
+        elif not isinstance(source, str | os.PathLike):
+            raise InputError(f"A {type(source).__name__} is not a path, a DataFrame or an Upload.")
+        elif str(source) == "-":
+            yield Upload("standard input", sys.stdin.buffer.read(LIMITS["bytes"] + 1)), False
+        elif Path(source).is_dir():
+            yield from ((path, True) for path in _files_in(Path(source)))
+        else:
+            yield Path(source), False
+
+
+def name_of(source: Path | Upload) -> str:
+    name = source.name if isinstance(source, Upload) else str(source)
+    # Under an ASCII locale, Python hands over the bytes of a UTF-8 name as surrogates.
+    return name.encode(errors="surrogateescape").decode(errors="replace")
+
+
+def open_sheets(source: Path | Upload, mapping: Mapping) -> list[Sheet]:
+    """The tables in one file. Its format is told from its content, not from its name."""
+    file = name_of(source)
+    content = source.content if isinstance(source, Upload) else _read(source)
+    if isinstance(content, pd.DataFrame):
+        sheets = [read_frame(file, content)]
+        digest = _digest_of(sheets[0])
+    else:
+        check_limit(file, "bytes", len(content))
+        content = _unpacked(file, content)
+        sheets = [unguard(sheet) for sheet in _parse(file, content, mapping)]
+        digest = hashlib.sha256(content).hexdigest()
+    if not sheets:
+        raise NotATableError(f"{file} is empty.")
+    return [replace(tidy(sheet), digest=digest) for sheet in sheets]
+
+
+def _files_in(folder: Path) -> list[Path]:
+    found = sorted(
+        path
+        for path in folder.iterdir()
+        if path.suffix.lower() in SUFFIXES
+        and path.is_file()
+        and not path.name.startswith((".", "~$"))
+    )
+    if not found:
+        raise InputError(f"The folder {folder} has no file in a format that checkplan reads.")
+    return found
+
+
+def _read(path: Path) -> bytes:
+    try:
+        size = path.stat().st_size
+        check_limit(str(path), "bytes", size)
+        with path.open("rb") as stream:
+            # A pipe has no size.
+            return stream.read() if size else stream.read(LIMITS["bytes"] + 1)
+    except OSError as error:
+        raise InputError(f"{path}: {error.strerror}.") from None
+
+
+def _unpacked(file: str, content: bytes) -> bytes:
+    if not content.startswith(b"\x1f\x8b"):
+        return content
+    parts, size = [], 0
+    try:
+        with gzip.GzipFile(fileobj=io.BytesIO(content)) as stream:
+            while part := stream.read(1 << 24):
+                check_limit(file, "bytes when unpacked", size := size + len(part))
+                parts.append(part)
+    except (OSError, EOFError, zlib.error) as error:
+        raise InputError(f"{file} is damaged or cut short ({error}).") from None
+    return b"".join(parts)
+
+
+def _parse(file: str, content: bytes, mapping: Mapping) -> list[Sheet]:
+    specs = [spec for specs in mapping.columns.values() for spec in specs]
+    wanted = {folded(part) for spec in specs for part in (spec, *spec.split("+"))} - {""}
+    if content.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
+        return list(read_workbook(file, content, wanted))
+    if content.startswith(b"PAR1") and b"\0" in content[:1000]:
+        return [read_parquet(file, content)]
+    text, encoding = decode(file, content, mapping.encoding)
+    if _JSON.match(text):
+        return list(read_json(file, re.sub(_REMARK, b"", text).decode()))
+    if re.match(rb"(?i)\s*<(\?xml|!doctype|html|table)", text):
+        raise NotATableError(f"{file} is HTML or XML. Open it and save it as XLSX or CSV.")
+    notes = (f"The encoding is taken to be {encoding}.",) if encoding.startswith("cp") else ()
+    return [replace(read_delimited(file, text, wanted), notes=notes)]
+
+
+def _digest_of(sheet: Sheet) -> str:
+    digest = hashlib.sha256(repr(sheet.header).encode())
+    for cells in sheet.columns.values():
+        digest.update("\0".join(cells.fill_null("").to_numpy(zero_copy_only=False)).encode())
+    return digest.hexdigest()

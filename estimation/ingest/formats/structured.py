@@ -1,0 +1,248 @@
+"""Formats whose cells have types: workbooks, Parquet, JSON and DataFrames.
+
+Their cells become text too, so that one set of rules reads every format.
+"""
+
+import io
+import json
+import re
+import zipfile
+from collections.abc import Collection, Iterator
+from datetime import timedelta
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from estimation.errors import InputError
+from estimation.ingest.formats.limits import LIMITS, check_limit
+from estimation.ingest.formats.sheet import HEAD_ROWS, Sheet, find_header, name_columns
+from estimation.ingest.problems import NotATableError
+from estimation.ingest.values.cells import Cells, as_cells
+
+_ERROR_CELL = re.compile(rb"""(<c\b[^>]*\bt=["'])e(["'])""")
+
+
+def read_workbook(file: str, content: bytes, wanted: Collection[str]) -> Iterator[Sheet]:
+    """Each sheet of an XLSX, XLS or ODS workbook that has any cell."""
+    from python_calamine import CalamineWorkbook, SheetTypeEnum
+
+    try:
+        book = CalamineWorkbook.from_filelike(io.BytesIO(_checked_archive(file, content)))
+        titles = [it.name for it in book.sheets_metadata if it.typ == SheetTypeEnum.WorkSheet]
+        grids = [_grid(book.get_sheet_by_name(title)) for title in titles]
+    except (InputError, KeyboardInterrupt):
+        raise
+    except BaseException as error:  # a panic in the Rust reader is no Exception
+        raise InputError(
+            f"{file} cannot be opened as a workbook ({error}). It may be damaged, cut short or "
+            "locked with a password."
+        ) from None
+    for title, grid in zip(titles, grids, strict=True):
+        head = [[_text(cell) or "" for cell in row] for row in grid[:HEAD_ROWS]]
+        if not any(map(any, grid)):
+            continue
+        position, _ = find_header(head, wanted)
+        body = list(zip(*grid[position + 1 :], strict=True)) or [() for _ in head[position]]
+        columns = name_columns(file, head[position], [_cells(values) for values in body])
+        yield Sheet(
+            file,
+            columns,
+            np.arange(position + 2, len(grid) + 1),
+            title=title,
+            preamble=tuple(" ".join(filter(None, row)) for row in head[:position]),
+            numeric=frozenset(
+                name for name, values in zip(columns, body, strict=True) if _has_fraction(values)
+            ),
+        )
+
+
+def _grid(sheet: Any) -> list[list[Any]]:
+    """A sheet's cells. A cell merged down several rows holds for each of them."""
+    grid = sheet.to_python(skip_empty_area=False)
+    for (top, left), (bottom, _) in sheet.merged_cell_ranges or ():
+        for row in grid[top + 1 : bottom + 1]:
+            if left < len(row):
+                row[left] = grid[top][left]
+    return grid
+
+
+def read_parquet(file: str, content: bytes) -> Sheet:
+    """The table in a Parquet file."""
+    from pyarrow import parquet
+
+    try:
+        opened = parquet.ParquetFile(pa.BufferReader(content))
+        about = opened.metadata
+        check_limit(file, "rows", about.num_rows)
+        check_limit(file, "columns", about.num_columns)
+        sizes = (about.row_group(at).total_byte_size for at in range(about.num_row_groups))
+        check_limit(file, "bytes when unpacked", sum(sizes))
+        table = opened.read()
+        table.validate(full=True)
+        return _from_columns(file, table.column_names, table.columns, np.arange(len(table)) + 1)
+    except (pa.ArrowException, OSError, UnicodeError, OverflowError) as error:
+        raise InputError(f"{file} cannot be opened as Parquet ({error}).") from None
+
+
+def read_frame(name: str, frame: pd.DataFrame) -> Sheet:
+    """The table in a DataFrame; its rows count from 1."""
+    if any(level is not None and level not in frame for level in frame.index.names):
+        frame = frame.reset_index(allow_duplicates=True)
+    columns: list[Any] = []
+    for _, series in frame.items():
+        try:
+            columns.append(series.tolist() if series.dtype == object else pa.array(series))
+        except pa.ArrowException:
+            columns.append(series.tolist())
+    return _from_columns(name, list(map(str, frame.columns)), columns, np.arange(len(frame)) + 1)
+
+
+def read_json(file: str, text: str) -> Iterator[Sheet]:
+    """A list of records, an object that holds such lists, or one record on each line."""
+    values, lines = _json_values(file, text)
+    if len(values) > 1:
+        yield _from_records(file, None, values, lines)
+        return
+    (document,) = values
+    lists = {None: document} if isinstance(document, list) else dict(_record_lists(document))
+    lists = lists or {None: _records_of_columns(file, document)}
+    for title, records in lists.items():
+        yield _from_records(file, title, records, list(range(1, len(records) + 1)))
+
+
+def _json_values(file: str, text: str) -> tuple[list[Any], list[int]]:
+    # Whole numbers stay text, so that a long identifier keeps its digits.
+    decoder, blank = json.JSONDecoder(parse_int=str, strict=False), re.compile(r"\s*")
+    values, lines, line, end, start = [], [], 1, 0, 0
+    while (gap := blank.match(text, end)) and gap.end() < len(text):
+        line += text.count("\n", start, gap.end())
+        start = gap.end()
+        try:
+            value, end = decoder.raw_decode(text, start)
+        except json.JSONDecodeError as error:
+            raise InputError(f"{file}, line {error.lineno}: not JSON ({error.msg}).") from None
+        except RecursionError:
+            raise InputError(f"{file}, line {line}: the JSON is nested too deeply.") from None
+        values.append(value)
+        lines.append(line)
+    return values, lines
+
+
+def _records_of_columns(file: str, document: dict[str, Any]) -> list[Any]:
+    """The records in the layouts that pandas writes; any other object is one record."""
+    kinds = set(map(type, document.values()))
+    try:
+        if kinds == {list} and {"columns", "data"} <= document.keys():
+            return [dict(zip(document["columns"], row, strict=True)) for row in document["data"]]
+        if kinds == {list}:
+            rows = zip(*document.values(), strict=True)
+            return [dict(zip(document, row, strict=True)) for row in rows]
+    except (TypeError, ValueError):
+        raise NotATableError(f"{file}: its lists do not make a table.") from None
+    if kinds != {dict}:
+        return [document]
+    if all(map(str.isdigit, document)):
+        return list(document.values())
+    labels = dict.fromkeys(label for column in document.values() for label in column)
+    return [{name: column.get(label) for name, column in document.items()} for label in labels]
+
+
+def _record_lists(document: dict[str, Any], depth: int = 3) -> Iterator[tuple[Any, list[Any]]]:
+    for key, value in document.items():
+        if isinstance(value, list) and value and isinstance(value[0], dict):
+            yield key, value
+        elif isinstance(value, dict) and depth:
+            yield from ((f"{key}.{it}", found) for it, found in _record_lists(value, depth - 1))
+
+
+def _from_records(file: str, title: str | None, records: list[Any], rows: list[int]) -> Sheet:
+    for row, record in zip(rows, records, strict=True):
+        if not isinstance(record, dict):
+            raise NotATableError(f"{file}, record {row}: not an object of names and values.")
+    names = list(dict.fromkeys(name for record in records for name in record))
+    check_limit(file, "columns", len(names))
+    columns = [[record.get(name) for record in records] for name in names]
+    return _from_columns(file, names, columns, np.array(rows, np.intp), title)
+
+
+def _from_columns(
+    file: str, names: list[str], columns: list[Any], rows: Any, title: str | None = None
+) -> Sheet:
+    named = name_columns(file, names, [_cells(values) for values in columns])
+    numeric = (name for name, it in zip(named, columns, strict=True) if _has_fraction(it))
+    return Sheet(file, named, rows, title=title, numeric=frozenset(numeric))
+
+
+def _has_fraction(values: Any) -> bool:
+    if isinstance(values, pa.Array | pa.ChunkedArray):
+        return pa.types.is_floating(values.type) or pa.types.is_decimal(values.type)
+    return any(isinstance(value, float) and value % 1 > 0 for value in values)
+
+
+def _cells(values: Any) -> Cells:
+    if not isinstance(values, pa.Array | pa.ChunkedArray):
+        return as_cells([value if type(value) is str else _text(value) for value in values])
+    kind = values.type
+    if pa.types.is_timestamp(kind):
+        values = values.cast(pa.timestamp("us", kind.tz and "UTC"), safe=False)
+    elif pa.types.is_floating(kind):
+        values = pc.if_else(pc.is_nan(values), None, values)
+        # Arrow would write a long whole number, such as an identifier, with an exponent.
+        if (pc.max(pc.abs(values)).as_py() or 0) >= 1e10:
+            return _cells(values.to_pylist())
+    elif pa.types.is_duration(kind) or pa.types.is_nested(kind):
+        return _cells(values.to_pylist())
+    try:
+        return as_cells(values.cast(pa.string()))
+    except pa.ArrowException:
+        return _cells(values.to_pylist())
+
+
+def _text(value: Any) -> str | None:
+    if value is None or value is pd.NA or value is pd.NaT:
+        return None
+    if isinstance(value, float):
+        if value != value:
+            return None
+        return str(int(value)) if value.is_integer() and abs(value) < 1e19 else str(value)
+    if isinstance(value, timedelta):
+        return f"PT{value.total_seconds():.6f}S" if value >= timedelta() else f"-{-value}"
+    return str(value)
+
+
+def _checked_archive(file: str, content: bytes) -> bytes:
+    """A zipped workbook within the limits, with error cells such as #DIV/0! turned into text.
+
+    The reader would give them as empty, and an empty end means an outage that is still open.
+    """
+    if not content.startswith(b"PK"):
+        return content
+    with zipfile.ZipFile(io.BytesIO(content)) as archive:
+        check_limit(file, "bytes when unpacked", sum(it.file_size for it in archive.infolist()))
+        parts = {name: archive.read(name) for name in archive.namelist()}
+    changed = 0
+    for name, part in parts.items():
+        if name.startswith("xl/worksheets/"):
+            _check_extent(file, part)
+            parts[name], count = _ERROR_CELL.subn(rb"\1str\2", part)
+            changed += count
+    if not changed:
+        return content
+    with zipfile.ZipFile(rewritten := io.BytesIO(), "w") as archive:
+        for name, part in parts.items():
+            archive.writestr(name, part)
+    return rewritten.getvalue()
+
+
+def _check_extent(file: str, sheet: bytes) -> None:
+    """One stray cell far out makes the reader fill the whole rectangle in memory."""
+    filled = rb'<c r="([A-Z]{2,3})\d+"[^>]*(?<!/)>'
+    widest = max(set(re.findall(filled, sheet)), key=lambda it: (len(it), it), default=b"Z")
+    width = sum((letter - 64) * 26**power for power, letter in enumerate(reversed(widest)))
+    check_limit(file, "columns", width)
+    last = re.match(rb'<c r="[A-Z]+(\d{1,9})"', sheet[sheet.rfind(b'<c r="') :])
+    if last and width * int(last[1]) > LIMITS["cells in a sheet"]:
+        check_limit(file, "cells in a sheet", width * int(last[1]))

@@ -1,0 +1,1 @@
+"""Columns and words to fields, and rows to records."""

@@ -1,0 +1,197 @@
+"""The values of each field of a sheet, from its column, a constant or the file's name."""
+
+from contextlib import suppress
+from dataclasses import replace
+from datetime import tzinfo
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from estimation.arrays import Floats
+from estimation.ingest.meaning.amounts import NumberReader, choose_unit
+from estimation.ingest.meaning.audit import Audit
+from estimation.ingest.meaning.columns import Choice, Layout
+from estimation.ingest.options import Mapping
+from estimation.ingest.values.cells import (
+    NOTHING,
+    CellError,
+    Cells,
+    distinct,
+    flags,
+    folded,
+    parse_each,
+    quoted,
+)
+from estimation.ingest.values.dates import DAY, microseconds, parse_zone
+from estimation.ingest.values.moments import (
+    NEVER,
+    Moments,
+    Written,
+    decide_order,
+    finish,
+    localise,
+    prepare,
+)
+from estimation.ingest.values.numbers import UNITS
+from estimation.ingest.vocabulary.headings import zone_named
+from estimation.ingest.vocabulary.words import DURATION_NAMES, MOMENT_NAMES, VALUES
+
+_EARLIEST, _LATEST = microseconds("1900-01-02"), microseconds("2200-01-01")
+# What databases and spreadsheets write for "no date".
+_PLACEHOLDER_DAYS = [
+    microseconds(day) // DAY
+    for day in (
+        *("0001-01-01", "1753-01-01", "1899-12-30", "1899-12-31", "1900-01-01", "1901-01-01"),
+        *("2099-12-31", "2999-12-31", "4712-12-31", "9999-01-01", "9999-09-09", "9999-12-31"),
+    )
+]
+_ORDERS = {
+    "day": "Dates have the day first, as the file shows.",
+    "month": "Dates have the month first, as the file shows.",
+    "dotted": "Dates with dots are taken to have the day first.",
+}
+
+
+class FieldReader:
+    """Reads the fields of one sheet, and tells the audit how, and which rows fail."""
+
+    def __init__(self, audit: Audit, layout: Layout, mapping: Mapping, given: dict[str, Cells]):
+        self._audit, self._sheet, self._mapping = audit, audit.sheet, mapping
+        self._choices, self._given = layout.fields, given
+        self.names = [*layout.fields, *(name for name in given if name not in layout.fields)]
+        amounts = [it.columns[0] for name, it in layout.fields.items() if name in DURATION_NAMES]
+        duty = layout.fields["duty"].columns if "duty" in layout.fields else ()
+        self._numbers = NumberReader(audit.sheet, [*amounts, *duty], mapping.decimal)
+        for name, choice in layout.fields.items():
+            audit.read(name, choice.spec)
+
+    def text(self, field: str) -> Cells:
+        """A field's cells: its columns joined, and its value table applied."""
+        if field not in self._choices:
+            return self._given[field]
+        headings = self._choices[field].columns
+        parts = [self._sheet.columns[heading] for heading in headings]
+        cells = parts[0]
+        if field in ("asset", "record_id") and len(parts) > 1:
+            cells = pc.binary_join_element_wise(*parts, "/")
+        elif len(parts) > 1:
+            glue = " " if field in MOMENT_NAMES | DURATION_NAMES else "/"
+            if field in MOMENT_NAMES:
+                cells = pc.replace_substring_regex(cells, r"[T ]0?0:00(:00(\.0+)?)?$", "")
+            for part in parts[1:]:
+                joined = pc.binary_join_element_wise(cells, part, glue)
+                cells = pc.coalesce(joined, cells, *([part] if glue == "/" else []))
+        if field == "record_id":
+            # Records that all say n/a are not versions of one record.
+            cells = pc.if_else(pc.is_in(pc.utf8_lower(cells), pa.array([*NOTHING])), None, cells)
+        if field == "asset":
+            for heading, part in zip(headings, parts, strict=True):
+                self._audit.reject(
+                    heading, flags(part.is_null()), "is empty, so the asset is unknown"
+                )
+        if table := self._mapping.values.get(field):
+            # A table may tell + from -, so only case is ignored.
+            lowered = {word.casefold(): meaning for word, meaning in table.items()}
+            codes, texts = distinct(cells)
+            meanings = [lowered.get(text.casefold(), text) or None for text in (*texts, "")]
+            cells = pa.array(meanings, pa.string()).take(codes)
+        return cells
+
+    def keyword(self, field: str) -> Cells:
+        """A field with a fixed set of values, in our words."""
+        meanings = sorted(set(VALUES[field].values()))
+        seen = {}
+
+        def meaning(text: str) -> int | None:
+            if text.lower() in NOTHING:
+                return None
+            if folded(text) not in VALUES[field] or text.endswith("?") or text.startswith("!"):
+                raise CellError(
+                    f"is not {' or '.join(meanings)}; say what it means under [values.{field}] "
+                    "in a mapping file"
+                )
+            seen[text] = VALUES[field][folded(text)]
+            return meanings.index(seen[text])
+
+        parsed = parse_each(self.text(field), meaning, len(meanings), np.intp)
+        self._describe(field, ", ".join(f"{a} is {b}" for a, b in seen.items() if a.lower() != b))
+        self._audit.reject_cells(field, parsed.faults)
+        return pa.array([*meanings, None], pa.string()).take(parsed.values)
+
+    def moments(self, zone: tzinfo | None) -> dict[str, Moments]:
+        """Every field that holds moments, since they decide day or month first together."""
+        columns = {name: prepare(self.text(name)) for name in self.names if name in MOMENT_NAMES}
+        written = {self._heading(a): b for a, b in columns.items() if isinstance(b, Written)}
+        day_first = self._mapping.day_first
+        if day_first is None and (
+            order := decide_order(self._sheet.place, written, self._sheet.rows)
+        ):
+            day_first = order != "month"
+            self._audit.notes.append(_ORDERS[order])
+        self._audit.day_first = day_first
+        read = {}
+        for name, column in columns.items():
+            moments = finish(column, bool(day_first)) if isinstance(column, Written) else column
+            self._audit.reject_cells(name, moments.faults)
+            moments = self._plausible(name, moments)
+            own_zone = zone
+            with suppress(CellError):
+                own_zone = parse_zone(zone_named(self._heading(name)) or "")
+            read[name] = localise(moments, own_zone) if own_zone else moments
+            if read[name].in_utc.any():
+                self._describe(name, "converted to UTC")
+        return read
+
+    def duration(self, field: str, spans: Floats | None) -> Floats | None:
+        """A field in hours, or None if the times give it and its unit cannot be known."""
+        parsed, is_bare = self._numbers.durations(self._heading(field), self.text(field))
+        choice = self._choices.get(field, Choice((field,), 0))
+        bare = np.where(is_bare, parsed.values, 0.0)
+        stated = self._mapping.units.get(field)
+        unit, how = choose_unit(self._sheet, field, choice, stated, bare, spans)
+        if unit is None:
+            del self._audit.readings[field]
+            self._audit.notes.append(
+                f"{choice.spec!r} is not read: it has no unit, and agrees with the times in none."
+            )
+            return None
+        if is_bare.any() and choice.spec != field:
+            self._audit.units[field] = unit
+            self._describe(field, how)
+        self._audit.reject_cells(field, parsed.faults)
+        hours = np.where(is_bare, parsed.values * UNITS[unit], parsed.values)
+        self._audit.reject(field, hours > (_LATEST - _EARLIEST) / DAY * 24, "is over 300 years")
+        return hours
+
+    def share(self, field: str) -> Floats:
+        """A field above 0 and at most 1, which may be written in per cent."""
+        cells, heading = self.text(field), self._heading(field)
+        per_cent = flags(pc.ends_with(cells, "%")) | ("%" in heading)
+        parsed = self._numbers.numbers(
+            heading, pc.replace_substring_regex(cells, r"(.) ?%$", r"\1")
+        )
+        self._audit.reject_cells(field, parsed.faults)
+        shares = np.where(per_cent, parsed.values / 100, parsed.values)
+        self._audit.reject(field, (shares <= 0) | (shares > 1), "must be above 0 and at most 1")
+        return shares
+
+    def _plausible(self, field: str, moments: Moments) -> Moments:
+        ticks = moments.ticks
+        blank = moments.known & np.isin(ticks // DAY, _PLACEHOLDER_DAYS)
+        if field != "in_service":  # old plant may well date from the start of Unix time
+            blank |= ticks == 0
+        self._audit.note(blank, f"A placeholder date in {self._heading(field)} is read as empty")
+        absurd = moments.known & ~blank & ((ticks < _EARLIEST) | (ticks >= _LATEST))
+        if absurd.any():
+            cells = self.text(field)
+            reason = "is not between 1900 and 2200"
+            self._audit.reject(field, absurd, lambda at: f"{quoted(cells[at].as_py())} {reason}")
+        return replace(moments, ticks=np.where(blank | absurd, NEVER, ticks))
+
+    def _heading(self, field: str) -> str:
+        return self._choices[field].columns[0] if field in self._choices else field
+
+    def _describe(self, field: str, how: str) -> None:
+        if field in self._choices:
+            self._audit.read(field, self._choices[field].spec, how)

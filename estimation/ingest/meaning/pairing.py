@@ -1,0 +1,46 @@
+"""Logs with one row when an asset goes down and another when it comes back."""
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from estimation.arrays import Flags
+from estimation.ingest.meaning.audit import Audit
+from estimation.ingest.values.cells import distinct, flags
+
+
+def pair_states(records: pa.Table, kept: Flags, audit: Audit) -> tuple[pa.Table, Flags, pa.Table]:
+    """Close each down row by the next up row.
+
+    Gives the records, which of them are outages, and the returns: up rows that open an asset's
+    log, and so may close an outage from another file.
+    """
+    asset = distinct(records["asset"].combine_chunks())[0]
+    moment = "failed_at" if "failed_at" in records.column_names else "detected_at"
+    ticks = records[moment].cast(pa.int64()).fill_null(0).to_numpy()
+    order = np.flatnonzero(kept)
+    # Rows of one instant keep the order of events, also in a log that runs newest first.
+    if (np.diff(ticks[order]) <= 0).all() and len(order) and ticks[order[0]] > ticks[order[-1]]:
+        order = order[::-1]
+    order = order[np.lexsort((ticks[order], asset[order]))]
+    is_down = flags(pc.equal(records["state"], "down"))
+    opens_log = np.diff(asset[order], prepend=-1) != 0
+    changes = opens_log | (np.diff(is_down[order].astype(int), prepend=-1) != 0)
+    repeats, outages, returns = (np.zeros(len(kept), bool) for _ in range(3))
+    repeats[order[~changes]] = True
+    order, opens_log = order[changes], opens_log[changes]
+    outages[order] = is_down[order]
+    returns[order] = opens_log & ~is_down[order]
+    closed = is_down[order[:-1]] & ~opens_log[1:]
+    closer = np.full(len(kept), -1)
+    closer[order[:-1][closed]] = order[1:][closed]
+    audit.notes.append("Each down row is paired with the asset's next up row.")
+    audit.note(repeats, "The state is the same as in the asset's row before")
+    audit.note(returns, "An up row with no down row before it can only close an earlier file's")
+    ends = records[moment].take(pa.array(closer, mask=closer < 0))
+    others = [name for name in records.column_names if name not in ("state", "restored_at")]
+    return (
+        records.select(others).append_column("restored_at", ends),
+        outages,
+        pa.table({"asset": records["asset"], "at": records[moment]}).filter(returns),
+    )

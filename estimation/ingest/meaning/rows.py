@@ -1,0 +1,247 @@
+"""One sheet as clean records, with every row accepted, rejected or filtered out."""
+
+import hashlib
+from dataclasses import replace
+from datetime import tzinfo
+from itertools import combinations
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from estimation.arrays import Flags, Floats
+from estimation.errors import InputError
+from estimation.ingest.formats.sheet import Sheet, is_unnamed
+from estimation.ingest.meaning.audit import Audit
+from estimation.ingest.meaning.columns import FIELDS_OF, MAPPED, Layout, recognise
+from estimation.ingest.meaning.context import clock_of, constants, filter_rows, with_settled
+from estimation.ingest.meaning.fields import FieldReader
+from estimation.ingest.meaning.pairing import pair_states
+from estimation.ingest.options import Mapping
+from estimation.ingest.records.batches import Batch, Clock
+from estimation.ingest.records.versions import repeats
+from estimation.ingest.report import REASON_COLUMN, SETTLED_COLUMN, InputReport
+from estimation.ingest.values.cells import Cells, distinct, flags
+from estimation.ingest.values.dates import DAY
+from estimation.ingest.values.moments import NEVER, Moments
+from estimation.ingest.vocabulary.words import DURATION_NAMES, MOMENT_NAMES, VAGUE, VALUES
+from estimation.tables import COLUMNS, ORIGIN_COLUMNS
+
+_IN_ORDER = {
+    "assets": ("in_service", "retired"),
+    "events": ("failed_at", "detected_at", "repair_started_at", "restored_at"),
+    "checks": (),
+}
+
+
+def read_records(whole: Sheet, mapping: Mapping) -> tuple[Batch, InputReport]:
+    """The records of a sheet, and the account of its rows."""
+    mapping = with_settled(whole, mapping)
+    sheet = filter_rows(whole, mapping)
+    known = constants(sheet, mapping)
+    layout = recognise(sheet, mapping, known)
+    table = layout.table
+    known = {a: b for a, b in known.items() if a in FIELDS_OF[table] and a not in layout.fields}
+    audit = Audit(sheet)
+    audit.notes += layout.notes
+    needed = [it.columns for name, it in layout.fields.items() if name not in ("note", "name")]
+    audit.reject_ragged({heading for headings in needed for heading in headings})
+    for name, (_, how) in known.items():
+        audit.read(name, None, how)
+    reader = FieldReader(audit, layout, mapping, {name: it[0] for name, it in known.items()})
+
+    zone, timezone = clock_of(sheet, mapping)
+    values, moments = _read_fields(reader, audit, layout, zone)
+    clock = _clock(sheet, moments, audit.accepted, timezone)
+    records = pa.table(values | _origin(sheet) | _other_columns(sheet, layout, audit))
+    kept, returns = audit.accepted, None
+    if "state" in values:
+        records, kept, returns = pair_states(records, kept, audit)
+    if table == "events":
+        records = _with_still_open(records, audit)
+    once, duplicates = _each_once(table, records, kept, audit)
+
+    report = audit.report(table, len(whole.rows) - len(sheet.rows), duplicates, timezone)
+    if "asset" in known:
+        report = _with_asset_column(report, known["asset"][0])
+    records = records if once.all() else records.filter(once)
+    digest = _digest(sheet, table, records)
+    return Batch(table, records, digest, clock, returns if returns else None), report
+
+
+def _read_fields(
+    reader: FieldReader, audit: Audit, layout: Layout, zone: tzinfo | None
+) -> tuple[dict[str, pa.Array], dict[str, Moments]]:
+    values = {"asset": reader.text("asset")}
+    audit.reject("asset", flags(values["asset"].is_null()), "is empty, so the asset is unknown")
+    moments = reader.moments(zone)
+    _check_order(layout, moments, audit)
+    for name in reader.names:
+        if name in moments:
+            ticks = moments[name].ticks
+            values[name] = pa.array(ticks, pa.timestamp("us"), mask=ticks == NEVER)
+        elif name in DURATION_NAMES:
+            hours = reader.duration(name, _spans(name, moments))
+            if hours is not None:
+                values[name] = pa.array(hours, from_pandas=True)
+        elif name == "duty":
+            values[name] = pa.array(reader.share(name), from_pandas=True)
+        elif name != "asset":
+            values[name] = reader.keyword(name) if name in VALUES else reader.text(name)
+    for names in (("failed_at", "detected_at"), ("checked_at",), ("result",), ("state",)):
+        if present := [name for name in names if name in values]:
+            empty = pc.coalesce(*(values[name] for name in present)).is_null()
+            audit.reject(present[0], flags(empty), "is empty")
+    return values, moments
+
+
+def _check_order(layout: Layout, moments: dict[str, Moments], audit: Audit) -> None:
+    """Reject a row whose moments run backwards, unless a change of the clocks explains it."""
+    names = [name for name in _IN_ORDER[layout.table] if name in moments]
+    detected = layout.fields.get("detected_at")
+    only_reported = detected and detected.rank == VAGUE and "failed_at" in moments
+    for first, second in combinations(names, 2):
+        earlier, later = moments[first], moments[second]
+        backwards = later.known & (later.ticks < earlier.ticks)
+        if later.otherwise is not None:
+            repeated_hour = backwards & (later.otherwise >= earlier.ticks)
+            later.ticks[repeated_hour] = later.otherwise[repeated_hour]
+            backwards &= ~repeated_hour
+        if earlier.otherwise is not None:
+            skipped_hour = backwards & (earlier.otherwise != NEVER)
+            skipped_hour &= earlier.otherwise <= later.ticks
+            earlier.ticks[skipped_hour] = earlier.otherwise[skipped_hour]
+            backwards &= ~skipped_hour
+        if only_reported and "detected_at" in (first, second):
+            # A report is often written after the repair, or dated without its time of day.
+            mistimed = backwards & moments["failed_at"].known
+            moments["detected_at"].ticks[mistimed] = NEVER
+            audit.note(mistimed, "A time of report outside the outage is left out")
+            backwards &= ~mistimed
+        audit.reject(second, backwards, f"is before {audit.readings[first].column or first}")
+    for name, column in moments.items():
+        if column.otherwise is not None:
+            audit.note(
+                column.otherwise != NEVER,
+                f"{name} falls in a change of the clocks, and is read on the clock before the "
+                "change unless the row would then run backwards",
+            )
+
+
+def _spans(field: str, moments: dict[str, Moments]) -> Floats | None:
+    starts = [moments[name] for name in ("failed_at", "detected_at") if name in moments]
+    if field != "downtime_h" or "restored_at" not in moments or not starts:
+        return None
+    start = np.where(starts[0].known, starts[0].ticks, starts[-1].ticks)
+    known = moments["restored_at"].known & (start != NEVER)
+    return np.where(known, (moments["restored_at"].ticks - start) * 24.0 / DAY, np.nan)
+
+
+def _clock(sheet: Sheet, moments: dict[str, Moments], kept: Flags, timezone: str | None) -> Clock:
+    zoned, local = np.zeros(len(kept), bool), np.zeros(len(kept), bool)
+    for column in moments.values():
+        zoned |= kept & column.known & column.in_utc
+        local |= kept & column.known & ~column.in_utc & (column.ticks % DAY != 0)
+    if zoned.any() and local.any():
+        raise InputError(
+            f"{sheet.place}: row {sheet.rows[zoned][0]} has a time with a zone and row "
+            f"{sheet.rows[local][0]} a time without. Name the zone of those with --timezone."
+        )
+    return Clock(sheet.place, timezone or ("UTC" if zoned.any() else None), bool(local.any()))
+
+
+def _origin(sheet: Sheet) -> dict[str, pa.Array]:
+    """Each row's file and row; in one of our exports, those that it first came from."""
+    files, rows = pa.repeat(sheet.place, len(sheet.rows)), pa.array(sheet.rows, pa.int64())
+    if ORIGIN_COLUMNS.keys() <= sheet.columns.keys():
+        first_file, first_row = (sheet.columns[name] for name in ORIGIN_COLUMNS)
+        sound = flags(pc.match_substring_regex(first_row, r"^[0-9]{1,9}$"))
+        sound &= flags(first_file.is_valid())
+        files = pc.if_else(sound, first_file, files)
+        rows = pc.coalesce(pc.if_else(sound, first_row, None).cast(pa.int64()), rows)
+    return {"source_file": files, "source_row": rows}
+
+
+def _other_columns(sheet: Sheet, layout: Layout, audit: Audit) -> dict[str, Cells]:
+    """The columns that are kept as text, for --by."""
+    spent = {REASON_COLUMN, SETTLED_COLUMN, *ORIGIN_COLUMNS}
+    for name, choice in layout.fields.items():
+        is_text = name not in MOMENT_NAMES | DURATION_NAMES and name != "state"
+        keep = choice.rank == MAPPED or is_text or name not in audit.readings
+        if choice.columns == (name,) or not keep:
+            spent.update(choice.columns)
+    others = {}
+    for heading, cells in sheet.columns.items():
+        # An unnamed first column is a row index, which would tell every repeat apart.
+        if is_unnamed(heading) and (heading == sheet.header[0] or cells.null_count == len(cells)):
+            continue
+        if heading not in spent:
+            clashes = heading in FIELDS_OF[layout.table]
+            others[f"{heading} (as written)" if clashes else heading] = cells
+    return others
+
+
+def _with_still_open(records: pa.Table, audit: Audit) -> pa.Table:
+    names = records.column_names
+    is_open = np.zeros(len(records), bool)
+    if "restored_at" in names:
+        is_open = flags(records["restored_at"].is_null())
+    if "still_open" in names:
+        said = flags(pc.equal(records["still_open"], "true"))
+        is_open = said & is_open if "restored_at" in names else said
+        records = records.drop_columns("still_open")
+    elif "downtime_h" in names:
+        hours = records["downtime_h"]
+        if audit.readings["downtime_h"].column != "downtime_h":
+            # Maintenance systems write a down time of 0 until the end is entered.
+            hours = pc.if_else(is_open & flags(pc.equal(hours, 0)), None, hours)
+            records = records.set_column(names.index("downtime_h"), "downtime_h", hours)
+        is_open &= flags(hours.is_null())
+    elif "restored_at" not in names:
+        return records
+    if len(is_open) > 1 and is_open.all():
+        audit.notes.append(
+            "No row has an end, so every outage counts as still open. If ends are not recorded, "
+            "give --map restored_at="
+        )
+    return records.append_column("still_open", pa.array(is_open, mask=~is_open))
+
+
+def _each_once(table: str, records: pa.Table, kept: Flags, audit: Audit) -> tuple[Flags, int]:
+    exact, superseded = np.zeros(len(kept), bool), np.zeros(len(kept), bool)
+    exact[kept], superseded[kept] = repeats(table, records if kept.all() else records.filter(kept))
+    audit.note(exact, "Exact duplicates are kept once")
+    audit.note(superseded, "Another row holds a later version of the record")
+    once = kept & ~exact & ~superseded
+    if table == "assets":
+        asset = distinct(records["asset"].combine_chunks())[0]
+        first = np.full(len(kept) + 1, len(kept))
+        np.minimum.at(first, asset[once], np.flatnonzero(once))
+        again = once & (first[asset] != np.arange(len(kept)))
+        rows = audit.sheet.rows
+        audit.reject(
+            "asset", again, lambda at: f"is on row {rows[first[asset[at]]]} with other values"
+        )
+        once &= ~again
+    return once, int((exact | superseded).sum())
+
+
+def _with_asset_column(report: InputReport, asset: Cells) -> InputReport:
+    """The rejected rows go to a file of another name, so they take their asset along."""
+    rejected = (replace(it, cells=(asset[0].as_py() or "", *it.cells)) for it in report.rejected)
+    return replace(report, header=("asset", *report.header), rejected=tuple(rejected))
+
+
+def _digest(sheet: Sheet, table: str, records: pa.Table) -> str:
+    """The same for the same file when it gives the same records, however the options are spelt."""
+    digest = hashlib.sha256(repr((sheet.digest, sheet.title, table)).encode())
+    for name in sorted(COLUMNS[table].keys() & set(records.column_names)):
+        column = records[name].combine_chunks()
+        digest.update(name.encode())
+        if column.type == pa.string():
+            codes, texts = distinct(column)
+            digest.update(repr(texts).encode())
+            digest.update(codes.data)
+        else:
+            digest.update(column.to_numpy(zero_copy_only=False).astype(float, casting="unsafe"))
+    return digest.hexdigest()

@@ -1,0 +1,1 @@
+"""Cells to text, dates, durations and numbers."""

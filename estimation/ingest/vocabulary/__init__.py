@@ -1,0 +1,1 @@
+"""What plants call their columns and values."""

@@ -1,0 +1,143 @@
+"""Reasons as data: which sentence applies, and the facts that fill its named places.
+
+A result carries a `Message`, never finished text. The sentence is made where it is shown, in the
+reader's language, by `checkplan.locale.translate`. A place says how its fact is written:
+
+    message("The target holds up to {limit:duration}.", limit=4380.0)
+    plural("{count:count} outage is open.", "{count:count} outages are open.", 3)
+
+Templates are literals, so that gettext's tools find them, and whole sentences, so that a
+translator may order the words. Where wording depends on a condition, write each sentence out.
+"""
+
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass, fields, is_dataclass
+from datetime import date
+from gettext import NullTranslations
+from string import Formatter
+from typing import Any, TypeAlias
+
+from estimation.units import format_duration, format_number, format_rate, format_share
+
+Fact: TypeAlias = "str | int | float | Message | tuple[Fact, ...]"
+Words: TypeAlias = "str | Message"  # a str is shown as it is: a name, a figure or users' text
+
+ENGLISH = NullTranslations()
+WRITTEN_AS: dict[str, Callable[[Any], str]] = {
+    "count": "{:,.10g}".format,
+    "number": format_number,
+    "duration": format_duration,  # from hours
+    "rate": format_rate,  # from a rate per hour
+    "share": format_share,
+    "day": str,  # from an ISO date
+    "quoted": repr,
+}
+JOINED_BY = {"list": ", ", "clauses": "; ", "sentences": " "}
+
+
+@dataclass(frozen=True)
+class Message:
+    """A sentence that is not yet made. `str` gives it in English, as JSON, CSV and logs have it."""
+
+    template: str
+    facts: tuple[tuple[str, Fact], ...] = ()
+    plural_template: str | None = None  # chosen by the fact `count`
+
+    def __str__(self) -> str:
+        return self.render(ENGLISH)
+
+    def render(self, translations: NullTranslations) -> str:
+        """The sentence from a gettext catalogue, with the facts in their places."""
+        facts: dict[str, Any] = dict(self.facts)
+        if self.plural_template is None:
+            template = translations.gettext(self.template)
+        else:
+            template = translations.ngettext(self.template, self.plural_template, facts["count"])
+        return "".join(
+            text if place is None else text + _written(facts[place], style or "", translations)
+            for text, place, style, _ in Formatter().parse(template)
+        )
+
+    def to_stored(self) -> dict[str, Any]:
+        """As JSON can hold it. The template goes along, so it outlives any later rewording."""
+        facts = {place: _fact_to_stored(fact) for place, fact in self.facts}
+        return {"template": self.template, "facts": facts, "plural": self.plural_template}
+
+    @classmethod
+    def from_stored(cls, stored: str | Mapping[str, Any]) -> "Message":
+        """What `to_stored` gave, or finished text from a store that has only that."""
+        if isinstance(stored, str):
+            return verbatim(stored)
+        facts = tuple((place, _fact_from_stored(it)) for place, it in stored["facts"].items())
+        return cls(stored["template"], facts, stored["plural"])
+
+
+def message(template: str, /, **facts: object) -> Message:
+    """A sentence, or a label, with named places."""
+    return Message(template, tuple((place, _as_fact(fact)) for place, fact in facts.items()))
+
+
+def plural(one: str, many: str, count: float, /, **facts: object) -> Message:
+    """A sentence whose wording depends on a whole number, which fills the place `count`."""
+    return Message(one, message(one, count=round(count), **facts).facts, many)
+
+
+def verbatim(text: str) -> Message:
+    """Text that is not ours to translate."""
+    return Message("{text}", (("text", text),))
+
+
+def paragraph(sentences: Iterable[Message]) -> Message:
+    """Whole sentences, one after another."""
+    return Message("{all:sentences}", (("all", tuple(sentences)),))
+
+
+def some(names: Sequence[Words], most: int = 5) -> Message:
+    """The first few names, and how many more there are."""
+    if len(names) <= most:
+        return Message("{names:list}", (("names", _as_fact(names)),))
+    return message("{names:list} and {more:count} more", names=names[:most], more=len(names) - most)
+
+
+def plain(value: Any) -> Any:
+    """Results as JSON holds them: dataclasses as dictionaries, and messages in English."""
+    if isinstance(value, Message):
+        return str(value)
+    if is_dataclass(value):
+        return {field.name: plain(getattr(value, field.name)) for field in fields(value)}
+    if isinstance(value, Mapping):
+        return {key: plain(inner) for key, inner in value.items()}
+    if isinstance(value, list | tuple):
+        return [plain(inner) for inner in value]
+    return value
+
+
+def _written(fact: Fact, style: str, translations: NullTranslations) -> str:
+    if isinstance(fact, tuple):
+        return JOINED_BY[style].join(_written(one, "", translations) for one in fact)
+    if isinstance(fact, Message):
+        return fact.render(translations)
+    return WRITTEN_AS[style](fact) if style else str(fact)
+
+
+def _as_fact(value: Any) -> Fact:
+    """Python's own values, so that a message can be compared and stored."""
+    if hasattr(value, "tolist"):
+        value = value.tolist()
+    if isinstance(value, list | tuple):
+        return tuple(map(_as_fact, value))
+    if isinstance(value, date):
+        return f"{value.year:04}-{value:%m-%d}"
+    return value if isinstance(value, int | float | Message) else str(value)
+
+
+def _fact_to_stored(fact: Fact) -> Any:
+    if isinstance(fact, tuple):
+        return [_fact_to_stored(one) for one in fact]
+    return fact.to_stored() if isinstance(fact, Message) else fact
+
+
+def _fact_from_stored(stored: Any) -> Fact:
+    if isinstance(stored, list):
+        return tuple(map(_fact_from_stored, stored))
+    return Message.from_stored(stored) if isinstance(stored, dict) else stored

@@ -1,0 +1,300 @@
+"""The user's targets and limits, validated. Durations are in hours and rates per hour."""
+
+import tomllib
+from collections.abc import Callable
+from contextlib import suppress
+from datetime import date
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import (
+    BaseModel,
+    BeforeValidator,
+    ConfigDict,
+    Field,
+    ValidationError,
+    model_validator,
+)
+
+from estimation.errors import InputError, did_you_mean
+from estimation.measures.prior import weight_of_error_factor
+from estimation.study.analysis import Known
+from estimation.units import YEAR, format_duration, parse_duration, parse_rate
+from planner.models.arrangement import Arrangement
+
+TWO_SIDED_IF_POINT = 0.9
+WEEKDAYS = ("mon", "tue", "wed", "thu", "fri", "sat", "sun")
+
+
+def _weekday(name: object) -> str:
+    if (short := str(name).strip().lower()[:3]) not in WEEKDAYS:
+        raise ValueError(f"{name!r} is not a day of the week such as 'Mon'.")
+    return short
+
+
+def _confidence(value: object) -> object:
+    with suppress(ValueError):
+        value = float(value) if isinstance(value, str) else value
+    if value != "point" and not (isinstance(value, float) and 0.5 <= value < 1):
+        raise ValueError(f'{value!r} is neither "point" nor a number from 0.5 to below 1.')
+    return value
+
+
+def _growth(value: object) -> object:
+    return float("inf") if value is False or value == "unlimited" else value
+
+
+Number = Annotated[float, Field(strict=True, allow_inf_nan=False)]
+Duration = Annotated[float, BeforeValidator(parse_duration)]
+Interval = Annotated[Duration, Field(ge=1 / 60, le=1000 * YEAR)]
+PerHour = Annotated[float, BeforeValidator(parse_rate)]
+Amount = Annotated[Number, Field(ge=0)]
+Chance = Annotated[Number, Field(ge=0, lt=1)]
+Part = Annotated[Number, Field(ge=0, le=1)]
+Target = Annotated[Number, Field(gt=0, lt=1)]
+
+
+class StrictTable(BaseModel):
+    """A TOML table in which a misspelt key is an error."""
+
+    model_config = ConfigDict(frozen=True, extra="forbid")
+
+    @model_validator(mode="before")
+    @classmethod
+    def _known_keys(cls, table: Any) -> Any:
+        keys = [field.alias or name for name, field in cls.model_fields.items()]
+        for key in table if isinstance(table, dict) else ():
+            if key not in keys:
+                hint = did_you_mean(str(key), keys) or f" The keys are {', '.join(keys)}."
+                raise ValueError(f"There is no key {key!r}.{hint}")
+        return table
+
+
+class Prior(StrictTable):
+    """A handbook's mean hidden rate, worth `weight` failures or uncertain by an `error_factor`."""
+
+    rate: Annotated[PerHour, Field(gt=0)]
+    weight: Annotated[Number, Field(ge=0.02)] | None = None
+    error_factor: Annotated[Number, Field(ge=1.01, le=1e4)] | None = None
+
+    @model_validator(mode="after")
+    def _one_strength(self) -> Self:
+        if (self.weight is None) == (self.error_factor is None):
+            raise ValueError("A prior needs either weight or error_factor.")
+        return self
+
+    @property
+    def failures(self) -> float:
+        return self.weight or weight_of_error_factor(self.error_factor or 0)
+
+
+class Rules(StrictTable):
+    """What holds for one group. None leaves an input to the log."""
+
+    target: Target = 1e-3
+    confidence: Annotated[float | Literal["point"], BeforeValidator(_confidence)] = 0.9
+    allowed_intervals: tuple[Interval, ...] = ()
+    min_interval: Interval | None = None
+    max_interval: Interval | None = None
+    current_interval: Interval | None = None
+    max_growth: Annotated[float, BeforeValidator(_growth), Field(ge=1)] = 2.0
+    hidden_rate: PerHour | None = None
+    evident_rate: PerHour | None = None
+    demand_rate: PerHour | None = None
+    false_alarm: Chance | None = None
+    miss: Chance | None = None
+    check_time: Duration | None = None
+    restore_time: Duration | None = None
+    hidden_share: Part = 1.0
+    prior: Prior | None = None
+    voting: str = "1oo1"
+    common_cause: Part = 0.0
+    coverage: Part = 1.0
+    overhaul: Interval | None = None
+    staggered: bool = False
+    clock: Literal["restart", "calendar"] | None = None
+    check_cost: Amount | None = None  # money for one check
+    downtime_cost: PerHour | None = None  # money for each hour that an asset is down
+    repair_cost: Amount | None = None  # money for one restoration
+    crew_hours: Duration | None = None  # work for one check
+    weight: Amount = 1.0  # of one asset's unavailability, when a budget is shared out
+
+    @property
+    def arrangement(self) -> Arrangement:
+        return Arrangement(
+            self.voting, self.common_cause, self.coverage, self.overhaul, self.staggered, self.clock
+        )
+
+    @property
+    def shortest(self) -> float:
+        """The shortest interval that may be recommended."""
+        return self.min_interval or min(1.0, self.longest, *self.allowed_intervals)
+
+    @property
+    def longest(self) -> float:
+        """The longest interval that may be recommended; ten years unless the policy says more."""
+        stated = self.max_interval or max(
+            10 * YEAR, self.min_interval or 0, *self.allowed_intervals
+        )
+        return min(stated, self.overhaul or stated)
+
+    def check(self) -> None:
+        """Refuse keys that contradict each other."""
+        _ = self.arrangement
+        limits = f"{format_duration(self.shortest)} and {format_duration(self.longest)}"
+        if self.shortest > self.longest:
+            raise InputError(f"min_interval is above max_interval or overhaul: {limits}.")
+        fitting = [self.shortest <= hours <= self.longest for hours in self.allowed_intervals]
+        if fitting and not any(fitting):
+            raise InputError(f"None of allowed_intervals lies between {limits}.")
+
+
+class Blackout(StrictTable):
+    """Days with no checks, both ends included, at some sites or groups or at all."""
+
+    start: date = Field(alias="from")
+    end: date = Field(alias="to")
+    sites: tuple[str, ...] = ()
+    groups: tuple[str, ...] = ()
+
+    @model_validator(mode="after")
+    def _forwards(self) -> Self:
+        if self.end < self.start:
+            raise ValueError("The blackout ends before it begins.")
+        return self
+
+
+class Crew(StrictTable):
+    """When checks can be made, and how many hours of them."""
+
+    hours_per_week: Annotated[Duration, Field(gt=0)] | None = None
+    hours_per_day: Annotated[Duration, Field(gt=0)] | None = None
+    working_days: Annotated[
+        tuple[Annotated[str, BeforeValidator(_weekday)], ...], Field(min_length=1)
+    ] = WEEKDAYS[:5]
+    holidays: tuple[date, ...] = ()
+    blackouts: tuple[Blackout, ...] = ()
+    bundle: Annotated[Duration, Field(le=YEAR)] = 336.0  # how early, to share a visit to a site
+
+    @property
+    def is_limited(self) -> bool:
+        return self.hours_per_week is not None or self.hours_per_day is not None
+
+
+class Budget(StrictTable):
+    """What the whole fleet's checks may take in a year."""
+
+    money: Amount | None = None
+    crew_hours: Duration | None = None
+
+    @model_validator(mode="after")
+    def _limits_something(self) -> Self:
+        if self.money is None and self.crew_hours is None:
+            raise ValueError("A budget needs money or crew_hours, each for one year.")
+        return self
+
+
+class SafetyFunction(StrictTable):
+    """Groups in series that share one target."""
+
+    groups: Annotated[tuple[str, ...], Field(min_length=1)]
+    target: Target
+
+
+class Policy(Rules):
+    """The rules for all groups, each group's exceptions, and what holds for the fleet."""
+
+    groups: dict[str, Rules] = Field(default_factory=dict)
+    horizon: Annotated[Duration, Field(ge=24, le=50 * YEAR)] = YEAR
+    crew: Crew | None = None
+    budget: Budget | None = None
+    functions: dict[str, SafetyFunction] = Field(default_factory=dict)
+
+    def rules(self, group: str) -> Rules:
+        """The top-level keys, overridden by the group's own."""
+        tables = (self, self.groups.get(group, self))
+        return Rules.model_construct(
+            **{
+                key: getattr(table, key)
+                for table in tables
+                for key in table.model_fields_set & Rules.model_fields.keys()
+            }
+        )
+
+    @property
+    def two_sided_confidence(self) -> float:
+        """For the reported estimates, which have bounds also when the plan uses none."""
+        return TWO_SIDED_IF_POINT if isinstance(self.confidence, str) else self.confidence
+
+    def has_own_target(self, group: str) -> bool:
+        return group in self.groups and "target" in self.groups[group].model_fields_set
+
+    def known(self, group: str) -> Known:
+        """What the estimators need of the rules."""
+        rules = self.rules(group)
+        return Known(
+            miss=rules.miss or 0.0,
+            hidden_share=rules.hidden_share,
+            demand_rate=rules.demand_rate,
+            current_interval=rules.current_interval,
+            prior_rate=rules.prior.rate if rules.prior else None,
+            prior_weight=rules.prior.failures if rules.prior else None,
+        )
+
+    def to_table(self) -> dict[str, Any]:
+        """The keys that were set, as `policy_from_table` takes them back to the digit."""
+        table = self.model_dump(mode="python", by_alias=True, exclude_unset=True, exclude_none=True)
+        return _plain(table)
+
+    def overridden(self, **keys: object) -> "Policy":
+        """With top-level keys from the command line; None changes nothing."""
+        changed = {key: value for key, value in keys.items() if value is not None}
+        return policy_from_table(self.to_table() | changed, "Options") if changed else self
+
+
+def _plain(value: Any) -> Any:
+    """A value that both JSON and TOML can hold."""
+    if isinstance(value, dict):
+        return {key: _plain(inner) for key, inner in value.items()}
+    if isinstance(value, tuple):
+        return [_plain(inner) for inner in value]
+    if isinstance(value, date):
+        return value.isoformat()
+    return "unlimited" if value == float("inf") else value
+
+
+def policy_from_table(table: dict[str, Any], source: str = "The policy") -> Policy:
+    """Validate a parsed policy; an error names `source`, the key and the cause."""
+    try:
+        policy = Policy.model_validate(table)
+    except ValidationError as error:
+        raise InputError(f"{source}: {describe_invalid(error)}") from None
+    checks: dict[str, Callable[[], None]] = {
+        f"groups.{name}: ": policy.rules(name).check for name in policy.groups
+    }
+    for place, check in {"": policy.check, **checks}.items():
+        try:
+            check()
+        except InputError as error:
+            raise InputError(f"{source}: {place}{error}") from None
+    return policy
+
+
+def describe_invalid(error: ValidationError) -> str:
+    """Pydantic's findings as sentences that name the key."""
+    sentences = []
+    for found in error.errors():
+        place = ".".join(str(part) for part in found["loc"])
+        message = found["msg"].removeprefix("Value error, ").replace("Input should", "it must")
+        message = message.replace("valid tuple", "list").replace("Field required", "it is missing")
+        if found["type"] not in ("value_error", "missing"):
+            message += f", not {found['input']!r}."
+        sentences.append(f"{place}: {message}" if place else message)
+    return " ".join(sentences)
+
+
+def parse_policy(text: str, source: str = "The policy") -> Policy:
+    """A policy from TOML text."""
+    try:
+        return policy_from_table(tomllib.loads(text), source)
+    except tomllib.TOMLDecodeError as error:
+        raise InputError(f"{source} is not valid TOML: {error}.") from None
