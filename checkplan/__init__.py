@@ -3,6 +3,8 @@
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
+from checkplan import shadowing
+
 if TYPE_CHECKING:
     from checkplan.calculators import interval, markov
     from checkplan.logs import Estimates, Plan, estimate, fit, import_logs, plan, run
@@ -40,7 +42,11 @@ _HOMES = {
 def __getattr__(name: str) -> Any:
     if name not in __all__:
         raise AttributeError(f"module 'checkplan' has no attribute {name!r}")
-    return getattr(import_module(_HOMES.get(name, "checkplan.logs")), name)
+    home = _HOMES.get(name, "checkplan.logs")
+    shadowing.require_ours("estimation")
+    if not home.startswith("estimation."):
+        shadowing.require_ours("planner")
+    return getattr(import_module(home), name)
 
 
 def __dir__() -> list[str]:

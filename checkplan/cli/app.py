@@ -8,8 +8,8 @@ from typing import Annotated
 
 import typer
 
-from estimation.errors import CheckplanError, InputError
-from estimation.version import VERSION
+# Our other packages are imported only after `main` has seen that no file of the user's hides them.
+from checkplan.shadowing import HiddenPackageError, require_ours
 
 # Each module has a `command`: a function, or a Typer application of subcommands.
 COMMANDS = {
@@ -38,6 +38,8 @@ COMMANDS = {
 
 def _print_version(asked: bool) -> None:
     if asked:
+        from estimation.version import VERSION
+
         print(f"checkplan {VERSION}")
         raise typer.Exit
 
@@ -76,8 +78,14 @@ def main(arguments: list[str] | None = None) -> None:
             # A console with a legacy code page must not stop a run over one letter.
             stream.reconfigure(errors="backslashreplace")
     try:
+        require_ours("estimation", "planner")
         build_app(next(iter(arguments), None))(arguments, prog_name="checkplan")
+    except HiddenPackageError as error:
+        print(f"Error: {error}", file=sys.stderr)
+        sys.exit(1)
     except Exception as error:
+        from estimation.errors import InputError
+
         if os.environ.get("CHECKPLAN_DEBUG"):
             raise
         print(f"Error: {_describe(error)}", file=sys.stderr)
@@ -85,6 +93,8 @@ def main(arguments: list[str] | None = None) -> None:
 
 
 def _describe(error: Exception) -> str:
+    from estimation.errors import CheckplanError
+
     if isinstance(error, CheckplanError):
         return str(error)
     if isinstance(error, OSError):

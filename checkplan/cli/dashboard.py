@@ -6,6 +6,7 @@ from typing import Annotated
 from typer import Option
 
 from checkplan.cli import options
+from checkplan.shadowing import require_ours
 
 
 def command(
@@ -25,5 +26,6 @@ def command(
     ] = True,
 ) -> None:
     """Open the dashboard. Set CHECKPLAN_PASSWORD to ask for a password."""
+    require_ours("dashboard")
     # The dashboard is built on this package, so it is started by name and never imported here.
     import_module("dashboard.server").serve(db, host, port, read_only, oidc, browser)
