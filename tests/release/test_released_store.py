@@ -71,10 +71,9 @@ def test_a_plan_shows_its_saved_intervals_bounds_and_task_dates(ask, number):
     released, shown = recorded(f"plan-{number}.json"), ask("plans", "show", number)
     groups = {group["group"]: group["recommendation"] for group in shown["groups"]}
     assert list(groups) == list(released["recommendations"])
-    figures = ("target", "interval_hours", "limit_hours", "unavailability", "bound")
+    figures = ("status", "target", "interval_hours", "limit_hours", "unavailability", "bound")
     for name, saved in released["recommendations"].items():
-        assert groups[name]["status"] == saved["status"]
-        assert only(figures, groups[name]) == pytest.approx(only(figures, saved), rel=1e-12)
+        assert only(figures, groups[name]) == only(figures, saved)
     assert [own["asset"] for own in groups["Valve"]["own_intervals"]] == [plant.OUTLIER]
     assert_holds(released["window"], shown["window"])
     dated = ("asset", "group", "due", "limit", "interval_hours", "own_interval")
