@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from contextlib import AbstractContextManager
 from dataclasses import asdict, dataclass
-from datetime import UTC, datetime
+from datetime import datetime
 from functools import partial
 from pathlib import Path
 from typing import Any, Self
@@ -16,6 +16,7 @@ from estimation.ingest.reading import Progress
 from estimation.ingest.records.batches import combine, common_timezone, to_tables
 from estimation.ingest.records.versions import Changes
 from estimation.store import ledger, schema
+from estimation.store.clock import utc_now
 from estimation.store.database import Database
 from estimation.store.migrations import NoStoreError, migrate
 from estimation.store.rows import unpack
@@ -39,7 +40,7 @@ class Import:
         """The import, made now, of a reading."""
         files = tuple(report.place for report in reading.inputs)
         rows = sum(report.rows for report in reading.inputs)
-        return cls(id, _now(), files, rows, reading.rejected, changes)
+        return cls(id, utc_now(whole_seconds=True), files, rows, reading.rejected, changes)
 
     def to_json(self) -> dict[str, Any]:
         return {
@@ -102,7 +103,9 @@ class Store:
             id = (connection.scalar(sa.select(sa.func.max(schema.imports.c.id))) or 0) + 1
             changes = Changes()
             connection.execute(
-                schema.imports.insert().values(id=id, imported_at=_now(), **asdict(changes))
+                schema.imports.insert().values(
+                    id=id, imported_at=utc_now(whole_seconds=True), **asdict(changes)
+                )
             )
             tables = sorted({batch.table for batch in reading.batches})
             standing = ledger.load_snapshot(connection, tables)
@@ -149,7 +152,9 @@ class Store:
             if id not in active:
                 raise InputError(f"Import {id} is already undone.")
             this = schema.imports.c.id == id
-            connection.execute(schema.imports.update().where(this).values(undone_at=_now()))
+            connection.execute(
+                schema.imports.update().where(this).values(undone_at=utc_now(whole_seconds=True))
+            )
             tables = sorted(
                 {row.table_name for row in ledger.batches_of(connection, [id], "table_name")}
             )
@@ -221,7 +226,3 @@ def _imports(connection: sa.Connection, which: sa.ColumnElement[bool]) -> tuple[
 def _advance(progress: Progress | None, place: str, done: int, total: int, share: float) -> None:
     if progress:
         progress(f"Storing {place}", (done + share) / total)
-
-
-def _now() -> datetime:
-    return datetime.now(UTC).replace(tzinfo=None, microsecond=0)
