@@ -1,6 +1,7 @@
 """From clean tables to the history of the fleet."""
 
 from dataclasses import replace
+from typing import TypeVar
 
 import numpy as np
 import pandas as pd
@@ -10,11 +11,13 @@ from estimation.errors import InputError
 from estimation.history import outages as outage_rules
 from estimation.history.fleet import Roster, grouped, list_assets
 from estimation.history.spans import Spans, in_order
-from estimation.history.timeline import Checks, History, Result
+from estimation.history.timeline import Checks, History, Outages, Result
 from estimation.history.window import When, choose_window, count_strays, hours_from
-from estimation.tables import TEXT, Tables
+from estimation.tables import TEXT, Tables, Window
 
 MOST_COPIED_RECORDS = 20_000_000
+
+Records = TypeVar("Records", Outages, Spans, Checks)
 
 
 def build_history(
@@ -29,24 +32,14 @@ def build_history(
     of_failures = roster.describes_failures(column)
     groups, group = grouped(roster.labels("group" if of_failures else column))
     length = float(hours_from(window.start, window.end))
-    checks = Checks(
-        roster.in_checks,
-        hours_from(window.start, tables.checks.checked_at),
-        outage_rules.coded(tables.checks.result, Result),
-        tables.checks.duration_h.to_numpy(),
-    )
-    checks = checks.take(in_order(checks.asset, checks.time))
-    records = outage_rules.read_records(tables.events, roster.in_events, window.start)
-    records = outage_rules.with_open_ends(records, tables.events, checks)
-    is_planned = (tables.events.kind == "planned").to_numpy(bool)
-    outages = outage_rules.merged(records.take(~is_planned))
-    outages = outage_rules.with_failed_checks(outages, checks)
+    checks = _checks_in_order(tables, roster, window)
+    outages, planned = _outages_and_planned(tables, roster, window, checks, length)
     history = History(
         window=window,
         groups=groups,
         assets=list_assets(roster, group, window.start),
         outages=outages,
-        planned=outage_rules.planned_spans(records.take(is_planned), checks, outages, length),
+        planned=planned,
         checks=checks,
         shown=(0.0, length),
         window_is_given=start is not None and end is not None,
@@ -56,6 +49,29 @@ def build_history(
         return history
     labels = pick(tables.events[column].astype(TEXT).to_numpy(object), outages.event, None)
     return _by_kind_of_failure(history, *grouped(pd.Series(labels, dtype=TEXT)), column)
+
+
+def _checks_in_order(tables: Tables, roster: Roster, window: Window) -> Checks:
+    """The check log by asset and time, in hours from the start of the window."""
+    checks = Checks(
+        asset=roster.in_checks,
+        time=hours_from(window.start, tables.checks.checked_at),
+        result=outage_rules.coded(tables.checks.result, Result),
+        duration=tables.checks.duration_h.to_numpy(),
+    )
+    return checks.take(in_order(checks.asset, checks.time))
+
+
+def _outages_and_planned(
+    tables: Tables, roster: Roster, window: Window, checks: Checks, length: float
+) -> tuple[Outages, Spans]:
+    """One outage for each failure, however many records tell of it, and the planned time out."""
+    records = outage_rules.read_records(tables.events, roster.in_events, window.start)
+    records = outage_rules.with_open_ends(records, tables.events, checks)
+    is_planned = (tables.events.kind == "planned").to_numpy(bool)
+    outages = outage_rules.merged(records.take(~is_planned))
+    outages = outage_rules.with_failed_checks(outages, checks)
+    return outages, outage_rules.planned_spans(records.take(is_planned), checks, outages, length)
 
 
 def _by_kind_of_failure(
@@ -75,31 +91,35 @@ def _by_kind_of_failure(
     if kinds * (size + len(kind) + len(planned.asset) + len(checks.asset)) > MOST_COPIED_RECORDS:
         raise InputError(f"{column!r} has {kinds:,} values: too many to group this fleet by.")
 
-    def copies(asset: Indices) -> tuple[Indices, Indices]:
-        rows = np.tile(np.arange(len(asset)), kinds)
-        return rows, asset[rows] + size * np.repeat(np.arange(kinds), len(asset))
-
-    rows, asset = copies(outages.asset)
-    is_own = kind[rows] == asset // size
-    every = replace(outages.take(rows), asset=asset)
-    others = every.take(~is_own)
-    rows, asset = copies(planned.asset)
-    idle = Spans(
-        np.concatenate([asset, others.asset]),
-        np.concatenate([planned.start[rows], others.start]),
-        np.concatenate(
-            [planned.end[rows], np.fmax(np.fmin(others.end, history.shown[1]), others.start)]
-        ),
+    every_outage = _for_each_kind(outages, size, kinds)
+    is_own = np.tile(kind, kinds) == every_outage.asset // size
+    idle = _with_outages(
+        _for_each_kind(planned, size, kinds), every_outage.take(~is_own), history.shown[1]
     )
-    rows, asset = copies(checks.asset)
-    checks = replace(checks.take(rows), asset=asset)
-    rows, asset = copies(np.arange(size))
+    fleet = assets.take(np.tile(np.arange(size), kinds))
     return replace(
         history,
         groups=groups,
-        assets=replace(assets.take(rows), group=asset // size),
-        outages=every.take(is_own),
-        planned=idle.merged(),
-        checks=checks,
+        assets=replace(fleet, group=np.repeat(np.arange(kinds), size)),
+        outages=every_outage.take(is_own),
+        planned=idle,
+        checks=_for_each_kind(checks, size, kinds),
         shares_assets=True,
     )
+
+
+def _for_each_kind(records: Records, fleet_size: int, kinds: int) -> Records:
+    """A copy of the records for each kind, in which asset a of kind k is k · fleet_size + a."""
+    count = len(records.asset)
+    copies = records.take(np.tile(np.arange(count), kinds))
+    return replace(copies, asset=copies.asset + fleet_size * np.repeat(np.arange(kinds), count))
+
+
+def _with_outages(planned: Spans, outages: Outages, until: float) -> Spans:
+    """The planned time out with these outages added, each cut off at `until`."""
+    ends = np.fmax(np.fmin(outages.end, until), outages.start)
+    return Spans(
+        np.concatenate([planned.asset, outages.asset]),
+        np.concatenate([planned.start, outages.start]),
+        np.concatenate([planned.end, ends]),
+    ).merged()

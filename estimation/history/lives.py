@@ -4,7 +4,7 @@ Ages are hours of up time. A restoration renews the item, also one after a false
 check and a planned outage do not.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from enum import IntEnum
 
 import numpy as np
@@ -65,35 +65,87 @@ class Checking:
     logged_interval: Floats
 
 
+@dataclass(frozen=True, eq=False)
+class _Cycles(Columns):
+    """Lives on the calendar, in hours from the start of the window, by asset and time."""
+
+    asset: Indices
+    born: Floats  # NaN if unknown
+    begins: Floats  # of the part that is observed
+    ends: Floats
+    ending: Indices
+    hidden_hours: Floats
+    is_dated: Flags  # the log gives the moment of the failure that ends it
+
+
+@dataclass(frozen=True, eq=False)
+class _Passes:
+    """The passed proof tests of each life, whether logged or implied."""
+
+    count: Floats
+    is_implied: Flags
+    interval: Floats  # between implied tests
+    last_implied: Floats  # the age at the last of them
+    past_last: Indices  # one past the life's last entry in `up_clock`
+    origin: Floats  # the life's age 0 on the up-time clock
+    up_clock: Floats  # by logged pass of the whole fleet
+
+    def age_at(self, life: Indices, back: Indices) -> Floats:
+        """The age at a life's last pass but `back` - 1: infinite after all, or before all."""
+        row = np.clip(self.past_last[life] - back, -1, len(self.up_clock) - 1)
+        logged = pick(self.up_clock, row, 0.0) - self.origin[life]
+        implied = self.last_implied[life] - (back - 1) * self.interval[life]
+        age = np.where(self.is_implied[life], implied, logged)
+        return np.where(back == 0, np.inf, np.where(back > self.count[life], -np.inf, age))
+
+
 def describe_checking(history: History, stated_interval: Floats) -> Checking:
-    """Find each group's usual interval, and whether its checks can bracket a failure."""
+    """Find each group's usual interval, and whether its checks can bracket a failure.
+
+    Checks are implied where hidden failures need bracketing, no passes are logged to do it, and
+    an interval (hours) is stated.
+    """
     checks, failures = history.checks, history.failures
     checks = checks.take(checks.time < history.shown[1])
+    logged_interval = _usual_interval(history, checks)
+    is_stated = stated_interval > 0
+    has_checks = history.by_group(checks.time >= history.shown[0], checks.asset) > 0
+    is_partial = has_checks & _lacks_most_assets(history, checks, is_stated)
+    has_log = has_checks & ~is_partial
+    has_passes = history.by_group(checks.result == Result.PASS, checks.asset) > 0
+    has_undated = history.by_group(~failures.dated, failures.asset) > 0
+    is_implied = has_undated & ~(has_log & has_passes) & is_stated
+    return Checking(
+        is_logged=has_log & ~is_implied,
+        is_implied=is_implied,
+        is_partial=is_partial,
+        interval=np.where(is_implied | np.isnan(logged_interval), stated_interval, logged_interval),
+        logged_interval=logged_interval,
+    )
+
+
+def _usual_interval(history: History, checks: Checks) -> Floats:
+    """By group: the median hours from a passed check to the asset's next; NaN if there is none."""
     spacing = np.diff(checks.time)
     # A retest after a failure is not the routine.
     routine = (np.diff(checks.asset) == 0) & (checks.result[:-1] == Result.PASS) & (spacing > 0)
     usual = pd.Series(spacing[routine]).groupby(history.assets.group[checks.asset[1:][routine]])
-    logged = usual.median().reindex(range(len(history.groups))).to_numpy(float)
-    has_passes = history.by_group(checks.result == Result.PASS, checks.asset) > 0
-    has_checks = history.by_group(checks.time >= history.shown[0], checks.asset) > 0
-    has_undated = history.by_group(~failures.dated, failures.asset) > 0
-    # A few recorded checks must not void the service of all the other assets, if there is a
-    # sign that those were checked too.
+    return np.asarray(usual.median().reindex(range(len(history.groups))), float)
+
+
+def _lacks_most_assets(history: History, checks: Checks, is_stated: Flags) -> Flags:
+    """By group: over half of the assets have no logged check, yet seem to have been checked.
+
+    The sign is a stated interval, or a failure of theirs that a check may have found. A few
+    recorded checks must not then void the service of all the other assets.
+    """
+    failures = history.failures
     is_unchecked = history.by_asset(checks.asset, 1.0) == 0
     is_observed = history.observed_hours > 0
+    is_sparse = history.by_group(is_unchecked & is_observed) > history.by_group(is_observed) / 2
     maybe_checked = np.isin(failures.found_by, (FoundBy.UNSTATED, FoundBy.CHECK))
     has_sign = history.by_group(maybe_checked & is_unchecked[failures.asset], failures.asset) > 0
-    is_sparse = history.by_group(is_unchecked & is_observed) > history.by_group(is_observed) / 2
-    is_partial = has_checks & is_sparse & (has_sign | (stated_interval > 0))
-    has_checks &= ~is_partial
-    is_implied = ~(has_passes & has_checks) & has_undated & (stated_interval > 0)
-    return Checking(
-        is_logged=has_checks & ~is_implied,
-        is_implied=is_implied,
-        is_partial=is_partial,
-        interval=np.where(is_implied | np.isnan(logged), stated_interval, logged),
-        logged_interval=logged,
-    )
+    return is_sparse & (has_sign | is_stated)
 
 
 def split_into_lives(
@@ -104,73 +156,139 @@ def split_into_lives(
     A life that began before the window is left-truncated. Its age counts from the last logged
     restoration, else from `in_service`, else it is unknown.
     """
-    asset, born, died, ending, hidden_hours, dated = _between_renewals(history)
-    group = history.assets.group[asset]
-    opens, closes = history.observed_from[asset], history.observed_to[asset]
-    is_cut = (ending == Ending.SUSPENDED) | ~history.is_observed(asset, died)
-    begins, ends = np.fmax(born, opens), np.minimum(died, closes)
-    ending = np.where(is_cut, Ending.SUSPENDED, ending)
-    kept = (ends > begins) | ~is_cut
-    asset, group, born, begins, ends, ending, hidden_hours, dated, is_cut = (
-        column[kept]
-        for column in (asset, group, born, begins, ends, ending, hidden_hours, dated, is_cut)
-    )
-    checks = history.checks
-    passed = checks.take(checks.result == Result.PASS)
-    lead_in = np.zeros(len(asset))
-    late = np.flatnonzero(checking.is_logged[group] & ~(born >= begins))
-    of_group = (values[group[late]] for values in (checking.interval, miss, demand_rate))
-    lead_in[late] = np.fmin(
-        _lead_in(checks, asset[late], begins[late], *of_group), (begins - born)[late]
-    )
-    sound = begins - lead_in
+    cycles = _within_window(history, _between_renewals(history))
+    lead_in = _lead_in_of_truncated(history, cycles, checking, miss, demand_rate)
+    lives, origin = _by_age(history, cycles, lead_in, checking)
+    passes = _passed_tests(history, cycles, lives, origin, checking)
+    return lives, _gaps_between(passes, lives, miss)
 
-    def clock(owner: Indices, time: Floats) -> Floats:
-        return time - history.planned.hours_before(owner, time)
 
-    origin = clock(asset, np.where(np.isnan(born), sound, born))
-    entry = np.maximum(clock(asset, sound) - origin, 0)
-    is_watched = checking.is_logged | checking.is_implied
+def _within_window(history: History, cycles: _Cycles) -> _Cycles:
+    """The observed part of each life. One that outlasts the observation is suspended."""
+    asset = cycles.asset
+    is_suspended = (cycles.ending == Ending.SUSPENDED) | ~history.is_observed(asset, cycles.ends)
+    observed = replace(
+        cycles,
+        begins=np.fmax(cycles.born, history.observed_from[asset]),
+        ends=np.minimum(cycles.ends, history.observed_to[asset]),
+        ending=np.where(is_suspended, Ending.SUSPENDED, cycles.ending),
+        hidden_hours=np.where(is_suspended, 0.0, cycles.hidden_hours),
+    )
+    return observed.take((observed.ends > observed.begins) | ~is_suspended)
+
+
+def _lead_in_of_truncated(
+    history: History, cycles: _Cycles, checking: Checking, miss: Floats, demand_rate: Floats
+) -> Floats:
+    """By life: the hours of exposure before the window, never reaching back past its birth."""
+    group = history.assets.group[cycles.asset]
+    is_truncated = checking.is_logged[group] & ~(cycles.born >= cycles.begins)
+    truncated, group = cycles.take(is_truncated), group[is_truncated]
+    hours = _lead_in(
+        history.checks,
+        truncated.asset,
+        truncated.begins,
+        checking.interval[group],
+        miss[group],
+        demand_rate[group],
+    )
+    lead_in = np.zeros(len(cycles.asset))
+    lead_in[is_truncated] = np.fmin(hours, truncated.begins - truncated.born)
+    return lead_in
+
+
+def _up_clock(history: History, asset: Indices, time: Floats) -> Floats:
+    """Hours on a clock that stops during the asset's planned outages."""
+    return time - history.planned.hours_before(asset, time)
+
+
+def _by_age(
+    history: History, cycles: _Cycles, lead_in: Floats, checking: Checking
+) -> tuple[Lives, Floats]:
+    """The lives in hours of age, and each one's age 0 on the up-time clock.
+
+    Where the birth is unknown, age counts from the moment at which the item was known sound.
+    """
+    asset, group = cycles.asset, history.assets.group[cycles.asset]
+    age_is_known = ~np.isnan(cycles.born)
+    known_sound = cycles.begins - lead_in
+    origin = _up_clock(history, asset, np.where(age_is_known, cycles.born, known_sound))
+    entry = np.maximum(_up_clock(history, asset, known_sound) - origin, 0)
+    is_watched = (checking.is_logged | checking.is_implied)[group]
     lives = Lives(
         asset=asset,
         group=group,
         entry=entry,
         lead_in=lead_in,
-        end=np.maximum(clock(asset, ends) - origin, entry),
-        ending=ending,
-        age_is_known=~np.isnan(born),
-        hidden_hours=np.where(is_cut, 0.0, hidden_hours),
-        is_uncertain=is_watched[group] & (is_cut | ~dated),
+        end=np.maximum(_up_clock(history, asset, cycles.ends) - origin, entry),
+        ending=cycles.ending,
+        age_is_known=age_is_known,
+        hidden_hours=cycles.hidden_hours,
+        is_uncertain=is_watched & ((cycles.ending == Ending.SUSPENDED) | ~cycles.is_dated),
+    )
+    return lives, origin
+
+
+def _passed_tests(
+    history: History, cycles: _Cycles, lives: Lives, origin: Floats, checking: Checking
+) -> _Passes:
+    """Each life's passed proof tests: from the log, or on time at the group's stated interval."""
+    passed = history.checks.take(history.checks.result == Result.PASS)
+    first, past_last = _rows_within(passed, cycles)
+    is_implied = checking.is_implied[lives.group]
+    interval = np.where(is_implied, checking.interval[lives.group], 1.0)
+    implied, last_implied = _implied_passes(lives, interval)
+    return _Passes(
+        count=np.where(is_implied, implied, np.maximum(past_last - first, 0)),
+        is_implied=is_implied,
+        interval=interval,
+        last_implied=last_implied,
+        past_last=past_last,
+        origin=origin,
+        up_clock=_up_clock(history, passed.asset, passed.time),
     )
 
-    # Number each life's passed checks backwards from its end.
-    keys = keyed(passed.asset, passed.time)
-    past_last = np.searchsorted(keys, keyed(asset, ends), side="left")
-    past_last = np.where(is_cut, np.searchsorted(keys, keyed(asset, ends), side="right"), past_last)
-    logged = np.maximum(past_last - np.searchsorted(keys, keyed(asset, begins)), 0)
-    interval = np.where(checking.is_implied[group], checking.interval[group], 1.0)
-    length = lives.end - lives.entry
-    last_implied = np.where(
-        ending == Ending.CHECK, lives.end - interval, lives.end - length % interval
+
+def _rows_within(passed: Checks, cycles: _Cycles) -> tuple[Indices, Indices]:
+    """Each life's first row of `passed`, and one past its last.
+
+    A pass at the very end counts for a suspended life, but not for one that ends in a renewal.
+    """
+    keys, ends = keyed(passed.asset, passed.time), keyed(cycles.asset, cycles.ends)
+    past_last = np.where(
+        cycles.ending == Ending.SUSPENDED,
+        np.searchsorted(keys, ends, side="right"),
+        np.searchsorted(keys, ends, side="left"),
     )
-    implied = np.maximum(np.ceil((last_implied - lives.entry) / interval), 0)
-    passes = np.where(checking.is_implied[group], implied, logged)
-    depth = np.minimum(passes, _most_misses(miss)[group]).astype(np.intp)
-    life, misses = expand(np.where(lives.is_uncertain, depth + 1, 0))
-    pass_clock = clock(passed.asset, passed.time)
+    return np.searchsorted(keys, keyed(cycles.asset, cycles.begins)), past_last
 
-    def age_at_pass(back: Indices) -> Floats:
-        from_log = pick(pass_clock, np.clip(past_last[life] - back, -1, len(keys) - 1), 0.0)
-        age = np.where(
-            checking.is_implied[group[life]],
-            last_implied[life] - (back - 1) * interval[life],
-            from_log - origin[life],
-        )
-        age = np.where(back == 0, np.inf, np.where(back > passes[life], -np.inf, age))
-        return np.clip(age, lives.entry[life], lives.end[life])
 
-    chance = miss[group[life]] ** misses
-    return lives, Gaps(life, age_at_pass(misses + 1), age_at_pass(misses), chance)
+def _implied_passes(lives: Lives, interval: Floats) -> tuple[Floats, Floats]:
+    """How many tests each life passed if all were on time, and its age at the last.
+
+    They count back from a test that found the failure, and otherwise forward from the entry.
+    """
+    since_last = np.where(
+        lives.ending == Ending.CHECK, interval, (lives.end - lives.entry) % interval
+    )
+    last = lives.end - since_last
+    return np.maximum(np.ceil((last - lives.entry) / interval), 0), last
+
+
+def _gaps_between(passes: _Passes, lives: Lives, miss: Floats) -> Gaps:
+    """The gaps of each uncertain life, latest first.
+
+    A failure before the last k passes was missed k times, which has the chance miss ** k.
+    """
+    most_misses = np.minimum(passes.count, _most_misses(miss)[lives.group]).astype(np.intp)
+    life, misses = expand(np.where(lives.is_uncertain, most_misses + 1, 0))
+    entry, end = lives.entry[life], lives.end[life]
+    return Gaps(
+        life=life,
+        lower=np.clip(passes.age_at(life, misses + 1), entry, end),
+        upper=np.clip(passes.age_at(life, misses), entry, end),
+        chance=miss[lives.group[life]] ** misses,
+    )
 
 
 def _most_misses(miss: Floats) -> Floats:
@@ -179,27 +297,43 @@ def _most_misses(miss: Floats) -> Floats:
     return np.minimum(np.floor(runs), MOST_MISSES)
 
 
-def _between_renewals(history: History) -> tuple[Indices, Floats, Floats, Indices, Floats, Flags]:
-    """Every life of every asset: its birth (NaN if unknown), its death and how it ended."""
-    outages, checks = history.outages, history.checks
-    alarms = checks.take(checks.result == Result.FALSE_ALARM)
-    during = latest(outages.asset, outages.start, alarms.asset, alarms.time)
-    alarms = alarms.take(alarms.time > pick(outages.end, during, -np.inf))
+def _between_renewals(history: History) -> _Cycles:
+    """Every life of every asset. A failure or a false alarm ends one; the last has no end."""
+    outages, alarms = history.outages, _false_alarms_while_up(history)
     everyone = np.arange(len(history.assets.name))
-    sizes = [len(alarms.asset), len(everyone)]
     never = np.full(len(everyone), np.inf)
+    others = [len(alarms.asset), len(everyone)]
+    was_hidden = np.isin(outages.found_by, (FoundBy.CHECK, FoundBy.DEMAND))
+
     asset = np.concatenate([outages.asset, alarms.asset, everyone])
     died = np.concatenate([outages.start, alarms.time, never])
+    renewed = np.concatenate([outages.end, alarms.time, never])
+    ending = np.append(outages.found_by, np.repeat([Ending.FALSE_ALARM, Ending.SUSPENDED], others))
+    hidden_hours = np.append(was_hidden * (outages.detected - outages.start), np.zeros(sum(others)))
+    is_dated = np.append(outages.dated, np.ones(sum(others), bool))
+
     order = in_order(asset, died)
-    reborn = np.concatenate([outages.end, alarms.time, never])[order]
-    ending = np.append(outages.found_by, np.repeat([Ending.FALSE_ALARM, Ending.SUSPENDED], sizes))
-    was_hidden = np.isin(outages.found_by, (FoundBy.CHECK, FoundBy.DEMAND))
-    hidden_hours = np.append(was_hidden * (outages.detected - outages.start), np.zeros(sum(sizes)))
-    dated = np.append(outages.dated, np.ones(sum(sizes), bool))
-    asset = asset[order]
-    born = np.where(np.roll(ending[order], 1) == Ending.SUSPENDED, np.nan, np.roll(reborn, 1))
-    born = np.fmax(born, history.assets.in_service[asset])
-    return asset, born, died[order], ending[order], hidden_hours[order], dated[order]
+    # An asset's first life follows the endless one of the asset before it.
+    is_first = np.roll(ending[order], 1) == Ending.SUSPENDED
+    last_renewal = np.where(is_first, np.nan, np.roll(renewed[order], 1))
+    born = np.fmax(last_renewal, history.assets.in_service[asset[order]])
+    return _Cycles(
+        asset=asset[order],
+        born=born,
+        begins=born,
+        ends=died[order],
+        ending=ending[order],
+        hidden_hours=hidden_hours[order],
+        is_dated=is_dated[order],
+    )
+
+
+def _false_alarms_while_up(history: History) -> Checks:
+    """One during an outage renews nothing that the restoration does not."""
+    outages = history.outages
+    alarms = history.checks.take(history.checks.result == Result.FALSE_ALARM)
+    last_outage = latest(outages.asset, outages.start, alarms.asset, alarms.time)
+    return alarms.take(alarms.time > pick(outages.end, last_outage, -np.inf))
 
 
 def _lead_in(
@@ -214,6 +348,9 @@ def _lead_in(
 
     They run from the last check; before the log begins, that is one usual interval before the
     first. Misses add earlier hours, and demands take some away by exposing failures in time.
+    With h hours since that check, the interval T, the demand rate d per hour and the chance m of
+    a miss, they are g(h) + exp(-d·h) · m · g(T) / (1 - m · exp(-d·T)), where
+    g(t) = (1 - exp(-d·t)) / d is the part of t hours whose failures no demand has exposed.
     """
     just_before, interval = np.nextafter(begins, -np.inf), np.nan_to_num(interval)
     before = latest(checks.asset, checks.time, asset, just_before)

@@ -26,20 +26,13 @@ def read_records(events: pd.DataFrame, asset: Indices, origin: datetime) -> Outa
     began = events.failed_at.fillna(events.detected_at)
     noticed = events.detected_at.fillna(began)
     delays = {name: events[f"{name}_h"].to_numpy() for name in _DELAYS}
-    repair = events.repair_h.to_numpy()
-    ended = (
-        events.restored_at.fillna(began + as_timedelta(events.downtime_h.to_numpy()))
-        .fillna(events.repair_started_at + as_timedelta(repair))
-        .fillna(noticed + as_timedelta(sum(delays.values()) + repair))
-    )
-    start, end = hours_from(origin, began), hours_from(origin, ended)
+    start = hours_from(origin, began)
+    end = hours_from(origin, _restored_at(events, began, noticed))
     detected = np.fmin(hours_from(origin, noticed), end)
     found_by = coded(events.detected_by, FoundBy)
     has_both = (events.failed_at.notna() & events.detected_at.notna()).to_numpy()
+    # The one moment of a failure that a check or a demand found is that of its detection.
     dated = ~np.isin(found_by, (FoundBy.CHECK, FoundBy.DEMAND)) | (detected > start)
-    # The repair cannot have taken the time that the delays took.
-    longest_repair = np.maximum(end - detected - np.nansum(list(delays.values()), axis=0), 0)
-    timed = np.minimum(end - hours_from(origin, events.repair_started_at), longest_repair)
     return Outages(
         asset=asset,
         start=start,
@@ -49,10 +42,34 @@ def read_records(events: pd.DataFrame, asset: Indices, origin: datetime) -> Outa
         dated=dated,
         found_by=found_by,
         fault_detection=np.where(has_both & dated, detected - start, np.nan),
-        repair=np.where(np.isnan(repair), np.maximum(timed, 0), repair),
+        repair=_repair_hours(events, origin, detected, end),
         event=np.arange(len(asset)),
         **delays,
     )
+
+
+def _restored_at(events: pd.DataFrame, began: pd.Series, noticed: pd.Series) -> pd.Series:
+    """Each outage's end, from the first of four sources that the record has."""
+    repair = events.repair_h.to_numpy()
+    delays = sum(events[f"{name}_h"].to_numpy() for name in _DELAYS)
+    after_down_time = began + as_timedelta(events.downtime_h.to_numpy())
+    after_repair = events.repair_started_at + as_timedelta(repair)
+    after_delays_and_repair = noticed + as_timedelta(delays + repair)
+    return (
+        events.restored_at.fillna(after_down_time)
+        .fillna(after_repair)
+        .fillna(after_delays_and_repair)
+    )
+
+
+def _repair_hours(events: pd.DataFrame, origin: datetime, detected: Floats, end: Floats) -> Floats:
+    """As stated, else from the start of the repair to the restoration; NaN if unknown."""
+    stated = events.repair_h.to_numpy()
+    delays = np.nansum([events[f"{name}_h"].to_numpy() for name in _DELAYS], axis=0)
+    # The repair cannot have taken the time that the delays took.
+    longest = np.maximum(end - detected - delays, 0)
+    timed = np.minimum(end - hours_from(origin, events.repair_started_at), longest)
+    return np.where(np.isnan(stated), np.maximum(timed, 0), stated)
 
 
 def with_open_ends(records: Outages, events: pd.DataFrame, checks: Checks) -> Outages:
@@ -63,15 +80,20 @@ def with_open_ends(records: Outages, events: pd.DataFrame, checks: Checks) -> Ou
     """
     if not (endless := ~records.restored & events.still_open.to_numpy()).any():
         return records
-    passed = checks.take(checks.result == Result.PASS)
-    last_sign = np.full(records.asset.max() + 1, -np.inf)
-    np.maximum.at(last_sign, records.asset, records.start)
-    known = passed.asset < len(last_sign)
-    np.maximum.at(last_sign, passed.asset[known], passed.time[known])
-    overtaken = endless & (last_sign[records.asset] > records.detected)
+    overtaken = endless & (_last_seen_up(records, checks) > records.detected)
     file = pd.factorize(events.source_file, use_na_sentinel=False)[0]
     never_ends = np.isin(file, file[overtaken]) & ~np.isin(file, file[records.restored])
     return replace(records, end=np.where(endless & ~overtaken & ~never_ends, np.inf, records.end))
+
+
+def _last_seen_up(records: Outages, checks: Checks) -> Floats:
+    """By record: the last time at which its asset began an outage or passed a check."""
+    passed = checks.take(checks.result == Result.PASS)
+    last_seen = np.full(records.asset.max() + 1, -np.inf)
+    np.maximum.at(last_seen, records.asset, records.start)
+    has_record = passed.asset < len(last_seen)
+    np.maximum.at(last_seen, passed.asset[has_record], passed.time[has_record])
+    return last_seen[records.asset]
 
 
 def merged(records: Outages) -> Outages:
@@ -112,6 +134,12 @@ def with_failed_checks(outages: Outages, checks: Checks) -> Outages:
     finds = (opened >= 0) & ~is_retest
     found_at = np.full(len(outages.asset), np.nan)
     np.fmin.at(found_at, opened[finds], (failed.time + np.nan_to_num(failed.duration))[finds])
+    without_event = _found_by(failed.take(opened < 0))
+    return merged(_joined(_detected_by_checks(outages, found_at), without_event))
+
+
+def _detected_by_checks(outages: Outages, found_at: Floats) -> Outages:
+    """Date each outage's detection by the check that found it; `found_at` is NaN if none did."""
     by_check = ~np.isnan(found_at)
     # An event with one moment, well before the check that found it, states when the item failed.
     was_earlier = (outages.detected == outages.start) & (found_at > outages.start + DAY)
@@ -122,7 +150,7 @@ def with_failed_checks(outages: Outages, checks: Checks) -> Outages:
     )
     start = np.minimum(outages.start, detected)
     dated = np.where(by_check, has_moment & (detected > start), outages.dated)
-    outages = replace(
+    return replace(
         outages,
         start=start,
         detected=detected,
@@ -132,41 +160,66 @@ def with_failed_checks(outages: Outages, checks: Checks) -> Outages:
             by_check, np.where(dated, detected - start, np.nan), outages.fault_detection
         ),
     )
-    alone = _found_by(failed.take(opened < 0))
-    joined = {
-        f.name: np.concatenate([getattr(outages, f.name), getattr(alone, f.name)])
-        for f in fields(Outages)
+
+
+def _joined(first: Outages, second: Outages) -> Outages:
+    columns = {
+        field.name: np.concatenate([getattr(first, field.name), getattr(second, field.name)])
+        for field in fields(Outages)
     }
-    return merged(Outages(**joined))
+    return Outages(**columns)
 
 
 def _event_of(failed: Checks, outages: Outages, checks: Checks) -> tuple[Indices, Flags]:
-    """Each failed check's outage or -1, and whether the check only retested a known failure."""
+    """Each failed check's outage or -1, and whether the check only retested a known failure.
+
+    It is the outage under way or dated that day, else the next one if the check raised it.
+    """
     before = latest(outages.asset, outages.start, failed.asset, failed.time)
     after = following(outages.asset, outages.start, failed.asset, failed.time)
-    could_be = np.isin(outages.found_by, (FoundBy.UNSTATED, FoundBy.CHECK))
-    since = failed.time - pick(outages.detected, before, -np.inf)
-    until = pick(outages.start, after, np.inf) - failed.time - np.nan_to_num(failed.duration)
+    hours_since = failed.time - pick(outages.detected, before, -np.inf)
+    hours_until = pick(outages.start, after, np.inf) - failed.time - np.nan_to_num(failed.duration)
     during = failed.time <= pick(outages.end, before, -np.inf)
     # An event dated without its hour is at the midnight before the check.
-    same_day = pick(could_be, before, False) & (since < DAY) & (since <= np.abs(until))
-    passed = checks.take(checks.result == Result.PASS)
-    next_pass = pick(
-        passed.time, following(passed.asset, passed.time, failed.asset, failed.time), np.inf
-    )
-    # The work order may be raised days later, but not after the item has passed again.
-    patience = np.where(pick(outages.found_by, after, 0) == FoundBy.CHECK, np.inf, WEEK)
-    raised = pick(could_be, after, False) & (until <= patience)
-    raised &= pick(outages.start, after, np.inf) <= next_pass
-    next_fail = following(failed.asset, failed.time, failed.asset, failed.time)
-    # A later failed check, nearer to that event, is the one that opened it.
-    rival = pick(failed.time, next_fail, np.inf) < pick(outages.start, after, np.inf) + DAY
-    raised &= ~rival | (until <= WEEK)
+    same_day = (hours_since < DAY) & (hours_since <= np.abs(hours_until))
+    same_day &= pick(_may_be_by_check(outages), before, False)
+    raised = _raised_next_event(failed, outages, checks, after, hours_until)
     opened = np.where(during | same_day, before, np.where(raised, after, -1))
-    is_stated = pick(outages.detected > outages.start, before, False)
-    is_retest = during & (~pick(could_be, before, True) | (is_stated & (since > DAY)))
-    is_retest |= during & (since > DAY) & ~pick(outages.dated, before, True)
-    return opened, is_retest
+    return opened, during & _was_already_known(outages, before, hours_since)
+
+
+def _may_be_by_check(outages: Outages) -> Flags:
+    return np.isin(outages.found_by, (FoundBy.UNSTATED, FoundBy.CHECK))
+
+
+def _raised_next_event(
+    failed: Checks, outages: Outages, checks: Checks, after: Indices, hours_until: Floats
+) -> Flags:
+    """Whether the outage `after` each failed check is the work order that the check raised.
+
+    That may come a week later, or any time later if it says that a check found it, but not after
+    the item has passed again.
+    """
+    next_start = pick(outages.start, after, np.inf)
+    longest_wait = np.where(pick(outages.found_by, after, 0) == FoundBy.CHECK, np.inf, WEEK)
+    in_time = pick(_may_be_by_check(outages), after, False) & (hours_until <= longest_wait)
+    next_pass = _time_of_next(checks.take(checks.result == Result.PASS), failed)
+    # A later failed check, nearer to that event, is the one that opened it.
+    has_rival = (_time_of_next(failed, failed) < next_start + DAY) & (hours_until > WEEK)
+    return in_time & (next_start <= next_pass) & ~has_rival
+
+
+def _time_of_next(checks: Checks, failed: Checks) -> Floats:
+    """The first of `checks` on the same asset after each failed check; infinite if none."""
+    row = following(checks.asset, checks.time, failed.asset, failed.time)
+    return pick(checks.time, row, np.inf)
+
+
+def _was_already_known(outages: Outages, outage: Indices, hours_since: Floats) -> Flags:
+    """Whether something else found the outage, or its logged detection is over a day old."""
+    found_otherwise = ~pick(_may_be_by_check(outages), outage, True)
+    logs_detection = pick((outages.detected > outages.start) | ~outages.dated, outage, False)
+    return found_otherwise | (logs_detection & (hours_since > DAY))
 
 
 def _found_by(failed: Checks) -> Outages:

@@ -6,17 +6,19 @@ over the gaps between checks in which the failure may lie; at its maximum each r
 expected count over the expected exposure (Dempster, Laird and Rubin, 1977).
 """
 
-from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 
 from estimation.arrays import Flags, Floats, ratio, total
 from estimation.history.lives import Ending, Gaps, Lives
 from estimation.measures.evidence import Rate
+from estimation.measures.exposure import Exposure, ExposureModel
+from estimation.measures.score import information_loss, solve_score
 
-LOG_STEP = 1e-4
-MOST_STEPS = 100
+# Where the rates depend on each other, they are solved in turn this many times.
+COUPLED_ROUNDS = 3
 # A hidden rate this many times the plain count over hours is beyond what checks can resolve.
 WIDEST_RATIO = 1e4
 
@@ -33,171 +35,236 @@ class FailureRates:
 
 
 @dataclass(frozen=True, eq=False)
-class _Expected:
-    undetected: Floats  # failures that are still hidden when observation ends
-    sound_hours: Floats
-    hidden_hours: Floats
+class _Failures:
+    """Each group's failures, counted by how they came to light."""
+
+    by_check: Floats
+    by_demand: Floats
+    by_self: Floats
+    unstated: Floats
+    hidden_share: Floats  # of the unstated ones
+    untimed: Floats  # found by a check or a demand, with no logged moment of failure
+
+    @property
+    def stated_hidden(self) -> Floats:
+        return self.by_check + self.by_demand
+
+    @property
+    def hidden(self) -> Floats:
+        return self.stated_hidden + self.hidden_share * self.unstated
+
+    @property
+    def evident(self) -> Floats:
+        return self.by_self + (1 - self.hidden_share) * self.unstated
 
 
-class _Expectation:
-    """Expected failures and exposures of each group, given its rates and its lives."""
+@dataclass(frozen=True, eq=False)
+class _Trial:
+    """Each group's rates per hour, on the way to the maximum of the likelihood."""
 
-    def __init__(self, lives: Lives, gaps: Gaps, groups: int) -> None:
-        self.groups = groups
-        self.hours = total(lives.group, lives.end - lives.entry, groups)
-        self.known_hidden = total(lives.group, lives.hidden_hours, groups)
-        uncertain = np.flatnonzero(lives.is_uncertain)
-        self.group = lives.group[uncertain]
-        self.is_suspended = lives.ending[uncertain] == Ending.SUSPENDED
-        self.life = np.searchsorted(uncertain, gaps.life)
-        self.first = np.searchsorted(self.life, np.arange(len(uncertain)))
-        self.gap_group = self.group[self.life]
-        self.width = gaps.upper - gaps.lower
-        self.since = lives.end[gaps.life] - gaps.upper
-        self.log_weight = np.log(gaps.chance * np.maximum(self.width, 1e-12))
+    hidden: Floats
+    evident: Floats
+    demand: Floats  # the stated one, else the logged one
+    logged_demand: Floats
+    is_saturated: Flags
 
-    def __call__(self, hidden: Floats, evident: Floats, demand: Floats) -> _Expected:
-        # Against staying sound to the end, having failed w hours earlier has the odds
-        # hidden * exp(growth * w): the item escaped demands in place of failures.
-        growth = (hidden + evident - demand)[self.gap_group]
-        across = growth * self.width
-        size = np.maximum(np.abs(across), 1e-4)
-        lost = -np.expm1(-size)
-        is_flat = np.abs(across) < 1e-4
-        log_mean = np.where(is_flat, across / 2, np.maximum(across, 0) + np.log(lost / size))
-        lean = np.where(is_flat, across / 12, np.sign(across) * (1 / lost - 1 / size - 0.5))
-        log_odds = self.log_weight + growth * self.since + log_mean
-        largest = np.maximum.reduceat(log_odds, self.first)
-        odds = np.exp(log_odds - largest[self.life])
-        summed = np.add.reduceat(odds, self.first)
-        waited = (
-            np.add.reduceat(odds * (self.since + self.width * (0.5 + lean)), self.first) / summed
-        )
-        log_failed = largest + np.log(summed * np.maximum(hidden, 1e-200)[self.group])
-        failed = np.where(self.is_suspended, np.exp(-np.logaddexp(0, -log_failed)), 1.0)
-        unseen = total(self.group, failed * waited, self.groups)
-        return _Expected(
-            total(self.group, failed * self.is_suspended, self.groups),
-            np.maximum(self.hours - unseen, 0),
-            self.known_hidden + unseen,
-        )
+
+@dataclass(frozen=True, eq=False)
+class _Likelihood:
+    """What the log holds on each group's rates."""
+
+    failures: _Failures
+    exposure: ExposureModel
+    is_watched: Flags  # proof tests bracket the hidden failures
+
+    @property
+    def crude_hidden_rate(self) -> Floats:
+        """Hidden failures per hour of up time, as if each had been found at once."""
+        return ratio(self.failures.hidden, self.exposure.up_hours, 0.0)
+
+    @property
+    def shows_demands(self) -> Flags:
+        """Without checks or moments of failure nothing measures how long failures stayed hidden."""
+        return (self.is_watched | (self.failures.untimed == 0)) & (self.failures.by_check > 0)
+
+    @property
+    def has_demand_rate(self) -> Flags:
+        return self.shows_demands & (self.failures.by_demand > 0)
+
+    def hidden_score(self, trial: _Trial, rate: Floats) -> Floats:
+        """Hidden failures, found or expected to be undetected, less rate · sound hours."""
+        expected = self.exposure.at(rate, trial.evident, trial.demand)
+        return self.failures.hidden + expected.undetected - rate * expected.sound_hours
+
+    def demand_score(self, trial: _Trial, rate: Floats) -> Floats:
+        """Failures found by demands, less rate · hidden hours."""
+        expected = self.exposure.at(trial.hidden, trial.evident, rate)
+        return self.failures.by_demand - rate * expected.hidden_hours
 
 
 def estimate_rates(
     lives: Lives, gaps: Gaps, hidden_share: Floats, stated_demand: Floats, is_watched: Flags
 ) -> FailureRates:
-    """The three rates. `stated_demand` is NaN where the log must supply it.
+    """The three rates, per hour. `stated_demand` is NaN where the log must supply it.
 
     Of the failures that do not say how they were found, `hidden_share` count as hidden.
     """
-    groups = len(hidden_share)
-    unstated, by_check, by_demand, by_self = (
-        total(lives.group, lives.ending == ending, groups)
-        for ending in (Ending.UNSTATED, Ending.CHECK, Ending.DEMAND, Ending.SELF)
-    )
-    found, seen = by_check + by_demand, by_self + (1 - hidden_share) * unstated
-    count = found + hidden_share * unstated
-    expect = _Expectation(lives, gaps, groups)
-    lead_in = total(lives.group, lives.lead_in, groups)
-    plain = ratio(count, expect.hours, 0.0)
-    hidden, evident = plain, ratio(seen, expect.hours - lead_in, 0.0)
-    demand = np.nan_to_num(stated_demand)
-    # Without checks or moments of failure nothing measures how long failures stayed hidden.
-    was_hidden = np.isin(lives.ending, (Ending.CHECK, Ending.DEMAND))
-    untimed = total(lives.group, was_hidden & (lives.hidden_hours == 0), groups)
-    shows_demands = (is_watched | (untimed == 0)) & (by_check > 0)
-    is_free = shows_demands & (by_demand > 0)
-    logged_demand, is_saturated = np.zeros(groups), np.zeros(groups, bool)
-
-    def hidden_score(rate: Floats) -> Floats:
-        expected = expect(rate, evident, demand)
-        return count + expected.undetected - rate * expected.sound_hours
-
-    def demand_score(rate: Floats) -> Floats:
-        return by_demand - rate * expect(hidden, evident, rate).hidden_hours
-
-    is_coupled = is_watched & (count > 0) & ((seen > 0) | is_free)
-    for _ in range(3 if is_coupled.any() else 1):
-        if is_free.any():
-            slowest = ratio(by_demand, expect.hours + expect.known_hidden, 0.0)
-            guess = np.maximum(logged_demand, slowest)
-            logged_demand = np.nan_to_num(_root(demand_score, guess, 1e12 * slowest, is_free))
-            demand = np.where(np.isnan(stated_demand), logged_demand, stated_demand)
-        root = _root(hidden_score, hidden, WIDEST_RATIO * plain, is_watched)
-        is_saturated = is_watched & (plain > 0) & np.isnan(root)
-        hidden = np.where(np.isnan(root), plain, root)
-        expected = expect(hidden, evident, demand)
-        evident = ratio(seen, expected.sound_hours - lead_in, 0.0)
-
-    # With no failure, the exposure is the time that the checks have vouched for.
-    probe = np.where(count > 0, hidden, ratio(1e-9, expect.hours, 0.0))
-    vouched = ratio(count - hidden_score(probe), probe, 0.0)
-    vouched = np.where(vouched > 1e-6 * expect.hours, vouched, 0.0)
-    hours = np.where(is_watched, np.where(count > 0, ratio(count, hidden), vouched), expect.hours)
-    loss = np.where(is_watched, _information_loss(hidden_score, hidden, count), 1.0)
-    is_saturated |= loss > WIDEST_RATIO
-    demand_loss = (
-        _information_loss(demand_score, logged_demand, by_demand) if is_free.any() else 1.0
-    )
-    demand_hours = np.where(is_free, ratio(by_demand, logged_demand, 0.0), expected.hidden_hours)
+    failures = _count_failures(lives, hidden_share)
+    likelihood = _Likelihood(failures, ExposureModel(lives, gaps, len(hidden_share)), is_watched)
+    best, exposure = _maximise(likelihood, stated_demand)
+    hidden, is_saturated = _hidden_evidence(likelihood, best)
     return FailureRates(
-        hidden=Rate(
-            count,
-            np.where(is_saturated, 0.0, hours),
-            loss * _thinning(found, unstated, hidden_share, by_self, hidden_share),
-        ),
-        evident=Rate(
-            seen,
-            np.maximum(expected.sound_hours - lead_in, 0),
-            _thinning(by_self, unstated, 1 - hidden_share, found, 1.0),
-        ),
-        demand=Rate(by_demand, shows_demands * demand_hours, np.ones(groups) * demand_loss),
-        demand_used=demand,
+        hidden=hidden,
+        evident=_evident_evidence(likelihood, exposure),
+        demand=_demand_evidence(likelihood, best, exposure),
+        demand_used=best.demand,
         is_saturated=is_saturated,
     )
 
 
-def _root(score: Callable[[Floats], Floats], guess: Floats, most: Floats, wanted: Flags) -> Floats:
-    """The rate at which a falling score is zero; NaN if that is not below `most`.
+def _count_failures(lives: Lives, hidden_share: Floats) -> _Failures:
+    def count(which: Flags) -> Floats:
+        return total(lives.group, which, len(hidden_share))
 
-    Secant steps on the log rate, kept within the bracket. SciPy's solvers take no first guess,
-    and each round here costs a pass over all lives.
+    was_hidden = np.isin(lives.ending, (Ending.CHECK, Ending.DEMAND))
+    return _Failures(
+        by_check=count(lives.ending == Ending.CHECK),
+        by_demand=count(lives.ending == Ending.DEMAND),
+        by_self=count(lives.ending == Ending.SELF),
+        unstated=count(lives.ending == Ending.UNSTATED),
+        hidden_share=hidden_share,
+        untimed=count(was_hidden & (lives.hidden_hours == 0)),
+    )
+
+
+def _maximise(likelihood: _Likelihood, stated_demand: Floats) -> tuple[_Trial, Exposure]:
+    """Solve for each rate in turn with the others held. Also gives the exposure that results."""
+    failures, model = likelihood.failures, likelihood.exposure
+    has_other_rate = (failures.evident > 0) | likelihood.has_demand_rate
+    is_coupled = likelihood.is_watched & (failures.hidden > 0) & has_other_rate
+    trial = _crude_rates(likelihood, stated_demand)
+    for _ in range(COUPLED_ROUNDS if is_coupled.any() else 1):
+        trial = _with_demand_rate(likelihood, trial, stated_demand)
+        trial = _with_hidden_rate(likelihood, trial)
+        exposure = model.at(trial.hidden, trial.evident, trial.demand)
+        trial = replace(trial, evident=_evident_rate(likelihood, exposure.sound_hours))
+    return trial, exposure
+
+
+def _crude_rates(likelihood: _Likelihood, stated_demand: Floats) -> _Trial:
+    """Counts over up hours, to start from (GOST R 27.010, 6.2.4)."""
+    return _Trial(
+        hidden=likelihood.crude_hidden_rate,
+        evident=_evident_rate(likelihood, likelihood.exposure.up_hours),
+        demand=np.nan_to_num(stated_demand),
+        logged_demand=np.zeros(len(stated_demand)),
+        is_saturated=np.zeros(len(stated_demand), bool),
+    )
+
+
+def _with_demand_rate(likelihood: _Likelihood, trial: _Trial, stated_demand: Floats) -> _Trial:
+    """Demand rate = failures found by demands / expected hidden hours. A stated rate prevails."""
+    wanted, model = likelihood.has_demand_rate, likelihood.exposure
+    if not wanted.any():
+        return trial
+    # No item was failed for longer than it was observed.
+    least = ratio(likelihood.failures.by_demand, model.up_hours + model.logged_hidden_hours, 0.0)
+    guess = np.maximum(trial.logged_demand, least)
+    score = partial(likelihood.demand_score, trial)
+    logged = np.nan_to_num(solve_score(score, guess, 1e12 * least, wanted))
+    used = np.where(np.isnan(stated_demand), logged, stated_demand)
+    return replace(trial, demand=used, logged_demand=logged)
+
+
+def _with_hidden_rate(likelihood: _Likelihood, trial: _Trial) -> _Trial:
+    """Hidden rate = (found + expected undetected failures) / expected sound hours.
+
+    The crude rate stays where no proof test brackets the failures, or no rate solves this.
     """
-    wanted = wanted & (guess > 0)
-    here, root = np.log(np.where(wanted, guess, 1)), np.full(len(guess), np.nan)
-    below, above = np.full(len(guess), -np.inf), np.full(len(guess), np.inf)
-    before = at_before = np.full(len(guess), np.nan)
-    for count in range(MOST_STEPS):
-        if not wanted.any():
-            break
-        value = score(np.where(wanted, np.exp(here), guess))
-        below, above = np.where(value > 0, here, below), np.where(value > 0, above, here)
-        with np.errstate(all="ignore"):
-            slope = (value - at_before) / (here - before)
-            step = np.where(slope < 0, -value / slope, np.sign(value) * (1.0 if count else 0.01))
-            trial = here + np.clip(step, -2, 2)
-            is_done = wanted & (np.abs(step) < 1e-9)
-            is_stray = ((trial <= below) | (trial >= above) | (count % 8 == 7)) & np.isfinite(
-                above - below
-            )
-            root = np.where(is_done, np.exp(trial), root)
-            wanted = wanted & ~is_done & (np.exp(below) < most)
-            before, at_before = here, value
-            here = np.where(wanted, np.where(is_stray, (below + above) / 2, trial), here)
-    return root
+    crude, is_watched = likelihood.crude_hidden_rate, likelihood.is_watched
+    score = partial(likelihood.hidden_score, trial)
+    root = solve_score(score, trial.hidden, WIDEST_RATIO * crude, is_watched)
+    return replace(
+        trial,
+        hidden=np.where(np.isnan(root), crude, root),
+        is_saturated=is_watched & (crude > 0) & np.isnan(root),
+    )
 
 
-def _information_loss(score: Callable[[Floats], Floats], rate: Floats, count: Floats) -> Floats:
-    """The count over the observed information on the log rate: 1 for exactly timed events."""
-    above, below = score(rate * np.exp(LOG_STEP)), score(rate * np.exp(-LOG_STEP))
-    information = (below - above) / (2 * LOG_STEP)
-    return np.where(count > 0, np.maximum(ratio(count, information, 1e9), 1), 1.0)
+def _evident_rate(likelihood: _Likelihood, sound_hours: Floats) -> Floats:
+    """Evident failures / sound hours in the window: one in the lead-in would not be counted."""
+    return ratio(likelihood.failures.evident, sound_hours - likelihood.exposure.lead_in, 0.0)
+
+
+def _hidden_evidence(likelihood: _Likelihood, best: _Trial) -> tuple[Rate, Flags]:
+    """The hidden rate as a count in hours of exposure, and whether the checks are saturated.
+
+    Its dispersion is the information lost by not knowing when items failed, times the effect of
+    sharing out the unstated failures.
+    """
+    failures = likelihood.failures
+    score = partial(likelihood.hidden_score, best)
+    loss = information_loss(score, best.hidden, failures.hidden)
+    loss = np.where(likelihood.is_watched, loss, 1.0)
+    is_saturated = best.is_saturated | (loss > WIDEST_RATIO)
+    thinning = _thinning(
+        stated=failures.stated_hidden,
+        unstated=failures.unstated,
+        share=failures.hidden_share,
+        others=failures.by_self,
+        if_no_failure=failures.hidden_share,
+    )
+    hours = np.where(is_saturated, 0.0, _hidden_exposure(likelihood, best))
+    return Rate(failures.hidden, hours, loss * thinning), is_saturated
+
+
+def _hidden_exposure(likelihood: _Likelihood, best: _Trial) -> Floats:
+    """The hours in which the count gives the estimated rate: count / rate.
+
+    With no failure they are the hours that proof tests have shown to be sound, which is the limit
+    of -score / rate as the rate falls to 0. With no proof tests they are the up hours.
+    """
+    count, up_hours = likelihood.failures.hidden, likelihood.exposure.up_hours
+    near_zero = np.where(count > 0, best.hidden, ratio(1e-9, up_hours, 0.0))
+    tested_hours = ratio(count - likelihood.hidden_score(best, near_zero), near_zero, 0.0)
+    # Less than this is the rounding of the limit, not evidence.
+    tested_hours = np.where(tested_hours > 1e-6 * up_hours, tested_hours, 0.0)
+    hours = np.where(count > 0, ratio(count, best.hidden), tested_hours)
+    return np.where(likelihood.is_watched, hours, up_hours)
+
+
+def _evident_evidence(likelihood: _Likelihood, exposure: Exposure) -> Rate:
+    """Evident failures in the sound hours of the window."""
+    failures = likelihood.failures
+    thinning = _thinning(
+        stated=failures.by_self,
+        unstated=failures.unstated,
+        share=1 - failures.hidden_share,
+        others=failures.stated_hidden,
+        if_no_failure=1.0,
+    )
+    hours = np.maximum(exposure.sound_hours - likelihood.exposure.lead_in, 0)
+    return Rate(failures.evident, hours, thinning)
+
+
+def _demand_evidence(likelihood: _Likelihood, best: _Trial, exposure: Exposure) -> Rate:
+    """Failures found by demands in the hours spent failed unseen, whatever rate is stated."""
+    count, has_rate = likelihood.failures.by_demand, likelihood.has_demand_rate
+    hours = np.where(has_rate, ratio(count, best.logged_demand, 0.0), exposure.hidden_hours)
+    loss = np.ones(len(count))
+    if has_rate.any():
+        loss = information_loss(partial(likelihood.demand_score, best), best.logged_demand, count)
+    return Rate(count, hours * likelihood.shows_demands, loss)
 
 
 def _thinning(
     stated: Floats, unstated: Floats, share: Floats, others: Floats, if_no_failure: Floats | float
 ) -> Floats:
-    """Variance over mean of a count that takes a fixed share of the unstated failures."""
+    """Variance over mean of a count that takes a fixed share of the unstated failures.
+
+    For Poisson counts it is (stated + share² · unstated) / (stated + share · unstated). Where the
+    count is 0, the `others` show whether a first failure would be stated or shared out.
+    """
     if_none = np.where(stated + others > 0, 1.0, np.where(unstated > 0, share, if_no_failure))
     count = stated + share * unstated
     return np.where(count > 0, ratio(stated + share**2 * unstated, count), if_none)

@@ -95,15 +95,21 @@ class Analysis:
 
     @cached_property
     def lives(self) -> tuple[Lives, Gaps]:
-        # The lives need a rough demand rate before the likelihood gives a good one. Checks find
-        # the share (1 - exp(-x)) / x of hidden failures, at x demands in an interval.
-        share = ratio(
-            self.found_by(FoundBy.CHECK), self.found_by(FoundBy.CHECK, FoundBy.DEMAND), 1.0
-        )
-        rough = ratio(1 - share**2, share * self.checking.interval, np.inf)
-        stated = self.stated("demand_rate")
-        demand_rate = np.where(np.isnan(stated), np.where(share < 1, rough, 0.0), stated)
+        """The lives in the window, and the gaps between proof tests where each may have ended."""
+        demand_rate = self._rough_demand_rate()
         return split_into_lives(self.history, self.checking, self.stated("miss"), demand_rate)
+
+    def _rough_demand_rate(self) -> Floats:
+        """Per hour, unless stated: the lives need one before the likelihood gives a good one.
+
+        At x demands in an interval, checks find the share s = (1 - exp(-x)) / x of the hidden
+        failures. x = (1 - s²) / s inverts that for few demands and for many.
+        """
+        hidden = self.found_by(FoundBy.CHECK, FoundBy.DEMAND)
+        share = ratio(self.found_by(FoundBy.CHECK), hidden, 1.0)
+        logged = np.where(share < 1, ratio(1 - share**2, share * self.checking.interval, np.inf), 0)
+        stated = self.stated("demand_rate")
+        return np.where(np.isnan(stated), logged, stated)
 
     @cached_property
     def rates(self) -> FailureRates:
@@ -146,18 +152,24 @@ class Analysis:
 
     @cached_property
     def hidden_rate(self) -> Rate:
+        """Per hour of sound time, allowing for assets that differ more than by chance."""
+        if_alike = self.rates.hidden
+        rate = self.widened(if_alike, self.maybe_hidden_counts)
+        assets_differ = rate.dispersion > if_alike.dispersion
+        return replace(rate, hours=rate.hours * np.where(assets_differ, self._pooling_bias(), 1))
+
+    def _pooling_bias(self) -> Floats:
+        """The pooled hidden rate over the mean of the assets' own rates by up time; at most 1.
+
+        The worst assets are sound for the least time, so pooling gives them too little weight.
+        """
         history, counts = self.history, self.maybe_hidden_counts
-        rate = self.widened(self.rates.hidden, counts)
-        # The worst assets are sound for the least time, so pooling gives them too little weight.
         own_rates = ratio(counts, self.sound_hours, 0.0)
         mean = ratio(
             history.by_group(own_rates * history.up_hours), history.by_group(history.up_hours)
         )
         pooled = ratio(history.by_group(counts), history.by_group(self.sound_hours))
-        differs = rate.dispersion > self.rates.hidden.dispersion
-        return replace(
-            rate, hours=rate.hours * np.where(differs, np.fmin(ratio(pooled, mean), 1), 1)
-        )
+        return np.fmin(ratio(pooled, mean), 1)
 
     def rates_of_assets(self, assets: Indices) -> FailureRates:
         """The rates of single assets, given in rising order, with their groups' demand rates."""
@@ -202,20 +214,21 @@ class Analysis:
         no_demands = (
             "It needs failures found by checks and by demands (detected_by), and a check log."
         )
-        hidden = self.hidden_rate.estimates(confidence, self.no_rate_reason)
-        plain = replace(
-            self.hidden_rate,
-            hours=self.history.by_group(self.history.up_hours),
-            dispersion=np.ones(self.groups),
-        )
-        least = np.where(self.rates.is_saturated, plain.lower((1 + confidence) / 2), hidden.lower)
         return {
-            "hidden_rate": replace(hidden, lower=least),
+            "hidden_rate": self._hidden_estimates(confidence),
             "evident_rate": self.evident_rate.estimates(confidence, NOT_OBSERVED),
             "demand_rate": self.rates.demand.estimates(confidence, no_demands),
             "false_alarm": false_alarm.estimates(confidence, "It needs a check log."),
             "check_time": check_time.estimates(confidence, "It needs duration_h in a check log."),
         } | window_measures(self.history, self.dispersion.factor, confidence)
+
+    def _hidden_estimates(self, confidence: float) -> Estimates:
+        """Where every check found a failure, the count over all up time still bounds it below."""
+        hidden = self.hidden_rate.estimates(confidence, self.no_rate_reason)
+        up_hours = self.history.by_group(self.history.up_hours)
+        crude = Rate(self.hidden_rate.count, up_hours, np.ones(self.groups))
+        least = np.where(self.rates.is_saturated, crude.lower((1 + confidence) / 2), hidden.lower)
+        return replace(hidden, lower=least)
 
     @cached_property
     def life_sample(self) -> Sample:

@@ -42,57 +42,114 @@ class Merge:
     changes: Changes
 
 
+@dataclass(frozen=True, eq=False)
+class _Match:
+    """How the rows of a later file meet the records that stand."""
+
+    current_key: Indices  # equal keys are versions of one record
+    incoming_key: Indices
+    predecessor: Indices  # by incoming row: the last standing record with its key, or -1
+    same_as: Indices  # by incoming row: the standing record that says the same, or -1
+    is_repeated: Flags  # by standing record: the file says the same again
+
+
 def repeats(table: str, records: pa.Table) -> tuple[Flags, Flags]:
     """Among the rows of one file: exact repeats, and versions that another row supersedes."""
     exact, superseded = np.zeros(len(records), bool), np.zeros(len(records), bool)
-    key = _keys(table, records)
-    if table == "events" and "record_id" in records.column_names:
-        # One work order may cover several outages.
-        key = _codes([_start(records)], key)
+    key = _keys_within_file(table, records)
     rivals = np.flatnonzero(np.bincount(key)[key] > 1)
-    subset = records.take(rivals)
-    exact[rivals] = pd.Index(_codes(_content(subset, subset), key[rivals])).duplicated()
+    exact[rivals] = _is_exact_repeat(records.take(rivals), key[rivals])
     if table == "events":
-        rivals = rivals[~exact[rivals]]
-        subset, key = records.take(rivals), key[rivals]
-        stale = _is_open(subset) & np.isin(key, key[_is_closed(subset)])
-        numbered = flags(_column(subset, "record_id").is_valid())
-        stale[~stale] = numbered[~stale] & pd.Index(key[~stale]).duplicated(keep="last")
-        superseded[rivals] = stale
+        versions = rivals[~exact[rivals]]
+        superseded[versions] = _is_superseded(records.take(versions), key[versions])
     return exact, superseded
 
 
+def _keys_within_file(table: str, records: pa.Table) -> Indices:
+    """One work order may cover several outages, so within a file their starts tell them apart."""
+    key = _keys(table, records)
+    if table == "events" and "record_id" in records.column_names:
+        return _codes([_start(records)], key)
+    return key
+
+
+def _is_exact_repeat(records: pa.Table, key: Indices) -> Flags:
+    """Whether an earlier row has the same key and the same values."""
+    return np.asarray(pd.Index(_codes(_content(records, records), key)).duplicated())
+
+
+def _is_superseded(events: pa.Table, key: Indices) -> Flags:
+    """An open version yields to a closed one. Of the rest with one record_id, the last stands."""
+    superseded = _is_open(events) & np.isin(key, key[_is_closed(events)])
+    rest = ~superseded
+    has_id = flags(_column(events, "record_id").is_valid())
+    superseded[rest] = has_id[rest] & pd.Index(key[rest]).duplicated(keep="last")
+    return superseded
+
+
 def merge(table: str, current: pa.Table | None, incoming: pa.Table) -> Merge:
-    """Lay the records of a later file over those that stand."""
-    same_as = np.full(len(incoming), -1)
+    """Lay the records of a later file over those that stand.
+
+    Each incoming row is one of four: unchanged, outdated, a later version, or a new record.
+    """
     if current is None:
-        return Merge(incoming, same_as, Changes(added=len(incoming)))
+        return Merge(incoming, np.full(len(incoming), -1), Changes(added=len(incoming)))
+    match = _match(table, current, incoming)
+    unchanged = match.same_as >= 0
+    outdated = ~unchanged & _reopens(match, current, incoming)
+    is_news = ~unchanged & ~outdated
+    displaced = _displaced(match, is_news)
+    # A new sibling of records that the file also repeats takes the place of none.
+    replaces = is_news & np.isin(match.incoming_key, match.current_key[displaced])
+    added = is_news & ~replaces
+
+    kept = current.filter(~displaced) if displaced.any() else current
+    successors = _inherit(incoming.filter(replaces), current.take(match.predecessor[replaces]))
+    changes = Changes(
+        added=int(added.sum()),
+        replaced=int(replaces.sum()),
+        unchanged=int(unchanged.sum()),
+        outdated=int(outdated.sum()),
+    )
+    return Merge(stack([kept, successors, incoming.filter(added)]), match.same_as, changes)
+
+
+def _match(table: str, current: pa.Table, incoming: pa.Table) -> _Match:
+    """Pair rows by key, then compare those that share one, in the columns that the file has."""
     both = stack([current, incoming])
     key = _keys(table, both)
-    old_key, new_key = key[: len(current)], key[len(current) :]
-    latest_old = np.full(len(both), -1)
-    latest_old[old_key] = np.arange(len(current))
-    known = latest_old[new_key] >= 0
-    old, new = np.flatnonzero(np.isin(old_key, new_key[known])), np.flatnonzero(known)
-    rivals = np.concatenate([old, new + len(current)])
-    content = _codes(_content(both.take(rivals), incoming), key[rivals])
-    old_with = np.full(len(rivals), -1)
-    old_with[content[: len(old)]] = old
-    same_as[new] = old_with[content[len(old) :]]
+    current_key, incoming_key = key[: len(current)], key[len(current) :]
+    predecessor = _last_with(incoming_key, current_key, np.arange(len(current)), len(both))
 
-    differs = same_as < 0
-    outdated = differs & _is_open(incoming) & np.isin(new_key, old_key[_is_closed(current)])
-    replaces = known & differs & ~outdated
-    repeated = np.isin(content[: len(old)], content[len(old) :])
-    stays = np.ones(len(current), bool)
-    stays[old] = repeated | ~np.isin(old_key[old], new_key[replaces])
-    # A new sibling of records that the file also repeats takes the place of none.
-    replaces &= np.isin(new_key, old_key[~stays])
-    added = differs & ~outdated & ~replaces
-    successors = _inherit(incoming.filter(replaces), current.take(latest_old[new_key[replaces]]))
-    standing = current if stays.all() else current.filter(stays)
-    counts = (int(rows.sum()) for rows in (added, replaces, ~differs, outdated))
-    return Merge(stack([standing, successors, incoming.filter(added)]), same_as, Changes(*counts))
+    later = np.flatnonzero(predecessor >= 0)
+    earlier = np.flatnonzero(np.isin(current_key, incoming_key[later]))
+    rivals = np.concatenate([earlier, later + len(current)])
+    content = _codes(_content(both.take(rivals), incoming), key[rivals])
+    earlier_content, later_content = content[: len(earlier)], content[len(earlier) :]
+
+    same_as, is_repeated = np.full(len(incoming), -1), np.zeros(len(current), bool)
+    same_as[later] = _last_with(later_content, earlier_content, earlier, len(rivals))
+    is_repeated[earlier] = np.isin(earlier_content, later_content)
+    return _Match(current_key, incoming_key, predecessor, same_as, is_repeated)
+
+
+def _last_with(wanted: Indices, codes: Indices, rows: Indices, size: int) -> Indices:
+    """For each wanted code, the last of the rows that has it, or -1. Codes are below `size`."""
+    row_with = np.full(size, -1)
+    row_with[codes] = rows
+    return row_with[wanted]
+
+
+def _reopens(match: _Match, current: pa.Table, incoming: pa.Table) -> Flags:
+    """By incoming row: it is still open, though its record is closed, so the export is older."""
+    closed_keys = match.current_key[_is_closed(current)]
+    return _is_open(incoming) & np.isin(match.incoming_key, closed_keys)
+
+
+def _displaced(match: _Match, is_news: Flags) -> Flags:
+    """By standing record: the file has a new version of it, and does not repeat this one."""
+    revised_keys = match.incoming_key[is_news & (match.predecessor >= 0)]
+    return np.isin(match.current_key, revised_keys) & ~match.is_repeated
 
 
 def stack(parts: Sequence[pa.Table]) -> pa.Table:
