@@ -2,8 +2,10 @@ PYTHON ?= python3
 VENV := .venv
 BIN := $(VENV)/bin
 INSTALL := -m pip install --quiet --disable-pip-version-check
+# The tests start many processes, and each would compile the source again.
+PYTEST := PYTHONDONTWRITEBYTECODE= OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -n auto --dist worksteal
 
-.PHONY: demo dashboard test lint bench calibrate constraints
+.PHONY: demo dashboard quick test lint bench calibrate constraints
 
 demo: $(VENV)/installed
 	$(BIN)/checkplan demo
@@ -11,8 +13,11 @@ demo: $(VENV)/installed
 dashboard: $(VENV)/installed
 	$(BIN)/checkplan dashboard
 
+quick: $(VENV)/installed-for-tests
+	$(PYTEST) -q -m 'not slow'
+
 test: $(VENV)/installed-for-tests
-	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -n auto
+	$(PYTEST)
 
 lint: $(VENV)/installed-for-tests
 	$(BIN)/ruff check .

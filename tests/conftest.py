@@ -8,6 +8,7 @@ import pytest
 from hypothesis import settings
 
 from checkplan.cli.app import main
+from tests.marks import MARKS
 from tests.release.fixtures import released_store  # noqa: F401
 
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=60, database=None)
@@ -15,6 +16,16 @@ settings.load_profile("seeded")
 
 ROOT = Path(__file__).parent.parent
 POSTGRES = os.environ.get("CHECKPLAN_TEST_POSTGRES", "postgresql://postgres@127.0.0.1/postgres")
+
+
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(items):
+    for item in items:
+        for mark, pattern in MARKS.items():
+            if pattern.search(item.nodeid):
+                item.add_marker(mark)
+        if "field_data" in item.fixturenames:
+            item.add_marker("slow")
 
 
 @pytest.fixture(scope="session")

@@ -2,6 +2,7 @@
 
 import os
 import re
+import shlex
 import subprocess
 import sys
 from pathlib import Path
@@ -12,6 +13,11 @@ import pytest
 ROOT = Path(__file__).parent.parent
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 BLOCK = re.compile(r"^```(\w+)\n(.*?)^```$", re.MULTILINE | re.DOTALL)
+# Only words and quotes that a shell would pass on as they are.
+PLAIN_COMMAND = re.compile(
+    r'checkplan(?P<arguments>(?: +(?:[\w./,=+-]+|"[\w ./=+-]*"))+)'
+    r"(?: > (?P<output>[\w.-]+))?(?: +#.*)?"
+)
 RUNNERS = {"sh": ["bash", "-euo", "pipefail", "-c"], "python": [sys.executable, "-c"]}
 
 
@@ -22,12 +28,23 @@ def lay_out_a_user_s_files(folder):
     (folder / "register.csv").write_text("asset\nV1\nV2\nV3\n")
 
 
+def plain_commands(code):
+    """The arguments and output file of each line, or None if any line needs a real shell."""
+    commands = []
+    for line in code.replace("\\\n", " ").splitlines():
+        plain = PLAIN_COMMAND.fullmatch(line)
+        if not plain:
+            return None
+        commands.append((shlex.split(plain["arguments"]), plain["output"]))
+    return commands
+
+
 @pytest.mark.parametrize(
     "page",
     [p for p in PAGES if re.search("^```(sh|python)$", p.read_text(), re.M)],
     ids=lambda page: page.name,
 )
-def test_the_page_runs(page, tmp_path, request):
+def test_the_page_runs(page, tmp_path, request, cli):
     text = page.read_text()
     if "lanl-failures.csv" in text:
         (tmp_path / "lanl-failures.csv").symlink_to(
@@ -40,6 +57,13 @@ def test_the_page_runs(page, tmp_path, request):
     for language, code in BLOCK.findall(text):
         if language == "toml" and (name := re.match(r"# ([\w.-]+\.toml)\n", code)):
             (tmp_path / name[1]).write_text(code)
+        elif language == "sh" and page.name != "README.md" and (commands := plain_commands(code)):
+            # A process for each command would spend most of its time loading libraries.
+            for arguments, output in commands:
+                done = cli(*arguments)
+                assert done.status == 0, f"{arguments}\n{done.err}"
+                if output:
+                    (tmp_path / output).write_text(done.out, encoding="utf-8")
         elif language in RUNNERS:
             done = subprocess.run(
                 [*RUNNERS[language], code],

@@ -20,13 +20,17 @@ sys.path.insert(0, str(Path(__file__).parent))
 class Page:
     """One page of the real script, run in this process."""
 
+    components = None  # AppTest would search the installed packages for them on every page
+
     def __init__(self, path, state, query):
         self.app = AppTest.from_file(str(APP), default_timeout=120)
         # AppTest can switch only to pages that are files.
         self.app._page_hash = calc_hash(path)
         self.app.query_params.update(query)
         self.state = state
+        self.app._bidi_component_manager = Page.components
         self.run()
+        Page.components = self.app._bidi_component_manager
 
     def run(self):
         # A browser sends its open tab with every change; AppTest does not.
@@ -81,7 +85,8 @@ def open_page(db, cli, monkeypatch):
         key = {"diagrams": "diagram"}.get(path, path)
         return Page(path, {f"{key}-tab": tab} if tab else {}, query)
 
-    with patch_config_options({"server.address": "127.0.0.1"}):
+    # As on the real server, no collection of garbage follows each run.
+    with patch_config_options({"server.address": "127.0.0.1", "runner.postScriptGC": False}):
         yield open_it
 
 

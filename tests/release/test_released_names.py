@@ -80,7 +80,7 @@ def test_every_released_command_with_json_is_on_record():
         assert "--json" not in flags or any(it.startswith(f"{command} ") for it in recorded)
 
 
-@pytest.mark.parametrize("command", OUTPUTS)
+@pytest.mark.parametrize("command", OUTPUTS, ids=str)
 def test_json_keys_files_and_csv_columns(command, cli, beside_the_store, tmp_path):
     released = OUTPUTS[command]
     assert gone(released["keys"], names.json_keys(cli(*names.words(command)).json)) == []
