@@ -36,26 +36,42 @@ class Survival:
 
 def estimate_survival(sample: Sample) -> Survival:
     """Kaplan and Meier (1958) for exact times, else Turnbull (1976); both allow late entry."""
-    is_failed = sample.has_failed
     ranged = np.isfinite(sample.upper) & (sample.lower < sample.upper)
-    if sample.is_plain and not ranged.any():
-        time, slot = np.unique(sample.lower[is_failed], return_inverse=True)
-        ended = total(slot, sample.count[is_failed], len(time))
-        # A new item is at risk at time 0, and a failure at its own entry was at risk then.
-        at_entry = (sample.entry == 0) | (is_failed & (sample.entry == sample.lower))
-        entry = np.where(at_entry, np.nextafter(sample.entry, -1), sample.entry)
-        at_risk = _below(entry, sample.count, time) - _below(sample.lower, sample.count, time)
-        return Survival("Kaplan–Meier", time, ended, at_risk)
-    return _turnbull(sample)
+    return _kaplan_meier(sample) if sample.is_plain and not ranged.any() else _turnbull(sample)
 
 
-def _below(values: Floats, count: Floats, limits: Floats) -> Floats:
-    order = np.argsort(values)
-    return np.append(0, np.cumsum(count[order]))[np.searchsorted(values[order], limits)]
+def _kaplan_meier(sample: Sample) -> Survival:
+    """The failures and the number at risk at each time of failure, from lifelines' event table.
+
+    Its `KaplanMeierFitter` refuses a sample in which all those at risk fail before others enter,
+    which is common among assets older than their log.
+    """
+    is_failed = sample.has_failed
+    if not is_failed.any():
+        return Survival("Kaplan–Meier", np.zeros(0), np.zeros(0), np.zeros(0))
+    from lifelines.utils import survival_table_from_events
+
+    # A new item is at risk at time 0, and a failure at its own entry was at risk then.
+    at_entry = (sample.entry == 0) | (is_failed & (sample.entry == sample.lower))
+    entry = np.where(at_entry, np.nextafter(sample.entry, -1), sample.entry)
+    table = survival_table_from_events(sample.lower, is_failed, entry, weights=sample.count)
+    table = table[table["observed"] > 0]
+    # Any other item that enters at the time of a failure was not at risk of it.
+    at_risk = table["at_risk"] - table["entrance"]
+    return Survival(
+        "Kaplan–Meier",
+        time=table.index.to_numpy(float),
+        ended=table["observed"].to_numpy(float),
+        at_risk=at_risk.to_numpy(float),
+    )
 
 
 def _turnbull(sample: Sample) -> Survival:
-    """Share each life among the cells that it may have ended in, until that changes nothing."""
+    """Share each life among the cells that it may have ended in, until that changes nothing.
+
+    lifelines' estimator takes neither late entry nor a life with several weighted ranges, as
+    missed failures give, and does not yield the numbers at risk that the bounds need.
+    """
     time = np.unique(sample.upper[np.isfinite(sample.upper)])
     if len(time) > MOST_CELLS:
         time = time[np.linspace(0, len(time) - 1, MOST_CELLS).round().astype(int)]

@@ -75,7 +75,8 @@ def compare_rates(
     """Within each group, each value's failure rate over that of the other assets.
 
     Given the total, one side's count is binomial, which gives exact bounds on the ratio. Counts
-    are scaled down where the assets on one side differ among themselves.
+    are scaled down where the assets on one side differ among themselves. That makes them
+    fractional, which statsmodels' exact test refuses, and it has no exact conditional bounds.
     """
     cells, cell = np.unique(history.assets.group * len(values) + value, return_inverse=True)
     group, size = cells // len(values), len(cells)

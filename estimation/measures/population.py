@@ -67,7 +67,8 @@ def measure_dispersion(group: Indices, counts: Floats, hours: Floats, groups: in
 def find_outliers(group: Indices, counts: Floats, hours: Floats, groups: int) -> Outliers:
     """An exact binomial test of each asset's share of its group's failures.
 
-    False discoveries within a group are controlled by Benjamini and Hochberg (1995).
+    False discoveries within a group are controlled by Benjamini and Hochberg (1995), here
+    for all groups at once; statsmodels takes one family of tests at a time.
     """
     failures, exposure = total(group, counts, groups)[group], total(group, hours, groups)[group]
     share = ratio(hours, exposure, 1.0)

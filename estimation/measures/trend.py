@@ -160,7 +160,8 @@ def cumulative_failures(
     """The mean cumulative function of one group, at up to `points` of its failure times.
 
     The variance is the robust one of Lawless and Nadeau (1995), which allows for assets that
-    differ; with fewer than ten assets it is never taken below the Poisson one.
+    differ; with fewer than ten assets it is never taken below the Poisson one. lifelines'
+    Nelson–Aalen estimator has only the variance for independent lives.
     """
     times, slot = np.unique(data.time, return_inverse=True)
     entered = np.searchsorted(np.sort(data.start), times, side="right")

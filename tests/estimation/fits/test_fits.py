@@ -271,13 +271,29 @@ def test_a_far_wrong_family_is_rejected_also_with_ties(rounding):
     assert max(fits[name].p_value for name in ("exponential", "gamma")) < 1e-10
 
 
-def test_kaplan_meier_agrees_with_lifelines():
-    rng = np.random.default_rng(8)
-    time, failed = rng.integers(5, 40, 100).astype(float), rng.random(100) < 0.6
-    entry = rng.uniform(0, 4, 100) + (time > 20) * rng.uniform(0, 10, 100)
-    ours = estimate_survival(Sample.of(time, np.where(failed, time, INF), entry))
-    theirs = lifelines.KaplanMeierFitter().fit(time, failed, entry=entry)
-    assert ours.reliability == pytest.approx(theirs.predict(ours.time).to_numpy())
+def test_kaplan_meier_matches_a_table_worked_by_hand():
+    # The pair that enters at 4 is not at risk of the failure at 4; the one suspended at 4 is.
+    time, failed = np.array([2, 4, 4, 6, 7, 9.0]), np.array([1, 1, 0, 1, 1, 0], bool)
+    entry, count = [0, 0, 0, 4, 3, 0], [1, 1, 1, 2, 1, 3]
+    survival = estimate_survival(Sample.of(time, np.where(failed, time, INF), entry, count))
+    assert survival.time.tolist() == [2, 4, 6, 7]
+    assert survival.ended.tolist() == [1, 1, 2, 1]
+    assert survival.at_risk.tolist() == [6, 6, 6, 4]
+    assert survival.reliability == pytest.approx([5 / 6, 25 / 36, 25 / 54, 25 / 72])
+
+
+def test_kaplan_meier_goes_on_after_all_at_risk_have_failed():
+    survival = estimate_survival(Sample.of([1, 5, 6], [1, 5, INF], [0, 2, 2]))
+    assert survival.at_risk.tolist() == [1, 2]
+
+
+def test_a_failure_at_its_own_entry_was_at_risk():
+    survival = estimate_survival(Sample.of([2, 5, 6], [2, 5, INF], [2, 0, 0]))
+    assert survival.reliability == pytest.approx([2 / 3, 1 / 3])
+
+
+def test_kaplan_meier_without_a_failure_has_no_step():
+    assert estimate_survival(Sample.of([2, 5], [INF, INF])).time.size == 0
 
 
 def test_a_failure_at_time_zero_is_one_of_all_at_risk():
