@@ -15,6 +15,7 @@ from checkplan.reports.tables import estimate_table, interval_table
 from estimation.errors import InputError
 from estimation.history.window import When
 from estimation.ingest import InputReport, Reading, ReadOptions, Source, read_life_data, read_tables
+from estimation.messages import Words
 from estimation.store import Store
 from estimation.study.document import study_json
 from estimation.study.life_data import study_life_data
@@ -47,12 +48,12 @@ class Estimates:
     @cached_property
     def estimates(self) -> pd.DataFrame:
         """A row for each group and measure."""
-        return estimate_table(self._study)
+        return estimate_table(self._study.groups)
 
     @property
     def assumptions(self) -> dict[str, tuple[str, ...]]:
         """By group."""
-        return dict(zip(self._study.names, self._study.assumptions, strict=True))
+        return _by_group(self._study.names, self._study.assumptions)
 
     def to_json(self) -> dict[str, Any]:
         """What the command prints with `--json`, fits and rejected rows included."""
@@ -69,7 +70,7 @@ class Plan(Estimates):
     @cached_property
     def intervals(self) -> pd.DataFrame:
         """A row for each group, as in `intervals.csv`."""
-        return interval_table(self._plan)
+        return interval_table(self._plan.record)
 
     @property
     def tasks(self) -> pd.DataFrame:
@@ -78,14 +79,14 @@ class Plan(Estimates):
 
     @property
     def assumptions(self) -> dict[str, tuple[str, ...]]:
-        return dict(zip(self._study.names, self._plan.assumptions, strict=True))
+        return _by_group(self._study.names, self._plan.record.assumptions)
 
     def to_json(self) -> dict[str, Any]:
-        return plan_json(self._plan)
+        return plan_json(self._plan.record)
 
     def export(self, folder: str | Path, formats: str | Iterable[str] = FORMATS) -> list[Path]:
         """Write the plan's files: any of xlsx, csv, json, ics and html."""
-        return export_plan(self._plan, folder, formats)
+        return export_plan(self._plan.record, folder, formats)
 
 
 def run(
@@ -155,6 +156,12 @@ def fit(
     data = read_life_data(table, ReadOptions())
     _report_rejections([data.report], strict=False)
     return study_life_data(data, distribution, confidence).to_json()
+
+
+def _by_group(
+    names: Sequence[str], messages: Sequence[Sequence[Words]]
+) -> dict[str, tuple[str, ...]]:
+    return {name: tuple(map(str, its)) for name, its in zip(names, messages, strict=True)}
 
 
 def _policy(policy: PolicySource) -> Policy:

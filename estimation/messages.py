@@ -13,6 +13,7 @@ translator may order the words. Where wording depends on a condition, write each
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, fields, is_dataclass
 from datetime import date
+from difflib import get_close_matches
 from gettext import NullTranslations
 from string import Formatter
 from typing import Any, TypeAlias
@@ -71,6 +72,16 @@ class Message:
         facts = tuple((place, _fact_from_stored(it)) for place, it in stored["facts"].items())
         return cls(stored["template"], facts, stored["plural"])
 
+    @classmethod
+    def __get_pydantic_core_schema__(cls, *_: object) -> Any:
+        """Pydantic stores the results that carry messages."""
+        from pydantic_core import core_schema
+
+        return core_schema.no_info_plain_validator_function(
+            cls.from_stored,
+            serialization=core_schema.plain_serializer_function_ser_schema(cls.to_stored),
+        )
+
 
 def message(template: str, /, **facts: object) -> Message:
     """A sentence, or a label, with named places."""
@@ -97,6 +108,13 @@ def some(names: Sequence[Words], most: int = 5) -> Message:
     if len(names) <= most:
         return Message("{names:list}", (("names", _as_fact(names)),))
     return message("{names:list} and {more:count} more", names=names[:most], more=len(names) - most)
+
+
+def with_nearest_name(sentence: Message, name: str, known: Iterable[str]) -> Message:
+    """A sentence about an unknown name, then one that suggests a known name if any is near."""
+    nearest = get_close_matches(name, list(known), n=1)
+    hints = [message("Did you mean {name:quoted}?", name=near) for near in nearest]
+    return paragraph([sentence, *hints])
 
 
 def plain(value: Any) -> Any:

@@ -1,30 +1,24 @@
 """Tables and a policy in, the plan out: the one path for commands, pages and nightly runs."""
 
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 from datetime import date, datetime, time
-from functools import cached_property
+from functools import cached_property, partial
 
 from estimation.history.window import When, hours_from, local_time, parse_moment
 from estimation.ingest import InputReport
+from estimation.study.document import study_json
+from estimation.study.evidence import FleetEvidence, gather_evidence
 from estimation.study.results import Study
+from estimation.study.summary import summarise_study
 from estimation.tables import Tables
+from estimation.version import VERSION
 from planner.policy import Policy
 from planner.recommend.advise import advise
+from planner.recommend.curve import leading_curves
 from planner.recommend.result import Advice, Recommendation
+from planner.record import PlanRecord, Scope
 from planner.schedule import Schedule, make_schedule
-
-
-@dataclass(frozen=True)
-class Scope:
-    """Which records a plan is made from, and when it begins."""
-
-    start: When = None  # of the window; None is the log's first moment
-    end: When = None
-    by: str = "group"
-    first_day: When = None  # of the plan; None is the day on which the window ends
-    approved_intervals: Mapping[str, float] = field(default_factory=dict)  # hours, by group
-    imports: tuple[int, ...] | None = None  # of a store; None for files, or for all in force
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,6 +26,7 @@ class Plan:
     """The estimates, each group's interval, and the tasks that follow."""
 
     study: Study
+    evidence: FleetEvidence
     policy: Policy
     scope: Scope
     first_day: date
@@ -44,18 +39,34 @@ class Plan:
         return self.advice.recommendations
 
     @cached_property
-    def assumptions(self) -> list[tuple[str, ...]]:
-        """For each group: those of its estimates, then those of its recommendation."""
-        pairs = zip(self.study.assumptions, self.recommendations, strict=True)
-        return [estimated + one.assumptions for estimated, one in pairs]
-
-    @cached_property
     def schedule(self) -> Schedule:
         """The dated tasks, the crew's load, and the work that does not fit."""
         approved = self.scope.approved_intervals
         return make_schedule(
-            self.study, self.policy, self.recommendations, approved, self.first_day
+            self.evidence, self.policy, self.recommendations, approved, self.first_day
         )
+
+    @cached_property
+    def record(self) -> PlanRecord:
+        """What is shown, exported and saved."""
+        return PlanRecord(
+            version=VERSION,
+            policy=self.policy,
+            scope=self.scope,
+            study=summarise_study(self.study),
+            recommendations=self.recommendations,
+            fleet=self.advice.fleet,
+            functions=self.advice.functions,
+            notes=self.advice.notes,
+            curves=leading_curves(self.advice),
+            schedule=self.schedule,
+            study_document=partial(study_json, self.study),
+        )
+
+    def under(self, policy: Policy) -> "Plan":
+        """The same estimates under another policy, which must know the same of the logs."""
+        advice = advise(self.evidence, policy, self.delay, self.scope.approved_intervals)
+        return replace(self, policy=policy, advice=advice)
 
 
 def study_for(
@@ -72,19 +83,16 @@ def make_plan(
     """Estimate, recommend and schedule. Nothing is read or written, and no clock is asked."""
     scope = scope or Scope()
     study = study_for(tables, policy, scope, inputs)
-    begins = (
-        study.window.end
-        if scope.first_day is None
-        else parse_moment(scope.first_day, tables.timezone)
-    )
-    first_day = local_time(begins, tables.timezone).date()
-    midnight = parse_moment(datetime.combine(first_day, time()), tables.timezone)
-    delay = max(float(hours_from(study.window.end, midnight)), 0.0)
-    return Plan(
-        study,
-        policy,
-        scope,
-        first_day,
-        advise(study.analysis, policy, delay, scope.approved_intervals),
-        delay,
-    )
+    evidence = gather_evidence(study)
+    first_day, delay = _beginning(evidence, scope.first_day)
+    advice = advise(evidence, policy, delay, scope.approved_intervals)
+    return Plan(study, evidence, policy, scope, first_day, advice, delay)
+
+
+def _beginning(evidence: FleetEvidence, asked: When) -> tuple[date, float]:
+    """The plan's first day, and the hours from the end of the window to its start."""
+    window_ends, zone = evidence.window.end, evidence.timezone
+    begins = window_ends if asked is None else parse_moment(asked, zone)
+    first_day = local_time(begins, zone).date()
+    midnight = parse_moment(datetime.combine(first_day, time()), zone)
+    return first_day, max(float(hours_from(window_ends, midnight)), 0.0)

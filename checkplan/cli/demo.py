@@ -34,4 +34,4 @@ def command(
         "For your own log: checkplan run FILE --target 0.01 --out plan",
     ]
     title = "Check plan for a made-up plant"
-    present_plan(plan, out, chosen, as_json, title, list(filter(None, closing)))
+    present_plan(plan.record, out, chosen, as_json, title, list(filter(None, closing)))

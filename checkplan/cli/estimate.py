@@ -60,7 +60,7 @@ def command(
             imports = store.active_imports()
             tables, inputs = store.tables(imports), store.inputs(imports)
     study = study_for(tables, rules, Scope(start, end, by), inputs)
-    print_warnings(study)
+    print_warnings([finding.message for finding in study.warnings])
     if as_json:
         print_json(study_json(study, every, compare, curves))
     else:

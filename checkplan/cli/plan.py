@@ -38,7 +38,7 @@ def command(
     with Store.open(db, create=False) as store:
         rules = stored_policy(store) if policy is None else read_policy(policy)
         rules = rules.overridden(target=target, confidence=confidence, horizon=horizon)
-        plan = plan_from_store(store, rules, Scope(start, end, by, first_day))
+        plan = plan_from_store(store, rules, Scope(start, end, by, first_day)).record
         if save:
             saved = saved_plan(store, save_plan(store, plan, label))
             title = saved.title

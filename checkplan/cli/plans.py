@@ -7,6 +7,7 @@ from typer import Argument, Context, Option, Typer
 from checkplan.cli import options
 from checkplan.cli.output import print_json, print_table, say
 from estimation.errors import InputError
+from estimation.messages import message
 from estimation.units import counted, format_duration, format_number
 
 if TYPE_CHECKING:
@@ -64,24 +65,20 @@ def show(
     out: options.Out = None,
     formats: options.Formats = None,
     inexact: Annotated[
-        bool, Option("--inexact", help="Go on even if a digit differs from the saved plan.")
+        bool, Option("--inexact", hidden=True, help="Has no effect; older scripts may give it.")
     ] = False,
     db: options.Db = options.DEFAULT_DB,
     as_json: options.Json = False,
 ) -> None:
-    """Make a saved plan again, to the digit; with --out, export it."""
+    """Show a saved plan as it was saved; with --out, export it."""
     from checkplan.cli.print_plan import chosen_formats, present_plan
     from estimation.store import Store
-    from planner.saved import remake_plan, saved_plan
+    from planner.saved import open_plan, saved_plan
 
     chosen = chosen_formats(out, formats)
     with Store.open(db, create=False) as store:
-        saved, plan = saved_plan(store, id), remake_plan(store, id, exact=not inexact)
-    how = "without checking it against the saved one" if inexact else "to the digit"
-    title = saved.title + " (made again, unchecked)" * inexact
-    present_plan(
-        plan, out, chosen, as_json, title, [f"Plan {id}, {saved.state}, made again {how}."]
-    )
+        saved, plan = saved_plan(store, id), open_plan(store, id)
+    present_plan(plan, out, chosen, as_json, saved.title, [f"Plan {id} is {saved.state}."])
 
 
 @command.command()
@@ -131,8 +128,10 @@ def approve(
 
 def print_comparison(comparison: "Comparison", before: str, after: str, as_json: bool) -> None:
     """Each group's interval and bound in both plans, then what changed."""
+    from checkplan.reports.text.comparison import comparison_json, comparison_sentences
+
     if as_json:
-        print_json({"format": 1} | comparison.to_json())
+        print_json({"format": 1} | comparison_json(comparison))
         return
     shows = {"interval_hours": format_duration, "bound": format_number}
     print_table(
@@ -151,5 +150,6 @@ def print_comparison(comparison: "Comparison", before: str, after: str, as_json:
         ),
     )
     say()
-    for sentence in comparison.sentences or ["No interval, status or key of the policy differs."]:
+    same = message("No interval, status or key of the policy differs.")
+    for sentence in comparison_sentences(comparison) or [same]:
         say(sentence, "- ")

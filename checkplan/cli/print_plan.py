@@ -9,10 +9,12 @@ from checkplan.cli.print_study import print_assumptions, print_warnings
 from checkplan.reports.exports import FORMATS, export_plan, parse_formats
 from checkplan.reports.exports.document import json_parts
 from checkplan.reports.exports.formats import check_folder
-from checkplan.reports.text import plan as wording
+from checkplan.reports.text.plan import about, fleet_sentences, group_reason, interval_grid
+from checkplan.reports.text.schedule import task_sentences
 from estimation.errors import InputError
+from estimation.messages import Words, message
 from estimation.study.labels import format_window
-from planner.plan import Plan
+from planner.record import PlanRecord
 
 
 def chosen_formats(out: Path | None, formats: Sequence[str] | None) -> tuple[str, ...]:
@@ -26,15 +28,15 @@ def chosen_formats(out: Path | None, formats: Sequence[str] | None) -> tuple[str
 
 
 def present_plan(
-    plan: Plan,
+    plan: PlanRecord,
     out: Path | None,
     formats: Sequence[str],
     as_json: bool,
     title: str = "",
-    closing: Sequence[str] = (),
+    closing: Sequence[Words] = (),
 ) -> None:
     """Write the files and print the plan. Beside JSON, all else goes to standard error."""
-    print_warnings(plan.study)
+    print_warnings(plan.study.warnings)
     if out is not None:
         names = [path.name for path in export_plan(plan, out, formats, title)]
         closing = [f"Wrote to {out}: {', '.join(names)}.", *closing]
@@ -48,16 +50,21 @@ def present_plan(
         (warn if as_json else say)(sentence)
 
 
-def print_plan(plan: Plan) -> None:
+def print_plan(plan: PlanRecord) -> None:
     """The intervals, why each is what it is, what changes, the work, and the assumptions."""
     study = plan.study
-    say(f"Check intervals from the log of {format_window(study.window, study.tables.timezone)}")
+    say(
+        message(
+            "Check intervals from the log of {window}",
+            window=format_window(study.window, study.timezone),
+        )
+    )
     say()
-    print_table(*wording.interval_grid(plan))
+    print_table(*interval_grid(plan))
     say()
     for one in plan.recommendations:
-        say(f"{one.group}: {wording.group_reason(one)}", "- ")
-    for sentences in (wording.fleet_sentences(plan), wording.task_sentences(plan.schedule)):
+        say(about(one.group, group_reason(one)), "- ")
+    for sentences in (fleet_sentences(plan), task_sentences(plan.schedule)):
         if sentences:
             say()
         for sentence in sentences:

@@ -3,9 +3,11 @@
 from collections.abc import Callable, Sequence
 
 from checkplan.cli.output import print_table, say, warn
+from checkplan.reports.text.plan import shared_assumptions
 from estimation.fits.empirical import Curves
 from estimation.fits.ranking import Ranking
 from estimation.measures.trend import Trend
+from estimation.messages import Words, message, plural, some
 from estimation.study.document import group_curves
 from estimation.study.labels import CAUSES, LABELS, format_bounds, format_parameters, format_window
 from estimation.study.life_data import LifeStudy
@@ -23,25 +25,27 @@ MOST_LISTED = 5
 _SERIES = ("failure_rate", "failure_intensity", "availability", "mttr", "reliability")
 
 
-def print_warnings(study: Study) -> None:
+def print_warnings(warnings: Sequence[Words]) -> None:
     """What in the records would bias the result, on standard error."""
-    for finding in study.warnings[: 4 * MOST_LISTED]:
-        warn(f"Warning: {finding.message}")
-    if more := study.warnings[4 * MOST_LISTED :]:
-        warn(f"And {counted(len(more), 'more warning')}; --json lists them all.")
+    for warning in warnings[: 4 * MOST_LISTED]:
+        warn(message("Warning: {warning}", warning=warning))
+    if more := warnings[4 * MOST_LISTED :]:
+        warn(
+            plural(
+                "And {count:count} more warning; --json lists them all.",
+                "And {count:count} more warnings; --json lists them all.",
+                len(more),
+            )
+        )
 
 
-def print_assumptions(names: Sequence[str], assumptions: Sequence[Sequence[str]]) -> None:
+def print_assumptions(names: Sequence[str], assumptions: Sequence[Sequence[Words]]) -> None:
     """Each assumption once, with the groups that it holds for."""
-    holders: dict[str, list[str]] = {}
-    for name, sentences in zip(names, assumptions, strict=True):
-        for sentence in sentences:
-            holders.setdefault(sentence, []).append(name)
-    if holders:
+    if sentences := shared_assumptions(names, assumptions, MOST_LISTED):
         say()
-        say("Assumptions")
-    for sentence, groups in sorted(holders.items(), key=lambda pair: -len(pair[1])):
-        say(sentence if len(groups) == len(names) else f"{_some(groups)}: {sentence}", "- ")
+        say(message("Assumptions"))
+    for sentence in sentences:
+        say(sentence, "- ")
 
 
 def print_study(study: Study, every: str | None, compare: str | None, curves: bool) -> None:
@@ -166,13 +170,13 @@ def _print_diagnostics(study: Study, i: int) -> None:
             f"{one.asset} ({one.failures} against {format_number(one.expected)})"
             for one in population.outliers
         ]
-        say(f"Far more failures than their peers: {_some(assets)}.")
+        say(f"Far more failures than their peers: {some(assets)}.")
     if study.modes[i]:
         modes = [
             f"{m.mode} ({m.failures:,}, {format_share(m.down_share)} of down time)"
             for m in study.modes[i]
         ]
-        say(f"Modes: {_some(modes)}.")
+        say(f"Modes: {some(modes)}.")
     if prior:
         label, stages = (
             LABELS["hidden_rate"],
@@ -226,8 +230,3 @@ def _table(header: Sequence[str], rows: Sequence[Sequence[str]]) -> None:
 
 def _number(value: float | None) -> str:
     return "-" if value is None else format_number(value)
-
-
-def _some(names: Sequence[str]) -> str:
-    more = f" and {len(names) - MOST_LISTED:,} more" if len(names) > MOST_LISTED else ""
-    return ", ".join(names[:MOST_LISTED]) + more

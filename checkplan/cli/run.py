@@ -45,4 +45,4 @@ def command(
         strict=strict,
     )
     plan = make_plan(reading.tables, rules, Scope(start, end, by, first_day), reading.inputs)
-    present_plan(plan, out, chosen, as_json)
+    present_plan(plan.record, out, chosen, as_json)

@@ -22,8 +22,7 @@ def command(
     """Exit with 1 if the last good run is too old; for monitoring."""
     from checkplan.jobs.health import check_health
     from checkplan.jobs.settings import read_settings
-    from estimation.store import Store
-    from planner.saved.rows import utc_now
+    from estimation.store import Store, utc_now
     from planner.saved.runs import describe_run
 
     settings, hours = read_settings(config, db), parse_duration(max_age) if max_age else None

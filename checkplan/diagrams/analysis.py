@@ -9,6 +9,7 @@ import numpy as np
 from checkplan.diagrams.files import Diagram
 from estimation.arrays import Indices
 from estimation.errors import InputError
+from estimation.messages import Message, message, plural, some
 from planner.models.markov import (
     Chain,
     FirstPassage,
@@ -37,7 +38,7 @@ class Analysis:
     moments: Sequence[Moment]
     mission: float | None  # hours
     interval_reliability: float | None  # in the steady state, for the mission
-    warnings: Sequence[str]
+    warnings: Sequence[Message]
 
 
 @dataclass(frozen=True)
@@ -111,29 +112,32 @@ def _lowered(diagram: Diagram, factor: float) -> Iterator[tuple[str, Chain | Non
             yield f"{chain.states[source]} → {chain.states[target]}", replace(chain, rates=rates)
 
 
-def _warnings(diagram: Diagram) -> Iterator[str]:
+def _warnings(diagram: Diagram) -> Iterator[Message]:
     chain = diagram.chain
 
-    def listed(states: Indices) -> str:
-        more = f" and {states.size - _MOST_NAMED:,} more" if states.size > _MOST_NAMED else ""
-        return ", ".join(repr(chain.states[state]) for state in states[:_MOST_NAMED]) + more
+    def listed(states: Indices) -> Message:
+        return some([repr(chain.states[state]) for state in states], _MOST_NAMED)
 
     reached = reachable(chain.links, chain.initial > 0)
     if not reached.all():
-        yield f"Unreachable from the initial state: {listed(np.flatnonzero(~reached))}."
+        unreached = listed(np.flatnonzero(~reached))
+        yield message("Unreachable from the initial state: {states}.", states=unreached)
     classes = closed_classes(chain.links, reached)
     if absorbing := [members for members in classes if members.size == 1]:
-        yield f"Absorbing, so never left once entered: {listed(np.concatenate(absorbing))}."
+        last = listed(np.concatenate(absorbing))
+        yield message("Absorbing, so never left once entered: {states}.", states=last)
     if len(classes) > 1:
-        named = "; ".join(f"{{{listed(members)}}}" for members in classes[:_MOST_NAMED])
-        yield (
-            f"The system ends in one of {len(classes):,} closed classes: {named}. The long-run "
-            "figures weigh each by its chance from the initial state."
+        yield plural(
+            "The system ends in {count:count} closed class: {classes:clauses}.",
+            "The system ends in one of {count:count} closed classes: {classes:clauses}. The "
+            "long-run figures weigh each by its chance from the initial state.",
+            len(classes),
+            classes=[message("{{{states}}}", states=listed(it)) for it in classes[:_MOST_NAMED]],
         )
     elif 1 < classes[0].size < reached.sum():
-        passing = np.setdiff1d(np.flatnonzero(reached), classes[0])
-        yield f"Left for good, so absent from the long run: {listed(passing)}."
+        passing = listed(np.setdiff1d(np.flatnonzero(reached), classes[0]))
+        yield message("Left for good, so absent from the long run: {states}.", states=passing)
     if chain.up.all():
-        yield "Every state is up, so the system cannot fail."
-    if diagram.unused_parameters:
-        yield f"Parameters that nothing uses: {', '.join(diagram.unused_parameters)}."
+        yield message("Every state is up, so the system cannot fail.")
+    if unused := diagram.unused_parameters:
+        yield message("Parameters that nothing uses: {names:list}.", names=list(unused))

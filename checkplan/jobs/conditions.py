@@ -6,13 +6,14 @@ from collections.abc import Collection, Iterator, Sequence
 from datetime import datetime, timedelta
 from typing import Any
 
+from checkplan.reports.text.plan import STATUS_WORDS
+from estimation.messages import Message, message, paragraph, plural, some
 from estimation.study.rises import find_rises
-from estimation.units import counted, format_duration, format_number
 from planner.plan import Plan
 from planner.recommend.cases import SAME_INTERVAL
+from planner.recommend.result import Recommendation
 from planner.saved import GroupFigures
 from planner.saved.alerts import Condition
-from planner.schedule.duties import some
 
 # The chance of a false alert of a rise on one night, for each test and for the whole fleet.
 FALSE_RISE = 0.01
@@ -23,45 +24,53 @@ Announced = dict[str, list[Any]]  # by group: its interval, its verdict, the ass
 
 def missed_targets(plan: Plan) -> Iterator[Condition]:
     """Groups and safety functions that miss their target at the intervals now in use."""
-    by_name, policy = {one.group: one for one in plan.recommendations}, plan.policy
+    policy = plan.policy
     in_functions = {name for function in policy.functions.values() for name in function.groups}
     for one in plan.recommendations:
-        if not one.assets or (one.group in in_functions and not policy.has_own_target(one.group)):
-            continue
-        misses = f"{one.group} misses its target of {format_number(one.target)}"
-        if one.current and not one.current.meets_target:
-            now = one.current.interval_hours
-            advice = (
-                "No permitted interval meets it."
-                if one.status == "infeasible"
-                else f"The recommendation is {format_duration(one.interval_hours or now)}."
-            )
-            # An interval from the check log moves a little with every check.
-            stated = now if one.current_source != "check log" else None
-            yield Condition(
-                "target_missed",
-                one.group,
-                json.dumps([one.target, stated]),
-                f"{misses} at its current interval of {format_duration(now)}: the bound is "
-                f"{format_number(one.current.bound)}. {advice}",
-            )
-        elif one.status == "infeasible" and not one.current:
-            state = json.dumps([one.target, None])
-            yield Condition(
-                "target_missed", one.group, state, f"{misses} at any permitted interval."
-            )
+        if one.assets and (one.group not in in_functions or policy.has_own_target(one.group)):
+            yield from _missed_by_group(one)
+    by_name = {one.group: one for one in plan.recommendations}
     for name, function in policy.functions.items():
         members = [by_name[group] for group in function.groups if group in by_name]
         # Where the current interval is unknown, the recommended one stands in for it.
         bound = sum(one.current.bound if one.current else one.bound or 0 for one in members)
         if bound > function.target:
-            yield Condition(
-                "target_missed",
-                f"function {name}",
-                json.dumps(function.target),
-                f"The function {name} misses its target of {format_number(function.target)} at the "
-                f"current intervals: its groups' bounds add up to {format_number(bound)}.",
+            words = message(
+                "The function {name} misses its target of {target:number} at the current "
+                "intervals: its groups' bounds add up to {bound:number}.",
+                name=name,
+                target=function.target,
+                bound=bound,
             )
+            yield Condition("target_missed", f"function {name}", json.dumps(function.target), words)
+
+
+def _missed_by_group(one: Recommendation) -> Iterator[Condition]:
+    if one.current and not one.current.meets_target:
+        now = one.current.interval_hours
+        missed = message(
+            "{group} misses its target of {target:number} at its current interval of "
+            "{now:duration}: the bound is {bound:number}.",
+            group=one.group,
+            target=one.target,
+            now=now,
+            bound=one.current.bound,
+        )
+        advice = (
+            message("No permitted interval meets it.")
+            if one.status == "infeasible"
+            else message("The recommendation is {every:duration}.", every=one.interval_hours or now)
+        )
+        # An interval from the check log moves a little with every check.
+        state = json.dumps([one.target, now if one.current_source != "check log" else None])
+        yield Condition("target_missed", one.group, state, paragraph([missed, advice]))
+    elif one.status == "infeasible" and not one.current:
+        missed = message(
+            "{group} misses its target of {target:number} at any permitted interval.",
+            group=one.group,
+            target=one.target,
+        )
+        yield Condition("target_missed", one.group, json.dumps([one.target, None]), missed)
 
 
 def risen_rates(plan: Plan, raised: Collection[str]) -> Iterator[Condition]:
@@ -70,16 +79,21 @@ def risen_rates(plan: Plan, raised: Collection[str]) -> Iterator[Condition]:
     for i, name in enumerate(names):
         level = STILL_RISEN if name in raised else FALSE_RISE / len(names)
         if rises.recent_p_value[i] < level:
-            message = (
-                f"{name} had {counted(rises.recent[i], 'failure')} in the last "
-                f"{format_duration(rises.span[i])} of the log, where its earlier rate gives "
-                f"{format_number(rises.expected[i])}."
+            words = plural(
+                "{group} had {count:count} failure in the last {span:duration} of the log, where "
+                "its earlier rate gives {expected:number}.",
+                "{group} had {count:count} failures in the last {span:duration} of the log, where "
+                "its earlier rate gives {expected:number}.",
+                rises.recent[i],
+                group=name,
+                span=rises.span[i],
+                expected=rises.expected[i],
             )
         elif rises.trend_p_value[i] < level:
-            message = f"The failure rate of {name} has been rising over the log."
+            words = message("The failure rate of {group} has been rising over the log.", group=name)
         else:
             continue
-        yield Condition("rate_risen", name, "risen", message)
+        yield Condition("rate_risen", name, "risen", words)
 
 
 def changed_recommendations(
@@ -92,11 +106,14 @@ def changed_recommendations(
         was = kept[one.group] = announced.get(one.group, now)
         if was[1:] != now[1:] or abs((now[0] or 1) / (was[0] or 1) - 1) > SAME_INTERVAL:
             kept[one.group] = now
-            message = (
-                f"The recommendation for {one.group} is now {_words(now)}; it was {_words(was)}."
+            words = message(
+                "The recommendation for {group} is now {now}; it was {was}.",
+                group=one.group,
+                now=_words(now),
+                was=_words(was),
             )
             conditions.append(
-                Condition("recommendation_changed", one.group, json.dumps([was, now]), message)
+                Condition("recommendation_changed", one.group, json.dumps([was, now]), words)
             )
     return conditions, kept
 
@@ -116,33 +133,38 @@ def overdue_checks(plan: Plan) -> Iterator[Condition]:
     if len(late):
         counts = late.group.value_counts()
         groups = some([f"{name} {count:,}" for name, count in counts[counts > 0].items()])
-        yield Condition(
-            "checks_overdue",
-            "",
-            hashlib.sha256(json.dumps(late.asset.tolist()).encode()).hexdigest(),
-            f"Overdue at the recommended intervals: {counted(schedule.overdue, 'asset')}"
-            + f", and {schedule.never_checked:,} never checked" * bool(schedule.never_checked)
-            + f" ({groups}).",
-        )
+        words = [
+            plural(
+                "Overdue at the recommended intervals: {count:count} asset.",
+                "Overdue at the recommended intervals: {count:count} assets.",
+                schedule.overdue,
+            )
+        ]
+        if schedule.never_checked:
+            words.append(message("Never checked: {never:count}.", never=schedule.never_checked))
+        words.append(message("By group: {groups}.", groups=groups))
+        state = hashlib.sha256(json.dumps(late.asset.tolist()).encode()).hexdigest()
+        yield Condition("checks_overdue", "", state, paragraph(words))
 
 
 def stale_data(last_new: datetime | None, now: datetime, hours: float) -> Iterator[Condition]:
     if last_new and now - last_new > timedelta(hours=hours):
-        yield Condition(
-            "no_new_data",
-            "",
-            last_new.isoformat(),
-            f"No new record has come since {last_new:%Y-%m-%d %H:%M} UTC, which is more than "
-            f"{format_duration(hours)}. See whether the exports still arrive.",
+        words = message(
+            "No new record has come since {moment} UTC, which is more than {hours:duration}. See "
+            "whether the exports still arrive.",
+            moment=f"{last_new:%Y-%m-%d %H:%M}",
+            hours=hours,
         )
+        yield Condition("no_new_data", "", last_new.isoformat(), words)
 
 
-def _words(recommendation: list[Any]) -> str:
+def _words(recommendation: list[Any]) -> Message:
     hours, status, own = recommendation
     if hours is None:
-        return f"none ({status.replace('_', ' ')})"
-    return (
-        f"a check every {format_duration(hours)}"
-        + ", which misses the target" * (status == "infeasible")
-        + f", with own intervals for {some(own)}" * bool(own)
-    )
+        return message("none ({status})", status=STATUS_WORDS[status])
+    parts = [message("a check every {every:duration}", every=hours)]
+    if status == "infeasible":
+        parts.append(message("which misses the target"))
+    if own:
+        parts.append(message("with own intervals for {assets}", assets=some(own)))
+    return message("{parts:list}", parts=parts)

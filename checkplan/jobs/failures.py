@@ -11,9 +11,8 @@ from pathlib import Path
 from checkplan.jobs.delivery import deliver
 from checkplan.jobs.settings import Settings
 from estimation.errors import CheckplanError
-from estimation.store import Store, StoreError
+from estimation.store import Store, StoreError, utc_now
 from planner.saved.alerts import Alert, Condition, list_alerts, raise_alerts
-from planner.saved.rows import utc_now
 from planner.saved.runs import add_failed_run
 
 # The note is overwritten in place, which a full disk still allows.

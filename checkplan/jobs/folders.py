@@ -6,13 +6,13 @@ from pathlib import Path
 
 from checkplan.reports.exports import export_plan
 from estimation.errors import InputError
-from planner.plan import Plan
+from planner.record import PlanRecord
 
 LATEST = "latest"
 _COPY_OF = ".copy-of"
 
 
-def write_folder(plan: Plan, folder: Path, formats: tuple[str, ...], title: str) -> None:
+def write_folder(plan: PlanRecord, folder: Path, formats: tuple[str, ...], title: str) -> None:
     export_plan(plan, _unfinished(folder), formats, title)
     _unfinished(folder).rename(folder)
     _flush(folder)

@@ -20,8 +20,10 @@ from checkplan.jobs.lock import run_lock
 from checkplan.jobs.retention import apply_retention
 from checkplan.jobs.settings import Settings
 from checkplan.policy_files import read_policy
+from checkplan.reports.text.comparison import change_sentence, comparison_sentences
 from estimation.errors import CheckplanError, InputError
-from estimation.store import Store
+from estimation.messages import plain
+from estimation.store import Store, utc_now
 from planner.plan import Plan, Scope
 from planner.saved import (
     Alert,
@@ -39,7 +41,6 @@ from planner.saved import (
 from planner.saved.alerts import Condition, Kind, raise_alerts
 from planner.saved.memory import recall, remember
 from planner.saved.plans import insert_plan, plan_rows
-from planner.saved.rows import utc_now
 from planner.saved.runs import add_failed_run, begin_run, end_run, saved_run
 
 # A changed recommendation is an event: it stays open until a plan with it is approved.
@@ -103,7 +104,7 @@ def _run_alone(store: Store, settings: Settings, due: datetime | None) -> Outcom
             check_latest(settings.out)
             take_in(store, settings, intake)
             plan = _plan(store, settings, local, intake)
-            write_folder(plan, folder, settings.formats, f"Check plan proposed by run {id}")
+            write_folder(plan.record, folder, settings.formats, f"Check plan proposed by run {id}")
             _commit(store, settings, id, plan, previous, intake)
             good, id = id, None
             alerts = log_alerts(store, good)
@@ -130,7 +131,7 @@ def _plan(store: Store, settings: Settings, now: datetime, intake: Intake) -> Pl
     scope = Scope(settings.start, by=settings.by)
     plan = plan_from_store(store, policy, scope, now.date())
     tomorrow = now.date() + timedelta(1)
-    found = " ".join(it.message for it in plan.study.warnings if it.kind == "future_date")
+    found = " ".join(str(it.message) for it in plan.study.warnings if it.kind == "future_date")
     if found and plan.study.history.left_out and plan.first_day <= tomorrow:
         intake.refuse("future dates", found, f"The window leaves them out. {found}")
     elif plan.study.window.start.date() < tomorrow < plan.first_day:
@@ -144,13 +145,13 @@ def _plan(store: Store, settings: Settings, now: datetime, intake: Intake) -> Pl
 def _commit(
     store: Store, settings: Settings, id: int, plan: Plan, previous: Run | None, intake: Intake
 ) -> None:
-    row, figures = plan_rows(plan, f"nightly run {id}")
+    rows = plan_rows(plan.record, f"nightly run {id}")
     announced = recall(store, "announced")
     if announced is None:
         approved = approved_plan(store)
         before = plan_figures(store, approved.id) if approved else ()
         announced = {one.group: conditions.standing(one) for one in before}
-    changed, announced = conditions.changed_recommendations(figures, announced)
+    changed, announced = conditions.changed_recommendations(rows.figures, announced)
     risen = {it.subject for it in list_alerts(store, open_only=True) if it.kind == "rate_risen"}
     last_new = data_freshness(store).last_new_data
     found: list[Condition] = [
@@ -162,13 +163,13 @@ def _commit(
         *intake.conditions,
     ]
     if previous and previous.plan_id:
-        changes = compare_plans(store, previous.plan_id, plan).sentences
+        changes = plain(comparison_sentences(compare_plans(store, previous.plan_id, plan.record)))
     else:
-        changes = [GroupChange(one.group, None, one).sentence for one in figures]
+        changes = [str(change_sentence(GroupChange(one.group, None, one))) for one in rows.figures]
     with store.transaction() as connection:
         raise_alerts(connection, id, found, _EXAMINED, settings.alerts.channels)
         remember(connection, "announced", announced)
-        plan_id = insert_plan(connection, row, figures)
+        plan_id = insert_plan(connection, rows)
         end_run(connection, id, "ok", plan_id=plan_id, imported=intake.sentences, changes=changes)
 
 

@@ -7,7 +7,8 @@ import sqlalchemy as sa
 from checkplan.jobs.folders import remove_folder
 from checkplan.jobs.settings import Settings
 from estimation.store import Store
-from estimation.store.schema import alerts, plan_groups, plans, runs
+from estimation.store.schema import alerts, plans, runs
+from planner.saved.plans import delete_plan
 
 
 def apply_retention(store: Store, settings: Settings) -> None:
@@ -36,7 +37,6 @@ def apply_retention(store: Store, settings: Settings) -> None:
         old = beyond(is_good, kept.runs) | beyond(~is_good, kept.runs)
         for id, plan in connection.execute(sa.select(runs.c.id, runs.c.plan_id).where(old)).all():
             connection.execute(runs.delete().where(runs.c.id == id))
-            connection.execute(plan_groups.delete().where(plan_groups.c.plan_id == plan))
-            connection.execute(plans.delete().where(plans.c.id == plan))
+            delete_plan(connection, plan)
         has_no_run = alerts.c.run_id.not_in(sa.select(runs.c.id))
         connection.execute(alerts.delete().where(has_no_run & alerts.c.cleared_at.is_not(None)))

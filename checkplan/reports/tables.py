@@ -1,21 +1,23 @@
 """A plan's recommendations and estimates as tables, and any table as JSON records."""
 
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from estimation.messages import plain
 from estimation.study.labels import LABELS
-from estimation.study.results import Study
+from estimation.study.results import GroupMeasures
 from estimation.units import format_duration
-from planner.plan import Plan
+from planner.record import PlanRecord
 
 _YEARLY = ("checks_per_year", "crew_hours_per_year", "cost_per_year")
 _NOT_FLOATS = ("group", "status", "interval", "model", "reason", "current_source")
 _COUNTS = ("assets", "failures", "own_intervals")
 
 
-def interval_table(plan: Plan) -> pd.DataFrame:
+def interval_table(plan: PlanRecord) -> pd.DataFrame:
     """A row for each group. Hours, and rates per hour; a figure that does not exist is empty."""
     table = pd.DataFrame(
         {
@@ -40,23 +42,23 @@ def interval_table(plan: Plan) -> pd.DataFrame:
             },
             "current_source": one.current_source,
             "model": one.model,
-            "reason": one.reason,
+            "reason": str(one.reason),
         }
         for one, measures in zip(plan.recommendations, plan.study.groups, strict=True)
     )
     return table.astype({name: float for name in table if name not in _NOT_FLOATS + _COUNTS})
 
 
-def estimate_table(study: Study) -> pd.DataFrame:
+def estimate_table(groups: Sequence[GroupMeasures]) -> pd.DataFrame:
     """A row for each group and measure, with two-sided bounds or the reason why there are none."""
     rows = [
         (group.group, key, label.name, it.value, it.lower, it.upper, label.unit, it.n, it.reason)
-        for group in study.groups
+        for group in groups
         for key, label in LABELS.items()
         for it in [group.estimates[key]]
     ]
     columns = ["group", "measure", "name", "value", "lower", "upper", "unit", "n", "reason"]
-    return pd.DataFrame(rows, columns=columns).astype(dict.fromkeys(columns[3:6], float))
+    return pd.DataFrame(plain(rows), columns=columns).astype(dict.fromkeys(columns[3:6], float))
 
 
 def plain_cells(column: pd.Series) -> list[Any]:

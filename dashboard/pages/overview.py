@@ -2,6 +2,7 @@
 
 import streamlit as st
 
+from checkplan.reports.text.comparison import comparison_sentences
 from dashboard import show
 from dashboard.views.attention import Concern, needs_attention
 from dashboard.views.plans import default_target_note, interval_table
@@ -37,7 +38,7 @@ def draw(visit: Visit) -> None:
             ),
         ]
     )
-    if note := default_target_note(plan):
+    if note := default_target_note(plan.record):
         show.info(note)
     st.subheader("Needs attention", anchor=False)
     with st.container(gap="xsmall"):
@@ -46,7 +47,7 @@ def draw(visit: Visit) -> None:
         if not attention.concerns:
             show.text("Nothing does.")
     st.subheader("Recommended intervals", anchor=False)
-    show.table(interval_table(plan))
+    show.table(interval_table(plan.record))
     st.subheader("Since the last run", anchor=False)
     _since_the_last_run(visit)
 
@@ -75,7 +76,9 @@ def _since_the_last_run(visit: Visit) -> None:
     if run is None or run.plan_id is None:
         show.text("No nightly run has finished yet. 'checkplan schedule' starts them.")
         return
-    since = compare_plans(visit.snapshot.store, run.plan_id, visit.plan()).sentences
+    since = comparison_sentences(
+        compare_plans(visit.snapshot.store, run.plan_id, visit.plan().record)
+    )
     when = f"run {run.id}, of {format_moment(run.started_at)} UTC"
     for heading, changes in (
         (f"Changed since {when}:" if since else f"Nothing has changed since {when}.", since),

@@ -5,7 +5,9 @@ from functools import partial
 import streamlit as st
 
 from checkplan.reports.charts.load import load_chart
-from checkplan.reports.text.plan import fleet_sentences, shared_assumptions, task_sentences
+from checkplan.reports.text.comparison import comparison_sentences
+from checkplan.reports.text.plan import fleet_sentences, shared_assumptions
+from checkplan.reports.text.schedule import task_sentences
 from dashboard import show
 from dashboard.views.plans import (
     DOWNLOADS,
@@ -22,10 +24,10 @@ from dashboard.views.plans import (
 from dashboard.views.table import group_title
 from dashboard.visit import Visit
 from estimation.errors import InputError
+from estimation.messages import message, some
 from estimation.units import counted
-from planner.plan import Plan
+from planner.record import PlanRecord
 from planner.saved import SavedPlan, approve_plan, compare_plans, list_plans, save_plan
-from planner.schedule.duties import some
 
 # The files of a larger plan take long enough to need a step of their own, with progress.
 QUICK_TASKS, QUICK_GROUPS = 20_000, 50
@@ -39,15 +41,24 @@ def draw(visit: Visit) -> None:
     approved = visit.snapshot.approved
     in_force = f"Plan {approved.id} is in force." if approved else "No plan is in force."
     show.caption(f"This plan is {saved.state if saved else 'not saved'}. {in_force}")
-    with st.spinner("Making the plan", show_time=True):
-        plan = visit.snapshot.saved(saved.id) if saved else visit.plan()
+    with st.spinner("Opening the plan" if saved else "Making the plan", show_time=True):
+        plan = visit.snapshot.saved(saved.id) if saved else visit.plan().record
     _downloads(plan, saved.title if saved else "")
     if note := default_target_note(plan):
         show.info(note)
     if missing := _groups(plan, "infeasible"):
-        show.error(f"No interval meets the target in {missing}. The best one is planned.")
+        show.error(
+            message(
+                "No interval meets the target in {groups}. The best one is planned.",
+                groups=some(missing),
+            )
+        )
     if unplanned := _groups(plan, "no_data"):
-        show.warning(f"There is too little data to plan any check for {unplanned}.")
+        show.warning(
+            message(
+                "There is too little data to plan any check for {groups}.", groups=some(unplanned)
+            )
+        )
     show.bullets(task_sentences(plan.schedule))
     sections = {
         "Tasks and crew load": partial(_tasks, plan),
@@ -61,8 +72,8 @@ def draw(visit: Visit) -> None:
                 section()
 
 
-def _groups(plan: Plan, status: str) -> str:
-    return some([group_title(one.group) for one in plan.recommendations if one.status == status])
+def _groups(plan: PlanRecord, status: str) -> list[str]:
+    return [group_title(one.group) for one in plan.recommendations if one.status == status]
 
 
 def _choose(visit: Visit, plans: dict[int, SavedPlan]) -> int:
@@ -75,7 +86,7 @@ def _choose(visit: Visit, plans: dict[int, SavedPlan]) -> int:
     return st.selectbox("Plan", list(names), format_func=names.__getitem__, key=key, width=560)
 
 
-def _downloads(plan: Plan, title: str) -> None:
+def _downloads(plan: PlanRecord, title: str) -> None:
     is_quick = len(plan.schedule.tasks) <= QUICK_TASKS and len(plan.study.names) <= QUICK_GROUPS
     with st.container(horizontal=True):
         for format, download in DOWNLOADS.items():
@@ -93,7 +104,7 @@ def _downloads(plan: Plan, title: str) -> None:
                     offer(download.label, make(), type="primary")
 
 
-def _tasks(plan: Plan) -> None:
+def _tasks(plan: PlanRecord) -> None:
     if not len(plan.schedule.tasks):
         show.text("No check falls due in this plan.")
         return
@@ -107,14 +118,16 @@ def _tasks(plan: Plan) -> None:
     show.table(task_table(tasks.head(show.MOST_ROWS)))
 
 
-def _intervals(plan: Plan) -> None:
+def _intervals(plan: PlanRecord) -> None:
     show.table(interval_table(plan))
     show.bullets(fleet_sentences(plan))
     with st.expander("What this plan takes for granted"):
         show.bullets(shared_assumptions(plan.study.names, plan.assumptions))
 
 
-def _approval(visit: Visit, plan: Plan, saved: SavedPlan | None, plans: list[SavedPlan]) -> None:
+def _approval(
+    visit: Visit, plan: PlanRecord, saved: SavedPlan | None, plans: list[SavedPlan]
+) -> None:
     approved = visit.snapshot.approved
     if saved and saved.in_force:
         show.text("This is the approved plan. Its intervals are the current ones.")
@@ -123,13 +136,17 @@ def _approval(visit: Visit, plan: Plan, saved: SavedPlan | None, plans: list[Sav
             st.subheader(f"Against the approved plan, number {approved.id}", anchor=False)
             comparison = compare_plans(visit.snapshot.store, approved.id, plan)
             show.table(comparison_table(comparison))
-            show.bullets(comparison.sentences or ["No interval, status or policy key differs."])
+            same = message("No interval, status or policy key differs.")
+            show.bullets(comparison_sentences(comparison) or [same])
         else:
             show.text("No plan is approved yet. An approved plan's intervals are the current ones.")
         if grown := grown_without_new_data(plan, approved):
             show.warning(
-                f"This would lengthen the interval of {some(grown)} on the same records as the "
-                "approved plan. The limit on growth is meant to wait for new evidence."
+                message(
+                    "This would lengthen the interval of {groups} on the same records as the "
+                    "approved plan. The limit on growth is meant to wait for new evidence.",
+                    groups=some(grown),
+                )
             )
         if not visit.read_only:
             _approve(visit, plan, saved)
@@ -138,7 +155,7 @@ def _approval(visit: Visit, plan: Plan, saved: SavedPlan | None, plans: list[Sav
         show.table(saved_plan_table(plans))
 
 
-def _approve(visit: Visit, plan: Plan, saved: SavedPlan | None) -> None:
+def _approve(visit: Visit, plan: PlanRecord, saved: SavedPlan | None) -> None:
     store = visit.snapshot.store
     # A click must approve the plan that was on the screen, not one that came of a later change.
     this = (visit.is_demo, saved.id if saved else (plan.scope, plan.policy.to_table()))

@@ -5,18 +5,18 @@ from dataclasses import dataclass
 from datetime import date
 from typing import Literal
 
-import numpy as np
-
 from checkplan.jobs.conditions import risen_rates
+from checkplan.reports.text.plan import function_sentence
+from checkplan.reports.text.schedule import unfitted_sentences
 from dashboard.views.table import group_title
 from estimation.history.window import local_time
+from estimation.messages import Message, Words, message, paragraph, plural, some
 from estimation.quality import Finding
-from estimation.units import DAY, counted, format_duration, format_number
+from estimation.units import DAY, format_duration
 from planner.plan import Plan
 from planner.recommend.choice import ROUNDING
-from planner.recommend.explain import explain_function
 from planner.recommend.result import Recommendation
-from planner.schedule.duties import some
+from planner.schedule import Schedule
 
 MOST_OF_A_KIND = 5
 
@@ -27,8 +27,8 @@ class Concern:
 
     kind: str
     tone: Literal["error", "warning", "info"]
-    subject: str
-    words: str
+    subject: Words
+    words: Words
     page: str
     group: str | None = None
 
@@ -53,15 +53,15 @@ def needs_attention(plan: Plan, warnings: Sequence[Finding], today: date) -> Att
     )
     rising = _rising(plan)
     concerns = [
-        *_first_few([_missed(one) for one in missing], "also miss their target"),
+        *_first_few([_missed(one) for one in missing], message("also miss their target")),
         *(
-            Concern("function", "error", "Safety function", explain_function(one), "plan")
+            Concern("function", "error", "Safety function", function_sentence(one), "plan")
             for one in plan.advice.functions
             if not one.meets_target
         ),
-        *_first_few(list(_bad_assets(recommendations)), "also have such assets"),
+        *_first_few(list(_bad_assets(recommendations)), message("also have such assets")),
         *_late_work(plan),
-        *_first_few(rising, "also fail more often"),
+        *_first_few(rising, message("also fail more often")),
         *_first_few(
             [
                 Concern(
@@ -70,7 +70,7 @@ def needs_attention(plan: Plan, warnings: Sequence[Finding], today: date) -> Att
                 for one in recommendations
                 if one.status == "no_data"
             ],
-            "also have too little data",
+            message("also have too little data"),
         ),
         *(Concern("note", "warning", "Policy", note, "intervals") for note in plan.advice.notes),
         *_doubtful_data(plan, warnings),
@@ -101,12 +101,15 @@ def _worst_bound(one: Recommendation) -> float:
 
 
 def _missed(one: Recommendation) -> Concern:
-    target, words = format_number(one.target), one.reason
+    words = one.reason
     if one.status != "infeasible" and one.current and one.interval_hours:
-        words = (
-            f"Checked every {format_duration(one.current.interval_hours)}, its unavailability may "
-            f"reach {format_number(one.current.bound)}, against a target of {target}. "
-            f"Check every {format_duration(one.interval_hours)}."
+        words = message(
+            "Checked every {now:duration}, its unavailability may reach {bound:number}, against a "
+            "target of {target:number}. Check every {every:duration}.",
+            now=one.current.interval_hours,
+            bound=one.current.bound,
+            target=one.target,
+            every=one.interval_hours,
         )
     return Concern("target", "error", group_title(one.group), words, "intervals", one.group)
 
@@ -117,8 +120,11 @@ def _rising(plan: Plan) -> list[Concern]:
     trends = zip(plan.study.names, plan.study.trends, strict=True)
     for name, trend in sorted(trends, key=lambda pair: pair[1].p_value or 0):
         if trend.direction == "rising":
-            test = f"Laplace test, p = {format_number(trend.p_value or 0)}"
-            found.setdefault(name, f"Failures come more and more often ({test}).")
+            rising = message(
+                "Failures come more and more often (Laplace test, p = {p:number}).",
+                p=trend.p_value or 0,
+            )
+            found.setdefault(name, rising)
     return [
         Concern("rising", "warning", group_title(name), words, "group", name)
         for name, words in found.items()
@@ -128,41 +134,73 @@ def _rising(plan: Plan) -> list[Concern]:
 def _bad_assets(recommendations: Sequence[Recommendation]) -> Iterator[Concern]:
     for one in recommendations:
         if bad := [it.asset for it in one.own_intervals if it.status in ("infeasible", "no_data")]:
-            words = f"No interval meets the target for {counted(len(bad), 'asset')}: {some(bad)}."
+            words = plural(
+                "No interval meets the target for {count:count} asset: {assets}.",
+                "No interval meets the target for {count:count} assets: {assets}.",
+                len(bad),
+                assets=some(bad),
+            )
             yield Concern("assets", "error", group_title(one.group), words, "intervals", one.group)
 
 
 def _late_work(plan: Plan) -> Iterator[Concern]:
     schedule = plan.schedule
-    assets = schedule.assets
-    for state, subject, what in (
-        ("overdue", "Overdue checks", "past the limit"),
-        ("never_checked", "Never checked", "with no check on record"),
-    ):
-        counts = assets.group[assets.state == state].value_counts()
-        if counts.sum():
-            groups = [f"{name} ({count:,})" for name, count in counts.items() if count]
-            words = f"{counted(counts.sum(), 'asset')} {what} on {plan.first_day}: {some(groups)}."
-            yield Concern(state, "warning", subject, words, "plan")
-    if unfitted := int(np.count_nonzero(~schedule.tasks.fits)):
-        words = f"The crew cannot fit {counted(unfitted, 'task')}"
-        if schedule.missing_hours:
-            words += f"; {format_number(schedule.missing_hours)} h are missing"
-        yield Concern("crew", "warning", "Crew", f"{words}.", "plan")
+    count, groups = _assets_by_group(schedule, "overdue")
+    if count:
+        words = plural(
+            "{count:count} asset past the limit on {day:day}: {groups}.",
+            "{count:count} assets past the limit on {day:day}: {groups}.",
+            count,
+            day=plan.first_day,
+            groups=groups,
+        )
+        yield Concern("overdue", "warning", message("Overdue checks"), words, "plan")
+    count, groups = _assets_by_group(schedule, "never_checked")
+    if count:
+        words = plural(
+            "{count:count} asset with no check on record on {day:day}: {groups}.",
+            "{count:count} assets with no check on record on {day:day}: {groups}.",
+            count,
+            day=plan.first_day,
+            groups=groups,
+        )
+        yield Concern("never_checked", "warning", message("Never checked"), words, "plan")
+    if unfitted := list(unfitted_sentences(schedule)):
+        yield Concern("crew", "warning", message("Crew"), paragraph(unfitted), "plan")
+
+
+def _assets_by_group(schedule: Schedule, state: str) -> tuple[int, Message]:
+    counts = schedule.assets.group[schedule.assets.state == state].value_counts()
+    return counts.sum(), some([f"{name} ({count:,})" for name, count in counts.items() if count])
 
 
 def _doubtful_data(plan: Plan, warnings: Sequence[Finding]) -> Iterator[Concern]:
-    rejected = sum(len(report.rejected) for report in plan.study.inputs)
-    found = {"warning": len(warnings), "rejected row": rejected}
-    if parts := [counted(count, noun) for noun, count in found.items() if count]:
-        yield Concern("data", "info", "Data", f"{' and '.join(parts)} to look at.", "data")
+    sentences = []
+    if warnings:
+        sentences.append(
+            plural(
+                "{count:count} warning to look at.",
+                "{count:count} warnings to look at.",
+                len(warnings),
+            )
+        )
+    if rejected := sum(len(report.rejected) for report in plan.study.inputs):
+        sentences.append(
+            plural(
+                "{count:count} rejected row to look at.",
+                "{count:count} rejected rows to look at.",
+                rejected,
+            )
+        )
+    if sentences:
+        yield Concern("data", "info", message("Data"), paragraph(sentences), "data")
 
 
-def _first_few(concerns: list[Concern], others_do: str) -> list[Concern]:
+def _first_few(concerns: list[Concern], others_do: Message) -> list[Concern]:
     """A fleet of many groups must not bury the next kind of concern."""
     if len(concerns) <= MOST_OF_A_KIND + 1:
         return concerns
     rest = concerns[MOST_OF_A_KIND:]
-    words = f"{others_do}: {some([one.subject for one in rest])}."
-    more = Concern(rest[0].kind, rest[0].tone, f"{len(rest):,} other groups", words, "plan")
-    return [*concerns[:MOST_OF_A_KIND], more]
+    subject = plural("{count:count} other group", "{count:count} other groups", len(rest))
+    words = message("{what}: {groups}.", what=others_do, groups=some([it.subject for it in rest]))
+    return [*concerns[:MOST_OF_A_KIND], Concern(rest[0].kind, rest[0].tone, subject, words, "plan")]

@@ -12,7 +12,7 @@ from checkplan.reports.exports import export_plan
 from checkplan.reports.text.plan import interval_grid
 from dashboard.views.table import Table, format_moment, shown
 from estimation.units import counted, format_duration, format_number
-from planner.plan import Plan
+from planner.record import PlanRecord
 from planner.saved import Comparison, SavedPlan
 
 STATUSES = {
@@ -42,7 +42,7 @@ DOWNLOADS = {
 }
 
 
-def exported(plan: Plan, format: str, title: str) -> bytes:
+def exported(plan: PlanRecord, format: str, title: str) -> bytes:
     """The very files that `checkplan plan --out` writes."""
     with TemporaryDirectory() as folder:
         paths = export_plan(plan, folder, [format], title)
@@ -56,14 +56,14 @@ def exported(plan: Plan, format: str, title: str) -> bytes:
         return packed.getvalue()
 
 
-def interval_table(plan: Plan) -> Table:
+def interval_table(plan: PlanRecord) -> Table:
     """The command line's table, with each status in words."""
     header, rows = interval_grid(plan)
     statuses = (STATUSES[one.status] for one in plan.recommendations)
     return Table(header, [[*row[:-1], status] for row, status in zip(rows, statuses, strict=True)])
 
 
-def default_target_note(plan: Plan) -> str | None:
+def default_target_note(plan: PlanRecord) -> str | None:
     """A plan must not pass for the user's own while it rests on a target that nobody chose."""
     policy = plan.policy
     in_functions = {name for one in policy.functions.values() for name in one.groups}
@@ -79,7 +79,7 @@ def default_target_note(plan: Plan) -> str | None:
     )
 
 
-def chosen_tasks(plan: Plan, kind: str, group: str | None) -> pd.DataFrame:
+def chosen_tasks(plan: PlanRecord, kind: str, group: str | None) -> pd.DataFrame:
     """`kind` is one of `TASK_KINDS`."""
     tasks = plan.schedule.tasks
     states = (True, tasks.state == "overdue", tasks.state == "never_checked", ~tasks.fits)
@@ -135,7 +135,7 @@ def comparison_table(comparison: Comparison) -> Table:
     )
 
 
-def grown_without_new_data(plan: Plan, approved: SavedPlan | None) -> list[str]:
+def grown_without_new_data(plan: PlanRecord, approved: SavedPlan | None) -> list[str]:
     """The groups whose intervals would grow a second time on the same records."""
     if approved is None or approved.scope.imports != plan.scope.imports:
         return []

@@ -5,13 +5,14 @@ from dataclasses import dataclass
 from typing import Any
 
 from checkplan.policy_editing import set_keys
+from checkplan.reports.text.plan import function_sentence, own_trouble
 from dashboard.views.table import Table, shown
 from dashboard.views.workspace import Snapshot
+from estimation.messages import Message, message
 from estimation.units import format_duration, format_number, format_rate, format_share
 from planner.policy import Policy, parse_policy
 from planner.recommend.advise import advise
 from planner.recommend.curve import IntervalCurve, interval_curve
-from planner.recommend.explain import explain_function
 from planner.recommend.result import Outcome, Recommendation
 
 TRIED = ("target", "confidence", "miss", "false_alarm", "check_time")
@@ -34,7 +35,7 @@ class WhatIf:
     recommendation: Recommendation
     curve: IntervalCurve | None
     is_coupled: bool  # a budget or a safety function ties the groups together
-    notes: tuple[str, ...]
+    notes: tuple[Message, ...]
 
 
 def typed_rules(policy: Policy, group: str) -> dict[str, str]:
@@ -60,8 +61,8 @@ def what_if(
         text = set_keys(text, group, dict.fromkeys(changes))
     if changes:
         text = set_keys(text, None if for_all else group, changes)
-    outset = snapshot.outset
-    key = (snapshot.imports, snapshot.start, snapshot.end, repr(outset), group, text)
+    review = snapshot.review
+    key = (snapshot.imports, snapshot.start, snapshot.end, repr(review), group, text)
     return snapshot.workspace.memo("what-if").get(key, lambda: _answer(snapshot, group, text))
 
 
@@ -99,13 +100,11 @@ def own_interval_table(one: Recommendation) -> Table:
     rows = [
         (
             own.asset,
-            f"{own.failures:,}",
-            format_rate(own.hidden_rate),
+            shown(own.failures, "{:,}".format),
+            shown(own.hidden_rate, format_rate),
             format_duration(own.interval_hours),
-            format_number(own.bound),
-            {"infeasible": "misses the target", "no_data": "failed every check"}.get(
-                own.status, "meets the target"
-            ),
+            shown(own.bound),
+            own_trouble(own) or message("meets the target"),
         )
         for own in one.own_intervals
     ]
@@ -113,13 +112,15 @@ def own_interval_table(one: Recommendation) -> Table:
 
 
 def _answer(snapshot: Snapshot, group: str, text: str) -> WhatIf:
-    policy, outset = parse_policy(text), snapshot.outset
+    policy, review = parse_policy(text), snapshot.review
     is_coupled = bool(policy.budget or policy.functions)
-    analysis = snapshot.fleet_analysis(policy) if is_coupled else snapshot.analysis(policy, group)
-    at = analysis.history.groups.index(group)
-    advice = advise(analysis, policy, outset.delay, outset.approved_intervals)
+    evidence = (
+        snapshot.fleet_evidence(policy) if is_coupled else snapshot.group_evidence(policy, group)
+    )
+    at = evidence.groups.index(group)
+    advice = advise(evidence, policy, review.delay, review.approved_intervals)
     curve = interval_curve(advice, at)
-    notes = tuple(explain_function(one) for one in advice.functions if group in one.groups)
+    notes = tuple(function_sentence(one) for one in advice.functions if group in one.groups)
     return WhatIf(text, advice.recommendations[at], curve, is_coupled, notes)
 
 

@@ -1,7 +1,7 @@
 """A store as the pages see it: each slow result is kept until what it rests on changes."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from datetime import date, datetime
 from functools import cached_property
 from typing import Any
@@ -16,18 +16,19 @@ from estimation.history.timeline import History
 from estimation.quality import Finding, find_problems
 from estimation.store import Store
 from estimation.study.analysis import Analysis
+from estimation.study.evidence import FleetEvidence, gather_evidence
 from estimation.study.one_group import history_of_group
 from estimation.study.results import Study
 from estimation.tables import Tables
 from planner.plan import Plan, Scope
 from planner.policy import Policy, parse_policy
-from planner.recommend.advise import advise
+from planner.record import PlanRecord
 from planner.saved import (
     SavedPlan,
     approved_plan,
     load_policy_text,
+    open_plan,
     plan_from_store,
-    remake_plan,
     save_policy_text,
 )
 
@@ -37,7 +38,7 @@ _KEPT_SMALL = 16
 
 
 @dataclass(frozen=True)
-class Outset:
+class Review:
     """What a plan takes from the store and the calendar, whatever the policy."""
 
     delay: float
@@ -115,23 +116,30 @@ class Snapshot:
     @property
     def plan(self) -> Plan:
         """What `checkplan plan` gives for this window."""
-        return self.workspace.memo("plan").get((self._review, self.policy_text), self._make_plan)
-
-    @property
-    def outset(self) -> Outset:
-        """Taken from a plan, so that a what-if cannot differ from it; a new policy keeps it."""
-        return self.workspace.memo("outset").get(
-            self._review, lambda: Outset(self.plan.delay, self.plan.scope.approved_intervals)
+        return self.workspace.memo("plan").get(
+            (self._review_key, self.policy_text), self._make_plan
         )
 
-    def saved(self, id: int) -> Plan:
-        """A saved plan, made again to the digit."""
-        return self.workspace.memo("saved").get(id, lambda: remake_plan(self.store, id))
+    @property
+    def review(self) -> Review:
+        """Taken from a plan, so that a what-if cannot differ from it; a new policy keeps it."""
+        return self.workspace.memo("review").get(
+            self._review_key, lambda: Review(self.plan.delay, self.plan.scope.approved_intervals)
+        )
 
-    def fleet_analysis(self, policy: Policy) -> Analysis:
-        return self._plan_with_estimates_of(policy).study.analysis
+    def saved(self, id: int) -> PlanRecord:
+        return self.workspace.memo("saved").get(id, lambda: open_plan(self.store, id))
 
-    def analysis(self, policy: Policy, group: str) -> Analysis:
+    def fleet_evidence(self, policy: Policy) -> FleetEvidence:
+        return self._plan_with_estimates_of(policy).evidence
+
+    def group_evidence(self, policy: Policy, group: str) -> FleetEvidence:
+        return self.workspace.memo("evidence").get(
+            (self._records, group, policy.known(group)),
+            lambda: gather_evidence(self._study(policy, group)),
+        )
+
+    def _analysis(self, policy: Policy, group: str) -> Analysis:
         """Of one group. Policies that know the same of it share one."""
         known = policy.known(group)
         return self.workspace.memo("analysis").get(
@@ -143,30 +151,29 @@ class Snapshot:
         policy, confidence = self.policy, self.policy.two_sided_confidence
         return self.workspace.memo("group").get(
             (self._records, name, policy.known(name), confidence),
-            lambda: GroupView(
-                Study(self.tables, self.analysis(policy, name), confidence, "group", ())
-            ),
+            lambda: GroupView(self._study(policy, name)),
         )
+
+    def _study(self, policy: Policy, group: str) -> Study:
+        analysis = self._analysis(policy, group)
+        return Study(self.tables, analysis, policy.two_sided_confidence, "group", ())
 
     def warm(self) -> None:
         """Work out what the first pages need."""
         if self.imports:
-            _ = self.history, self.outset, self.plan.schedule, self.plan.study.groups
+            _ = self.history, self.review, self.plan.record
             _ = self.plan.study.trends, self.warnings
 
     def _make_plan(self) -> Plan:
         """A new target leaves the estimates as they are, and they take most of the time."""
         plan, policy = self._plan_with_estimates_of(self.policy), self.policy
-        if plan.policy is policy:
-            return plan
-        advice = advise(plan.study.analysis, policy, plan.delay, plan.scope.approved_intervals)
-        return replace(plan, policy=policy, advice=advice)
+        return plan if plan.policy is policy else plan.under(policy)
 
     def _plan_with_estimates_of(self, policy: Policy) -> Plan:
         known = tuple(map(policy.known, self.history.groups))
         scope = Scope(self.start, self.end, imports=self.imports)
         return self.workspace.memo("estimates").get(
-            (self._review, known, policy.two_sided_confidence),
+            (self._review_key, known, policy.two_sided_confidence),
             lambda: plan_from_store(self.store, policy, scope, self.today),
         )
 
@@ -175,7 +182,7 @@ class Snapshot:
         return self.imports, self.start, self.end
 
     @property
-    def _review(self) -> tuple[object, ...]:
+    def _review_key(self) -> tuple[object, ...]:
         return self._records, self.approved and self.approved.approved_at, self.today
 
 

@@ -79,7 +79,7 @@ settings = sa.Table(
     sa.Column("value", sa.Text, nullable=False),
 )
 
-# All that is needed to make a plan again. Moments here and below are in UTC.
+# What a plan was made from, and its approval. Moments here and below are in UTC.
 plans = sa.Table(
     "plans",
     metadata,
@@ -103,6 +103,14 @@ plan_groups = sa.Table(
     sa.Column("position", sa.Integer, primary_key=True),
     sa.Column("group", sa.Text, nullable=False),
     sa.Column("figures", sa.JSON, nullable=False),
+)
+
+# The whole plan, packed. A plan that was saved at schema 0002 has no row here.
+plan_contents = sa.Table(
+    "plan_contents",
+    metadata,
+    sa.Column("plan_id", sa.Integer, sa.ForeignKey("plans.id"), primary_key=True),
+    sa.Column("content", sa.LargeBinary, nullable=False),
 )
 
 runs = sa.Table(

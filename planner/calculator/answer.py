@@ -4,7 +4,8 @@ import math
 from dataclasses import dataclass
 
 from estimation.errors import InputError
-from estimation.units import YEAR, format_duration, format_number
+from estimation.messages import Message, message, paragraph
+from estimation.units import YEAR
 from planner.calculator.question import Question
 from planner.models import safety
 from planner.models.channels import TooManyStatesError
@@ -24,7 +25,7 @@ class Answer:
 
     question: Question
     status: str  # ok, capped, infeasible or no_hidden_failures
-    reason: str
+    reason: Message
     interval: float | None  # hours; None if the item is best left unchecked
     evaluated_at: float  # `interval`, or one so long that the means are those without checks
     means: Performance
@@ -70,7 +71,8 @@ def calculate(question: Question) -> Answer:
     if question.interval is None:
         status, reason, hours, checked = _search(question)
     else:
-        status, reason, hours, checked = "ok", "The interval was given.", question.interval, True
+        reason = message("The interval was given.")
+        status, hours, checked = "ok", question.interval, True
     item, arrangement = question.item, question.arrangement
     means = question.performance(hours)
     sawtooth = None
@@ -112,10 +114,10 @@ def verify(answer: Answer, seed: int = 0) -> list[Verification]:
     return results
 
 
-def _search(question: Question) -> tuple[str, str, float, bool]:
+def _search(question: Question) -> tuple[str, Message, float, bool]:
     """The status, its reason, the interval, and whether there are checks at all."""
     assert question.target is not None
-    target = format_number(question.target)
+    target = question.target
     shortest, longest = _range(question, question.target)
     points = 7 + int(math.log10(longest / shortest))
     found = longest_interval(
@@ -124,21 +126,46 @@ def _search(question: Question) -> tuple[str, str, float, bool]:
     limit, best = float(found.limit[0]), float(found.best_interval[0])
     capped = longest == question.cap
     if not found.feasible[0]:
-        least = f"The least unavailability is {format_number(found.least_unavailability[0])}"
         checked = best < longest or capped
-        where = f"with a check every {format_duration(best)}" if checked else "with no checks"
-        if best == shortest:
-            where += ", the shortest interval that was tried"
-        return "infeasible", f"No interval meets {target}. {least}, {where}.", best, checked
+        least = _least(found.least_unavailability[0], best if checked else None, best == shortest)
+        missed = message("No interval meets {target:number}.", target=target)
+        return "infeasible", paragraph([missed, least]), best, checked
     if limit < math.inf:
-        return "ok", f"This is the longest interval that meets {target}.", limit, True
+        reason = message("This is the longest interval that meets {target:number}.", target=target)
+        return "ok", reason, limit, True
     if capped:
-        cap = "the maximum" if longest == question.max_interval else "the overhaul"
-        return "capped", f"The interval is limited by {cap}, not by the target.", longest, True
+        reason = (
+            message("The interval is limited by the maximum, not by the target.")
+            if longest == question.max_interval
+            else message("The interval is limited by the overhaul, not by the target.")
+        )
+        return "capped", reason, longest, True
     if not (question.item.hidden_rate or question.life):
-        reason = f"Nothing fails silently, so {target} is met with no checks."
+        reason = message(
+            "Nothing fails silently, so {target:number} is met with no checks.", target=target
+        )
         return "no_hidden_failures", reason, longest, False
-    return "ok", f"Demands alone expose failures soon enough to meet {target}.", longest, False
+    reason = message(
+        "Demands alone expose failures soon enough to meet {target:number}.", target=target
+    )
+    return "ok", reason, longest, False
+
+
+def _least(unavailability: float, interval: float | None, is_shortest: bool) -> Message:
+    facts = {"least": unavailability, "every": interval}
+    if interval is None:
+        return message(
+            "The least unavailability is {least:number}, with no checks.", least=unavailability
+        )
+    if is_shortest:
+        return message(
+            "The least unavailability is {least:number}, with a check every {every:duration}, the "
+            "shortest interval that was tried.",
+            **facts,
+        )
+    return message(
+        "The least unavailability is {least:number}, with a check every {every:duration}.", **facts
+    )
 
 
 def _range(question: Question, target: float) -> tuple[float, float]:

@@ -1,68 +1,32 @@
-"""The recommendations for a fleet."""
+"""The recommendations for a fleet: from its evidence and a policy to each group's interval."""
 
-from collections.abc import Mapping
-from dataclasses import replace
-from typing import cast
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
-from estimation.arrays import Flags, Floats
-from estimation.errors import InputError, did_you_mean
+from estimation.arrays import Floats
+from estimation.errors import InputError
 from estimation.measures.evidence import finite
-from estimation.study.analysis import Analysis
-from estimation.units import YEAR, format_number
+from estimation.messages import Message, message, paragraph, with_nearest_name
+from estimation.study.evidence import FleetEvidence
 from planner.optimise.uncertain import HIDDEN, PARAMETERS
-from planner.policy import Policy
+from planner.policy import Policy, Rules
+from planner.recommend import reasons
+from planner.recommend.assumptions import model_assumptions
 from planner.recommend.cases import Cases, gather_cases
-from planner.recommend.choice import ROUNDING, Choice, choose_intervals
-from planner.recommend.explain import (
-    explain,
-    explain_extra_service,
-    explain_no_data,
-    model_assumptions,
-)
-from planner.recommend.hidden_rate import plan_hidden_rates
+from planner.recommend.choice import Choice, choose_intervals
+from planner.recommend.hidden_rate import Period, PlanningRate, rate_to_plan_for
 from planner.recommend.outcomes import fleet_change, outcomes_at
 from planner.recommend.remedies import extra_service, find_remedies
-from planner.recommend.result import (
-    Advice,
-    FunctionResult,
-    Input,
-    Outcome,
-    OwnInterval,
-    Recommendation,
-    Status,
-)
-from planner.recommend.sharing import function_members, never_checked, share_out
-
-
-def _settle_cases(
-    analysis: Analysis,
-    policy: Policy,
-    delay: float = 0.0,
-    approved: Mapping[str, float] | None = None,
-) -> tuple[Cases, Choice, Floats]:
-    """The cases, each one's own interval, and the hours ahead that each group is planned for."""
-    if analysis.history.shares_assets:
-        raise InputError("A plan needs groups of assets; this --by column describes failures.")
-    rules = [policy.rules(name) for name in analysis.history.groups]
-    horizon = np.full(analysis.groups, policy.horizon)
-    for is_last in (False, True):
-        hidden = plan_hidden_rates(analysis, rules, horizon, delay)
-        cases = gather_cases(analysis, rules, hidden, approved or {})
-        choice = choose_intervals(cases)
-        # Ageing goes on until the next check, also where that lies beyond the horizon.
-        reach = np.where(
-            hidden.wears_out, np.maximum(horizon, choice.interval[: analysis.groups]), horizon
-        )
-        if is_last or (reach == horizon).all():
-            break
-        horizon = reach
-    return cases, choice, horizon
+from planner.recommend.result import Advice, Input, Outcome, OwnInterval, Recommendation
+from planner.recommend.sharing import share_out
+from planner.recommend.verdicts import Verdicts, judge
 
 
 def advise(
-    analysis: Analysis,
+    evidence: FleetEvidence,
     policy: Policy,
     delay: float = 0.0,
     approved: Mapping[str, float] | None = None,
@@ -71,150 +35,176 @@ def advise(
 
     The plan begins `delay` hours after the window ends; `approved` gives groups' current intervals.
     """
-    names = analysis.history.groups
-    cases, choice, horizon = _settle_cases(analysis, policy, delay, approved)
-    choice, notes = share_out(cases, choice, policy, names)
-    recommended, current = outcomes_at(cases, choice.interval), outcomes_at(cases, cases.current)
-    unavailability, bound = _figures(cases, recommended)
-    functions = tuple(
-        FunctionResult(
+    if evidence.groups_share_assets:
+        raise InputError("A plan needs groups of assets; this --by column describes failures.")
+    names = evidence.groups
+    rules = [policy.rules(name) for name in names]
+    period = Period(delay, np.full(len(names), policy.horizon))
+    alone = _choose_alone(evidence, rules, period, approved or {})
+    if (longer := _until_next_check(alone)) is not None:
+        alone = _choose_alone(evidence, rules, longer, approved or {})
+    choice, notes = share_out(alone.cases, alone.choice, policy, names)
+    verdicts = judge(alone.cases, choice, policy, names)
+    decision = _Decision(evidence, replace(alone, choice=choice), verdicts)
+    recommendations = tuple(map(decision.recommendation, range(len(names))))
+    return Advice(
+        recommendations=recommendations,
+        fleet=fleet_change(recommendations),
+        functions=verdicts.functions,
+        notes=(*notes, *_unknown_groups(policy, names)),
+        items=alone.cases.items,
+    )
+
+
+@dataclass(frozen=True, eq=False)
+class _Chosen:
+    """Intervals, and what they were chosen from."""
+
+    period: Period
+    hidden: PlanningRate
+    cases: Cases
+    choice: Choice
+
+
+def _choose_alone(
+    evidence: FleetEvidence, rules: Sequence[Rules], period: Period, approved: Mapping[str, float]
+) -> _Chosen:
+    """Each case's interval, before any budget or safety function ties them together."""
+    hidden = rate_to_plan_for(evidence, rules, period)
+    cases = gather_cases(evidence, rules, hidden, approved)
+    return _Chosen(period, hidden, cases, choose_intervals(cases))
+
+
+def _until_next_check(chosen: _Chosen) -> Period | None:
+    """Ageing goes on until the next check: a longer period, if any check lies beyond this one."""
+    horizon = chosen.period.horizon
+    interval = chosen.choice.interval[: len(horizon)]
+    is_beyond = chosen.hidden.wears_out & (interval > horizon)
+    if not is_beyond.any():
+        return None
+    return replace(chosen.period, horizon=np.where(is_beyond, interval, horizon))
+
+
+def _unknown_groups(policy: Policy, names: tuple[str, ...]) -> list[Message]:
+    return [
+        with_nearest_name(
+            message(
+                "The policy has rules for {name:quoted}, but the data has no such group.", name=name
+            ),
             name,
-            policy.functions[name].groups,
-            policy.functions[name].target,
-            finite(unavailability[groups].sum()),
-            finite(bound[groups].sum()),
-            bool(bound[groups].sum() <= policy.functions[name].target * ROUNDING),
+            names,
         )
-        for name, groups in function_members(policy, names).items()
-    )
-    misses = _misses_target(cases, bound, policy, functions, names)
-    status = _statuses(cases, choice, misses)
-    is_group = np.arange(len(misses)) < len(names)
-    remedies = find_remedies(
-        cases, choice, np.flatnonzero(misses & is_group & (choice.shared_by == ""))
-    )
-    following, extra_hours = extra_service(cases, choice, misses)
-    own: list[list[OwnInterval]] = [[] for _ in names]
-    for case, asset in enumerate(cases.hidden.outliers, len(names)):
-        own[cases.group[case]].append(
-            OwnInterval(
-                analysis.history.assets.name[asset],
-                int(analysis.maybe_hidden_counts[asset]),
-                float(cases.items.value[HIDDEN, case]),
-                status[case],
-                float(choice.interval[case]),
-                finite(choice.limit[case]),
-                float(unavailability[case]),
-                float(bound[case]),
-            )
-        )
-
-    def recommend(i: int) -> Recommendation:
-        rules, assets = cases.rules[i], int(cases.assets[i]) + len(own[i])
-        confidence = None if isinstance(rules.confidence, str) else rules.confidence
-        bare = Recommendation(names[i], status[i], "", rules.target, confidence, assets)
-        if status[i] == "no_data":
-            return replace(bare, reason=explain_no_data(analysis, cases, i))
-        modelled = replace(
-            bare,
-            unavailability=float(unavailability[i]),
-            bound=float(bound[i]),
-            model=rules.arrangement.model_name
-            + (", wear-out" if cases.hidden.wears_out[i] else ", constant rate"),
-            inputs={
-                name: Input(
-                    float(cases.items.value[row, i]),
-                    float(cases.items.worst[row, i]),
-                    cases.sources[row, i],
-                )
-                for row, name in enumerate(PARAMETERS)
-            },
-            own_intervals=tuple(own[i]),
-            assumptions=model_assumptions(analysis, cases, i, horizon[i], len(own[i])),
-        )
-        if status[i] == "no_hidden_failures":
-            reason = (
-                "The policy declares that every failure shows itself, so checks would find nothing."
-            )
-            if bound[i] > rules.target:
-                reason += f" Restorations alone miss the target of {format_number(rules.target)}."
-            return replace(modelled, reason=reason)
-        sentences = [explain(cases, choice, i, status[i], bound[i])]
-        if remedies.get(i):
-            sentences.append(f"Any one of these would meet it: {'; '.join(remedies[i])}.")
-        elif i in remedies:
-            sentences.append("No single change to the checks or the repairs would meet it.")
-        if np.isfinite(extra_hours[i]):
-            sentences.append(explain_extra_service(extra_hours[i], following[i], assets))
-        return replace(
-            modelled,
-            reason=" ".join(sentences),
-            interval_hours=float(choice.interval[i]),
-            limit_hours=finite(choice.limit[i]),
-            current_source=str(cases.current_source[i]) or None,
-            current=current[i],
-            recommended=recommended[i],
-            remedies=tuple(remedies.get(i, ())),
-            extra_service_hours=finite(extra_hours[i]),
-        )
-
-    recommendations = tuple(recommend(i) for i in range(len(names)))
-    notes += [
-        f"The policy has rules for {name!r}, but the data has no such "
-        f"group.{did_you_mean(name, names)}"
         for name in policy.groups
         if name not in names
     ]
-    return Advice(
-        recommendations, fleet_change(recommendations), functions, tuple(notes), cases.items
-    )
 
 
-def _figures(cases: Cases, outcomes: list[Outcome | None]) -> tuple[Floats, Floats]:
-    """Every case's unavailability and its bound; NaN without data."""
-    figures = np.array(
-        [(one.unavailability, one.bound) if one else (np.nan,) * 2 for one in outcomes]
-    ).T
-    evident = np.flatnonzero(cases.is_self_revealing)
-    items, any_interval = never_checked(cases, evident), np.full(len(evident), YEAR)
-    figures[:, evident] = items.performance(any_interval).unavailability, items.bound(any_interval)
-    return figures[0], figures[1]
+class _Decision:
+    """The arrays over all cases, read out one group at a time."""
 
+    def __init__(self, evidence: FleetEvidence, chosen: _Chosen, verdicts: Verdicts) -> None:
+        self._evidence, self._chosen, self._verdicts = evidence, chosen, verdicts
+        self._cases, self._choice = chosen.cases, chosen.choice
 
-def _misses_target(
-    cases: Cases,
-    bound: Floats,
-    policy: Policy,
-    functions: tuple[FunctionResult, ...],
-    names: tuple[str, ...],
-) -> Flags:
-    """A group in a safety function answers to that target, and to one in its own table."""
-    misses = cases.needs_checks & (bound > cases.stated("target") * ROUNDING)
-    planned = [function for function in functions if function.bound is not None]
-    for name in {name for function in planned for name in function.groups}:
-        case = names.index(name)
-        fails = any(name in function.groups and not function.meets_target for function in planned)
-        misses[case] = cases.needs_checks[case] and (
-            fails or (misses[case] and policy.has_own_target(name))
+    def recommendation(self, group: int) -> Recommendation:
+        bare = self._bare(group)
+        if bare.status == "no_data":
+            why = reasons.no_data(self._evidence, self._chosen.hidden, group)
+            return replace(bare, reason=why)
+        modelled = self._with_model(bare, group)
+        if bare.status == "no_hidden_failures":
+            misses = self._verdicts.bound[group] > bare.target
+            return replace(modelled, reason=reasons.no_hidden_failures(bare.target, misses))
+        return self._with_interval(modelled, group)
+
+    def _bare(self, group: int) -> Recommendation:
+        rules = self._cases.rules[group]
+        return Recommendation(
+            group=self._evidence.groups[group],
+            status=self._verdicts.status[group],
+            reason=paragraph([]),
+            target=rules.target,
+            confidence=None if isinstance(rules.confidence, str) else rules.confidence,
+            assets=int(self._cases.assets[group]) + len(self._own_intervals[group]),
         )
-    return misses
 
+    def _with_model(self, one: Recommendation, group: int) -> Recommendation:
+        cases, chosen, own = self._cases, self._chosen, self._own_intervals[group]
+        law = "wear-out" if chosen.hidden.wears_out[group] else "constant rate"
+        return replace(
+            one,
+            unavailability=float(self._verdicts.unavailability[group]),
+            bound=float(self._verdicts.bound[group]),
+            model=f"{cases.rules[group].arrangement.model_name}, {law}",
+            inputs={
+                name: Input(
+                    float(cases.items.value[row, group]),
+                    float(cases.items.worst[row, group]),
+                    cases.sources[row, group],
+                )
+                for row, name in enumerate(PARAMETERS)
+            },
+            own_intervals=tuple(own),
+            assumptions=self._assumptions[group],
+        )
 
-def _statuses(cases: Cases, choice: Choice, misses: Flags) -> list[Status]:
-    """`capped` where the policy or the growth limit keeps out a longer interval that would do."""
-    following = np.array(
-        [
-            min(
-                (h for h in rules.allowed_intervals if h > hours * ROUNDING),
-                default=hours * ROUNDING**2,
+    def _with_interval(self, one: Recommendation, group: int) -> Recommendation:
+        cases, choice, verdicts = self._cases, self._choice, self._verdicts
+        next_interval, extra_hours = (float(hours[group]) for hours in self._extra_service)
+        sentences = [reasons.for_interval(cases, choice, group, one.status, verdicts.bound[group])]
+        if group in self._remedies:
+            sentences.append(reasons.what_would_meet_it(self._remedies[group]))
+        if np.isfinite(extra_hours):
+            sentences.append(reasons.more_service(extra_hours, next_interval, one.assets))
+        return replace(
+            one,
+            reason=paragraph(sentences),
+            interval_hours=float(choice.interval[group]),
+            limit_hours=finite(choice.limit[group]),
+            current_source=str(cases.current_source[group]) or None,
+            current=self._current_outcomes[group],
+            recommended=verdicts.outcomes[group],
+            remedies=tuple(self._remedies.get(group, ())),
+            extra_service_hours=finite(extra_hours),
+        )
+
+    @cached_property
+    def _assumptions(self) -> list[tuple[Message, ...]]:
+        chosen = self._chosen
+        return model_assumptions(self._evidence, chosen.cases, chosen.hidden, chosen.period)
+
+    @cached_property
+    def _current_outcomes(self) -> list[Outcome | None]:
+        return outcomes_at(self._cases, self._cases.current)
+
+    @cached_property
+    def _remedies(self) -> dict[int, list[Message]]:
+        """For the groups that miss a target of their own."""
+        misses = self._verdicts.misses_target & ~self._choice.is_shared
+        groups = np.flatnonzero(misses[: len(self._evidence.groups)])
+        return find_remedies(self._cases, self._choice, groups)
+
+    @cached_property
+    def _extra_service(self) -> tuple[Floats, Floats]:
+        return extra_service(self._cases, self._choice, self._verdicts.misses_target)
+
+    @cached_property
+    def _own_intervals(self) -> list[list[OwnInterval]]:
+        """By group."""
+        outliers, verdicts = self._evidence.outliers, self._verdicts
+        own: list[list[OwnInterval]] = [[] for _ in self._evidence.groups]
+        for outlier, group in enumerate(outliers.group):
+            case = len(own) + outlier
+            own[group].append(
+                OwnInterval(
+                    asset=outliers.name[outlier],
+                    failures=int(outliers.failures[outlier]),
+                    hidden_rate=float(self._cases.items.value[HIDDEN, case]),
+                    status=verdicts.status[case],
+                    interval_hours=float(self._choice.interval[case]),
+                    limit_hours=finite(self._choice.limit[case]),
+                    unavailability=float(verdicts.unavailability[case]),
+                    bound=float(verdicts.bound[case]),
+                )
             )
-            for rules, hours in zip(cases.rules, choice.interval, strict=True)
-        ]
-    )
-    is_capped = (following <= choice.limit) & ~choice.is_cheapest & (choice.shared_by == "")
-    status = np.select(
-        [cases.is_self_revealing, ~cases.has_data | cases.hidden.is_unbounded, misses, is_capped],
-        ["no_hidden_failures", "no_data", "infeasible", "capped"],
-        "ok",
-    )
-    return cast(list[Status], status.tolist())
+        return own

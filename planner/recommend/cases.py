@@ -6,13 +6,12 @@ from dataclasses import dataclass
 import numpy as np
 
 from estimation.arrays import Flags, Floats, Indices, total
-from estimation.history.timeline import FoundBy
-from estimation.measures.evidence import Evidence
-from estimation.measures.restoration import active_maintenance_times, restoration_times
-from estimation.study.analysis import Analysis
-from planner.optimise.uncertain import EVIDENT, HIDDEN, PARAMETERS, UncertainItems
+from estimation.study.evidence import FleetEvidence
+from planner.optimise.uncertain import HIDDEN, PARAMETERS, UncertainItems
 from planner.policy import Rules
-from planner.recommend.hidden_rate import HiddenRates, stated
+from planner.recommend.hidden_rate import PlanningRate, rates_of_outliers
+from planner.recommend.inputs import model_inputs
+from planner.recommend.stated import plans_on_estimates, stated
 
 # Calendar months differ in length, and checks slip by a few days.
 SAME_INTERVAL = 0.05
@@ -20,15 +19,19 @@ SAME_INTERVAL = 0.05
 
 @dataclass(frozen=True, eq=False)
 class Cases:
-    """The groups in the study's order, followed by the assets of `hidden.outliers`."""
+    """A case gets an interval. The groups come first, so that a group's number is its case's.
+
+    The outliers follow them, since all intervals are searched for at once.
+    """
 
     group: Indices
     rules: tuple[Rules, ...]
     assets: Floats  # in service; a group's count leaves out its outliers
     items: UncertainItems
     sources: np.ndarray  # shaped as `items.value`
-    hidden: HiddenRates
+    exposure: Floats  # as in `PlanningRate`
     has_data: Flags
+    failed_every_check: Flags  # an outlier whose bound is only a stand-in
     is_self_revealing: Flags
     current: Floats  # hours; NaN if unknown
     current_source: np.ndarray
@@ -42,96 +45,76 @@ class Cases:
 
 
 def gather_cases(
-    analysis: Analysis, rules: Sequence[Rules], hidden: HiddenRates, approved: Mapping[str, float]
+    evidence: FleetEvidence,
+    rules: Sequence[Rules],
+    hidden: PlanningRate,
+    approved: Mapping[str, float],
 ) -> Cases:
-    """Take each input from the policy, else from the log, else as 0."""
-    history, groups = analysis.history, analysis.groups
-    confidence = stated(rules, "confidence")
-    level = np.nan_to_num(confidence, nan=0.5)
-    false_alarm, check_time = analysis.checks
-    logged: dict[str, tuple[Evidence, ...]] = {
-        "evident_rate": (analysis.evident_rate,),
-        "demand_rate": (analysis.rates.demand,),
-        "false_alarm": (false_alarm,),
-        "check_time": (check_time,),
-        "restore_time": (
-            restoration_times(history, from_detection=True),
-            active_maintenance_times(history),
-        ),
-    }
-    value, worst = np.zeros((2, len(PARAMETERS), groups))
-    sources = np.full(value.shape, "default", object)
-    for row, name in enumerate(PARAMETERS):
-        for evidence in reversed(logged.get(name, ())):
-            # Demands expose failures, so few of them is the bad side.
-            bound = evidence.lower(level) if name == "demand_rate" else evidence.upper(level)
-            known = np.isfinite(evidence.value + bound)
-            value[row, known], worst[row, known], sources[row, known] = (
-                evidence.value[known],
-                bound[known],
-                "log",
-            )
-        given = stated(rules, name)
-        known = ~np.isnan(given)
-        value[row, known], worst[row, known], sources[row, known] = (
-            given[known],
-            given[known],
-            "policy",
-        )
+    """An outlier has its group's rules and inputs, and its own hidden rate."""
+    groups, outliers = len(evidence.groups), evidence.outliers
+    group = np.append(np.arange(groups), outliers.group)
+    is_outlier = np.arange(len(group)) >= groups
 
-    # With no failure at all, the hidden rate's bound already covers its share of every kind.
-    share = analysis.stated("hidden_share")
-    is_unseen = (history.by_group(history.failure_counts) == 0) & (sources[EVIDENT] == "log")
-    worst[EVIDENT] *= np.where(is_unseen, 1 - share, 1)
+    inputs = model_inputs(evidence, rules, hidden)
+    value = np.array([inputs[name].value for name in PARAMETERS])[:, group]
+    bound = np.array([inputs[name].bound for name in PARAMETERS])[:, group]
+    sources = np.array([inputs[name].source for name in PARAMETERS], object)[:, group]
+    own_value, own_bound = rates_of_outliers(evidence, rules, hidden)
+    value[HIDDEN, is_outlier], bound[HIDDEN, is_outlier] = np.nan_to_num([own_value, own_bound])
+    sources[HIDDEN, is_outlier] = "log"
 
-    group = np.append(np.arange(groups), history.assets.group[hidden.outliers])
-    value, worst, sources = value[:, group], worst[:, group], sources[:, group]
-    value[HIDDEN], worst[HIDDEN] = np.nan_to_num([hidden.value, hidden.bound])
-    sources[HIDDEN] = hidden.source
-    is_split = (analysis.found_by(FoundBy.UNSTATED) > 0) & (share < 1)
-    shows_hidden = analysis.found_by(FoundBy.CHECK, FoundBy.DEMAND) > 0
-    given = stated(rules, "hidden_rate")
-    is_self_revealing = (given == 0) | (np.isnan(given) & (share == 0) & ~shows_hidden)
-    in_service = history.by_group(history.in_service_at_end)
-    current, current_source = _current_intervals(analysis, rules, approved)
+    on_estimates = plans_on_estimates(rules)[group]
+    has_bound = np.isfinite(np.append(hidden.bound, own_bound))
+    # An estimate of 0 says nothing without its bound.
+    says_nothing = on_estimates & (value[HIDDEN] == 0)
+    ordinary_assets = evidence.assets_in_service - total(outliers.group, 1.0, groups)
+    current, current_source = _current_intervals(evidence, rules, approved)
     return Cases(
         group=group,
         rules=tuple(rules[i] for i in group.tolist()),
-        assets=np.append(
-            in_service - total(group[groups:], 1.0, groups), np.ones(len(group) - groups)
-        ),
+        assets=np.where(is_outlier, 1.0, ordinary_assets[group]),
         items=UncertainItems(
-            value,
-            np.where(np.isnan(confidence[group]), value, worst),
-            is_split[group],
-            tuple(np.array([one.arrangement for one in rules], object)[group]),
+            value=value,
+            worst=np.where(on_estimates, value, bound),
+            rates_move_together=_is_count_split(evidence)[group],
+            arrangements=tuple(np.array([one.arrangement for one in rules], object)[group]),
         ),
         sources=sources,
-        hidden=hidden,
-        # An estimate of 0 says nothing without its bound.
-        has_data=np.isfinite(hidden.bound) & ~(np.isnan(confidence[group]) & (hidden.value == 0)),
-        is_self_revealing=np.append(is_self_revealing, np.zeros(len(group) - groups, bool)),
+        exposure=np.where(is_outlier, np.nan, hidden.exposure[group]),
+        has_data=has_bound & ~says_nothing,
+        failed_every_check=np.append(np.zeros(groups, bool), outliers.failed_every_check),
+        is_self_revealing=_is_self_revealing(evidence, rules)[group] & ~is_outlier,
         current=current[group],
         current_source=current_source[group],
     )
 
 
+def _is_count_split(evidence: FleetEvidence) -> Flags:
+    """The hidden and the evident rate are shares of one count of failures of unstated origin."""
+    return (evidence.failures.unstated > 0) & (evidence.failures.hidden_share < 1)
+
+
+def _is_self_revealing(evidence: FleetEvidence, rules: Sequence[Rules]) -> Flags:
+    """The policy states a hidden rate of 0, or a hidden share of 0 that the log bears out."""
+    failures, stated_rate = evidence.failures, stated(rules, "hidden_rate")
+    none_is_hidden = (failures.hidden_share == 0) & (failures.shown_hidden == 0)
+    return np.where(np.isnan(stated_rate), none_is_hidden, stated_rate == 0)
+
+
 def _current_intervals(
-    analysis: Analysis, rules: Sequence[Rules], approved: Mapping[str, float]
+    evidence: FleetEvidence, rules: Sequence[Rules], approved: Mapping[str, float]
 ) -> tuple[Floats, np.ndarray]:
     """The approved plan's interval, else the policy's, else the usual one in the check log."""
-    logged = analysis.checking.logged_interval.copy()
-    for group, one in enumerate(rules):
-        near = [
-            hours
-            for hours in one.allowed_intervals
-            if abs(logged[group] / hours - 1) < SAME_INTERVAL
-        ]
-        logged[group] = near[0] if near else logged[group]
     choices = {
-        "approved plan": np.array([approved.get(name) for name in analysis.history.groups], float),
+        "approved plan": np.array([approved.get(name) for name in evidence.groups], float),
         "policy": stated(rules, "current_interval"),
-        "check log": logged,
+        "check log": np.array(list(map(_as_allowed, evidence.logged_interval, rules))),
     }
     known = [~np.isnan(hours) for hours in choices.values()]
     return np.select(known, list(choices.values()), np.nan), np.select(known, list(choices), "")
+
+
+def _as_allowed(logged: float, rules: Rules) -> float:
+    """A logged interval that is nearly an allowed one is meant to be that one."""
+    near = (hours for hours in rules.allowed_intervals if abs(logged / hours - 1) < SAME_INTERVAL)
+    return next(near, logged)

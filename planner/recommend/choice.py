@@ -7,7 +7,7 @@ import numpy as np
 from estimation.arrays import Flags, Floats, Indices, expand
 from estimation.units import DAY, MONTH, WEEK, YEAR
 from planner.models.item import Performance
-from planner.optimise.interval import longest_interval
+from planner.optimise.interval import IntervalSearch, longest_interval
 from planner.recommend.cases import Cases
 
 # The search for the limit reaches beyond anything that a policy would allow.
@@ -30,7 +30,13 @@ class Choice:
     longest: Floats  # that the policy and the current interval permit
     is_growth_limited: Flags
     is_cheapest: Flags  # cost chose a shorter interval than the target needs
-    shared_by: np.ndarray  # the budget or safety function that chose the interval, or ""
+    function: np.ndarray  # the safety function that chose the interval, or None
+    by_budget: Flags  # the budget chose it
+
+    @property
+    def is_shared(self) -> Flags:
+        """The interval was chosen together with other groups'."""
+        return np.not_equal(self.function, np.array(None)) | self.by_budget
 
 
 def yearly_cost(cases: Cases, which: Indices, found: Performance) -> Floats:
@@ -57,57 +63,93 @@ def permitted_intervals(cases: Cases, longest: Floats, also: Floats) -> tuple[In
 
 def choose_intervals(cases: Cases) -> Choice:
     """Meet each case's own target if any permitted interval does; else come nearest to it."""
-    items, target, everyone = cases.items, cases.stated("target"), np.arange(len(cases.group))
-    overhaul = cases.stated("overhaul")
-    search = longest_interval(
-        items.bound, target, SHORTEST_SEARCHED, np.fmin(overhaul, LONGEST_SEARCHED), SCAN_POINTS
-    )
-    limit = np.where(search.feasible, search.limit, np.nan)
-    shortest, cap = cases.stated("shortest"), cases.stated("longest")
-    first_allowed = np.array(
-        [
-            min((h for h in one.allowed_intervals if h >= one.shortest), default=one.shortest)
-            for one in cases.rules
-        ]
-    )
-    grown = np.maximum(
-        np.nan_to_num(cases.current * cases.stated("max_growth"), nan=np.inf, posinf=np.inf),
-        first_allowed,
-    )
-    longest = np.minimum(cap, grown)
-    last_allowed = [max(one.allowed_intervals, default=np.inf) for one in cases.rules]
-
+    search = _search_for_limit(cases)
+    grown = _longest_after_growth(cases)
+    longest = np.minimum(cases.stated("longest"), grown)
     # The curve has one dip, so the permitted point nearest to the limit or the dip is the best.
-    free = np.clip(np.where(search.feasible, search.limit, search.best_interval), shortest, longest)
-    has_cost = np.nan_to_num(cases.stated("downtime_cost")) > 0
-    cheapest = free.copy()
-    if len(costed := np.flatnonzero(has_cost & search.feasible)):
-        some = items.take(costed)
-        cheapest[costed] = longest_interval(
-            lambda hours: yearly_cost(cases, costed, some.performance(hours)),
-            -1,
-            shortest[costed],
-            free[costed],
-        ).best_interval
-    case, hours = permitted_intervals(cases, longest, free)
-    is_listed = np.array([bool(rules.allowed_intervals) for rules in cases.rules])
-    hours = np.concatenate([hours[is_listed[case]], free[~is_listed], cheapest[~is_listed]])
-    case = np.concatenate([case[is_listed[case]], everyone[~is_listed], everyone[~is_listed]])
-    options = items.take(case)
-    bound = options.bound(hours)
-    meets = bound <= target[case] * ROUNDING
-    cost = np.where(has_cost[case], yearly_cost(cases, case, options.performance(hours)), 0)
-
-    def best_by(score: Floats) -> Floats:
-        order = np.lexsort((-hours, score, ~meets, case))
-        return hours[order[np.searchsorted(case[order], everyone)]]
-
-    interval = best_by(np.where(meets, cost, bound))
+    aim = np.where(search.feasible, search.limit, search.best_interval)
+    nearest = np.clip(aim, cases.stated("shortest"), longest)
+    candidates = _candidates(cases, longest, nearest, _cheapest(cases, nearest, search.feasible))
+    interval = candidates.best(candidates.cost)
+    last_allowed = [max(one.allowed_intervals, default=np.inf) for one in cases.rules]
     return Choice(
         interval=interval,
-        limit=limit,
+        limit=np.where(search.feasible, search.limit, np.nan),
         longest=longest,
-        is_growth_limited=grown < np.fmin(cap, last_allowed),
-        is_cheapest=interval < best_by(np.where(meets, 0, bound)) / 1.001,
-        shared_by=np.full(len(everyone), "", object),
+        is_growth_limited=grown < np.fmin(cases.stated("longest"), last_allowed),
+        is_cheapest=interval < candidates.best(np.zeros(len(candidates.cost))) / 1.001,
+        function=np.full(len(interval), None),
+        by_budget=np.zeros(len(interval), bool),
+    )
+
+
+def _search_for_limit(cases: Cases) -> IntervalSearch:
+    """The longest interval at which the bound meets the target, whatever the policy permits."""
+    longest = np.fmin(cases.stated("overhaul"), LONGEST_SEARCHED)
+    target = cases.stated("target")
+    return longest_interval(cases.items.bound, target, SHORTEST_SEARCHED, longest, SCAN_POINTS)
+
+
+def _longest_after_growth(cases: Cases) -> Floats:
+    """The current interval times `max_growth`, and at least the shortest that is allowed."""
+    first_allowed = [
+        min((h for h in one.allowed_intervals if h >= one.shortest), default=one.shortest)
+        for one in cases.rules
+    ]
+    grown = cases.current * cases.stated("max_growth")
+    return np.maximum(np.where(np.isnan(grown), np.inf, grown), first_allowed)
+
+
+def _pays_for_down_time(cases: Cases) -> Flags:
+    return np.nan_to_num(cases.stated("downtime_cost")) > 0
+
+
+def _cheapest(cases: Cases, longest: Floats, is_feasible: Flags) -> Floats:
+    """Where down time has a price, the interval up to `longest` with the least yearly cost."""
+    cheapest = longest.copy()
+    if len(costed := np.flatnonzero(_pays_for_down_time(cases) & is_feasible)):
+        items = cases.items.take(costed)
+        # No cost meets a target of -1, so the search gives the lowest point of the curve.
+        cheapest[costed] = longest_interval(
+            lambda hours: yearly_cost(cases, costed, items.performance(hours)),
+            -1,
+            cases.stated("shortest")[costed],
+            longest[costed],
+        ).best_interval
+    return cheapest
+
+
+@dataclass(frozen=True, eq=False)
+class _Candidates:
+    """The intervals to choose from; every case has at least one."""
+
+    case: Indices
+    hours: Floats
+    bound: Floats
+    meets_target: Flags
+    cost: Floats  # 0 unless down time has a price
+
+    def best(self, cost: Floats) -> Floats:
+        """By case: the cheapest that meets the target, else the lowest bound; then the longest."""
+        score = np.where(self.meets_target, cost, self.bound)
+        order = np.lexsort((-self.hours, score, ~self.meets_target, self.case))
+        _, first = np.unique(self.case[order], return_index=True)
+        return self.hours[order[first]]
+
+
+def _candidates(cases: Cases, longest: Floats, nearest: Floats, cheapest: Floats) -> _Candidates:
+    """A case's `allowed_intervals`; without any, the nearest to its limit and the cheapest."""
+    has_list = np.array([bool(rules.allowed_intervals) for rules in cases.rules])
+    case, hours = permitted_intervals(cases, longest, nearest)
+    is_listed, free = has_list[case], np.flatnonzero(~has_list)
+    hours = np.concatenate([hours[is_listed], nearest[free], cheapest[free]])
+    case = np.concatenate([case[is_listed], free, free])
+    items = cases.items.take(case)
+    bound, cost = items.bound(hours), yearly_cost(cases, case, items.performance(hours))
+    return _Candidates(
+        case=case,
+        hours=hours,
+        bound=bound,
+        meets_target=bound <= cases.stated("target")[case] * ROUNDING,
+        cost=np.where(_pays_for_down_time(cases)[case], cost, 0),
     )

@@ -4,20 +4,20 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from estimation.arrays import Floats
 from planner.recommend.result import Advice
 
 POINTS = 60
 REACH = 12.0
+MOST_KEPT = 6
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True)
 class IntervalCurve:
     """At each interval in hours: unavailability with the estimates, and its one-sided bound."""
 
-    interval: Floats
-    unavailability: Floats
-    bound: Floats
+    interval: tuple[float, ...]
+    unavailability: tuple[float, ...]
+    bound: tuple[float, ...]
 
 
 def interval_curve(advice: Advice, group: int) -> IntervalCurve | None:
@@ -28,4 +28,14 @@ def interval_curve(advice: Advice, group: int) -> IntervalCurve | None:
     marks = [one.interval_hours, one.current.interval_hours if one.current else one.interval_hours]
     hours = np.geomspace(min(marks) / REACH, max(marks) * REACH / 2, POINTS)
     items = advice.items.take(np.full(POINTS, group))
-    return IntervalCurve(hours, items.performance(hours).unavailability, items.bound(hours))
+    columns = (hours, items.performance(hours).unavailability, items.bound(hours))
+    return IntervalCurve(*(tuple(column.tolist()) for column in columns))
+
+
+def leading_curves(advice: Advice) -> dict[str, IntervalCurve]:
+    """By name, for a few groups: first those that miss their target, then the largest."""
+    found = advice.recommendations
+    planned = [group for group, one in enumerate(found) if one.interval_hours]
+    planned.sort(key=lambda group: (found[group].status != "infeasible", -found[group].assets))
+    curves = {found[group].group: interval_curve(advice, group) for group in planned[:MOST_KEPT]}
+    return {name: curve for name, curve in curves.items() if curve}

@@ -61,9 +61,9 @@ def _totals(groups: Sequence[tuple[int, Outcome | None]]) -> Totals | None:
         return None if None in amounts else sum(amounts)
 
     return Totals(
-        sum(outcome.checks_per_year for _, outcome in known),
+        sum(outcome.checks_per_year or 0 for _, outcome in known),
         summed("crew_hours_per_year"),
         summed("cost_per_year"),
-        sum(assets * outcome.unavailability for assets, outcome in known)
+        sum(assets * (outcome.unavailability or 0) for assets, outcome in known)
         / sum(assets for assets, _ in known),
     )

@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from estimation.arrays import Floats, Indices
-from estimation.units import format_duration, format_number
+from estimation.messages import Message, message
 from planner.models.arrangement import MOST_CHANNELS, Arrangement
 from planner.optimise.interval import longest_interval
 from planner.optimise.uncertain import PARAMETERS, UncertainItems
@@ -15,51 +15,70 @@ from planner.recommend.choice import ROUNDING, USUAL_INTERVALS, Choice, permitte
 # A cautious share for identical channels, where the policy gives none.
 ASSUMED_COMMON_CAUSE = 0.1
 SMALLEST_FACTOR = 1e-6
-_WORDS = {
-    "check_time": ("checks that take the item out for at most {}", format_duration),
-    "restore_time": ("restoration in at most {}", format_duration),
-    "miss": ("a miss probability of at most {}", format_number),
-    "false_alarm": ("a false-alarm probability of at most {}", format_number),
-    "hidden_rate": (
-        "equipment with at most {} of the hidden failures",
-        lambda part: f"{format_number(100 * part)} %",
-    ),
-}
+_LOWERED = ("check_time", "restore_time", "miss", "false_alarm", "hidden_rate")
+# An amount is rounded down by this, so that the three digits shown are enough.
+_SHOWN_SHARE = 0.994
 
 
-def find_remedies(cases: Cases, choice: Choice, which: Indices) -> dict[int, list[str]]:
+def find_remedies(cases: Cases, choice: Choice, which: Indices) -> dict[int, list[Message]]:
     """For cases that miss their target: each change that would be enough on its own."""
-    remedies: dict[int, list[str]] = {int(case): [] for case in which}
+    remedies: dict[int, list[Message]] = {int(case): [] for case in which}
     if not len(which):
         return remedies
     case, hours = permitted_intervals(cases, choice.longest, choice.interval)
     hours, case = hours[np.isin(case, which)], case[np.isin(case, which)]
     items, target = cases.items.take(case), cases.stated("target")[case]
-    for parameter, (words, show) in _WORDS.items():
+    for parameter in _LOWERED:
         factor = _largest_factor(items, parameter, hours, target)
-        now = (
-            np.ones(len(case))
-            if parameter == "hidden_rate"
-            else items.value[PARAMETERS.index(parameter)]
-        )
         for owner in np.unique(case[(factor > 0) & (factor < 1)]):
             best = np.flatnonzero(case == owner)[factor[case == owner].argmax()]
-            # Rounded down, so that the figure shown is enough.
-            amount = show(0.994 * factor[best] * now[best])
-            remedies[owner].append(
-                f"{words.format(amount)}, checking every {format_duration(hours[best])}"
-            )
+            now = items.value[PARAMETERS.index(parameter), best]
+            remedies[owner].append(_lower(parameter, _SHOWN_SHARE * factor[best], now, hours[best]))
     wider = tuple(_one_more_channel(arrangement) for arrangement in items.arrangements)
     meets = replace(items, arrangements=wider).bound(hours) <= target
     for owner in np.unique(case[meets]):
         best = np.flatnonzero(meets & (case == owner))[-1]
         if wider[best] != items.arrangements[best]:
-            remedies[owner].append(
-                f"another channel ({wider[best].voting}, common cause "
-                f"{format_number(wider[best].common_cause)}), checked in turn every "
-                f"{format_duration(hours[best])}"
-            )
+            remedies[owner].append(_add_channel(wider[best], hours[best]))
     return remedies
+
+
+def _lower(parameter: str, share: float, now: float, interval: float) -> Message:
+    """The remedy of bringing one input down to a share of what it is."""
+    facts = {"most": share * now, "every": interval}
+    return {
+        "check_time": message(
+            "checks that take the item out for at most {most:duration}, checking every "
+            "{every:duration}",
+            **facts,
+        ),
+        "restore_time": message(
+            "restoration in at most {most:duration}, checking every {every:duration}", **facts
+        ),
+        "miss": message(
+            "a miss probability of at most {most:number}, checking every {every:duration}", **facts
+        ),
+        "false_alarm": message(
+            "a false-alarm probability of at most {most:number}, checking every {every:duration}",
+            **facts,
+        ),
+        "hidden_rate": message(
+            "equipment with at most {percent:number} % of the hidden failures, checking every "
+            "{every:duration}",
+            percent=100 * share,
+            every=interval,
+        ),
+    }[parameter]
+
+
+def _add_channel(wider: Arrangement, interval: float) -> Message:
+    return message(
+        "another channel ({voting}, common cause {common_cause:number}), checked in turn every "
+        "{every:duration}",
+        voting=wider.voting,
+        common_cause=wider.common_cause,
+        every=interval,
+    )
 
 
 def extra_service(cases: Cases, choice: Choice, misses_target: np.ndarray) -> tuple[Floats, Floats]:
@@ -75,9 +94,7 @@ def extra_service(cases: Cases, choice: Choice, misses_target: np.ndarray) -> tu
         ]
         following[case] = longer.min(initial=np.inf)
     following = np.where(misses_target, choice.interval, following)
-    is_open = (
-        np.isfinite(following + cases.hidden.hours) & cases.needs_checks & (choice.shared_by == "")
-    )
+    is_open = np.isfinite(following + cases.exposure) & cases.needs_checks & ~choice.is_shared
     which = np.flatnonzero(is_open & ~choice.is_cheapest)
     target = cases.stated("target")
     which = which[
@@ -88,7 +105,7 @@ def extra_service(cases: Cases, choice: Choice, misses_target: np.ndarray) -> tu
     )
     found = (factor > 0) & (factor < 1)
     hours = np.full(len(following), np.nan)
-    hours[which[found]] = cases.hidden.hours[which[found]] * (1 / factor[found] - 1)
+    hours[which[found]] = cases.exposure[which[found]] * (1 / factor[found] - 1)
     return following, hours
 
 

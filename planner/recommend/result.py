@@ -1,8 +1,9 @@
 """What is recommended for a group. Hours, and rates per hour."""
 
-from dataclasses import asdict, dataclass, field
-from typing import Any, Literal
+from dataclasses import dataclass, field
+from typing import Literal
 
+from estimation.messages import Message
 from planner.optimise.uncertain import UncertainItems
 
 Status = Literal["ok", "capped", "infeasible", "no_hidden_failures", "no_data"]
@@ -23,9 +24,9 @@ class Outcome:
     """What checking a group's assets at an interval gives. Yearly figures are for all of them."""
 
     interval_hours: float
-    unavailability: float
+    unavailability: float | None  # None only in a plan of schema 0002, as is `checks_per_year`
     bound: float
-    checks_per_year: float
+    checks_per_year: float | None
     crew_hours_per_year: float | None  # None unless the policy gives crew_hours
     cost_per_year: float | None  # None unless the policy gives a cost
     meets_target: bool
@@ -33,16 +34,19 @@ class Outcome:
 
 @dataclass(frozen=True)
 class OwnInterval:
-    """The interval of an asset that fails far more than its peers."""
+    """The interval of an asset that fails far more than its peers.
+
+    A plan of schema 0002 kept only the asset and its interval.
+    """
 
     asset: str
-    failures: int
-    hidden_rate: float
-    status: Status
+    failures: int | None
+    hidden_rate: float | None
+    status: Status | None
     interval_hours: float
     limit_hours: float | None
-    unavailability: float
-    bound: float
+    unavailability: float | None
+    bound: float | None
 
 
 @dataclass(frozen=True)
@@ -51,7 +55,7 @@ class Recommendation:
 
     group: str
     status: Status
-    reason: str
+    reason: Message
     target: float
     confidence: float | None  # None if the policy plans on the estimates alone
     assets: int  # in service
@@ -65,16 +69,9 @@ class Recommendation:
     current: Outcome | None = None
     recommended: Outcome | None = None  # its yearly figures include `own_intervals`
     own_intervals: tuple[OwnInterval, ...] = ()
-    remedies: tuple[str, ...] = ()
-    extra_service_hours: float | None = (
-        None  # failure-free asset-hours that allow the next interval
-    )
-    assumptions: tuple[str, ...] = ()
-
-    def to_json(self) -> dict[str, Any]:
-        document = asdict(self)
-        del document["group"], document["assumptions"]
-        return document | {key: list(document[key]) for key in ("own_intervals", "remedies")}
+    remedies: tuple[Message, ...] = ()
+    extra_service_hours: float | None = None  # asset-hours that would allow the next interval
+    assumptions: tuple[Message, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -116,5 +113,5 @@ class Advice:
     recommendations: tuple[Recommendation, ...]
     fleet: FleetChange
     functions: tuple[FunctionResult, ...]
-    notes: tuple[str, ...]
+    notes: tuple[Message, ...]
     items: UncertainItems = field(repr=False, compare=False)  # the groups first, to draw curves

@@ -1,19 +1,20 @@
 """Intervals that groups choose together: under a budget, or as parts of one safety function."""
 
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from estimation.arrays import Flags, Floats, Indices
 from estimation.errors import InputError, did_you_mean
-from estimation.units import YEAR, format_number
+from estimation.messages import Message, message, paragraph
+from estimation.units import YEAR
 from planner.optimise.allocation import Limit, choose_options
 from planner.optimise.uncertain import UncertainItems
 from planner.policy import Policy
+from planner.policy.rules import Budget
 from planner.recommend.cases import Cases
 from planner.recommend.choice import Choice, permitted_intervals, yearly_cost
 
-BUDGET = "the budget"
 _PRICED_BY = {"money": "check_cost", "crew_hours": "crew_hours"}
 
 
@@ -71,65 +72,126 @@ class _Options:
         return None if chosen is None else rows[chosen]
 
 
+@dataclass(frozen=True, eq=False)
+class _FunctionTargets:
+    """What the safety functions ask of the options."""
+
+    limits: list[Limit]  # the groups' bounds, summed, stay within each target
+    is_usable: Flags  # by option
+    function: np.ndarray  # by case: the function that sets its interval, or None
+    notes: list[Message]
+
+
 def share_out(
     cases: Cases, choice: Choice, policy: Policy, names: tuple[str, ...]
-) -> tuple[Choice, list[str]]:
+) -> tuple[Choice, list[Message]]:
     """Replace the intervals of groups that share a limit. Also gives notes for the fleet."""
     members = function_members(policy, names)
     if not (members or policy.budget) or not cases.needs_checks.any():
         return choice, []
-    options, notes = _Options(cases, choice, names), []
-    interval, shared_by = choice.interval.copy(), choice.shared_by.copy()
-    in_function, limits = np.zeros(len(options.case), bool), []
+    options = _Options(cases, choice, names)
+    targets = _function_targets(options, policy, members)
+    choice, notes = replace(choice, function=targets.function), targets.notes
+    if policy.budget:
+        chosen, shortfall = _least_risk_within(policy.budget, options, targets)
+        choice = replace(choice, by_budget=cases.needs_checks & ~choice.is_shared)
+        notes += shortfall
+    else:
+        chosen = _least_effort(options, targets, choice.is_shared[options.case])
+    if chosen is None:
+        return choice, notes
+    interval = choice.interval.copy()
+    interval[options.case[chosen]] = options.hours[chosen]
+    return replace(choice, interval=interval), notes
+
+
+def _function_targets(
+    options: _Options, policy: Policy, members: dict[str, Indices]
+) -> _FunctionTargets:
+    """A function that no intervals can meet holds its groups at their lowest bounds."""
+    cases = options.cases
     least = np.full(len(cases.group), np.inf)
     np.minimum.at(least, options.case, options.bound)
-    is_best = options.bound == least[options.case]
-    # A target in a group's own table still holds inside a function.
-    has_own = np.array([policy.has_own_target(name) for name in names])
-    keeps_own = (
-        ~has_own[cases.group[options.case]]
-        | (options.bound <= cases.stated("target")[options.case])
-        | is_best
-    )
-    usable = np.ones(len(options.case), bool)
+    is_lowest = options.bound == least[options.case]
+    keeps_own_target = _meets_own_target(options, policy) | is_lowest
+    limits, notes = [], []
+    is_usable, function = np.ones(len(options.case), bool), np.full(len(cases.group), None)
     for name, groups in members.items():
         if not (cases.has_data | cases.is_self_revealing)[groups].all():
-            notes.append(f"The function {name!r} cannot be planned: one of its groups has no data.")
+            notes.append(
+                message(
+                    "The function {name:quoted} cannot be planned: one of its groups has no data.",
+                    name=name,
+                )
+            )
             continue
-        times = np.bincount(groups, minlength=len(cases.group))[options.case]
-        evident = groups[cases.is_self_revealing[groups]]
+        checked, evident = (
+            groups[cases.needs_checks[groups]],
+            groups[cases.is_self_revealing[groups]],
+        )
         room = policy.functions[name].target - self_revealing_bound(cases, evident).sum()
-        in_function |= times > 0
-        usable &= keeps_own | (times == 0)
-        shared_by[groups[cases.needs_checks[groups]]] = f"the function {name!r}"
-        if least[groups[cases.needs_checks[groups]]].sum() > room:
-            usable &= is_best | (times == 0)
+        times = np.bincount(groups, minlength=len(cases.group))[options.case]
+        function[checked] = name
+        is_usable &= keeps_own_target | (times == 0)
+        if least[checked].sum() > room:
+            is_usable &= is_lowest | (times == 0)
         else:
             limits.append(Limit(options.bound * times, room))
+    return _FunctionTargets(limits, is_usable, function, notes)
 
-    chosen = None
-    if in_function.any():
-        chosen = options.solve(in_function & usable, options.effort(in_function), limits)
-    if policy.budget:
-        budget = {
-            key: most for key in _PRICED_BY if (most := getattr(policy.budget, key)) is not None
-        }
-        spending = [Limit(options.use(key), most) for key, most in budget.items()]
-        chosen = options.solve(usable, options.risk, limits + spending)
-        if chosen is None:
-            chosen = options.solve(usable, spending[0].use, limits)
-            needs = (
-                f"{format_number(one.use[chosen].sum())} of {key}"
-                for key, one in zip(budget, spending, strict=True)
-            )
-            notes.append(
-                "The budget is too small for any permitted plan. The least one is given; it "
-                f"needs {' and '.join(needs)} a year."
-            )
-        shared_by[cases.needs_checks & (shared_by == "")] = BUDGET
-    if chosen is not None:
-        interval[options.case[chosen]] = options.hours[chosen]
-    return replace(choice, interval=interval, shared_by=shared_by), notes
+
+def _meets_own_target(options: _Options, policy: Policy) -> Flags:
+    """A target in a group's own table still holds inside a function."""
+    cases = options.cases
+    has_own = np.array([policy.has_own_target(name) for name in options.names])
+    meets = options.bound <= cases.stated("target")[options.case]
+    return meets | ~has_own[cases.group[options.case]]
+
+
+def _least_effort(
+    options: _Options, targets: _FunctionTargets, in_function: Flags
+) -> Indices | None:
+    """The cheapest options that meet every function's target."""
+    if not in_function.any():
+        return None
+    effort = options.effort(in_function)
+    return options.solve(in_function & targets.is_usable, effort, targets.limits)
+
+
+def _least_risk_within(
+    budget: Budget, options: _Options, targets: _FunctionTargets
+) -> tuple[Indices | None, list[Message]]:
+    """The least weighted unavailability that the budget buys; if it buys none, the least plan."""
+    spending = {
+        resource: Limit(options.use(resource), most)
+        for resource in _PRICED_BY
+        if (most := getattr(budget, resource)) is not None
+    }
+    limits = [*targets.limits, *spending.values()]
+    if (chosen := options.solve(targets.is_usable, options.risk, limits)) is not None:
+        return chosen, []
+    chosen = options.solve(targets.is_usable, next(iter(spending.values())).use, targets.limits)
+    needs = {resource: limit.use[chosen].sum() for resource, limit in spending.items()}
+    return chosen, [_budget_too_small(needs.get("money"), needs.get("crew_hours"))]
+
+
+def _budget_too_small(money: float | None, hours: float | None) -> Message:
+    if hours is None:
+        needs = message(
+            "The least one is given; it needs {money:number} of money a year.", money=money
+        )
+    elif money is None:
+        needs = message(
+            "The least one is given; it needs {hours:number} of crew_hours a year.", hours=hours
+        )
+    else:
+        needs = message(
+            "The least one is given; it needs {money:number} of money and {hours:number} of "
+            "crew_hours a year.",
+            money=money,
+            hours=hours,
+        )
+    return paragraph([message("The budget is too small for any permitted plan."), needs])
 
 
 def self_revealing_bound(cases: Cases, which: Indices) -> Floats:

@@ -7,9 +7,10 @@ from typing import Any, Literal
 
 import sqlalchemy as sa
 
-from estimation.store import Store
+from estimation.messages import Words, plain
+from estimation.store import Store, utc_now
 from estimation.store.schema import alerts
-from planner.saved.rows import next_number, row_json, utc_now
+from planner.saved.rows import next_number, row_json
 
 Kind = Literal[
     "target_missed",
@@ -30,7 +31,7 @@ class Condition:
     kind: Kind
     subject: str  # a group or a file; empty for the whole fleet
     state: str
-    message: str
+    message: Words
 
 
 @dataclass(frozen=True)
@@ -86,7 +87,7 @@ def raise_alerts(
         connection.execute(alerts.update().where(each).values(cleared_at=now), ended)
     owed = {f"owes_{channel}": channel in channels for channel in CHANNELS}
     rows = [
-        vars(one) | owed | {"id": id, "run_id": run_id, "raised_at": now}
+        plain(one) | owed | {"id": id, "run_id": run_id, "raised_at": now}
         for id, one in enumerate(found.values(), next_number(connection, alerts.c.id))
     ]
     if rows:

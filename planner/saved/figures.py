@@ -1,13 +1,16 @@
-"""The figures that are kept of a plan, so that it can be listed and compared without remaking."""
+"""The leading figures of a plan, so that it can be listed and compared without being opened."""
 
 import hashlib
 import json
+from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
 from estimation.study.document import window_json
-from planner.plan import Plan
+from planner.record import PlanRecord
+from planner.schedule import Schedule
 
 
 @dataclass(frozen=True)
@@ -52,7 +55,7 @@ class PlanSummary:
 TRACKED = ("failure_rate", "hidden_rate", "evident_rate", "mttr", "availability")
 
 
-def group_figures(plan: Plan) -> tuple[GroupFigures, ...]:
+def group_figures(plan: PlanRecord) -> tuple[GroupFigures, ...]:
     """In the order of the plan's groups."""
     return tuple(
         GroupFigures(
@@ -82,8 +85,8 @@ def group_figures(plan: Plan) -> tuple[GroupFigures, ...]:
     )
 
 
-def summarise(plan: Plan) -> PlanSummary:
-    window, schedule = window_json(plan.study.window, plan.study.tables.timezone), plan.schedule
+def summarise(plan: PlanRecord) -> PlanSummary:
+    window, schedule = window_json(plan.study.window, plan.study.timezone), plan.schedule
     return PlanSummary(
         window_from=window["from"],
         window_to=window["to"],
@@ -98,11 +101,11 @@ def summarise(plan: Plan) -> PlanSummary:
     )
 
 
-def digest_of(plan: Plan, figures: tuple[GroupFigures, ...]) -> str:
+def digest_of(schedule: Schedule, figures: Sequence[dict[str, Any]]) -> str:
     """A fingerprint of every kept figure, to the digit, and of every task's asset and day."""
-    digest, tasks = hashlib.sha256(), plan.schedule.tasks
+    digest, tasks = hashlib.sha256(), schedule.tasks
     names = tasks.asset.cat.categories.tolist()
-    digest.update(json.dumps([[vars(one) for one in figures], names]).encode())
+    digest.update(json.dumps([figures, names]).encode())
     for column in (tasks.asset.cat.codes, tasks.due.to_numpy("datetime64[D]")):
         digest.update(np.asarray(column).astype("<i4").tobytes())
     return digest.hexdigest()

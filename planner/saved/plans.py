@@ -1,4 +1,4 @@
-"""Plans from the store, and plans kept in it so that they can be made again to the digit."""
+"""Plans from the store, and plans kept whole in it."""
 
 from dataclasses import asdict, dataclass, replace
 from datetime import date, datetime
@@ -8,13 +8,13 @@ from zoneinfo import ZoneInfo
 import pandas as pd
 import sqlalchemy as sa
 
-from estimation.errors import CheckplanError, InputError
+from estimation.errors import InputError
 from estimation.history.window import choose_window, local_time
-from estimation.store import Store
-from estimation.store.schema import alerts, plan_groups, plans
-from estimation.version import VERSION
+from estimation.store import Store, utc_now
+from estimation.store.schema import alerts, plan_contents, plan_groups, plans
 from planner.plan import Plan, Scope, make_plan
 from planner.policy import Policy, policy_from_table
+from planner.record import PlanRecord
 from planner.saved.figures import (
     TRACKED,
     GroupFigures,
@@ -23,7 +23,9 @@ from planner.saved.figures import (
     group_figures,
     summarise,
 )
-from planner.saved.rows import next_number, row_json, utc_now
+from planner.saved.figures_only import Kept, with_saved_figures
+from planner.saved.packing import pack, unpack
+from planner.saved.rows import next_number, row_json
 
 
 @dataclass(frozen=True)
@@ -80,26 +82,36 @@ def plan_from_store(
     return make_plan(tables, policy, scope, store.inputs(imports))
 
 
-def save_plan(store: Store, plan: Plan, label: str = "") -> int:
+@dataclass(frozen=True)
+class PlanRows:
+    """A plan as the store's tables take it: worked out first, so that no writer waits for it."""
+
+    listing: dict[str, Any]  # its row of `plans`
+    figures: tuple[GroupFigures, ...]
+    content: bytes
+
+
+def save_plan(store: Store, plan: PlanRecord, label: str = "") -> int:
     """Keep a plan from `plan_from_store`. Saving the newest plan again gives its id again."""
-    row, groups = plan_rows(plan, label)
+    rows = plan_rows(plan, label)
     with store.transaction() as connection:
         newest = connection.execute(plans.select().order_by(plans.c.id.desc()).limit(1)).first()
-        if newest and all(getattr(newest, key) == value for key, value in row.items()):
-            return int(newest.id)
-        return insert_plan(connection, row, groups)
+        if newest and all(getattr(newest, key) == value for key, value in rows.listing.items()):
+            is_whole = plan_contents.c.plan_id == newest.id
+            if connection.scalar(sa.select(sa.exists().where(is_whole))):
+                return int(newest.id)
+        return insert_plan(connection, rows)
 
 
-def plan_rows(plan: Plan, label: str) -> tuple[dict[str, Any], tuple[GroupFigures, ...]]:
-    """What `insert_plan` takes: worked out first, so that no writer waits for it."""
+def plan_rows(plan: PlanRecord, label: str) -> PlanRows:
     scope = plan.scope
     if scope.imports is None:
         raise InputError("Only a plan that was made from a store's imports can be saved in it.")
     figures = group_figures(plan)
     moments = {key: getattr(scope, key) for key in ("start", "end", "first_day")}
-    return {
+    listing = {
         "label": label,
-        "version": VERSION,
+        "version": plan.version,
         "policy": plan.policy.to_table(),
         "scope": {
             key: it.isoformat() if isinstance(it, date) else it for key, it in moments.items()
@@ -110,23 +122,29 @@ def plan_rows(plan: Plan, label: str) -> tuple[dict[str, Any], tuple[GroupFigure
             "imports": list(scope.imports),
         },
         "summary": asdict(summarise(plan)),
-        "digest": digest_of(plan, figures),
-    }, figures
+        "digest": digest_of(plan.schedule, [vars(one) for one in figures]),
+    }
+    return PlanRows(listing, figures, pack(plan))
 
 
-def insert_plan(
-    connection: sa.Connection, row: dict[str, Any], groups: tuple[GroupFigures, ...]
-) -> int:
+def insert_plan(connection: sa.Connection, rows: PlanRows) -> int:
     id = next_number(connection, plans.c.id)
-    connection.execute(plans.insert().values(id=id, saved_at=utc_now(), **row))
+    connection.execute(plans.insert().values(id=id, saved_at=utc_now(), **rows.listing))
+    connection.execute(plan_contents.insert().values(plan_id=id, content=rows.content))
     connection.execute(
         plan_groups.insert(),
         [
             {"plan_id": id, "position": position, "group": one.group, "figures": vars(one)}
-            for position, one in enumerate(groups)
+            for position, one in enumerate(rows.figures)
         ],
     )
     return id
+
+
+def delete_plan(connection: sa.Connection, id: int | None) -> None:
+    for table in (plan_contents, plan_groups):
+        connection.execute(table.delete().where(table.c.plan_id == id))
+    connection.execute(plans.delete().where(plans.c.id == id))
 
 
 def list_plans(store: Store) -> tuple[SavedPlan, ...]:
@@ -160,27 +178,29 @@ def approve_plan(store: Store, id: int, by: str | None = None) -> SavedPlan:
 
 
 def plan_figures(store: Store, id: int) -> tuple[GroupFigures, ...]:
-    """A saved plan's groups, without making it again."""
+    """A saved plan's groups, without opening it."""
     saved_plan(store, id)
-    query = sa.select(plan_groups.c.figures).where(plan_groups.c.plan_id == id)
-    with store.transaction(write=False) as connection:
-        found = connection.scalars(query.order_by(plan_groups.c.position))
-        return tuple(GroupFigures(**figures) for figures in found)
+    return tuple(GroupFigures(**figures) for figures in _stored_figures(store, id))
 
 
-def remake_plan(store: Store, id: int, exact: bool = True) -> Plan:
-    """Make a saved plan again. With `exact`, any digit that differs is an error."""
+def open_plan(store: Store, id: int) -> PlanRecord:
+    """A saved plan as it was, whatever has since happened to the records or to checkplan."""
     saved = saved_plan(store, id)
     policy = policy_from_table(saved.policy, f"The policy of plan {id}")
+    with store.transaction(write=False) as connection:
+        query = sa.select(plan_contents.c.content).where(plan_contents.c.plan_id == id)
+        content = connection.scalar(query)
+    if content is not None:
+        return unpack(content, saved.version, policy, saved.scope)
     imports = saved.scope.imports
-    plan = make_plan(store.tables(imports), policy, saved.scope, store.inputs(imports))
-    if exact and digest_of(plan, group_figures(plan)) != saved.digest:
-        raise CheckplanError(
-            f"Plan {id} does not come out as it was saved. It was made by checkplan "
-            f"{saved.version} and this is {VERSION}; other releases of NumPy or SciPy, or another "
-            "processor, can also change the last digits. --inexact accepts the difference."
-        )
-    return plan
+    today = make_plan(store.tables(imports), policy, saved.scope, store.inputs(imports))
+    return with_saved_figures(today, Kept(saved.version, _stored_figures(store, id), saved.digest))
+
+
+def _stored_figures(store: Store, id: int) -> list[dict[str, Any]]:
+    query = sa.select(plan_groups.c.figures).where(plan_groups.c.plan_id == id)
+    with store.transaction(write=False) as connection:
+        return list(connection.scalars(query.order_by(plan_groups.c.position)))
 
 
 def estimate_history(store: Store, group: str) -> pd.DataFrame:

@@ -1,15 +1,10 @@
-"""What the saved rows have in common: their numbers, their clock and their JSON."""
+"""What the saved rows have in common: their numbers and their JSON."""
 
 from dataclasses import asdict
-from datetime import UTC, date, datetime
+from datetime import date, datetime
 from typing import Any
 
 import sqlalchemy as sa
-
-
-def utc_now() -> datetime:
-    """Now, as the store keeps moments: in UTC, without a zone."""
-    return datetime.now(UTC).replace(tzinfo=None)
 
 
 def next_number(connection: sa.Connection, column: sa.Column[int]) -> int:

@@ -8,9 +8,9 @@ from typing import Any, Literal
 import sqlalchemy as sa
 
 from estimation.errors import InputError
-from estimation.store import Store, StoreError
+from estimation.store import Store, StoreError, utc_now
 from estimation.store.schema import imports, runs
-from planner.saved.rows import next_number, row_json, utc_now
+from planner.saved.rows import next_number, row_json
 
 RunStatus = Literal["running", "ok", "failed", "interrupted"]
 

@@ -9,8 +9,9 @@ import pandas as pd
 
 from estimation.arrays import Columns, Flags, Floats, Indices, Texts
 from estimation.history.window import hours_from, moments_from, parse_moment
-from estimation.study.results import Study
-from estimation.units import DAY, WEEK, counted, format_duration
+from estimation.messages import Message, message, plural, some
+from estimation.study.evidence import FleetEvidence
+from estimation.units import DAY, WEEK
 from planner.policy import Policy
 from planner.recommend.result import Recommendation
 
@@ -51,98 +52,119 @@ class Duties(Columns):
 
 
 def list_duties(
-    study: Study,
+    evidence: FleetEvidence,
     policy: Policy,
     recommendations: Sequence[Recommendation],
     approved: Mapping[str, float],
     first_day: date,
-) -> tuple[Duties, tuple[str, ...], list[str]]:
+) -> tuple[Duties, tuple[str, ...], list[Message]]:
     """The duties, the names of the sites, and notes on what had to be assumed or left out."""
-    assets = study.history.assets
-    by_group, work, notes = _group_duties(study, policy, recommendations, approved)
-    interval, is_own = by_group[assets.group], np.zeros(len(assets.name), bool)
-    own = {it.asset: it.interval_hours for one in recommendations for it in one.own_intervals}
-    if own:
-        at = pd.Index(assets.name).get_indexer(list(own))
-        interval[at], is_own[at] = list(own.values()), True
+    assets = evidence.register
+    by_group, interval_notes = _group_intervals(evidence, policy, recommendations, approved)
+    work, work_notes = _group_work(policy, recommendations, by_group)
+    own = _own_intervals(assets.name, recommendations)
+    interval = np.where(np.isnan(own), by_group[assets.group], own)
 
     def days(hours: Floats, unknown: int) -> Indices:
-        moments = pd.DatetimeIndex(moments_from(study.window.start, hours))
-        if zone := study.tables.timezone:
+        moments = pd.DatetimeIndex(moments_from(evidence.window.start, hours))
+        if zone := evidence.timezone:
             moments = moments.tz_localize("UTC").tz_convert(zone).tz_localize(None)
         count = moments.to_numpy().astype("datetime64[D]") - np.datetime64(first_day)
         return np.where(np.isnat(count), unknown, count.astype(np.intp))
 
     site, sites = pd.factorize(np.append("", assets.site).astype(object), sort=True)
-    opens, checked = np.maximum(days(assets.in_service, 0), 0), _last_checks(study, first_day)
+    opens, checked = np.maximum(days(assets.in_service, 0), 0), _last_checks(evidence, first_day)
     duties = Duties(
         name=assets.name,
         group=assets.group,
         site=site[1:],
         interval=interval,
-        is_own=is_own,
+        is_own=~np.isnan(own),
         work=work[assets.group],
         last=days(checked, -FAR),
         limit=np.where(np.isnan(checked), opens, days(checked + interval, 0)),
         opens=opens,
         closes=days(assets.retired, FAR),
     )
-    serves = (duties.closes > opens) & study.history.in_service_at_end
-    return duties.take(serves & np.isfinite(interval)), tuple(sites), notes
+    serves = (duties.closes > opens) & assets.serves_at_end
+    return duties.take(serves & np.isfinite(interval)), tuple(sites), interval_notes + work_notes
 
 
-def _last_checks(study: Study, first_day: date) -> Floats:
+def _last_checks(evidence: FleetEvidence, first_day: date) -> Floats:
     """A logged check that is after both the window and the first day has not happened yet."""
-    history, origin, register = study.history, study.window.start, study.tables.assets
-    day_ends = parse_moment(first_day + timedelta(1), study.tables.timezone)
-    known = history.checks.time < max(history.shown[1], float(hours_from(origin, day_ends)))
-    if known.all():
-        return history.assets.last_check
-    checked = np.full(len(history.assets.name), np.nan)
-    listed = pd.Index(history.assets.name).get_indexer(register.asset.to_numpy(object))
-    checked[listed] = hours_from(origin, register.last_check)
-    np.fmax.at(checked, history.checks.asset[known], history.checks.time[known])
-    return checked
+    day_ends = parse_moment(first_day + timedelta(1), evidence.timezone)
+    now = max(evidence.window_hours, float(hours_from(evidence.window.start, day_ends)))
+    return evidence.register.last_checks(before=now)
 
 
-def _group_duties(
-    study: Study,
+def _own_intervals(names: Texts, recommendations: Sequence[Recommendation]) -> Floats:
+    """By asset; NaN for one that has its group's interval."""
+    own = {it.asset: it.interval_hours for one in recommendations for it in one.own_intervals}
+    return pd.Series(own, dtype=float).reindex(names).to_numpy()
+
+
+def _group_intervals(
+    evidence: FleetEvidence,
     policy: Policy,
     recommendations: Sequence[Recommendation],
     approved: Mapping[str, float],
-) -> tuple[Floats, Floats, list[str]]:
-    """Each group's interval and crew hours for one check."""
-    intervals, work = np.full((2, len(recommendations)), np.nan)
-    is_limited = policy.crew is not None and policy.crew.is_limited
-    notes, timed, untimed = [], list[str](), list[str]()
-    for i, one in enumerate(recommendations):
-        rules, assets = policy.rules(one.group), counted(one.assets, "asset")
-        intervals[i] = one.interval_hours or np.nan
+) -> tuple[Floats, list[Message]]:
+    """NaN for a group with no tasks. Having no recommendation is no reason to stop checking."""
+    intervals = np.array([one.interval_hours for one in recommendations], float)
+    notes = []
+    for group, one in enumerate(recommendations):
         if one.status == "no_data" and one.assets:
-            # Having no recommendation is no reason to stop checking.
-            logged = study.analysis.checking.logged_interval[i]
-            intervals[i] = approved.get(one.group) or rules.current_interval or logged
-            notes.append(
-                f"{one.group} has no recommendation, so its tasks keep the current interval of "
-                f"{format_duration(intervals[i])}, which is not shown to meet the target."
-                if intervals[i] > 0
-                else f"{one.group} ({assets}) has no tasks, since it has no recommendation and no "
-                "known interval. State its current_interval."
-            )
+            stated = approved.get(one.group) or policy.rules(one.group).current_interval
+            intervals[group] = stated or evidence.logged_interval[group]
+            notes.append(_without_recommendation(one, intervals[group]))
+    return np.where(intervals > 0, intervals, np.nan), notes
+
+
+def _without_recommendation(one: Recommendation, current: float) -> Message:
+    if current > 0:
+        return message(
+            "{group} has no recommendation, so its tasks keep the current interval of "
+            "{current:duration}, which is not shown to meet the target.",
+            group=one.group,
+            current=current,
+        )
+    return plural(
+        "{group} ({count:count} asset) has no tasks, since it has no recommendation and no known "
+        "interval. State its current_interval.",
+        "{group} ({count:count} assets) has no tasks, since it has no recommendation and no known "
+        "interval. State its current_interval.",
+        one.assets,
+        group=one.group,
+    )
+
+
+def _group_work(
+    policy: Policy, recommendations: Sequence[Recommendation], intervals: Floats
+) -> tuple[Floats, list[Message]]:
+    """Crew hours for one check: the policy's, else for a limited crew the check time."""
+    work = np.full(len(recommendations), np.nan)
+    is_limited = policy.crew is not None and policy.crew.is_limited
+    timed, untimed = list[str](), list[str]()
+    for group, one in enumerate(recommendations):
+        rules = policy.rules(one.group)
         if rules.crew_hours is not None:
-            work[i] = rules.crew_hours
-        elif is_limited and intervals[i] > 0:
+            work[group] = rules.crew_hours
+        elif is_limited and intervals[group] > 0:
             check_time = one.inputs["check_time"].value if one.inputs else rules.check_time
-            work[i] = check_time or np.nan
+            work[group] = check_time or np.nan
             (timed if check_time else untimed).append(one.group)
+    notes = []
     if timed:
-        notes.append(f"With no crew_hours, a check's work is its check time in {some(timed)}.")
+        notes.append(
+            message(
+                "With no crew_hours, a check's work is its check time in {groups}.",
+                groups=some(timed),
+            )
+        )
     if untimed:
-        notes.append(f"The crew's load leaves out {some(untimed)}: state their crew_hours.")
-    return np.where(intervals > 0, intervals, np.nan), work, notes
-
-
-def some(names: Sequence[str], most: int = 5) -> str:
-    """The first few names, and how many more there are."""
-    more = f" and {len(names) - most:,} more" if len(names) > most else ""
-    return ", ".join(names[:most]) + more
+        notes.append(
+            message(
+                "The crew's load leaves out {groups}: state their crew_hours.", groups=some(untimed)
+            )
+        )
+    return work, notes

@@ -8,15 +8,16 @@ import numpy as np
 import pandas as pd
 
 from estimation.arrays import Floats, Indices, ratio, total
-from estimation.errors import InputError, did_you_mean
-from estimation.history.window import local_time
-from estimation.study.results import Study
-from estimation.units import DAY, MONTH, counted, format_duration
+from estimation.errors import InputError
+from estimation.messages import Message
+from estimation.study.evidence import FleetEvidence
+from estimation.units import DAY, format_duration
 from planner.policy import Crew, Policy
 from planner.recommend.result import Recommendation
 from planner.schedule.diary import Calendar, Diary
-from planner.schedule.duties import FAR, Duties, list_duties, some
+from planner.schedule.duties import FAR, Duties, list_duties
 from planner.schedule.levelling import Leveller, Obstacle, Placed
+from planner.schedule.notes import schedule_notes
 
 STATES = ("overdue", "never_checked", "planned")
 OBSTACLES = ("no crew hours", "no working day")
@@ -33,7 +34,7 @@ class Schedule:
     tasks: pd.DataFrame  # overdue and never-checked assets first, then by day and site
     assets: pd.DataFrame  # a row for each asset that needs checks, also if none is due yet
     weekly_load: pd.DataFrame
-    notes: tuple[str, ...]
+    notes: tuple[Message, ...]
 
     @property
     def unfitted(self) -> pd.DataFrame:
@@ -55,7 +56,7 @@ class Schedule:
 
 
 def make_schedule(
-    study: Study,
+    evidence: FleetEvidence,
     policy: Policy,
     recommendations: Sequence[Recommendation],
     approved: Mapping[str, float],
@@ -65,43 +66,64 @@ def make_schedule(
     days, crew = round(policy.horizon / DAY), policy.crew
     if not 1700 < first_day.year < _LAST_YEAR:
         raise InputError(f"A plan cannot begin on {first_day}. Give another --start.")
-    duties, sites, notes = list_duties(study, policy, recommendations, approved, first_day)
+    duties, sites, notes = list_duties(evidence, policy, recommendations, approved, first_day)
     _check_size(duties, days)
-    calendar = Calendar(crew, first_day, days, duties, study.names, sites)
+    calendar = Calendar(crew, first_day, days, duties, evidence.groups, sites)
     repeating, repeats, daily = _recurring(duties, days)
     recurring = total(calendar.week, daily, calendar.week[-1] + 1).round(6)
     placed, capacity = _level(duties, crew, calendar, recurring)
 
-    week, work = calendar.week[placed.day], np.nan_to_num(duties.work)[placed.duty]
-    short = np.nan_to_num(np.maximum(recurring - capacity, 0))
-    weekly = pd.DataFrame(
-        {
-            "week": _dates(first_day, 7 * np.arange(len(capacity)) - first_day.weekday()),
-            "tasks": np.bincount(week, minlength=len(capacity)),
-            "hours": np.bincount(week, work, len(capacity)) + recurring,
-            "recurring_hours": recurring,
-            "capacity_hours": capacity,
-            "missing_hours": np.bincount(week, work * (placed.obstacle > 0), len(capacity)) + short,
-        }
-    )
-    if np.isnan(duties.work).all() and len(duties.work):
-        weekly[["hours", "recurring_hours"]] = np.nan
-
-    # Recurring checks share each week's shortage in proportion to their hours.
-    lacking = np.append(0, np.cumsum(ratio(short, recurring, 0.0)[calendar.week]))
-    duty = repeating.duty
-    lack = lacking[np.minimum(duties.closes[duty], days)] - lacking[repeating.day]
-    lack *= np.nan_to_num(duties.work[duty]) * DAY / duties.interval[duty]
+    shortage = np.nan_to_num(np.maximum(recurring - capacity, 0))
+    weekly = _weekly_load(duties, placed, calendar, recurring, capacity, shortage, first_day)
+    lack = _shares_of_shortage(duties, repeating, calendar, ratio(shortage, recurring, 0.0))
     repeating.obstacle[lack > 1e-9] = Obstacle.NO_HOURS
     every = Placed(
         *(np.append(getattr(placed, it.name), getattr(repeating, it.name)) for it in fields(Placed))
     )
     missing = np.append(np.where(placed.obstacle > 0, duties.work[placed.duty], 0), lack)
     checks = np.append(np.ones(len(placed.duty), np.intp), repeats)
-    assets = _asset_table(duties, every, first_day, study.names, sites)
+    assets = _asset_table(duties, every, first_day, evidence.groups, sites)
     tasks = _task_table(assets, duties, every, checks, missing, first_day)
-    notes += _notes(study, crew, duties, every, sites, first_day)
+    notes += schedule_notes(evidence, crew, duties, every, sites, first_day)
     return Schedule(first_day, first_day + timedelta(days - 1), tasks, assets, weekly, tuple(notes))
+
+
+def _weekly_load(
+    duties: Duties,
+    placed: Placed,
+    calendar: Calendar,
+    recurring: Floats,
+    capacity: Floats,
+    shortage: Floats,
+    first_day: date,
+) -> pd.DataFrame:
+    """The dated checks and the recurring ones against the crew's hours, by week."""
+    week, work = calendar.week[placed.day], np.nan_to_num(duties.work)[placed.duty]
+    weeks = len(capacity)
+    weekly = pd.DataFrame(
+        {
+            "week": _dates(first_day, 7 * np.arange(weeks) - first_day.weekday()),
+            "tasks": np.bincount(week, minlength=weeks),
+            "hours": np.bincount(week, work, weeks) + recurring,
+            "recurring_hours": recurring,
+            "capacity_hours": capacity,
+            "missing_hours": np.bincount(week, work * (placed.obstacle > 0), weeks) + shortage,
+        }
+    )
+    if np.isnan(duties.work).all() and len(duties.work):
+        weekly[["hours", "recurring_hours"]] = np.nan
+    return weekly
+
+
+def _shares_of_shortage(
+    duties: Duties, repeating: Placed, calendar: Calendar, share_lacking: Floats
+) -> Floats:
+    """Recurring checks share each week's shortage in proportion to their hours."""
+    days_lacking = np.append(0, np.cumsum(share_lacking[calendar.week]))
+    duty = repeating.duty
+    last_day = np.minimum(duties.closes[duty], calendar.days)
+    hours_a_day = np.nan_to_num(duties.work[duty]) * DAY / duties.interval[duty]
+    return (days_lacking[last_day] - days_lacking[repeating.day]) * hours_a_day
 
 
 def _check_size(duties: Duties, days: int) -> None:
@@ -199,38 +221,3 @@ def _task_table(
     tasks["missing_hours"] = missing[order]
     tasks["obstacle"] = pd.Categorical.from_codes(placed.obstacle - 1, OBSTACLES)
     return tasks
-
-
-def _notes(
-    study: Study,
-    crew: Crew | None,
-    duties: Duties,
-    placed: Placed,
-    sites: Sequence[str],
-    first_day: date,
-) -> list[str]:
-    notes = []
-    log_ends = local_time(study.window.end, study.tables.timezone).date()
-    if (gap := (first_day - log_ends).days * DAY) > MONTH:
-        notes.append(
-            f"The window ends on {log_ends}, {format_duration(gap)} before the plan begins. An "
-            "asset whose later checks have not been imported shows as overdue."
-        )
-    if later := len(duties.name) - int((placed.number == 1).sum()):
-        notes.append(f"No check falls due within the horizon for {counted(later, 'asset')}.")
-    if len(ahead := duties.name[duties.last > 0]):
-        notes.append(
-            f"The last check of {some(ahead.tolist())} is dated after the plan begins, and the "
-            "next counts from it. Correct the date, or give a later --start."
-        )
-    if crew and duties.is_recurring.any():
-        notes.append("Checks less than a week apart also fall on days off and in blackouts.")
-    for one in crew.blackouts if crew else ():
-        for what, named, known in (("site", one.sites, sites), ("group", one.groups, study.names)):
-            notes += [
-                f"The blackout from {one.start} names the {what} {name!r}, which the data does "
-                f"not have.{did_you_mean(name, known)}"
-                for name in named
-                if name not in known
-            ]
-    return notes

@@ -70,7 +70,7 @@ def test_one_group_s_answers_are_the_whole_fleet_s(window, more, plant):
             assert_same(tried.recommendation, plan.recommendations[at])
             assert_same(snapshot.group(name).measures, plan.study.groups[at])
             assert snapshot.group(name).study.modes[0] == plan.study.modes[at]
-        approve_plan(plant, save_plan(plant, plan))
+        approve_plan(plant, save_plan(plant, plan.record))
     assert plan.recommendations[0].current_source == "approved plan"
 
 
@@ -89,7 +89,7 @@ def test_after_a_change_of_policy_the_plan_is_the_one_made_afresh(changes, plant
     save_policy_text(plant, set_keys(load_policy_text(plant), None, changes))
     kept, afresh = workspace.now().plan, plan_from_store(plant, stored_policy(plant))
     assert kept.recommendations != before.recommendations
-    assert plan_rows(kept, "") == plan_rows(afresh, "")
+    assert plan_rows(kept.record, "").listing == plan_rows(afresh.record, "").listing
     assert (kept.advice, kept.study.groups) == (afresh.advice, afresh.study.groups)
 
 

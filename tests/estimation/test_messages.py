@@ -6,7 +6,6 @@ from pathlib import Path
 from string import Formatter
 
 import numpy as np
-import pytest
 
 from checkplan.locale import speaking, translate
 from estimation.messages import (
@@ -75,10 +74,9 @@ def test_a_message_comes_back_from_the_store_as_it_was():
     assert str(Message.from_stored("Finished {text}")) == "Finished {text}"
 
 
-@pytest.mark.parametrize("package", PACKAGES)
-def test_every_template_is_a_literal_whose_places_all_have_facts(package):
+def test_every_template_is_a_literal_whose_places_all_have_facts():
     checked = 0
-    for path in (ROOT / package).rglob("*.py"):
+    for path in (it for package in PACKAGES for it in (ROOT / package).rglob("*.py")):
         for call in ast.walk(ast.parse(path.read_text("utf-8"))):
             name = getattr(getattr(call, "func", None), "id", None)
             if name not in ("message", "plural") or path.name == "messages.py":
@@ -94,4 +92,4 @@ def test_every_template_is_a_literal_whose_places_all_have_facts(package):
                     assert field is None or field in given or None in given, place
                     assert not style or style in WRITTEN_AS | JOINED_BY, place
                 checked += 1
-    assert checked >= 0
+    assert checked

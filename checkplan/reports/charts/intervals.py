@@ -15,15 +15,15 @@ _TICKS = (0.1, 1, 4, DAY, WEEK, MONTH, 3 * MONTH, YEAR, 3 * YEAR, 10 * YEAR, 30 
 
 def interval_chart(curve: IntervalCurve, recommendation: Recommendation) -> alt.LayerChart:
     """On log axes; the band runs from the estimate to the bound that the target must hold for."""
-    least = min(curve.bound.min(), recommendation.target) / 4
-    most = min(max(curve.bound.max(), recommendation.target) * 1.3, 1.0)
+    least = min(min(curve.bound), recommendation.target) / 4
+    most = min(max(max(curve.bound), recommendation.target) * 1.3, 1.0)
     points = pd.DataFrame(
         {
             "hours": curve.interval,
             "Estimate": curve.unavailability,
             "Bound": curve.bound,
             # With no failure the estimate is 0, which a log axis cannot show.
-            "floor": curve.unavailability.clip(least),
+            "floor": [max(it, least) for it in curve.unavailability],
             "Interval": [format_duration(hours) for hours in curve.interval],
         }
     )

@@ -16,7 +16,7 @@ from checkplan.reports.tables import records
 from estimation.history.window import parse_moment
 from estimation.units import format_duration, format_number
 from estimation.version import VERSION
-from planner.plan import Plan
+from planner.record import PlanRecord
 
 _CONTROL = re.compile(r"[\x00-\x09\x0b-\x1f\x7f-\x9f\u2028\u2029]")
 _EPOCH = datetime(2025, 1, 1, tzinfo=UTC)
@@ -24,14 +24,14 @@ _MARKS = {"overdue": "OVERDUE: ", "never_checked": "NEVER CHECKED: ", "planned":
 _CHUNK_ROWS = 50_000
 
 
-def calendar_parts(plan: Plan, title: str, now: datetime) -> Iterator[str]:
+def calendar_parts(plan: PlanRecord, title: str, now: datetime) -> Iterator[str]:
     """The calendar's text. Events are written as lines: objects would take twenty times longer."""
     yield _lines("BEGIN:VCALENDAR", "VERSION:2.0", f"PRODID:-//checkplan//{VERSION}//EN")
     yield _text("X-WR-CALNAME", title)
     # A calendar takes the version of an event with the higher SEQUENCE.
     sequence = max(int((now - _EPOCH).total_seconds()), 0)
     stamp = _lines(f"DTSTAMP:{now:%Y%m%dT%H%M%SZ}", f"SEQUENCE:{sequence}", "TRANSP:TRANSPARENT")
-    tasks, zone = plan.schedule.tasks, plan.study.tables.timezone
+    tasks, zone = plan.schedule.tasks, plan.study.timezone
     for start in range(0, len(tasks), _CHUNK_ROWS):
         for task in records(tasks.iloc[start : start + _CHUNK_ROWS]):
             mark = _MARKS[task["state"]] + "DOES NOT FIT: " * (not task["fits"])
@@ -97,7 +97,7 @@ def _lines(*lines: str) -> str:
     return "\r\n".join(lines) + "\r\n"
 
 
-def _write_calendar(plan: Plan, path: Path, title: str) -> None:
+def _write_calendar(plan: PlanRecord, path: Path, title: str) -> None:
     with path.open("w", encoding="utf-8", newline="") as file:
         file.writelines(calendar_parts(plan, title, datetime.now(UTC)))
 

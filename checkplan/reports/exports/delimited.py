@@ -11,7 +11,7 @@ from pyarrow import csv
 from checkplan.reports.tables import interval_table
 from estimation.ingest.formats.spreadsheet_text import csv_opening, guard
 from estimation.units import DAY, WEEK
-from planner.plan import Plan
+from planner.record import PlanRecord
 
 _CHUNK_ROWS = 200_000
 
@@ -24,7 +24,7 @@ def write_csv(table: pd.DataFrame, path: Path) -> None:
         csv.write_csv(columns, file, csv.WriteOptions(include_header=False, batch_size=_CHUNK_ROWS))
 
 
-def maintenance_table(plan: Plan) -> pd.DataFrame:
+def maintenance_table(plan: PlanRecord) -> pd.DataFrame:
     """One preventive-maintenance record for each asset, from which a system raises its orders."""
     assets = plan.schedule.assets
     hours = assets.interval_hours.to_numpy()
@@ -58,7 +58,7 @@ def _cells(column: pd.Series) -> pa.Array:
     return cells if column.dtype.kind in "biuf" else guard(cells.cast(pa.string()))
 
 
-def _writer(table: Callable[[Plan], pd.DataFrame]) -> Callable[[Plan, Path, str], None]:
+def _writer(table: Callable[[PlanRecord], pd.DataFrame]) -> Callable[[PlanRecord, Path, str], None]:
     return lambda plan, path, _: write_csv(table(plan), path)
 
 

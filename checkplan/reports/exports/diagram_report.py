@@ -2,15 +2,12 @@
 
 from pathlib import Path
 
-import altair as alt
-import jinja2
 import numpy as np
 import scipy
-from markupsafe import Markup
 
 from checkplan.diagrams.analysis import Analysis, effects
 from checkplan.reports.charts.diagrams import availability_chart, diagram_chart
-from checkplan.reports.charts.style import chart_svg
+from checkplan.reports.exports.html import inline, render
 from checkplan.reports.text import diagram as present
 from estimation.errors import InputError
 from estimation.files import replacing
@@ -26,19 +23,15 @@ def report_html(analysis: Analysis) -> str:
         ("curves", lambda: availability_chart(analysis)),
     ):
         try:
-            figures[name] = _inline(draw())
+            figures[name] = inline(draw())
         except InputError as error:
             figures[name] = f"Not drawn: {error}"
     try:
         varied, not_varied = effects(analysis), ""
     except InputError as error:
         varied, not_varied = [], str(error)
-    pages = jinja2.Environment(
-        loader=jinja2.FileSystemLoader(Path(__file__).parent),
-        autoescape=True,
-        undefined=jinja2.StrictUndefined,
-    )
-    return pages.get_template("diagram_report.html").render(
+    return render(
+        "diagram_report.html",
         diagram=diagram,
         analysis=analysis,
         system=diagram.document.get("system"),
@@ -61,8 +54,3 @@ def write_report(analysis: Analysis, path: Path) -> None:
     page = report_html(analysis)
     with replacing(path) as scratch:
         scratch.write_text(page, encoding="utf-8")
-
-
-def _inline(chart: alt.TopLevelMixin) -> Markup:
-    # The renderer has already escaped the text in the drawing.
-    return Markup(chart_svg(chart))

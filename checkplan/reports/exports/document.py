@@ -2,36 +2,37 @@
 
 import json
 from collections.abc import Iterator
-from dataclasses import asdict
 from pathlib import Path
 
 from checkplan.reports.tables import records
-from estimation.study.document import Document, study_json
-from estimation.version import VERSION
-from planner.plan import Plan
+from estimation.messages import plain
+from estimation.study.document import Document
+from planner.record import PlanRecord
 
 SCHEMA = Path(__file__).with_name("plan.schema.json")
 _CHUNK_ROWS = 50_000
 
 
-def plan_json(plan: Plan) -> Document:
+def plan_json(plan: PlanRecord) -> Document:
     """The document that `run --json` prints."""
     return _without_tasks(plan) | {"tasks": records(plan.schedule.tasks)}
 
 
-def _without_tasks(plan: Plan) -> Document:
+def _without_tasks(plan: PlanRecord) -> Document:
     """For a writer that adds the tasks a part at a time."""
     schedule = plan.schedule
-    document = study_json(plan.study)
+    document = plan.study_document()
     for group, one, assumptions in zip(
         document["groups"], plan.recommendations, plan.assumptions, strict=True
     ):
-        group |= {"recommendation": one.to_json(), "assumptions": list(assumptions)}
+        recommendation = plain(one)
+        del recommendation["group"], recommendation["assumptions"]
+        group |= {"recommendation": recommendation, "assumptions": plain(assumptions)}
     return document | {
-        "fleet": asdict(plan.advice.fleet),
-        "functions": [asdict(one) | {"groups": list(one.groups)} for one in plan.advice.functions],
-        "notes": [*plan.advice.notes, *schedule.notes],
-        "version": VERSION,
+        "fleet": plain(plan.fleet),
+        "functions": plain(plan.functions),
+        "notes": plain([*plan.notes, *schedule.notes]),
+        "version": plan.version,
         "policy": plan.policy.to_table(),
         "schedule": {
             "first_day": schedule.first_day.isoformat(),
@@ -45,7 +46,7 @@ def _without_tasks(plan: Plan) -> Document:
     }
 
 
-def json_parts(plan: Plan) -> Iterator[str]:
+def json_parts(plan: PlanRecord) -> Iterator[str]:
     """`plan_json` as text, in parts: millions of tasks would not fit in memory at once."""
     head = json.dumps(_without_tasks(plan), indent=2, allow_nan=False)
     yield head.removesuffix("\n}") + ',\n  "tasks": ['
@@ -56,7 +57,7 @@ def json_parts(plan: Plan) -> Iterator[str]:
     yield "\n  ]\n}\n"
 
 
-def _write_plan(plan: Plan, path: Path, _: str) -> None:
+def _write_plan(plan: PlanRecord, path: Path, _: str) -> None:
     with path.open("w", encoding="utf-8", newline="") as file:
         file.writelines(json_parts(plan))
 

@@ -10,7 +10,7 @@ from estimation.errors import InputError, did_you_mean
 from estimation.files import replacing
 
 if TYPE_CHECKING:
-    from planner.plan import Plan
+    from planner.record import PlanRecord
 
 # Each module has `FILES`: the names of its files, and the function that writes each.
 _MODULES = {
@@ -42,7 +42,7 @@ def check_folder(folder: Path) -> None:
 
 
 def export_plan(
-    plan: "Plan", folder: str | Path, formats: str | Iterable[str] = FORMATS, title: str = ""
+    plan: "PlanRecord", folder: str | Path, formats: str | Iterable[str] = FORMATS, title: str = ""
 ) -> list[Path]:
     """Write the plan's files. None takes its place until all are written.
 

@@ -1,45 +1,48 @@
 """HTML: one self-contained report with charts, to print and sign."""
 
-from pathlib import Path
+from typing import Any
 
 import altair as alt
-import jinja2
 import pandas as pd
 import tomlkit
 from markupsafe import Markup
 
 from checkplan.reports.charts.intervals import interval_chart
 from checkplan.reports.charts.load import load_chart
-from checkplan.reports.charts.style import chart_svg
+from checkplan.reports.exports.html import inline, render
 from checkplan.reports.tables import records
-from checkplan.reports.text import plan as wording
+from checkplan.reports.text.plan import (
+    Grid,
+    fleet_sentences,
+    group_reason,
+    interval_grid,
+    provenance,
+    shared_assumptions,
+)
+from checkplan.reports.text.schedule import OBSTACLE_WORDS, STATE_WORDS, task_sentences
+from estimation.messages import Message, message
 from estimation.study.labels import LABELS
 from estimation.units import format_duration, format_number
-from planner.plan import Plan
-from planner.recommend.curve import interval_curve
 from planner.recommend.result import Recommendation
+from planner.record import PlanRecord
 
-MOST_CHARTS, MOST_TASKS = 6, 300
+MOST_TASKS = 300
 _MEASURES = ("failure_rate", "hidden_rate", "evident_rate", "mttr", "availability")
 
 
-def report_html(plan: Plan, title: str) -> str:
-    """The report. The charts go first to the groups that miss their target, then to the largest."""
+def report_html(plan: PlanRecord, title: str) -> str:
+    """The report, with a chart for each of the leading groups."""
     schedule, recommendations = plan.schedule, plan.recommendations
-    planned = [i for i, one in enumerate(recommendations) if one.interval_hours]
-    planned.sort(
-        key=lambda i: (recommendations[i].status != "infeasible", -recommendations[i].assets)
-    )
     charts = {
-        i: _inline(interval_chart(curve, recommendations[i]), 300, 190)
-        for i in planned[:MOST_CHARTS]
-        if (curve := interval_curve(plan.advice, i))
+        one.group: _inline(interval_chart(plan.curves[one.group], one), 300, 190)
+        for one in recommendations
+        if one.group in plan.curves
     }
     groups = [
         {
             "one": one,
-            "reason": wording.group_reason(one),
-            "chart": charts.get(i),
+            "reason": group_reason(one),
+            "chart": charts.get(one.group),
             "change": _change_grid(one),
             "measures": (
                 ["Measure", "Estimate", "Bounds"],
@@ -50,34 +53,30 @@ def report_html(plan: Plan, title: str) -> str:
                 ],
             ),
         }
-        for i, (one, measures) in enumerate(zip(recommendations, plan.study.groups, strict=True))
+        for one, measures in zip(recommendations, plan.study.groups, strict=True)
     ]
-    pages = jinja2.Environment(
-        loader=jinja2.FileSystemLoader(Path(__file__).parent),
-        autoescape=True,
-        undefined=jinja2.StrictUndefined,
-    )
     has_load = schedule.weekly_load.tasks.any() or (schedule.weekly_load.hours > 0).any()
-    return pages.get_template("report.html").render(
+    return render(
+        "report.html",
         title=title,
         plan=plan,
-        facts=wording.provenance(plan),
-        intervals=wording.interval_grid(plan),
+        facts=provenance(plan),
+        intervals=interval_grid(plan),
         missing=[one.group for one in recommendations if one.status == "infeasible"],
-        fleet=wording.fleet_sentences(plan),
-        work=wording.task_sentences(schedule),
+        fleet=fleet_sentences(plan),
+        work=task_sentences(schedule),
         load=_inline(load_chart(schedule.weekly_load), 640, 130) if has_load else None,
         groups=groups,
         charted=len(charts),
-        planned=len(planned),
-        assumptions=wording.shared_assumptions(plan.study.names, plan.assumptions),
+        planned=sum(bool(one.interval_hours) for one in recommendations),
+        assumptions=shared_assumptions(plan.study.names, plan.assumptions),
         policy=tomlkit.dumps(plan.policy.to_table()),
         tasks=_task_grid(schedule.tasks),
         unfitted=_task_grid(schedule.unfitted),
     )
 
 
-def _change_grid(one: Recommendation) -> wording.Grid:
+def _change_grid(one: Recommendation) -> Grid:
     sides = {"Now": one.current, "Recommended": one.recommended}
     outcomes = {name: outcome for name, outcome in sides.items() if outcome}
     shown = {
@@ -95,30 +94,35 @@ def _change_grid(one: Recommendation) -> wording.Grid:
     ]
 
 
-def _task_grid(tasks: pd.DataFrame) -> wording.Grid:
+def _task_grid(tasks: pd.DataFrame) -> Grid:
     rows = []
     for task in records(tasks.head(MOST_TASKS)):
-        marks = [task["state"].replace("_", " ")] * (task["state"] != "planned")
-        marks += ["recurring"] * task["recurring"] + ["own interval"] * task["own_interval"]
-        if not task["fits"]:
-            hours = task["missing_hours"]
-            marks.append(
-                task["obstacle"] + (f": {format_number(hours)} h missing" if hours else "")
-            )
         rows.append(
             [
                 *(task[key] or "" for key in ("due", "asset", "group", "site")),
                 format_duration(task["interval_hours"]),
                 task["limit"],
-                ", ".join(marks),
+                _remarks(task),
             ]
         )
     return ["Due", "Asset", "Group", "Site", "Every", "Limit", "Note"], rows
 
 
+def _remarks(task: dict[str, Any]) -> Message:
+    remarks = [STATE_WORDS[task["state"]]] if task["state"] in STATE_WORDS else []
+    if task["recurring"]:
+        remarks.append(message("recurring"))
+    if task["own_interval"]:
+        remarks.append(message("own interval"))
+    if not task["fits"]:
+        obstacle, hours = OBSTACLE_WORDS[task["obstacle"]], task["missing_hours"]
+        missing = message("{obstacle}: {hours:number} h missing", obstacle=obstacle, hours=hours)
+        remarks.append(missing if hours else obstacle)
+    return message("{remarks:list}", remarks=remarks)
+
+
 def _inline(chart: alt.LayerChart, width: int, height: int) -> Markup:
-    # The renderer has already escaped the text in the drawing.
-    return Markup(chart_svg(chart.properties(width=width, height=height)))
+    return inline(chart.properties(width=width, height=height))
 
 
 FILES = {

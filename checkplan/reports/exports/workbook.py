@@ -11,9 +11,13 @@ import pandas as pd
 import xlsxwriter
 from xlsxwriter.exceptions import FileCreateError
 
+from checkplan.locale import translate
 from checkplan.reports.tables import estimate_table, interval_table
-from checkplan.reports.text import plan as wording
-from planner.plan import Plan
+from checkplan.reports.text.plan import STATUS_WORDS, fleet_sentences, group_reason, provenance
+from checkplan.reports.text.schedule import task_sentences
+from estimation.messages import Message, Words, message
+from planner.recommend.result import Recommendation
+from planner.record import PlanRecord
 
 SHEET_ROWS = 1_048_575  # under the header
 _WIDEST, _CHUNK_ROWS = 100, 50_000
@@ -22,10 +26,10 @@ _SMALL = "[=0]0;[<0.01]0.00E+00;#,##0.000"
 _HOURS = "#,##0.0#"
 
 
-def write_workbook(plan: Plan, path: Path, title: str) -> None:
+def write_workbook(plan: PlanRecord, path: Path, title: str) -> None:
     schedule = plan.schedule
     assumptions = [
-        (name, sentence)
+        (name, translate(sentence))
         for name, sentences in zip(plan.study.names, plan.assumptions, strict=True)
         for sentence in sentences
     ]
@@ -35,7 +39,7 @@ def write_workbook(plan: Plan, path: Path, title: str) -> None:
         **({"Does not fit": schedule.unfitted} if not schedule.tasks.fits.all() else {}),
         "Weekly load": schedule.weekly_load,
         "Assets": schedule.assets,
-        "Estimates": estimate_table(plan.study),
+        "Estimates": estimate_table(plan.study.groups),
         "Assumptions": pd.DataFrame(assumptions, columns=["group", "assumption"]),
     }
     # Rows go to scratch files as they are written, so memory does not grow with the tasks.
@@ -54,11 +58,11 @@ def write_workbook(plan: Plan, path: Path, title: str) -> None:
             raise error.args[0] from None
 
 
-def _is_huge(plan: Plan) -> bool:
+def _is_huge(plan: PlanRecord) -> bool:
     return len(plan.schedule.tasks) > SHEET_ROWS
 
 
-def _write_summary(book: Any, plan: Plan, title: str) -> None:
+def _write_summary(book: Any, plan: PlanRecord, title: str) -> None:
     sheet = book.add_worksheet("Summary")
     sheet.hide_gridlines(2)
     sheet.fit_to_pages(1, 0)
@@ -67,23 +71,27 @@ def _write_summary(book: Any, plan: Plan, title: str) -> None:
     sheet.set_row(0, 26, book.add_format({"bold": True, "font_size": 16}))
     write = _text_writer(book, sheet)
     write(0, 0, title, None)
-    sections: list[Iterable[tuple[str, str]]] = [
-        wording.provenance(plan),
-        [("Fleet", text) for text in wording.fleet_sentences(plan)],
-        [("Work", text) for text in wording.task_sentences(plan.schedule)],
-        [
-            (one.group, f"{one.status.replace('_', ' ').capitalize()}. {wording.group_reason(one)}")
-            for one in plan.recommendations
-        ],
-        [("Warning", finding.message) for finding in plan.study.warnings],
+    sections: list[Iterable[tuple[Words, Words]]] = [
+        provenance(plan),
+        [(message("Fleet"), text) for text in fleet_sentences(plan)],
+        [(message("Work"), text) for text in task_sentences(plan.schedule)],
+        [(one.group, _verdict(one)) for one in plan.recommendations],
+        [(message("Warning"), text) for text in plan.study.warnings],
     ]
     row = 1
     for section in filter(None, sections):
-        for row, (name, text) in enumerate(section, row + 1):  # noqa: B020 (it goes on counting)
+        for cells in section:
+            row += 1
+            name, text = map(translate, cells)
             sheet.set_row(row, 15 * math.ceil(max(len(text) / 115, len(name) / 25, 1)))
             write(row, 0, name, None)
             write(row, 1, text, None)
         row += 1
+
+
+def _verdict(one: Recommendation) -> Message:
+    status = translate(STATUS_WORDS[one.status]).capitalize()
+    return message("{status}. {reason}", status=status, reason=group_reason(one))
 
 
 def _write_table(book: Any, sheet: Any, table: pd.DataFrame) -> None:

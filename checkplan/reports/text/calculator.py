@@ -5,7 +5,8 @@ from collections.abc import Sequence
 from dataclasses import asdict
 from typing import Any
 
-from estimation.units import YEAR, format_duration, format_number, format_rate, format_share
+from estimation.messages import Message, message, paragraph, plain
+from estimation.units import YEAR, format_duration, format_number, format_rate
 from planner.calculator.answer import Answer, Verification
 from planner.calculator.sweep import Sensitivity, Sweep
 from planner.models.simulator import CONFIDENCE
@@ -34,7 +35,7 @@ def answer_json(
 ) -> dict[str, Any]:
     """What `checkplan interval --json` prints. `reason` explains every null."""
     means, tooth, question = answer.means, answer.sawtooth, answer.question
-    reasons = [answer.reason]
+    reasons = [str(answer.reason)]
     cycle = _cycle(answer)
     if cycle is None:
         reasons.append("The item is never restored, so it has no cycle.")
@@ -55,7 +56,7 @@ def answer_json(
         "spurious_trip_rate": answer.spurious_trip_rate,
         "sil": answer.sil,
         "sil_basis": "pfh" if answer.high_demand else "pfd",
-        "assumptions": assumptions(answer),
+        "assumptions": plain(assumptions(answer)),
     }
     if tooth and tooth.peak_in_check is not None:
         document["peak_in_check"] = tooth.peak_in_check
@@ -71,7 +72,7 @@ def answer_json(
     if verifications:
         document["verification"] = {
             check.measure: asdict(check.simulated)
-            | {"confidence": CONFIDENCE, "agrees": check.agrees, "reason": _verdict(check)}
+            | {"confidence": CONFIDENCE, "agrees": check.agrees, "reason": str(_verdict(check))}
             for check in verifications
         }
     if sweep:
@@ -120,36 +121,46 @@ def result_rows(answer: Answer) -> list[list[str]]:
     return rows
 
 
-def assumptions(answer: Answer) -> list[str]:
+def assumptions(answer: Answer) -> list[Message]:
     """What the figures take for granted, for this question."""
     question = answer.question
     item, group = question.item, question.arrangement
     voted, partial = group.channels > 1, group.coverage < 1
     statements = {
-        "Failure rates are constant.": question.life is None,
-        "A check does not make a sound item younger; a restoration makes it new.": question.life,
-        "The asset is sound and freshly checked at the start of the horizon; a target must hold "
-        "both over the horizon and in the long run.": question.age is not None,
-        "The interval starts again after each check or restoration.": not group.on_calendar,
-        "Checks keep their dates; restoration times are exponential.": group.on_calendar,
-        "Checks miss nothing.": not item.miss and not partial,
-        "Each check misses a failure independently of the last.": item.miss,
-        "Checks take the item out for no time.": not item.check_time,
-        "Restoration takes no time.": not item.restore_time,
-        "Channels fail independently, with no common cause.": voted and not group.common_cause,
-        "All channels are out together during a check.": (
+        message("Failure rates are constant."): question.life is None,
+        message(
+            "A check does not make a sound item younger; a restoration makes it new."
+        ): question.life,
+        message(
+            "The asset is sound and freshly checked at the start of the horizon; a target must "
+            "hold both over the horizon and in the long run."
+        ): question.age is not None,
+        message(
+            "The interval starts again after each check or restoration."
+        ): not group.on_calendar,
+        message("Checks keep their dates; restoration times are exponential."): group.on_calendar,
+        message("Checks miss nothing."): not item.miss and not partial,
+        message("Each check misses a failure independently of the last."): item.miss,
+        message("Checks take the item out for no time."): not item.check_time,
+        message("Restoration takes no time."): not item.restore_time,
+        message("Channels fail independently, with no common cause."): voted
+        and not group.common_cause,
+        message("All channels are out together during a check."): (
             voted and item.check_time and not group.staggered
         ),
-        "A channel under restoration counts as out; each has its own crew.": (
+        message("A channel under restoration counts as out; each has its own crew."): (
             voted and item.restore_time
         ),
-        "A demand exposes the failure of any channel, even if the others act.": (
+        message("A demand exposes the failure of any channel, even if the others act."): (
             voted and item.demand_rate
         ),
-        "The overhaul is made at the nearest check and adds no down time; until then, neither "
-        "checks, demands nor restorations clear an uncovered failure.": partial,
-        "With a coverage of 1 the overhaul has nothing to find.": group.overhaul and not partial,
-        "The SIL band reflects random hardware failure only.": True,
+        message(
+            "The overhaul is made at the nearest check and adds no down time; until then, neither "
+            "checks, demands nor restorations clear an uncovered failure."
+        ): partial,
+        message("With a coverage of 1 the overhaul has nothing to find."): group.overhaul
+        and not partial,
+        message("The SIL band reflects random hardware failure only."): True,
     }
     return [statement for statement, applies in statements.items() if applies]
 
@@ -177,21 +188,29 @@ def sensitivity_table(sensitivities: Sequence[Sensitivity]) -> Table:
     return ["1 % more of", "Interval for the same U", "U at the same interval"], rows
 
 
-def verification_text(check: Verification) -> str:
-    """One sentence that sets the simulation beside the computed value."""
+def verification_text(check: Verification) -> Message:
+    """The simulation beside the computed value."""
     simulated = check.simulated
-    return (
-        f"Simulated {check.measure.replace('_', ' ')}: {simulated.value:.4g} "
-        f"({format_share(CONFIDENCE)} interval {simulated.lower:.4g} to {simulated.upper:.4g}); "
-        f"computed: {check.computed:.4g}. {_verdict(check)}"
+    figures = message(
+        "Simulated {measure}: {value} ({confidence:share} interval {lower} to {upper}); computed: "
+        "{computed}.",
+        measure=check.measure.replace("_", " "),
+        value=f"{simulated.value:.4g}",
+        confidence=CONFIDENCE,
+        lower=f"{simulated.lower:.4g}",
+        upper=f"{simulated.upper:.4g}",
+        computed=f"{check.computed:.4g}",
     )
+    return paragraph([figures, _verdict(check)])
 
 
-def _verdict(check: Verification) -> str:
+def _verdict(check: Verification) -> Message:
     return {
-        True: "They agree.",
-        False: "They DISAGREE. Try another seed: a rare kind of failure may not have come up.",
-        None: "The simulation saw too few failures to judge.",
+        True: message("They agree."),
+        False: message(
+            "They DISAGREE. Try another seed: a rare kind of failure may not have come up."
+        ),
+        None: message("The simulation saw too few failures to judge."),
     }[check.agrees]
 
 

@@ -9,6 +9,7 @@ import numpy as np
 from checkplan.diagrams.analysis import Analysis, Effect
 from checkplan.diagrams.files import Diagram
 from estimation.arrays import Floats
+from estimation.messages import plain
 from estimation.units import format_duration, format_number, format_rate, format_share
 from planner.models.markov import Moment
 
@@ -59,7 +60,7 @@ def analysis_json(analysis: Analysis, effects: Sequence[Effect] | None = None) -
         "visits_before_failure": by_state(first.visits),
         "at": [at(moment) for moment in analysis.moments],
         "parameters": {name: found.value for name, found in analysis.diagram.parameters.items()},
-        "warnings": list(analysis.warnings),
+        "warnings": plain(analysis.warnings),
     }
     if effects is not None:
         document["sensitivity"] = [vars(effect) for effect in effects]

@@ -1,25 +1,50 @@
-"""A plan in words, the same in the terminal, the workbook and the report."""
+"""A plan in words, the same in the terminal, the pages, the workbook and the report."""
 
 from collections.abc import Sequence
 
+from checkplan.locale import translate
+from estimation.messages import Message, Words, message, paragraph, plural, some
 from estimation.study.labels import format_window
-from estimation.units import counted, format_duration, format_number, format_rate
-from estimation.version import VERSION
-from planner.plan import Plan
-from planner.recommend.explain import explain_fleet, explain_function
-from planner.recommend.result import Recommendation
-from planner.schedule import Schedule
-from planner.schedule.duties import some
+from estimation.units import format_duration, format_number, format_rate
+from planner.recommend.result import (
+    FleetChange,
+    FunctionResult,
+    OwnInterval,
+    Recommendation,
+    Totals,
+)
+from planner.record import PlanRecord
 
-Grid = tuple[list[str], list[list[str]]]
+Grid = tuple[Sequence[Words], Sequence[Sequence[Words]]]
 
-_OWN_STATUS = {"infeasible": " (misses the target)", "no_data": " (failed every check; replace it)"}
+STATUS_WORDS = {
+    "ok": message("ok"),
+    "capped": message("capped"),
+    "infeasible": message("infeasible"),
+    "no_hidden_failures": message("no hidden failures"),
+    "no_data": message("no data"),
+}
+_OWN_STATUS_WORDS = {
+    "infeasible": message("misses the target"),
+    "no_data": message("failed every check; replace it"),
+}
 
 
-def interval_grid(plan: Plan) -> Grid:
+def interval_grid(plan: PlanRecord) -> Grid:
     """The header and a row for each group, in units for people."""
-    header = ["Group", "Assets", "Failures", "Hidden rate", "Target", "Now", "Check every"]
-    return [*header, "U", "U bound", "Status"], [
+    header = [
+        message("Group"),
+        message("Assets"),
+        message("Failures"),
+        message("Hidden rate"),
+        message("Target"),
+        message("Now"),
+        message("Check every"),
+        message("U"),
+        message("U bound"),
+        message("Status"),
+    ]
+    rows: list[Sequence[Words]] = [
         [
             one.group,
             f"{one.assets:,}",
@@ -29,80 +54,136 @@ def interval_grid(plan: Plan) -> Grid:
             format_duration(one.current.interval_hours) if one.current else "-",
             format_duration(one.interval_hours) if one.interval_hours else "-",
             *("-" if it is None else format_number(it) for it in (one.unavailability, one.bound)),
-            one.status.replace("_", " "),
+            STATUS_WORDS[one.status],
         ]
         for one, measures in zip(plan.recommendations, plan.study.groups, strict=True)
     ]
+    return header, rows
 
 
-def group_reason(one: Recommendation) -> str:
+def own_trouble(own: OwnInterval) -> Message | None:
+    """What is wrong with an asset that has its own interval; None if that meets the target."""
+    return _OWN_STATUS_WORDS.get(own.status or "")
+
+
+def group_reason(one: Recommendation) -> Message:
     """Why the interval is what it is, and which assets have their own."""
-    own = [
-        f"{it.asset} every {format_duration(it.interval_hours)}{_OWN_STATUS.get(it.status, '')}"
-        for it in one.own_intervals
-    ]
-    return one.reason + (f" Own intervals: {some(own)}." if own else "")
+    if not one.own_intervals:
+        return one.reason
+    own = some([_own_interval(it) for it in one.own_intervals])
+    return paragraph([one.reason, message("Own intervals: {own}.", own=own)])
 
 
-def fleet_sentences(plan: Plan) -> list[str]:
+def _own_interval(own: OwnInterval) -> Message:
+    facts = {"asset": own.asset, "every": own.interval_hours}
+    if trouble := own_trouble(own):
+        return message("{asset} every {every:duration} ({trouble})", trouble=trouble, **facts)
+    return message("{asset} every {every:duration}", **facts)
+
+
+def fleet_sentences(plan: PlanRecord) -> list[Message]:
     """The safety functions, and what changes for the fleet."""
-    advice = plan.advice
-    return [*map(explain_function, advice.functions), *explain_fleet(advice.fleet), *advice.notes]
+    return [*map(function_sentence, plan.functions), *_yearly_totals(plan.fleet), *plan.notes]
 
 
-def task_sentences(schedule: Schedule) -> list[str]:
-    """How much work there is, what is late, and what does not fit."""
-    recurring = int(schedule.tasks.recurring.sum())
-    sentences = [
-        f"{counted(len(schedule.tasks), 'task')} from {schedule.first_day} to {schedule.last_day}"
-        + f", {recurring:,} of them recurring more often than weekly" * bool(recurring)
-        + "."
+def function_sentence(function: FunctionResult) -> Message:
+    """A safety function against its target."""
+    if function.bound is None:
+        return message("The function {name:quoted} has no result.", name=function.name)
+    facts = {"name": function.name, "target": function.target, "bound": function.bound}
+    if function.meets_target:
+        return message(
+            "The function {name:quoted} meets its target of {target:number}: its groups' bounds "
+            "add up to {bound:number}.",
+            **facts,
+        )
+    return message(
+        "The function {name:quoted} misses its target of {target:number}: its groups' bounds add "
+        "up to {bound:number}.",
+        **facts,
+    )
+
+
+def _yearly_totals(fleet: FleetChange) -> list[Message]:
+    """What a year of the plan takes, and what changes where the current interval is known."""
+    whole = []
+    if fleet.recommended and fleet.recommended != fleet.compared_recommended:
+        whole = [message("The plan: {totals}.", totals=_totals(fleet.recommended))]
+    if not (fleet.compared_current and fleet.compared_recommended):
+        return whole
+    now, then = _totals(fleet.compared_current), _totals(fleet.compared_recommended)
+    if not whole:
+        return [
+            message("Now: {totals}.", totals=now),
+            message("Recommended: {totals}.", totals=then),
+        ]
+    return [
+        *whole,
+        plural(
+            "Now (the {count:count} group with a known interval): {totals}.",
+            "Now (the {count:count} groups with a known interval): {totals}.",
+            fleet.compared_groups,
+            totals=now,
+        ),
+        plural(
+            "Recommended (the {count:count} group with a known interval): {totals}.",
+            "Recommended (the {count:count} groups with a known interval): {totals}.",
+            fleet.compared_groups,
+            totals=then,
+        ),
     ]
-    late = {"overdue": schedule.overdue, "with no check on record": schedule.never_checked}
-    if first := [f"{counted(count, 'asset')} {how}" for how, count in late.items() if count]:
-        sentences.append(f"First in line: {' and '.join(first)}.")
-    if len(unfitted := schedule.unfitted):
-        weeks = schedule.weekly_load[schedule.weekly_load.missing_hours > 0]
-        sentence = f"The crew cannot fit {counted(len(unfitted), 'task')}"
-        if closed := int((unfitted.obstacle == "no working day").sum()):
-            sentence += f" ({closed:,} for want of a working day)"
-        if len(weeks):
-            short = [
-                f"{row.week:%Y-%m-%d} ({format_number(row.missing_hours)} h)"
-                for row in weeks.itertuples()
-            ]
-            sentence += (
-                f": {format_number(schedule.missing_hours)} h are missing, in the "
-                f"week{'s' * (len(short) > 1)} of {some(short)}"
-            )
-        sentences.append(f"{sentence}.")
-    return [*sentences, *schedule.notes]
 
 
-def provenance(plan: Plan) -> list[tuple[str, str]]:
+def _totals(totals: Totals) -> Message:
+    amounts = [message("{checks:number} checks", checks=totals.checks_per_year)]
+    if totals.crew_hours_per_year is not None:
+        amounts.append(message("{hours:number} crew hours", hours=totals.crew_hours_per_year))
+    if totals.cost_per_year is not None:
+        amounts.append(message("a cost of {cost:number}", cost=totals.cost_per_year))
+    return message(
+        "{amounts:list} a year; mean unavailability {unavailability:number}",
+        amounts=amounts,
+        unavailability=totals.unavailability,
+    )
+
+
+def provenance(plan: PlanRecord) -> list[tuple[Message, Words]]:
     """What the plan was made from."""
-    study, schedule, imports = plan.study, plan.schedule, plan.scope.imports
-    rejected = sum(len(report.rejected) for report in study.inputs)
-    facts = {
-        "Log": format_window(study.window, study.tables.timezone),
-        "Time zone": study.tables.timezone,
-        "Tasks": f"{schedule.first_day} to {schedule.last_day}",
-        "Files": some([report.place.replace("\\", "/").split("/")[-1] for report in study.inputs]),
-        "Rows": f"{sum(report.accepted for report in study.inputs):,} accepted, {rejected:,} "
-        "rejected" * bool(study.inputs),
-        "Imports": some([str(id) for id in imports or ()], 20),
-        "Made by": f"checkplan {VERSION}",
-    }
-    return [(name, text) for name, text in facts.items() if text]
+    study, schedule = plan.study, plan.schedule
+    facts: list[tuple[Message, Words]] = [
+        (message("Log"), format_window(study.window, study.timezone))
+    ]
+    if study.timezone:
+        facts.append((message("Time zone"), study.timezone))
+    days = message("{first:day} to {last:day}", first=schedule.first_day, last=schedule.last_day)
+    facts.append((message("Tasks"), days))
+    if study.sources:
+        files = [one.place.replace("\\", "/").split("/")[-1] for one in study.sources]
+        rows = message(
+            "{accepted:count} accepted, {rejected:count} rejected",
+            accepted=sum(one.accepted for one in study.sources),
+            rejected=sum(one.rejected for one in study.sources),
+        )
+        facts += [(message("Files"), some(files)), (message("Rows"), rows)]
+    if plan.scope.imports:
+        facts.append((message("Imports"), some([str(id) for id in plan.scope.imports], 20)))
+    return [*facts, (message("Made by"), f"checkplan {plan.version}")]
 
 
-def shared_assumptions(names: Sequence[str], assumptions: Sequence[Sequence[str]]) -> list[str]:
+def shared_assumptions(
+    names: Sequence[str], assumptions: Sequence[Sequence[Words]], most_named: int = 20
+) -> list[Words]:
     """Each assumption once, after the groups that it holds for unless it holds for all."""
     holders: dict[str, list[str]] = {}
     for name, sentences in zip(names, assumptions, strict=True):
         for sentence in sentences:
-            holders.setdefault(sentence, []).append(name)
+            holders.setdefault(translate(sentence), []).append(name)
     return [
-        sentence if len(groups) == len(names) else f"{some(groups, 20)}: {sentence}"
+        sentence if len(groups) == len(names) else about(some(groups, most_named), sentence)
         for sentence, groups in sorted(holders.items(), key=lambda pair: -len(pair[1]))
     ]
+
+
+def about(subject: Words, sentence: Words) -> Message:
+    """A sentence, after the name of what it concerns."""
+    return message("{subject}: {sentence}", subject=subject, sentence=sentence)

@@ -39,12 +39,13 @@ def test_a_plan_from_the_store_is_that_of_run_and_can_be_approved_and_shown(cli)
     assert cli("plans", "--db", "moved.db", "show", 1, "--json").json == direct
 
 
-def test_the_table_the_csv_and_a_saved_plan_need_no_fit(cli, monkeypatch):
+def test_the_table_the_csv_and_opening_a_saved_plan_need_no_fit(cli, monkeypatch):
+    cli("import", *demo_logs())
+    assert cli("nightly", "--format", "csv").status == 0
     for name in ("life_fits", "repair_fits"):
         monkeypatch.setattr(Study, name, property(lambda _: pytest.fail("a slow fit was made")))
-    cli("import", *demo_logs())
-    assert cli("plan", "--out", "out", "--format", "csv").status == 0
-    assert cli("nightly", "--format", "csv").status == 0
+    assert cli("plan", "--no-save", "--out", "out", "--format", "csv").status == 0
+    assert cli("plans", "show", 1, "--json").json["groups"][0]["fits"]["life"]
 
 
 def test_a_policy_is_started_stored_and_never_overwritten_unasked(cli):

@@ -105,7 +105,7 @@ def test_odd_shapes_are_named():
     moves = [("a", "b"), ("a", "c"), ("c", "d"), ("d", "c"), ("lost", "a")]
     model = {"initial": "a", "up": ["a", "c"], "parameters": {"spare": 1}}
     model["transitions"] = [{"from": a, "to": b, "rate": 1} for a, b in moves]
-    unreachable, absorbing, classes, unused = analyse(parse_diagram(model)).warnings
+    unreachable, absorbing, classes, unused = map(str, analyse(parse_diagram(model)).warnings)
     assert "'lost'" in unreachable and "'b'" in absorbing and "spare" in unused
     assert "{'c', 'd'}" in classes
 

@@ -16,11 +16,10 @@ from checkplan.jobs.lock import run_lock
 from checkplan.jobs.query import run_query
 from checkplan.jobs.settings import read_settings
 from estimation.errors import InputError
-from estimation.store import Store
+from estimation.store import Store, utc_now
 from estimation.store.schema import imports
 from estimation.study.rises import find_rises
-from planner.saved import approve_plan, approved_plan, list_plans, list_runs, remake_plan
-from planner.saved.rows import utc_now
+from planner.saved import approve_plan, approved_plan, list_plans, list_runs, open_plan
 from tests import logs
 from tests.plant import EVENTS, POLICY, ago, free_port, mail_server, mail_settings
 
@@ -39,7 +38,7 @@ def test_a_run_imports_what_is_new_and_says_what_changed(each_plant):
     assert second.imported == ["more.csv is import 3: 1 new record, 0 replaced."]
     assert second.changes == ["Pump: failures 10 to 11."]
     assert (each_plant.out / "latest").resolve() == Path(second.folder)
-    assert each_plant.read(remake_plan, first.plan_id).study.groups[0].failures == 10
+    assert each_plant.read(open_plan, first.plan_id).study.groups[0].failures == 10
     each_plant.read(Store.undo, 3)
     assert each_plant.run().run.changes == ["Pump: failures 11 to 10."]
 
@@ -92,7 +91,7 @@ def test_a_mistyped_year_adds_no_service_and_postpones_no_check(plant, years):
     plant.drop("typo.csv", f"asset,checked_at,result\nP1,{ago(-years * 365)},pass\n")
     outcome = plant.run()
     assert "Records dated in the future: 1 (first: P1" in outcome.alerts[-1].message
-    plan = plant.read(remake_plan, outcome.run.plan_id)
+    plan = plant.read(open_plan, outcome.run.plan_id)
     assert plan.first_day == ago(0) and plan.study.window.end.date() <= ago(-1)
     assert any("future" in alert.message for alert in outcome.alerts)
     assert "P1" in set(plan.schedule.tasks.asset)
@@ -263,7 +262,7 @@ def test_retention_keeps_the_newest_and_every_approved_plan(each_plant):
     assert each_plant.statuses() == ["ok"] * 5 + ["failed"] * 3
     kept = sorted(path.name.split("_")[-1] for path in each_plant.out.glob("2*"))
     assert kept == ["run1", "run2", "run3", "run6", "run7"]
-    assert each_plant.read(remake_plan, 1).study.groups[0].failures == 10
+    assert each_plant.read(open_plan, 1).study.groups[0].failures == 10
 
 
 def test_without_links_latest_is_a_whole_copy(plant, monkeypatch):

@@ -1,6 +1,5 @@
 import json
 import re
-from dataclasses import replace
 from datetime import UTC, date, datetime, timedelta
 from itertools import pairwise
 
@@ -25,7 +24,7 @@ def awkward(policy=POLICY, **scope):
     events = [logs.outage(NAMES[0], 100, 110)]
     return logs.plan(
         policy | {"crew": {"hours_per_week": 5}}, scope=scope, assets=assets, events=events
-    )
+    ).record
 
 
 @pytest.fixture(scope="module")
@@ -106,7 +105,7 @@ def test_events_keep_their_identity_when_their_dates_move(plan):
 @pytest.mark.parametrize("hours", [0.5, 14.8, 133])
 def test_a_recurring_event_leaves_no_gap_longer_than_the_interval(hours):
     policy = {"hidden_rate": 1e-9, "allowed_intervals": [hours], "horizon": "4 weeks"}
-    plan = logs.plan(policy, assets=logs.register(1))
+    plan = logs.plan(policy, assets=logs.register(1)).record
     (event,) = events_of(plan)
     start = datetime.fromisoformat(event.start.isoformat())
     times = [*rrulestr(event["RRULE"].to_ical().decode(), dtstart=start), start + timedelta(28)]
@@ -122,7 +121,9 @@ def test_the_report_stands_alone_and_shows_text_as_text(folder):
 
 
 def test_a_plan_with_no_task_exports_too(tmp_path):
-    plan = logs.plan({"hidden_rate": 0, "crew": {"hours_per_week": 5}}, assets=logs.register(2))
+    plan = logs.plan(
+        {"hidden_rate": 0, "crew": {"hours_per_week": 5}}, assets=logs.register(2)
+    ).record
     export_plan(plan, tmp_path)
     written = json.loads((tmp_path / "plan.json").read_text())
     jsonschema.validate(written, json.loads(document.SCHEMA.read_text()))
@@ -137,5 +138,5 @@ def test_a_failure_leaves_the_earlier_files_as_they_were(plan, tmp_path, monkeyp
     before = {path: path.read_bytes() for path in export_plan(plan, tmp_path, "csv,json")}
     monkeypatch.setitem(document.FILES, "plan.json", full)
     with pytest.raises(OSError):
-        export_plan(replace(plan, first_day=date(2022, 1, 1)), tmp_path, "csv,json")
+        export_plan(awkward(first_day=date(2022, 1, 1)), tmp_path, "csv,json")
     assert {path: path.read_bytes() for path in tmp_path.iterdir()} == before

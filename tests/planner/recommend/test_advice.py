@@ -96,8 +96,8 @@ def test_limits_on_the_interval(rules, status, interval):
 
 def test_a_cap_is_blamed_on_the_limit_that_binds():
     rules = {"hidden_rate": 1e-8, "allowed_intervals": ALLOWED}
-    assert "may grow only" in advice(rules | {"current_interval": "6 months"}).reason
-    assert "permits at most 2 years" in advice(rules | {"current_interval": "4 years"}).reason
+    assert "may grow only" in str(advice(rules | {"current_interval": "6 months"}).reason)
+    assert "permits at most 2 years" in str(advice(rules | {"current_interval": "4 years"}).reason)
 
 
 def test_the_current_interval_is_the_approved_one_then_the_policy_s_then_the_log_s():
@@ -167,7 +167,7 @@ def test_the_remedies_do_meet_the_target_and_have_little_to_spare():
         "target": 2e-3,
         "allowed_intervals": ALLOWED,
     }
-    remedies = advice(rules).remedies
+    remedies = list(map(str, advice(rules).remedies))
     hours = parse_duration(re.search(r"at most (.*), checking", remedies[0])[1])
     assert advice(rules | {"check_time": hours}).status == "ok"
     assert advice(rules | {"check_time": hours * 1.02}).status == "infeasible"
@@ -250,9 +250,8 @@ def test_the_curve_passes_through_the_recommendation():
 
 
 def test_rules_for_an_absent_group_are_pointed_out():
-    assert (
-        "Did you mean 'Pump'"
-        in plan({"groups": {"Pumps": {}}}, assets=register(1, "Pump")).advice.notes[0]
+    assert "Did you mean 'Pump'" in str(
+        plan({"groups": {"Pumps": {}}}, assets=register(1, "Pump")).advice.notes[0]
     )
 
 

@@ -91,7 +91,7 @@ def test_what_cannot_be_met_is_said():
     fleet = Fleet(0)
     found = fleet.plan(budget={"money": 1})
     assert intervals(found) == [17520] * 4
-    assert "too small" in found.advice.notes[0]
+    assert "too small" in str(found.advice.notes[0])
     found = fleet.plan(functions={"trip": {"groups": ["A", "B"], "target": 1e-9}})
     assert [(one.status, one.interval_hours) for one in found.recommendations[:2]] == [
         ("infeasible", 730)

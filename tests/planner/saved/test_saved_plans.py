@@ -1,12 +1,15 @@
+import re
 from datetime import date
 
 import pytest
 
+from checkplan.reports.exports import export_plan
 from checkplan.reports.exports.document import plan_json
-from estimation.errors import CheckplanError, InputError
+from checkplan.reports.text.comparison import comparison_sentences
+from estimation.errors import InputError
 from estimation.ingest import Upload, read_tables
+from estimation.messages import plain
 from estimation.store import Store
-from estimation.store.schema import plans
 from planner import saved
 from planner.plan import Scope
 from planner.policy import parse_policy
@@ -30,20 +33,30 @@ def store(store_url):
         yield store
 
 
-def test_a_plan_is_made_again_to_the_digit_whatever_came_after(store):
-    plan = saved.plan_from_store(store, POLICY, today=TODAY)
+def files_of(plan, folder):
+    """Without what changes with each writing: the calendar, the workbook, the charts' counters."""
+    paths = export_plan(plan, folder, "csv,json,html")
+    return {path.name: re.sub(rb"clip\d+", b"", path.read_bytes()) for path in paths}
+
+
+def test_a_plan_opens_as_it_was_saved_with_nothing_worked_out_again(store, tmp_path, monkeypatch):
+    plan = saved.plan_from_store(store, POLICY, today=TODAY).record
     id = saved.save_plan(store, plan)
     assert saved.save_plan(store, plan) == id
     saved.approve_plan(store, id)
     store.add(read_tables(Upload("more.csv", MORE.encode())))
     store.undo(1)
-    assert plan_json(saved.remake_plan(store, id)) == plan_json(plan)
-    with store.transaction() as connection:
-        connection.execute(
-            plans.update().values(policy=POLICY.to_table() | {"confidence": 0.90001})
-        )
-    with pytest.raises(CheckplanError, match="does not come out as it was saved"):
-        saved.remake_plan(store, id)
+    monkeypatch.delattr(Store, "tables")
+    opened = saved.open_plan(store, id)
+    assert (opened.recommendations, opened.study) == (plan.recommendations, plan.study)
+    assert files_of(opened, tmp_path / "opened") == files_of(plan, tmp_path / "made")
+    assert len(export_plan(opened, tmp_path, "xlsx,ics")) == 2
+
+
+def test_a_plan_with_no_tasks_opens_too(store):
+    plan = saved.plan_from_store(store, parse_policy("hidden_rate = 0"), today=TODAY).record
+    assert plan.schedule.tasks.empty
+    assert plan_json(saved.open_plan(store, saved.save_plan(store, plan))) == plan_json(plan)
 
 
 def test_a_plan_begins_today_unless_it_studies_the_past(store):
@@ -59,7 +72,7 @@ def test_a_plan_begins_today_unless_it_studies_the_past(store):
 def test_the_approved_plan_supplies_the_current_intervals(store):
     def propose(scope=None):
         plan = saved.plan_from_store(store, POLICY, scope, TODAY)
-        return saved.save_plan(store, plan), plan.recommendations[0].interval_hours
+        return saved.save_plan(store, plan.record), plan.recommendations[0].interval_hours
 
     assert propose() == propose() == (1, 1460)
     saved.approve_plan(store, 1, "QA")
@@ -74,15 +87,17 @@ def test_the_approved_plan_supplies_the_current_intervals(store):
 
 
 def test_plans_are_compared_and_each_estimate_has_a_history(store):
-    id = saved.save_plan(store, saved.plan_from_store(store, POLICY, today=TODAY))
+    id = saved.save_plan(store, saved.plan_from_store(store, POLICY, today=TODAY).record)
     store.add(read_tables(Upload("more.csv", MORE.encode())))
-    later = saved.plan_from_store(store, POLICY.overridden(max_growth=1), today=TODAY)
-    assert saved.compare_plans(store, id, later).sentences == [
+    later = saved.plan_from_store(store, POLICY.overridden(max_growth=1), today=TODAY).record
+    assert plain(comparison_sentences(saved.compare_plans(store, id, later))) == [
         "Policy: max_growth unset to 1.0.",
         "Fan: new, every 1 month.",
         "Pump: interval 2 months to 1 month; failures 2 to 3.",
     ]
-    assert saved.compare_plans(store, saved.save_plan(store, later), later).sentences == []
+    assert (
+        comparison_sentences(saved.compare_plans(store, saved.save_plan(store, later), later)) == []
+    )
     history = saved.estimate_history(store, "Pump")
     assert history.failures.tolist() == [2, 3]
     assert history.failure_rate[1] == later.study.groups[1].estimates["failure_rate"].value

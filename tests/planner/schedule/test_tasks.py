@@ -69,7 +69,7 @@ def test_a_study_of_the_past_does_not_know_the_checks_that_came_later():
     checks = [logs.check("A", FIRST - 240), logs.check("A", FIRST + 9000)]
     found = schedule([asset("A", 40), asset("B", -400)], checks=checks, horizon="10 weeks")
     assert days(found.tasks) == [60]
-    assert "The last check of B is dated after the plan begins" in " ".join(found.notes)
+    assert "The last check of B is dated after the plan begins" in " ".join(map(str, found.notes))
 
 
 def test_days_are_the_plants_own():
@@ -110,7 +110,7 @@ def test_a_check_moves_before_weekends_holidays_and_its_own_blackouts():
         crew={"holidays": [date(2021, 3, 10)], "blackouts": [blackout]},
     )
     assert days(found.tasks) == [4, 8, 11, 17] and days(found.tasks, "limit") == [6, 9, 17, 17]
-    assert "'Nroth', which the data does not have. Did you mean 'North'?" in found.notes[-1]
+    assert "'Nroth', which the data does not have. Did you mean 'North'?" in str(found.notes[-1])
 
 
 def test_a_check_with_no_open_day_is_listed_on_its_limit():
@@ -162,12 +162,12 @@ def test_a_group_without_a_recommendation_keeps_its_interval_or_is_named():
     plan = logs.plan(policy, assets=logs.register(2) + logs.register(3, "H"))
     assert [one.status for one in plan.recommendations] == ["no_data"] * 2
     assert set(plan.schedule.tasks.asset) == {"G0", "G1"}
-    assert "H (3 assets) has no tasks" in plan.schedule.notes[1]
+    assert "H (3 assets) has no tasks" in str(plan.schedule.notes[1])
 
 
 def test_a_load_that_leaves_work_out_says_so():
     found = schedule([asset("A")], crew={"hours_per_week": 40})
-    assert found.notes == ("The crew's load leaves out G: state their crew_hours.",)
+    assert list(map(str, found.notes)) == ["The crew's load leaves out G: state their crew_hours."]
     assert found.tasks.crew_hours.isna().all() and found.weekly_load.hours.isna().all()
 
 

@@ -1,0 +1,26 @@
+"""What the HTML reports share: their templates, and charts drawn into them."""
+
+from pathlib import Path
+
+import altair as alt
+import jinja2
+from markupsafe import Markup
+
+from checkplan.locale import translate
+from checkplan.reports.charts.style import chart_svg
+
+
+def render(template: str, **contents: object) -> str:
+    """A page in which messages are sentences and all text is escaped."""
+    templates = jinja2.Environment(
+        loader=jinja2.FileSystemLoader(Path(__file__).parent),
+        autoescape=True,
+        undefined=jinja2.StrictUndefined,
+        finalize=translate,
+    )
+    return templates.get_template(template).render(contents)
+
+
+def inline(chart: alt.TopLevelMixin) -> Markup:
+    # The renderer has already escaped the text in the drawing.
+    return Markup(chart_svg(chart))

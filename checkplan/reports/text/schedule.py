@@ -1,0 +1,77 @@
+"""A schedule in words."""
+
+from collections.abc import Iterator
+
+from estimation.messages import Message, message, paragraph, plural, some
+from planner.schedule import Schedule
+
+STATE_WORDS = {"overdue": message("overdue"), "never_checked": message("never checked")}
+OBSTACLE_WORDS = {
+    "no crew hours": message("no crew hours"),
+    "no working day": message("no working day"),
+}
+
+
+def task_sentences(schedule: Schedule) -> list[Message]:
+    """How much work there is, what is late, and what does not fit."""
+    parts = (_amount_of_work(schedule), _first_in_line(schedule), unfitted_sentences(schedule))
+    return [*(paragraph(part) for part in map(list, parts) if part), *schedule.notes]
+
+
+def _amount_of_work(schedule: Schedule) -> Iterator[Message]:
+    yield plural(
+        "{count:count} task from {first:day} to {last:day}.",
+        "{count:count} tasks from {first:day} to {last:day}.",
+        len(schedule.tasks),
+        first=schedule.first_day,
+        last=schedule.last_day,
+    )
+    if recurring := int(schedule.tasks.recurring.sum()):
+        yield plural(
+            "{count:count} of them recurs more often than weekly.",
+            "{count:count} of them recur more often than weekly.",
+            recurring,
+        )
+
+
+def _first_in_line(schedule: Schedule) -> Iterator[Message]:
+    if schedule.overdue:
+        yield plural(
+            "{count:count} asset is overdue and comes first.",
+            "{count:count} assets are overdue and come first.",
+            schedule.overdue,
+        )
+    if schedule.never_checked:
+        yield plural(
+            "{count:count} asset has no check on record and comes first.",
+            "{count:count} assets have no check on record and come first.",
+            schedule.never_checked,
+        )
+
+
+def unfitted_sentences(schedule: Schedule) -> Iterator[Message]:
+    if not len(unfitted := schedule.unfitted):
+        return
+    yield plural(
+        "The crew cannot fit {count:count} task.",
+        "The crew cannot fit {count:count} tasks.",
+        len(unfitted),
+    )
+    if closed := int((unfitted.obstacle == "no working day").sum()):
+        yield plural(
+            "{count:count} of them has no working day.",
+            "{count:count} of them have no working day.",
+            closed,
+        )
+    short = [
+        message("{week:day} ({hours:number} h)", week=row.week, hours=row.missing_hours)
+        for row in schedule.weekly_load[schedule.weekly_load.missing_hours > 0].itertuples()
+    ]
+    if short:
+        yield plural(
+            "{hours:number} h are missing, in {count:count} week: {weeks}.",
+            "{hours:number} h are missing, in {count:count} weeks: {weeks}.",
+            len(short),
+            hours=schedule.missing_hours,
+            weeks=some(short),
+        )

@@ -1,0 +1,217 @@
+"""What the logs say of a fleet, as far as a plan needs it: all that the planner plans from.
+
+Arrays are by group unless their class says otherwise. Durations are hours, rates are per hour,
+and moments are hours from the start of the window.
+"""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+import pandas as pd
+
+from estimation.arrays import Flags, Floats, Indices, Texts, ratio, total
+from estimation.fits.wear_out import WearOut, coming_rate, worst_laws
+from estimation.history.timeline import FoundBy
+from estimation.history.window import hours_from
+from estimation.measures.evidence import Mean, Rate, Share
+from estimation.measures.population import find_outliers
+from estimation.measures.prior import Belief
+from estimation.measures.restoration import active_maintenance_times, restoration_times
+from estimation.study.analysis import Analysis
+from estimation.study.results import Study
+from estimation.tables import Window
+
+
+@dataclass(frozen=True, eq=False)
+class Register:
+    """By asset: where it is, when it serves, and when it was checked. Unknown moments are NaN."""
+
+    name: Texts
+    group: Indices
+    site: Texts  # empty if unknown
+    in_service: Floats
+    retired: Floats
+    serves_at_end: Flags  # not retired by the end of the window
+    listed_last_check: Floats  # as the register gives it
+    checked_asset: Indices  # this and the next are by logged check
+    checked_at: Floats
+
+    def last_checks(self, before: float) -> Floats:
+        """Each asset's last check: the register's, or a later one that is logged before then."""
+        last, has_happened = self.listed_last_check.copy(), self.checked_at < before
+        np.fmax.at(last, self.checked_asset[has_happened], self.checked_at[has_happened])
+        return last
+
+
+@dataclass(frozen=True, eq=False)
+class FailureCounts:
+    """The failures in the window, by how they came to light."""
+
+    all: Floats
+    shown_hidden: Floats  # found by a check or a demand
+    unstated: Floats
+    hidden_share: Floats  # of the unstated ones, as assumed
+
+
+@dataclass(frozen=True, eq=False)
+class Ageing:
+    """Each group's Weibull law of hidden failures, and the ages of its assets in service."""
+
+    test: WearOut
+    group: Indices  # this and the next are by asset in service
+    age: Floats  # at the end of the window; NaN if unknown
+    dispersion: Floats  # how far the assets differ, as a factor on the count's variance
+    hidden_share: Floats  # of the failures that the law was fitted to
+
+    @property
+    def shape(self) -> Floats:
+        """The Weibull shape; 1 where there is no fit."""
+        return np.exp(np.nan_to_num(self.test.weibull.position[1]))
+
+    def coming_rate(
+        self, wanted: Flags, confidence: Floats, horizon: Floats, delay: float
+    ) -> tuple[Floats, Floats]:
+        """The mean hidden rate over a horizon that begins after `delay`, and its upper bound.
+
+        The bound is the greatest such rate within the likelihood-ratio region of the fit (Meeker
+        and Escobar, 1998, chapter 8). Both are NaN for groups that are not `wanted`.
+        """
+        weibull, which = self.test.weibull, np.flatnonzero(wanted)
+        is_member = wanted[self.group]
+        group, age = np.searchsorted(which, self.group[is_member]), self.age[is_member]
+        laws = [
+            weibull.position[:, which],
+            *worst_laws(weibull, which, confidence[which], self.dispersion[which]),
+        ]
+        rates = np.full((len(laws), len(wanted)), np.nan)
+        rates[:, which] = [coming_rate(law, group, age, horizon[which], delay) for law in laws]
+        rates *= self.hidden_share
+        return rates[0], np.fmax.reduce(rates)
+
+
+@dataclass(frozen=True, eq=False)
+class OutlyingAssets:
+    """By outlier: the assets in service that have far more hidden failures than their peers."""
+
+    name: Texts
+    group: Indices
+    failures: Floats
+    hidden_rate: Rate  # where every check failed, the least that the log shows
+    failed_every_check: Flags
+
+
+@dataclass(frozen=True, eq=False)
+class FleetEvidence:
+    """The one result that a plan is made from."""
+
+    groups: tuple[str, ...]
+    groups_share_assets: bool  # the groups are kinds of failure, not of asset
+    window: Window
+    timezone: str | None
+    register: Register
+    failures: FailureCounts
+    hidden_rate: Rate
+    failed_every_check: Flags  # so the hidden rate has no upper bound
+    no_rate_reason: np.ndarray  # a message, for where the hidden rate has no bound
+    prior: Belief
+    ageing: Ageing
+    outliers: OutlyingAssets
+    evident_rate: Rate
+    demand_rate: Rate
+    false_alarm: Share
+    check_time: Mean
+    restore_time: Mean  # from detection
+    active_maintenance_time: Mean
+    logged_interval: Floats  # the usual one in the check log; NaN without one
+
+    @property
+    def window_hours(self) -> float:
+        return float(hours_from(self.window.start, self.window.end))
+
+    @property
+    def assets_in_service(self) -> Floats:
+        return total(self.register.group, self.register.serves_at_end, len(self.groups))
+
+
+def gather_evidence(study: Study) -> FleetEvidence:
+    """Run the estimators that a plan needs, and no others."""
+    analysis, history = study.analysis, study.history
+    false_alarm, check_time = analysis.checks
+    return FleetEvidence(
+        groups=history.groups,
+        groups_share_assets=history.shares_assets,
+        window=history.window,
+        timezone=study.tables.timezone,
+        register=_register(study),
+        failures=FailureCounts(
+            all=history.by_group(history.failure_counts),
+            shown_hidden=analysis.found_by(FoundBy.CHECK, FoundBy.DEMAND),
+            unstated=analysis.found_by(FoundBy.UNSTATED),
+            hidden_share=analysis.stated("hidden_share"),
+        ),
+        hidden_rate=analysis.hidden_rate,
+        failed_every_check=analysis.rates.is_saturated,
+        no_rate_reason=analysis.no_rate_reason,
+        prior=analysis.prior,
+        ageing=_ageing(analysis),
+        outliers=_outliers(analysis),
+        evident_rate=analysis.evident_rate,
+        demand_rate=analysis.rates.demand,
+        false_alarm=false_alarm,
+        check_time=check_time,
+        restore_time=restoration_times(history, from_detection=True),
+        active_maintenance_time=active_maintenance_times(history),
+        logged_interval=analysis.checking.logged_interval,
+    )
+
+
+def _register(study: Study) -> Register:
+    history, listed = study.history, study.tables.assets
+    assets = history.assets
+    last_check = pd.Series(hours_from(study.window.start, listed.last_check))
+    last_check = last_check.set_axis(listed.asset.to_numpy(object))
+    last_check = last_check[~last_check.index.duplicated(keep="last")]
+    return Register(
+        name=assets.name,
+        group=assets.group,
+        site=assets.site,
+        in_service=assets.in_service,
+        retired=assets.retired,
+        serves_at_end=history.in_service_at_end,
+        listed_last_check=last_check.reindex(assets.name).to_numpy(float),
+        checked_asset=history.checks.asset,
+        checked_at=history.checks.time,
+    )
+
+
+def _ageing(analysis: Analysis) -> Ageing:
+    history, as_if_alike = analysis.history, analysis.rates.hidden
+    serves = history.in_service_at_end
+    return Ageing(
+        test=analysis.wear_out,
+        group=history.assets.group[serves],
+        age=analysis.ages[serves],
+        dispersion=analysis.hidden_rate.dispersion / as_if_alike.dispersion.clip(1e-9),
+        # The fit counts every failure of unstated origin, and only a share of them is hidden.
+        hidden_share=ratio(as_if_alike.count, history.by_group(analysis.maybe_hidden_counts)),
+    )
+
+
+def _outliers(analysis: Analysis) -> OutlyingAssets:
+    history, of_groups = analysis.history, analysis.rates.hidden
+    group, counts = history.assets.group, analysis.maybe_hidden_counts
+    stands_out = find_outliers(group, counts, analysis.sound_hours, analysis.groups).is_outlier
+    has_rate = (of_groups.count > 0) & (of_groups.hours > 0)
+    assets = np.flatnonzero(stands_out & has_rate[group] & history.in_service_at_end)
+    rates = analysis.rates_of_assets(assets)
+    return OutlyingAssets(
+        name=history.assets.name[assets],
+        group=group[assets],
+        failures=counts[assets],
+        hidden_rate=replace(
+            rates.hidden,
+            hours=np.where(rates.is_saturated, analysis.sound_hours[assets], rates.hidden.hours),
+            dispersion=np.where(rates.is_saturated, 1.0, rates.hidden.dispersion),
+        ),
+        failed_every_check=rates.is_saturated,
+    )

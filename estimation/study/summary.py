@@ -1,0 +1,49 @@
+"""What a plan shows of its study, as plain data that can be kept with it."""
+
+from dataclasses import dataclass
+
+from estimation.messages import Message
+from estimation.study.results import GroupMeasures, Study
+from estimation.tables import Window
+
+
+@dataclass(frozen=True)
+class SourceRows:
+    """One file or sheet that the study read."""
+
+    place: str
+    accepted: int
+    rejected: int
+
+
+@dataclass(frozen=True)
+class StudySummary:
+    """`groups` and `assumptions` are in the same order."""
+
+    window: Window
+    timezone: str | None
+    confidence: float  # of the two-sided bounds
+    sources: tuple[SourceRows, ...]
+    warnings: tuple[Message, ...]
+    groups: tuple[GroupMeasures, ...]
+    assumptions: tuple[tuple[Message, ...], ...]
+
+    @property
+    def names(self) -> tuple[str, ...]:
+        return tuple(one.group for one in self.groups)
+
+
+def summarise_study(study: Study) -> StudySummary:
+    return StudySummary(
+        window=study.window,
+        timezone=study.tables.timezone,
+        confidence=study.confidence,
+        sources=tuple(SourceRows(it.place, it.accepted, len(it.rejected)) for it in study.inputs),
+        warnings=tuple(_m(finding.message) for finding in study.warnings),
+        groups=tuple(study.groups),
+        assumptions=tuple(tuple(map(_m, it)) for it in study.assumptions),
+    )
+
+
+def _m(words: Message | str) -> Message:
+    return words if isinstance(words, Message) else Message.from_stored(words)

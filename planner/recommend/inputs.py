@@ -1,0 +1,65 @@
+"""Each input of the model, by group: from the policy, else from the log, else 0."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from estimation.arrays import Floats
+from estimation.measures.evidence import Evidence
+from estimation.study.evidence import FleetEvidence
+from planner.policy import Rules
+from planner.recommend.hidden_rate import PlanningRate
+from planner.recommend.stated import one_sided_confidence, stated
+
+
+@dataclass(frozen=True, eq=False)
+class ModelInput:
+    """One parameter, with its one-sided bound on the side that raises unavailability."""
+
+    value: Floats
+    bound: Floats
+    source: np.ndarray
+
+    def where_known(self, value: Floats, bound: Floats, source: str) -> "ModelInput":
+        """With the figures of a better source, for the groups that it has them for."""
+        is_known = np.isfinite(value + bound)
+        return ModelInput(
+            np.where(is_known, value, self.value),
+            np.where(is_known, bound, self.bound),
+            np.where(is_known, source, self.source),
+        )
+
+
+def model_inputs(
+    evidence: FleetEvidence, rules: Sequence[Rules], hidden: PlanningRate
+) -> dict[str, ModelInput]:
+    """By the names of the model's parameters. Hours, and rates per hour."""
+    confidence, groups = one_sided_confidence(rules), len(rules)
+    unknown = ModelInput(np.zeros(groups), np.zeros(groups), np.full(groups, "default", object))
+
+    def logged(found: Evidence, otherwise: ModelInput = unknown) -> ModelInput:
+        return otherwise.where_known(found.value, found.upper(confidence), "log")
+
+    demands = evidence.demand_rate
+    from_log = {
+        "evident_rate": _without_double_bound(logged(evidence.evident_rate), evidence),
+        # Demands expose failures, so few of them is the bad side.
+        "demand_rate": unknown.where_known(demands.value, demands.lower(confidence), "log"),
+        "false_alarm": logged(evidence.false_alarm),
+        "miss": unknown,
+        "check_time": logged(evidence.check_time),
+        "restore_time": logged(evidence.restore_time, logged(evidence.active_maintenance_time)),
+    }
+    value, bound = np.nan_to_num([hidden.value, hidden.bound])
+    return {"hidden_rate": ModelInput(value, bound, hidden.source)} | {
+        name: found.where_known(stated(rules, name), stated(rules, name), "policy")
+        for name, found in from_log.items()
+    }
+
+
+def _without_double_bound(evident_rate: ModelInput, evidence: FleetEvidence) -> ModelInput:
+    """With no failure at all, the hidden rate's bound already covers its share of every kind."""
+    failures = evidence.failures
+    left = np.where(failures.all == 0, 1 - failures.hidden_share, 1)
+    return replace(evident_rate, bound=evident_rate.bound * left)
