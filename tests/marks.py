@@ -96,6 +96,10 @@ test_shadowing.py
 test_messages.py
 test_renewal.py
 test_fits.py::test_hard_samples
+test_fits.py::test_any_sample
+test_docs.py::test_the_page_runs[markov.md
+test_docs.py::test_the_page_runs[models.md
+test_pages.py::test_every_example_diagram
 test_cron.py
 test_survival.py
 test_nightly.py::*[postgresql
