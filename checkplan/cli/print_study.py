@@ -7,7 +7,7 @@ from checkplan.reports.text.plan import shared_assumptions
 from estimation.fits.empirical import Curves
 from estimation.fits.ranking import Ranking
 from estimation.measures.trend import Trend
-from estimation.messages import Words, message, plural, some
+from estimation.messages import Message, Words, message, plural, some
 from estimation.study.document import group_curves
 from estimation.study.labels import CAUSES, LABELS, format_bounds, format_parameters, format_window
 from estimation.study.life_data import LifeStudy
@@ -121,7 +121,7 @@ def _print_measures(group: GroupMeasures) -> None:
         f"{counted(group.failures, 'failure')} in {format_number(group.up_hours / YEAR)} "
         "asset-years up"
     )
-    rows, missing = [], dict[str | None, list[str]]()
+    rows, missing = [], dict[Message | None, list[str]]()
     for key, label in LABELS.items():
         measure = group.estimates[key]
         if measure.value is None and not label.bounds(measure):

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING
 
 from checkplan.cli.output import warn
 from estimation.errors import InputError
+from estimation.messages import Message
 from estimation.units import counted
 
 if TYPE_CHECKING:
@@ -74,7 +75,7 @@ def report_inputs(inputs: Sequence["InputReport"], *, strict: bool = False) -> N
         if plain:
             warn(f"  by name: {', '.join(plain)}")
         for it in (it for it in report.columns if it.field not in plain):
-            how = f" ({it.how})" if it.how and it.column else it.how
+            how = f" ({it.how})" if it.how and it.column else it.how or ""
             warn(f"  {it.field} <- {it.column or ''}{how}")
         read = "".join(f"+{it.column}+" for it in report.columns).replace(" [", "+")
         read += "+source_file+source_row+rejected_because+read_with+"
@@ -111,7 +112,7 @@ def progress_shown() -> Iterator[Callable[[str, float], None]]:
 def _report_rejections(report: "InputReport") -> None:
     from estimation.ingest.formats.sheet import row_list
 
-    alike: dict[tuple[str, str], list[int]] = {}
+    alike: dict[tuple[str, Message], list[int]] = {}
     for rejection in report.rejected:
         alike.setdefault((rejection.column, rejection.reason), []).append(rejection.row)
     for (column, reason), rows in list(alike.items())[:_REASONS_SHOWN]:

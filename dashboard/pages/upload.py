@@ -23,6 +23,7 @@ from dashboard.views.uploads import (
 from dashboard.visit import Visit
 from estimation.ingest import ColumnError, DateOrderError, InputReport, Mapping, UnitError, Upload
 from estimation.ingest.vocabulary.words import DURATION_NAMES, MOMENT_NAMES
+from estimation.messages import paragraph
 from estimation.units import counted
 
 _FIELDS = {
@@ -218,8 +219,8 @@ def _sheet(file: _File, sheet: SheetDraft, key: str, asked: str | None) -> None:
         if field in sheet.sources:
             _word(file, field, word, key)
     for note in sheet.report.notes:
-        if "--map" in note:
-            show.warning(note.split(" If ")[0] + " If one does, choose it under “Restored at”.")
+        if "--map" in (english := str(note)):
+            show.warning(english.split(" If ")[0] + " If one does, choose it under “Restored at”.")
         else:
             show.caption(note)
     as_read, as_written = st.tabs(["First rows as read", "As written"])
@@ -254,7 +255,7 @@ def _field(file: _File, sheet: SheetDraft, field: str, key: str) -> None:
             _choose(label, key, joins, "+".join(rest) or None, lambda it: choose(first, it))
     with how:
         readings = sheet.report.columns if sheet.report else ()
-        show.caption(" ".join(reading.how for reading in readings if reading.field == field))
+        show.caption(paragraph(it.how for it in readings if it.field == field and it.how))
 
 
 def _word(file: _File, field: str, word: str, key: str) -> None:

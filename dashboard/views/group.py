@@ -10,6 +10,7 @@ from estimation.fits.probability_plot import Paper, probability_paper
 from estimation.fits.ranking import Fit, Ranking
 from estimation.history.window import PERIODS
 from estimation.measures.trend import CumulativeFailures, cumulative_failures
+from estimation.messages import Message
 from estimation.study.assumptions import list_assumptions
 from estimation.study.labels import CAUSES, LABELS, format_bounds, format_parameters
 from estimation.study.results import GroupMeasures, Study
@@ -32,7 +33,7 @@ class GroupView:
         return self.study.groups[0]
 
     @cached_property
-    def assumptions(self) -> tuple[str, ...]:
+    def assumptions(self) -> tuple[Message, ...]:
         """Without the data warnings, which are found for the whole fleet."""
         return list_assumptions(self.study.analysis)[0]
 

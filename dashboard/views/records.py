@@ -6,6 +6,7 @@ import pandas as pd
 
 from dashboard.views.table import Table, format_moment
 from estimation.ingest import InputReport
+from estimation.messages import Words
 from estimation.quality import Finding
 from estimation.store import Import
 from estimation.tables import ORIGIN_COLUMNS
@@ -40,7 +41,7 @@ def rejection_table(report: InputReport) -> Table:
 
 def warning_table(findings: Sequence[Finding]) -> Table:
     """Every row that a warning concerns; a warning without rows has one line."""
-    rows: list[Sequence[str]] = []
+    rows: list[Sequence[Words]] = []
     for finding in findings:
         places = finding.rows[["source_file", "source_row", "asset"]].astype("string").fillna("")
         rows += [

@@ -73,11 +73,13 @@ class SheetDraft:
     @property
     def unknown_words(self) -> list[tuple[str, str]]:
         """The field and the word, where rows were rejected for a word such as an order type."""
+        rejected = self.report.rejected if self.report else ()
+        english = {reason: str(reason) for reason in {one.reason for one in rejected}}
         words = dict.fromkeys(
             (name, one.cells[self.header.index(one.column)].strip())
-            for one in (self.report.rejected if self.report else ())
+            for one in rejected
             for name in VALUES
-            if f"[values.{name}]" in one.reason and one.column in self.header
+            if f"[values.{name}]" in english[one.reason] and one.column in self.header
         )
         return list(words)[:MOST_WORDS]
 

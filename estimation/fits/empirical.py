@@ -7,6 +7,7 @@ import numpy as np
 from estimation.arrays import Floats, ratio, total
 from estimation.fits.sample import Sample
 from estimation.measures.evidence import Estimates, Rate, Share
+from estimation.messages import message
 
 MOST_CELLS = 400
 MOST_ROUNDS = 2000
@@ -145,7 +146,7 @@ def estimate_curves(sample: Sample, confidence: float, steps: int = 10) -> Curve
     lives = ratio(1 - reliability, reliability * greenwood)
     plain = np.where(reliability == 1, at_risk[0], so_far)
     lives = np.where((reliability > 1e-9) & (lives > 0), lives, plain)
-    nobody = "No item was at risk at this age."
+    nobody = message("No item was at risk at this age.")
     share = Share(lives, lives * reliability).estimates(confidence, nobody)
     events = np.diff(so_far, prepend=0)
     hours = np.diff(_hours_at_risk(sample, time), prepend=0)
@@ -154,7 +155,7 @@ def estimate_curves(sample: Sample, confidence: float, steps: int = 10) -> Curve
     mean_alive = np.where(events > 1e-9, ratio((before - reliability) / width, rate.value), before)
     with np.errstate(divide="ignore"):
         mean, least, most = 0.0 - np.log([share.value, share.upper, share.lower]) / time
-    mean_rate = Estimates(mean, least, most, so_far, "No item lasted this long.")
+    mean_rate = Estimates(mean, least, most, so_far, message("No item lasted this long."))
     share = Estimates(share.value, share.lower, share.upper, so_far, nobody)
     return Curves(survival.method, time, share, rate.times(mean_alive), rate, mean_rate)
 

@@ -4,23 +4,28 @@ from dataclasses import dataclass
 from functools import partial
 
 import numpy as np
+from numpy.typing import NDArray
 
-from estimation.arrays import Floats, Texts, ratio, total
+from estimation.arrays import Floats, ratio, total
 from estimation.fits.families import Family
 from estimation.fits.likelihood import Likelihood
 from estimation.fits.maximise import Offset, Peak, maximise, profile_bounds
 from estimation.fits.sample import Sample
+from estimation.measures.evidence import first_reason
+from estimation.messages import message
 
 # A likelihood this flat has no peak: the climb only stopped.
 LARGEST_VARIANCE = 1e4
 
-NO_FAILURE = "No failure, so there is nothing to fit. More service time or a prior would help."
-NO_TIME = "The times are all zero, so there is nothing to fit."
-NO_SPREAD = (
+NO_FAILURE = message(
+    "No failure, so there is nothing to fit. More service time or a prior would help."
+)
+NO_TIME = message("The times are all zero, so there is nothing to fit.")
+NO_SPREAD = message(
     "The failures could all be at one time, with no item lasting longer, so the likelihood grows "
     "without end as the spread shrinks. Use the exponential fit, or add failures."
 )
-NO_PEAK = (
+NO_PEAK = message(
     "The likelihood has no peak: these data do not fix the parameters. Use a simpler "
     "distribution, or add failures at other ages."
 )
@@ -35,7 +40,7 @@ class Fitted:
     position: Floats  # location and log shape, a column for each group; NaN if not fitted
     log_likelihood: Floats
     variances: Floats
-    reason: Texts
+    reason: NDArray[np.object_]  # a Message, or None where the group is fitted
 
     def coordinate(self, offset: Offset | None) -> Floats:
         """Location + offset(log shape), or with no offset the log shape."""
@@ -72,9 +77,10 @@ def fit_family(likelihood: Likelihood, family: Family) -> Fitted:
     peak = maximise(objective, start, which, (True, family.has_shape), family.largest_shape)
     variances = peak.variances(family.has_shape)
     is_fitted = peak.is_found & _is_sharp(peak, variances)
-    reason = np.where(failures > 0, NO_TIME, NO_FAILURE).astype(object)
+    reason = first_reason((failures > 0, NO_TIME), otherwise=NO_FAILURE)
     is_narrow = peak.position[1] > np.log(20)
-    reason[which] = np.where(is_fitted, "", np.where(is_narrow, NO_SPREAD, NO_PEAK))
+    reason[which] = first_reason((is_narrow, NO_SPREAD), otherwise=NO_PEAK)
+    reason[which[is_fitted]] = None
     results = np.full((6, sample.groups), np.nan)
     results[:, which[is_fitted]] = np.vstack([peak.position, peak.jet[0], variances])[:, is_fitted]
     return Fitted(family, likelihood, results[:2], results[2], results[3:], reason)

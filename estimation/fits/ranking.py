@@ -10,15 +10,15 @@ from scipy.special import ndtri
 from estimation.arrays import Floats, ratio
 from estimation.errors import InputError, did_you_mean
 from estimation.fits.families import FAMILIES, Parameter
-from estimation.fits.fitting import Fitted, fit_family
+from estimation.fits.fitting import NO_TIME, Fitted, fit_family
 from estimation.fits.goodness import FEWEST_FAILURES, goodness_of_fit
 from estimation.fits.likelihood import Likelihood
 from estimation.fits.sample import Sample
 from estimation.measures.evidence import Measure, finite
-from estimation.units import counted
+from estimation.messages import Message, message, plural
 
 B_LIVES = {"b10": 0.1, "b50": 0.5}
-UNBOUNDED = "The data do not bound it on one side."
+UNBOUNDED = message("The data do not bound it on one side.")
 
 
 @dataclass(frozen=True)
@@ -67,12 +67,12 @@ class Ranking:
     """One group's fits, best first by AICc, and why any family is missing."""
 
     fits: tuple[Fit, ...]
-    not_fitted: dict[str, str]
+    not_fitted: dict[str, Message]
     lives: int
     failures: int
-    notes: tuple[str, ...]
+    notes: tuple[Message, ...]
 
-    def noting(self, *notes: str) -> "Ranking":
+    def noting(self, *notes: Message) -> "Ranking":
         return replace(self, notes=(*self.notes, *notes))
 
 
@@ -96,18 +96,25 @@ def rank_fits(
         fits.sort(key=lambda fit: (fit.aicc is None, fit.aicc or len(fit.estimates)))
         reasons = {one.family.name: one.reason[group] for one in fitted if one.reason[group]}
         if zeros[group] == failures[group] > 0 and not fits:
-            reasons = dict.fromkeys(reasons, "The times are all zero, so there is nothing to fit.")
-        notes = [f"{counted(zeros[group], 'time')} of zero taken as below the shortest other time."]
+            reasons = dict.fromkeys(reasons, NO_TIME)
         rankings.append(
             Ranking(
                 tuple(fits),
                 reasons,
                 round(lives[group]),
                 round(failures[group]),
-                tuple(notes) if zeros[group] and fits else (),
+                (_note_on_zeros(zeros[group]),) if zeros[group] and fits else (),
             )
         )
     return rankings
+
+
+def _note_on_zeros(count: float) -> Message:
+    return plural(
+        "{count:count} time of zero taken as below the shortest other time.",
+        "{count:count} times of zero taken as below the shortest other time.",
+        count,
+    )
 
 
 def _describe(fitted: Fitted, confidence: float) -> list[Fit | None]:

@@ -20,6 +20,7 @@ from estimation.ingest.records.batches import Batch, combine, common_timezone, t
 from estimation.ingest.records.versions import Changes
 from estimation.ingest.report import InputReport
 from estimation.ingest.vocabulary.headings import fields_named, is_plain_moment
+from estimation.messages import Message, message, paragraph
 from estimation.tables import Tables
 
 # Called with what is being done, and the share of the work that is behind, from 0 to 1.
@@ -33,7 +34,7 @@ class Reading:
     inputs: tuple[InputReport, ...]
     batches: tuple[Batch, ...] = field(repr=False)  # one for each input
     mapping: Mapping = field(default_factory=Mapping, repr=False)
-    notes: tuple[str, ...] = ()  # on files and sheets that were passed over
+    notes: tuple[Message, ...] = ()  # on files and sheets that were passed over
 
     @cached_property
     def tables(self) -> Tables:
@@ -113,7 +114,7 @@ def read_tables(
             reports.append(report)
             outlines.append(replace(sheet, columns=dict.fromkeys(sheet.header)))
     if not batches:
-        raise NotATableError(" ".join(notes))
+        raise NotATableError(str(paragraph(notes)))
     _check_mapping_applied(options, mapping, outlines, reports)
     common_timezone([batch.clock for batch in batches])
     if progress:
@@ -123,7 +124,7 @@ def read_tables(
 
 def _tables_in(
     source: Path | Upload, in_folder: bool, mapping: Mapping
-) -> tuple[list[Sheet], list[str]]:
+) -> tuple[list[Sheet], list[Message]]:
     """The sheets to read, and notes on those that are plainly something else."""
     # A folder of exports often holds a read-me or a file of settings too.
     optional = in_folder and name_of(source).lower().endswith((".txt", ".json"))
@@ -131,13 +132,15 @@ def _tables_in(
         sheets = open_sheets(source, mapping)
     except NotATableError as error:
         if optional:
-            return [], [f"Passed over: {error}"]
+            return [], [message("Passed over: {error}", error=str(error))]
         raise
     tables = [sheet for sheet in sheets if _looks_like_records(sheet, mapping)]
     if not tables and not optional:
         return [max(sheets, key=lambda sheet: len(sheet.rows) * len(sheet.columns))], []
     return tables, [
-        f"Passed over: {sheet.place} has no column of assets or of their dates."
+        message(
+            "Passed over: {place} has no column of assets or of their dates.", place=sheet.place
+        )
         for sheet in sheets
         if sheet not in tables
     ]

@@ -1,9 +1,11 @@
 """The account of one table: how it was read, and what became of every row."""
 
-from dataclasses import asdict, dataclass, field
+from dataclasses import dataclass, field
+from functools import cache
 from typing import Any
 
 from estimation.ingest.formats.spreadsheet_text import csv_lines, csv_opening
+from estimation.messages import Message, plain, verbatim
 from estimation.tables import ORIGIN_COLUMNS
 
 REASON_COLUMN = "rejected_because"
@@ -17,7 +19,7 @@ class Rejection:
 
     row: int
     column: str
-    reason: str
+    reason: Message
     cells: tuple[str, ...] = field(default=(), repr=False)
 
 
@@ -27,7 +29,7 @@ class ColumnReading:
 
     field: str
     column: str | None
-    how: str = ""
+    how: Message | None = None
 
 
 @dataclass(frozen=True)
@@ -44,7 +46,7 @@ class InputReport:
     sheet: str | None = None
     header: tuple[str, ...] = ()
     columns: tuple[ColumnReading, ...] = ()
-    notes: tuple[str, ...] = ()
+    notes: tuple[Message, ...] = ()
     day_first: bool | None = None
     units: dict[str, str] = field(default_factory=dict)  # of bare numbers, by field
     timezone: str | None = None
@@ -56,6 +58,7 @@ class InputReport:
 
     def to_json(self) -> dict[str, Any]:
         """An entry of `inputs`."""
+        english = cache(Message.__str__)  # many rows share one reason
         return {
             "file": self.file,
             "sheet": self.sheet,
@@ -63,12 +66,16 @@ class InputReport:
             "rows": self.rows,
             "accepted": self.accepted,
             "rejected": [
-                {"row": it.row, "column": it.column, "reason": it.reason} for it in self.rejected
+                {"row": it.row, "column": it.column, "reason": english(it.reason)}
+                for it in self.rejected
             ],
             "filtered": self.filtered,
             "duplicates": self.duplicates,
-            "columns": [asdict(column) for column in self.columns],
-            "notes": list(self.notes),
+            "columns": [
+                {"field": it.field, "column": it.column, "how": str(it.how or "")}
+                for it in self.columns
+            ],
+            "notes": plain(self.notes),
         }
 
     def rejected_csv(self) -> bytes:
@@ -77,23 +84,48 @@ class InputReport:
         settled = {None: [], True: ["day_first"], False: ["month_first"]}[self.day_first]
         settled += [f"{name}:{unit}" for name, unit in self.units.items()]
         kept = [at for at, name in enumerate(self.header) if name not in ours]
+        english = cache(Message.__str__)
         # Ours come first, so that a row with too many cells still has too many.
         rows = (
-            [f"{it.column}: {it.reason}", " ".join(settled), self.place, str(it.row)]
+            [f"{it.column}: {english(it.reason)}", " ".join(settled), self.place, str(it.row)]
             + [cell for at, cell in enumerate(it.cells) if at in kept or at >= len(self.header)]
             for it in self.rejected
         )
         header = [*ours, *(self.header[at] for at in kept)]
         return csv_opening(header, self.timezone, self.separator) + csv_lines(rows, self.separator)
 
+    def to_stored(self) -> dict[str, Any]:
+        """As JSON can hold it. Each reason is kept once, and rejected rows give its number."""
+        numbers: dict[Message, int] = {}
+        rejected = [
+            vars(it) | {"reason": numbers.setdefault(it.reason, len(numbers))}
+            for it in self.rejected
+        ]
+        return vars(self) | {
+            "rejected": rejected,
+            "reasons": [reason.to_stored() for reason in numbers],
+            "columns": [vars(it) | {"how": it.how and it.how.to_stored()} for it in self.columns],
+            "notes": [note.to_stored() for note in self.notes],
+        }
+
     @classmethod
     def from_dict(cls, saved: dict[str, Any]) -> "InputReport":
-        """The report that `dataclasses.asdict` was given."""
-        rejected = (Rejection(**it | {"cells": tuple(it["cells"])}) for it in saved["rejected"])
+        """What `to_stored` gave, or a report of the first release, which holds finished text."""
+        saved = dict(saved)
+        reasons = [Message.from_stored(it) for it in saved.pop("reasons", ())]
+        finished = cache(verbatim)
+
+        def rejection(row: int, column: str, reason: int | str, cells: list[str]) -> Rejection:
+            why = finished(reason) if isinstance(reason, str) else reasons[reason]
+            return Rejection(row, column, why, tuple(cells))
+
+        def reading(field: str, column: str | None, how: Any) -> ColumnReading:
+            return ColumnReading(field, column, Message.from_stored(how) if how else None)
+
         parts: dict[str, Any] = {
-            "rejected": tuple(rejected),
-            "columns": tuple(ColumnReading(**column) for column in saved["columns"]),
+            "rejected": tuple(rejection(**it) for it in saved["rejected"]),
+            "columns": tuple(reading(**it) for it in saved["columns"]),
             "header": tuple(saved["header"]),
-            "notes": tuple(saved["notes"]),
+            "notes": tuple(map(Message.from_stored, saved["notes"])),
         }
         return cls(**saved | parts)

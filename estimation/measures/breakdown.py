@@ -9,8 +9,9 @@ from scipy.special import betainc
 from estimation.arrays import Floats, Indices, pick, ratio, total
 from estimation.history.fleet import NO_VALUE
 from estimation.history.timeline import History
-from estimation.measures.evidence import Estimates, Measure, Rate, Share
+from estimation.measures.evidence import Estimates, Measure, Rate, Share, first_reason
 from estimation.measures.population import measure_dispersion
+from estimation.messages import message
 
 
 @dataclass(frozen=True)
@@ -88,16 +89,15 @@ def compare_rates(
     np.maximum.at(widest, group, factor)
     all_counts, all_hours = (total(group, amount, len(widest))[group] for amount in (counts, hours))
     own, both = counts / widest[group], all_counts / widest[group]
-    share = Share(both, own).estimates(confidence, "")
+    share = Share(both, own).estimates(confidence)
     other_per_own = np.where(all_hours > hours, ratio(all_hours - hours, hours), np.nan)
 
     def as_ratio(part: Floats) -> Floats:
         return ratio(part, 1 - part) * other_per_own
 
-    reason = np.where(
-        np.isnan(other_per_own),
-        "There is nothing to compare with.",
-        "The other assets have no failure.",
+    reason = first_reason(
+        (np.isnan(other_per_own), message("There is nothing to compare with.")),
+        otherwise=message("The other assets have no failure."),
     )
     ratios = Estimates(
         as_ratio(share.value), as_ratio(share.lower), as_ratio(share.upper), counts, reason
@@ -106,7 +106,9 @@ def compare_rates(
     as_many = np.where(own > 0, betainc(own, both - own + 1, expected), 1.0)
     as_few = np.where(own < both, betainc(both - own, own + 1, 1 - expected), 1.0)
     p_value = np.minimum(2 * np.minimum(as_many, as_few), 1)
-    rates = Rate(counts, hours, factor).estimates(confidence, "These assets were never up.")
+    rates = Rate(counts, hours, factor).estimates(
+        confidence, message("These assets were never up.")
+    )
     assets = total(cell, history.observed_hours > 0, size)
     found: list[list[RateRatio]] = [[] for _ in history.groups]
     for i in np.flatnonzero(assets).tolist():

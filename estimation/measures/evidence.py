@@ -1,17 +1,21 @@
 """What a log says about a rate, a mean or a share, and the bounds that follow."""
 
 from dataclasses import dataclass, replace
+from typing import TypeAlias
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 from scipy.special import betaincinv, gammaincinv
 
-from estimation.arrays import Columns, Floats, Indices, ratio, total
+from estimation.arrays import Columns, Flags, Floats, Indices, ratio, total
 from estimation.errors import InputError
+from estimation.messages import Message
 
 # A few durations say little about their spread; this many exponential ones steady it.
 SPREAD_PRIOR_COUNT = 2
 SMALL_SAMPLE = 10
+
+Reasons: TypeAlias = Message | NDArray[np.object_]  # one for all groups, or one for each
 
 
 @dataclass(frozen=True)
@@ -22,11 +26,11 @@ class Measure:
     lower: float | None
     upper: float | None
     n: int
-    reason: str | None = None
+    reason: Message | None = None
 
     def to_json(self) -> dict[str, object]:
         document = {"value": self.value, "lower": self.lower, "upper": self.upper, "n": self.n}
-        return {**document, "reason": self.reason} if self.reason else dict(document)
+        return {**document, "reason": str(self.reason)} if self.reason else dict(document)
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,15 +41,15 @@ class Estimates:
     lower: Floats
     upper: Floats
     n: Floats
-    reason: ArrayLike
+    reason: Reasons | None
 
     def at(self, group: int) -> Measure:
         value, lower, upper = (finite(part[group]) for part in (self.value, self.lower, self.upper))
-        reason = self.reason if isinstance(self.reason, str) else np.asarray(self.reason)[group]
+        reason = self.reason[group] if isinstance(self.reason, np.ndarray) else self.reason
         is_whole = None not in (value, lower, upper)
-        return Measure(value, lower, upper, round(self.n[group]), None if is_whole else str(reason))
+        return Measure(value, lower, upper, round(self.n[group]), None if is_whole else reason)
 
-    def reciprocal(self, reason: ArrayLike) -> "Estimates":
+    def reciprocal(self, reason: Reasons) -> "Estimates":
         """A mean time from a rate."""
         value, lower, upper = ratio(1, [self.value, self.upper, self.lower])
         return Estimates(value, lower, upper, self.n, reason)
@@ -58,6 +62,14 @@ class Estimates:
         return replace(
             self, value=self.value * factor, lower=self.lower * factor, upper=self.upper * factor
         )
+
+
+def first_reason(*cases: tuple[Flags, Reasons], otherwise: Reasons) -> NDArray[np.object_]:
+    """For each group, the reason of the first case that holds for it."""
+    reasons = np.asarray(otherwise, object)
+    for holds, reason in reversed(cases):
+        reasons = np.where(holds, np.asarray(reason, object), reasons)
+    return reasons
 
 
 def checked_confidence(confidence: float) -> float:
@@ -87,7 +99,7 @@ class Evidence(Columns):
     def upper(self, confidence: ArrayLike) -> Floats:
         raise NotImplementedError
 
-    def estimates(self, confidence: float, reason: ArrayLike) -> Estimates:
+    def estimates(self, confidence: float, reason: Reasons | None = None) -> Estimates:
         """The value with two-sided bounds."""
         side = (1 + confidence) / 2
         return Estimates(self.value, self.lower(side), self.upper(side), self.count, reason)

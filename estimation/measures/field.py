@@ -7,14 +7,15 @@ import numpy as np
 from estimation.arrays import Flags, Floats, pick, ratio
 from estimation.history.spans import latest
 from estimation.history.timeline import History, Result
-from estimation.measures.evidence import Estimates, Mean, Rate, Share
+from estimation.measures.evidence import Estimates, Mean, Rate, Share, first_reason
 from estimation.measures.restoration import restoration_times
+from estimation.messages import message
 
-NOT_OBSERVED = (
+NOT_OBSERVED = message(
     "No asset of this group was up in the window. Give a longer one with --from and --to."
 )
-NO_FAILURE = "No failure in the window, so only a lower bound exists."
-NO_ENDS = "The log does not say when outages ended: it needs restored_at or downtime_h."
+NO_FAILURE = message("No failure in the window, so only a lower bound exists.")
+NO_ENDS = message("The log does not say when outages ended: it needs restored_at or downtime_h.")
 
 
 def failure_measures(
@@ -33,7 +34,7 @@ def failure_measures(
         )
 
     failure_rate, intensity = rate(history.operating_hours), rate(history.observed_hours)
-    reason = np.where(np.isnan(failure_rate.value), NOT_OBSERVED, NO_FAILURE)
+    reason = first_reason((np.isnan(failure_rate.value), NOT_OBSERVED), otherwise=NO_FAILURE)
     return {
         "failure_rate": failure_rate,
         "failure_intensity": intensity,
@@ -57,8 +58,8 @@ def availability_measures(
     observed = history.by_group(history.observed_hours)
     timed, is_blind = _timed_failures(history)
     down = np.where(is_blind, np.nan, down)
-    count = Rate(failures, failures, dispersion).estimates(confidence, "")
-    length = restoration_times(history).estimates(confidence, "")
+    count = Rate(failures, failures, dispersion).estimates(confidence)
+    length = restoration_times(history).estimates(confidence)
     below, above = (
         np.hypot(_log_ratio(times, count.value), _log_ratio(hours, length.value))
         for times, hours in ((count.lower, length.lower), (count.upper, length.upper))
@@ -68,14 +69,16 @@ def availability_measures(
         down * np.exp(np.minimum(above, 50)),
     )
     most = np.where(down == 0, np.nan, most)
-    reason = np.select(
-        [observed == 0, is_blind, down == 0],
-        [
-            NOT_OBSERVED,
-            NO_ENDS,
-            "No down time was logged, so nothing bounds how long an outage lasts.",
-        ],
-        "No outage both began in the window and ended, so down time has no bounds.",
+    reason = first_reason(
+        (observed == 0, NOT_OBSERVED),
+        (is_blind, NO_ENDS),
+        (
+            down == 0,
+            message("No down time was logged, so nothing bounds how long an outage lasts."),
+        ),
+        otherwise=message(
+            "No outage both began in the window and ended, so down time has no bounds."
+        ),
     )
 
     def lost_share(idle: Floats) -> Estimates:
@@ -103,7 +106,9 @@ def availability_measures(
             length.times(np.where(mdt == 0, 0, ratio(mdt, length.value))),
             value=mdt,
             n=timed,
-            reason=np.where(failures + timed == 0, "No failure in the window.", reason),
+            reason=first_reason(
+                (failures + timed == 0, message("No failure in the window.")), otherwise=reason
+            ),
         ),
     }
 
@@ -138,13 +143,18 @@ def snapshot_measures(history: History, confidence: float) -> dict[str, Estimate
     _, is_blind = _timed_failures(history)
     down = Share(history.by_group(present) * ~is_blind, history.by_group(present & is_down))
     unavailability = down.estimates(
-        confidence, np.where(is_blind, NO_ENDS, "No asset was in service at the start.")
+        confidence,
+        first_reason(
+            (is_blind, NO_ENDS), otherwise=message("No asset was in service at the start.")
+        ),
     )
     reliability = Share(history.by_group(throughout), history.by_group(survived))
     return {
         "availability_at_start": unavailability.complement(),
         "unavailability_at_start": unavailability,
-        "reliability": reliability.estimates(confidence, "No asset was in service throughout."),
+        "reliability": reliability.estimates(
+            confidence, message("No asset was in service throughout.")
+        ),
     }
 
 

@@ -5,7 +5,8 @@ from scipy.special import gammaincinv
 
 from estimation.arrays import Flags, Floats, ratio
 from estimation.history.timeline import History
-from estimation.measures.evidence import Estimates, Mean
+from estimation.measures.evidence import Estimates, Mean, Reasons, first_reason
+from estimation.messages import Message, message
 
 PARTS = ("fault_detection", "admin_delay", "logistic_delay", "technical_delay", "repair")
 
@@ -48,35 +49,47 @@ def restoration_measures(history: History, confidence: float) -> dict[str, Estim
     failures = history.failures
     has_failures = history.by_group(history.failure_counts) > 0
 
-    def lacking(columns: str) -> np.ndarray:
-        missing = f"The log does not give it: it needs {columns}."
-        return np.where(has_failures, missing, "No failure in the window.")
+    def lacking(missing: Message) -> Reasons:
+        return first_reason((has_failures, missing), otherwise=message("No failure in the window."))
 
-    def delay(hours: Floats, columns: str) -> Estimates:
+    def needs(column: str) -> Message:
+        return message("The log does not give it: it needs {column}.", column=column)
+
+    def delay(hours: Floats, missing: Message) -> Estimates:
         mean = mean_of(history, np.where(hours > 0, hours, np.nan))
         only_zeros = has_failures & (history.by_group(hours != 0, failures.asset) == 0)
-        reason = np.where(only_zeros, "No restoration had this delay.", lacking(columns))
+        reason = first_reason(
+            (only_zeros, message("No restoration had this delay.")), otherwise=lacking(missing)
+        )
         return mean.estimates(confidence, reason)
 
     restoration = restoration_times(history)
     all_open = (restoration.count == 0) & (restoration.hours > 0)
-    repair_columns = lacking("repair_h, or repair_started_at and restored_at")
+    no_end = message("The log does not give it: it needs restored_at or downtime_h.")
+    no_detection = message("The log does not give it: it needs both failed_at and detected_at.")
+    no_repair = lacking(
+        message(
+            "The log does not give it: it needs repair_h, or repair_started_at and restored_at."
+        )
+    )
     return {
         "mttr": restoration.estimates(
             confidence,
-            np.where(all_open, "Every outage is still open.", lacking("restored_at or downtime_h")),
+            first_reason(
+                (all_open, message("Every outage is still open.")), otherwise=lacking(no_end)
+            ),
         ),
-        "mfdt": delay(failures.fault_detection, "both failed_at and detected_at"),
-        "mad": delay(failures.admin_delay, "admin_delay_h"),
-        "mld": delay(failures.logistic_delay, "logistic_delay_h"),
-        "mtd": delay(failures.technical_delay, "technical_delay_h"),
-        "macmt": active_maintenance_times(history).estimates(confidence, repair_columns),
-        "mrt": mean_of(history, failures.repair).estimates(confidence, repair_columns),
-        "repair_variance": _repair_variance(history, confidence, repair_columns),
+        "mfdt": delay(failures.fault_detection, no_detection),
+        "mad": delay(failures.admin_delay, needs("admin_delay_h")),
+        "mld": delay(failures.logistic_delay, needs("logistic_delay_h")),
+        "mtd": delay(failures.technical_delay, needs("technical_delay_h")),
+        "macmt": active_maintenance_times(history).estimates(confidence, no_repair),
+        "mrt": mean_of(history, failures.repair).estimates(confidence, no_repair),
+        "repair_variance": _repair_variance(history, confidence, no_repair),
     }
 
 
-def _repair_variance(history: History, confidence: float, lacking: np.ndarray) -> Estimates:
+def _repair_variance(history: History, confidence: float, lacking: Reasons) -> Estimates:
     """The sample variance in h², with chi-square bounds whose freedom allows for the kurtosis."""
     known = history.failures.take(~np.isnan(history.failures.repair))
     mean = mean_of(history, history.failures.repair)
@@ -87,7 +100,7 @@ def _repair_variance(history: History, confidence: float, lacking: np.ndarray) -
     shape = ratio(count, kurtosis - ratio(count - 3, count - 1))
     tail = (1 - confidence) / 2
     lower, upper = (variance * ratio(shape, gammaincinv(shape, q)) for q in (1 - tail, tail))
-    reason = np.where(count == 1, "One repair has no variance.", lacking)
+    reason = first_reason((count == 1, message("One repair has no variance.")), otherwise=lacking)
     return Estimates(variance, lower, upper, count, reason)
 
 

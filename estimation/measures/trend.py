@@ -7,8 +7,9 @@ from scipy.optimize.elementwise import find_root
 from scipy.special import ndtr, ndtri, xlogy
 
 from estimation.arrays import Flags, Floats, Indices, ratio, total
-from estimation.measures.evidence import Measure, finite
+from estimation.measures.evidence import Measure, finite, first_reason
 from estimation.measures.population import SIGNIFICANCE
+from estimation.messages import message, plural
 
 FEWEST_FAILURES = 4
 SHAPE_RANGE = (0.02, 50.0)
@@ -95,9 +96,12 @@ def find_trends(data: Recurrence, confidence: float) -> list[Trend]:
     direction = np.select(
         [~enough, p_value >= SIGNIFICANCE, laplace > 0], ["unknown", "none", "rising"], "falling"
     )
-    reason = np.where(
-        enough, "No power law fits these times.", f"A trend needs {FEWEST_FAILURES} failures."
+    too_few = plural(
+        "A trend needs {count:count} failure.",
+        "A trend needs {count:count} failures.",
+        FEWEST_FAILURES,
     )
+    reason = first_reason((enough, message("No power law fits these times.")), otherwise=too_few)
     return [
         Trend(
             str(direction[i]),
@@ -108,7 +112,7 @@ def find_trends(data: Recurrence, confidence: float) -> list[Trend]:
                 finite(shape[i] / spread[i]),
                 finite(shape[i] * spread[i]),
                 int(failures[i]),
-                None if np.isfinite(shape[i] * spread[i]) else str(reason[i]),
+                None if np.isfinite(shape[i] * spread[i]) else reason[i],
             ),
             finite(scale[i]),
         )

@@ -5,6 +5,8 @@ from typing import Any
 
 import pandas as pd
 
+from estimation.messages import Message
+
 _ROWS_IN_JSON = 20
 
 
@@ -13,7 +15,7 @@ class Finding:
     """A kind of problem, in one group or, if `group` is None, anywhere in the fleet."""
 
     kind: str
-    message: str
+    message: Message
     group: str | None
     count: int
     rows: pd.DataFrame = field(repr=False)  # source_file, source_row, asset, group
@@ -24,7 +26,7 @@ class Finding:
         places = zip(rows["source_file"], rows["source_row"], rows["asset"], strict=True)
         return {
             "kind": self.kind,
-            "message": self.message,
+            "message": str(self.message),
             "group": self.group,
             "count": self.count,
             "rows": [

@@ -7,27 +7,12 @@ import numpy as np
 import pandas as pd
 
 from estimation.arrays import Flags
+from estimation.messages import Message, message
 from estimation.quality.findings import Finding
 from estimation.quality.timeline import Log, Timeline, by_asset_and_time, hours
 from estimation.units import DAY
 
 _PLACEHOLDERS = hours(pd.Series(["1900-01-01", "1904-01-01", "1970-01-01"], dtype="datetime64[us]"))
-_MESSAGES = {
-    "duplicate": "Records with the same asset and time as another, but other values",
-    "repeated_record_id": "Events that share their record_id with another",
-    "overlap": "Outages that start before the asset's last one ends, and so are merged with it",
-    "left_open": "Outages with no end although the asset has later records; an end that was "
-    "never entered overstates down time and hides later failures",
-    "end_before_start": "Outages that end before they start",
-    "duration_mismatch": "Outages whose stated down time disagrees with their start and end",
-    "outside_service": "Records from before their asset entered service or after it was retired",
-    "future_date": "Records dated in the future",
-    "placeholder_date": "Records with what looks like a placeholder date, such as 1970-01-01",
-    "not_in_register": "Records of assets that the register lacks; if it also lacks assets that "
-    "never failed, the rates are overstated",
-    "similar_names": "Records of assets whose names differ only in letter case, spaces or leading "
-    "zeros, and which count as different assets",
-}
 
 
 def record_problems(timeline: Timeline) -> Iterator[Finding]:
@@ -70,10 +55,73 @@ def record_problems(timeline: Timeline) -> Iterator[Finding]:
             chosen = [(log, wrong & log.in_window) for log, wrong in chosen]
         if chosen := [(log, wrong) for log, wrong in chosen if wrong.any()]:
             rows = timeline.rows(*chosen)
-            file, row, asset, _ = rows.iloc[0]
-            place = "" if pd.isna(file) else f", {file} row {row}"
-            message = f"{_MESSAGES[kind]}: {len(rows):,} (first: {asset}{place})."
-            yield Finding(kind, message, None, len(rows), rows)
+            yield Finding(kind, _describe(kind, rows), None, len(rows), rows)
+
+
+def _describe(kind: str, rows: pd.DataFrame) -> Message:
+    """What is wrong, with how many rows, and where the first is."""
+    file, row, asset, _ = rows.iloc[0]
+    first = (
+        asset
+        if pd.isna(file)
+        else message("{asset}, {file} row {row}", asset=asset, file=file, row=row)
+    )
+    facts = {"count": len(rows), "first": first}
+    return {
+        "duplicate": message(
+            "Records with the same asset and time as another, but other values: {count:count} "
+            "(first: {first}).",
+            **facts,
+        ),
+        "repeated_record_id": message(
+            "Events that share their record_id with another: {count:count} (first: {first}).",
+            **facts,
+        ),
+        "overlap": message(
+            "Outages that start before the asset's last one ends, and so are merged with it: "
+            "{count:count} (first: {first}).",
+            **facts,
+        ),
+        "left_open": message(
+            "Outages with no end although the asset has later records; an end that was never "
+            "entered overstates down time and hides later failures: {count:count} (first: "
+            "{first}).",
+            **facts,
+        ),
+        "end_before_start": message(
+            "Outages that end before they start: {count:count} (first: {first}).",
+            **facts,
+        ),
+        "duration_mismatch": message(
+            "Outages whose stated down time disagrees with their start and end: {count:count} "
+            "(first: {first}).",
+            **facts,
+        ),
+        "outside_service": message(
+            "Records from before their asset entered service or after it was retired: "
+            "{count:count} (first: {first}).",
+            **facts,
+        ),
+        "future_date": message(
+            "Records dated in the future: {count:count} (first: {first}).",
+            **facts,
+        ),
+        "placeholder_date": message(
+            "Records with what looks like a placeholder date, such as 1970-01-01: {count:count} "
+            "(first: {first}).",
+            **facts,
+        ),
+        "not_in_register": message(
+            "Records of assets that the register lacks; if it also lacks assets that never failed, "
+            "the rates are overstated: {count:count} (first: {first}).",
+            **facts,
+        ),
+        "similar_names": message(
+            "Records of assets whose names differ only in letter case, spaces or leading zeros, "
+            "and which count as different assets: {count:count} (first: {first}).",
+            **facts,
+        ),
+    }[kind]
 
 
 def _same_start(log: Log, order: np.ndarray) -> Flags:

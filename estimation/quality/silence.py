@@ -4,14 +4,15 @@ Time in which equipment was gone, or not logged, would count as service without 
 """
 
 from collections.abc import Iterator
-from datetime import datetime, timedelta
+from datetime import date, datetime, timedelta
 
 import numpy as np
 
 from estimation.arrays import Flags, Floats, Indices
+from estimation.messages import Message, message, paragraph, plural
 from estimation.quality.findings import Finding
 from estimation.quality.timeline import Timeline, by_asset_and_time
-from estimation.units import WEEK, counted, format_duration, format_number
+from estimation.units import WEEK
 
 # The chance that a fleet at constant rates gets a warning of one kind.
 _FALSE_ALARM = 0.01
@@ -38,30 +39,14 @@ def silences(timeline: Timeline) -> Iterator[Finding]:
     down[events.asset[(events.start < timeline.closes) & (events.end >= timeline.closes)]] = True
     silent &= np.bincount(timeline.group, ~down, size) > 0
     for code in np.flatnonzero(silent).tolist():
-        yield _group_finding(
-            timeline,
-            "silent_group",
-            code,
-            spans.last_row[code],
-            f"has no record since {_day(last_heard[code])}, "
-            f"{format_duration(timeline.closes - last_heard[code])} in which its earlier rate "
-            f"gives {format_number(expected[code])} events. If it was retired or its log stops, "
-            "it looks better than it is: enter retired in the register, or end the window "
-            "earlier.",
-        )
+        hours = timeline.closes - last_heard[code]
+        said = _on_silence(timeline, code, _day(last_heard[code]), hours, expected[code])
+        yield _group_finding(timeline, "silent_group", code, spans.last_row[code], said)
     late, expected = spans.unlikely(np.full(size, timeline.opens), first_heard)
     for code in np.flatnonzero(late).tolist():
-        yield _group_finding(
-            timeline,
-            "late_group",
-            code,
-            spans.first_row[code],
-            f"has no record before {_day(first_heard[code])}, "
-            f"{format_duration(first_heard[code] - timeline.opens)} in which its later rate gives "
-            f"{format_number(expected[code])} events. If it was not yet in service or logged, it "
-            "looks better than it is: enter in_service in the register, or start the window "
-            "later.",
-        )
+        hours = first_heard[code] - timeline.opens
+        said = _on_late_start(timeline, code, _day(first_heard[code]), hours, expected[code])
+        yield _group_finding(timeline, "late_group", code, spans.first_row[code], said)
 
     count = len(timeline.names)
     spans = _Spans(timeline, np.arange(count), timeline.order, count)
@@ -71,12 +56,15 @@ def silences(timeline: Timeline) -> Iterator[Finding]:
     alone = spans.unlikely(heard, np.full(count, timeline.closes))[0] & ~silent[timeline.group]
     if alone.any():
         rows = timeline.rows((events, spans.last_row[alone]))
-        message = (
-            f"{counted(len(rows), 'asset')} fell silent for far longer than the earlier rate "
-            f"makes likely (first: {rows['asset'].iloc[0]}). If retired, enter that in the "
-            "register."
+        said = plural(
+            "{count:count} asset fell silent for far longer than the earlier rate makes likely "
+            "(first: {first}). If retired, enter that in the register.",
+            "{count:count} assets fell silent for far longer than the earlier rate makes likely "
+            "(first: {first}). If retired, enter that in the register.",
+            len(rows),
+            first=rows["asset"].iloc[0],
         )
-        yield Finding("silent_asset", message, None, len(rows), rows)
+        yield Finding("silent_asset", said, None, len(rows), rows)
 
 
 class _Spans:
@@ -117,14 +105,72 @@ class _Spans:
         return np.bincount(self._owner_of, np.maximum(until - since, 0), self._size).astype(float)
 
 
-def _group_finding(timeline: Timeline, kind: str, code: int, row: int, text: str) -> Finding:
-    group = str(timeline.groups[code]) if code < len(timeline.groups) else None
-    subject = f"Group {group}" if group else "The equipment without a group"
-    if not len(timeline.groups):
-        subject = "The fleet"
+def _group_finding(timeline: Timeline, kind: str, code: int, row: int, said: Message) -> Finding:
     rows = timeline.rows((timeline.events, np.array([row])))
-    return Finding(kind, f"{subject} {text}", group, 1, rows)
+    return Finding(kind, said, _name_of(timeline, code), 1, rows)
 
 
-def _day(hours: float) -> str:
-    return f"{datetime(1970, 1, 1) + timedelta(hours=hours):%Y-%m-%d}"
+def _on_silence(timeline: Timeline, code: int, day: date, hours: float, events: float) -> Message:
+    facts = {"day": day, "span": hours, "events": events}
+    if group := _name_of(timeline, code):
+        found = message(
+            "Group {group} has no record since {day:day}, {span:duration} in which its earlier "
+            "rate gives {events:number} events.",
+            group=group,
+            **facts,
+        )
+    elif len(timeline.groups):
+        found = message(
+            "The equipment without a group has no record since {day:day}, {span:duration} in which "
+            "its earlier rate gives {events:number} events.",
+            **facts,
+        )
+    else:
+        found = message(
+            "The fleet has no record since {day:day}, {span:duration} in which its earlier rate "
+            "gives {events:number} events.",
+            **facts,
+        )
+    advice = message(
+        "If it was retired or its log stops, it looks better than it is: enter retired in the "
+        "register, or end the window earlier."
+    )
+    return paragraph([found, advice])
+
+
+def _on_late_start(
+    timeline: Timeline, code: int, day: date, hours: float, events: float
+) -> Message:
+    facts = {"day": day, "span": hours, "events": events}
+    if group := _name_of(timeline, code):
+        found = message(
+            "Group {group} has no record before {day:day}, {span:duration} in which its later rate "
+            "gives {events:number} events.",
+            group=group,
+            **facts,
+        )
+    elif len(timeline.groups):
+        found = message(
+            "The equipment without a group has no record before {day:day}, {span:duration} in "
+            "which its later rate gives {events:number} events.",
+            **facts,
+        )
+    else:
+        found = message(
+            "The fleet has no record before {day:day}, {span:duration} in which its later rate "
+            "gives {events:number} events.",
+            **facts,
+        )
+    advice = message(
+        "If it was not yet in service or logged, it looks better than it is: enter in_service in "
+        "the register, or start the window later."
+    )
+    return paragraph([found, advice])
+
+
+def _name_of(timeline: Timeline, code: int) -> str | None:
+    return str(timeline.groups[code]) if code < len(timeline.groups) else None
+
+
+def _day(hours: float) -> date:
+    return (datetime(1970, 1, 1) + timedelta(hours=hours)).date()

@@ -5,7 +5,6 @@ whole, and the tables for any imports are those of reading just their files, in 
 """
 
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import asdict
 from typing import Any
 
 import numpy as np
@@ -69,7 +68,7 @@ def append_batch(
         "row_count": report.rows,
         "rejected_count": len(report.rejected),
         "column_names": batch.records.column_names,
-        "report": asdict(report),
+        "report": report.to_stored(),
         "members": pack(numbered.select([STORED_AS, *ORIGIN_COLUMNS])),
         "returns": pack(batch.returns) if batch.returns else None,
     }

@@ -19,7 +19,7 @@ from estimation.history.lives import (
     split_into_lives,
 )
 from estimation.history.timeline import FoundBy, History
-from estimation.measures.evidence import Estimates, Mean, Rate, Share
+from estimation.measures.evidence import Estimates, Mean, Rate, Share, first_reason
 from estimation.measures.field import (
     NOT_OBSERVED,
     availability_measures,
@@ -32,12 +32,13 @@ from estimation.measures.population import Dispersion, Outliers, find_outliers, 
 from estimation.measures.prior import Belief
 from estimation.measures.restoration import restoration_measures
 from estimation.measures.trend import Recurrence
+from estimation.messages import message
 
-SATURATED = (
+SATURATED = message(
     "Every check found a failure, so the log sets no upper limit on the hidden rate. Log the "
     "checks that passed too, state current_interval, or check more often."
 )
-UNCHECKED = "No check in the window shows any asset to have been sound."
+UNCHECKED = message("No check in the window shows any asset to have been sound.")
 
 
 @dataclass(frozen=True)
@@ -195,8 +196,11 @@ class Analysis:
 
     @cached_property
     def no_rate_reason(self) -> np.ndarray:
+        """By group: the `Message` that applies if it has no hidden rate."""
         never_up = self.history.by_group(self.history.up_hours) == 0
-        return np.select([never_up, self.rates.is_saturated], [NOT_OBSERVED, SATURATED], UNCHECKED)
+        return first_reason(
+            (never_up, NOT_OBSERVED), (self.rates.is_saturated, SATURATED), otherwise=UNCHECKED
+        )
 
     @cached_property
     def prior(self) -> Belief:
@@ -211,15 +215,17 @@ class Analysis:
     def estimates(self, confidence: float) -> dict[str, Estimates]:
         """Every measure of the window, with two-sided bounds."""
         false_alarm, check_time = self.checks
-        no_demands = (
+        no_demands = message(
             "It needs failures found by checks and by demands (detected_by), and a check log."
         )
         return {
             "hidden_rate": self._hidden_estimates(confidence),
             "evident_rate": self.evident_rate.estimates(confidence, NOT_OBSERVED),
             "demand_rate": self.rates.demand.estimates(confidence, no_demands),
-            "false_alarm": false_alarm.estimates(confidence, "It needs a check log."),
-            "check_time": check_time.estimates(confidence, "It needs duration_h in a check log."),
+            "false_alarm": false_alarm.estimates(confidence, message("It needs a check log.")),
+            "check_time": check_time.estimates(
+                confidence, message("It needs duration_h in a check log.")
+            ),
         } | window_measures(self.history, self.dispersion.factor, confidence)
 
     def _hidden_estimates(self, confidence: float) -> Estimates:

@@ -7,6 +7,7 @@ from estimation.fits.from_history import repair_sample
 from estimation.fits.ranking import Ranking
 from estimation.history.window import local_time
 from estimation.measures.trend import cumulative_failures
+from estimation.messages import plain
 from estimation.study.results import GroupMeasures, PriorUpdate, Study
 from estimation.tables import Window
 
@@ -33,7 +34,7 @@ def study_json(
             "trend": study.trends[i].to_json(),
             "population": study.populations[i].to_json(),
             "modes": [mode.to_json() for mode in study.modes[i]],
-            "assumptions": list(study.assumptions[i]),
+            "assumptions": plain(study.assumptions[i]),
         }
         | _prior_json(study.priors[i])
         for i, measures in enumerate(study.groups)
@@ -100,8 +101,8 @@ def _measures_json(measures: GroupMeasures) -> Document:
 
 def _fits_json(**rankings: Ranking) -> Document:
     document: Document = {kind: [fit.to_json() for fit in r.fits] for kind, r in rankings.items()}
-    document["not_fitted"] = {kind: ranking.not_fitted for kind, ranking in rankings.items()}
-    document["notes"] = {kind: list(ranking.notes) for kind, ranking in rankings.items()}
+    document["not_fitted"] = {kind: plain(ranking.not_fitted) for kind, ranking in rankings.items()}
+    document["notes"] = {kind: plain(ranking.notes) for kind, ranking in rankings.items()}
     return document
 
 

@@ -19,6 +19,7 @@ from estimation.measures.trend import (
     cumulative_failures,
     find_trends,
 )
+from estimation.messages import message, paragraph, plain
 from estimation.study.document import FORMAT, Document, curves_json
 
 
@@ -43,12 +44,12 @@ class LifeStudy:
             "lives": ranking.lives,
             "failures": ranking.failures,
             "fits": [fit.to_json() for fit in ranking.fits],
-            "not_fitted": ranking.not_fitted,
-            "notes": list(ranking.notes),
+            "not_fitted": plain(ranking.not_fitted),
+            "notes": plain(ranking.notes),
             "curves": curves_json(estimate_curves(self.sample, self.confidence)),
         }
         if not ranking.fits:
-            document["reason"] = " ".join(dict.fromkeys(ranking.not_fitted.values()))
+            document["reason"] = str(paragraph(dict.fromkeys(ranking.not_fitted.values())))
         if self.trend and self.cumulative:
             document["trend"] = self.trend.to_json()
             document["mean_cumulative_failures"] = self.cumulative.to_json()
@@ -81,8 +82,10 @@ def study_life_data(
         np.append(between, np.maximum(since_last, 0)), np.append(between, np.full(len(end), np.inf))
     )
     ranking = rank_fits(sample, confidence, names)[0].noting(
-        "The fits are of the times between events, as if each event renewed its asset; a trend "
-        "speaks against that."
+        message(
+            "The fits are of the times between events, as if each event renewed its asset; a trend "
+            "speaks against that."
+        )
     )
     return LifeStudy(
         data.report,

@@ -1,6 +1,6 @@
 """What a study found, group by group, for people and for JSON."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import asdict, dataclass, replace
 from functools import cached_property
 
@@ -18,13 +18,15 @@ from estimation.measures.breakdown import Mode, RateRatio, compare_rates, rank_m
 from estimation.measures.evidence import Estimates, Measure, checked_confidence, finite
 from estimation.measures.restoration import split_of_restoration
 from estimation.measures.trend import Trend, find_trends
+from estimation.messages import Message, message, plural
 from estimation.quality import Finding, find_problems
 from estimation.study.analysis import Analysis, Known, window_measures
 from estimation.study.assumptions import list_assumptions
 from estimation.tables import Tables, Window
-from estimation.units import counted
 
-NO_REPAIR = "The log has no finished repair in the window: it needs repair_h or restored_at."
+NO_REPAIR = message(
+    "The log has no finished repair in the window: it needs repair_h or restored_at."
+)
 
 
 @dataclass(frozen=True)
@@ -131,9 +133,9 @@ class Study:
         return _by_group(self.history, self.window, self.analysis.estimates(self.confidence))
 
     @cached_property
-    def assumptions(self) -> list[tuple[str, ...]]:
+    def assumptions(self) -> list[tuple[Message, ...]]:
         """With the data warnings that concern the group."""
-        warned: dict[str | None, tuple[str, ...]] = {}
+        warned: dict[str | None, tuple[Message, ...]] = {}
         for finding in self.warnings if self.by == "group" else ():
             warned[finding.group] = (*warned.get(finding.group, ()), finding.message)
         listed = zip(self.names, list_assumptions(self.analysis), strict=True)
@@ -157,19 +159,15 @@ class Study:
     def life_fits(self) -> list[Ranking]:
         rankings = rank_fits(self.analysis.life_sample, self.confidence)
         unknown, late = self.analysis.lives_of_unknown_age, self.analysis.dated_at_detection
-        left_out = "The first life of {} is left out: without in_service its age is unknown."
-        dated = "Hidden failures are dated at their detection, which can look like wear-out."
         return [
-            ranking.noting(
-                *[left_out.format(counted(count, "asset"))] * bool(count), *[dated] * bool(undated)
-            )
+            ranking.noting(*_notes_on_lives(count, undated))
             for ranking, count, undated in zip(rankings, unknown, late, strict=True)
         ]
 
     @cached_property
     def repair_fits(self) -> list[Ranking]:
         sample, is_repair = repair_sample(self.history)
-        note = "The log gives no repair times, so these run from detection to restoration."
+        note = message("The log gives no repair times, so these run from detection to restoration.")
         return [
             (ranking if exact else ranking.noting(note))
             if ranking.failures
@@ -245,6 +243,19 @@ class Study:
         values, value = grouped(roster.labels(column))
         value = np.resize(value, len(self.history.assets.name))
         return compare_rates(self.history, values, value, self.confidence)
+
+
+def _notes_on_lives(of_unknown_age: float, dated_at_detection: float) -> Iterator[Message]:
+    if of_unknown_age:
+        yield plural(
+            "The first life of {count:count} asset is left out: without in_service its age is "
+            "unknown.",
+            "The first life of {count:count} assets is left out: without in_service its age is "
+            "unknown.",
+            of_unknown_age,
+        )
+    if dated_at_detection:
+        yield message("Hidden failures are dated at their detection, which can look like wear-out.")
 
 
 def _by_group(

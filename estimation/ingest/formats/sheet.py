@@ -16,6 +16,7 @@ from estimation.ingest.problems import NotATableError
 from estimation.ingest.values.cells import Cells, as_cells, flags, folded, raw_bytes
 from estimation.ingest.values.numbers import UNITS
 from estimation.ingest.vocabulary.headings import is_known
+from estimation.messages import Message, Words, message, plural
 
 HEAD_ROWS = 100
 
@@ -37,7 +38,7 @@ class Sheet:
     numeric: frozenset[str] = frozenset()  # columns with true numbers, so with a decimal point
     ragged: dict[int, list[str]] = field(default_factory=dict)  # rows of another width, by number
     units: dict[str, str] = field(default_factory=dict)  # from a row below the header
-    notes: tuple[str, ...] = ()
+    notes: tuple[Message, ...] = ()
     digest: str = ""
 
     @property
@@ -128,9 +129,9 @@ def tidy(sheet: Sheet) -> Sheet:
     if units is not None:
         is_data[0] = False
         aside["units"] = [sheet.rows[0]]
-    notes = [f"Not data ({what}): {row_list(rows)}." for what, rows in aside.items()]
+    notes = [_note_on(what, row_list(rows)) for what, rows in aside.items()]
     if above := [row for row, line in enumerate(sheet.preamble, start=1) if line]:
-        notes.insert(0, f"Not data (above the header): {row_list(above)}.")
+        notes.insert(0, _note_on("above the header", row_list(above)))
     return replace(sheet.only(is_data), units=units or {}, notes=(*sheet.notes, *notes))
 
 
@@ -142,11 +143,29 @@ def second_header(sheet: Sheet, position: int) -> InputError:
     )
 
 
-def row_list(rows: Sequence[int] | Indices) -> str:
+def row_list(rows: Sequence[int] | Indices) -> Message:
     """Row numbers as a message shows them: `rows 4, 9, 12 and 80 more`."""
-    shown = ", ".join(str(row) for row in rows[:5])
-    more = f" and {len(rows) - 5:,} more" if len(rows) > 5 else ""
-    return f"{'row' if len(rows) == 1 else 'rows'} {shown}{more}"
+    if len(rows) > 5:
+        return message("rows {rows:list} and {more:count} more", rows=rows[:5], more=len(rows) - 5)
+    return plural("row {rows:list}", "rows {rows:list}", len(rows), rows=rows)
+
+
+def either(names: Sequence[str]) -> Words:
+    """Alternatives as a message shows them: `pass or fail`."""
+    if len(names) < 2:
+        return "".join(names)
+    half = len(names) // 2
+    return message("{one} or {other}", one=either(names[:half]), other=either(names[half:]))
+
+
+def _note_on(what: str, rows: Message) -> Message:
+    return {
+        "above the header": message("Not data (above the header): {rows}.", rows=rows),
+        "the header again": message("Not data (the header again): {rows}.", rows=rows),
+        "comments": message("Not data (comments): {rows}.", rows=rows),
+        "totals": message("Not data (totals): {rows}.", rows=rows),
+        "units": message("Not data (units): {rows}.", rows=rows),
+    }[what]
 
 
 def _not_data(row: list[str], headings: list[str]) -> str | None:

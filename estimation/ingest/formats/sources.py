@@ -24,6 +24,7 @@ from estimation.ingest.options import Mapping
 from estimation.ingest.problems import NotATableError
 from estimation.ingest.values.cells import folded
 from estimation.ingest.values.decoding import decode
+from estimation.messages import message
 
 SUFFIXES = frozenset(
     {".csv", ".tsv", ".tab", ".txt", ".xlsx", ".xlsm", ".xls", ".ods", ".parquet"}
@@ -136,7 +137,8 @@ def _parse(file: str, content: bytes, mapping: Mapping) -> list[Sheet]:
         return list(read_json(file, re.sub(_REMARK, b"", text).decode()))
     if re.match(rb"(?i)\s*<(\?xml|!doctype|html|table)", text):
         raise NotATableError(f"{file} is HTML or XML. Open it and save it as XLSX or CSV.")
-    notes = (f"The encoding is taken to be {encoding}.",) if encoding.startswith("cp") else ()
+    guessed = message("The encoding is taken to be {encoding}.", encoding=encoding)
+    notes = (guessed,) if encoding.startswith("cp") else ()
     return [replace(read_delimited(file, text, wanted), notes=notes)]
 
 

@@ -24,6 +24,7 @@ from estimation.ingest.values.numbers import (
 )
 from estimation.ingest.vocabulary.headings import split_unit
 from estimation.ingest.vocabulary.words import IN_HOURS
+from estimation.messages import Message, message
 
 _LIKELY_UNITS = ("h", "min", "s", "days")
 
@@ -102,26 +103,26 @@ class NumberReader:
 
 def choose_unit(
     sheet: Sheet, field: str, choice: Choice, stated: str | None, bare: Floats, spans: Floats | None
-) -> tuple[str | None, str]:
+) -> tuple[str | None, Message | None]:
     """The unit of a column's bare numbers, and how it is known. None leaves the column unread.
 
     `spans` are the hours that the same rows' times give, where they should agree.
     """
     heading = choice.columns[0]
     if unit := choice.unit or stated or sheet.units.get(heading) or split_unit(heading)[1]:
-        return unit, f"in {unit}"
+        return unit, message("in {unit}", unit=unit)
     if not bare.any():
-        return "h", ""
+        return "h", None
     comparable = np.zeros(len(bare), bool) if spans is None else (spans > 0) & (bare > 0)
     if spans is not None and comparable.any():
         for unit in (*_LIKELY_UNITS, "ms"):
             ratios = bare[comparable] * UNITS[unit] / spans[comparable]
             if np.mean(np.abs(ratios - 1) < 0.1) > 0.5:
-                return unit, f"in {unit}, which agrees with the times"
+                return unit, message("in {unit}, which agrees with the times", unit=unit)
     if choice.rank == MAPPED or folded(heading) in IN_HOURS:
-        return "h", "taken to be in h"
+        return "h", message("taken to be in h")
     if spans is not None and not np.isnan(spans[bare > 0]).any():
-        return None, ""
+        return None, None
     specs = tuple(f"{choice.spec} [{unit}]" for unit in _LIKELY_UNITS)
     raise UnitError(
         f"{sheet.place}: the column {heading!r} does not say its unit. Give it as in "

@@ -8,6 +8,7 @@ from estimation.arrays import Flags
 from estimation.ingest.formats.sheet import Sheet, row_list, second_header
 from estimation.ingest.report import ColumnReading, InputReport, Rejection
 from estimation.ingest.values.cells import folded
+from estimation.messages import Message, message, some
 
 
 class Audit:
@@ -19,7 +20,7 @@ class Audit:
         self.readings: dict[str, ColumnReading] = {}
         self.day_first: bool | None = None
         self.units: dict[str, str] = {}
-        self._reasons: dict[int, tuple[str, str]] = {}
+        self._reasons: dict[int, tuple[str, Message]] = {}
 
     @property
     def accepted(self) -> Flags:
@@ -27,15 +28,15 @@ class Audit:
         accepted[list(self._reasons)] = False
         return accepted
 
-    def read(self, field: str, column: str | None, how: str = "") -> None:
+    def read(self, field: str, column: str | None, how: Message | None = None) -> None:
         self.readings[field] = ColumnReading(field, column, how)
 
-    def reject_cells(self, field: str, faults: dict[int, str]) -> None:
+    def reject_cells(self, field: str, faults: dict[int, Message]) -> None:
         column = self.readings[field].column if field in self.readings else None
         for position, reason in faults.items():
             self._reasons.setdefault(position, (column or field, reason))
 
-    def reject(self, field: str, rows: Flags, reason: str | Callable[[int], str]) -> None:
+    def reject(self, field: str, rows: Flags, reason: Message | Callable[[int], Message]) -> None:
         positions = np.flatnonzero(rows).tolist()
         self.reject_cells(
             field, {at: reason(at) if callable(reason) else reason for at in positions}
@@ -48,12 +49,17 @@ class Audit:
             count = len(ragged[self.sheet.rows[position]])
             lost = [name for name in header[count:] if name in needed]
             if lost or count > len(header):
-                reason = f"the row has {count} cells and the header {len(header)}"
+                reason = message(
+                    "the row has {cells} cells and the header {headings}",
+                    cells=count,
+                    headings=len(header),
+                )
                 self._reasons[position] = (lost[0] if lost else header[-1], reason)
 
-    def note(self, rows: Flags, text: str) -> None:
+    def note(self, rows: Flags, sentence: Callable[[Message], Message]) -> None:
+        """If there are such rows, note the sentence that is made from the list of them."""
         if rows.any():
-            self.notes.append(f"{text}: {row_list(self.sheet.rows[rows])}.")
+            self.notes.append(sentence(row_list(self.sheet.rows[rows])))
 
     def report(
         self, table: str, filtered: int = 0, duplicates: int = 0, timezone: str | None = None
@@ -86,3 +92,12 @@ class Audit:
             timezone=timezone,
             separator=sheet.separator or ",",
         )
+
+
+def word_meanings(meanings: dict[str, str]) -> Message | None:
+    """How a column's own words were read, such as `OK is pass`."""
+    pairs = [
+        message("{word} is {meaning}", word=word, meaning=meaning)
+        for word, meaning in meanings.items()
+    ]
+    return some(pairs, most=len(pairs)) if pairs else None

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 from pathlib import PurePath
 
 from estimation.errors import did_you_mean
-from estimation.ingest.formats.sheet import Sheet
+from estimation.ingest.formats.sheet import Sheet, either
 from estimation.ingest.meaning.contents import dated_columns, fits, holds_times, meanings_in
 from estimation.ingest.options import Mapping
 from estimation.ingest.problems import ColumnError
@@ -22,6 +22,7 @@ from estimation.ingest.vocabulary.words import (
     VAGUE,
     VALUES,
 )
+from estimation.messages import Message, Words, message
 from estimation.tables import COLUMNS
 
 MAPPED, BY_CONTENT = 0, VAGUE + 1
@@ -52,7 +53,7 @@ class Layout:
 
     table: str
     fields: dict[str, Choice]
-    notes: tuple[str, ...] = ()
+    notes: tuple[Message, ...] = ()
 
 
 def recognise(sheet: Sheet, mapping: Mapping, given: Iterable[str]) -> Layout:
@@ -76,7 +77,13 @@ def recognise(sheet: Sheet, mapping: Mapping, given: Iterable[str]) -> Layout:
         if len(best) == 1:
             fields[name] = best[0]
         elif best and name in _DESCRIPTIVE:
-            notes.append(f"{name} is not read, as it could be {_either(best)}.")
+            notes.append(
+                message(
+                    "{field} is not read, as it could be {columns}.",
+                    field=name,
+                    columns=_either(best),
+                )
+            )
         elif best:
             raise ambiguous(sheet, name, best, table)
     have = {*fields, *given} | ({"failed_at"} if "detected_at" in fields else set())
@@ -87,7 +94,11 @@ def recognise(sheet: Sheet, mapping: Mapping, given: Iterable[str]) -> Layout:
     if table == "events" and not have & {"restored_at", "downtime_h", "state"}:
         taken = {column for choice in fields.values() for column in choice.columns}
         notes += [
-            f'No column gives the end of an outage. If {it!r} does, give --map "restored_at={it}".'
+            message(
+                "No column gives the end of an outage. If {column:quoted} does, give "
+                '--map "restored_at={column}".',
+                column=it,
+            )
             for it in dated_columns(sheet)
             if it not in taken
         ][:1]
@@ -259,5 +270,5 @@ def _rank(choices: list[Choice]) -> int:
     return min((choice.rank for choice in choices), default=BY_CONTENT + 1)
 
 
-def _either(choices: list[Choice]) -> str:
-    return " or ".join(repr(choice.spec) for choice in choices)
+def _either(choices: list[Choice]) -> Words:
+    return either([repr(choice.spec) for choice in choices])

@@ -11,14 +11,15 @@ from pathlib import PurePath
 import numpy as np
 import pyarrow as pa
 
-from estimation.arrays import Flags
+from estimation.arrays import Flags, Indices
 from estimation.errors import InputError, did_you_mean
-from estimation.ingest.formats.sheet import Sheet, row_list
+from estimation.ingest.formats.sheet import Sheet, either, row_list
 from estimation.ingest.options import Mapping
 from estimation.ingest.report import SETTLED_COLUMN
 from estimation.ingest.values.cells import CellError, Cells, folded, parse_each, sample
 from estimation.ingest.values.dates import named_zone, parse_zone
 from estimation.ingest.vocabulary.headings import fields_named
+from estimation.messages import Message, message
 
 _ZONE_KEYS = ("timezone", "tz", "часовойпояс", "zeitzone")
 
@@ -48,7 +49,12 @@ def filter_rows(sheet: Sheet, mapping: Mapping) -> Sheet:
                     f"{sheet.place} has no column {name!r} for the mapping's rule."
                     f"{did_you_mean(name, alike)}"
                 )
-            notes.append(f"The mapping's rule for {name!r} is not applied: no such column.")
+            notes.append(
+                message(
+                    "The mapping's rule for {name:quoted} is not applied: no such column.",
+                    name=name,
+                )
+            )
         return heading
 
     columns = dict(sheet.columns)
@@ -68,23 +74,36 @@ def filter_rows(sheet: Sheet, mapping: Mapping) -> Sheet:
                 [row for row, cells in sheet.ragged.items() if len(cells) > len(columns)],
             )
             if (wanted & ~passes).any():
-                why = f"{heading} is {'not ' * keep}{' or '.join(patterns)}"
-                notes.append(f"Filtered out, as {why}: {row_list(sheet.rows[wanted & ~passes])}.")
+                notes.append(_on_filter(heading, patterns, keep, sheet.rows[wanted & ~passes]))
             wanted &= passes
     return replace(sheet, columns=columns, notes=tuple(notes)).only(wanted)
 
 
-def constants(sheet: Sheet, mapping: Mapping) -> dict[str, tuple[Cells, str]]:
+def _on_filter(column: str, patterns: list[str], keep: bool, rows: Indices) -> Message:
+    facts = {"column": column, "values": either(patterns), "rows": row_list(rows)}
+    if keep:
+        return message("Filtered out, as {column} is not {values}: {rows}.", **facts)
+    return message("Filtered out, as {column} is {values}: {rows}.", **facts)
+
+
+def constants(sheet: Sheet, mapping: Mapping) -> dict[str, tuple[Cells, Message]]:
     """The fields that are known without a column, each with how it is known."""
     named = [value for key, value in _facts(sheet) if "asset" in fields_named(key)]
-    values = {"asset": (named[0], "above the header")} if len(named) == 1 else {}
-    values |= {name: (value, "a constant") for name, value in mapping.constants.items()}
+    values = (
+        {"asset": (named[0], message("{value}, above the header", value=named[0]))}
+        if len(named) == 1
+        else {}
+    )
+    values |= {
+        name: (value, message("{value}, a constant", value=value))
+        for name, value in mapping.constants.items()
+    }
     if pattern := mapping.asset_from_file_name:
         name = re.sub(r"(\.\w+)?(\.gz)?$", "", PurePath(sheet.file).name, count=1)
         if (found := re.search(pattern, name)) and (asset := found[min(found.re.groups, 1)]):
-            values["asset"] = (asset, "from the file's name")
+            values["asset"] = (asset, message("{value}, from the file's name", value=asset))
     return {
-        name: (pa.repeat(pa.scalar(value or None, pa.string()), len(sheet.rows)), f"{value}, {how}")
+        name: (pa.repeat(pa.scalar(value or None, pa.string()), len(sheet.rows)), how)
         for name, (value, how) in values.items()
     }
 

@@ -9,8 +9,9 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from estimation.arrays import Floats
+from estimation.ingest.formats.sheet import either
 from estimation.ingest.meaning.amounts import NumberReader, choose_unit
-from estimation.ingest.meaning.audit import Audit
+from estimation.ingest.meaning.audit import Audit, word_meanings
 from estimation.ingest.meaning.columns import Choice, Layout
 from estimation.ingest.options import Mapping
 from estimation.ingest.values.cells import (
@@ -36,6 +37,7 @@ from estimation.ingest.values.moments import (
 from estimation.ingest.values.numbers import UNITS
 from estimation.ingest.vocabulary.headings import zone_named
 from estimation.ingest.vocabulary.words import DURATION_NAMES, MOMENT_NAMES, VALUES
+from estimation.messages import Message, message
 
 _EARLIEST, _LATEST = microseconds("1900-01-02"), microseconds("2200-01-01")
 # What databases and spreadsheets write for "no date".
@@ -47,9 +49,9 @@ _PLACEHOLDER_DAYS = [
     )
 ]
 _ORDERS = {
-    "day": "Dates have the day first, as the file shows.",
-    "month": "Dates have the month first, as the file shows.",
-    "dotted": "Dates with dots are taken to have the day first.",
+    "day": message("Dates have the day first, as the file shows."),
+    "month": message("Dates have the month first, as the file shows."),
+    "dotted": message("Dates with dots are taken to have the day first."),
 }
 
 
@@ -88,7 +90,7 @@ class FieldReader:
         if field == "asset":
             for heading, part in zip(headings, parts, strict=True):
                 self._audit.reject(
-                    heading, flags(part.is_null()), "is empty, so the asset is unknown"
+                    heading, flags(part.is_null()), message("is empty, so the asset is unknown")
                 )
         if table := self._mapping.values.get(field):
             # A table may tell + from -, so only case is ignored.
@@ -101,21 +103,27 @@ class FieldReader:
     def keyword(self, field: str) -> Cells:
         """A field with a fixed set of values, in our words."""
         meanings = sorted(set(VALUES[field].values()))
-        seen = {}
+        choices, seen = either(meanings), {}
+
+        def unknown(cell: str) -> Message:
+            return message(
+                "{cell} is not {choices}; say what it means under [values.{field}] in a mapping "
+                "file",
+                cell=cell,
+                choices=choices,
+                field=field,
+            )
 
         def meaning(text: str) -> int | None:
             if text.lower() in NOTHING:
                 return None
             if folded(text) not in VALUES[field] or text.endswith("?") or text.startswith("!"):
-                raise CellError(
-                    f"is not {' or '.join(meanings)}; say what it means under [values.{field}] "
-                    "in a mapping file"
-                )
+                raise CellError(unknown)
             seen[text] = VALUES[field][folded(text)]
             return meanings.index(seen[text])
 
         parsed = parse_each(self.text(field), meaning, len(meanings), np.intp)
-        self._describe(field, ", ".join(f"{a} is {b}" for a, b in seen.items() if a.lower() != b))
+        self._describe(field, word_meanings({a: b for a, b in seen.items() if a.lower() != b}))
         self._audit.reject_cells(field, parsed.faults)
         return pa.array([*meanings, None], pa.string()).take(parsed.values)
 
@@ -140,7 +148,7 @@ class FieldReader:
                 own_zone = parse_zone(zone_named(self._heading(name)) or "")
             read[name] = localise(moments, own_zone) if own_zone else moments
             if read[name].in_utc.any():
-                self._describe(name, "converted to UTC")
+                self._describe(name, message("converted to UTC"))
         return read
 
     def duration(self, field: str, spans: Floats | None) -> Floats | None:
@@ -153,7 +161,11 @@ class FieldReader:
         if unit is None:
             del self._audit.readings[field]
             self._audit.notes.append(
-                f"{choice.spec!r} is not read: it has no unit, and agrees with the times in none."
+                message(
+                    "{column:quoted} is not read: it has no unit, and agrees with the times in "
+                    "none.",
+                    column=choice.spec,
+                )
             )
             return None
         if is_bare.any() and choice.spec != field:
@@ -161,7 +173,9 @@ class FieldReader:
             self._describe(field, how)
         self._audit.reject_cells(field, parsed.faults)
         hours = np.where(is_bare, parsed.values * UNITS[unit], parsed.values)
-        self._audit.reject(field, hours > (_LATEST - _EARLIEST) / DAY * 24, "is over 300 years")
+        self._audit.reject(
+            field, hours > (_LATEST - _EARLIEST) / DAY * 24, message("is over 300 years")
+        )
         return hours
 
     def share(self, field: str) -> Floats:
@@ -173,7 +187,9 @@ class FieldReader:
         )
         self._audit.reject_cells(field, parsed.faults)
         shares = np.where(per_cent, parsed.values / 100, parsed.values)
-        self._audit.reject(field, (shares <= 0) | (shares > 1), "must be above 0 and at most 1")
+        self._audit.reject(
+            field, (shares <= 0) | (shares > 1), message("must be above 0 and at most 1")
+        )
         return shares
 
     def _plausible(self, field: str, moments: Moments) -> Moments:
@@ -181,17 +197,29 @@ class FieldReader:
         blank = moments.known & np.isin(ticks // DAY, _PLACEHOLDER_DAYS)
         if field != "in_service":  # old plant may well date from the start of Unix time
             blank |= ticks == 0
-        self._audit.note(blank, f"A placeholder date in {self._heading(field)} is read as empty")
+        self._audit.note(
+            blank,
+            lambda rows: message(
+                "A placeholder date in {column} is read as empty: {rows}.",
+                column=self._heading(field),
+                rows=rows,
+            ),
+        )
         absurd = moments.known & ~blank & ((ticks < _EARLIEST) | (ticks >= _LATEST))
         if absurd.any():
             cells = self.text(field)
-            reason = "is not between 1900 and 2200"
-            self._audit.reject(field, absurd, lambda at: f"{quoted(cells[at].as_py())} {reason}")
+            self._audit.reject(
+                field,
+                absurd,
+                lambda at: message(
+                    "{cell} is not between 1900 and 2200", cell=quoted(cells[at].as_py())
+                ),
+            )
         return replace(moments, ticks=np.where(blank | absurd, NEVER, ticks))
 
     def _heading(self, field: str) -> str:
         return self._choices[field].columns[0] if field in self._choices else field
 
-    def _describe(self, field: str, how: str) -> None:
+    def _describe(self, field: str, how: Message | None) -> None:
         if field in self._choices:
             self._audit.read(field, self._choices[field].spec, how)

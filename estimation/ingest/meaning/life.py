@@ -12,7 +12,7 @@ from estimation.ingest.formats.limits import check_limit
 from estimation.ingest.formats.sheet import Sheet
 from estimation.ingest.formats.sources import Source, expand, open_sheets
 from estimation.ingest.meaning.amounts import NumberReader
-from estimation.ingest.meaning.audit import Audit
+from estimation.ingest.meaning.audit import Audit, word_meanings
 from estimation.ingest.meaning.columns import Choice, Layout, ambiguous, mapped_choice, missing
 from estimation.ingest.meaning.context import filter_rows
 from estimation.ingest.meaning.fields import FieldReader
@@ -26,6 +26,7 @@ from estimation.ingest.vocabulary.headings import (
     split_unit,
 )
 from estimation.ingest.vocabulary.words import EXACT, LIFE_NAMES, VALUES
+from estimation.messages import message
 
 _YES, _NO = ("1", "true", "yes", "y", "да", "ja"), ("0", "false", "no", "n", "нет", "nein")
 _YES_IS_FAILED = ("status", "event", "failed", "failure", "observed", "отказ", "событие", "ausfall")
@@ -75,12 +76,12 @@ def read_life_data(
     numbers = _numbers(audit, reader, fields, mapping)
     size, filtered = len(sheet.rows), len(tables[0].rows) - len(sheet.rows)
     count = numbers.get("count", np.ones(size))
-    audit.reject("count", np.isnan(count), "is empty")
-    audit.reject("count", np.nan_to_num(count) % 1 != 0, "is not a whole number")
+    audit.reject("count", np.isnan(count), message("is empty"))
+    audit.reject("count", np.nan_to_num(count) % 1 != 0, message("is not a whole number"))
 
     if "time" in fields:
         lower = numbers["time"]
-        audit.reject("time", np.isnan(lower), "is empty")
+        audit.reject("time", np.isnan(lower), message("is empty"))
         failed = _failed(audit, reader, fields)
         if _is_recurrent(sheet, fields, failed):
             asset = reader.text("asset").fill_null("").to_numpy(zero_copy_only=False).astype(str)
@@ -93,15 +94,21 @@ def read_life_data(
         upper = np.where(failed, lower, np.inf)
     else:
         lower, upper = numbers["lower"], numbers["upper"]
-        audit.reject("lower", np.isnan(lower) & ~np.isfinite(upper), "is empty, and so is upper")
+        audit.reject(
+            "lower", np.isnan(lower) & ~np.isfinite(upper), message("is empty, and so is upper")
+        )
         lower, upper = np.nan_to_num(lower), np.where(np.isnan(upper), np.inf, upper)
-        audit.reject("upper", upper < lower, "is below lower")
+        audit.reject("upper", upper < lower, message("is below lower"))
     entry = np.nan_to_num(numbers.get("entry", np.zeros(size)))
-    audit.reject("time" if "time" in fields else "upper", upper == 0, "is 0, which is no life")
     audit.reject(
-        "entry", (entry > upper) | ((entry > lower) & (lower > 0)), "is after the life's end"
+        "time" if "time" in fields else "upper", upper == 0, message("is 0, which is no life")
     )
-    audit.reject("entry", (entry > lower) & np.isinf(upper), "is after the life's end")
+    audit.reject(
+        "entry",
+        (entry > upper) | ((entry > lower) & (lower > 0)),
+        message("is after the life's end"),
+    )
+    audit.reject("entry", (entry > lower) & np.isinf(upper), message("is after the life's end"))
     kept = audit.accepted & (count > 0)
     # Found failed at the first look: it was still working when it came under observation.
     lower = np.maximum(lower, entry)
@@ -171,14 +178,14 @@ def _numbers(
             cells = pc.if_else(endless, None, cells)
         parsed = numbers.numbers(heading, cells)
         audit.reject_cells(name, parsed.faults)
-        audit.reject(name, parsed.values < 0, "is negative")
+        audit.reject(name, parsed.values < 0, message("is negative"))
         read[name] = parsed.values
     return read
 
 
 def _failed(audit: Audit, reader: FieldReader, fields: dict[str, Choice]) -> Flags:
     if "status" not in fields:
-        audit.read("status", None, "no column, so every life is taken to end in failure")
+        audit.read("status", None, message("no column, so every life is taken to end in failure"))
         return np.ones(len(audit.sheet.rows), bool)
     choice, cells, seen = fields["status"], reader.text("status"), {}
     heading = folded(choice.columns[0])
@@ -193,8 +200,11 @@ def _failed(audit: Audit, reader: FieldReader, fields: dict[str, Choice]) -> Fla
             failed = VALUES["status"][folded(text)] == "failed"
         else:
             raise CellError(
-                "is not failed or suspended; say what it means under [values.status] in a "
-                "mapping file"
+                lambda cell: message(
+                    "{cell} is not failed or suspended; say what it means under [values.status] in "
+                    "a mapping file",
+                    cell=cell,
+                )
             )
         seen[text] = "failed" if failed else "suspended"
         return failed
@@ -205,9 +215,9 @@ def _failed(audit: Audit, reader: FieldReader, fields: dict[str, Choice]) -> Fla
             f"{audit.sheet.place}: {choice.spec} has both 1 and 2, and 1 may mean a suspension. "
             "Say what each means under [values.status] in a mapping file."
         )
-    audit.read("status", choice.spec, ", ".join(f"{a} is {b}" for a, b in seen.items() if a != b))
+    audit.read("status", choice.spec, word_meanings({a: b for a, b in seen.items() if a != b}))
     audit.reject_cells("status", parsed.faults)
-    audit.reject("status", flags(cells.is_null()), "is empty")
+    audit.reject("status", flags(cells.is_null()), message("is empty"))
     return parsed.values
 
 

@@ -7,6 +7,7 @@ import pyarrow.compute as pc
 from estimation.arrays import Flags
 from estimation.ingest.meaning.audit import Audit
 from estimation.ingest.values.cells import distinct, flags
+from estimation.messages import message
 
 
 def pair_states(records: pa.Table, kept: Flags, audit: Audit) -> tuple[pa.Table, Flags, pa.Table]:
@@ -34,9 +35,20 @@ def pair_states(records: pa.Table, kept: Flags, audit: Audit) -> tuple[pa.Table,
     closed = is_down[order[:-1]] & ~opens_log[1:]
     closer = np.full(len(kept), -1)
     closer[order[:-1][closed]] = order[1:][closed]
-    audit.notes.append("Each down row is paired with the asset's next up row.")
-    audit.note(repeats, "The state is the same as in the asset's row before")
-    audit.note(returns, "An up row with no down row before it can only close an earlier file's")
+    audit.notes.append(message("Each down row is paired with the asset's next up row."))
+    audit.note(
+        repeats,
+        lambda rows: message(
+            "The state is the same as in the asset's row before: {rows}.", rows=rows
+        ),
+    )
+    audit.note(
+        returns,
+        lambda rows: message(
+            "An up row with no down row before it can only close an earlier file's: {rows}.",
+            rows=rows,
+        ),
+    )
     ends = records[moment].take(pa.array(closer, mask=closer < 0))
     others = [name for name in records.column_names if name not in ("state", "restored_at")]
     return (

@@ -3,6 +3,7 @@
 import hashlib
 from dataclasses import replace
 from datetime import tzinfo
+from functools import partial
 from itertools import combinations
 
 import numpy as np
@@ -25,6 +26,7 @@ from estimation.ingest.values.cells import Cells, distinct, flags
 from estimation.ingest.values.dates import DAY
 from estimation.ingest.values.moments import NEVER, Moments
 from estimation.ingest.vocabulary.words import DURATION_NAMES, MOMENT_NAMES, VAGUE, VALUES
+from estimation.messages import Message, message
 from estimation.tables import COLUMNS, ORIGIN_COLUMNS
 
 _IN_ORDER = {
@@ -73,7 +75,9 @@ def _read_fields(
     reader: FieldReader, audit: Audit, layout: Layout, zone: tzinfo | None
 ) -> tuple[dict[str, pa.Array], dict[str, Moments]]:
     values = {"asset": reader.text("asset")}
-    audit.reject("asset", flags(values["asset"].is_null()), "is empty, so the asset is unknown")
+    audit.reject(
+        "asset", flags(values["asset"].is_null()), message("is empty, so the asset is unknown")
+    )
     moments = reader.moments(zone)
     _check_order(layout, moments, audit)
     for name in reader.names:
@@ -91,7 +95,7 @@ def _read_fields(
     for names in (("failed_at", "detected_at"), ("checked_at",), ("result",), ("state",)):
         if present := [name for name in names if name in values]:
             empty = pc.coalesce(*(values[name] for name in present)).is_null()
-            audit.reject(present[0], flags(empty), "is empty")
+            audit.reject(present[0], flags(empty), message("is empty"))
     return values, moments
 
 
@@ -116,16 +120,30 @@ def _check_order(layout: Layout, moments: dict[str, Moments], audit: Audit) -> N
             # A report is often written after the repair, or dated without its time of day.
             mistimed = backwards & moments["failed_at"].known
             moments["detected_at"].ticks[mistimed] = NEVER
-            audit.note(mistimed, "A time of report outside the outage is left out")
+            audit.note(
+                mistimed,
+                lambda rows: message(
+                    "A time of report outside the outage is left out: {rows}.", rows=rows
+                ),
+            )
             backwards &= ~mistimed
-        audit.reject(second, backwards, f"is before {audit.readings[first].column or first}")
+        audit.reject(
+            second,
+            backwards,
+            message("is before {column}", column=audit.readings[first].column or first),
+        )
     for name, column in moments.items():
         if column.otherwise is not None:
-            audit.note(
-                column.otherwise != NEVER,
-                f"{name} falls in a change of the clocks, and is read on the clock before the "
-                "change unless the row would then run backwards",
-            )
+            audit.note(column.otherwise != NEVER, partial(_on_change_of_clocks, name))
+
+
+def _on_change_of_clocks(field: str, rows: Message) -> Message:
+    return message(
+        "{field} falls in a change of the clocks, and is read on the clock before the change "
+        "unless the row would then run backwards: {rows}.",
+        field=field,
+        rows=rows,
+    )
 
 
 def _spans(field: str, moments: dict[str, Moments]) -> Floats | None:
@@ -201,8 +219,10 @@ def _with_still_open(records: pa.Table, audit: Audit) -> pa.Table:
         return records
     if len(is_open) > 1 and is_open.all():
         audit.notes.append(
-            "No row has an end, so every outage counts as still open. If ends are not recorded, "
-            "give --map restored_at="
+            message(
+                "No row has an end, so every outage counts as still open. If ends are not "
+                "recorded, give --map restored_at="
+            )
         )
     return records.append_column("still_open", pa.array(is_open, mask=~is_open))
 
@@ -210,8 +230,11 @@ def _with_still_open(records: pa.Table, audit: Audit) -> pa.Table:
 def _each_once(table: str, records: pa.Table, kept: Flags, audit: Audit) -> tuple[Flags, int]:
     exact, superseded = np.zeros(len(kept), bool), np.zeros(len(kept), bool)
     exact[kept], superseded[kept] = repeats(table, records if kept.all() else records.filter(kept))
-    audit.note(exact, "Exact duplicates are kept once")
-    audit.note(superseded, "Another row holds a later version of the record")
+    audit.note(exact, lambda rows: message("Exact duplicates are kept once: {rows}.", rows=rows))
+    audit.note(
+        superseded,
+        lambda rows: message("Another row holds a later version of the record: {rows}.", rows=rows),
+    )
     once = kept & ~exact & ~superseded
     if table == "assets":
         asset = distinct(records["asset"].combine_chunks())[0]
@@ -220,7 +243,9 @@ def _each_once(table: str, records: pa.Table, kept: Flags, audit: Audit) -> tupl
         again = once & (first[asset] != np.arange(len(kept)))
         rows = audit.sheet.rows
         audit.reject(
-            "asset", again, lambda at: f"is on row {rows[first[asset[at]]]} with other values"
+            "asset",
+            again,
+            lambda at: message("is on row {row} with other values", row=rows[first[asset[at]]]),
         )
         once &= ~again
     return once, int((exact | superseded).sum())

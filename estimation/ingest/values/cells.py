@@ -11,6 +11,7 @@ import pyarrow.compute as pc
 
 from estimation.arrays import Flags, Indices
 from estimation.errors import InputError
+from estimation.messages import Message
 
 Cells: TypeAlias = pa.Array
 
@@ -21,7 +22,14 @@ NOTHING = frozenset(
 
 
 class CellError(InputError):
-    """A cell cannot be read. The message goes on from the quoted cell: "is not a date"."""
+    """A cell cannot be read. `reason` takes the cell as written, which a parser may not have."""
+
+    def __init__(self, reason: Callable[[str], Message]) -> None:
+        super().__init__()
+        self.reason = reason
+
+    def __str__(self) -> str:
+        return str(self.reason("The cell"))
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,7 +37,7 @@ class Parsed:
     """The values of a column, and the reason for each position that has none."""
 
     values: Any
-    faults: dict[int, str] = field(default_factory=dict)
+    faults: dict[int, Message] = field(default_factory=dict)
 
 
 def as_cells(texts: Sequence[str | None] | pa.Array | pa.ChunkedArray) -> Cells:
@@ -74,7 +82,7 @@ def parse_each(cells: Cells, parse: Callable[[str], Any], empty: Any, dtype: Any
         try:
             value = parse(text)
         except CellError as error:
-            value, reasons[code] = None, f"{quoted(text)} {error}"
+            value, reasons[code] = None, error.reason(quoted(text))
         values.append(empty if value is None else value)
     failed = np.flatnonzero(np.isin(codes, list(reasons))).tolist()
     return Parsed(np.array([*values, empty], dtype)[codes], {i: reasons[codes[i]] for i in failed})

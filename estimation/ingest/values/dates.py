@@ -7,6 +7,7 @@ from functools import cache
 from zoneinfo import ZoneInfo, available_timezones
 
 from estimation.ingest.values.cells import NOTHING, CellError
+from estimation.messages import Message, message
 
 SECOND = 1_000_000
 DAY = 86_400 * SECOND
@@ -71,7 +72,6 @@ _TIME = re.compile(
 )
 _OFFSET = re.compile(r"(?:utc|gmt)? ?([+-])(\d\d?)(?::?([0-5]\d))?(?: ?\[.+\]| [a-z]+)?", re.ASCII)
 _SERIAL_OF_EPOCH = 25_569
-_NOT_A_DATE = "is not a date such as 2024-01-31 08:30"
 
 
 def parse_date(text: str, day_first: bool) -> tuple[int, bool] | None:
@@ -114,15 +114,15 @@ def parse_time(text: str) -> tuple[int, tzinfo | None]:
     """Microseconds from midnight, and the zone if the cell gives one."""
     found = _TIME.fullmatch(_plain(text))
     if found is None:
-        raise CellError("is not a time of day")
+        raise CellError(_not_a_time)
     hour, minute, second = int(found[1]), int(found[2]), int(found[3] or 0)
     if found[5]:
         if not 1 <= hour <= 12:
-            raise CellError("is not a time of day")
+            raise CellError(_not_a_time)
         hour = hour % 12 + 12 * (found[5] == "p")
     clock = (3600 * hour + 60 * minute + second) * SECOND + int((found[4] or "").ljust(6, "0")[:6])
     if minute > 59 or second > 59 or clock > DAY:
-        raise CellError("is not a time of day")
+        raise CellError(_not_a_time)
     return clock, parse_zone(found[6]) if found[6] else None
 
 
@@ -140,7 +140,12 @@ def parse_zone(text: str) -> tzinfo:
 def named_zone(name: str) -> ZoneInfo:
     """A zone of the IANA database, in any letter case."""
     if name.lower() not in _zone_names():
-        raise CellError("has no known time zone; use an offset or a name such as Europe/Berlin")
+        raise CellError(
+            lambda cell: message(
+                "{cell} has no known time zone; use an offset or a name such as Europe/Berlin",
+                cell=cell,
+            )
+        )
     return ZoneInfo(_zone_names()[name.lower()])
 
 
@@ -164,7 +169,7 @@ def _from_number(whole: str, fraction: str) -> tuple[int, bool]:
     for digits in (10, 13, 16, 19):
         if len(whole) in (digits - 1, digits):
             return int((whole.zfill(digits) + fraction).ljust(16, "0")[:16]), True
-    raise CellError(_NOT_A_DATE)
+    raise CellError(_not_a_date)
 
 
 def _with_month_name(text: str) -> int:
@@ -172,10 +177,10 @@ def _with_month_name(text: str) -> int:
     months = [_MONTHS[part] for part in parts if part in _MONTHS]
     numbers = [part for part in parts if part.isascii() and part.isdigit()]
     if len(parts) != 3 or len(months) != 1 or len(numbers) != 2 or re.search(r"[^\w ,./-]", text):
-        raise CellError(_NOT_A_DATE)
+        raise CellError(_not_a_date)
     day, year = numbers[::-1] if len(numbers[0]) == 4 else numbers
     if len(day) > 2 or len(year) not in (2, 4):
-        raise CellError(_NOT_A_DATE)
+        raise CellError(_not_a_date)
     return _midnight(year, str(months[0]), day)
 
 
@@ -184,10 +189,20 @@ def _midnight(year: str, month: str, day: str) -> int:
     try:
         return (date(century + int(year), int(month), int(day)).toordinal() - EPOCH) * DAY
     except ValueError:
-        raise CellError("is not a day of the calendar") from None
+        raise CellError(
+            lambda cell: message("{cell} is not a day of the calendar", cell=cell)
+        ) from None
 
 
 def _plain(text: str) -> str:
     if len(text) > 100:
-        raise CellError(_NOT_A_DATE)
+        raise CellError(_not_a_date)
     return " ".join(unicodedata.normalize("NFKC", text).replace("−", "-").lower().split())
+
+
+def _not_a_date(cell: str) -> Message:
+    return message("{cell} is not a date such as 2024-01-31 08:30", cell=cell)
+
+
+def _not_a_time(cell: str) -> Message:
+    return message("{cell} is not a time of day", cell=cell)

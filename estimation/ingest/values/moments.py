@@ -13,6 +13,7 @@ from estimation.arrays import Flags
 from estimation.ingest.problems import DateOrderError
 from estimation.ingest.values.cells import Cells, distinct, flags, parse_each, quoted
 from estimation.ingest.values.dates import DAY, SECOND, order_shown, parse_date, parse_time
+from estimation.messages import Message, message
 
 Ticks = NDArray[np.int64]  # microseconds from 1970
 NEVER = np.iinfo(np.int64).min  # NumPy's NaT
@@ -27,7 +28,7 @@ class Moments:
 
     ticks: Ticks
     in_utc: Flags
-    faults: dict[int, str]
+    faults: dict[int, Message]
     # For a time on the night when the clocks change, its other possible reading; else NEVER.
     otherwise: Ticks | None = None
 
@@ -97,7 +98,9 @@ def finish(column: Written, day_first: bool) -> Moments:
     faults = times.faults | dates.faults
     timed_twice = known & flags(column.times.is_valid()) & (dates.values[:, 0] % DAY != 0)
     for position in np.flatnonzero(timed_twice & (times.values[:, 0] != 0)).tolist():
-        faults[position] = f"{quoted(column.cells[position].as_py())} has two times of day"
+        faults[position] = message(
+            "{cell} has two times of day", cell=quoted(column.cells[position].as_py())
+        )
     known[list(faults)] = False
     ticks = np.where(known, dates.values[:, 0] + times.values[:, 0], NEVER)
     in_utc = known & (dates.values[:, 1] == 1)

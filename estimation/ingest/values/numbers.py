@@ -5,6 +5,7 @@ import re
 import unicodedata
 
 from estimation.ingest.values.cells import NOTHING, CellError
+from estimation.messages import Message, message
 from estimation.units import DAY, HOURS_IN, MONTH, WEEK, YEAR
 
 UNITS = HOURS_IN | {
@@ -55,9 +56,9 @@ def parse_number(text: str, decimal: str = ".") -> float | None:
     elif grouped := _GROUPED.fullmatch(text):
         number = float(f"{grouped[1].replace(grouped[2], '')}.{grouped[3] or 0}")
     else:
-        raise CellError("is not a number")
+        raise CellError(_not_a_number)
     if not math.isfinite(number):
-        raise CellError("is too large")
+        raise CellError(_too_large)
     return number
 
 
@@ -78,7 +79,7 @@ def parse_amount(text: str, decimal: str = ".") -> tuple[float, bool] | None:
     if text in NOTHING:
         return None
     if text.startswith("-") and text.strip("-0.,"):
-        raise CellError("is negative")
+        raise CellError(lambda cell: message("{cell} is negative", cell=cell))
     if clock := _CLOCK.fullmatch(text):
         hours = _total(clock.groups(), (DAY, 1.0, 1 / 60, 1 / 3600))
     elif iso := _ISO.fullmatch(text):
@@ -88,7 +89,7 @@ def parse_amount(text: str, decimal: str = ".") -> tuple[float, bool] | None:
     else:
         hours = _sum_of_terms(text, decimal)
     if not math.isfinite(hours):
-        raise CellError("is too large")
+        raise CellError(_too_large)
     return hours, True
 
 
@@ -98,7 +99,11 @@ def _sum_of_terms(text: str, decimal: str) -> float:
     units = UNITS | {"m": 1 / 60, "м": 1 / 60} if len(terms) > 1 else UNITS
     sizes = [units.get(unit, 0.0) for _, unit in terms]
     if not terms or _TERM.sub("", text) or not all(sizes) or sizes != sorted(set(sizes))[::-1]:
-        raise CellError("is not a duration such as 1.5, 90 min or 1:30:00")
+        raise CellError(
+            lambda cell: message(
+                "{cell} is not a duration such as 1.5, 90 min or 1:30:00", cell=cell
+            )
+        )
     amounts = [parse_number(amount, decimal) or 0.0 for amount, _ in terms]
     return sum(amount * size for amount, size in zip(amounts, sizes, strict=True))
 
@@ -110,10 +115,18 @@ def _total(parts: tuple[str | None, ...], sizes: tuple[float, ...]) -> float:
 
 def _plain(text: str) -> str:
     if len(text) > _LONGEST:
-        raise CellError("is too long for a number")
+        raise CellError(lambda cell: message("{cell} is too long for a number", cell=cell))
     if not text.isascii():
         # Normalising would turn 10² into 102.
         if any(unicodedata.category(letter) == "No" for letter in text):
-            raise CellError("is not a number")
+            raise CellError(_not_a_number)
         text = unicodedata.normalize("NFKC", text).replace("−", "-").replace("’", "'")
     return text.strip().lower()
+
+
+def _not_a_number(cell: str) -> Message:
+    return message("{cell} is not a number", cell=cell)
+
+
+def _too_large(cell: str) -> Message:
+    return message("{cell} is too large", cell=cell)

@@ -197,7 +197,7 @@ def test_without_spread_only_the_exponential_fits(lower, upper, rate):
 def test_nothing_to_fit_gets_a_reason(lower, upper, cause):
     ranking = rank_fits(Sample.of(lower, upper), 0.9)[0]
     assert not ranking.fits
-    assert cause in ranking.not_fitted["exponential"]
+    assert cause in str(ranking.not_fitted["exponential"])
 
 
 def test_a_zero_time_is_below_the_shortest_other():
@@ -205,7 +205,7 @@ def test_a_zero_time_is_below_the_shortest_other():
     assert ranking.fits[0].parameters == pytest.approx(
         fits_of([0, 1, 2, 6], [1, 1, 2, 6])["weibull"].parameters
     )
-    assert "zero" in ranking.notes[0]
+    assert "zero" in str(ranking.notes[0])
 
 
 def test_groups_fitted_together_equal_groups_fitted_alone():

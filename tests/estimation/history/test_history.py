@@ -49,8 +49,8 @@ def test_a_log_with_no_ends_gives_no_availability():
     assert (group.failures, group.up_hours) == (2, 1000)
     assert group.estimates["availability"].value is None
     assert group.estimates["availability_at_start"].value is None
-    assert "restored_at" in study(events=events).repair_fits[0].not_fitted["weibull"]
-    assert "restored_at" in group.estimates["availability"].reason
+    assert "restored_at" in str(study(events=events).repair_fits[0].not_fitted["weibull"])
+    assert "restored_at" in str(group.estimates["availability"].reason)
 
 
 def test_assets_are_observed_only_in_service():
@@ -96,7 +96,7 @@ def test_the_default_window_holds_the_first_and_the_last_record():
 def test_a_log_of_one_moment_gives_a_reason_and_no_rate():
     (group,) = Study.of(tables([outage("a", 5)])).groups
     assert (group.assets, group.failures, group.estimates["hidden_rate"].value) == (1, 1, None)
-    assert "--from" in group.estimates["failure_rate"].reason
+    assert "--from" in str(group.estimates["failure_rate"].reason)
 
 
 @pytest.mark.parametrize(
@@ -107,7 +107,7 @@ def test_a_mistyped_year_adds_no_service_and_is_pointed_out(typo):
         tables([outage("a", 0, 5), outage("a", 400, 410), outage("a", 990, 1000), typo])
     )
     assert found.window == Window(at(0), at(1000))
-    assert any("leaves out 1 date" in sentence for sentence in found.assumptions[0])
+    assert any("leaves out 1 date" in str(sentence) for sentence in found.assumptions[0])
 
 
 def test_a_sparse_log_keeps_its_span():

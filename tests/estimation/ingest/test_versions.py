@@ -43,7 +43,7 @@ def test_a_later_register_keeps_what_it_has_no_column_for(read):
 
 def test_an_asset_listed_twice_with_other_values_is_rejected(read):
     (rejection,) = read("asset,group\nA,G\nA,G\nA,H\n").inputs[0].rejected
-    assert (rejection.row, rejection.reason) == (4, "is on row 2 with other values")
+    assert (rejection.row, str(rejection.reason)) == (4, "is on row 2 with other values")
 
 
 @pytest.mark.parametrize("step", [1, -1])

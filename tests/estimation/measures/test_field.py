@@ -95,7 +95,7 @@ def test_a_measure_that_the_log_cannot_give_names_its_column():
         "mfdt": "detected_at",
     }.items():
         assert estimates[key].value is None
-        assert column in estimates[key].reason
+        assert column in str(estimates[key].reason)
 
 
 def test_no_failure_gives_bounds():
