@@ -39,11 +39,7 @@ def summarise_study(study: Study) -> StudySummary:
         timezone=study.tables.timezone,
         confidence=study.confidence,
         sources=tuple(SourceRows(it.place, it.accepted, len(it.rejected)) for it in study.inputs),
-        warnings=tuple(_m(finding.message) for finding in study.warnings),
+        warnings=tuple(finding.message for finding in study.warnings),
         groups=tuple(study.groups),
-        assumptions=tuple(tuple(map(_m, it)) for it in study.assumptions),
+        assumptions=tuple(study.assumptions),
     )
-
-
-def _m(words: Message | str) -> Message:
-    return words if isinstance(words, Message) else Message.from_stored(words)

@@ -81,7 +81,7 @@ def no_data(evidence: FleetEvidence, hidden: PlanningRate, group: int) -> Messag
             "and sets no interval. Use a confidence such as 0.9, or give a prior."
         )
     remedy = message("A hidden_rate in the policy would give an interval.")
-    return message("{all:sentences}", all=[evidence.no_rate_reason[group], remedy])
+    return paragraph([evidence.no_rate_reason[group], remedy])
 
 
 def no_hidden_failures(target: float, misses_target: bool) -> Message:

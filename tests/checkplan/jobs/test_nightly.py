@@ -92,7 +92,7 @@ def test_a_mistyped_year_adds_no_service_and_postpones_no_check(plant, years):
     outcome = plant.run()
     assert "Records dated in the future: 1 (first: P1" in outcome.alerts[-1].message
     plan = plant.read(open_plan, outcome.run.plan_id)
-    assert plan.first_day == ago(0) and plan.study.window.end.date() <= ago(-1)
+    assert plan.schedule.first_day == ago(0) and plan.study.window.end.date() <= ago(-1)
     assert any("future" in alert.message for alert in outcome.alerts)
     assert "P1" in set(plan.schedule.tasks.asset)
 

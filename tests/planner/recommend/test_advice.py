@@ -10,6 +10,7 @@ from scipy.optimize import brentq
 
 from benchmarks import calibration
 from checkplan.demo.made_up_logs import MadeUpGroup, simulate_fleet
+from checkplan.reports.exports.document import plan_json
 from estimation.fits.wear_out import coming_rate
 from estimation.measures.renewal import RenewalItem
 from estimation.units import MONTH, YEAR, parse_duration
@@ -301,7 +302,7 @@ RULES = st.fixed_dictionaries(
 )
 def test_any_small_log_gives_strict_json_and_an_honest_status(events, checks, rules, service):
     found = plan(rules, 200, assets=register(2, **service), events=events, checks=checks)
-    json.dumps(found.to_json(), allow_nan=False)
+    json.dumps(plan_json(found.record), allow_nan=False)
     for one, group in zip(found.recommendations, found.study.groups, strict=True):
         if one.status in ("ok", "capped"):
             assert one.unavailability <= one.bound <= one.target * (1 + 1e-8)
