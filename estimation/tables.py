@@ -11,6 +11,8 @@ from datetime import datetime
 
 import pandas as pd
 
+from estimation.arrays import Flags
+
 TEXT = "string[pyarrow]"
 MOMENT = "datetime64[us]"
 NUMBER = "float64"
@@ -27,6 +29,7 @@ ASSET_COLUMNS = {
     "retired": MOMENT,
     "last_check": MOMENT,
     "duty": NUMBER,  # share of up time that the item runs, above 0 and at most 1
+    "check_interval_h": NUMBER,  # how often it is checked now
 }
 EVENT_COLUMNS = {
     "asset": TEXT,
@@ -47,6 +50,7 @@ EVENT_COLUMNS = {
     "mode": TEXT,
     "note": TEXT,
     "still_open": "bool",  # the source has a column for the end, and this record leaves it empty
+    "effect": TEXT,  # dangerous, safe, none or empty
 }
 CHECK_COLUMNS = {
     "asset": TEXT,
@@ -81,6 +85,7 @@ class Tables:
     events: pd.DataFrame = field(default_factory=lambda: canonical("events"))
     checks: pd.DataFrame = field(default_factory=lambda: canonical("checks"))
     timezone: str | None = None  # the plant's zone, if the moments were converted to UTC
+    kind_is_stated: Flags | None = None  # by event; the others are failures by default
 
 
 @dataclass(frozen=True)

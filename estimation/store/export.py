@@ -11,12 +11,16 @@ from estimation.files import replacing
 from estimation.ingest.formats.spreadsheet_text import csv_opening, guard
 from estimation.tables import COLUMNS, Tables
 
+# Programs may read the first release's columns by their position.
+_WRITTEN_LAST = {"check_interval_h", "effect"}
+
 
 def export_tables(tables: Tables, folder: str | Path) -> list[Path]:
     """Write assets.csv, events.csv and checks.csv. An empty table leaves only its header."""
     paths = []
     for table in COLUMNS:
         frame = getattr(tables, table)
+        frame = frame[sorted(frame, key=_WRITTEN_LAST.__contains__)]
         columns = [_as_written(frame[name], tables.timezone is not None) for name in frame]
         paths.append(Path(folder, f"{table}.csv"))
         with replacing(paths[-1]) as scratch, scratch.open("wb") as file:

@@ -8,6 +8,7 @@ import pyarrow as pa
 
 from estimation.errors import InputError
 from estimation.ingest.records.versions import STORED_AS, Changes, merge, stack
+from estimation.ingest.values.cells import flags
 from estimation.tables import COLUMNS, MOMENT, NUMBER, ORIGIN_COLUMNS, TEXT, Tables
 
 _ARROW_TYPES = {
@@ -86,7 +87,9 @@ def to_tables(
     frames = {table: _frame(table, records) for table, records in standing.items()}
     if returns and frames["events"]["still_open"].any():
         frames["events"] = _close_by_returns(frames["events"], stack(returns))
-    return Tables(**frames, timezone=common_timezone(clocks))
+    events = standing.get("events", pa.table({}))
+    stated = flags(events["kind"].is_valid()) if "kind" in events.column_names else None
+    return Tables(**frames, timezone=common_timezone(clocks), kind_is_stated=stated)
 
 
 def _frame(table: str, records: pa.Table) -> pd.DataFrame:

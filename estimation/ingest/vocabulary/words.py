@@ -65,6 +65,7 @@ _DURATIONS = {
     "repair_h": """repair time, repair duration, active repair time, время ремонта,
         длительность ремонта, продолжительность ремонта, reparaturzeit, reparaturdauer
         | repair, ремонт""",
+    "check_interval_h": "check interval",
     "duration_h": """duration, check duration, test duration, длительность, продолжительность,
         длительность проверки, продолжительность проверки, dauer, prüfdauer""",
     "meter_h": """meter, hour meter, operating hours, running hours, run hours, наработка,
@@ -95,6 +96,7 @@ _OTHERS = {
         тип простоя, meldungsart, ausfallart
         | type, event type, event, category, тип, вид, тип события, вид события, вид работ, art,
         typ, ereignisart""",
+    "effect": "failure effect",
     "detected_by": """detection method, how found, how detected, способ обнаружения,
         как обнаружен, erkennungsart | found by, detection, discovered by, обнаружен,
         обнаружение, erkannt durch, entdeckt durch""",
@@ -128,6 +130,7 @@ _VALUES = {
             overhaul, pm, m3, плановый, плановое, плановая, плановый ремонт, ппр, то, geplant,
             wartung, revision""",
     },
+    "effect": {"dangerous": "dangerous", "safe": "spurious trip", "none": "no effect"},
     "detected_by": {
         "check": """test, proof test, inspection, periodic test, проверка, при проверке,
             испытание, осмотр, prüfung, inspektion""",
