@@ -6,6 +6,7 @@ from typing import Any
 
 from estimation.ingest.formats.spreadsheet_text import csv_lines, csv_opening
 from estimation.messages import Message, plain, verbatim
+from estimation.questions import Answer, Question
 from estimation.tables import ORIGIN_COLUMNS
 
 REASON_COLUMN = "rejected_because"
@@ -51,6 +52,7 @@ class InputReport:
     units: dict[str, str] = field(default_factory=dict)  # of bare numbers, by field
     timezone: str | None = None
     separator: str = ","
+    questions: tuple[Question, ...] = ()  # results list them, so `to_json` does not
 
     @property
     def place(self) -> str:
@@ -106,6 +108,7 @@ class InputReport:
             "reasons": [reason.to_stored() for reason in numbers],
             "columns": [vars(it) | {"how": it.how and it.how.to_stored()} for it in self.columns],
             "notes": [note.to_stored() for note in self.notes],
+            "questions": [_question_to_stored(question) for question in self.questions],
         }
 
     @classmethod
@@ -127,5 +130,25 @@ class InputReport:
             "columns": tuple(reading(**it) for it in saved["columns"]),
             "header": tuple(saved["header"]),
             "notes": tuple(map(Message.from_stored, saved["notes"])),
+            "questions": tuple(map(_question_from_stored, saved.get("questions", ()))),
         }
         return cls(**saved | parts)
+
+
+def _question_to_stored(question: Question) -> dict[str, Any]:
+    return vars(question) | {
+        "text": question.text.to_stored(),
+        "assumed": question.assumed.to_stored(),
+        "answers": [vars(it) | {"meaning": it.meaning.to_stored()} for it in question.answers],
+    }
+
+
+def _question_from_stored(saved: dict[str, Any]) -> Question:
+    answers = (it | {"meaning": Message.from_stored(it["meaning"])} for it in saved["answers"])
+    parts: dict[str, Any] = {
+        "text": Message.from_stored(saved["text"]),
+        "assumed": Message.from_stored(saved["assumed"]),
+        "answers": tuple(Answer(**answer) for answer in answers),
+    }
+    parts |= {name: tuple(saved[name]) for name in ("groups", "files", "assets")}
+    return Question(**saved | parts)
