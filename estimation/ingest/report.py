@@ -53,6 +53,7 @@ class InputReport:
     timezone: str | None = None
     separator: str = ","
     questions: tuple[Question, ...] = ()  # results list them, so `to_json` does not
+    cancelled: int = 0  # of the filtered rows; a filter left out the others
 
     @property
     def place(self) -> str:
@@ -78,6 +79,7 @@ class InputReport:
                 for it in self.columns
             ],
             "notes": plain(self.notes),
+            "cancelled": self.cancelled,
         }
 
     def rejected_csv(self) -> bytes:

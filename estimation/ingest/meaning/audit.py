@@ -20,11 +20,12 @@ class Audit:
         self.readings: dict[str, ColumnReading] = {}
         self.day_first: bool | None = None
         self.units: dict[str, str] = {}
+        self.cancelled = np.zeros(len(sheet.rows), bool)  # neither accepted nor rejected
         self._reasons: dict[int, tuple[str, Message]] = {}
 
     @property
     def accepted(self) -> Flags:
-        accepted = np.ones(len(self.sheet.rows), bool)
+        accepted = ~self.cancelled
         accepted[list(self._reasons)] = False
         return accepted
 
@@ -65,7 +66,8 @@ class Audit:
         self, table: str, filtered: int = 0, duplicates: int = 0, timezone: str | None = None
     ) -> InputReport:
         sheet = self.sheet
-        positions = np.array(sorted(self._reasons), np.intp)
+        positions = np.flatnonzero(~self.accepted & ~self.cancelled)
+        cancelled = int(self.cancelled.sum())
         columns = [it.take(positions).fill_null("").to_pylist() for it in sheet.columns.values()]
         headings = {folded(name) for name in sheet.header}
         rejected = []
@@ -79,9 +81,10 @@ class Audit:
             file=sheet.file,
             table=table,
             rows=len(sheet.rows) + filtered,
-            accepted=len(sheet.rows) - len(rejected),
+            accepted=len(sheet.rows) - len(rejected) - cancelled,
             rejected=tuple(rejected),
-            filtered=filtered,
+            filtered=filtered + cancelled,
+            cancelled=cancelled,
             duplicates=duplicates,
             sheet=sheet.title,
             header=sheet.header,

@@ -134,18 +134,27 @@ def _facts(sheet: Sheet) -> list[tuple[str, str]]:
 def _usual_rules(sheet: Sheet) -> list[tuple[str, list[str], bool]]:
     if "source_row" in sheet.columns:  # our own export, whose rows were chosen once already
         return []
-    rules = [
-        (name, ["*DLFL*", "*LÖVM*"], False)  # deleted in SAP
-        for name in ("System status", "SysStatus")
-        if sheet.find(name)
-    ]
+    rules = []
     if status := sheet.find("Status"):
-        if sheet.find("WONUM") or sheet.find("Work Order"):
-            rules.append((status, ["CAN"], False))  # cancelled in Maximo
         turbine_words = ["Stop", "Warning", "Informational", "Communication"]
         if sheet.find("Timestamp start") and _matching(sheet.columns[status], turbine_words).any():
             rules.append((status, ["Stop"], True))
     return rules
+
+
+def cancelled_rows(sheet: Sheet, mapping: Mapping) -> Flags:
+    """The rows that SAP marks as deleted, or Maximo as cancelled."""
+    cancelled = np.zeros(len(sheet.rows), bool)
+    if "source_row" in sheet.columns:
+        return cancelled
+    marks = {"System status": ["*DLFL*", "*LÖVM*"], "SysStatus": ["*DLFL*", "*LÖVM*"]}
+    if sheet.find("WONUM") or sheet.find("Work Order"):
+        marks["Status"] = ["CAN"]
+    ruled = {sheet.find(name) for name in (*mapping.keep, *mapping.drop)}
+    for name, patterns in marks.items():
+        if (heading := sheet.find(name)) and heading not in ruled:
+            cancelled |= _matching(sheet.columns[heading], patterns)
+    return cancelled
 
 
 def _matching(cells: Cells, patterns: list[str]) -> Flags:

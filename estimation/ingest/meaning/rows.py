@@ -15,7 +15,13 @@ from estimation.errors import InputError
 from estimation.ingest.formats.sheet import Sheet, is_unnamed
 from estimation.ingest.meaning.audit import Audit
 from estimation.ingest.meaning.columns import FIELDS_OF, MAPPED, Layout, recognise
-from estimation.ingest.meaning.context import clock_of, constants, filter_rows, with_settled
+from estimation.ingest.meaning.context import (
+    cancelled_rows,
+    clock_of,
+    constants,
+    filter_rows,
+    with_settled,
+)
 from estimation.ingest.meaning.fields import FieldReader
 from estimation.ingest.meaning.pairing import pair_states
 from estimation.ingest.options import Mapping
@@ -46,6 +52,10 @@ def read_records(whole: Sheet, mapping: Mapping) -> tuple[Batch, InputReport]:
     known = {a: b for a, b in known.items() if a in FIELDS_OF[table] and a not in layout.fields}
     audit = Audit(sheet)
     audit.notes += layout.notes
+    audit.cancelled = cancelled_rows(sheet, mapping)
+    audit.note(
+        audit.cancelled, lambda rows: message("Cancelled, so not counted: {rows}.", rows=rows)
+    )
     needed = [it.columns for name, it in layout.fields.items() if name not in ("note", "name")]
     audit.reject_ragged({heading for headings in needed for heading in headings})
     for name, (_, how) in known.items():
@@ -66,9 +76,10 @@ def read_records(whole: Sheet, mapping: Mapping) -> tuple[Batch, InputReport]:
     report = audit.report(table, len(whole.rows) - len(sheet.rows), duplicates, timezone)
     if "asset" in known:
         report = _with_asset_column(report, known["asset"][0])
+    cancelled = records.filter(audit.cancelled & flags(records["asset"].is_valid()))
     records = records if once.all() else records.filter(once)
     digest = _digest(sheet, table, records)
-    return Batch(table, records, digest, clock, returns if returns else None), report
+    return Batch(table, records, digest, clock, returns or None, cancelled or None), report
 
 
 def _read_fields(

@@ -41,6 +41,9 @@ class Batch:
     digest: str  # the same for the same file read in the same way
     clock: Clock
     returns: pa.Table | None = None  # see `pair_states`
+    # Rows that the file marks as cancelled, in the columns of `records`, where they are not.
+    # Each has its asset; any other cell may be empty, its start and its `record_id` too.
+    cancelled: pa.Table | None = None
 
 
 def arrow_type(table: str, column: str) -> pa.DataType:

@@ -50,7 +50,10 @@ def test_sap_notifications(read):
 
 
 def test_maximo_work_orders(read):
-    events = read(MAXIMO).tables.events
+    reading = read(MAXIMO)
+    events, report = reading.tables.events, reading.inputs[0]
+    assert (report.rows, report.accepted, report.filtered, report.cancelled) == (3, 2, 1, 1)
+    assert reading.batches[0].cancelled["record_id"].to_pylist() == ["9"]
     assert list(events["kind"]) == ["failure", "planned"]
     names = ("failed_at", "detected_at", "repair_started_at", "restored_at")
     assert [moment.hour for moment in first(events, *names)] == [8, 9, 13, 15]

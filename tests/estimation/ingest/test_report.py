@@ -44,4 +44,4 @@ def test_a_report_of_the_first_release_holds_finished_text():
     }
     rejected = [shown["rejected"][0] | {"cells": ["P1", "{soon}", "5"]}]
     stored = shown | {"rejected": rejected, "header": ["Tag", "Start", "Down"]}
-    assert InputReport.from_dict(stored).to_json() == shown
+    assert InputReport.from_dict(stored).to_json() == shown | {"cancelled": 0}
