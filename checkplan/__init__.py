@@ -7,7 +7,7 @@ from checkplan import shadowing
 
 if TYPE_CHECKING:
     from checkplan.calculators import interval, markov
-    from checkplan.logs import Estimates, Plan, estimate, fit, import_logs, plan, run
+    from checkplan.logs import Estimates, Plan, classify, estimate, fit, import_logs, plan, run
     from estimation.distributions import life_distribution
     from estimation.errors import CheckplanError, InputError
     from estimation.measures.renewal import RenewalItem
@@ -18,6 +18,7 @@ __all__ = [
     "InputError",
     "Plan",
     "RenewalItem",
+    "classify",
     "estimate",
     "fit",
     "import_logs",

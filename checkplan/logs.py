@@ -12,6 +12,7 @@ from checkplan.policy_files import read_policy
 from checkplan.reports.exports import FORMATS, export_plan
 from checkplan.reports.exports.document import plan_json
 from checkplan.reports.tables import estimate_table, interval_table
+from checkplan.reports.text.wordings import wordings_json
 from estimation.errors import InputError
 from estimation.history.window import When
 from estimation.ingest import InputReport, Reading, ReadOptions, Source, read_life_data, read_tables
@@ -24,6 +25,7 @@ from estimation.units import counted
 from planner import plan as planning
 from planner.policy import Policy, policy_from_table
 from planner.saved import plan_from_store, stored_policy
+from planner.wordings import weigh_wordings
 
 Sources = Source | Iterable[Source]
 PolicySource = str | Path | dict[str, Any] | None
@@ -55,6 +57,11 @@ class Estimates:
         """By group."""
         return _by_group(self._study.names, self._study.assumptions)
 
+    @property
+    def questions(self) -> list[dict[str, Any]]:
+        """What the logs leave open that could change a result, as in the JSON."""
+        return [question.to_json() for question in self._study.questions]
+
     def to_json(self) -> dict[str, Any]:
         """What the command prints with `--json`, fits and rejected rows included."""
         return study_json(self._study)
@@ -80,6 +87,10 @@ class Plan(Estimates):
     @property
     def assumptions(self) -> dict[str, tuple[str, ...]]:
         return _by_group(self._study.names, self._plan.record.assumptions)
+
+    @property
+    def questions(self) -> list[dict[str, Any]]:
+        return [question.to_json() for question in self._plan.advice.questions]
 
     def to_json(self) -> dict[str, Any]:
         return plan_json(self._plan.record)
@@ -126,6 +137,20 @@ def estimate(
     return Estimates(
         planning.study_for(reading.tables, rules, planning.Scope(*window, by), reading.inputs)
     )
+
+
+def classify(
+    logs: Sources,
+    policy: PolicySource = None,
+    *,
+    window: tuple[When, When] = (None, None),
+    by: str = "group",
+    **flags: Unpack[ReadingFlags],
+) -> dict[str, Any]:
+    """What `checkplan classify --json` prints: the logs' codes and phrases, and starter rules."""
+    rules, reading = _policy(policy), _read(logs, flags)
+    made = planning.make_plan(reading.tables, rules, planning.Scope(*window, by), reading.inputs)
+    return wordings_json(weigh_wordings(made))
 
 
 def import_logs(logs: Sources, db: str | Path, **flags: Unpack[ReadingFlags]) -> None:

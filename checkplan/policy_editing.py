@@ -1,5 +1,6 @@
 """The policy as a file that people edit: a commented starter, and changes that keep comments."""
 
+import tomllib
 from collections.abc import Mapping
 
 import tomlkit
@@ -93,4 +94,18 @@ def set_keys(toml_text: str, group: str | None, changes: Mapping[str, object]) -
         raise InputError(f"The policy cannot be changed: {error}.") from None
     text = tomlkit.dumps(document)
     parse_policy(text)
+    return text
+
+
+def with_lines(toml_text: str, lines: str) -> str:
+    """The policy with an answer's lines: keys are set where they belong, and [[tables]] added."""
+    table = tomllib.loads(lines)
+    keys = {key: it for key, it in table.items() if not isinstance(it, list | dict)}
+    if not keys and "groups" not in table:
+        text = f"{toml_text.rstrip()}\n\n{lines.rstrip()}\n".lstrip()
+        parse_policy(text)
+        return text
+    text = set_keys(toml_text, None, keys)
+    for group, own_keys in table.get("groups", {}).items():
+        text = set_keys(text, group, own_keys)
     return text

@@ -5,10 +5,15 @@ provisional.
 """
 
 import json
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from estimation.messages import Message, message
+from estimation.messages import Message, message, plural, some
+from estimation.tables import WHOLE_FLEET
+
+# What could move a result by less than this share is not worth a question.
+MATERIAL = 0.05
 
 
 @dataclass(frozen=True)
@@ -63,3 +68,14 @@ def confirmation(kind: str, subject: str = "", meaning: Message | None = None) -
 def toml_text(text: str) -> str:
     """Users' text as a TOML string or key."""
     return json.dumps(text, ensure_ascii=False).replace("\x7f", "\\u007f")
+
+
+def weightiest_first(questions: Iterable[Question]) -> tuple[Question, ...]:
+    return tuple(sorted(questions, key=lambda one: -one.weight))
+
+
+def groups_named(names: Sequence[str]) -> Message:
+    """With the word, since groups are often bare numbers."""
+    if list(names) == [WHOLE_FLEET]:
+        return message("the fleet")
+    return plural("group {names}", "groups {names}", len(names), names=some(names))

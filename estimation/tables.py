@@ -18,6 +18,7 @@ MOMENT = "datetime64[us]"
 NUMBER = "float64"
 
 # Where a record came from; the row is numbered as the user's editor shows it.
+WHOLE_FLEET = "all"  # the group of assets for which no file names one
 ORIGIN_COLUMNS = {"source_file": TEXT, "source_row": "int64"}
 
 ASSET_COLUMNS = {

@@ -57,6 +57,7 @@ class Plan:
             recommendations=self.recommendations,
             fleet=self.advice.fleet,
             functions=self.advice.functions,
+            questions=self.advice.questions,
             notes=self.advice.notes,
             curves=leading_curves(self.advice),
             schedule=self.schedule,
@@ -65,7 +66,9 @@ class Plan:
 
     def under(self, policy: Policy) -> "Plan":
         """The same estimates under another policy, which must know the same of the logs."""
-        advice = advise(self.evidence, policy, self.delay, self.scope.approved_intervals)
+        advice = advise(
+            self.evidence, policy, self.delay, self.scope.approved_intervals, self.study.questions
+        )
         return replace(self, policy=policy, advice=advice)
 
 
@@ -74,7 +77,16 @@ def study_for(
 ) -> Study:
     """The estimates, with what the policy knows beside the logs."""
     confidence = policy.two_sided_confidence
-    return Study.of(tables, scope.start, scope.end, scope.by, confidence, policy.known, inputs)
+    return Study.of(
+        tables,
+        scope.start,
+        scope.end,
+        scope.by,
+        confidence,
+        policy.known,
+        inputs,
+        policy.statements,
+    )
 
 
 def make_plan(
@@ -85,7 +97,7 @@ def make_plan(
     study = study_for(tables, policy, scope, inputs)
     evidence = gather_evidence(study)
     first_day, delay = _beginning(evidence, scope.first_day)
-    advice = advise(evidence, policy, delay, scope.approved_intervals)
+    advice = advise(evidence, policy, delay, scope.approved_intervals, study.questions)
     return Plan(study, evidence, policy, scope, first_day, advice, delay)
 
 

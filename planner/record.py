@@ -6,6 +6,7 @@ from functools import cached_property
 
 from estimation.history.window import When
 from estimation.messages import Message
+from estimation.questions import Question
 from estimation.study.document import Document
 from estimation.study.summary import StudySummary
 from planner.policy import Policy
@@ -37,6 +38,7 @@ class PlanRecord:
     recommendations: tuple[Recommendation, ...]  # in the order of `study.groups`
     fleet: FleetChange
     functions: tuple[FunctionResult, ...]
+    questions: tuple[Question, ...]
     notes: tuple[Message, ...]
     curves: Mapping[str, IntervalCurve]  # of the leading groups
     schedule: Schedule

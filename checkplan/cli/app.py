@@ -22,6 +22,7 @@ COMMANDS = {
     "export-data": "export_data",
     "estimate": "estimate",
     "fit": "fit",
+    "classify": "classify",
     "policy": "policy",
     "plan": "plan",
     "plans": "plans",

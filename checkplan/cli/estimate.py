@@ -34,14 +34,19 @@ def command(
     month_first: options.MonthFirst = False,
     timezone: options.Timezone = None,
     strict: options.Strict = False,
+    final: options.Final = False,
+    verbose: options.Verbose = False,
     as_json: options.Json = False,
 ) -> None:
     """Estimate the measures and fits, from files or the store."""
+    from checkplan.cli.print_questions import require_final
     from checkplan.cli.print_study import print_study, print_warnings
     from checkplan.policy_files import read_policy
     from estimation.store import Store
     from estimation.study.document import study_json
+    from estimation.study.summary import fleet_warnings
     from planner.plan import Scope, study_for
+    from planner.saved import stored_policy
 
     rules = read_policy(policy).overridden(confidence=confidence)
     if files:
@@ -59,9 +64,14 @@ def command(
         with Store.open(db, create=False) as store:
             imports = store.active_imports()
             tables, inputs = store.tables(imports), store.inputs(imports)
+            if policy is None:
+                # The policy says what counts as a failure. Its confidence is that of plans.
+                rules = stored_policy(store).overridden(confidence=confidence or rules.confidence)
     study = study_for(tables, rules, Scope(start, end, by), inputs)
-    print_warnings([finding.message for finding in study.warnings])
+    if final:
+        require_final(study.questions)
+    print_warnings(fleet_warnings(study), verbose)
     if as_json:
         print_json(study_json(study, every, compare, curves))
     else:
-        print_study(study, every, compare, curves)
+        print_study(study, every, compare, curves, verbose)

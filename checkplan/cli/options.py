@@ -31,6 +31,11 @@ Timezone = Annotated[
     Option("--timezone", metavar="NAME", help="Zone of times without one, e.g. Europe/Berlin."),
 ]
 Strict = Annotated[bool, Option("--strict", help="Stop with status 2 if any row is rejected.")]
+Force = Annotated[bool, Option("--force", help="Replace the file if it exists.")]
+Final = Annotated[bool, Option("--final", help="Stop with status 2 if a question is open.")]
+Verbose = Annotated[
+    bool, Option("--verbose", help="Print every question, warning, reason and assumption.")
+]
 PolicyFile = Annotated[
     Path | None, Option("--policy", metavar="FILE", help="Targets and limits, in TOML.")
 ]

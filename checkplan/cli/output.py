@@ -10,6 +10,7 @@ from collections.abc import Iterable, Sequence
 from checkplan.locale import translate
 from estimation.messages import Words
 
+PAGE_WIDTH = 100
 _CONTROL = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]")
 
 
@@ -20,7 +21,7 @@ def print_json(document: object) -> None:
 
 def say(text: Words = "", indent: str = "") -> None:
     """Print a paragraph, wrapped if a terminal shows it."""
-    width = shutil.get_terminal_size().columns if sys.stdout.isatty() else 100
+    width = shutil.get_terminal_size().columns if sys.stdout.isatty() else PAGE_WIDTH
     print(
         textwrap.fill(
             _plain(text),
@@ -31,6 +32,11 @@ def say(text: Words = "", indent: str = "") -> None:
             break_on_hyphens=False,
         )
     )
+
+
+def say_exactly(line: str) -> None:
+    """Print a line that is to be copied, so it is never wrapped."""
+    print(_plain(line))
 
 
 def warn(text: Words) -> None:

@@ -21,6 +21,8 @@ def command(
     label: Annotated[str, Option(metavar="TEXT", help="A name for the saved plan.")] = "",
     save: Annotated[bool, Option(help="Keep the plan in the store, as a proposal.")] = True,
     db: options.Db = options.DEFAULT_DB,
+    final: options.Final = False,
+    verbose: options.Verbose = False,
     as_json: options.Json = False,
 ) -> None:
     """Plan from the store, and save the plan as a proposal.
@@ -29,6 +31,7 @@ def command(
     where the window ends.
     """
     from checkplan.cli.print_plan import chosen_formats, present_plan
+    from checkplan.cli.print_questions import require_final
     from checkplan.policy_files import read_policy
     from estimation.store import Store
     from planner.plan import Scope
@@ -39,10 +42,12 @@ def command(
         rules = stored_policy(store) if policy is None else read_policy(policy)
         rules = rules.overridden(target=target, confidence=confidence, horizon=horizon)
         plan = plan_from_store(store, rules, Scope(start, end, by, first_day)).record
+        if final:
+            require_final(plan.questions)
         if save:
             saved = saved_plan(store, save_plan(store, plan, label))
             title = saved.title
             closing = [
                 f"Saved as plan {saved.id}. 'checkplan plans approve {saved.id}' puts it in force."
             ]
-    present_plan(plan, out, chosen, as_json, title, closing)
+    present_plan(plan, out, chosen, as_json, title, closing, verbose)

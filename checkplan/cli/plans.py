@@ -31,6 +31,7 @@ def _plans(
 @command.command("list")
 def list_(db: options.Db = options.DEFAULT_DB, as_json: options.Json = False) -> None:
     """List the saved plans."""
+    from checkplan.reports.text.comparison import plan_state
     from estimation.store import Store
     from planner.saved import list_plans
 
@@ -47,7 +48,7 @@ def list_(db: options.Db = options.DEFAULT_DB, as_json: options.Json = False) ->
                 (
                     str(one.id),
                     f"{one.saved_at:%Y-%m-%d %H:%M}",
-                    one.state + f" by {one.approved_by}" * bool(one.in_force and one.approved_by),
+                    plan_state(one),
                     one.summary.window_to[:10],
                     one.summary.first_day,
                     f"{one.summary.infeasible:,} of {one.summary.groups:,}",
@@ -67,6 +68,7 @@ def show(
     inexact: Annotated[
         bool, Option("--inexact", hidden=True, help="Has no effect; older scripts may give it.")
     ] = False,
+    verbose: options.Verbose = False,
     db: options.Db = options.DEFAULT_DB,
     as_json: options.Json = False,
 ) -> None:
@@ -78,7 +80,7 @@ def show(
     chosen = chosen_formats(out, formats)
     with Store.open(db, create=False) as store:
         saved, plan = saved_plan(store, id), open_plan(store, id)
-    present_plan(plan, out, chosen, as_json, saved.title, [f"Plan {id} is {saved.state}."])
+    present_plan(plan, out, chosen, as_json, saved.title, [f"Plan {id} is {saved.state}."], verbose)
 
 
 @command.command()
@@ -109,19 +111,28 @@ def compare(
 def approve(
     id: Id,
     by: Annotated[str | None, Option(metavar="NAME", help="Who approves it.")] = None,
+    final: options.Final = False,
     db: options.Db = options.DEFAULT_DB,
     as_json: options.Json = False,
 ) -> None:
     """Put a plan in force: its intervals become the current ones."""
+    from checkplan.cli.print_questions import require_final
+    from checkplan.reports.text.comparison import approved_while_provisional
     from estimation.store import Store
-    from planner.saved import approve_plan
+    from planner.saved import approve_plan, open_plan
 
     with Store.open(db, create=False) as store:
+        if final:
+            require_final(open_plan(store, id).questions)
         saved = approve_plan(store, id, by)
     if as_json:
         print_json({"format": 1, "plan": saved.to_json()})
         return
     say(f"Plan {id} is approved. Its intervals are now the current ones.")
+    if saved.summary.provisional:
+        say(approved_while_provisional(saved))
+        for question in saved.summary.questions:
+            say(question, "- ")
     if saved.summary.infeasible:
         say(f"It misses the target in {counted(saved.summary.infeasible, 'group')}.")
 

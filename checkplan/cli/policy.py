@@ -9,7 +9,7 @@ from checkplan.cli import options
 from checkplan.cli.output import print_json, say
 from checkplan.cli.reading import read_files
 from estimation.errors import InputError
-from estimation.files import read_text, replacing
+from estimation.files import read_text
 from estimation.units import counted
 
 command = Typer(
@@ -17,7 +17,6 @@ command = Typer(
     no_args_is_help=True,
     rich_markup_mode=None,
 )
-Force = Annotated[bool, Option("--force", help="Replace the file if it exists.")]
 _DEFAULT_FILE = Path("policy.toml")
 
 
@@ -29,7 +28,7 @@ def init(
     out: Annotated[
         Path, Option(metavar="FILE", help="The file to write; - prints it.")
     ] = _DEFAULT_FILE,
-    force: Force = False,
+    force: options.Force = False,
     start: options.From = None,
     end: options.To = None,
     by: options.By = "group",
@@ -99,7 +98,7 @@ def load(
 @command.command()
 def save(
     file: Annotated[Path, Argument(metavar="[FILE]", help="The file to write.")] = _DEFAULT_FILE,
-    force: Force = False,
+    force: options.Force = False,
     db: options.Db = options.DEFAULT_DB,
 ) -> None:
     """Write the store's policy to a file."""
@@ -124,10 +123,7 @@ def _write(text: str, path: Path, force: bool, done: str) -> None:
     if str(path) == "-":
         print(text, end="")
         return
-    if path.is_dir():
-        raise InputError(f"{path} is a folder. Name the policy's file.")
-    if path.exists() and not force:
-        raise InputError(f"{path} exists and was left as it is. Name another file, or add --force.")
-    with replacing(path) as scratch:
-        scratch.write_text(text, encoding="utf-8")
+    from checkplan.policy_files import write_policy
+
+    write_policy(text, path, force)
     say(done)

@@ -3,7 +3,9 @@
 from collections.abc import Callable, Sequence
 
 from checkplan.cli.output import print_table, say, warn
+from checkplan.cli.print_questions import print_questions
 from checkplan.reports.text.plan import shared_assumptions
+from checkplan.reports.text.questions import account_sentence
 from estimation.fits.empirical import Curves
 from estimation.fits.ranking import Ranking
 from estimation.measures.trend import Trend
@@ -22,19 +24,21 @@ from estimation.units import (
 )
 
 MOST_LISTED = 5
+MOST_WARNINGS = 3
 _SERIES = ("failure_rate", "failure_intensity", "availability", "mttr", "reliability")
 
 
-def print_warnings(warnings: Sequence[Words]) -> None:
+def print_warnings(warnings: Sequence[Words], verbose: bool = False) -> None:
     """What in the records would bias the result, on standard error."""
-    for warning in warnings[: 4 * MOST_LISTED]:
+    shown = warnings if verbose else warnings[:MOST_WARNINGS]
+    for warning in shown:
         warn(message("Warning: {warning}", warning=warning))
-    if more := warnings[4 * MOST_LISTED :]:
+    if more := len(warnings) - len(shown):
         warn(
             plural(
-                "And {count:count} more warning; --json lists them all.",
-                "And {count:count} more warnings; --json lists them all.",
-                len(more),
+                "And {count:count} more warning; --verbose lists them all.",
+                "And {count:count} more warnings; --verbose lists them all.",
+                more,
             )
         )
 
@@ -48,13 +52,16 @@ def print_assumptions(names: Sequence[str], assumptions: Sequence[Sequence[Words
         say(sentence, "- ")
 
 
-def print_study(study: Study, every: str | None, compare: str | None, curves: bool) -> None:
+def print_study(
+    study: Study, every: str | None, compare: str | None, curves: bool, verbose: bool
+) -> None:
     """Every group's measures, fits and diagnostics, and the extras that are asked for."""
     series = study.series(every) if every else None
     ratios = study.compare(compare) if compare else None
     drawn = group_curves(study) if curves else None
     window = format_window(study.window, study.tables.timezone)
     say(f"Window {window}; two-sided bounds at {format_share(study.confidence)}.")
+    say(account_sentence(study.account))
     for i, group in enumerate(study.groups):
         _print_measures(group)
         if parts := [
@@ -92,6 +99,7 @@ def print_study(study: Study, every: str | None, compare: str | None, curves: bo
             _print_curves(drawn[i][0], False)
             _print_curves(drawn[i][1], True)
     print_assumptions(study.names, study.assumptions)
+    print_questions(study.questions, verbose)
 
 
 def print_life_study(study: LifeStudy) -> None:

@@ -26,10 +26,13 @@ def command(
     month_first: options.MonthFirst = False,
     timezone: options.Timezone = None,
     strict: options.Strict = False,
+    final: options.Final = False,
+    verbose: options.Verbose = False,
     as_json: options.Json = False,
 ) -> None:
     """Read logs and plan from them, with nothing stored."""
     from checkplan.cli.print_plan import chosen_formats, present_plan
+    from checkplan.cli.print_questions import require_final
     from checkplan.policy_files import read_policy
     from planner.plan import Scope, make_plan
 
@@ -45,4 +48,6 @@ def command(
         strict=strict,
     )
     plan = make_plan(reading.tables, rules, Scope(start, end, by, first_day), reading.inputs)
-    present_plan(plan.record, out, chosen, as_json)
+    if final:
+        require_final(plan.advice.questions)
+    present_plan(plan.record, out, chosen, as_json, verbose=verbose)

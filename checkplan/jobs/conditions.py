@@ -10,6 +10,7 @@ from checkplan.reports.text.plan import STATUS_WORDS
 from estimation.messages import Message, message, paragraph, plural, some
 from estimation.study.rises import find_rises
 from planner.plan import Plan
+from planner.policy.targets import with_cautious_targets
 from planner.recommend.cases import SAME_INTERVAL
 from planner.recommend.result import Recommendation
 from planner.saved import GroupFigures
@@ -24,7 +25,7 @@ Announced = dict[str, list[Any]]  # by group: its interval, its verdict, the ass
 
 def missed_targets(plan: Plan) -> Iterator[Condition]:
     """Groups and safety functions that miss their target at the intervals now in use."""
-    policy = plan.policy
+    policy = with_cautious_targets(plan.policy)
     in_functions = {name for function in policy.functions.values() for name in function.groups}
     for one in plan.recommendations:
         if one.assets and (one.group not in in_functions or policy.has_own_target(one.group)):

@@ -25,7 +25,7 @@ from checkplan.reports.exports.formats import FORMATS, parse_formats
 from estimation.errors import InputError
 from estimation.files import read_text
 from estimation.units import DAY, WEEK, YEAR, parse_duration
-from planner.policy.rules import StrictTable
+from planner.policy.tables import StrictTable
 
 DEFAULT_FILE = Path("checkplan.toml")
 

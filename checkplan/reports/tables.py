@@ -13,7 +13,7 @@ from estimation.units import format_duration
 from planner.record import PlanRecord
 
 _YEARLY = ("checks_per_year", "crew_hours_per_year", "cost_per_year")
-_NOT_FLOATS = ("group", "status", "interval", "model", "reason", "current_source")
+_NOT_FLOATS = ("group", "status", "interval", "model", "reason", "current_source", "provisional")
 _COUNTS = ("assets", "failures", "own_intervals")
 
 
@@ -43,6 +43,7 @@ def interval_table(plan: PlanRecord) -> pd.DataFrame:
             "current_source": one.current_source,
             "model": one.model,
             "reason": str(one.reason),
+            "provisional": one.provisional,
         }
         for one, measures in zip(plan.recommendations, plan.study.groups, strict=True)
     )

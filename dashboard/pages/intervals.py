@@ -3,9 +3,10 @@
 import streamlit as st
 
 from checkplan.reports.charts.intervals import interval_chart
+from checkplan.reports.text.questions import question_words
 from dashboard import show
 from dashboard.pages import policy_editor as policy
-from dashboard.views.plans import STATUSES
+from dashboard.views.plans import status_title
 from dashboard.views.table import group_title, shown
 from dashboard.views.what_if import (
     WhatIf,
@@ -16,6 +17,7 @@ from dashboard.views.what_if import (
     what_if,
 )
 from dashboard.visit import Visit
+from estimation.messages import message
 from estimation.units import format_duration, format_number, format_share
 from planner.recommend.result import Recommendation
 from planner.saved import save_policy_text
@@ -59,7 +61,8 @@ def _what_if(visit: Visit) -> None:
             _saving(
                 visit, tried, "every group without its own rule" if for_all else group_title(group)
             )
-    show.notes([(_TONES.get(one.status, "info"), f"{STATUSES[one.status]}.", one.reason)])
+    show.notes([(_TONES.get(one.status, "info"), f"{status_title(one)}.", one.reason)])
+    show.notes(("warning", message("Question"), question_words(it)) for it in tried.questions)
     left, right = st.columns([4, 3], gap="medium")
     with left:
         if tried.curve is not None:

@@ -3,7 +3,9 @@
 import streamlit as st
 
 from checkplan.reports.text.comparison import comparison_sentences
+from checkplan.reports.text.questions import account_sentence
 from dashboard import show
+from dashboard.pages import questions
 from dashboard.views.attention import Concern, needs_attention
 from dashboard.views.plans import default_target_note, interval_table
 from dashboard.views.table import format_moment
@@ -40,6 +42,7 @@ def draw(visit: Visit) -> None:
     )
     if note := default_target_note(plan.record):
         show.info(note)
+    questions.draw(visit, plan.advice.questions)
     st.subheader("Needs attention", anchor=False)
     with st.container(gap="xsmall"):
         for number, concern in enumerate(attention.concerns):
@@ -48,6 +51,7 @@ def draw(visit: Visit) -> None:
             show.text("Nothing does.")
     st.subheader("Recommended intervals", anchor=False)
     show.table(interval_table(plan.record))
+    show.caption(account_sentence(plan.study.account))
     st.subheader("Since the last run", anchor=False)
     _since_the_last_run(visit)
 

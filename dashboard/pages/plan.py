@@ -7,6 +7,7 @@ import streamlit as st
 from checkplan.reports.charts.load import load_chart
 from checkplan.reports.text.comparison import comparison_sentences
 from checkplan.reports.text.plan import fleet_sentences, shared_assumptions
+from checkplan.reports.text.questions import provisional_sentence, question_words
 from checkplan.reports.text.schedule import task_sentences
 from dashboard import show
 from dashboard.views.plans import (
@@ -46,6 +47,8 @@ def draw(visit: Visit) -> None:
     _downloads(plan, saved.title if saved else "")
     if note := default_target_note(plan):
         show.info(note)
+    if plan.questions:
+        show.warning(provisional_sentence(plan.questions))
     if missing := _groups(plan, "infeasible"):
         show.error(
             message(
@@ -129,6 +132,7 @@ def _approval(
     visit: Visit, plan: PlanRecord, saved: SavedPlan | None, plans: list[SavedPlan]
 ) -> None:
     approved = visit.snapshot.approved
+    show.notes(("warning", message("Question"), question_words(it)) for it in plan.questions)
     if saved and saved.in_force:
         show.text("This is the approved plan. Its intervals are the current ones.")
     else:

@@ -8,10 +8,13 @@ from tempfile import TemporaryDirectory
 
 import pandas as pd
 
+from checkplan.locale import translate
 from checkplan.reports.exports import export_plan
-from checkplan.reports.text.plan import interval_grid
+from checkplan.reports.text.comparison import plan_state
+from checkplan.reports.text.plan import interval_grid, status_words
 from dashboard.views.table import Table, format_moment, shown
 from estimation.units import counted, format_duration, format_number
+from planner.recommend.result import Recommendation
 from planner.record import PlanRecord
 from planner.saved import Comparison, SavedPlan
 
@@ -56,10 +59,15 @@ def exported(plan: PlanRecord, format: str, title: str) -> bytes:
         return packed.getvalue()
 
 
+def status_title(one: Recommendation) -> str:
+    words = translate(status_words(one.status, one.provisional, STATUSES))
+    return words[:1].upper() + words[1:]
+
+
 def interval_table(plan: PlanRecord) -> Table:
     """The command line's table, with each status in words."""
     header, rows = interval_grid(plan)
-    statuses = (STATUSES[one.status] for one in plan.recommendations)
+    statuses = map(status_title, plan.recommendations)
     return Table(header, [[*row[:-1], status] for row, status in zip(rows, statuses, strict=True)])
 
 
@@ -96,6 +104,7 @@ def task_table(tasks: pd.DataFrame) -> Table:
     def remarks(task: pd.Series) -> str:
         holds = {
             task.state.replace("_", " "): task.state != "planned",
+            "provisional": task.provisional,
             f"recurring, {counted(task.checks, 'check')}": task.recurring,
             f"does not fit: {task.obstacle}": not task.fits,
         }
@@ -153,7 +162,7 @@ def saved_plan_table(plans: Sequence[SavedPlan]) -> Table:
         (
             str(one.id),
             format_moment(one.saved_at),
-            one.state + f" by {one.approved_by}" * bool(one.approved_by and one.in_force),
+            plan_state(one),
             one.summary.window_to[:10],
             f"{one.summary.infeasible:,} of {one.summary.groups:,}",
             f"{one.summary.tasks:,}",

@@ -9,6 +9,7 @@ from checkplan.reports.text.plan import function_sentence, own_trouble
 from dashboard.views.table import Table, shown
 from dashboard.views.workspace import Snapshot
 from estimation.messages import Message, message
+from estimation.questions import Question
 from estimation.units import format_duration, format_number, format_rate, format_share
 from planner.policy import Policy, parse_policy
 from planner.recommend.advise import advise
@@ -36,6 +37,7 @@ class WhatIf:
     curve: IntervalCurve | None
     is_coupled: bool  # a budget or a safety function ties the groups together
     notes: tuple[Message, ...]
+    questions: tuple[Question, ...]  # that touch the group
 
 
 def typed_rules(policy: Policy, group: str) -> dict[str, str]:
@@ -118,10 +120,11 @@ def _answer(snapshot: Snapshot, group: str, text: str) -> WhatIf:
         snapshot.fleet_evidence(policy) if is_coupled else snapshot.group_evidence(policy, group)
     )
     at = evidence.groups.index(group)
-    advice = advise(evidence, policy, review.delay, review.approved_intervals)
+    advice = advise(evidence, policy, review.delay, review.approved_intervals, snapshot.questions)
     curve = interval_curve(advice, at)
     notes = tuple(function_sentence(one) for one in advice.functions if group in one.groups)
-    return WhatIf(text, advice.recommendations[at], curve, is_coupled, notes)
+    questions = tuple(one for one in advice.questions if group in one.groups)
+    return WhatIf(text, advice.recommendations[at], curve, is_coupled, notes, questions)
 
 
 def _value(typed: str) -> Any:

@@ -11,13 +11,14 @@ from checkplan.demo.plant import demo_policy, read_demo
 from dashboard.views.group import GroupView
 from dashboard.views.memo import Memo
 from estimation.files import read_text
-from estimation.history.build import build_history
 from estimation.history.timeline import History
-from estimation.quality import Finding, find_problems
+from estimation.quality import Finding
+from estimation.questions import Question
 from estimation.store import Store
 from estimation.study.analysis import Analysis
 from estimation.study.evidence import FleetEvidence, gather_evidence
 from estimation.study.one_group import history_of_group
+from estimation.study.records import Records
 from estimation.study.results import Study
 from estimation.tables import Tables
 from planner.plan import Plan, Scope
@@ -33,7 +34,7 @@ from planner.saved import (
 )
 
 # How many of each are kept. These hold the whole fleet, so only a few.
-_KEPT = {"tables": 1, "history": 2, "plan": 2, "saved": 1, "estimates": 2}
+_KEPT = {"tables": 1, "records": 2, "plan": 2, "saved": 1, "estimates": 2}
 _KEPT_SMALL = 16
 
 
@@ -103,14 +104,18 @@ class Snapshot:
 
     @property
     def history(self) -> History:
-        return self.workspace.memo("history").get(
-            self._records, lambda: build_history(self.tables, self.start, self.end)
-        )
+        return self.records.history
 
     @property
     def warnings(self) -> tuple[Finding, ...]:
-        return self.workspace.memo("warnings").get(
-            self._records, lambda: find_problems(self.tables, self.history.window)
+        return self.records.warnings
+
+    @property
+    def records(self) -> Records:
+        """As the saved policy classifies them."""
+        statements = self.policy.statements
+        return self.workspace.memo("records").get(
+            self._records, lambda: Records(self.tables, self.start, self.end, "group", statements)
         )
 
     @property
@@ -119,6 +124,11 @@ class Snapshot:
         return self.workspace.memo("plan").get(
             (self._review_key, self.policy_text), self._make_plan
         )
+
+    @property
+    def questions(self) -> tuple[Question, ...]:
+        """What the records leave open under the saved policy."""
+        return self._plan_with_estimates_of(self.policy).study.questions
 
     @property
     def review(self) -> Review:
@@ -156,7 +166,7 @@ class Snapshot:
 
     def _study(self, policy: Policy, group: str) -> Study:
         analysis = self._analysis(policy, group)
-        return Study(self.tables, analysis, policy.two_sided_confidence, "group", ())
+        return Study(self.records, analysis, policy.two_sided_confidence)
 
     def warm(self) -> None:
         """Work out what the first pages need."""
@@ -179,7 +189,7 @@ class Snapshot:
 
     @property
     def _records(self) -> tuple[object, ...]:
-        return self.imports, self.start, self.end
+        return self.imports, self.start, self.end, self.policy.statements
 
     @property
     def _review_key(self) -> tuple[object, ...]:

@@ -1,6 +1,7 @@
 """From clean tables to the history of the fleet."""
 
 from dataclasses import replace
+from datetime import timedelta
 from typing import TypeVar
 
 import numpy as np
@@ -9,11 +10,13 @@ import pandas as pd
 from estimation.arrays import Indices, pick
 from estimation.errors import InputError
 from estimation.history import outages as outage_rules
+from estimation.history.days import SECOND, apart_within_days
 from estimation.history.fleet import Roster, grouped, list_assets
 from estimation.history.spans import Spans, in_order
 from estimation.history.timeline import Checks, History, Outages, Result
 from estimation.history.window import When, choose_window, count_strays, hours_from
 from estimation.tables import TEXT, Tables, Window
+from estimation.units import DAY
 
 MOST_COPIED_RECORDS = 20_000_000
 
@@ -31,18 +34,24 @@ def build_history(
     column = by if by == "group" else roster.find_column(by)
     of_failures = roster.describes_failures(column)
     groups, group = grouped(roster.labels("group" if of_failures else column))
-    length = float(hours_from(window.start, window.end))
     checks = _checks_in_order(tables, roster, window)
-    outages, planned = _outages_and_planned(tables, roster, window, checks, length)
+    failures, planned, harmless = _sorted_records(tables, roster, window, checks)
+    if end is None:
+        window = _reaching_past(window, failures.take(failures.day_only))
+    length = float(hours_from(window.start, window.end))
+    outages = outage_rules.merged(failures)
+    checks = outage_rules.without_harmless_findings(checks, harmless, outages)
+    outages = outage_rules.with_failed_checks(outages, checks)
     history = History(
         window=window,
         groups=groups,
         assets=list_assets(roster, group, window.start),
         outages=outages,
-        planned=planned,
+        planned=outage_rules.planned_spans(planned, checks, outages, length),
         checks=checks,
         shown=(0.0, length),
-        window_is_given=start is not None and end is not None,
+        start_is_given=start is not None,
+        end_is_given=end is not None,
         left_out=count_strays(tables, window, start, end),
     )
     if not of_failures:
@@ -62,16 +71,29 @@ def _checks_in_order(tables: Tables, roster: Roster, window: Window) -> Checks:
     return checks.take(in_order(checks.asset, checks.time))
 
 
-def _outages_and_planned(
-    tables: Tables, roster: Roster, window: Window, checks: Checks, length: float
-) -> tuple[Outages, Spans]:
-    """One outage for each failure, however many records tell of it, and the planned time out."""
-    records = outage_rules.read_records(tables.events, roster.in_events, window.start)
-    records = outage_rules.with_open_ends(records, tables.events, checks)
-    is_planned = (tables.events.kind == "planned").to_numpy(bool)
-    outages = outage_rules.merged(records.take(~is_planned))
-    outages = outage_rules.with_failed_checks(outages, checks)
-    return outages, outage_rules.planned_spans(records.take(is_planned), checks, outages, length)
+def _sorted_records(
+    tables: Tables, roster: Roster, window: Window, checks: Checks
+) -> tuple[Outages, Outages, Outages]:
+    """The failures, the planned work, and the records after which the item still worked."""
+    events = tables.events
+    records = outage_rules.read_records(events, roster.in_events, window.start)
+    records = outage_rules.with_open_ends(records, events, checks)
+    is_planned = (events.kind == "planned").to_numpy(bool)
+    is_harmless = outage_rules.has_effect(events, "none") & ~is_planned
+    failures = apart_within_days(records.take(~is_planned & ~is_harmless), events, tables.timezone)
+    harmless = records.take(is_harmless)
+    # Such an order may stay open for months, and says nothing of the checks made meanwhile.
+    return failures, records.take(is_planned), replace(harmless, end=harmless.detected)
+
+
+def _reaching_past(window: Window, day_only: Outages) -> Window:
+    """The log's last day holds all of its records, and their down time."""
+    length = float(hours_from(window.start, window.end))
+    last = day_only.take(day_only.start < length + DAY)
+    ends = np.append(last.start + SECOND, last.end[np.isfinite(last.end)])
+    if not len(ends) or ends.max() <= length + SECOND / 2:
+        return window
+    return replace(window, end=window.start + timedelta(seconds=round(ends.max() * 3600)))
 
 
 def _by_kind_of_failure(

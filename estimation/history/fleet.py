@@ -10,9 +10,8 @@ from estimation.arrays import Floats, Indices, ratio, total
 from estimation.errors import InputError, did_you_mean
 from estimation.history.timeline import Assets
 from estimation.history.window import hours_from
-from estimation.tables import ORIGIN_COLUMNS, TEXT, Tables
+from estimation.tables import ORIGIN_COLUMNS, TEXT, WHOLE_FLEET, Tables
 
-WHOLE_FLEET = "all"
 NO_VALUE = "(none)"
 
 
@@ -122,6 +121,9 @@ def list_assets(roster: Roster, group: Indices, origin: datetime) -> Assets:
         retired=retired,
         last_check=last_check,
         duty=_shared_in_group(np.where(np.isnan(stated), metered, stated), metered, group),
+        check_interval=registered(tables.assets.check_interval_h.to_numpy()),
+        logged_from=np.full(size, np.nan),
+        logged_to=np.full(size, np.nan),
     )
 
 

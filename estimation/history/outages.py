@@ -21,6 +21,10 @@ def coded(words: pd.Series, names: type[FoundBy] | type[Result]) -> Indices:
     return pick(np.array([names[word.upper()] for word in found], np.intp), codes, 0)
 
 
+def has_effect(events: pd.DataFrame, effect: str) -> Flags:
+    return np.asarray((events.effect == effect).to_numpy(bool, na_value=False))
+
+
 def read_records(events: pd.DataFrame, asset: Indices, origin: datetime) -> Outages:
     """One outage for each event record, planned or not, in the order of the table."""
     began = events.failed_at.fillna(events.detected_at)
@@ -29,7 +33,9 @@ def read_records(events: pd.DataFrame, asset: Indices, origin: datetime) -> Outa
     start = hours_from(origin, began)
     end = hours_from(origin, _restored_at(events, began, noticed))
     detected = np.fmin(hours_from(origin, noticed), end)
-    found_by = coded(events.detected_by, FoundBy)
+    is_safe = has_effect(events, "safe")
+    # A spurious trip shows itself, and no check is needed to find it.
+    found_by = np.where(is_safe, FoundBy.SELF, coded(events.detected_by, FoundBy))
     has_both = (events.failed_at.notna() & events.detected_at.notna()).to_numpy()
     # The one moment of a failure that a check or a demand found is that of its detection.
     dated = ~np.isin(found_by, (FoundBy.CHECK, FoundBy.DEMAND)) | (detected > start)
@@ -44,6 +50,8 @@ def read_records(events: pd.DataFrame, asset: Indices, origin: datetime) -> Outa
         fault_detection=np.where(has_both & dated, detected - start, np.nan),
         repair=_repair_hours(events, origin, detected, end),
         event=np.arange(len(asset)),
+        is_safe=is_safe,
+        day_only=np.zeros(len(asset), bool),
         **delays,
     )
 
@@ -109,20 +117,39 @@ def merged(records: Outages) -> Outages:
 
     end = np.maximum.reduceat(records.end, first)
     outages = records.take(first)
-    any_stated = np.maximum.reduceat(records.found_by, first)
-    found_by = np.where(outages.found_by == FoundBy.UNSTATED, any_stated, outages.found_by)
+    is_safe = np.logical_and.reduceat(records.is_safe, first)
+    # A spurious trip must not hide a dangerous failure that was found beside it.
+    said = np.where(records.is_safe, FoundBy.UNSTATED, records.found_by)
+    found_by = np.where(
+        said[first] == FoundBy.UNSTATED, np.maximum.reduceat(said, first), said[first]
+    )
+    found_by = np.where(is_safe, FoundBy.SELF, found_by)
     was_hidden = np.isin(found_by, (FoundBy.CHECK, FoundBy.DEMAND))
     return replace(
         outages,
         end=end,
         restored=np.logical_or.reduceat(records.restored, first) & np.isfinite(end),
         found_by=found_by,
+        is_safe=is_safe,
         dated=outages.dated & (~was_hidden | (outages.detected > outages.start)),
         admin_delay=summed(records.admin_delay),
         logistic_delay=summed(records.logistic_delay),
         technical_delay=summed(records.technical_delay),
         repair=summed(records.repair),
     )
+
+
+def without_harmless_findings(checks: Checks, harmless: Outages, failures: Outages) -> Checks:
+    """A failed check whose only event says that the item still worked shows the function sound."""
+    rows = np.flatnonzero(checks.result == Result.FAIL)
+    if not len(rows) or not len(harmless.asset):
+        return checks
+    failed = checks.take(rows)
+    is_harmless = _event_of(failed, merged(harmless), checks)[0] >= 0
+    is_harmless &= _event_of(failed, failures, checks)[0] < 0
+    result = checks.result.copy()
+    result[rows[is_harmless]] = Result.PASS
+    return replace(checks, result=result)
 
 
 def with_failed_checks(outages: Outages, checks: Checks) -> Outages:
@@ -236,6 +263,8 @@ def _found_by(failed: Checks) -> Outages:
         dated=never,
         found_by=np.full(size, FoundBy.CHECK, np.intp),
         event=np.full(size, -1),
+        is_safe=never,
+        day_only=never,
         **unknown,
     )
 

@@ -41,6 +41,9 @@ class Assets(Columns):
     retired: Floats
     last_check: Floats  # from the register or the check log, whichever is later
     duty: Floats  # share of up time that the item runs; NaN if it runs all the time
+    check_interval: Floats  # hours, as the register has it
+    logged_from: Floats  # its records are complete only from then; NaN for the whole log
+    logged_to: Floats
 
 
 @dataclass(frozen=True, eq=False)
@@ -60,6 +63,8 @@ class Outages(Columns):
     technical_delay: Floats
     repair: Floats
     event: Indices  # row of the events table; -1 if only a failed check tells of it
+    is_safe: Flags  # a spurious trip, which loses no function
+    day_only: Flags  # the log gives its day but not its hour
 
 
 @dataclass(frozen=True, eq=False)
@@ -83,9 +88,14 @@ class History:
     planned: Spans  # never overlaps an outage
     checks: Checks
     shown: tuple[float, float]  # the window, or a period of it, in hours
-    window_is_given: bool
+    start_is_given: bool
+    end_is_given: bool
     left_out: int = 0  # stray dates that a default window does not reach
     shares_assets: bool = False  # the groups are kinds of failure of the same assets
+
+    @property
+    def window_is_given(self) -> bool:
+        return self.start_is_given and self.end_is_given
 
     def during(self, period: Window) -> "History":
         """The same fleet, looked at over a part of the window."""
@@ -100,12 +110,20 @@ class History:
         )
 
     @cached_property
+    def _watched_from(self) -> Floats:
+        return np.fmax(self.assets.in_service, self.assets.logged_from)
+
+    @cached_property
+    def _watched_to(self) -> Floats:
+        return np.fmin(self.assets.retired, self.assets.logged_to)
+
+    @cached_property
     def observed_from(self) -> Floats:
-        return np.clip(np.nan_to_num(self.assets.in_service, nan=-np.inf), *self.shown)
+        return np.clip(np.nan_to_num(self._watched_from, nan=-np.inf), *self.shown)
 
     @cached_property
     def observed_to(self) -> Floats:
-        end = np.fmin(self.assets.retired, self.shown[1])
+        end = np.fmin(self._watched_to, self.shown[1])
         # A log of one moment has a window of one second, which is no service to divide by.
         return np.where(end - self.observed_from > 1.5 / 3600, end, self.observed_from)
 
@@ -116,7 +134,7 @@ class History:
     def is_observed(self, asset: Indices, time: Floats) -> Flags:
         """Whether each moment is in the window and in its asset's service."""
         # A failure at the moment of retirement is often the reason for it.
-        served = ~(time < self.assets.in_service[asset]) & ~(time > self.assets.retired[asset])
+        served = ~(time < self._watched_from[asset]) & ~(time > self._watched_to[asset])
         return served & (time >= self.shown[0]) & (time < self.shown[1])
 
     def hours_observed(self, asset: Indices, start: Floats, end: Floats) -> Floats:

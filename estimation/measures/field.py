@@ -19,19 +19,21 @@ NO_ENDS = message("The log does not say when outages ended: it needs restored_at
 
 
 def failure_measures(
-    history: History, dispersion: Floats, confidence: float
+    history: History, dispersion: Floats, confidence: float, earlier_hours: Floats | float = 0.0
 ) -> dict[str, Estimates]:
     """λ̂, z(t₁,t₂) and the mean times that are their reciprocals (6.2.4 to 6.4.8, 6.4.15).
 
     λ̂, MTTF and MOTBF count operating hours, MUT up hours, z and METBF all observed hours. They
-    assume a constant rate; under it MTTF equals MOTBF.
+    assume a constant rate; under it MTTF equals MOTBF. `earlier_hours`, by group, lie before the
+    window and had their failures found in it.
     """
     failures = history.by_group(history.failure_counts)
 
     def rate(hours: Floats) -> Estimates:
-        return Rate(failures, history.by_group(hours), dispersion).estimates(
-            confidence, NOT_OBSERVED
-        )
+        in_window = history.by_group(hours)
+        # Part-time assets ran for the same share of the earlier time.
+        earlier = earlier_hours * ratio(in_window, history.by_group(history.up_hours), 1.0)
+        return Rate(failures, in_window + earlier, dispersion).estimates(confidence, NOT_OBSERVED)
 
     failure_rate, intensity = rate(history.operating_hours), rate(history.observed_hours)
     reason = first_reason((np.isnan(failure_rate.value), NOT_OBSERVED), otherwise=NO_FAILURE)

@@ -27,11 +27,11 @@ def record_problems(timeline: Timeline) -> Iterator[Finding]:
     ids = events.frame["record_id"]
     found: dict[str, list[tuple[Log, Flags]]] = {
         "duplicate": [
-            (events, same_start),
+            (events, same_start & ~timeline.day_only),
             (checks, _same_start(checks, by_asset_and_time(checks.asset, checks.start))),
         ],
         "repeated_record_id": [(events, (ids.notna() & ids.duplicated(keep=False)).to_numpy(bool))],
-        "overlap": [(events, _overlaps(timeline) & ~same_start)],
+        "overlap": [(events, _overlaps(timeline) & ~same_start & ~timeline.day_only)],
         "left_open": [(events, _left_open(timeline))],
         "end_before_start": [(events, events.end < events.start)],
         "duration_mismatch": [(events, _mismatches(events))],

@@ -3,7 +3,8 @@
 Time in which equipment was gone, or not logged, would count as service without failure.
 """
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
 from datetime import date, datetime, timedelta
 
 import numpy as np
@@ -21,39 +22,108 @@ _TIMES_THE_LONGEST_GAP = 2
 _FEWEST_INTERVALS = 4
 
 
-def silences(timeline: Timeline) -> Iterator[Finding]:
-    """A finding for each silent or late group, and one for all other silent assets."""
+@dataclass(frozen=True, eq=False)
+class Silence:
+    """A stretch at one end of the window in which a group has no record."""
+
+    is_late_start: bool  # else the records stop
+    code: int  # of the group, in the timeline
+    edge: float  # the group's first or last record, in hours from 1970
+    hours: float
+    expected: float  # events, at the rate that the group has while it is logged
+    logged_events: float
+    row: int  # the event nearest to it
+
+    @property
+    def kind(self) -> str:
+        return "late_group" if self.is_late_start else "silent_group"
+
+
+def group_silences(timeline: Timeline) -> list[Silence]:
+    """Those that chance cannot explain: first the groups that fall silent, then the late ones."""
     events = timeline.events
     if not len(events.asset):
-        return
+        return []
     size = len(timeline.groups) + 1
     owner = timeline.group[events.asset]
     spans = _Spans(timeline, timeline.group, by_asset_and_time(owner, events.start), size)
-    # A check shows that the group was in service and logged, though nothing failed.
-    first_heard, last_heard = spans.first.copy(), spans.last.copy()
-    np.minimum.at(first_heard, timeline.group[timeline.checks.asset], timeline.checks.start)
-    np.maximum.at(last_heard, timeline.group[timeline.checks.asset], timeline.checks.start)
-    silent, expected = spans.unlikely(last_heard, np.full(size, timeline.closes))
+    first, last = heard_between(timeline)
+    silent, due_after = spans.unlikely(last, np.full(size, timeline.closes))
     # A group that is down at the end has a reason for its silence.
     down = np.zeros(len(timeline.names), bool)
     down[events.asset[(events.start < timeline.closes) & (events.end >= timeline.closes)]] = True
     silent &= np.bincount(timeline.group, ~down, size) > 0
-    for code in np.flatnonzero(silent).tolist():
-        hours = timeline.closes - last_heard[code]
-        said = _on_silence(timeline, code, _day(last_heard[code]), hours, expected[code])
-        yield _group_finding(timeline, "silent_group", code, spans.last_row[code], said)
-    late, expected = spans.unlikely(np.full(size, timeline.opens), first_heard)
-    for code in np.flatnonzero(late).tolist():
-        hours = first_heard[code] - timeline.opens
-        said = _on_late_start(timeline, code, _day(first_heard[code]), hours, expected[code])
-        yield _group_finding(timeline, "late_group", code, spans.first_row[code], said)
+    late, due_before = spans.unlikely(np.full(size, timeline.opens), first)
+    logged = np.bincount(owner, minlength=size)
+    return [
+        Silence(
+            False,
+            it,
+            last[it],
+            timeline.closes - last[it],
+            due_after[it],
+            logged[it],
+            spans.last_row[it],
+        )
+        for it in np.flatnonzero(silent).tolist()
+    ] + [
+        Silence(
+            True,
+            it,
+            first[it],
+            first[it] - timeline.opens,
+            due_before[it],
+            logged[it],
+            spans.first_row[it],
+        )
+        for it in np.flatnonzero(late).tolist()
+    ]
 
+
+def heard_between(timeline: Timeline) -> tuple[Floats, Floats]:
+    """Each group's first and last record; NaN if it has none. A check counts as one."""
+    first, last = np.full((2, len(timeline.groups) + 1), np.nan)
+    for log in (timeline.events, timeline.checks):
+        np.fmin.at(first, timeline.group[log.asset], log.start)
+        np.fmax.at(last, timeline.group[log.asset], log.start)
+    return first, last
+
+
+def silence_finding(timeline: Timeline, silence: Silence, is_left_out: bool = False) -> Finding:
+    """With `is_left_out`, the stretch does not count as service."""
+    describe = _on_late_start if silence.is_late_start else _on_silence
+    found = describe(timeline, silence.code, day_of(silence.edge), silence.hours, silence.expected)
+    rows = timeline.rows((timeline.events, np.array([silence.row])))
+    said = paragraph([found, _consequence(silence, is_left_out)])
+    return Finding(silence.kind, said, _name_of(timeline, silence.code), 1, rows)
+
+
+def _consequence(silence: Silence, is_left_out: bool) -> Message:
+    if is_left_out:
+        return message("That time is not counted as service.")
+    if silence.is_late_start:
+        return message(
+            "If it was not yet in service or logged, it looks better than it is: enter in_service "
+            "in the register, or start the window later."
+        )
+    return message(
+        "If it was retired or its log stops, it looks better than it is: enter retired in the "
+        "register, or end the window earlier."
+    )
+
+
+def silent_assets(timeline: Timeline, of_groups: Sequence[Silence]) -> Iterator[Finding]:
+    """One finding for all the assets that fall silent while their groups do not."""
+    events = timeline.events
+    if not len(events.asset):
+        return
+    with_group = np.isin(timeline.group, [it.code for it in of_groups if not it.is_late_start])
     count = len(timeline.names)
     spans = _Spans(timeline, np.arange(count), timeline.order, count)
     heard = spans.last.copy()
     for log in (events, timeline.checks):
         np.maximum.at(heard, log.asset, np.minimum(log.end, timeline.closes))
-    alone = spans.unlikely(heard, np.full(count, timeline.closes))[0] & ~silent[timeline.group]
+    alone = spans.unlikely(heard, np.full(count, timeline.closes))[0] & ~with_group
     if alone.any():
         rows = timeline.rows((events, spans.last_row[alone]))
         said = plural(
@@ -105,11 +175,6 @@ class _Spans:
         return np.bincount(self._owner_of, np.maximum(until - since, 0), self._size).astype(float)
 
 
-def _group_finding(timeline: Timeline, kind: str, code: int, row: int, said: Message) -> Finding:
-    rows = timeline.rows((timeline.events, np.array([row])))
-    return Finding(kind, said, _name_of(timeline, code), 1, rows)
-
-
 def _on_silence(timeline: Timeline, code: int, day: date, hours: float, events: float) -> Message:
     facts = {"day": day, "span": hours, "events": events}
     if group := _name_of(timeline, code):
@@ -131,11 +196,7 @@ def _on_silence(timeline: Timeline, code: int, day: date, hours: float, events: 
             "gives {events:number} events.",
             **facts,
         )
-    advice = message(
-        "If it was retired or its log stops, it looks better than it is: enter retired in the "
-        "register, or end the window earlier."
-    )
-    return paragraph([found, advice])
+    return found
 
 
 def _on_late_start(
@@ -161,16 +222,12 @@ def _on_late_start(
             "gives {events:number} events.",
             **facts,
         )
-    advice = message(
-        "If it was not yet in service or logged, it looks better than it is: enter in_service in "
-        "the register, or start the window later."
-    )
-    return paragraph([found, advice])
+    return found
 
 
 def _name_of(timeline: Timeline, code: int) -> str | None:
     return str(timeline.groups[code]) if code < len(timeline.groups) else None
 
 
-def _day(hours: float) -> date:
+def day_of(hours: float) -> date:
     return (datetime(1970, 1, 1) + timedelta(hours=hours)).date()

@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from estimation.arrays import Flags, Floats, Indices
+from estimation.history.days import has_day_only
 from estimation.tables import TEXT, Tables, Window
 
 
@@ -41,6 +42,7 @@ class Timeline:
     opens: float
     closes: float
     order: Indices  # of the events, by asset and start
+    day_only: Flags  # by event
 
     @classmethod
     def of(cls, tables: Tables, window: Window) -> "Timeline":
@@ -79,6 +81,7 @@ class Timeline:
             opens,
             closes,
             by_asset_and_time(event_asset, start),
+            has_day_only(events, tables.timezone),
         )
 
     def rows(self, *chosen: tuple[Log, Flags | Indices]) -> pd.DataFrame:

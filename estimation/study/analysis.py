@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
+import pandas as pd
 
 from estimation.arrays import Flags, Floats, Indices, ratio, total
 from estimation.fits.from_history import life_sample
@@ -33,12 +34,15 @@ from estimation.measures.prior import Belief
 from estimation.measures.restoration import restoration_measures
 from estimation.measures.trend import Recurrence
 from estimation.messages import message
+from estimation.units import DAY
 
 SATURATED = message(
     "Every check found a failure, so the log sets no upper limit on the hidden rate. Log the "
     "checks that passed too, state current_interval, or check more often."
 )
 UNCHECKED = message("No check in the window shows any asset to have been sound.")
+# Lives of fewer days than this, on average, are lost in the rounding to a day.
+SHORTEST_IN_DAYS = 10
 
 
 @dataclass(frozen=True)
@@ -51,14 +55,15 @@ class Known:
     current_interval: float | None = None
     prior_rate: float | None = None
     prior_weight: float | None = None
+    states_how_hidden: bool = False  # a hidden share or a hidden rate is given
 
 
 def window_measures(
-    history: History, dispersion: Floats, confidence: float
+    history: History, dispersion: Floats, confidence: float, earlier_hours: Floats | float = 0.0
 ) -> dict[str, Estimates]:
     """The measures that any period of a history has."""
     return (
-        failure_measures(history, dispersion, confidence)
+        failure_measures(history, dispersion, confidence, earlier_hours)
         | restoration_measures(history, confidence)
         | availability_measures(history, dispersion, confidence)
         | snapshot_measures(history, confidence)
@@ -82,7 +87,45 @@ class Analysis:
 
     @cached_property
     def checking(self) -> Checking:
-        return describe_checking(self.history, self.stated("current_interval"))
+        stated = self.stated("current_interval")
+        return describe_checking(
+            self.history, np.where(np.isnan(stated), self.listed_interval, stated)
+        )
+
+    @cached_property
+    def listed_interval(self) -> Floats:
+        """The median of the check intervals that the files give for the assets; NaN if none."""
+        assets = self.history.assets
+        hours = pd.Series(np.where(assets.check_interval > 0, assets.check_interval, np.nan))
+        return np.asarray(hours.groupby(assets.group).median().reindex(range(self.groups)), float)
+
+    @cached_property
+    def before_first_checks(self) -> Floats:
+        """Hours of exposure that a log which opens with a round of checks has before its window.
+
+        Those checks find the failures of the interval before them. Where checks are spread
+        evenly, the time since each asset's last check, in which failures lie unfound, cancels
+        that. Evident failures of that time are not logged, so the hours count by the hidden share.
+        """
+        history, (lives, gaps) = self.history, self.lives
+        if history.start_is_given:
+            return np.zeros(self.groups)
+        lead_in = total(lives.group, lives.lead_in, self.groups)
+        last = gaps.take((gaps.chance == 1) & (lives.ending[gaps.life] == Ending.SUSPENDED))
+        unchecked = total(lives.group[last.life], last.upper - last.lower, self.groups)
+        hours = np.where(unchecked < lead_in / 2, lead_in - unchecked, 0)
+        # r / (H + x) = hidden / (H + hours) + evident / H, solved for x.
+        up = history.by_group(history.up_hours)
+        share = ratio(self.found_by(FoundBy.CHECK), history.by_group(history.failure_counts), 1.0)
+        return ratio(share * hours * up, up + (1 - share) * hours, 0.0) + (up == 0) * hours
+
+    @cached_property
+    def is_too_coarse(self) -> Flags:
+        """Most failures have a day but no hour, and come too often for days to tell their lives."""
+        history, failures = self.history, self.history.failures
+        count = history.by_group(history.failure_counts)
+        mostly_days = history.by_group(failures.day_only, failures.asset) > count / 2
+        return mostly_days & (history.by_group(history.up_hours) < SHORTEST_IN_DAYS * DAY * count)
 
     @cached_property
     def is_watched(self) -> Flags:
@@ -226,7 +269,9 @@ class Analysis:
             "check_time": check_time.estimates(
                 confidence, message("It needs duration_h in a check log.")
             ),
-        } | window_measures(self.history, self.dispersion.factor, confidence)
+        } | window_measures(
+            self.history, self.dispersion.factor, confidence, self.before_first_checks
+        )
 
     def _hidden_estimates(self, confidence: float) -> Estimates:
         """Where every check found a failure, the count over all up time still bounds it below."""
@@ -254,7 +299,8 @@ class Analysis:
         )
         found = detect_wear_out(sample)
         # Dating failures at their detection makes a constant rate look like wear-out.
-        return replace(found, p_value=np.where(self.dated_at_detection > 0, np.nan, found.p_value))
+        is_untestable = (self.dated_at_detection > 0) | self.is_too_coarse
+        return replace(found, p_value=np.where(is_untestable, np.nan, found.p_value))
 
     @cached_property
     def ages(self) -> Floats:

@@ -1,10 +1,13 @@
 """What each group's estimates take for granted, in words."""
 
+from collections.abc import Iterator
+
 import numpy as np
 
 from estimation.history.timeline import FoundBy
 from estimation.messages import Message, message, plural
 from estimation.study.analysis import Analysis
+from estimation.study.records import Records
 
 
 def list_assumptions(analysis: Analysis) -> list[tuple[Message, ...]]:
@@ -76,7 +79,7 @@ def list_assumptions(analysis: Analysis) -> list[tuple[Message, ...]]:
                 message(
                     "No passed checks are logged, so checks are taken to have been made every "
                     "{interval:duration}.",
-                    interval=known.current_interval or 0,
+                    interval=checking.interval[i],
                 ),
             ),
             (
@@ -94,6 +97,20 @@ def list_assumptions(analysis: Analysis) -> list[tuple[Message, ...]]:
                 message(
                     "The check log covers fewer than half of the assets, so it is taken as "
                     "incomplete, and the hidden rate is estimated as if there were none."
+                ),
+            ),
+            (
+                analysis.before_first_checks[i] > 0,
+                message(
+                    "The first checks tell of the interval before them, so failure_rate, MTTF and "
+                    "MOTBF count that time too."
+                ),
+            ),
+            (
+                analysis.is_too_coarse[i],
+                message(
+                    "The log gives days but not hours, and failures come only days apart, so it "
+                    "cannot show wear-out."
                 ),
             ),
             (
@@ -153,6 +170,22 @@ def list_assumptions(analysis: Analysis) -> list[tuple[Message, ...]]:
         ]
 
     return [tuple(text for holds, text in sentences(i) if holds) for i in range(analysis.groups)]
+
+
+def overruled_records(records: Records) -> Iterator[tuple[str, Message]]:
+    """Each overrule that matched a record, with the group of its asset."""
+    history = records.history
+    for one in records.classified.applied:
+        said = message(
+            "{by} overruled the record {record} of {asset} ({verdict:list}): {why}",
+            by=one.by,
+            record=one.record,
+            asset=one.asset,
+            verdict=[f"{name} = {word}" for name, word in one.verdict.fields.items()],
+            why=one.why,
+        )
+        for group in np.unique(history.assets.group[history.assets.name == one.asset]):
+            yield history.groups[group], said
 
 
 def _on_unstated(hidden_share: float) -> Message:

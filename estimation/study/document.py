@@ -67,6 +67,8 @@ def study_json(
         "inputs": [report.to_json() for report in study.inputs],
         "warnings": [finding.to_json() for finding in study.warnings],
         "groups": groups,
+        "records": plain(study.account),
+        "questions": [question.to_json() for question in study.questions],
     }
 
 

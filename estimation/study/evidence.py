@@ -122,6 +122,7 @@ class FleetEvidence:
     check_time: Mean
     restore_time: Mean  # from detection
     active_maintenance_time: Mean
+    listed_interval: Floats  # as the files state it for the assets; NaN if they do not
     logged_interval: Floats  # the usual one in the check log; NaN without one
 
     @property
@@ -161,6 +162,7 @@ def gather_evidence(study: Study) -> FleetEvidence:
         check_time=check_time,
         restore_time=restoration_times(history, from_detection=True),
         active_maintenance_time=active_maintenance_times(history),
+        listed_interval=analysis.listed_interval,
         logged_interval=analysis.checking.logged_interval,
     )
 

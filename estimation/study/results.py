@@ -9,7 +9,6 @@ import numpy as np
 from estimation.errors import InputError, did_you_mean
 from estimation.fits.from_history import repair_sample
 from estimation.fits.ranking import Ranking, rank_fits
-from estimation.history.build import build_history
 from estimation.history.fleet import Roster, grouped
 from estimation.history.timeline import History
 from estimation.history.window import When, periods
@@ -19,9 +18,14 @@ from estimation.measures.evidence import Estimates, Measure, checked_confidence,
 from estimation.measures.restoration import split_of_restoration
 from estimation.measures.trend import Trend, find_trends
 from estimation.messages import Message, message, plural
-from estimation.quality import Finding, find_problems
+from estimation.quality import Finding
+from estimation.questions import Question
+from estimation.study.account import RowAccount, account_for_rows
 from estimation.study.analysis import Analysis, Known, window_measures
-from estimation.study.assumptions import list_assumptions
+from estimation.study.asking import open_questions
+from estimation.study.assumptions import list_assumptions, overruled_records
+from estimation.study.records import Records
+from estimation.study.statements import Statements
 from estimation.tables import Tables, Window
 
 NO_REPAIR = message(
@@ -86,19 +90,15 @@ class Study:
 
     def __init__(
         self,
-        tables: Tables,
+        records: Records,
         analysis: Analysis,
         confidence: float,
-        by: str,
-        inputs: Sequence[InputReport],
+        inputs: Sequence[InputReport] = (),
     ) -> None:
-        self.tables, self.analysis, self.confidence, self.by = (
-            tables,
-            analysis,
-            checked_confidence(confidence),
-            by,
-        )
-        self.history, self.inputs = analysis.history, tuple(inputs)
+        """`analysis` is of the records' history, or of one group of it."""
+        self.records, self.tables, self.inputs = records, records.tables, tuple(inputs)
+        self.analysis, self.confidence = analysis, checked_confidence(confidence)
+        self.history = analysis.history
         self.names, self.window = self.history.groups, self.history.window
 
     @classmethod
@@ -111,16 +111,12 @@ class Study:
         confidence: float = 0.9,
         known: Callable[[str], Known] = lambda group: Known(),
         inputs: Sequence[InputReport] = (),
+        statements: Statements = Statements(),  # noqa: B008 (frozen)
     ) -> "Study":
         """Study the tables over a window, in groups by a column."""
-        history = build_history(tables, start, end, by)
-        return cls(
-            tables,
-            Analysis(history, [known(name) for name in history.groups]),
-            confidence,
-            by,
-            inputs,
-        )
+        records = Records(tables, start, end, by, statements)
+        analysis = Analysis(records.history, [known(name) for name in records.history.groups])
+        return cls(records, analysis, confidence, inputs)
 
     def index(self, group: str) -> int:
         """A group's place in the lists."""
@@ -134,17 +130,26 @@ class Study:
 
     @cached_property
     def assumptions(self) -> list[tuple[Message, ...]]:
-        """With the data warnings that concern the group."""
-        warned: dict[str | None, tuple[Message, ...]] = {}
-        for finding in self.warnings if self.by == "group" else ():
-            warned[finding.group] = (*warned.get(finding.group, ()), finding.message)
+        """With the overruled records and the data warnings that concern the group."""
+        own: dict[str | None, tuple[Message, ...]] = {}
+        warned = [(finding.group, finding.message) for finding in self.warnings]
+        for group, sentence in (*overruled_records(self.records), *warned):
+            own[group] = (*own.get(group, ()), sentence)
         listed = zip(self.names, list_assumptions(self.analysis), strict=True)
-        return [sentences + warned.get(name, ()) for name, sentences in listed]
+        return [sentences + own.get(name, ()) for name, sentences in listed]
 
-    @cached_property
+    @property
     def warnings(self) -> tuple[Finding, ...]:
         """What in the records would bias the result; for the fleet, not by group."""
-        return find_problems(self.tables, self.window)
+        return self.records.warnings
+
+    @cached_property
+    def questions(self) -> tuple[Question, ...]:
+        return open_questions(self.records, self.analysis, self.inputs)
+
+    @cached_property
+    def account(self) -> RowAccount:
+        return account_for_rows(self.tables, self.history, self.inputs)
 
     @cached_property
     def restoration_split(self) -> list[dict[str, float]]:

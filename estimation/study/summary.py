@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 from estimation.messages import Message
+from estimation.study.account import RowAccount
 from estimation.study.results import GroupMeasures, Study
 from estimation.tables import Window
 
@@ -25,6 +26,7 @@ class StudySummary:
     confidence: float  # of the two-sided bounds
     sources: tuple[SourceRows, ...]
     warnings: tuple[Message, ...]
+    account: RowAccount
     groups: tuple[GroupMeasures, ...]
     assumptions: tuple[tuple[Message, ...], ...]
 
@@ -39,7 +41,14 @@ def summarise_study(study: Study) -> StudySummary:
         timezone=study.tables.timezone,
         confidence=study.confidence,
         sources=tuple(SourceRows(it.place, it.accepted, len(it.rejected)) for it in study.inputs),
-        warnings=tuple(finding.message for finding in study.warnings),
+        warnings=fleet_warnings(study),
+        account=study.account,
         groups=tuple(study.groups),
         assumptions=tuple(study.assumptions),
     )
+
+
+def fleet_warnings(study: Study) -> tuple[Message, ...]:
+    """Without the groups' silences, which are among their assumptions and the questions."""
+    silences = ("late_group", "silent_group")
+    return tuple(finding.message for finding in study.warnings if finding.kind not in silences)

@@ -7,19 +7,20 @@ from datetime import date
 from typing import Annotated, Any, Literal, Self
 
 from pydantic import (
-    BaseModel,
     BeforeValidator,
-    ConfigDict,
     Field,
     ValidationError,
     model_validator,
 )
 
-from estimation.errors import InputError, did_you_mean
+from estimation.errors import InputError
 from estimation.measures.prior import weight_of_error_factor
 from estimation.study.analysis import Known
+from estimation.study.statements import Statements
 from estimation.units import YEAR, format_duration, parse_duration, parse_rate
 from planner.models.arrangement import Arrangement
+from planner.policy.statements import ClassifyTable, ConfirmTable, OverruleTable, ServiceTable
+from planner.policy.tables import StrictTable
 
 TWO_SIDED_IF_POINT = 0.9
 WEEKDAYS = ("mon", "tue", "wed", "thu", "fri", "sat", "sun")
@@ -51,22 +52,6 @@ Amount = Annotated[Number, Field(ge=0)]
 Chance = Annotated[Number, Field(ge=0, lt=1)]
 Part = Annotated[Number, Field(ge=0, le=1)]
 Target = Annotated[Number, Field(gt=0, lt=1)]
-
-
-class StrictTable(BaseModel):
-    """A TOML table in which a misspelt key is an error."""
-
-    model_config = ConfigDict(frozen=True, extra="forbid")
-
-    @model_validator(mode="before")
-    @classmethod
-    def _known_keys(cls, table: Any) -> Any:
-        keys = [field.alias or name for name, field in cls.model_fields.items()]
-        for key in table if isinstance(table, dict) else ():
-            if key not in keys:
-                hint = did_you_mean(str(key), keys) or f" The keys are {', '.join(keys)}."
-                raise ValueError(f"There is no key {key!r}.{hint}")
-        return table
 
 
 class Prior(StrictTable):
@@ -208,6 +193,20 @@ class Policy(Rules):
     crew: Crew | None = None
     budget: Budget | None = None
     functions: dict[str, SafetyFunction] = Field(default_factory=dict)
+    classify: tuple[ClassifyTable, ...] = ()
+    overrule: tuple[OverruleTable, ...] = ()
+    service: tuple[ServiceTable, ...] = ()
+    confirm: tuple[ConfirmTable, ...] = ()
+
+    @property
+    def statements(self) -> Statements:
+        """What the policy says of the records."""
+        return Statements(
+            rules=tuple(table.statement for table in self.classify),
+            overrules=tuple(table.statement for table in self.overrule),
+            service=tuple(table.statement for table in self.service),
+            confirmations=tuple(table.statement for table in self.confirm),
+        )
 
     def rules(self, group: str) -> Rules:
         """The top-level keys, overridden by the group's own."""
@@ -238,6 +237,7 @@ class Policy(Rules):
             current_interval=rules.current_interval,
             prior_rate=rules.prior.rate if rules.prior else None,
             prior_weight=rules.prior.failures if rules.prior else None,
+            states_how_hidden=bool({"hidden_share", "hidden_rate"} & rules.model_fields_set),
         )
 
     def to_table(self) -> dict[str, Any]:

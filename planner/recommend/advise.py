@@ -10,9 +10,11 @@ from estimation.arrays import Floats
 from estimation.errors import InputError
 from estimation.measures.evidence import finite
 from estimation.messages import Message, message, paragraph, with_nearest_name
+from estimation.questions import Question, weightiest_first
 from estimation.study.evidence import FleetEvidence
 from planner.optimise.uncertain import HIDDEN, PARAMETERS
 from planner.policy import Policy, Rules
+from planner.policy.targets import target_questions, with_cautious_targets
 from planner.recommend import reasons
 from planner.recommend.assumptions import model_assumptions
 from planner.recommend.cases import Cases, gather_cases
@@ -30,14 +32,18 @@ def advise(
     policy: Policy,
     delay: float = 0.0,
     approved: Mapping[str, float] | None = None,
+    questions: Sequence[Question] = (),
 ) -> Advice:
     """Recommend an interval for every group.
 
     The plan begins `delay` hours after the window ends; `approved` gives groups' current intervals.
+    A group that one of the study's `questions` touches is provisional.
     """
     if evidence.groups_share_assets:
         raise InputError("A plan needs groups of assets; this --by column describes failures.")
     names = evidence.groups
+    questions = weightiest_first([*target_questions(policy, names), *questions])
+    policy = with_cautious_targets(policy)
     rules = [policy.rules(name) for name in names]
     period = Period(delay, np.full(len(names), policy.horizon))
     alone = _choose_alone(evidence, rules, period, approved or {})
@@ -46,11 +52,19 @@ def advise(
     choice, notes = share_out(alone.cases, alone.choice, policy, names)
     verdicts = judge(alone.cases, choice, policy, names)
     decision = _Decision(evidence, replace(alone, choice=choice), verdicts)
-    recommendations = tuple(map(decision.recommendation, range(len(names))))
+    touched = {name for question in questions for name in question.groups}
+    recommendations = tuple(
+        replace(decision.recommendation(group), provisional=name in touched)
+        for group, name in enumerate(names)
+    )
     return Advice(
         recommendations=recommendations,
         fleet=fleet_change(recommendations),
-        functions=verdicts.functions,
+        functions=tuple(
+            replace(one, provisional=not touched.isdisjoint(one.groups))
+            for one in verdicts.functions
+        ),
+        questions=tuple(questions),
         notes=(*notes, *_unknown_groups(policy, names)),
         items=alone.cases.items,
     )

@@ -104,10 +104,11 @@ def _is_self_revealing(evidence: FleetEvidence, rules: Sequence[Rules]) -> Flags
 def _current_intervals(
     evidence: FleetEvidence, rules: Sequence[Rules], approved: Mapping[str, float]
 ) -> tuple[Floats, np.ndarray]:
-    """The approved plan's interval, else the policy's, else the usual one in the check log."""
+    """The approved plan's interval, else the policy's, the register's or the check log's."""
     choices = {
         "approved plan": np.array([approved.get(name) for name in evidence.groups], float),
         "policy": stated(rules, "current_interval"),
+        "register": evidence.listed_interval,
         "check log": np.array(list(map(_as_allowed, evidence.logged_interval, rules))),
     }
     known = [~np.isnan(hours) for hours in choices.values()]

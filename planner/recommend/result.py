@@ -4,6 +4,7 @@ from dataclasses import dataclass, field
 from typing import Literal
 
 from estimation.messages import Message
+from estimation.questions import Question
 from planner.optimise.uncertain import UncertainItems
 
 Status = Literal["ok", "capped", "infeasible", "no_hidden_failures", "no_data"]
@@ -65,13 +66,14 @@ class Recommendation:
     bound: float | None = None
     model: str | None = None
     inputs: dict[str, Input] = field(default_factory=dict)
-    current_source: str | None = None  # approved plan, policy or check log
+    current_source: str | None = None  # approved plan, policy, register or check log
     current: Outcome | None = None
     recommended: Outcome | None = None  # its yearly figures include `own_intervals`
     own_intervals: tuple[OwnInterval, ...] = ()
     remedies: tuple[Message, ...] = ()
     extra_service_hours: float | None = None  # asset-hours that would allow the next interval
     assumptions: tuple[Message, ...] = ()
+    provisional: bool = False  # an open question touches the group
 
 
 @dataclass(frozen=True)
@@ -104,6 +106,7 @@ class FunctionResult:
     unavailability: float | None
     bound: float | None
     meets_target: bool
+    provisional: bool = False
 
 
 @dataclass(frozen=True)
@@ -113,5 +116,6 @@ class Advice:
     recommendations: tuple[Recommendation, ...]
     fleet: FleetChange
     functions: tuple[FunctionResult, ...]
+    questions: tuple[Question, ...]
     notes: tuple[Message, ...]
     items: UncertainItems = field(repr=False, compare=False)  # the groups first, to draw curves

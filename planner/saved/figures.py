@@ -3,7 +3,7 @@
 import hashlib
 import json
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
@@ -34,6 +34,7 @@ class GroupFigures:
     current_meets_target: bool | None
     own_intervals: dict[str, float]
     estimates: dict[str, list[float | None]]  # value, lower and upper of each of `TRACKED`
+    provisional: bool = False
 
 
 @dataclass(frozen=True)
@@ -50,6 +51,8 @@ class PlanSummary:
     overdue: int
     never_checked: int
     missing_hours: float
+    provisional: int = 0  # groups
+    questions: list[str] = field(default_factory=list)  # that were open, in English
 
 
 TRACKED = ("failure_rate", "hidden_rate", "evident_rate", "mttr", "availability")
@@ -80,6 +83,7 @@ def group_figures(plan: PlanRecord) -> tuple[GroupFigures, ...]:
                 for key in TRACKED
                 for measure in [measures.estimates[key]]
             },
+            provisional=one.provisional,
         )
         for one, measures in zip(plan.recommendations, plan.study.groups, strict=True)
     )
@@ -98,6 +102,8 @@ def summarise(plan: PlanRecord) -> PlanSummary:
         overdue=schedule.overdue,
         never_checked=schedule.never_checked,
         missing_hours=schedule.missing_hours,
+        provisional=sum(one.provisional for one in plan.recommendations),
+        questions=[str(one.text) for one in plan.questions],
     )
 
 

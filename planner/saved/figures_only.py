@@ -69,6 +69,7 @@ def with_saved_figures(today: Plan, kept: Kept) -> PlanRecord:
         recommendations=tuple(recommendations),
         fleet=remade.fleet if is_same else FleetChange(None, 0, None, None),
         functions=function_results(remade.policy, names, unavailability, bound),
+        questions=(),  # none was asked when it was signed
         notes=remade.notes + _note_on_figures(differing),
         curves={name: curve for name, curve in remade.curves.items() if name in agreeing},
         schedule=_tasks_from_saved_intervals(today, recommendations, kept),
@@ -100,6 +101,7 @@ def _to_the_digit(remade: Recommendation, saved: GroupFigures) -> Recommendation
         unavailability=saved.unavailability,
         bound=saved.bound,
         own_intervals=own,
+        provisional=False,
     )
 
 

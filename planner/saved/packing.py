@@ -15,6 +15,7 @@ import pandas as pd
 from pydantic import ConfigDict, TypeAdapter
 
 from estimation.messages import Message
+from estimation.questions import Question
 from estimation.study.summary import StudySummary
 from planner.policy import Policy
 from planner.recommend.curve import IntervalCurve
@@ -35,6 +36,7 @@ class _Results:
     recommendations: tuple[Recommendation, ...]
     fleet: FleetChange
     functions: tuple[FunctionResult, ...]
+    questions: tuple[Question, ...]
     notes: tuple[Message, ...]
     curves: dict[str, IntervalCurve]
     first_day: date
@@ -49,6 +51,7 @@ def pack(plan: PlanRecord) -> bytes:
         recommendations=plan.recommendations,
         fleet=plan.fleet,
         functions=plan.functions,
+        questions=plan.questions,
         notes=plan.notes,
         curves=dict(plan.curves),
         first_day=schedule.first_day,
@@ -83,6 +86,7 @@ def unpack(packed: bytes, version: str, policy: Policy, scope: Scope) -> PlanRec
         recommendations=results.recommendations,
         fleet=results.fleet,
         functions=results.functions,
+        questions=results.questions,
         notes=results.notes,
         curves=results.curves,
         schedule=Schedule(

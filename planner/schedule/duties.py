@@ -27,6 +27,7 @@ class Duties(Columns):
     site: Indices  # into the list of sites, in which 0 is no site
     interval: Floats  # hours
     is_own: Flags  # the interval is the asset's own, not its group's
+    is_provisional: Flags  # an open question touches its group
     work: Floats  # crew hours for one check; NaN if unknown
     last: Indices  # the day of the last check; -FAR if there was none
     limit: Indices  # the last day for the next check
@@ -80,6 +81,7 @@ def list_duties(
         site=site[1:],
         interval=interval,
         is_own=~np.isnan(own),
+        is_provisional=np.array([one.provisional for one in recommendations])[assets.group],
         work=work[assets.group],
         last=days(checked, -FAR),
         limit=np.where(np.isnan(checked), opens, days(checked + interval, 0)),
@@ -115,9 +117,14 @@ def _group_intervals(
     for group, one in enumerate(recommendations):
         if one.status == "no_data" and one.assets:
             stated = approved.get(one.group) or policy.rules(one.group).current_interval
-            intervals[group] = stated or evidence.logged_interval[group]
+            intervals[group] = stated or _in_the_files(evidence, group)
             notes.append(_without_recommendation(one, intervals[group]))
     return np.where(intervals > 0, intervals, np.nan), notes
+
+
+def _in_the_files(evidence: FleetEvidence, group: int) -> float:
+    listed = evidence.listed_interval[group]
+    return float(listed if listed > 0 else evidence.logged_interval[group])
 
 
 def _without_recommendation(one: Recommendation, current: float) -> Message:

@@ -192,6 +192,7 @@ def _asset_table(
             "interval_hours": duties.interval,
             "own_interval": duties.is_own,
             "crew_hours": duties.work,
+            "provisional": duties.is_provisional,
         }
     )
 
@@ -220,4 +221,5 @@ def _task_table(
     tasks["fits"] = placed.obstacle == Obstacle.NONE
     tasks["missing_hours"] = missing[order]
     tasks["obstacle"] = pd.Categorical.from_codes(placed.obstacle - 1, OBSTACLES)
+    tasks["provisional"] = tasks.pop("provisional")  # after the released columns
     return tasks

@@ -35,6 +35,7 @@ def calendar_parts(plan: PlanRecord, title: str, now: datetime) -> Iterator[str]
     for start in range(0, len(tasks), _CHUNK_ROWS):
         for task in records(tasks.iloc[start : start + _CHUNK_ROWS]):
             mark = _MARKS[task["state"]] + "DOES NOT FIT: " * (not task["fits"])
+            mark += "PROVISIONAL: " * task["provisional"]
             yield (
                 _lines("BEGIN:VEVENT", f"UID:{_uid(task['asset'], task['site'])}-{task['number']}")
                 + stamp

@@ -43,6 +43,7 @@ def maintenance_table(plan: PlanRecord) -> pd.DataFrame:
             "next_due": assets.due,
             "labour_hours": assets.crew_hours,
             "priority": np.where(assets.state == "planned", 2, 1),
+            "provisional": assets.provisional,
         }
     )
 

@@ -29,6 +29,7 @@ def _without_tasks(plan: PlanRecord) -> Document:
         del recommendation["group"], recommendation["assumptions"]
         group |= {"recommendation": recommendation, "assumptions": plain(assumptions)}
     return document | {
+        "questions": [question.to_json() for question in plan.questions],
         "fleet": plain(plan.fleet),
         "functions": plain(plan.functions),
         "notes": plain([*plan.notes, *schedule.notes]),

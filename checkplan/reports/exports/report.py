@@ -19,6 +19,7 @@ from checkplan.reports.text.plan import (
     provenance,
     shared_assumptions,
 )
+from checkplan.reports.text.questions import answer_lines, question_words
 from checkplan.reports.text.schedule import OBSTACLE_WORDS, STATE_WORDS, task_sentences
 from estimation.messages import Message, message
 from estimation.study.labels import LABELS
@@ -63,6 +64,7 @@ def report_html(plan: PlanRecord, title: str) -> str:
         facts=provenance(plan),
         intervals=interval_grid(plan),
         missing=[one.group for one in recommendations if one.status == "infeasible"],
+        questions=[(question_words(one), map(answer_lines, one.answers)) for one in plan.questions],
         fleet=fleet_sentences(plan),
         work=task_sentences(schedule),
         load=_inline(load_chart(schedule.weekly_load), 640, 130) if has_load else None,
@@ -110,6 +112,8 @@ def _task_grid(tasks: pd.DataFrame) -> Grid:
 
 def _remarks(task: dict[str, Any]) -> Message:
     remarks = [STATE_WORDS[task["state"]]] if task["state"] in STATE_WORDS else []
+    if task["provisional"]:
+        remarks.append(message("provisional"))
     if task["recurring"]:
         remarks.append(message("recurring"))
     if task["own_interval"]:

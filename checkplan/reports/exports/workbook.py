@@ -13,7 +13,8 @@ from xlsxwriter.exceptions import FileCreateError
 
 from checkplan.locale import translate
 from checkplan.reports.tables import estimate_table, interval_table
-from checkplan.reports.text.plan import STATUS_WORDS, fleet_sentences, group_reason, provenance
+from checkplan.reports.text.plan import fleet_sentences, group_reason, provenance, status_words
+from checkplan.reports.text.questions import question_words
 from checkplan.reports.text.schedule import task_sentences
 from estimation.messages import Message, Words, message
 from planner.recommend.result import Recommendation
@@ -73,6 +74,7 @@ def _write_summary(book: Any, plan: PlanRecord, title: str) -> None:
     write(0, 0, title, None)
     sections: list[Iterable[tuple[Words, Words]]] = [
         provenance(plan),
+        [(message("Question"), question_words(one)) for one in plan.questions],
         [(message("Fleet"), text) for text in fleet_sentences(plan)],
         [(message("Work"), text) for text in task_sentences(plan.schedule)],
         [(one.group, _verdict(one)) for one in plan.recommendations],
@@ -90,7 +92,7 @@ def _write_summary(book: Any, plan: PlanRecord, title: str) -> None:
 
 
 def _verdict(one: Recommendation) -> Message:
-    status = translate(STATUS_WORDS[one.status]).capitalize()
+    status = translate(status_words(one.status, one.provisional)).capitalize()
     return message("{status}. {reason}", status=status, reason=group_reason(one))
 
 

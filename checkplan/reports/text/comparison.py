@@ -2,10 +2,32 @@
 
 from typing import Any
 
-from checkplan.reports.text.plan import STATUS_WORDS, about
+from checkplan.reports.text.plan import about, status_words
 from estimation.messages import Message, Words, message, plain, plural
 from estimation.units import format_duration, format_number
-from planner.saved import Comparison, GroupChange, GroupFigures
+from planner.saved import Comparison, GroupChange, GroupFigures, SavedPlan
+
+_STATES = {
+    "proposed": message("proposed"),
+    "approved": message("approved"),
+    "superseded": message("superseded"),
+}
+
+
+def plan_state(plan: SavedPlan) -> Message:
+    """Proposed, approved or superseded, and whether questions were open when it was made."""
+    state = _STATES[plan.state]
+    if plan.in_force and plan.approved_by:
+        state = message("approved by {name}", name=plan.approved_by)
+    return message("{state}, provisional", state=state) if plan.summary.provisional else state
+
+
+def approved_while_provisional(plan: SavedPlan) -> Message:
+    return plural(
+        "It is provisional in {count:count} group. Its record keeps the open questions:",
+        "It is provisional in {count:count} groups. Its record keeps the open questions:",
+        plan.summary.provisional,
+    )
 
 
 def comparison_sentences(comparison: Comparison) -> list[Message]:
@@ -37,12 +59,18 @@ def change_sentence(change: GroupChange) -> Message | None:
     before, after = change.before, change.after
     if after is None:
         return about(change.group, message("no longer in the plan."))
+    if before is None and after.interval_hours and after.provisional:
+        new = message("new, every {every:duration} (provisional).", every=after.interval_hours)
+        return about(change.group, new)
     if before is None and after.interval_hours:
         return about(
             change.group, message("new, every {every:duration}.", every=after.interval_hours)
         )
     if before is None:
-        return about(change.group, message("new, {status}.", status=STATUS_WORDS[after.status]))
+        return about(
+            change.group,
+            message("new, {status}.", status=status_words(after.status, after.provisional)),
+        )
     differences = [
         message("{what} {old} to {new}", what=what, old=old, new=new)
         for what, (old, new) in _figures_side_by_side(before, after)
@@ -55,7 +83,7 @@ def _figures_side_by_side(*sides: GroupFigures) -> list[tuple[Message, list[Word
     own = sorted({asset for one in sides for asset in one.own_intervals})
     return [
         (message("interval"), [_interval(one.interval_hours) for one in sides]),
-        (message("status"), [STATUS_WORDS[one.status] for one in sides]),
+        (message("status"), [status_words(one.status, one.provisional) for one in sides]),
         (message("target"), [format_number(one.target) for one in sides]),
         (message("assets"), [f"{one.assets:,}" for one in sides]),
         (message("failures"), [f"{one.failures:,}" for one in sides]),

@@ -1,10 +1,11 @@
 """A plan in words, the same in the terminal, the pages, the workbook and the report."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 from checkplan.locale import translate
+from checkplan.reports.text.questions import account_sentence, provisional_sentence
 from estimation.messages import Message, Words, message, paragraph, plural, some
-from estimation.study.labels import format_window
+from estimation.study.labels import LABELS, format_window
 from estimation.units import format_duration, format_number, format_rate
 from planner.recommend.result import (
     FleetChange,
@@ -28,6 +29,17 @@ _OWN_STATUS_WORDS = {
     "infeasible": message("misses the target"),
     "no_data": message("failed every check; replace it"),
 }
+
+
+def status_words(
+    status: str, provisional: bool, words: Mapping[str, Words] = STATUS_WORDS
+) -> Words:
+    """A result that an open question touches is never said to be ok."""
+    if not provisional:
+        return words[status]
+    if status == "ok":
+        return message("provisional")
+    return message("{status} (provisional)", status=words[status])
 
 
 def interval_grid(plan: PlanRecord) -> Grid:
@@ -54,11 +66,29 @@ def interval_grid(plan: PlanRecord) -> Grid:
             format_duration(one.current.interval_hours) if one.current else "-",
             format_duration(one.interval_hours) if one.interval_hours else "-",
             *("-" if it is None else format_number(it) for it in (one.unavailability, one.bound)),
-            STATUS_WORDS[one.status],
+            status_words(one.status, one.provisional),
         ]
         for one, measures in zip(plan.recommendations, plan.study.groups, strict=True)
     ]
     return header, rows
+
+
+def self_revealing_grid(plan: PlanRecord) -> Grid:
+    """Equipment whose failures show themselves needs no checks, but it has its measures."""
+    labels = {key: LABELS[key] for key in ("failure_rate", "mttr", "availability")}
+    header = [message("Needs no checks"), message("Assets"), message("Failures")]
+    rows: list[Sequence[Words]] = [
+        [
+            one.group,
+            f"{one.assets:,}",
+            f"{measures.failures:,}",
+            *(label.value(measures.estimates[key]) for key, label in labels.items()),
+            status_words(one.status, one.provisional),
+        ]
+        for one, measures in zip(plan.recommendations, plan.study.groups, strict=True)
+        if one.status == "no_hidden_failures"
+    ]
+    return [*header, *(label.name for label in labels.values()), message("Status")], rows
 
 
 def own_trouble(own: OwnInterval) -> Message | None:
@@ -91,6 +121,12 @@ def function_sentence(function: FunctionResult) -> Message:
     if function.bound is None:
         return message("The function {name:quoted} has no result.", name=function.name)
     facts = {"name": function.name, "target": function.target, "bound": function.bound}
+    if function.meets_target and function.provisional:
+        return message(
+            "The function {name:quoted} is provisional: as the records are read now, its groups' "
+            "bounds add up to {bound:number}, within its target of {target:number}.",
+            **facts,
+        )
     if function.meets_target:
         return message(
             "The function {name:quoted} meets its target of {target:number}: its groups' bounds "
@@ -165,6 +201,9 @@ def provenance(plan: PlanRecord) -> list[tuple[Message, Words]]:
             rejected=sum(one.rejected for one in study.sources),
         )
         facts += [(message("Files"), some(files)), (message("Rows"), rows)]
+    facts.append((message("Failures"), account_sentence(study.account)))
+    if plan.questions:
+        facts.append((message("Provisional"), provisional_sentence(plan.questions)))
     if plan.scope.imports:
         facts.append((message("Imports"), some([str(id) for id in plan.scope.imports], 20)))
     return [*facts, (message("Made by"), f"checkplan {plan.version}")]

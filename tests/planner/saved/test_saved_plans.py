@@ -92,7 +92,7 @@ def test_plans_are_compared_and_each_estimate_has_a_history(store):
     later = saved.plan_from_store(store, POLICY.overridden(max_growth=1), today=TODAY).record
     assert plain(comparison_sentences(saved.compare_plans(store, id, later))) == [
         "Policy: max_growth unset to 1.0.",
-        "Fan: new, every 1 month.",
+        "Fan: new, every 1 month (provisional).",
         "Pump: interval 2 months to 1 month; failures 2 to 3.",
     ]
     assert (

@@ -1,0 +1,1 @@
+"""Which records count as failures, and of what kind."""

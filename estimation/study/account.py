@@ -1,0 +1,47 @@
+"""What became of every row of the event logs, from the files to the failures that count."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from estimation.history.outages import has_effect
+from estimation.history.timeline import History
+from estimation.ingest import InputReport
+from estimation.tables import Tables
+
+
+@dataclass(frozen=True)
+class RowAccount:
+    """rows_read + from_checks is the sum of all the others."""
+
+    rows_read: int
+    rejected: int
+    repeated: int  # repeats, earlier versions, and rows that only end an outage
+    planned: int
+    not_failures: int  # cancelled or filtered out, or with the effect none
+    merged: int  # into an outage that another record describes
+    outside: int  # of the window, or of the asset's service
+    from_checks: int  # failed checks with no event of their own
+    counted: int
+
+
+def account_for_rows(tables: Tables, history: History, inputs: Sequence[InputReport]) -> RowAccount:
+    """Without reports on the files, the records stand for their rows."""
+    events, outages = tables.events, history.outages
+    logs = [report for report in inputs if report.table == "events"]
+    accepted = sum(report.accepted for report in logs) if logs else len(events)
+    rejected = sum(len(report.rejected) for report in logs)
+    filtered = sum(report.filtered for report in logs)
+    is_planned = (events.kind == "planned").to_numpy(bool)
+    planned, harmless = int(is_planned.sum()), int((has_effect(events, "none") & ~is_planned).sum())
+    with_event, counted = int((outages.event >= 0).sum()), len(history.failures.asset)
+    return RowAccount(
+        rows_read=accepted + rejected + filtered,
+        rejected=rejected,
+        repeated=accepted - len(events),
+        planned=planned,
+        not_failures=filtered + harmless,
+        merged=len(events) - planned - harmless - with_event,
+        outside=len(outages.asset) - counted,
+        from_checks=len(outages.asset) - with_event,
+        counted=counted,
+    )

@@ -1,0 +1,41 @@
+"""The questions that a study leaves open: each once, for all the groups that it touches."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
+
+from estimation.ingest import InputReport
+from estimation.questions import Question, weightiest_first
+from estimation.study.analysis import Analysis
+from estimation.study.asking import failures, files, service
+from estimation.study.records import Records
+from estimation.study.statements import Confirmation
+
+
+def open_questions(
+    records: Records, analysis: Analysis, inputs: Sequence[InputReport]
+) -> tuple[Question, ...]:
+    """The weightiest first."""
+    asked = [
+        *files.from_reading(records, inputs),
+        *files.on_rejected_rows(records, inputs),
+        *failures.on_how_found(analysis),
+        *failures.on_suggestions(records, analysis),
+        *service.on_silences(records),
+        *service.on_register(records, analysis),
+    ]
+    return weightiest_first(unconfirmed(asked, records.statements.confirmations))
+
+
+def unconfirmed(
+    questions: Iterable[Question], confirmations: Sequence[Confirmation]
+) -> list[Question]:
+    """Each question for the groups in which nobody has confirmed its assumption."""
+    still_open = []
+    for question in questions:
+        groups = question.groups
+        for one in confirmations:
+            if one.kind == question.kind and one.subject in (None, question.subject):
+                groups = tuple(name for name in groups if one.groups and name not in one.groups)
+        if groups:
+            still_open.append(replace(question, groups=groups))
+    return still_open

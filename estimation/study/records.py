@@ -1,0 +1,92 @@
+"""The records as a study counts them: classified, merged, and observed only while logged."""
+
+from dataclasses import replace
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+
+from estimation.classify.rules import classify
+from estimation.history.build import build_history
+from estimation.history.timeline import History
+from estimation.history.window import When
+from estimation.messages import Message, message, with_nearest_name
+from estimation.quality import Finding, other_problems
+from estimation.quality.silence import Silence, group_silences, silence_finding
+from estimation.quality.timeline import Timeline
+from estimation.study.coverage import Coverage, OpenSilence
+from estimation.study.statements import Statements
+from estimation.tables import Tables
+
+
+class Records:
+    """Some tables over a window, in groups by a column, with what the user states of them."""
+
+    def __init__(
+        self,
+        tables: Tables,
+        start: When = None,
+        end: When = None,
+        by: str = "group",
+        statements: Statements = Statements(),  # noqa: B008 (frozen)
+    ) -> None:
+        self.by, self.statements = by, statements
+        self.classified = classify(tables, statements.rules, statements.overrules)
+        self.tables = self.classified.tables
+        self._as_logged = build_history(self.tables, start, end, by)
+
+    @cached_property
+    def history(self) -> History:
+        if self._as_logged.window_is_given and not self.statements.service:
+            return self._as_logged
+        return self._coverage.observed(self.silences, self.statements.service)
+
+    @cached_property
+    def silences(self) -> list[OpenSilence]:
+        """The groups that start late or fall silent, for no reason that the user has given."""
+        return self._coverage.unexplained(self._all_silences, self.statements.service)
+
+    @cached_property
+    def warnings(self) -> tuple[Finding, ...]:
+        """What in the records would bias the result; for the fleet, not by group."""
+        timeline = self._timeline
+        no_rows = timeline.rows((timeline.events, np.zeros(0, np.intp)))
+        idle = (*self.classified.problems, *self._unknown_service_groups())
+        return (
+            *(Finding("idle_statement", problem, None, 0, no_rows) for problem in idle),
+            *(silence_finding(timeline, it.silence, it.is_left_out) for it in self.silences),
+            *other_problems(timeline, self._all_silences),
+        )
+
+    @cached_property
+    def _timeline(self) -> Timeline:
+        history = self._as_logged
+        timeline = Timeline.of(self.tables, history.window)
+        if self.by == "group" or history.shares_assets:
+            return timeline
+        group = history.assets.group[pd.Index(history.assets.name).get_indexer(timeline.names)]
+        return replace(timeline, group=group, groups=pd.Index(history.groups))
+
+    @cached_property
+    def _all_silences(self) -> list[Silence]:
+        return group_silences(self._timeline)
+
+    @cached_property
+    def _coverage(self) -> Coverage:
+        return Coverage(self._as_logged, self._timeline, self.tables.timezone)
+
+    def _unknown_service_groups(self) -> list[Message]:
+        known = self._as_logged.groups
+        return [
+            with_nearest_name(
+                message(
+                    "[[service]] names the group {name:quoted}, which the data does not have.",
+                    name=name,
+                ),
+                name,
+                known,
+            )
+            for stated in self.statements.service
+            for name in stated.groups
+            if name not in known
+        ]
