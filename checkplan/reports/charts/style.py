@@ -1,19 +1,45 @@
 """One look for every chart, and charts as files that need no network."""
 
+import mmap
+import sys
+from functools import cache
 from pathlib import Path
 
 import altair as alt
 import vl_convert
 
-from estimation.errors import InputError
+from estimation.errors import CheckplanError, InputError
 from estimation.files import replacing
 
 # Okabe and Ito's colours, which colour-blind readers can tell apart, on light and on dark.
 PALETTE = ("#0072B2", "#E69F00", "#009E73", "#D55E00", "#CC79A7", "#56B4E9", "#999999", "#F0E442")
+# The renderer's JavaScript engine reserves these addresses as it starts, and uses few of them.
+_RESERVED_BYTES = 66 * 2**30
+
+
+class ChartError(CheckplanError):
+    """Charts cannot be drawn in this process."""
+
+
+@cache
+def _renderer_has_room() -> bool:
+    """Asked first, because a renderer without room ends the whole process."""
+    if sys.platform != "linux":
+        return True
+    try:
+        mmap.mmap(-1, _RESERVED_BYTES, mmap.MAP_PRIVATE, prot=0).close()
+    except (OSError, OverflowError):
+        return False
+    return True
 
 
 def chart_svg(chart: alt.TopLevelMixin) -> str:
     """The chart as an SVG document."""
+    if not _renderer_has_room():
+        raise ChartError(
+            "Charts cannot be drawn under a limit on virtual memory (ulimit -v). Lift it, or "
+            "limit real memory instead, as systemd's MemoryMax does."
+        )
     return vl_convert.vegalite_to_svg(chart.to_dict(), allowed_base_urls=[])
 
 

@@ -9,7 +9,6 @@ from functools import lru_cache
 from pathlib import Path
 from typing import Any
 
-from icalendar import vText
 from icalendar.parser import Contentline
 
 from checkplan.reports.tables import records
@@ -90,7 +89,8 @@ def _terms(interval: float, work: float | None) -> str:
 
 @lru_cache(maxsize=2**17)
 def _text(name: str, value: str) -> str:
-    escaped = vText(_CONTROL.sub(" ", value)).to_ical().decode()
+    # RFC 5545, 3.3.11. The library's own escaping takes the \N of Plant\North for a line break.
+    escaped = re.sub(r"[\\;,]", r"\\\g<0>", _CONTROL.sub(" ", value)).replace("\n", "\\n")
     return Contentline(f"{name}:{escaped}").to_ical().decode() + "\r\n"
 
 

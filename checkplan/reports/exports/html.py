@@ -1,5 +1,7 @@
 """What the HTML reports share: their templates, and charts drawn into them."""
 
+import logging
+from functools import cache
 from pathlib import Path
 
 import altair as alt
@@ -7,7 +9,7 @@ import jinja2
 from markupsafe import Markup
 
 from checkplan.locale import translate
-from checkplan.reports.charts.style import chart_svg
+from checkplan.reports.charts.style import ChartError, chart_svg
 
 
 def render(template: str, **contents: object) -> str:
@@ -22,5 +24,15 @@ def render(template: str, **contents: object) -> str:
 
 
 def inline(chart: alt.TopLevelMixin) -> Markup:
-    # The renderer has already escaped the text in the drawing.
-    return Markup(chart_svg(chart))
+    """The drawing, or why there is none: a report is of use without its charts."""
+    try:
+        # The renderer has already escaped the text in the drawing.
+        return Markup(chart_svg(chart))
+    except ChartError as error:
+        _warn_once(f"The report has no charts. {error}")
+        return Markup('<p class="small">{}</p>').format(error)
+
+
+@cache
+def _warn_once(sentence: str) -> None:
+    logging.getLogger("checkplan").warning("%s", sentence)

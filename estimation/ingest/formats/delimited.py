@@ -98,7 +98,6 @@ def _read_regular(body: bytes, separator: str, width: int) -> list[Cells] | None
 def _read_irregular(
     file: str, body: bytes, separator: str, width: int, first_row: int
 ) -> tuple[list[Cells], dict[int, list[str]]]:
-    check_limit(file, "rows", body.count(b"\n"))
     records = enumerate(_records(body.decode(), separator, width), start=first_row)
     ragged = {}
     chunks: list[list[Cells]] = [[as_cells([])] for _ in range(width)]

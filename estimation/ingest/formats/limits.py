@@ -1,5 +1,7 @@
 """How much one file may hold. Each limit is far above real use and is stated in the manual."""
 
+from collections.abc import Iterable
+
 from estimation.errors import InputError
 
 LIMITS = {
@@ -19,3 +21,15 @@ def check_limit(place: str, what: str, amount: int) -> None:
             f"{place} has more than {LIMITS[what]:,} {what}, which is the limit. "
             "Split the file, or export less."
         )
+
+
+def check_lines(place: str, parts: Iterable[bytes]) -> None:
+    """Refuse text with too many rows, holding only one part of it at a time."""
+    feeds = returns = 0
+    for part in parts:
+        feeds, returns = feeds + part.count(b"\n"), returns + part.count(b"\r")
+        check_limit(place, "rows", max(feeds, returns) - 1)  # one line is the header
+
+
+def too_large_for_memory(place: str) -> InputError:
+    return InputError(f"{place} does not fit in this machine's memory. Split it, or export less.")

@@ -19,6 +19,7 @@ from estimation.ingest.vocabulary.headings import is_known
 from estimation.messages import Message, Words, message, plural
 
 HEAD_ROWS = 100
+NOT_CALCULATED = "=(not calculated)"  # stands for a formula that has no stored value
 
 _TOTAL = r"(?:grand |sub)?totals?|sum|summe|gesamt(?:summe|ergebnis)?|итого?|всего"
 _FIGURE = re.compile(r"[-+\d., ]+|\d+:\d\d(:\d\d)?|\d+ \w+")
@@ -62,6 +63,12 @@ class Sheet:
             return self
         columns = {name: cells.filter(chosen) for name, cells in self.columns.items()}
         return replace(self, columns=columns, rows=self.rows[chosen])
+
+    def uncalculated(self, heading: str) -> Flags:
+        """The rows of a workbook whose cell in a column is a formula with no stored value."""
+        if self.title is None:
+            return np.zeros(len(self.rows), bool)
+        return flags(pc.equal(self.columns[heading], NOT_CALCULATED))
 
     def row(self, position: int) -> list[str]:
         return [cells[position].as_py() or "" for cells in self.columns.values()]

@@ -1,5 +1,6 @@
 """Paths, folders, standard input, uploads and DataFrames, opened as sheets of text."""
 
+import glob
 import gzip
 import hashlib
 import io
@@ -9,17 +10,20 @@ import sys
 import zlib
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field, replace
+from functools import partial
+from itertools import chain
 from pathlib import Path
-from typing import TypeAlias
+from typing import IO, TypeAlias
 
 import pandas as pd
 
 from estimation.errors import InputError
 from estimation.ingest.formats.delimited import read_delimited
-from estimation.ingest.formats.limits import LIMITS, check_limit
+from estimation.ingest.formats.limits import LIMITS, check_limit, check_lines, too_large_for_memory
 from estimation.ingest.formats.sheet import Sheet, tidy
 from estimation.ingest.formats.spreadsheet_text import unguard
-from estimation.ingest.formats.structured import read_frame, read_json, read_parquet, read_workbook
+from estimation.ingest.formats.structured import read_frame, read_json, read_parquet
+from estimation.ingest.formats.workbooks import read_workbook
 from estimation.ingest.options import Mapping
 from estimation.ingest.problems import NotATableError
 from estimation.ingest.values.cells import folded
@@ -30,6 +34,8 @@ SUFFIXES = frozenset(
     {".csv", ".tsv", ".tab", ".txt", ".xlsx", ".xlsm", ".xls", ".ods", ".parquet"}
     | {".json", ".jsonl", ".ndjson", ".gz"}
 )
+_WORKBOOK, _PARQUET, _GZIP = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0"), b"PAR1", b"\x1f\x8b"
+_PART_BYTES = 1 << 24
 _REMARK = rb"(?m)^[ \t]*(?://|#|```).*"
 _JSON = re.compile(rb'(?:\s*+(?://|#|```)[^\r\n]*+)*+\s*(?:\{\s*["}]|\[\s*[\[{\]])')
 
@@ -57,11 +63,11 @@ def expand(sources: Source | Iterable[Source]) -> Iterator[tuple[Path | Upload, 
         elif not isinstance(source, str | os.PathLike):
             raise InputError(f"A {type(source).__name__} is not a path, a DataFrame or an Upload.")
         elif str(source) == "-":
-            yield Upload("standard input", sys.stdin.buffer.read(LIMITS["bytes"] + 1)), False
-        elif Path(source).is_dir():
+            yield Upload("standard input", _read_pipe(sys.stdin.buffer)), False
+        elif os.path.isdir(source):
             yield from ((path, True) for path in _files_in(Path(source)))
         else:
-            yield Path(source), False
+            yield from ((path, False) for path in _matching(Path(source)))
 
 
 def name_of(source: Path | Upload) -> str:
@@ -73,6 +79,13 @@ def name_of(source: Path | Upload) -> str:
 def open_sheets(source: Path | Upload, mapping: Mapping) -> list[Sheet]:
     """The tables in one file. Its format is told from its content, not from its name."""
     file = name_of(source)
+    try:
+        return _open(file, source, mapping)
+    except MemoryError:
+        raise too_large_for_memory(file) from None
+
+
+def _open(file: str, source: Path | Upload, mapping: Mapping) -> list[Sheet]:
     content = source.content if isinstance(source, Upload) else _read(source)
     if isinstance(content, pd.DataFrame):
         sheets = [read_frame(file, content)]
@@ -80,6 +93,8 @@ def open_sheets(source: Path | Upload, mapping: Mapping) -> list[Sheet]:
     else:
         check_limit(file, "bytes", len(content))
         content = _unpacked(file, content)
+        if isinstance(source, Upload) and len(content) > LIMITS["rows"]:
+            _check_rows(file, _parts(file, io.BytesIO(content)))
         sheets = [unguard(sheet) for sheet in _parse(file, content, mapping)]
         digest = hashlib.sha256(content).hexdigest()
     if not sheets:
@@ -100,37 +115,81 @@ def _files_in(folder: Path) -> list[Path]:
     return found
 
 
+def _matching(path: Path) -> list[Path]:
+    """The files that * and ? stand for, in order of name. Windows' shells pass them on as typed."""
+    if os.path.exists(path) or not re.search(r"[*?]", str(path)):
+        return [path]
+    found = sorted(map(Path, glob.glob(str(path).replace("[", "[[]"))))
+    found = [it for it in found if it.is_file() and not it.name.startswith("~$")]
+    if not found:
+        raise InputError(f"No file matches {path}.")
+    return found
+
+
 def _read(path: Path) -> bytes:
     try:
-        size = path.stat().st_size
-        check_limit(str(path), "bytes", size)
-        with path.open("rb") as stream:
-            # A pipe has no size.
-            return stream.read() if size else stream.read(LIMITS["bytes"] + 1)
+        return read_within_limits(path, str(path))
     except OSError as error:
         raise InputError(f"{path}: {error.strerror}.") from None
 
 
+def read_within_limits(path: Path, file: str) -> bytes:
+    """The bytes of a file, once it is known to be within the limits. Errors call it `file`."""
+    size = path.stat().st_size
+    check_limit(file, "bytes", size)
+    with path.open("rb") as stream:
+        if size > LIMITS["rows"]:
+            _check_rows(file, _parts(file, stream))
+            stream.seek(0)
+        if size:
+            return stream.read()
+        content = _read_pipe(stream)
+    _check_rows(file, iter([content]))
+    return content
+
+
+def _read_pipe(stream: IO[bytes]) -> bytes:
+    """A pipe has no size, and one large read would set all of the limit aside at once."""
+    content = io.BytesIO()
+    while content.tell() <= LIMITS["bytes"] and (part := stream.read(_PART_BYTES)):
+        content.write(part)
+    return content.getvalue()
+
+
 def _unpacked(file: str, content: bytes) -> bytes:
-    if not content.startswith(b"\x1f\x8b"):
+    if not content.startswith(_GZIP):
         return content
-    parts, size = [], 0
     try:
         with gzip.GzipFile(fileobj=io.BytesIO(content)) as stream:
-            while part := stream.read(1 << 24):
-                check_limit(file, "bytes when unpacked", size := size + len(part))
-                parts.append(part)
+            _check_rows(file, parts := _parts(file, stream))
+            for _ in parts:  # its size, whatever its format
+                pass
+            stream.seek(0)
+            return stream.read()
     except (OSError, EOFError, zlib.error) as error:
         raise InputError(f"{file} is damaged or cut short ({error}).") from None
-    return b"".join(parts)
+
+
+def _parts(file: str, stream: IO[bytes] | gzip.GzipFile) -> Iterator[bytes]:
+    size = 0
+    for part in iter(partial(stream.read, _PART_BYTES), b""):
+        check_limit(file, "bytes when unpacked", size := size + len(part))
+        yield part
+
+
+def _check_rows(file: str, parts: Iterator[bytes]) -> None:
+    """Count the rows of delimited text before any memory is spent on them."""
+    head = next(parts, b"")
+    if not (head.startswith((*_WORKBOOK, _PARQUET, _GZIP)) or _JSON.match(head)):
+        check_lines(file, chain([head], parts))
 
 
 def _parse(file: str, content: bytes, mapping: Mapping) -> list[Sheet]:
     specs = [spec for specs in mapping.columns.values() for spec in specs]
     wanted = {folded(part) for spec in specs for part in (spec, *spec.split("+"))} - {""}
-    if content.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
-        return list(read_workbook(file, content, wanted))
-    if content.startswith(b"PAR1") and b"\0" in content[:1000]:
+    if content.startswith(_WORKBOOK):
+        return read_workbook(file, content, wanted)
+    if content.startswith(_PARQUET) and b"\0" in content[:1000]:
         return [read_parquet(file, content)]
     text, encoding = decode(file, content, mapping.encoding)
     if _JSON.match(text):

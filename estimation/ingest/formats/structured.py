@@ -1,14 +1,13 @@
-"""Formats whose cells have types: workbooks, Parquet, JSON and DataFrames.
+"""Formats whose cells have types: Parquet, JSON and DataFrames.
 
 Their cells become text too, so that one set of rules reads every format.
 """
 
-import io
 import json
 import re
-import zipfile
-from collections.abc import Collection, Iterator
+from collections.abc import Iterator
 from datetime import timedelta
+from decimal import Decimal
 from typing import Any
 
 import numpy as np
@@ -17,56 +16,10 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from estimation.errors import InputError
-from estimation.ingest.formats.limits import LIMITS, check_limit
-from estimation.ingest.formats.sheet import HEAD_ROWS, Sheet, find_header, name_columns
+from estimation.ingest.formats.limits import check_limit
+from estimation.ingest.formats.sheet import Sheet, name_columns
 from estimation.ingest.problems import NotATableError
 from estimation.ingest.values.cells import Cells, as_cells
-
-_ERROR_CELL = re.compile(rb"""(<c\b[^>]*\bt=["'])e(["'])""")
-
-
-def read_workbook(file: str, content: bytes, wanted: Collection[str]) -> Iterator[Sheet]:
-    """Each sheet of an XLSX, XLS or ODS workbook that has any cell."""
-    from python_calamine import CalamineWorkbook, SheetTypeEnum
-
-    try:
-        book = CalamineWorkbook.from_filelike(io.BytesIO(_checked_archive(file, content)))
-        titles = [it.name for it in book.sheets_metadata if it.typ == SheetTypeEnum.WorkSheet]
-        grids = [_grid(book.get_sheet_by_name(title)) for title in titles]
-    except (InputError, KeyboardInterrupt):
-        raise
-    except BaseException as error:  # a panic in the Rust reader is no Exception
-        raise InputError(
-            f"{file} cannot be opened as a workbook ({error}). It may be damaged, cut short or "
-            "locked with a password."
-        ) from None
-    for title, grid in zip(titles, grids, strict=True):
-        head = [[_text(cell) or "" for cell in row] for row in grid[:HEAD_ROWS]]
-        if not any(map(any, grid)):
-            continue
-        position, _ = find_header(head, wanted)
-        body = list(zip(*grid[position + 1 :], strict=True)) or [() for _ in head[position]]
-        columns = name_columns(file, head[position], [_cells(values) for values in body])
-        yield Sheet(
-            file,
-            columns,
-            np.arange(position + 2, len(grid) + 1),
-            title=title,
-            preamble=tuple(" ".join(filter(None, row)) for row in head[:position]),
-            numeric=frozenset(
-                name for name, values in zip(columns, body, strict=True) if _has_fraction(values)
-            ),
-        )
-
-
-def _grid(sheet: Any) -> list[list[Any]]:
-    """A sheet's cells. A cell merged down several rows holds for each of them."""
-    grid = sheet.to_python(skip_empty_area=False)
-    for (top, left), (bottom, _) in sheet.merged_cell_ranges or ():
-        for row in grid[top + 1 : bottom + 1]:
-            if left < len(row):
-                row[left] = grid[top][left]
-    return grid
 
 
 def read_parquet(file: str, content: bytes) -> Sheet:
@@ -164,6 +117,7 @@ def _from_records(file: str, title: str | None, records: list[Any], rows: list[i
             raise NotATableError(f"{file}, record {row}: not an object of names and values.")
     names = list(dict.fromkeys(name for record in records for name in record))
     check_limit(file, "columns", len(names))
+    check_limit(file, "cells in a sheet", len(names) * len(records))
     columns = [[record.get(name) for record in records] for name in names]
     return _from_columns(file, names, columns, np.array(rows, np.intp), title)
 
@@ -171,20 +125,24 @@ def _from_records(file: str, title: str | None, records: list[Any], rows: list[i
 def _from_columns(
     file: str, names: list[str], columns: list[Any], rows: Any, title: str | None = None
 ) -> Sheet:
-    named = name_columns(file, names, [_cells(values) for values in columns])
-    numeric = (name for name, it in zip(named, columns, strict=True) if _has_fraction(it))
+    named = name_columns(file, names, [typed_cells(values) for values in columns])
+    numeric = (name for name, it in zip(named, columns, strict=True) if has_fraction(it))
     return Sheet(file, named, rows, title=title, numeric=frozenset(numeric))
 
 
-def _has_fraction(values: Any) -> bool:
+def has_fraction(values: Any) -> bool:
+    """Whether a column has true numbers that are written with a decimal point."""
     if isinstance(values, pa.Array | pa.ChunkedArray):
         return pa.types.is_floating(values.type) or pa.types.is_decimal(values.type)
-    return any(isinstance(value, float) and value % 1 > 0 for value in values)
+    return any(
+        isinstance(value, Decimal) or (isinstance(value, float | np.floating) and value % 1 > 0)
+        for value in values
+    )
 
 
-def _cells(values: Any) -> Cells:
+def typed_cells(values: Any) -> Cells:
     if not isinstance(values, pa.Array | pa.ChunkedArray):
-        return as_cells([value if type(value) is str else _text(value) for value in values])
+        return as_cells([value if type(value) is str else cell_text(value) for value in values])
     kind = values.type
     if pa.types.is_timestamp(kind):
         values = values.cast(pa.timestamp("us", kind.tz and "UTC"), safe=False)
@@ -192,57 +150,24 @@ def _cells(values: Any) -> Cells:
         values = pc.if_else(pc.is_nan(values), None, values)
         # Arrow would write a long whole number, such as an identifier, with an exponent.
         if (pc.max(pc.abs(values)).as_py() or 0) >= 1e10:
-            return _cells(values.to_pylist())
+            return typed_cells(values.to_pylist())
     elif pa.types.is_duration(kind) or pa.types.is_nested(kind):
-        return _cells(values.to_pylist())
+        return typed_cells(values.to_pylist())
     try:
         return as_cells(values.cast(pa.string()))
     except pa.ArrowException:
-        return _cells(values.to_pylist())
+        return typed_cells(values.to_pylist())
 
 
-def _text(value: Any) -> str | None:
+def cell_text(value: Any) -> str | None:
     if value is None or value is pd.NA or value is pd.NaT:
         return None
     if isinstance(value, float):
         if value != value:
             return None
         return str(int(value)) if value.is_integer() and abs(value) < 1e19 else str(value)
+    if isinstance(value, Decimal):
+        return None if value.is_nan() else f"{value:f}"
     if isinstance(value, timedelta):
         return f"PT{value.total_seconds():.6f}S" if value >= timedelta() else f"-{-value}"
     return str(value)
-
-
-def _checked_archive(file: str, content: bytes) -> bytes:
-    """A zipped workbook within the limits, with error cells such as #DIV/0! turned into text.
-
-    The reader would give them as empty, and an empty end means an outage that is still open.
-    """
-    if not content.startswith(b"PK"):
-        return content
-    with zipfile.ZipFile(io.BytesIO(content)) as archive:
-        check_limit(file, "bytes when unpacked", sum(it.file_size for it in archive.infolist()))
-        parts = {name: archive.read(name) for name in archive.namelist()}
-    changed = 0
-    for name, part in parts.items():
-        if name.startswith("xl/worksheets/"):
-            _check_extent(file, part)
-            parts[name], count = _ERROR_CELL.subn(rb"\1str\2", part)
-            changed += count
-    if not changed:
-        return content
-    with zipfile.ZipFile(rewritten := io.BytesIO(), "w") as archive:
-        for name, part in parts.items():
-            archive.writestr(name, part)
-    return rewritten.getvalue()
-
-
-def _check_extent(file: str, sheet: bytes) -> None:
-    """One stray cell far out makes the reader fill the whole rectangle in memory."""
-    filled = rb'<c r="([A-Z]{2,3})\d+"[^>]*(?<!/)>'
-    widest = max(set(re.findall(filled, sheet)), key=lambda it: (len(it), it), default=b"Z")
-    width = sum((letter - 64) * 26**power for power, letter in enumerate(reversed(widest)))
-    check_limit(file, "columns", width)
-    last = re.match(rb'<c r="[A-Z]+(\d{1,9})"', sheet[sheet.rfind(b'<c r="') :])
-    if last and width * int(last[1]) > LIMITS["cells in a sheet"]:
-        check_limit(file, "cells in a sheet", width * int(last[1]))

@@ -44,7 +44,7 @@ class Audit:
         )
 
     def reject_ragged(self, needed: Collection[str]) -> None:
-        """Reject rows with too many cells, and those that stop short of a `needed` column."""
+        """Reject rows with too many cells, and those that lack the cell of a `needed` column."""
         header, ragged = self.sheet.header, self.sheet.ragged
         for position in np.flatnonzero(np.isin(self.sheet.rows, list(ragged))).tolist():
             count = len(ragged[self.sheet.rows[position]])
@@ -56,6 +56,9 @@ class Audit:
                     headings=len(header),
                 )
                 self._reasons[position] = (lost[0] if lost else header[-1], reason)
+        unsaved = message("is a formula with no stored value; open the workbook and save it")
+        for name in (name for name in header if name in needed):
+            self.reject(name, self.sheet.uncalculated(name), unsaved)
 
     def note(self, rows: Flags, sentence: Callable[[Message], Message]) -> None:
         """If there are such rows, note the sentence that is made from the list of them."""

@@ -14,7 +14,15 @@ from checkplan.reports.exports.calendar import calendar_parts
 from tests import logs
 from tests.plant import rows_of
 
-NAMES = ["=1+1", "<b>", "<r><t>x</t></r>", "007", "@A,B;C\\D", "line\r\nEND:VEVENT", "Насос " * 30]
+NAMES = [
+    "=1+1",
+    "<b>",
+    "<r><t>x</t></r>",
+    "007",
+    "@A,B;C\\North\\n",
+    "line\r\nEND:VEVENT",
+    "Насос " * 30,
+]
 GROUP, SITE = "<script>alert(1)</script>", '=HYPERLINK("x")'
 POLICY = {"target": 0.05, "allowed_intervals": ["3 months"], "crew_hours": 9, "hidden_rate": 1e-6}
 
@@ -50,7 +58,7 @@ def test_the_workbook_has_real_dates_and_numbers_and_no_formula(plan, folder):
     _, *tasks = book["Tasks"].values
     assert {row[0].replace("_x000D_", "\r") for row in tasks} == set(NAMES)
     assert [row[3] for row in tasks] == plan.schedule.tasks.due.tolist()
-    assert book["Tasks"].auto_filter.ref == f"A1:P{len(tasks) + 1}"
+    assert book["Tasks"].auto_filter.ref == f"A1:Q{len(tasks) + 1}"
     intervals = dict(zip(*book["Intervals"].values, strict=True))
     assert intervals["Bound"] == pytest.approx(plan.recommendations[0].bound, rel=1e-15)
 

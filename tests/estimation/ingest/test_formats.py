@@ -2,6 +2,7 @@ import gzip
 import io
 import json
 import zipfile
+from decimal import Decimal
 
 import pandas as pd
 import pytest
@@ -10,6 +11,7 @@ import xlwt
 
 from estimation.errors import InputError
 from estimation.ingest import Upload, read_tables
+from estimation.ingest.formats import sources
 from estimation.ingest.formats.limits import LIMITS
 
 LOG = """asset,group,failed_at,restored_at,repair_h
@@ -210,3 +212,31 @@ def test_a_cell_merged_down_holds_for_each_row(read):
         sheet.write("B1", "group")
         sheet.merge_range("B2:B3", "Pump")
     assert list(read(stream.getvalue()).tables.assets["group"]) == ["Pump", "Pump"]
+
+
+@pytest.mark.parametrize("pack", [bytes, gzip.compress])
+def test_too_many_rows_are_refused_before_they_are_parsed(read, pack, tmp_path, monkeypatch):
+    monkeypatch.setitem(LIMITS, "rows", 2)
+    assert read(pack(LOG.encode())).inputs[0].rows == 2
+    monkeypatch.setattr(sources, "_parse", lambda *_: pytest.fail("It was parsed."))
+    (tmp_path / "log.csv").write_bytes(content := pack(f"{LOG}{FIRST}\n".encode()))
+    for source in (tmp_path / "log.csv", Upload("log.csv", content)):
+        with pytest.raises(InputError, match="more than 2 rows"):
+            read_tables(source)
+
+
+def test_a_database_s_decimal_keeps_its_point_whatever_the_mapping_says(read):
+    hours = [Decimal("1.500"), Decimal("2.000"), Decimal("1E+3")]
+    frame = pd.DataFrame({"asset": [*"ABC"], "failed_at": "2024-01-01", "downtime_h": hours})
+    assert list(read(frame, decimal=",").tables.events["downtime_h"]) == [1.5, 2, 1000]
+
+
+def test_wildcards_that_no_shell_has_expanded(tmp_path):
+    folder = tmp_path / "[plant]"
+    folder.mkdir()
+    for name in ("b.csv", "a.csv", "~$a.csv", "c.txt"):
+        (folder / name).write_text(LOG, encoding="utf-8")
+    files = [it.file for it in read_tables(str(folder / "*.cs?")).inputs]
+    assert files == [str(folder / "a.csv"), str(folder / "b.csv")]
+    with pytest.raises(InputError, match="No file matches"):
+        read_tables(str(folder / "*.xlsx"))
