@@ -175,11 +175,15 @@ def plan(
 
 
 def fit(
-    table: Source, distribution: str | None = None, *, confidence: float = 0.9
+    table: Source,
+    distribution: str | None = None,
+    *,
+    confidence: float = 0.9,
+    **flags: Unpack[ReadingFlags],
 ) -> dict[str, Any]:
     """What `checkplan fit --json` prints, for a life table."""
-    data = read_life_data(table, ReadOptions())
-    _report_rejections([data.report], strict=False)
+    data = read_life_data(table, _options(flags))
+    _report_rejections([data.report], flags.get("strict", False))
     return study_life_data(data, distribution, confidence).to_json()
 
 
@@ -193,14 +197,15 @@ def _policy(policy: PolicySource) -> Policy:
     return policy_from_table(policy) if isinstance(policy, dict) else read_policy(policy)
 
 
-def _read(logs: Sources, flags: ReadingFlags) -> Reading:
+def _options(flags: ReadingFlags) -> ReadOptions:
     if unknown := flags.keys() - ReadingFlags.__annotations__.keys():
         raise TypeError(f"unexpected keyword argument {min(unknown)!r}")
     pairs = [f"{field}={column}" for field, column in flags.get("map", {}).items()]
-    options = ReadOptions(
-        pairs, flags.get("mapping"), flags.get("day_first"), flags.get("timezone")
-    )
-    reading = read_tables(logs, options)
+    return ReadOptions(pairs, flags.get("mapping"), flags.get("day_first"), flags.get("timezone"))
+
+
+def _read(logs: Sources, flags: ReadingFlags) -> Reading:
+    reading = read_tables(logs, _options(flags))
     _report_rejections(reading.inputs, flags.get("strict", False))
     return reading
 

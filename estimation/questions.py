@@ -5,6 +5,8 @@ provisional.
 """
 
 import json
+import re
+import shlex
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from typing import Any
@@ -68,6 +70,15 @@ def confirmation(kind: str, subject: str = "", meaning: Message | None = None) -
 def toml_text(text: str) -> str:
     """Users' text as a TOML string or key."""
     return json.dumps(text, ensure_ascii=False).replace("\x7f", "\\u007f")
+
+
+def map_flag(**columns: str) -> str:
+    """`--map` for each field, quoted so that a shell leaves a heading as it is."""
+    pairs = (f"{field}={column}" for field, column in columns.items())
+    return " ".join(
+        f"--map {shlex.quote(it)}" if re.search(r'["$`\\!]', it) else f'--map "{it}"'
+        for it in pairs
+    )
 
 
 def weightiest_first(questions: Iterable[Question]) -> tuple[Question, ...]:

@@ -21,6 +21,9 @@ NUMBER = "float64"
 WHOLE_FLEET = "all"  # the group of assets for which no file names one
 ORIGIN_COLUMNS = {"source_file": TEXT, "source_row": "int64"}
 
+# A further column of events, set for a row that only says `running` or `alert`: no finding.
+NOT_A_FAILURE = "not_a_failure"
+
 ASSET_COLUMNS = {
     "asset": TEXT,
     "group": TEXT,

@@ -22,8 +22,9 @@ def goodness_of_fit(fitted: Fitted) -> tuple[Floats, Floats, Floats]:
     """Statistic, degrees of freedom and p-value for each group; NaN with too few failures.
 
     This is a likelihood-ratio test of the fit against the same hazard times a free factor in
-    each of four age ranges that hold equal numbers of failures. The larger model is climbed
-    by a few trial steps only, so the test errs towards keeping the fit.
+    each of four age ranges that hold equal numbers of failures. For the exponential, with no
+    failure known only within a range, the larger model has a closed form and the statistic is
+    exact. Otherwise it is climbed by a few trial steps, and the test errs towards keeping the fit.
     """
     results, sample = np.full((3, len(fitted.reason)), np.nan), fitted.likelihood.sample
     tested = np.isfinite(fitted.log_likelihood) & (sample.failures >= FEWEST_FAILURES)
@@ -35,12 +36,13 @@ def goodness_of_fit(fitted: Fitted) -> tuple[Floats, Floats, Floats]:
         scores, edges = _scores(family, sample, position)
         directions, rank = _score_directions(sample, scores)
         times = np.exp(position[0] + family.quantile_offset(-np.expm1(-edges), position[1]))
-        best = fitted.log_likelihood[tested]
+        best = np.fmax(
+            fitted.log_likelihood[tested], _SteppedHazard(family, sample, position, times).best()
+        )
         for direction in directions:
             moved = position + np.vstack([direction[:size], np.zeros((2 - size, sample.groups))])
-            best = np.fmax(
-                best, _stepped_likelihood(family, sample, moved, times, direction[size:])
-            )
+            stepped = _SteppedHazard(family, sample, moved, times)
+            best = np.fmax(best, np.fmax(stepped.log_likelihood(direction[size:]), stepped.best()))
     statistic, freedom = 2 * (best - fitted.log_likelihood[tested]), rank - size
     results[:, tested] = np.where(
         freedom > 0, [statistic, freedom, chdtrc(freedom, statistic)], np.nan
@@ -88,14 +90,7 @@ def _edges(group: Indices, hazard: Floats, count: Floats, groups: int) -> Floats
     failures = total(group, count, groups)
     marks = np.cumsum(failures) - failures + np.arange(1, CELLS)[:, None] / CELLS * failures
     row = np.searchsorted(running, marks - 1e-6)
-    following = np.minimum(row + 1, np.searchsorted(group, np.arange(groups), side="right") - 1)
-    return np.vstack(
-        [
-            np.zeros(groups),
-            (hazard[row] + hazard[following]) / 2 * PAST_TIES,
-            np.full(groups, np.inf),
-        ]
-    )
+    return np.vstack([np.zeros(groups), hazard[row] * PAST_TIES, np.full(groups, np.inf)])
 
 
 def _score_directions(sample: Sample, scores: Floats) -> tuple[list[Floats], Indices]:
@@ -117,29 +112,57 @@ def _score_directions(sample: Sample, scores: Floats) -> tuple[list[Floats], Ind
     return steps, np.linalg.matrix_rank(scaled, 1e-8, hermitian=True)
 
 
-def _stepped_likelihood(
-    family: Family, sample: Sample, position: Floats, times: Floats, log_factors: Floats
-) -> Floats:
-    """Each group's log-likelihood when its hazard has a factor between each pair of `times`."""
-    group, is_exact = sample.group[sample.life], sample.lower == sample.upper
-    edges = np.array([-survival_jets(family, time, position)[0] for time in times])
+class _SteppedHazard:
+    """A family's hazard at one position, with a free factor between each pair of `times`."""
 
-    def hazards(time: Floats, owner: Indices) -> tuple[Floats, Floats]:
-        plain = -survival_jets(family, time, position[:, owner])[0]
-        cells = _within(plain, edges[:-1, owner], edges[1:, owner])
-        return plain, (np.exp(log_factors)[:, owner] * cells).sum(axis=0)
+    def __init__(self, family: Family, sample: Sample, position: Floats, times: Floats) -> None:
+        self._sample, self._group = sample, sample.group[sample.life]
+        self._is_exact = is_exact = sample.lower == sample.upper
+        edges = np.array([-survival_jets(family, time, position)[0] for time in times])
 
-    plain, low = hazards(sample.lower, group)
-    chance = -low
-    chance[~is_exact] += np.log(
-        -np.expm1(low[~is_exact] - hazards(sample.upper[~is_exact], group[~is_exact])[1])
-    )
-    time, owner = sample.lower[is_exact], group[is_exact]
-    log_hazard = family.log_density(np.log(time), *position[:, owner])[0] + plain[is_exact]
-    chance[is_exact] += log_hazard + log_factors[(time >= times[1:-1, owner]).sum(axis=0), owner]
-    by_life, _ = mixture_shares(chance + np.log(sample.weight), np.bincount(sample.life))
-    return total(
-        sample.group,
-        sample.count * (by_life + hazards(sample.entry, sample.group)[1]),
-        sample.groups,
-    )
+        def hazard_by_cell(time: Floats, owner: Indices) -> Floats:
+            hazard = -survival_jets(family, time, position[:, owner])[0]
+            return _within(hazard, edges[:-1, owner], edges[1:, owner])
+
+        self._to_entry = hazard_by_cell(sample.entry, sample.group)
+        self._to_lower = hazard_by_cell(sample.lower, self._group)
+        self._to_upper = hazard_by_cell(sample.upper[~is_exact], self._group[~is_exact])
+        time, owner = sample.lower[is_exact], self._group[is_exact]
+        log_density = family.log_density(np.log(time), *position[:, owner])[0]
+        self._log_hazard = log_density + self._to_lower[:, is_exact].sum(axis=0)
+        self._cell = (time >= times[1:-1, owner]).sum(axis=0)
+
+    def log_likelihood(self, log_factors: Floats) -> Floats:
+        """By group; the factors have a row for each cell."""
+        sample, group, is_exact = self._sample, self._group, self._is_exact
+        factors = np.exp(log_factors)
+        low = (factors[:, group] * self._to_lower).sum(axis=0)
+        high = (factors[:, group[~is_exact]] * self._to_upper).sum(axis=0)
+        chance = -low
+        chance[~is_exact] += np.log(-np.expm1(low[~is_exact] - high))
+        chance[is_exact] += self._log_hazard + log_factors[self._cell, group[is_exact]]
+        by_life, _ = mixture_shares(chance + np.log(sample.weight), np.bincount(sample.life))
+        entered = (factors[:, sample.group] * self._to_entry).sum(axis=0)
+        return total(sample.group, sample.count * (by_life + entered), sample.groups)
+
+    def best(self) -> Floats:
+        """The log-likelihood with each factor at the cell's failures over the hazard met in it.
+
+        That is the maximum where each time is exact or a suspension. Other groups get -inf.
+        """
+        sample, group, is_exact = self._sample, self._group, self._is_exact
+        count, groups = sample.count[sample.life], sample.groups
+        in_range = total(group, ~is_exact & np.isfinite(sample.upper), groups) > 0
+        if in_range.all():
+            return np.full(groups, -np.inf)
+        failures = [
+            total(group[is_exact], count[is_exact] * (self._cell == cell), groups)
+            for cell in range(CELLS)
+        ]
+        met = [
+            total(group, count * lower, groups) - total(sample.group, sample.count * entry, groups)
+            for lower, entry in zip(self._to_lower, self._to_entry, strict=True)
+        ]
+        factors = np.nan_to_num(np.divide(failures, met), nan=1.0, posinf=1.0)
+        best = self.log_likelihood(np.log(np.maximum(factors, 1e-12)))
+        return np.where(in_range, -np.inf, best)

@@ -15,7 +15,7 @@ from estimation.history.fleet import Roster, grouped, list_assets
 from estimation.history.spans import Spans, in_order
 from estimation.history.timeline import Checks, History, Outages, Result
 from estimation.history.window import When, choose_window, count_strays, hours_from
-from estimation.tables import TEXT, Tables, Window
+from estimation.tables import NOT_A_FAILURE, TEXT, Tables, Window
 from estimation.units import DAY
 
 MOST_COPIED_RECORDS = 20_000_000
@@ -81,6 +81,9 @@ def _sorted_records(
     is_planned = (events.kind == "planned").to_numpy(bool)
     is_harmless = outage_rules.has_effect(events, "none") & ~is_planned
     failures = apart_within_days(records.take(~is_planned & ~is_harmless), events, tables.timezone)
+    if NOT_A_FAILURE in events:
+        # That an item ran says nothing against what a check found in it.
+        is_harmless &= events[NOT_A_FAILURE].isna().to_numpy()
     harmless = records.take(is_harmless)
     # Such an order may stay open for months, and says nothing of the checks made meanwhile.
     return failures, records.take(is_planned), replace(harmless, end=harmless.detected)

@@ -11,7 +11,7 @@ from typing import Any
 from estimation.errors import InputError, did_you_mean
 from estimation.files import replacing
 from estimation.ingest.values.cells import CellError
-from estimation.ingest.values.dates import named_zone
+from estimation.ingest.values.dates import microseconds, named_zone
 from estimation.ingest.values.decoding import decode
 from estimation.ingest.values.numbers import UNITS
 from estimation.ingest.vocabulary.words import (
@@ -43,18 +43,21 @@ class Mapping:
     values: dict[str, dict[str, str]] = field(default_factory=dict)
     keep: dict[str, list[str]] = field(default_factory=dict)
     drop: dict[str, list[str]] = field(default_factory=dict)
+    origin: str | None = None  # the moment from which elapsed times count
 
     def __post_init__(self) -> None:
         for name in (*self.columns, *self.constants, *self.values):
             _one_of(name, FIELDS, "field")
         for name, unit in self.units.items():
-            _one_of(name, list(DURATION_NAMES), "duration field")
+            _one_of(name, [*DURATION_NAMES, *MOMENT_NAMES], "duration field")
             _one_of(unit, list(UNITS), "unit")
         for name in self.values.keys() & VALUES.keys():
             for meaning in self.values[name].values():
                 _one_of(meaning, sorted({"", *VALUES[name].values()}), f"{name} value")
         _one_of(self.table or "events", list(COLUMNS), "table")
         _one_of(self.decimal or ".", [".", ","], "decimal mark")
+        if self.origin is not None:
+            _check_origin(self.origin)
         try:
             named_zone(self.timezone) if self.timezone else None
             codecs.lookup(self.encoding or "utf-8")
@@ -127,6 +130,13 @@ class ReadOptions:
             day_first=saved.day_first if self.day_first is None else self.day_first,
             timezone=self.timezone or saved.timezone,
         )
+
+
+def _check_origin(origin: str) -> None:
+    try:
+        microseconds(origin)
+    except (ValueError, TypeError):
+        raise InputError(f"origin is {origin!r}, not a moment such as 2024-01-31 08:30.") from None
 
 
 def _one_of(word: str, known: Sequence[str], what: str) -> None:

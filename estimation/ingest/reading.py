@@ -17,6 +17,7 @@ from estimation.ingest.meaning.rows import read_records
 from estimation.ingest.options import Mapping, ReadOptions
 from estimation.ingest.problems import ColumnError, NotATableError
 from estimation.ingest.records.batches import Batch, combine, common_timezone, to_tables
+from estimation.ingest.records.service import SERVICE_COLUMNS
 from estimation.ingest.records.versions import Changes
 from estimation.ingest.report import InputReport
 from estimation.ingest.vocabulary.headings import fields_named, is_plain_moment
@@ -71,7 +72,7 @@ class Reading:
         """The mapping with all that these files settled, so that later ones are read alike."""
         columns = {name: list(specs) for name, specs in self.mapping.columns.items()}
         for report, reading in ((one, it) for one in self.inputs for it in one.columns):
-            if reading.column in (None, reading.field):
+            if reading.column in (None, reading.field) or not reading.can_be_saved:
                 continue
             specs, spec = columns.setdefault(reading.field, []), str(reading.column)
             if reading.field in report.units and not spec.endswith("]"):
@@ -179,6 +180,6 @@ def _check_mapping_applied(
                 name,
                 header,
             )
-        if not any(name in FIELDS_OF[report.table] for report in reports):
+        if name not in SERVICE_COLUMNS and not any(name in FIELDS_OF[it.table] for it in reports):
             tables_read = " and ".join(sorted({report.table for report in reports}))
             raise InputError(f"{places}: {name} is not a field of {tables_read}.")

@@ -31,6 +31,7 @@ class ColumnReading:
     field: str
     column: str | None
     how: Message | None = None
+    can_be_saved: bool = True  # a mapping file that named the column would read it alike
 
 
 @dataclass(frozen=True)
@@ -124,8 +125,8 @@ class InputReport:
             why = finished(reason) if isinstance(reason, str) else reasons[reason]
             return Rejection(row, column, why, tuple(cells))
 
-        def reading(field: str, column: str | None, how: Any) -> ColumnReading:
-            return ColumnReading(field, column, Message.from_stored(how) if how else None)
+        def reading(field: str, column: str | None, how: Any, **more: bool) -> ColumnReading:
+            return ColumnReading(field, column, Message.from_stored(how) if how else None, **more)
 
         parts: dict[str, Any] = {
             "rejected": tuple(rejection(**it) for it in saved["rejected"]),

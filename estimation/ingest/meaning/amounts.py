@@ -23,10 +23,13 @@ from estimation.ingest.values.numbers import (
     parse_number,
 )
 from estimation.ingest.vocabulary.headings import split_unit
-from estimation.ingest.vocabulary.words import IN_HOURS
+from estimation.ingest.vocabulary.words import WORDS
 from estimation.messages import Message, message
+from estimation.questions import Answer, Question, confirmation, map_flag
 
-_LIKELY_UNITS = ("h", "min", "s", "days")
+LIKELY_UNITS = ("h", "min", "s", "days")
+_WEIGHT_OF_UNIT = 23.0  # hours for days
+GUESSED = message("taken to be in h, until its unit is given")
 
 
 class NumberReader:
@@ -115,15 +118,17 @@ def choose_unit(
         return "h", None
     comparable = np.zeros(len(bare), bool) if spans is None else (spans > 0) & (bare > 0)
     if spans is not None and comparable.any():
-        for unit in (*_LIKELY_UNITS, "ms"):
+        for unit in (*LIKELY_UNITS, "ms"):
             ratios = bare[comparable] * UNITS[unit] / spans[comparable]
             if np.mean(np.abs(ratios - 1) < 0.1) > 0.5:
                 return unit, message("in {unit}, which agrees with the times", unit=unit)
-    if choice.rank == MAPPED or folded(heading) in IN_HOURS:
+    if folded(heading) in WORDS["in_hours"]:
         return "h", message("taken to be in h")
+    if choice.rank == MAPPED:
+        return "h", GUESSED
     if spans is not None and not np.isnan(spans[bare > 0]).any():
         return None, None
-    specs = tuple(f"{choice.spec} [{unit}]" for unit in _LIKELY_UNITS)
+    specs = tuple(f"{choice.spec} [{unit}]" for unit in LIKELY_UNITS)
     raise UnitError(
         f"{sheet.place}: the column {heading!r} does not say its unit. Give it as in "
         f'--map "{field}={specs[0]}" (or min, s, days), or leave it out with --map {field}=',
@@ -131,4 +136,25 @@ def choose_unit(
         field,
         sheet.header,
         specs,
+    )
+
+
+def on_unit(
+    sheet: Sheet, field: str, choice: Choice, units: Iterable[str], assumed: Message
+) -> Question:
+    """The question on a column of bare numbers."""
+    answers = [
+        Answer(
+            message("In {unit}.", unit=unit), flag=map_flag(**{field: f"{choice.spec} [{unit}]"})
+        )
+        for unit in units
+    ]
+    return Question(
+        kind="unknown_unit",
+        text=message("In what unit is the column {column:quoted}?", column=choice.spec),
+        assumed=assumed,
+        answers=(*answers, confirmation("unknown_unit", choice.spec)),
+        subject=choice.spec,
+        files=(sheet.place,),
+        weight=_WEIGHT_OF_UNIT,
     )

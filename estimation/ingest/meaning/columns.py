@@ -2,35 +2,57 @@
 
 import re
 from collections.abc import Iterable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from pathlib import PurePath
+
+import numpy as np
+import pyarrow.compute as pc
 
 from estimation.errors import did_you_mean
 from estimation.ingest.formats.sheet import Sheet, either
-from estimation.ingest.meaning.contents import dated_columns, fits, holds_times, meanings_in
+from estimation.ingest.meaning.contents import (
+    dated_columns,
+    fits,
+    holds_elapsed_times,
+    holds_moments,
+    holds_times,
+    meanings_in,
+)
 from estimation.ingest.options import Mapping
-from estimation.ingest.problems import ColumnError
-from estimation.ingest.values.cells import folded, sample
+from estimation.ingest.problems import ColumnError, UnitError
+from estimation.ingest.records.service import SERVICE_COLUMNS
+from estimation.ingest.report import REASON_COLUMN, SETTLED_COLUMN
+from estimation.ingest.values.cells import distinct, flags, folded, sample
 from estimation.ingest.values.numbers import UNITS
-from estimation.ingest.vocabulary.headings import fields_named, is_plain_moment, words
+from estimation.ingest.vocabulary.glossary import flag_named
+from estimation.ingest.vocabulary.headings import (
+    fields_named,
+    is_one_of,
+    is_plain_moment,
+    mentions,
+    split_unit,
+    words,
+)
 from estimation.ingest.vocabulary.words import (
     CANONICAL,
     DURATION_NAMES,
     EXACT,
     MOMENT_NAMES,
-    REGISTER_GROUP_NAMES,
     VAGUE,
     VALUES,
+    WORDS,
 )
 from estimation.messages import Message, Words, message
-from estimation.tables import COLUMNS
+from estimation.questions import map_flag
+from estimation.tables import COLUMNS, ORIGIN_COLUMNS
 
 MAPPED, BY_CONTENT = 0, VAGUE + 1
 FIELDS_OF = {table: tuple(columns) for table, columns in COLUMNS.items()}
-FIELDS_OF["events"] += ("state",)
+FIELDS_OF["events"] += ("state", "stage")
+FIELDS_OF["checks"] += ("stage",)
 
-# No estimate rests on these, so two candidates are no reason to stop.
-_DESCRIPTIVE = ("name", "note")
+# A file can be read without these, so two candidates are no reason to stop.
+_DESCRIPTIVE = ("name", "note", "stage", "check_interval_h")
 _UNIT_HEADINGS = ("unit", "uom", "einheit", "maueh", "едизм")
 
 
@@ -54,6 +76,32 @@ class Layout:
     table: str
     fields: dict[str, Choice]
     notes: tuple[Message, ...] = ()
+    service: dict[str, Choice] = field(default_factory=dict)  # see `read_service`
+
+    @property
+    def is_by_finish(self) -> bool:
+        """Whether outages are given by their end and their down time alone."""
+        moments = self.fields.keys() & {"failed_at", "detected_at", "restored_at"}
+        return moments == {"restored_at"} and "downtime_h" in self.fields
+
+    def unread(self, sheet: Sheet, mapping: Mapping) -> list[str]:
+        """The columns that neither a field nor a filter of the user's has taken."""
+        taken = {it for choice in (self.fields | self.service).values() for it in choice.columns}
+        if "stage" in self.fields:  # a status may also say `Planned` or `Running`
+            taken -= set(self.fields["stage"].columns)
+        taken |= {sheet.find(name) or "" for name in (*mapping.keep, *mapping.drop)}
+        taken |= {REASON_COLUMN, SETTLED_COLUMN, *ORIGIN_COLUMNS}
+        return [] if is_our_export(sheet) else [it for it in sheet.header if it not in taken]
+
+    def kept_as(self, heading: str) -> str:
+        """The name under which the records keep a column as text."""
+        clashes = heading in FIELDS_OF[self.table] and heading != "stage"
+        return f"{heading} (as written)" if clashes else heading
+
+
+def is_our_export(sheet: Sheet) -> bool:
+    """Its rows were sorted once already."""
+    return "source_row" in sheet.columns and REASON_COLUMN not in sheet.columns
 
 
 def recognise(sheet: Sheet, mapping: Mapping, given: Iterable[str]) -> Layout:
@@ -61,13 +109,22 @@ def recognise(sheet: Sheet, mapping: Mapping, given: Iterable[str]) -> Layout:
     found = _candidates(sheet, mapping)
     table = mapping.table or _table(sheet, found)
     if table == "assets" and not found["group"] and "group" not in mapping.columns:
-        names = [name for name in sheet.header if folded(name) in REGISTER_GROUP_NAMES]
+        names = [name for name in sheet.header if folded(name) in WORDS["register_group"]]
         found["group"] = [Choice((name,), VAGUE) for name in names]
+    # The user's own filter on a status says which of its rows count.
+    ruled = {sheet.find(name) for name in (*mapping.keep, *mapping.drop)}
+    is_free = not is_our_export(sheet)
+    found["stage"] = [
+        it for it in found["stage"] if it.rank == MAPPED or (is_free and it.spec not in ruled)
+    ]
     if table == "events" and found["detected_at"]:
         found["failed_at"] = [it for it in found["failed_at"] if it.rank < BY_CONTENT]
     found["state"] = [it for it in found["state"] if _is_state_log(sheet, it, found)]
     fields: dict[str, Choice] = {}
     notes = []
+    if table == "events" and _starts_with_repair(found, mapping):
+        found["failed_at"], found["repair_started_at"] = found["repair_started_at"], []
+        notes.append(message("No column says when it failed, so an outage starts with its repair."))
     for name in sorted(FIELDS_OF[table], key=lambda name: (_rank(found[name]), name != "state")):
         taken = {column for choice in fields.values() for column in choice.columns}
         free = [it for it in found[name] if it.rank <= CANONICAL or set(it.columns) - taken]
@@ -87,22 +144,52 @@ def recognise(sheet: Sheet, mapping: Mapping, given: Iterable[str]) -> Layout:
         elif best:
             raise ambiguous(sheet, name, best, table)
     have = {*fields, *given} | ({"failed_at"} if "detected_at" in fields else set())
+    if {"restored_at", "downtime_h"} <= fields.keys():
+        have.add("failed_at")
     required = {"assets": (), "events": ("failed_at",), "checks": ("checked_at", "result")}
     for name in ("asset", *required[table]):
         if name not in have:
             raise missing(sheet, name, mapping, table)
-    if table == "events" and not have & {"restored_at", "downtime_h", "state"}:
-        taken = {column for choice in fields.values() for column in choice.columns}
-        notes += [
-            message(
-                "No column gives the end of an outage. If {column:quoted} does, give "
-                '--map "restored_at={column}".',
-                column=it,
+    service = _service(table, found, fields)
+    chosen = {it: fields[it] for it in FIELDS_OF[table] if it in fields and it not in service}
+    return Layout(table, _with_units(sheet, table, chosen, mapping), tuple(notes), service)
+
+
+def _service(
+    table: str, found: dict[str, list[Choice]], fields: dict[str, Choice]
+) -> dict[str, Choice]:
+    """A register's check interval, or all that the columns of a log say of its assets."""
+    if table == "assets":
+        return {name: it for name, it in fields.items() if name == "check_interval_h"}
+    taken = {column for choice in fields.values() for column in choice.columns}
+    service = {}
+    for name in SERVICE_COLUMNS:
+        free = [it for it in found[name] if not taken & set(it.columns)]
+        if len(best := [it for it in free if it.rank == _rank(free)]) == 1:
+            service[name] = best[0]
+    return service
+
+
+def _with_units(
+    sheet: Sheet, table: str, fields: dict[str, Choice], mapping: Mapping
+) -> dict[str, Choice]:
+    """Give the columns of elapsed times their unit. One that is named serves for the others."""
+    moments = {name: it for name, it in fields.items() if name in MOMENT_NAMES}
+    named = {
+        name: unit for name, it in moments.items() if (unit := it.unit or mapping.units.get(name))
+    }
+    fields = dict(fields)
+    for name, choice in moments.items():
+        heading = choice.columns[0]
+        if name in named:
+            fields[name] = replace(choice, unit=named[name])
+        elif holds_elapsed_times(sheet, heading) and named:
+            fields[name] = replace(
+                choice, unit=split_unit(heading)[1] or next(iter(named.values()))
             )
-            for it in dated_columns(sheet)
-            if it not in taken
-        ][:1]
-    return Layout(table, {it: fields[it] for it in FIELDS_OF[table] if it in fields}, tuple(notes))
+        elif name in ("failed_at", "checked_at") and holds_elapsed_times(sheet, heading):
+            raise without_unit(sheet, name, heading, table)
+    return fields
 
 
 def mapped_choice(sheet: Sheet, specs: Iterable[str]) -> Choice | None:
@@ -135,7 +222,9 @@ def missing(sheet: Sheet, field: str, mapping: Mapping, table: str | None) -> Co
         for part in spec.split("+")
         if part and not sheet.find(part.strip())
     ]
-    likely = tuple(dated_columns(sheet)) if field in MOMENT_NAMES else ()
+    if field in MOMENT_NAMES and not dated_columns(sheet) and (elapsed := _elapsed(sheet, field)):
+        return without_unit(sheet, field, elapsed[0], table)
+    likely = tuple(_could_hold(sheet, field)) if field in MOMENT_NAMES else ()
     example = likely[0] if len(likely) == 1 else "COLUMN"
     advice = " (A+B joins two columns)" if field == "asset" else ""
     if table is None and field == "failed_at":
@@ -148,26 +237,89 @@ def missing(sheet: Sheet, field: str, mapping: Mapping, table: str | None) -> Co
     return ColumnError(message, sheet.place, field, sheet.header, likely, table)
 
 
+def without_unit(sheet: Sheet, field: str, heading: str, table: str | None) -> UnitError:
+    """The error for a column of moments that holds bare numbers."""
+    named = split_unit(heading)[1]
+    specs = tuple(
+        f"{heading} [{unit}]" for unit in ([named] if named else ("days", "h", "min", "s"))
+    )
+    others = "" if named else " (or h, min, s)"
+    message = (
+        f"{sheet.place}: the column {heading!r} holds numbers, not dates. If they are the time "
+        f"since some start, give its unit as in {map_flag(**{field: specs[0]})}{others}. "
+        f"Otherwise name the dates with {map_flag(**{field: 'COLUMN'})}."
+    )
+    return UnitError(message, sheet.place, field, sheet.header, specs, table)
+
+
+def _elapsed(sheet: Sheet, field: str) -> list[str]:
+    """The columns that would give a moment by their names, but hold bare numbers."""
+    return [
+        heading
+        for heading in sheet.header
+        if (field in _named_by(sheet, heading) or mentions(heading, "elapsed"))
+        and holds_elapsed_times(sheet, heading)
+    ]
+
+
+def _could_hold(sheet: Sheet, field: str) -> list[str]:
+    """The columns of dates whose headings do not name another moment."""
+    return [
+        heading
+        for heading in dated_columns(sheet)
+        if field in (named := fields_named(heading)) or not named.keys() & MOMENT_NAMES.keys()
+    ]
+
+
+def _starts_with_repair(found: dict[str, list[Choice]], mapping: Mapping) -> bool:
+    has_start = found["failed_at"] or found["detected_at"] or "failed_at" in mapping.columns
+    return bool(found["repair_started_at"]) and not has_start
+
+
+def _named_by(sheet: Sheet, heading: str) -> dict[str, int]:
+    """The fields that a heading names; where it names a moment and a duration, the cells decide."""
+    if is_plain_moment(heading):
+        return {"failed_at": BY_CONTENT, "checked_at": BY_CONTENT}
+    ranks = fields_named(heading)
+    if ranks.keys() & MOMENT_NAMES.keys() and ranks.keys() & DURATION_NAMES.keys():
+        unfit = DURATION_NAMES if holds_moments(sheet, heading) else MOMENT_NAMES
+        return {name: rank for name, rank in ranks.items() if name not in unfit}
+    return ranks
+
+
+def _results(sheet: Sheet, mapping: Mapping, named: list[Choice]) -> list[Choice]:
+    """What a check found comes before what it left; with no such heading, the words decide."""
+
+    def gives_results(heading: str, *needed: str) -> bool:
+        meanings = meanings_in(sheet, heading, "result", mapping)
+        return bool(set(needed) & set(meanings)) and meanings.count(None) <= len(meanings) / 10
+
+    as_found = [it for it in sheet.header if is_one_of(it, "as_found")]
+    if as_found := [it for it in as_found if gives_results(it, "pass", "fail")]:
+        return [Choice((it,), EXACT) for it in as_found]
+    # `Failed`, with yes and no, is as often a column of a log of events.
+    is_check_log = any(fields_named(it).get("checked_at") for it in sheet.header)
+    worded = [it for it in sheet.header if is_check_log or flag_named("result", it) != "failed"]
+    return named or [Choice((it,), BY_CONTENT) for it in worded if gives_results(it, "pass")]
+
+
+def _without_numbers(sheet: Sheet, choices: list[Choice]) -> list[Choice]:
+    """Beside a column of dates, `Time` with bare numbers is something else."""
+    return [it for it in choices if not holds_elapsed_times(sheet, it.columns[0])] or choices
+
+
 def _candidates(sheet: Sheet, mapping: Mapping) -> dict[str, list[Choice]]:
     found: dict[str, list[Choice]] = {name: [] for names in FIELDS_OF.values() for name in names}
     for heading in sheet.header:
-        ranks = fields_named(heading)
-        if is_plain_moment(heading):
-            ranks = {"failed_at": BY_CONTENT, "checked_at": BY_CONTENT}
-        for name, rank in ranks.items():
-            if rank == CANONICAL or fits(sheet, heading, name, rank, mapping):
+        for name, rank in _named_by(sheet, heading).items():
+            is_ours = rank == CANONICAL and name != "effect"
+            if is_ours or fits(sheet, heading, name, rank, mapping):
                 found[name].append(Choice((heading,), rank))
-    if not found["result"]:
-        found["result"] = [
-            Choice((heading,), BY_CONTENT)
-            for heading in sheet.header
-            if "pass" in (meanings := meanings_in(sheet, heading, "result", mapping))
-            and meanings.count(None) <= len(meanings) / 10
-        ]
+    found["result"] = _results(sheet, mapping, found["result"])
     end_times = [it for it in found["restored_at"] if holds_times(sheet, it.columns[0])]
     for name in found:
         if name in MOMENT_NAMES:
-            found[name] = _with_times(sheet, found[name])
+            found[name] = _with_times(sheet, _without_numbers(sheet, found[name]))
         elif name in DURATION_NAMES:
             found[name] = [_with_unit_column(sheet, choice) for choice in found[name]]
         if choice := mapped_choice(sheet, mapping.columns.get(name, [])):
@@ -193,7 +345,9 @@ def _is_state_log(sheet: Sheet, state: Choice, found: dict[str, list[Choice]]) -
     both_ways = {VALUES["state"].get(word) for word in seen} >= {"down", "up"}
     if "down" in seen and _rank(found["failed_at"]) > EXACT:
         return True
-    return "up" in seen or (both_ways and _rank(found["failed_at"]) > EXACT)
+    return bool(seen & {"up", *WORDS["fault_end"]}) or (
+        both_ways and _rank(found["failed_at"]) > EXACT
+    )
 
 
 def _with_times(sheet: Sheet, choices: list[Choice]) -> list[Choice]:
@@ -239,13 +393,15 @@ def _table(sheet: Sheet, found: dict[str, list[Choice]]) -> str:
         paired = any(_is_state_log(sheet, choice, found) for choice in found["state"])
         if paired and result == check == BY_CONTENT and hints != {"checks"}:
             return _undecided(sheet, ("events", "checks"))
+        if result == check == BY_CONTENT and _has_periods(sheet, found) and hints != {"checks"}:
+            return "events"
         same = found["checked_at"][0] in found["failed_at"]
         if event <= EXACT and check == event and not same:
             return _undecided(sheet, ("events", "checks"))
         return "assets" if register < check and result == BY_CONTENT else "checks"
     if event <= EXACT:
         return "events"
-    if register <= EXACT:
+    if register <= EXACT and not (event <= BY_CONTENT and _is_log(sheet, found)):
         return "assets"
     if check <= EXACT or result <= EXACT or hints == {"checks"}:
         return "checks"
@@ -254,10 +410,34 @@ def _table(sheet: Sheet, found: dict[str, list[Choice]]) -> str:
         if (hints == {"assets"} and not found["downtime_h"]) or (result <= BY_CONTENT and not ends):
             return _undecided(sheet, tuple(COLUMNS))
         return "events"
+    if found["restored_at"] and (found["downtime_h"] or found["repair_started_at"]):
+        return "events"
     # A log whose dates went unrecognised must not pass for a register.
-    if found["asset"] and hints != {"assets"} and (hints or any(dated_columns(sheet))):
+    if (
+        found["asset"]
+        and hints != {"assets"}
+        and (hints or dated_columns(sheet, True) or _elapsed(sheet, "failed_at"))
+    ):
         raise missing(sheet, "failed_at", Mapping(), None)
     return "events" if found["restored_at"] or found["downtime_h"] else "assets"
+
+
+def _is_log(sheet: Sheet, found: dict[str, list[Choice]]) -> bool:
+    """Whether a sheet with service dates has down times too, or many rows for an asset."""
+    if found["downtime_h"] or not found["asset"]:
+        return bool(found["downtime_h"])
+    best = min(found["asset"], key=lambda choice: choice.rank)
+    tags = np.column_stack([distinct(sheet.columns[it])[0] for it in best.columns])
+    return len(np.unique(tags, axis=0)) < 0.8 * len(sheet.rows)
+
+
+def _has_periods(sheet: Sheet, found: dict[str, list[Choice]]) -> bool:
+    """Whether most rows end as another begins, as checks do not."""
+    if not (found["failed_at"] and found["restored_at"]):
+        return False
+    starts, ends = (sheet.columns[found[it][0].columns[-1]] for it in ("failed_at", "restored_at"))
+    handed_on = flags(pc.is_in(ends, starts.drop_null())) & flags(pc.not_equal(starts, ends))
+    return bool(handed_on.sum() > len(ends) / 2)
 
 
 def _undecided(sheet: Sheet, tables: tuple[str, ...]) -> str:

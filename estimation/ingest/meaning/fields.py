@@ -10,7 +10,13 @@ import pyarrow.compute as pc
 
 from estimation.arrays import Floats
 from estimation.ingest.formats.sheet import either
-from estimation.ingest.meaning.amounts import NumberReader, choose_unit
+from estimation.ingest.meaning.amounts import (
+    GUESSED,
+    LIKELY_UNITS,
+    NumberReader,
+    choose_unit,
+    on_unit,
+)
 from estimation.ingest.meaning.audit import Audit, word_meanings
 from estimation.ingest.meaning.columns import Choice, Layout
 from estimation.ingest.options import Mapping
@@ -20,7 +26,6 @@ from estimation.ingest.values.cells import (
     Cells,
     distinct,
     flags,
-    folded,
     parse_each,
     quoted,
 )
@@ -35,9 +40,11 @@ from estimation.ingest.values.moments import (
     prepare,
 )
 from estimation.ingest.values.numbers import UNITS
+from estimation.ingest.vocabulary.glossary import Glossary
 from estimation.ingest.vocabulary.headings import zone_named
 from estimation.ingest.vocabulary.words import DURATION_NAMES, MOMENT_NAMES, VALUES
 from estimation.messages import Message, message
+from estimation.questions import Question
 
 _EARLIEST, _LATEST = microseconds("1900-01-02"), microseconds("2200-01-01")
 # What databases and spreadsheets write for "no date".
@@ -48,6 +55,7 @@ _PLACEHOLDER_DAYS = [
         *("2099-12-31", "2999-12-31", "4712-12-31", "9999-01-01", "9999-09-09", "9999-12-31"),
     )
 ]
+_ORIGIN = "2000-01-01"  # of elapsed times, unless the mapping gives one
 _ORDERS = {
     "day": message("Dates have the day first, as the file shows."),
     "month": message("Dates have the month first, as the file shows."),
@@ -67,6 +75,14 @@ class FieldReader:
         self._numbers = NumberReader(audit.sheet, [*amounts, *duty], mapping.decimal)
         for name, choice in layout.fields.items():
             audit.read(name, choice.spec)
+        self.questions: list[Question] = []
+
+    @classmethod
+    def aside(cls, audit: Audit, field: str, choice: Choice, mapping: Mapping) -> "FieldReader":
+        """A reader of one more column, whose faults reject no row."""
+        if audit.day_first is not None:
+            mapping = replace(mapping, day_first=audit.day_first)
+        return cls(Audit(audit.sheet), Layout("", {field: choice}), mapping, {})
 
     def text(self, field: str) -> Cells:
         """A field's cells: its columns joined, and its value table applied."""
@@ -104,6 +120,7 @@ class FieldReader:
         """A field with a fixed set of values, in our words."""
         meanings = sorted(set(VALUES[field].values()))
         choices, seen = either(meanings), {}
+        glossary = Glossary(field, self._heading(field))
 
         def unknown(cell: str) -> Message:
             return message(
@@ -115,12 +132,13 @@ class FieldReader:
             )
 
         def meaning(text: str) -> int | None:
-            if text.lower() in NOTHING:
+            if (meant := glossary.meaning(text)) is not None:
+                seen[text] = meant
+                return meanings.index(meant)
+            # Only a few of the many stages of an order matter here.
+            if text.lower() in NOTHING or field == "stage":
                 return None
-            if folded(text) not in VALUES[field] or text.endswith("?") or text.startswith("!"):
-                raise CellError(unknown)
-            seen[text] = VALUES[field][folded(text)]
-            return meanings.index(seen[text])
+            raise CellError(unknown)
 
         parsed = parse_each(self.text(field), meaning, len(meanings), np.intp)
         self._describe(field, word_meanings({a: b for a, b in seen.items() if a.lower() != b}))
@@ -129,7 +147,7 @@ class FieldReader:
 
     def moments(self, zone: tzinfo | None) -> dict[str, Moments]:
         """Every field that holds moments, since they decide day or month first together."""
-        columns = {name: prepare(self.text(name)) for name in self.names if name in MOMENT_NAMES}
+        columns = {name: self._prepared(name, zone) for name in self.names if name in MOMENT_NAMES}
         written = {self._heading(a): b for a, b in columns.items() if isinstance(b, Written)}
         day_first = self._mapping.day_first
         if day_first is None and (
@@ -168,7 +186,11 @@ class FieldReader:
                 )
             )
             return None
-        if is_bare.any() and choice.spec != field:
+        if how == GUESSED:
+            self._describe(field, how)
+            assumed = message("It is in hours.")
+            self.questions.append(on_unit(self._sheet, field, choice, LIKELY_UNITS, assumed))
+        elif is_bare.any() and choice.spec != field:
             self._audit.units[field] = unit
             self._describe(field, how)
         self._audit.reject_cells(field, parsed.faults)
@@ -191,6 +213,23 @@ class FieldReader:
             field, (shares <= 0) | (shares > 1), message("must be above 0 and at most 1")
         )
         return shares
+
+    def _prepared(self, field: str, zone: tzinfo | None) -> Moments | Written:
+        """Elapsed times become moments after the origin, which no change of the clocks shifts."""
+        cells, unit = self.text(field), field in self._choices and self._choices[field].unit
+        if not unit:
+            return prepare(cells)
+        heading, origin = self._heading(field), self._mapping.origin or _ORIGIN
+        parsed = NumberReader(self._sheet, [heading], self._mapping.decimal).numbers(heading, cells)
+        start = Moments(np.array([microseconds(origin)]), np.zeros(1, bool), {})
+        start = localise(start, zone) if zone else start
+        known = ~np.isnan(parsed.values)
+        most = 1e7 / UNITS[unit]  # far enough to be rejected, and too little to overflow
+        hours = np.clip(np.nan_to_num(parsed.values), -most, most) * UNITS[unit]
+        elapsed = np.round(hours * DAY / 24).astype(np.int64)
+        self._describe(field, message("counted from {origin}", origin=origin))
+        ticks = np.where(known, start.ticks[0] + elapsed, NEVER)
+        return Moments(ticks, known & start.in_utc[0], parsed.faults)
 
     def _plausible(self, field: str, moments: Moments) -> Moments:
         ticks = moments.ticks

@@ -9,29 +9,38 @@ from numpy.typing import NDArray
 from estimation.arrays import Flags, Floats
 from estimation.errors import InputError
 from estimation.ingest.formats.limits import check_limit
-from estimation.ingest.formats.sheet import Sheet
+from estimation.ingest.formats.sheet import Sheet, row_list
 from estimation.ingest.formats.sources import Source, expand, open_sheets
 from estimation.ingest.meaning.amounts import NumberReader
 from estimation.ingest.meaning.audit import Audit, word_meanings
-from estimation.ingest.meaning.columns import Choice, Layout, ambiguous, mapped_choice, missing
+from estimation.ingest.meaning.columns import (
+    MAPPED,
+    Choice,
+    Layout,
+    ambiguous,
+    mapped_choice,
+    missing,
+)
 from estimation.ingest.meaning.context import filter_rows
 from estimation.ingest.meaning.fields import FieldReader
 from estimation.ingest.options import Mapping, ReadOptions
 from estimation.ingest.report import InputReport
-from estimation.ingest.values.cells import CellError, distinct, flags, folded, parse_each
+from estimation.ingest.values.cells import distinct, folded, quoted
+from estimation.ingest.values.numbers import UNITS
+from estimation.ingest.vocabulary.glossary import Glossary, flag_named
 from estimation.ingest.vocabulary.headings import (
     fields_named,
     is_known,
+    is_one_of,
     life_field_named,
     split_unit,
 )
-from estimation.ingest.vocabulary.words import EXACT, LIFE_NAMES, VALUES
+from estimation.ingest.vocabulary.words import EXACT, LIFE_NAMES
 from estimation.messages import message
+from estimation.questions import MATERIAL, toml_text
 
-_YES, _NO = ("1", "true", "yes", "y", "да", "ja"), ("0", "false", "no", "n", "нет", "nein")
-_YES_IS_FAILED = ("status", "event", "failed", "failure", "observed", "отказ", "событие", "ausfall")
-_YES_IS_SUSPENDED = ("censored", "suspended")
 _RECURRENT = ("replacement", "replaced", "repair", "end", "замена")
+_MOST_WORDS = 20
 
 
 @dataclass(frozen=True, eq=False)
@@ -84,6 +93,7 @@ def read_life_data(
         audit.reject("time", np.isnan(lower), message("is empty"))
         failed = _failed(audit, reader, fields)
         if _is_recurrent(sheet, fields, failed):
+            _require_survivors(audit, ~failed, count)
             asset = reader.text("asset").fill_null("").to_numpy(zero_copy_only=False).astype(str)
             count = np.where(audit.accepted, count, 0)
             check_limit(sheet.place, "rows", count.sum())
@@ -101,14 +111,12 @@ def read_life_data(
         audit.reject("upper", upper < lower, message("is below lower"))
     entry = np.nan_to_num(numbers.get("entry", np.zeros(size)))
     audit.reject(
-        "time" if "time" in fields else "upper", upper == 0, message("is 0, which is no life")
-    )
-    audit.reject(
         "entry",
         (entry > upper) | ((entry > lower) & (lower > 0)),
         message("is after the life's end"),
     )
     audit.reject("entry", (entry > lower) & np.isinf(upper), message("is after the life's end"))
+    _require_survivors(audit, np.isinf(upper), count)
     kept = audit.accepted & (count > 0)
     # Found failed at the first look: it was still working when it came under observation.
     lower = np.maximum(lower, entry)
@@ -123,6 +131,8 @@ def _fields(sheet: Sheet, mapping: Mapping) -> dict[str, Choice]:
             found[named[0]].append(Choice((heading,), named[1]))
         elif "asset" in fields_named(heading) or folded(heading) in ("id", "system"):
             found["asset"].append(Choice((heading,), fields_named(heading).get("asset", EXACT)))
+    if _has_serial_numbers(sheet):
+        found["asset"] = []
     fields = {}
     for name, specs in mapping.columns.items():
         if name in found and "" not in specs:
@@ -168,7 +178,7 @@ def _numbers(
         name: it.columns[0] for name, it in fields.items() if name not in ("status", "asset")
     }
     units = {split_unit(heading)[1] for heading in headings.values()} - {None}
-    if len({unit and unit[0] for unit in units}) > 1:
+    if len({UNITS[unit] for unit in units if unit}) > 1:
         raise InputError(f"{audit.sheet.place}: the columns must all be in one unit.")
     numbers, read = NumberReader(audit.sheet, headings.values(), mapping.decimal), {}
     for name, heading in headings.items():
@@ -187,38 +197,79 @@ def _failed(audit: Audit, reader: FieldReader, fields: dict[str, Choice]) -> Fla
     if "status" not in fields:
         audit.read("status", None, message("no column, so every life is taken to end in failure"))
         return np.ones(len(audit.sheet.rows), bool)
-    choice, cells, seen = fields["status"], reader.text("status"), {}
-    heading = folded(choice.columns[0])
-
-    def meaning(text: str) -> bool:
-        word = text.lower().removesuffix(".0")
-        if word in _YES + _NO and (
-            heading in _YES_IS_FAILED + _YES_IS_SUSPENDED or not choice.rank
-        ):
-            failed = (word in _YES) != heading.startswith(("cens", "susp"))
-        elif folded(text) in VALUES["status"]:
-            failed = VALUES["status"][folded(text)] == "failed"
-        else:
-            raise CellError(
-                lambda cell: message(
-                    "{cell} is not failed or suspended; say what it means under [values.status] in "
-                    "a mapping file",
-                    cell=cell,
-                )
-            )
-        seen[text] = "failed" if failed else "suspended"
-        return failed
-
-    parsed = parse_each(cells, meaning, False, bool)
-    if "2" in distinct(cells)[1] and "1" in seen:
+    choice = fields["status"]
+    codes, texts = distinct(reader.text("status"))
+    meanings = _status_meanings(choice, texts)
+    if "2" in texts and meanings.get("1"):
         raise InputError(
             f"{audit.sheet.place}: {choice.spec} has both 1 and 2, and 1 may mean a suspension. "
             "Say what each means under [values.status] in a mapping file."
         )
-    audit.read("status", choice.spec, word_meanings({a: b for a, b in seen.items() if a != b}))
-    audit.reject_cells("status", parsed.faults)
-    audit.reject("status", flags(cells.is_null()), message("is empty"))
-    return parsed.values
+    is_unknown = np.array([*(it is None for it in meanings.values()), True])[codes]
+    if (is_unknown := is_unknown & audit.accepted).any():
+        unknown = [[*texts, ""][code] for code in np.unique(codes[is_unknown])]
+        raise _unknown_status(audit.sheet, choice, unknown, is_unknown)
+    audit.read(
+        "status", choice.spec, word_meanings({a: b for a, b in meanings.items() if b and a != b})
+    )
+    return np.array([*(it == "failed" for it in meanings.values()), False])[codes]
+
+
+def _status_meanings(choice: Choice, texts: list[str]) -> dict[str, str | None]:
+    heading = choice.columns[0]
+    if choice.rank == MAPPED and not flag_named("status", heading):
+        heading = "censored" if folded(heading).startswith(("cens", "susp")) else "failed"
+    glossary = Glossary("status", heading)
+    # F is a failure beside S, and false beside T.
+    is_lettered = "t" not in map(folded, texts)
+    return {
+        text: "failed" if is_lettered and folded(text) == "f" else glossary.meaning(text)
+        for text in texts
+    }
+
+
+def _unknown_status(sheet: Sheet, choice: Choice, unknown: list[str], rows: Flags) -> InputError:
+    """To leave such rows out could lose the survivors, or the failures, and bias every fit."""
+    words = [word for word in unknown if word][:_MOST_WORDS]
+    lines = ["[values.status]"] * bool(words)
+    # Beside empty cells, the words are most likely the ways in which the others failed.
+    meant = '"failed"  # or "suspended"' if "" in unknown else '"suspended"  # or "failed"'
+    lines += [f"{toml_text(word)} = {meant}" for word in words]
+    if "" in unknown:
+        lines += ["[fill]", f'{toml_text(choice.columns[0])} = "suspended"  # or "failed"']
+    cells = ", ".join([*map(quoted, words), *["an empty cell"] * ("" in unknown)])
+    return InputError(
+        f"{sheet.place}, {row_list(sheet.rows[rows])}, column {choice.spec}: it is not known "
+        f"whether these lives ended in failure ({cells}). Check each of these lines, put them in "
+        "a file and give it with --mapping:\n" + "\n".join(lines)
+    )
+
+
+def _require_survivors(audit: Audit, survived: Flags, count: Floats) -> None:
+    """The failures alone would give lives that are far too short."""
+    accepted, lives = audit.accepted, np.where(count > 0, count, 1)
+    lost = survived & ~accepted
+    if len(accepted) and not accepted.any():
+        lost, what = ~accepted, "no row can be read"
+    elif lives[lost].sum() > MATERIAL * lives[survived].sum():
+        what = "lives that did not fail cannot be read, and a fit without them would be wrong"
+    else:
+        return
+    first_row = audit.sheet.rows[lost][0]
+    first = next(it for it in audit.report("life").rejected if it.row == first_row)
+    raise InputError(
+        f"{audit.sheet.place}, {row_list(audit.sheet.rows[lost])}: {what}. Row {first.row}, "
+        f"column {first.column}: {first.reason}."
+    )
+
+
+def _has_serial_numbers(sheet: Sheet) -> bool:
+    """Whether each row names an item of its own, whatever else the rows share."""
+    return any(
+        len(distinct(cells)[1]) == len(sheet.rows)
+        for heading, cells in sheet.columns.items()
+        if is_one_of(heading, "serial")
+    )
 
 
 def _is_recurrent(sheet: Sheet, fields: dict[str, Choice], failed: Flags) -> bool:

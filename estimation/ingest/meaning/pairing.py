@@ -1,12 +1,14 @@
 """Logs with one row when an asset goes down and another when it comes back."""
 
 import numpy as np
+import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from estimation.arrays import Flags
+from estimation.arrays import Flags, Indices
 from estimation.ingest.meaning.audit import Audit
-from estimation.ingest.values.cells import distinct, flags
+from estimation.ingest.values.cells import distinct, flags, folded, sample
+from estimation.ingest.vocabulary.words import WORDS
 from estimation.messages import message
 
 
@@ -25,6 +27,8 @@ def pair_states(records: pa.Table, kept: Flags, audit: Audit) -> tuple[pa.Table,
         order = order[::-1]
     order = order[np.lexsort((ticks[order], asset[order]))]
     is_down = flags(pc.equal(records["state"], "down"))
+    if _ends_single_faults(audit):
+        is_down[order] = _has_a_fault_left(asset[order], is_down[order])
     opens_log = np.diff(asset[order], prepend=-1) != 0
     changes = opens_log | (np.diff(is_down[order].astype(int), prepend=-1) != 0)
     repeats, outages, returns = (np.zeros(len(kept), bool) for _ in range(3))
@@ -56,3 +60,17 @@ def pair_states(records: pa.Table, kept: Flags, audit: Audit) -> tuple[pa.Table,
         outages,
         pa.table({"asset": records["asset"], "at": records[moment]}).filter(returns),
     )
+
+
+def _ends_single_faults(audit: Audit) -> bool:
+    """`fault_end` closes one of the faults under way, whereas `up` closes them all."""
+    cells = audit.sheet.columns.get(audit.readings["state"].column or "")
+    return cells is not None and any(folded(it) in WORDS["fault_end"] for it in set(sample(cells)))
+
+
+def _has_a_fault_left(asset: Indices, begins: Flags) -> Flags:
+    """After each row, in order of time. An asset whose rows do not pair up is left as it is."""
+    under_way = pd.Series(np.where(begins, 1, -1)).groupby(asset).cumsum()
+    by_asset = under_way.groupby(asset)
+    pairs_up = (by_asset.transform("min") >= 0) & (by_asset.transform("last") == 0)
+    return np.where(pairs_up, under_way > 0, begins)

@@ -22,19 +22,27 @@ from estimation.ingest.meaning.context import (
     filter_rows,
     with_settled,
 )
+from estimation.ingest.meaning.ends import note_possible_end, with_still_open
 from estimation.ingest.meaning.fields import FieldReader
+from estimation.ingest.meaning.identity import in_one_spelling, on_places
 from estimation.ingest.meaning.pairing import pair_states
+from estimation.ingest.meaning.periods import follow_on, from_finish
+from estimation.ingest.meaning.service import read_service
+from estimation.ingest.meaning.sorting import as_no_failures, sort_rows
+from estimation.ingest.meaning.unread import on_check_columns, on_event_columns
 from estimation.ingest.options import Mapping
 from estimation.ingest.records.batches import Batch, Clock
+from estimation.ingest.records.service import SERVICE_COLUMNS, as_carried
 from estimation.ingest.records.versions import repeats
 from estimation.ingest.report import REASON_COLUMN, SETTLED_COLUMN, InputReport
 from estimation.ingest.values.cells import Cells, distinct, flags
 from estimation.ingest.values.dates import DAY
-from estimation.ingest.values.moments import NEVER, Moments
+from estimation.ingest.values.moments import NEVER, Moments, Ticks
 from estimation.ingest.vocabulary.words import DURATION_NAMES, MOMENT_NAMES, VAGUE, VALUES
 from estimation.messages import Message, message
 from estimation.tables import COLUMNS, ORIGIN_COLUMNS
 
+_DISPENSABLE = ("note", "name", "stage")  # a row may stop short of these
 _IN_ORDER = {
     "assets": ("in_service", "retired"),
     "events": ("failed_at", "detected_at", "repair_started_at", "restored_at"),
@@ -52,11 +60,7 @@ def read_records(whole: Sheet, mapping: Mapping) -> tuple[Batch, InputReport]:
     known = {a: b for a, b in known.items() if a in FIELDS_OF[table] and a not in layout.fields}
     audit = Audit(sheet)
     audit.notes += layout.notes
-    audit.cancelled = cancelled_rows(sheet, mapping)
-    audit.note(
-        audit.cancelled, lambda rows: message("Cancelled, so not counted: {rows}.", rows=rows)
-    )
-    needed = [it.columns for name, it in layout.fields.items() if name not in ("note", "name")]
+    needed = [it.columns for name, it in layout.fields.items() if name not in _DISPENSABLE]
     audit.reject_ragged({heading for headings in needed for heading in headings})
     for name, (_, how) in known.items():
         audit.read(name, None, how)
@@ -64,22 +68,59 @@ def read_records(whole: Sheet, mapping: Mapping) -> tuple[Batch, InputReport]:
 
     zone, timezone = clock_of(sheet, mapping)
     values, moments = _read_fields(reader, audit, layout, zone)
+    stage = values.pop("stage", pa.nulls(len(sheet.rows), pa.string()))
+    _set_cancelled_aside(audit, stage, mapping)
     clock = _clock(sheet, moments, audit.accepted, timezone)
+    questions = [*reader.questions, *on_places(sheet, layout, values["asset"], audit.accepted)]
+    if table != "assets":
+        values["asset"], on_spelling = in_one_spelling(values["asset"], mapping)
+        questions += on_spelling
+    service = read_service(audit, layout, mapping, pa.table(values), zone)
+    values |= service.values if table == "assets" else as_carried(service.values)
+    questions += service.questions
+
     records = pa.table(values | _origin(sheet) | _other_columns(sheet, layout, audit))
     kept, returns = audit.accepted, None
-    if "state" in values:
-        records, kept, returns = pair_states(records, kept, audit)
     if table == "events":
-        records = _with_still_open(records, audit)
+        records, kept, returns = _by_state(records, audit)
+        rows = sort_rows(records, audit, layout.unread(sheet, mapping), mapping)
+        questions += on_event_columns(sheet, layout, mapping, rows, kept)
+        is_done = flags(pc.equal(stage, "done")) | layout.is_by_finish
+        records = with_still_open(rows.records, is_done, audit)
+        note_possible_end(records, audit, layout, mapping, zone)
+    elif table == "checks":
+        questions += on_check_columns(sheet, layout, mapping, records, kept)
     once, duplicates = _each_once(table, records, kept, audit)
 
     report = audit.report(table, len(whole.rows) - len(sheet.rows), duplicates, timezone)
+    report = replace(report, questions=tuple(questions))
     if "asset" in known:
         report = _with_asset_column(report, known["asset"][0])
     cancelled = records.filter(audit.cancelled & flags(records["asset"].is_valid()))
     records = records if once.all() else records.filter(once)
     digest = _digest(sheet, table, records)
     return Batch(table, records, digest, clock, returns or None, cancelled or None), report
+
+
+def _set_cancelled_aside(audit: Audit, stage: Cells, mapping: Mapping) -> None:
+    audit.cancelled = cancelled_rows(audit.sheet, mapping) | flags(pc.equal(stage, "cancelled"))
+    audit.note(
+        audit.cancelled, lambda rows: message("Cancelled, so not counted: {rows}.", rows=rows)
+    )
+
+
+def _by_state(records: pa.Table, audit: Audit) -> tuple[pa.Table, Flags, pa.Table | None]:
+    """Rows that say down or up are whole periods if they have ends, and else changes of state."""
+    kept = audit.accepted
+    if "state" not in records.column_names:
+        return records, kept, None
+    is_up = flags(pc.equal(records["state"], "up"))
+    has_end = np.zeros(len(kept), bool)
+    if "restored_at" in records.column_names:
+        has_end = flags(records["restored_at"].is_valid())
+    if has_end[~is_up].sum() > (~is_up).sum() / 2 or follow_on(records, kept, is_up):
+        return as_no_failures(records.drop_columns("state"), is_up, audit), kept, None
+    return pair_states(records, kept, audit)
 
 
 def _read_fields(
@@ -93,8 +134,7 @@ def _read_fields(
     _check_order(layout, moments, audit)
     for name in reader.names:
         if name in moments:
-            ticks = moments[name].ticks
-            values[name] = pa.array(ticks, pa.timestamp("us"), mask=ticks == NEVER)
+            values[name] = _as_moments(moments[name].ticks)
         elif name in DURATION_NAMES:
             hours = reader.duration(name, _spans(name, moments))
             if hours is not None:
@@ -103,11 +143,24 @@ def _read_fields(
             values[name] = pa.array(reader.share(name), from_pandas=True)
         elif name != "asset":
             values[name] = reader.keyword(name) if name in VALUES else reader.text(name)
+    if layout.is_by_finish and "failed_at" not in values:
+        values |= _from_finish(moments["restored_at"], values["downtime_h"], audit)
     for names in (("failed_at", "detected_at"), ("checked_at",), ("result",), ("state",)):
         if present := [name for name in names if name in values]:
             empty = pc.coalesce(*(values[name] for name in present)).is_null()
             audit.reject(present[0], flags(empty), message("is empty"))
     return values, moments
+
+
+def _from_finish(finish: Moments, hours: pa.Array, audit: Audit) -> dict[str, pa.Array]:
+    audit.reject("restored_at", ~finish.known, message("is empty, and no column gives the start"))
+    audit.read("failed_at", None, message("the end less the down time"))
+    start, end = from_finish(finish, hours.to_numpy(zero_copy_only=False))
+    return {"failed_at": _as_moments(start), "restored_at": _as_moments(end)}
+
+
+def _as_moments(ticks: Ticks) -> pa.Array:
+    return pa.array(ticks, pa.timestamp("us"), mask=ticks == NEVER)
 
 
 def _check_order(layout: Layout, moments: dict[str, Moments], audit: Audit) -> None:
@@ -197,45 +250,18 @@ def _other_columns(sheet: Sheet, layout: Layout, audit: Audit) -> dict[str, Cell
     for name, choice in layout.fields.items():
         is_text = name not in MOMENT_NAMES | DURATION_NAMES and name != "state"
         keep = choice.rank == MAPPED or is_text or name not in audit.readings
-        if choice.columns == (name,) or not keep:
+        if (choice.columns == (name,) and name != "stage") or not keep:
             spent.update(choice.columns)
+    if layout.table == "assets":
+        spent.update(name for name, it in layout.service.items() if it.columns == (name,))
     others = {}
     for heading, cells in sheet.columns.items():
         # An unnamed first column is a row index, which would tell every repeat apart.
         if is_unnamed(heading) and (heading == sheet.header[0] or cells.null_count == len(cells)):
             continue
         if heading not in spent:
-            clashes = heading in FIELDS_OF[layout.table]
-            others[f"{heading} (as written)" if clashes else heading] = cells
+            others[layout.kept_as(heading)] = cells
     return others
-
-
-def _with_still_open(records: pa.Table, audit: Audit) -> pa.Table:
-    names = records.column_names
-    is_open = np.zeros(len(records), bool)
-    if "restored_at" in names:
-        is_open = flags(records["restored_at"].is_null())
-    if "still_open" in names:
-        said = flags(pc.equal(records["still_open"], "true"))
-        is_open = said & is_open if "restored_at" in names else said
-        records = records.drop_columns("still_open")
-    elif "downtime_h" in names:
-        hours = records["downtime_h"]
-        if audit.readings["downtime_h"].column != "downtime_h":
-            # Maintenance systems write a down time of 0 until the end is entered.
-            hours = pc.if_else(is_open & flags(pc.equal(hours, 0)), None, hours)
-            records = records.set_column(names.index("downtime_h"), "downtime_h", hours)
-        is_open &= flags(hours.is_null())
-    elif "restored_at" not in names:
-        return records
-    if len(is_open) > 1 and is_open.all():
-        audit.notes.append(
-            message(
-                "No row has an end, so every outage counts as still open. If ends are not "
-                "recorded, give --map restored_at="
-            )
-        )
-    return records.append_column("still_open", pa.array(is_open, mask=~is_open))
 
 
 def _each_once(table: str, records: pa.Table, kept: Flags, audit: Audit) -> tuple[Flags, int]:
@@ -271,7 +297,7 @@ def _with_asset_column(report: InputReport, asset: Cells) -> InputReport:
 def _digest(sheet: Sheet, table: str, records: pa.Table) -> str:
     """The same for the same file when it gives the same records, however the options are spelt."""
     digest = hashlib.sha256(repr((sheet.digest, sheet.title, table)).encode())
-    for name in sorted(COLUMNS[table].keys() & set(records.column_names)):
+    for name in sorted({*COLUMNS[table], *SERVICE_COLUMNS.values()} & set(records.column_names)):
         column = records[name].combine_chunks()
         digest.update(name.encode())
         if column.type == pa.string():

@@ -7,6 +7,7 @@ import pandas as pd
 import pyarrow as pa
 
 from estimation.errors import InputError
+from estimation.ingest.records.service import with_service_from_logs
 from estimation.ingest.records.versions import STORED_AS, Changes, merge, stack
 from estimation.ingest.values.cells import flags
 from estimation.tables import COLUMNS, MOMENT, NUMBER, ORIGIN_COLUMNS, TEXT, Tables
@@ -92,6 +93,7 @@ def to_tables(
         frames["events"] = _close_by_returns(frames["events"], stack(returns))
     events = standing.get("events", pa.table({}))
     stated = flags(events["kind"].is_valid()) if "kind" in events.column_names else None
+    frames = with_service_from_logs(frames)
     return Tables(**frames, timezone=common_timezone(clocks), kind_is_stated=stated)
 
 

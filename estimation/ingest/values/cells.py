@@ -11,6 +11,7 @@ import pyarrow.compute as pc
 
 from estimation.arrays import Flags, Indices
 from estimation.errors import InputError
+from estimation.ingest.values.alphabets import in_one_alphabet
 from estimation.messages import Message
 
 Cells: TypeAlias = pa.Array
@@ -105,9 +106,11 @@ def quoted(text: str) -> str:
 
 
 def folded(text: str) -> str:
-    """A name or keyword without case, spaces or punctuation, for comparing."""
-    plain = unicodedata.normalize("NFKC", text).casefold().translate(_SPELLINGS)
+    """A name or keyword without case, accents, spaces or punctuation, for comparing."""
+    plain = in_one_alphabet(unicodedata.normalize("NFKC", text)).casefold().translate(_SPELLINGS)
     return "".join(filter(str.isalnum, plain))
 
 
-_SPELLINGS = str.maketrans({"ё": "е", "ä": "ae", "ö": "oe", "ü": "ue"})
+_SPELLINGS = str.maketrans({"ё": "е", "ä": "ae", "ö": "oe", "ü": "ue"}) | str.maketrans(
+    "áàâãçéèêëíîïñóôõúùû", "aaaaceeeeiiinooouuu"
+)

@@ -17,18 +17,18 @@ _MONTHS = {
     name: number
     for number, names in enumerate(
         (
-            "jan january januar jän jänner янв январь января",
-            "feb february februar фев февр февраль февраля",
-            "mar march mär märz mrz maerz мар март марта",
-            "apr april апр апрель апреля",
-            "may mai май мая",
-            "jun june juni июн июнь июня",
-            "jul july juli июл июль июля",
-            "aug august авг август августа",
-            "sep sept september сен сент сентябрь сентября",
-            "oct october okt oktober окт октябрь октября",
-            "nov november ноя нояб ноябрь ноября",
-            "dec december dez dezember дек декабрь декабря",
+            "jan january januar jän jänner янв январь января ene enero janv janvier janeiro",
+            "feb february februar фев февр февраль февраля febrero févr février fev fevereiro",
+            "mar march mär märz mrz maerz мар март марта marzo mars março",
+            "apr april апр апрель апреля abr abril avr avril",
+            "may mai май мая mayo maio",
+            "jun june juni июн июнь июня junio juin junho",
+            "jul july juli июл июль июля julio juil juillet julho",
+            "aug august авг август августа ago agosto août",
+            "sep sept september сен сент сентябрь сентября septiembre septembre set setembro",
+            "oct october okt oktober окт октябрь октября octubre octobre out outubro",
+            "nov november ноя нояб ноябрь ноября noviembre novembre novembro",
+            "dec december dez dezember дек декабрь декабря dic diciembre déc décembre dezembro",
         ),
         start=1,
     )
@@ -36,7 +36,7 @@ _MONTHS = {
 }
 _FILLER = re.compile(
     r"(?:mon|tues?|wed(?:nes)?|thu(?:rs)?|fri|sat(?:ur)?|sun)(?:day)?|st|nd|rd|th|of|at|um|в|г|года"
-    r"|(?:mon|diens|donners|frei|sams|sonn)tag|mittwoch"
+    r"|(?:mon|diens|donners|frei|sams|sonn)tag|mittwoch|de|er"
 )
 # Abbreviations with one meaning only: CST, IST and BST each have several.
 _OFFSET_HOURS = {

@@ -19,6 +19,8 @@ Ticks = NDArray[np.int64]  # microseconds from 1970
 NEVER = np.iinfo(np.int64).min  # NumPy's NaT
 
 _DATE_AND_TIME = r"^(?P<date>.*?)[Tt,_ ]+(?P<time>\d\d?:\d\d.*)$"
+# After a whole date, 14.30, 14-30 and 14h30 are times of day.
+_TIME_WITHOUT_COLON = r"^(\d+[-./]\d\d?[-./]\d+),? +(\d\d?)[-.h](\d\d)([.-]\d\d)?$"
 _HOUR = 3600 * SECOND
 
 
@@ -58,6 +60,11 @@ def prepare(cells: Cells) -> Moments | Written:
         known = flags(cells.is_valid())
         return Moments(ticks.to_numpy().copy(), known & bool(zone), {})
     parts = pc.extract_regex(cells, _DATE_AND_TIME)
+    if parts.null_count > cells.null_count:
+        with_colons = pc.replace_substring_regex(cells, _TIME_WITHOUT_COLON, r"\1 \2:\3\4")
+        with_colons = pc.replace_substring_regex(with_colons, r"(:\d\d)[.-](\d\d)$", r"\1:\2")
+        timed = pc.if_else(parts.is_valid(), cells, with_colons)
+        parts = pc.extract_regex(timed, _DATE_AND_TIME)
     dates, times = pc.struct_field(parts, "date"), pc.struct_field(parts, "time")
     return Written(cells, pc.coalesce(dates, cells), times)
 

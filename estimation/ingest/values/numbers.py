@@ -12,13 +12,13 @@ UNITS = HOURS_IN | {
     name: hours
     for hours, names in {
         1 / 3_600_000: "ms millisecond milliseconds мс",
-        1 / 3600: "с сек секунд секунда секунды sek sekunde sekunden",
-        1 / 60: "мин минут минута минуты minuten",
-        1.0: "ч час часа часов часы std stunde stunden",
-        DAY: "д дн день дня дней дни сут сутки суток tag tage tagen",
-        WEEK: "нед неделя недели недель woche wochen",
-        MONTH: "мес месяц месяца месяцев monat monate",
-        YEAR: "год года лет jahr jahre",
+        1 / 3600: "с сек секунд секунда секунды sek sekunde sekunden seg segundos secondes",
+        1 / 60: "мин минут минута минуты minuten minuto minutos mn",
+        1.0: "ч час часа часов часы std stunde stunden hora horas heure heures",
+        DAY: "д дн день дня дней дни сут сутки суток tag tage tagen día días dia dias jour jours",
+        WEEK: "нед неделя недели недель woche wochen semana semanas semaine semaines",
+        MONTH: "мес месяц месяца месяцев monat monate monaten mes mês meses mois",
+        YEAR: "год года лет jahr jahre jahren año años ano anos an ans",
     }.items()
     for name in names.split()
 }

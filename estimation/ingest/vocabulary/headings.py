@@ -4,6 +4,7 @@ import re
 import unicodedata
 from functools import lru_cache
 
+from estimation.ingest.values.alphabets import in_one_alphabet
 from estimation.ingest.values.cells import folded
 from estimation.ingest.values.numbers import UNITS
 from estimation.ingest.vocabulary.words import (
@@ -12,8 +13,8 @@ from estimation.ingest.vocabulary.words import (
     EXACT,
     LIFE_NAMES,
     MOMENT_NAMES,
-    MOMENT_WORDS,
     OTHER_NAMES,
+    WORDS,
 )
 
 _BRACKETS = re.compile(r"[(\[]([^()\[\]]*)[)\]]$")
@@ -26,15 +27,21 @@ def fields_named(heading: str) -> dict[str, int]:
     """The fields of a log or register that a heading may name, each with its rank."""
     heading = without_repeat(heading)
     whole = folded(heading)
-    found = {field: names[whole] for field, names in OTHER_NAMES.items() if whole in names}
-    bare = folded(split_unit(heading)[0])
+    found = {
+        field: rank
+        for field, names in OTHER_NAMES.items()
+        if (rank := names.get(whole) or _unless_canonical(names.get(unjoined(heading))))
+    }
+    bare = split_unit(heading)[0]
     durations = {
         field: rank
         for field, names in DURATION_NAMES.items()
-        if (rank := names.get(whole) or names.get(bare))
+        if (rank := names.get(whole) or names.get(folded(bare)) or names.get(unjoined(bare)))
     }
     if durations:
-        return found | durations
+        # «Время восстановления» is listed as both, and its cells decide.
+        moments = {field: names[whole] for field, names in MOMENT_NAMES.items() if whole in names}
+        return found | durations | moments
     short = stem(heading)
     for field, names in MOMENT_NAMES.items():
         if rank := names.get(whole) or names.get(short):
@@ -45,7 +52,7 @@ def fields_named(heading: str) -> dict[str, int]:
 def life_field_named(heading: str) -> tuple[str, int] | None:
     """The field of a life table that a heading names, with its rank."""
     heading = without_repeat(heading)
-    for name in (folded(heading), folded(split_unit(heading)[0])):
+    for name in (folded(heading), folded(split_unit(heading)[0]), unjoined(heading)):
         for field, names in LIFE_NAMES.items():
             if name in names:
                 return field, names[name]
@@ -61,22 +68,42 @@ def is_known(heading: str) -> bool:
 
 def is_plain_moment(heading: str) -> bool:
     """Whether a heading says only "date" or "time"."""
-    return bool(words(_without_brackets(heading))) and not stem(heading)
+    parts = set(words(_without_brackets(heading)))
+    return bool(parts - WORDS["joining"]) and not stem(heading)
+
+
+def is_one_of(heading: str, names: str) -> bool:
+    """Whether a whole heading is in a list of the vocabulary."""
+    return bool({folded(without_repeat(heading)), unjoined(heading)} & WORDS[names])
+
+
+def mentions(heading: str, names: str) -> bool:
+    """Whether any word of a heading is in a list of the vocabulary."""
+    return any(folded(word) in WORDS[names] for word in words(heading))
+
+
+def unjoined(heading: str) -> str:
+    """A heading without the likes of `de` and `du`, folded."""
+    parts = words(without_repeat(heading))
+    return folded("".join(word for word in parts if word not in WORDS["joining"]))
 
 
 def stem(heading: str) -> str:
     """A heading without the words that only say that it holds a moment."""
     parts = words(_without_brackets(heading))
-    kept = [word for word in parts if word not in MOMENT_WORDS and word not in ("utc", "gmt")]
+    idle = WORDS["moment"] | WORDS["joining"] | {"utc", "gmt"}
+    kept = [word for word in parts if word not in idle]
     return folded("".join(_GLUED.sub("", word) for word in kept))
 
 
 def split_unit(heading: str) -> tuple[str, str | None]:
     """A heading without its unit, and the unit: `Down time (min)`, `downtime_h`, `Простой, ч`."""
     parts = words(without_repeat(heading))
+    if len(parts) == 1 and parts[0] in UNITS and len(parts[0]) > 3:  # `minutos`, but not `Tag`
+        return heading, parts[0]
     if len(parts) < 2 or parts[-1] not in UNITS:
         return _without_brackets(heading), None
-    name = parts[:-2] if len(parts) > 2 and parts[-2] in ("in", "в") else parts[:-1]
+    name = parts[:-2] if len(parts) > 2 and parts[-2] in ("in", "в", "en", "em") else parts[:-1]
     return " ".join(name), parts[-1]
 
 
@@ -89,13 +116,18 @@ def zone_named(heading: str) -> str | None:
 
 def words(heading: str) -> list[str]:
     """The words of a heading, in lower case; `BscStartDate` has three."""
-    spaced = re.sub(r"(?<=[a-zа-я])(?=[A-ZА-Я])", " ", unicodedata.normalize("NFKC", heading))
+    plain = in_one_alphabet(unicodedata.normalize("NFKC", heading))
+    spaced = re.sub(r"(?<=[a-zа-я])(?=[A-ZА-Я])", " ", plain)
     return re.findall(r"[^\W_]+", spaced.lower())
 
 
 def without_repeat(heading: str) -> str:
     """A heading without the number that tells it from an earlier one of the same name."""
     return _REPEAT.sub("", heading)
+
+
+def _unless_canonical(rank: int | None) -> int | None:
+    return None if rank == CANONICAL else rank
 
 
 def _without_brackets(heading: str) -> str:

@@ -72,7 +72,6 @@ def test_every_column_must_match_and_the_first_rule_wins(valves, rules, failures
     assert counted(valves, f"[[classify]]\n{rules}")["failures"] == failures
 
 
-@pytest.mark.skip
 def test_a_rule_does_not_set_aside_what_the_log_says(valves):
     Path("log.csv").write_text(
         "asset,failed_at,mode,effect\nXV-1,2021-03-01 10:00,ELU,dangerous\n"

@@ -23,6 +23,9 @@ def rows(table):
         "age,censored\n5.5,0\n7,1\n",
         "Наработка, ч;Статус\n5,5;отказ\n7;работает\n",
         "lower,upper\n5.5,5.5\n7,\n",
+        "time,failed\n5.5,T\n7,F\n",
+        "horas;estado\n5,5;Falla\n7;En servicio\n",
+        "Durée de vie;Censuré\n5,5;non\n7;oui\n",
         "lower,upper\n5.5,5.5\n7,inf\n",
         "unit,time,status\nA,5.5,F\nB,7,S\n",
     ],
@@ -38,15 +41,26 @@ def test_left_censoring_and_entry():
 
 
 def test_bad_rows_are_rejected():
-    table = life("time,status,count,entry\n-1,F,1,\n1,?,1,\n1,F,0.5,\n1,F,1,2\n1,S,1,2\n3,F,1,\n")
-    assert [it.column for it in table.report.rejected] == [
-        "time",
-        "status",
-        "count",
-        "entry",
-        "entry",
-    ]
-    assert rows(table) == [[3, 3, 0, 1]]
+    table = life("time,status,count,entry\n-1,F,1,\n1,F,0.5,\n1,F,1,2\n1,S,1,2\n3,F,1,\n4,S,99,\n")
+    assert [it.column for it in table.report.rejected] == ["time", "count", "entry", "entry"]
+    assert rows(table) == [[3, 3, 0, 1], [4, inf, 0, 99]]
+
+
+@pytest.mark.parametrize(
+    ("text", "said"),
+    [
+        ("time,status\n5,failed\n7,fine so far\n", r"row 3, column status.*'fine so far'"),
+        ("time,status\n5,failed\n7,\n", "row 3, column status.*an empty cell"),
+        ("time,status\n5,failed\n>7,suspended\n", "row 3: lives that did not fail.*'>7'"),
+        ("time,status\n5,failed\n,suspended\n", "row 3: lives that did not fail"),
+        ("lower,upper\n5,5\n7,never\n", "row 3: lives that did not fail"),
+        ("unit,time,status\nA,5,repair\nA,now,end\n", "row 3: lives that did not fail"),
+        ("time,status\nsoon,failed\n", "no row can be read"),
+    ],
+)
+def test_a_table_is_not_read_without_its_survivors(text, said):
+    with pytest.raises(InputError, match=said):
+        life(text)
 
 
 @pytest.mark.parametrize(

@@ -1,0 +1,48 @@
+"""Rows as spans of time: periods that follow on each other, and a finish with its duration."""
+
+import numpy as np
+import pyarrow as pa
+
+from estimation.arrays import Flags, Floats
+from estimation.ingest.values.cells import distinct
+from estimation.ingest.values.dates import DAY, SECOND
+from estimation.ingest.values.moments import NEVER, Moments, Ticks
+
+_HOUR = 3600 * SECOND
+_SLACK = 60 * SECOND  # one period may end at 05:59 and the next begin at 06:00
+
+
+def follow_on(records: pa.Table, kept: Flags, is_up: Flags) -> bool:
+    """Whether, where an asset's state changes, most rows begin as the one before them ends."""
+    names = records.column_names
+    if "failed_at" not in names or not {"restored_at", "downtime_h"} & set(names):
+        return False
+    start = _ticks(records["failed_at"])
+    if "restored_at" in names:
+        end = _ticks(records["restored_at"])
+    else:
+        end = start + records["downtime_h"].to_numpy() * _HOUR
+    asset, order = distinct(records["asset"].combine_chunks())[0], np.flatnonzero(kept)
+    order = order[np.lexsort((end[order], start[order], asset[order]))]
+    changes = (np.diff(asset[order]) == 0) & (is_up[order][1:] != is_up[order][:-1])
+    gaps = (start[order][1:] - end[order][:-1])[changes]
+    # Periods of whole days name their last day, and the next begins on the day after.
+    slack = DAY if (start[order] % DAY == 0).all() else _SLACK
+    return bool(np.count_nonzero(np.abs(gaps) <= slack) > len(gaps) / 2)
+
+
+def from_finish(finish: Moments, hours: Floats) -> tuple[Ticks, Ticks]:
+    """The start and the end of outages that are logged by their finish and their duration.
+
+    With no duration, or a finish that is only a day, the end is left to the duration to give.
+    """
+    lasted = np.round(np.clip(np.nan_to_num(hours), 0, 1e7) * _HOUR).astype(np.int64)
+    has_days_only = (finish.ticks[finish.known] % DAY == 0).all()
+    if has_days_only:
+        lasted -= lasted % DAY
+    start = np.where(finish.known, finish.ticks - lasted * finish.known, NEVER)
+    return start, np.where(np.isnan(hours) | has_days_only, NEVER, finish.ticks)
+
+
+def _ticks(moments: pa.ChunkedArray) -> Floats:
+    return np.asarray(moments.cast(pa.int64()).to_numpy(), float)
