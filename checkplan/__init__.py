@@ -8,6 +8,7 @@ from checkplan import shadowing
 if TYPE_CHECKING:
     from checkplan.calculators import interval, markov
     from checkplan.logs import Estimates, Plan, classify, estimate, fit, import_logs, plan, run
+    from checkplan.stores import changes, copy, withdraw
     from estimation.distributions import life_distribution
     from estimation.errors import CheckplanError, InputError
     from estimation.measures.renewal import RenewalItem
@@ -18,7 +19,9 @@ __all__ = [
     "InputError",
     "Plan",
     "RenewalItem",
+    "changes",
     "classify",
+    "copy",
     "estimate",
     "fit",
     "import_logs",
@@ -27,6 +30,7 @@ __all__ = [
     "markov",
     "plan",
     "run",
+    "withdraw",
 ]
 
 # Loaded on first use, so that `python -m checkplan` starts as fast as the script.
@@ -37,6 +41,7 @@ _HOMES = {
     "life_distribution": "estimation.distributions",
     "interval": "checkplan.calculators",
     "markov": "checkplan.calculators",
+    **dict.fromkeys(("changes", "copy", "withdraw"), "checkplan.stores"),
 }
 
 

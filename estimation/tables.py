@@ -90,6 +90,9 @@ class Tables:
     checks: pd.DataFrame = field(default_factory=lambda: canonical("checks"))
     timezone: str | None = None  # the plant's zone, if the moments were converted to UTC
     kind_is_stated: Flags | None = None  # by event; the others are failures by default
+    # A row for each record that may be false or counted twice; see `records.doubts.open_doubts`.
+    doubts: pd.DataFrame | None = None
+    withdrawn_events: int = 0  # that were accepted, and then cancelled or withdrawn
 
 
 @dataclass(frozen=True)

@@ -38,6 +38,7 @@ def command(
     json: options.Json = False,
 ) -> None:
     """Record registers, event logs and check logs in the store."""
+    from checkplan.reports.text.revisions import doubt_sentences, first_revisions
     from estimation.store import Import, NoStoreError, Store
 
     reading = read_files(
@@ -48,6 +49,7 @@ def command(
         month_first=month_first,
         timezone=timezone,
         strict=strict,
+        name_changes=False,
     )
     # Files first: if one cannot be written, the command fails with the store as it was.
     written = reading.write_rejected(rejected or "rejected") if rejected or not dry_run else []
@@ -59,8 +61,9 @@ def command(
     try:
         with Store.open(db, create=not dry_run) as store, progress_shown() as progress:
             done = store.preview(reading) if dry_run else store.add(reading, progress)
+            zone = store.timezone() or reading.inputs[0].timezone
     except NoStoreError:
-        done = Import.of(reading, reading.changes)
+        done, zone = Import.of(reading, reading.changes), reading.inputs[0].timezone
     if json:
         print_json(
             {
@@ -77,11 +80,14 @@ def command(
         say("Already imported; nothing changed.")
     else:
         say(f"Import {done.id}: {_outcome(done)}. 'checkplan undo {done.id}' takes it back.")
+    for sentence in (*first_revisions(done.changes, zone), *doubt_sentences(done.changes)):
+        warn(sentence)
 
 
 def _outcome(done: "Import") -> str:
     counts = {
         "replaced by a later version": done.changes.replaced,
+        "withdrawn": done.changes.withdrawn,
         "already known": done.changes.unchanged,
         "open but already known to be closed": done.changes.outdated,
     }

@@ -16,7 +16,17 @@ def command(db: options.Db = options.DEFAULT_DB, json: options.Json = False) -> 
         say("The store has no imports.")
     else:
         print_table(
-            ("id", "when (UTC)", "state", "rows", "new", "replaced", "rejected", "files"),
+            (
+                "id",
+                "when (UTC)",
+                "state",
+                "rows",
+                "new",
+                "replaced",
+                "withdrawn",
+                "rejected",
+                "files",
+            ),
             (
                 (
                     str(it.id),
@@ -24,10 +34,15 @@ def command(db: options.Db = options.DEFAULT_DB, json: options.Json = False) -> 
                     "undone" if it.undone_at else "active",
                     *(
                         f"{n:,}"
-                        for n in (it.rows, it.changes.added, it.changes.replaced, it.rejected)
+                        for n in (
+                            it.rows,
+                            it.changes.added,
+                            it.changes.replaced,
+                            it.changes.withdrawn,
+                            it.rejected,
+                        )
                     ),
-                    ", ".join(it.files[:3])
-                    + f" and {len(it.files) - 3} more" * (len(it.files) > 3),
+                    it.label,
                 )
                 for it in imports
             ),

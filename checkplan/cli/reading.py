@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from checkplan.cli.output import warn
+from checkplan.locale import translate
 from estimation.errors import InputError
 from estimation.messages import Message
 from estimation.units import counted
@@ -45,8 +46,10 @@ def read_files(
     month_first: bool = False,
     timezone: str | None = None,
     strict: bool = False,
+    name_changes: bool = True,
 ) -> "Reading":
     """Read the files and say how. With `strict`, a rejected row is an error."""
+    from checkplan.reports.text.revisions import first_revisions
     from estimation.ingest import read_tables
 
     options = read_options(
@@ -57,10 +60,12 @@ def read_files(
     for note in reading.notes:
         warn(note)
     report_inputs(reading.inputs, strict=strict)
-    if len({report.table for report in reading.inputs}) < len(reading.inputs):
+    if name_changes and len({report.table for report in reading.inputs}) < len(reading.inputs):
         replaced = reading.changes.replaced
         if replaced:
             warn(f"A later file replaces {counted(replaced, 'record')} of an earlier one.")
+        for sentence in first_revisions(reading.changes, reading.inputs[-1].timezone):
+            warn(f"  {translate(sentence)}")
     return reading
 
 

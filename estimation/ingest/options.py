@@ -36,6 +36,7 @@ class Mapping:
     decimal: str | None = None
     encoding: str | None = None
     asset_from_file_name: str | None = None
+    identical_rows: str | None = None
     columns: dict[str, list[str]] = field(default_factory=dict)  # the first that a file has
     units: dict[str, str] = field(default_factory=dict)
     constants: dict[str, str] = field(default_factory=dict)
@@ -56,6 +57,7 @@ class Mapping:
                 _one_of(meaning, sorted({"", *VALUES[name].values()}), f"{name} value")
         _one_of(self.table or "events", list(COLUMNS), "table")
         _one_of(self.decimal or ".", [".", ","], "decimal mark")
+        _one_of(self.identical_rows or "once", ["once"], "rule for identical rows")
         if self.origin is not None:
             _check_origin(self.origin)
         try:

@@ -17,8 +17,8 @@ from estimation.ingest.meaning.rows import read_records
 from estimation.ingest.options import Mapping, ReadOptions
 from estimation.ingest.problems import ColumnError, NotATableError
 from estimation.ingest.records.batches import Batch, combine, common_timezone, to_tables
+from estimation.ingest.records.changes import Changes
 from estimation.ingest.records.service import SERVICE_COLUMNS
-from estimation.ingest.records.versions import Changes
 from estimation.ingest.report import InputReport
 from estimation.ingest.vocabulary.headings import fields_named, is_plain_moment
 from estimation.messages import Message, message, paragraph

@@ -14,6 +14,8 @@ from estimation.errors import CheckplanError, InputError
 
 _WAIT_SECONDS = 600  # for another writer
 _WRITER_LOCK = int.from_bytes(b"chkplan")
+_SECRET = re.compile(r"(?i)pass|pwd|^pw$|psw|secret|token|odbc|credential|api.?key")
+_UNTRANSLATABLE = "22P05"
 _FORMS = "Give a file, sqlite:///FILE or postgresql://USER:PASSWORD@HOST/DATABASE."
 
 
@@ -26,10 +28,8 @@ class Database:
 
     def __init__(self, location: str | Path) -> None:
         url = _parse(str(location))
-        secrets = {name: url.query[name] for name in url.query if "password" in name.lower()}
-        self._secrets = [
-            it for it in (url.password, *secrets.values()) if isinstance(it, str) and it
-        ]
+        secrets = {name: url.query[name] for name in url.query if _SECRET.search(name)}
+        self._url = url
         self.path = Path(url.database or "") if url.drivername == "sqlite" else None
         if self.path:
             self.url = str(self.path)
@@ -67,18 +67,30 @@ class Database:
                         connection.execute(sa.select(sa.func.pg_advisory_xact_lock(_WRITER_LOCK)))
                     yield connection
         except (SQLAlchemyError, self._driver_error) as error:
-            cause = " ".join(str(getattr(error, "orig", None) or error).split())
-            for secret in self._secrets:
-                cause = cause.replace(secret, "***")
+            cause = cause_without_secrets(error, self._url)
+            if getattr(getattr(error, "orig", error), "sqlstate", None) == _UNTRANSLATABLE:
+                raise InputError(
+                    f"The database {self.url} cannot hold a letter of the text ({cause}). Move "
+                    "the store to a database in UTF8 with 'checkplan copy'."
+                ) from None
             if "file is not a database" in cause:
                 raise InputError(f"{self.url} is not a checkplan store.") from None
             raise StoreError(f"The store {self.url} failed: {cause}") from None
 
 
+def cause_without_secrets(error: Exception, url: sa.URL) -> str:
+    """What a driver said, on one line."""
+    cause = str(getattr(error, "orig", None) or error)
+    named = [it for name, its in url.normalized_query.items() if _SECRET.search(name) for it in its]
+    for secret in sorted(filter(None, (url.password, *named)), key=len, reverse=True):
+        cause = cause.replace(secret, "***")
+    return " ".join(cause.split())
+
+
 def _parse(location: str) -> sa.URL:
     """No message here repeats the location: a password in a broken URL cannot be told apart."""
     if "://" not in location:
-        if not location or re.search(r"(?i)password\s*=|^postgres\w*:|:[^/\\]*@", location):
+        if not location or re.search(r"(?i)(?:password|pwd)\s*=|^postgres\w*:|:[^/\\]*@", location):
             raise InputError(f"The store's location is neither a file nor a URL. {_FORMS}")
         return sa.URL.create("sqlite", database=str(Path(location).expanduser()))
     try:
@@ -90,7 +102,8 @@ def _parse(location: str) -> sa.URL:
         return sa.URL.create("sqlite", database=url.database)
     if backend not in ("postgresql", "postgres"):
         raise InputError(f"The store must be a SQLite file or a PostgreSQL database. {_FORMS}")
-    if "@" in f"{url.host}{url.database}" or (location.count("@") > 1 and url.password):
+    is_misread = url.password and (location.count("@") > 1 or re.search(r"\?\w+=", url.password))
+    if "@" in f"{url.host}{url.database}" or is_misread:
         raise InputError("In the store's URL, write @ in a user name or password as %40.")
     return url.set(drivername="postgresql+psycopg")
 

@@ -5,6 +5,7 @@ whole, and the tables for any imports are those of reading just their files, in 
 """
 
 from collections.abc import Callable, Iterator, Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -13,7 +14,8 @@ import sqlalchemy as sa
 
 from estimation.ingest import InputReport
 from estimation.ingest.records.batches import Batch, Clock, combine
-from estimation.ingest.records.versions import STORED_AS, Changes, merge
+from estimation.ingest.records.changes import Changes
+from estimation.ingest.records.marks import STORED_AS, column
 from estimation.store.rows import insert_records, pack, select_records, unpack
 from estimation.store.schema import batches, records, snapshots
 from estimation.tables import COLUMNS, ORIGIN_COLUMNS
@@ -46,15 +48,14 @@ def append_batch(
     last_id = connection.scalar(sa.select(sa.func.max(records[batch.table].c.id))) or 0
     # Which records are new is known only after the merge, so they go in by their position.
     positions = -1 - np.arange(len(batch.records))
-    merged = merge(
-        batch.table, current, batch.records.append_column(STORED_AS, pa.array(positions))
-    )
+    placed = replace(batch, records=batch.records.append_column(STORED_AS, pa.array(positions)))
+    merged = placed.laid_over(current)
     ids = np.zeros(len(positions), np.int64)
     if current is not None:
         ids = np.append(current[STORED_AS].fill_null(0).to_numpy(), 0)[merged.same_as]
     is_new = ids == 0
     ids[is_new] = last_id + 1 + np.arange(is_new.sum())
-    standing_ids = merged.records[STORED_AS].fill_null(0).to_numpy().copy()
+    standing_ids = column(merged.records, STORED_AS).cast(pa.int64()).fill_null(0).to_numpy().copy()
     standing_ids[standing_ids < 0] = ids[-1 - standing_ids[standing_ids < 0]]
 
     numbered = batch.records.append_column(STORED_AS, pa.array(ids))
@@ -71,6 +72,8 @@ def append_batch(
         "report": report.to_stored(),
         "members": pack(numbered.select([STORED_AS, *ORIGIN_COLUMNS])),
         "returns": pack(batch.returns) if batch.returns else None,
+        "cancelled": pack(batch.cancelled) if batch.cancelled else None,
+        "channel": batch.channel,
     }
     batch_id = connection.scalar(batches.insert().values(values).returning(batches.c.id))
     new = numbered if is_new.all() else numbered.filter(is_new)
@@ -81,12 +84,19 @@ def append_batch(
 
 def replay(connection: sa.Connection, imports: Sequence[int], tables: Sequence[str]) -> Standing:
     """The records that stand after these imports, rebuilt from the stored rows."""
-    rows = batches_of(connection, imports, "table_name", "digest", "column_names", "members")
-    return {
-        table: combine(_rebuilt(connection, table, own))[0][table]
-        for table in tables
-        if (own := [row for row in rows if row.table_name == table])
-    }
+    return combine(batch for _, batch in _rebuilt(connection, imports, tables))[0]
+
+
+def replay_changes(connection: sa.Connection, imports: Sequence[int]) -> dict[int, Changes]:
+    """What each of these imports does to the records of those before it."""
+    changes = dict.fromkeys(imports, Changes())
+    standing: Standing = {}
+    seen: set[str] = set()
+    for id, batch in _rebuilt(connection, imports, tuple(COLUMNS)):
+        standing, change = combine([batch], standing, seen)
+        seen.add(batch.digest)
+        changes[id] += change
+    return changes
 
 
 def load_snapshot(connection: sa.Connection, tables: Sequence[str] = tuple(COLUMNS)) -> Standing:
@@ -104,7 +114,20 @@ def save_snapshot(connection: sa.Connection, standing: Standing, tables: Sequenc
         )
 
 
-def _rebuilt(connection: sa.Connection, table: str, rows: list[Any]) -> Iterator[Batch]:
+def _rebuilt(
+    connection: sa.Connection, imports: Sequence[int], tables: Sequence[str]
+) -> Iterator[tuple[int, Batch]]:
+    """Table by table, each batch with the id of its import."""
+    names = [column.name for column in batches.c if column.name not in ("report", "returns")]
+    rows = batches_of(connection, imports, *names)
+    for table in tables:
+        if own := [row for row in rows if row.table_name == table]:
+            yield from _batches_in(connection, table, own)
+
+
+def _batches_in(
+    connection: sa.Connection, table: str, rows: list[Any]
+) -> Iterator[tuple[int, Batch]]:
     names = {name for row in rows for name in row.column_names} - ORIGIN_COLUMNS.keys()
     last_id = max(unpack(row.members)[STORED_AS].to_numpy().max(initial=0) for row in rows)
     stored = select_records(connection, table, sorted(names), int(last_id))
@@ -115,4 +138,9 @@ def _rebuilt(connection: sa.Connection, table: str, rows: list[Any]) -> Iterator
             name: members[name] if name in members.column_names else own[name]
             for name in (*row.column_names, STORED_AS)
         }
-        yield Batch(table, pa.table(columns), row.digest, Clock("", None, False))
+        clock = Clock(row.file, row.timezone, row.has_local_times)
+        cancelled = unpack(row.cancelled) if row.cancelled else None
+        yield (
+            row.import_id,
+            Batch(table, pa.table(columns), row.digest, clock, None, cancelled, row.channel),
+        )

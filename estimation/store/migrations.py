@@ -58,6 +58,8 @@ def _revision(database: Database, connection: sa.Connection, create: bool) -> st
             )
         if not create:
             raise NoStoreError(database.url)
+        if not database.path:
+            _check_encoding(database, connection)
         return None
     revision = connection.scalar(sa.table(VERSION_TABLE, sa.column("version_num")).select())
     if revision is not None and revision not in revisions():
@@ -66,6 +68,16 @@ def _revision(database: Database, connection: sa.Connection, create: bool) -> st
             "not been touched. Upgrade checkplan."
         )
     return revision
+
+
+def _check_encoding(database: Database, connection: sa.Connection) -> None:
+    """Otherwise one foreign letter in a note would fail an import, years later."""
+    encoding = connection.scalar(sa.select(sa.func.current_setting("server_encoding")))
+    if encoding not in ("UTF8", "SQL_ASCII"):  # the latter keeps whatever bytes it is given
+        raise InputError(
+            f"The database {database.url} is in {encoding}, which cannot hold every letter. Make "
+            "one in UTF8: createdb --encoding UTF8 --template template0 NAME."
+        )
 
 
 def _copy(path: Path, revision: str) -> None:

@@ -12,7 +12,7 @@ import sqlalchemy as sa
 from pyarrow import csv, parquet
 
 from estimation.ingest.records.batches import arrow_type
-from estimation.ingest.records.versions import STORED_AS
+from estimation.ingest.records.marks import STORED_AS
 from estimation.ingest.values.cells import distinct
 from estimation.store import schema
 from estimation.tables import COLUMNS, ORIGIN_COLUMNS

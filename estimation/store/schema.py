@@ -16,6 +16,8 @@ imports = sa.Table(
     sa.Column("replaced", sa.BigInteger, nullable=False),
     sa.Column("unchanged", sa.BigInteger, nullable=False),
     sa.Column("outdated", sa.BigInteger, nullable=False),
+    sa.Column("withdrawn", sa.BigInteger, nullable=False, server_default="0"),
+    sa.Column("reason", sa.Text),  # of a withdrawal by hand
 )
 
 # One file, or one sheet, of an import.
@@ -36,6 +38,9 @@ batches = sa.Table(
     # Parquet: the id, file and row of each record, also of those that an earlier batch stored.
     sa.Column("members", sa.LargeBinary, nullable=False),
     sa.Column("returns", sa.LargeBinary),
+    sa.Column("cancelled", sa.LargeBinary),  # Parquet: the rows that take records out of force
+    # How it came, which decides the rule of versions that it is rebuilt by.
+    sa.Column("channel", sa.Text, nullable=False, server_default="first release"),
 )
 
 # The records that stand now, packed by column: many times quicker to load than rows.
@@ -140,4 +145,6 @@ alerts = sa.Table(
     sa.Column("cleared_at", sa.DateTime),
     sa.Column("owes_email", sa.Boolean, nullable=False),
     sa.Column("owes_webhook", sa.Boolean, nullable=False),
+    sa.Column("owes_services", sa.Boolean, nullable=False, server_default=sa.false()),
+    sa.Column("reached", sa.JSON),  # the recipients that have it, while others are still owed
 )

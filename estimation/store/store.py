@@ -1,8 +1,8 @@
 """Imports that are whole or not at all, and that can be taken back."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from contextlib import AbstractContextManager
-from dataclasses import asdict, dataclass
+from dataclasses import dataclass, replace
 from datetime import datetime
 from functools import partial
 from pathlib import Path
@@ -13,13 +13,15 @@ import sqlalchemy as sa
 from estimation.errors import InputError
 from estimation.ingest import InputReport, Reading
 from estimation.ingest.reading import Progress
-from estimation.ingest.records.batches import combine, common_timezone, to_tables
-from estimation.ingest.records.versions import Changes
+from estimation.ingest.records.batches import Batch, Clock, combine, common_timezone, to_tables
+from estimation.ingest.records.changes import COUNTS, Changes
+from estimation.ingest.records.facts import Channel
 from estimation.store import ledger, schema
 from estimation.store.clock import utc_now
 from estimation.store.database import Database
 from estimation.store.migrations import NoStoreError, migrate
 from estimation.store.rows import unpack
+from estimation.store.selection import Selection
 from estimation.tables import COLUMNS, Tables
 
 
@@ -34,6 +36,7 @@ class Import:
     rejected: int
     changes: Changes
     undone_at: datetime | None = None
+    reason: str | None = None  # only a withdrawal has one
 
     @classmethod
     def of(cls, reading: Reading, changes: Changes, id: int | None = None) -> Self:
@@ -41,6 +44,12 @@ class Import:
         files = tuple(report.place for report in reading.inputs)
         rows = sum(report.rows for report in reading.inputs)
         return cls(id, utc_now(whole_seconds=True), files, rows, reading.rejected, changes)
+
+    @property
+    def label(self) -> str:
+        """Its first files, or the reason of a withdrawal."""
+        more = f" and {len(self.files) - 3} more" * (len(self.files) > 3)
+        return f"withdrawal: {self.reason}" if self.reason else ", ".join(self.files[:3]) + more
 
     def to_json(self) -> dict[str, Any]:
         return {
@@ -50,7 +59,8 @@ class Import:
             "files": list(self.files),
             "rows": self.rows,
             "rejected": self.rejected,
-            **asdict(self.changes),
+            **self.changes.counts,
+            "reason": self.reason,
         }
 
 
@@ -92,40 +102,70 @@ class Store:
         """A transaction. Writers take turns, so call no other method of the store inside one."""
         return self._database.transaction(write)
 
-    def add(self, reading: Reading, progress: Progress | None = None) -> Import:
-        """Import a reading. If the store already has all its files, nothing changes."""
+    def add(
+        self, reading: Reading, progress: Progress | None = None, channel: Channel = "file"
+    ) -> Import:
+        """Import a reading. If the store already has all its files, nothing changes.
+
+        A query, a form or a file in the inbox may go back to what it once said, and that is news.
+        """
         with self.transaction() as connection:
             seen = _admit(connection, reading)
-            if all(batch.digest in seen for batch in reading.batches):
-                known = sum(len(batch.records) for batch in reading.batches)
+            batches = _as_they_came(connection, reading.batches, channel)
+            if all(batch.digest in seen for batch in batches):
+                known = sum(len(batch.records) for batch in batches)
                 return Import.of(reading, Changes(unchanged=known))
-            # Writers take turns, and unlike a sequence this leaves no gap after a failure.
-            id = (connection.scalar(sa.select(sa.func.max(schema.imports.c.id))) or 0) + 1
-            changes = Changes()
-            connection.execute(
-                schema.imports.insert().values(
-                    id=id, imported_at=utc_now(whole_seconds=True), **asdict(changes)
+            standing = ledger.load_snapshot(connection, [batch.table for batch in batches])
+            # These come again and again, and would grow the store though they bring nothing.
+            if channel in ("query", "form") and not any(batch.returns for batch in batches):
+                changes = combine(batches, standing, seen)[1]
+                if not changes.is_news:
+                    return Import.of(reading, changes)
+            return _append(connection, batches, reading.inputs, standing, seen, progress)
+
+    def withdraw(self, selection: Selection, reason: str, dry_run: bool = False) -> Import:
+        """Take records out of force. It is listed as an import, so `undo` brings them back."""
+        if not reason.strip():
+            raise InputError("Give the reason for the withdrawal. It is kept with it.")
+        with self.transaction(write=not dry_run) as connection:
+            standing = ledger.load_snapshot(connection)
+            zone = common_timezone(ledger.clocks_of(connection, _active(connection)))
+            digest, clock = f"withdrawal {_next_id(connection)}", Clock("withdrawal", None, False)
+            batches = [
+                Batch(
+                    table, named.slice(0, 0), f"{digest} {table}", clock, None, named, "withdrawal"
                 )
-            )
-            tables = sorted({batch.table for batch in reading.batches})
-            standing = ledger.load_snapshot(connection, tables)
-            for number, (batch, report) in enumerate(
-                zip(reading.batches, reading.inputs, strict=True)
-            ):
-                advance = partial(_advance, progress, report.place, number, len(reading.batches))
-                merged, change = ledger.append_batch(
-                    connection, id, batch, report, standing.get(batch.table), advance
-                )
-                if batch.digest in seen:
-                    change = Changes(unchanged=len(batch.records))
-                else:
-                    standing[batch.table] = merged
-                seen.add(batch.digest)
-                changes += change
-            ledger.save_snapshot(connection, standing, tables)
-            this = schema.imports.c.id == id
-            connection.execute(schema.imports.update().where(this).values(asdict(changes)))
-            return _imports(connection, this)[0]
+                for table, named in selection.among(standing, zone).items()
+            ]
+            if dry_run:
+                changes = combine(batches, standing)[1]
+                return Import(None, utc_now(whole_seconds=True), (), 0, 0, changes, reason=reason)
+            reports = [InputReport(clock.place, batch.table, 0, 0) for batch in batches]
+            return _append(connection, batches, reports, standing, set(), reason=reason.strip())
+
+    def revisions(self, id: int | None = None) -> dict[int, Changes]:
+        """By import in force, or for one of any state: what it does to those in force before it."""
+        with self.transaction(write=False) as connection:
+            active = _active(connection)
+            if id is None:
+                return ledger.replay_changes(connection, active)
+            _check_known(connection, [id])
+            chosen = [*(it for it in active if it < id), id]
+            return {id: ledger.replay_changes(connection, chosen)[id]}
+
+    def contents(self, most_rows: int) -> Iterator[tuple[sa.Table, list[dict[str, Any]]]]:
+        """Every row of one moment, in parts; each table after those that it refers to."""
+        with self.transaction(write=False) as connection:
+            for table in schema.metadata.sorted_tables:
+                is_packed = any(isinstance(it.type, sa.LargeBinary) for it in table.c)
+                query = table.select().execution_options(yield_per=1 if is_packed else most_rows)
+                for rows in connection.execute(query).mappings().partitions():
+                    yield table, [dict(row) for row in rows]
+
+    def timezone(self) -> str | None:
+        """The plant's zone, if the records' moments are in UTC."""
+        with self.transaction(write=False) as connection:
+            return common_timezone(ledger.clocks_of(connection, _active(connection)))
 
     def preview(self, reading: Reading) -> Import:
         """What `add` would do."""
@@ -180,8 +220,62 @@ class Store:
         """The reports on the files of the active imports, or of those given."""
         with self.transaction(write=False) as connection:
             chosen = _active(connection) if imports is None else _check_known(connection, imports)
-            rows = ledger.batches_of(connection, chosen, "report")
-        return tuple(InputReport.from_dict(row.report) for row in rows)
+            rows = ledger.batches_of(connection, chosen, "report", "channel")
+        return tuple(InputReport.from_dict(it.report) for it in rows if it.channel != "withdrawal")
+
+
+def _append(
+    connection: sa.Connection,
+    batches: Sequence[Batch],
+    reports: Sequence[InputReport],
+    standing: ledger.Standing,
+    seen: set[str],
+    progress: Progress | None = None,
+    reason: str | None = None,
+) -> Import:
+    """Store some batches as one import, with the records that stand after it."""
+    id, changes = _next_id(connection), Changes()
+    now = utc_now(whole_seconds=True)
+    connection.execute(
+        schema.imports.insert().values(id=id, imported_at=now, reason=reason, **changes.counts)
+    )
+    for number, (batch, report) in enumerate(zip(batches, reports, strict=True)):
+        advance = partial(_advance, progress, report.place, number, len(batches))
+        merged, change = ledger.append_batch(
+            connection, id, batch, report, standing.get(batch.table), advance
+        )
+        if batch.digest in seen:
+            change = Changes(unchanged=len(batch.records))
+        else:
+            standing[batch.table] = merged
+        seen.add(batch.digest)
+        changes += change
+    ledger.save_snapshot(connection, standing, sorted({batch.table for batch in batches}))
+    this = schema.imports.c.id == id
+    connection.execute(schema.imports.update().where(this).values(changes.counts))
+    return replace(_imports(connection, this)[0], changes=changes)
+
+
+def _next_id(connection: sa.Connection) -> int:
+    """Writers take turns, and unlike a sequence this leaves no gap after a failure."""
+    return (connection.scalar(sa.select(sa.func.max(schema.imports.c.id))) or 0) + 1
+
+
+def _as_they_came(
+    connection: sa.Connection, batches: Sequence[Batch], channel: Channel
+) -> list[Batch]:
+    """A source that goes back to what it once said gets a new digest, so it is not passed over."""
+    earlier = ledger.batches_of(connection, _active(connection), "file", "digest")
+    said = {row.digest for row in earlier}
+    last_said = {row.file: row.digest.partition("+")[0] for row in earlier}
+
+    def digest(batch: Batch) -> str:
+        has_changed = last_said.get(batch.clock.place, batch.digest) != batch.digest
+        is_anew = channel == "form" or (channel != "file" and has_changed)
+        is_back = is_anew and batch.digest in said
+        return f"{batch.digest}+{_next_id(connection)}" if is_back else batch.digest
+
+    return [replace(batch, channel=channel, digest=digest(batch)) for batch in batches]
 
 
 def _admit(connection: sa.Connection, reading: Reading) -> set[str]:
@@ -213,11 +307,12 @@ def _imports(connection: sa.Connection, which: sa.ColumnElement[bool]) -> tuple[
         Import(
             row.id,
             row.imported_at,
-            tuple(batch.file for batch in parts[row.id]),
+            () if row.reason else tuple(batch.file for batch in parts[row.id]),
             sum(batch.row_count for batch in parts[row.id]),
             sum(batch.rejected_count for batch in parts[row.id]),
-            Changes(row.added, row.replaced, row.unchanged, row.outdated),
+            Changes(**{name: getattr(row, name) for name in COUNTS}),
             row.undone_at,
+            row.reason,
         )
         for row in rows
     )

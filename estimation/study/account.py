@@ -17,7 +17,7 @@ class RowAccount:
     rejected: int
     repeated: int  # repeats, earlier versions, and rows that only end an outage
     planned: int
-    not_failures: int  # cancelled or filtered out, or with the effect none
+    not_failures: int  # cancelled, withdrawn or filtered out, or with the effect none
     merged: int  # into an outage that another record describes
     outside: int  # of the window, or of the asset's service
     from_checks: int  # failed checks with no event of their own
@@ -31,15 +31,16 @@ def account_for_rows(tables: Tables, history: History, inputs: Sequence[InputRep
     accepted = sum(report.accepted for report in logs) if logs else len(events)
     rejected = sum(len(report.rejected) for report in logs)
     filtered = sum(report.filtered for report in logs)
+    withdrawn = tables.withdrawn_events if logs else 0
     is_planned = (events.kind == "planned").to_numpy(bool)
     planned, harmless = int(is_planned.sum()), int((has_effect(events, "none") & ~is_planned).sum())
     with_event, counted = int((outages.event >= 0).sum()), len(history.failures.asset)
     return RowAccount(
         rows_read=accepted + rejected + filtered,
         rejected=rejected,
-        repeated=accepted - len(events),
+        repeated=accepted - len(events) - withdrawn,
         planned=planned,
-        not_failures=filtered + harmless,
+        not_failures=filtered + withdrawn + harmless,
         merged=len(events) - planned - harmless - with_event,
         outside=len(outages.asset) - counted,
         from_checks=len(outages.asset) - with_event,

@@ -48,9 +48,13 @@ class Alert:
     cleared_at: datetime | None  # None while it holds
     owes_email: bool  # not delivered yet
     owes_webhook: bool
+    owes_services: bool = False
+    reached: list[str] | None = None  # the recipients that have it, while others are still owed
 
     def to_json(self) -> dict[str, Any]:
-        return {key: value for key, value in row_json(self).items() if key != "state"}
+        return {
+            key: value for key, value in row_json(self).items() if key not in ("state", "reached")
+        }
 
 
 def list_alerts(

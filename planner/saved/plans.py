@@ -10,7 +10,8 @@ import sqlalchemy as sa
 
 from estimation.errors import InputError
 from estimation.history.window import choose_window, local_time
-from estimation.store import Store, utc_now
+from estimation.messages import Message, message, plural
+from estimation.store import Store, schema, utc_now
 from estimation.store.schema import alerts, plan_contents, plan_groups, plans
 from planner.plan import Plan, Scope, make_plan
 from planner.policy import Policy, policy_from_table
@@ -43,6 +44,31 @@ class SavedPlan:
     approved_at: datetime | None
     approved_by: str | None
     in_force: bool  # no plan has been approved since this one
+    undone_imports: tuple[int, ...] = ()  # that it rests on
+
+    @property
+    def flag(self) -> Message | None:
+        """Why the plan should be looked at again."""
+        if not self.undone_imports:
+            return None
+        return plural(
+            "Plan {plan} rests on import {imports:list}, which was undone. Make a new plan.",
+            "Plan {plan} rests on imports {imports:list}, which were undone. Make a new plan.",
+            len(self.undone_imports),
+            plan=self.id,
+            imports=self.undone_imports,
+        )
+
+    def before_undoing(self, import_id: int) -> Message | None:
+        """What to tell whoever is about to undo an import that this approved plan rests on."""
+        if import_id not in {*(self.scope.imports or ())} - {*self.undone_imports}:
+            return None
+        return message(
+            "The approved plan {plan} rests on import {id}. Without it, the plan stays in force "
+            "but is flagged until another is approved.",
+            plan=self.id,
+            id=import_id,
+        )
 
     @property
     def state(self) -> str:
@@ -232,6 +258,8 @@ def _select(store: Store, which: sa.ColumnElement[bool]) -> tuple[SavedPlan, ...
     with store.transaction(write=False) as connection:
         latest = connection.scalar(sa.select(sa.func.max(plans.c.approval)))
         rows = connection.execute(plans.select().where(which).order_by(plans.c.id)).all()
+        is_undone = schema.imports.c.undone_at.is_not(None)
+        undone = set(connection.scalars(sa.select(schema.imports.c.id).where(is_undone)))
     return tuple(
         SavedPlan(
             id=row.id,
@@ -245,6 +273,7 @@ def _select(store: Store, which: sa.ColumnElement[bool]) -> tuple[SavedPlan, ...
             approved_at=row.approved_at,
             approved_by=row.approved_by,
             in_force=latest is not None and row.approval == latest,
+            undone_imports=tuple(it for it in row.scope["imports"] if it in undone),
         )
         for row in rows
     )

@@ -90,7 +90,7 @@ def read_records(whole: Sheet, mapping: Mapping) -> tuple[Batch, InputReport]:
         note_possible_end(records, audit, layout, mapping, zone)
     elif table == "checks":
         questions += on_check_columns(sheet, layout, mapping, records, kept)
-    once, duplicates = _each_once(table, records, kept, audit)
+    once, duplicates = _each_once(table, records, kept, audit, clock, mapping)
 
     report = audit.report(table, len(whole.rows) - len(sheet.rows), duplicates, timezone)
     report = replace(report, questions=tuple(questions))
@@ -264,9 +264,16 @@ def _other_columns(sheet: Sheet, layout: Layout, audit: Audit) -> dict[str, Cell
     return others
 
 
-def _each_once(table: str, records: pa.Table, kept: Flags, audit: Audit) -> tuple[Flags, int]:
+def _each_once(
+    table: str, records: pa.Table, kept: Flags, audit: Audit, clock: Clock, mapping: Mapping
+) -> tuple[Flags, int]:
     exact, superseded = np.zeros(len(kept), bool), np.zeros(len(kept), bool)
-    exact[kept], superseded[kept] = repeats(table, records if kept.all() else records.filter(kept))
+    exact[kept], superseded[kept] = repeats(
+        table,
+        records if kept.all() else records.filter(kept),
+        clock.timezone,
+        mapping.identical_rows == "once",
+    )
     audit.note(exact, lambda rows: message("Exact duplicates are kept once: {rows}.", rows=rows))
     audit.note(
         superseded,

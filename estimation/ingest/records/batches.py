@@ -3,12 +3,30 @@
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 
+import numpy as np
 import pandas as pd
 import pyarrow as pa
 
 from estimation.errors import InputError
+from estimation.ingest.records.changes import Changes
+from estimation.ingest.records.doubts import open_doubts
+from estimation.ingest.records.facts import Channel, Source
+from estimation.ingest.records.first_rule import merge_as_first_released
+from estimation.ingest.records.marks import (
+    CANCELLED,
+    DOUBT,
+    OUT,
+    WITHDRAWN,
+    column,
+    in_force,
+    is_among,
+    put,
+    stack,
+    unmarked,
+)
 from estimation.ingest.records.service import with_service_from_logs
-from estimation.ingest.records.versions import STORED_AS, Changes, merge, stack
+from estimation.ingest.records.versions import Merge, merge
+from estimation.ingest.records.withdrawals import withdraw
 from estimation.ingest.values.cells import flags
 from estimation.tables import COLUMNS, MOMENT, NUMBER, ORIGIN_COLUMNS, TEXT, Tables
 
@@ -45,6 +63,17 @@ class Batch:
     # Rows that the file marks as cancelled, in the columns of `records`, where they are not.
     # Each has its asset; any other cell may be empty, its start and its `record_id` too.
     cancelled: pa.Table | None = None
+    channel: Channel = "file"  # a withdrawal has no records, and names others in `cancelled`
+
+    def laid_over(self, current: pa.Table | None) -> Merge:
+        """The records that stand after this batch."""
+        if self.channel == "first release":
+            return merge_as_first_released(self.table, current, self.records)
+        if self.channel == "withdrawal":
+            records, changes = withdraw(self.table, current or self.records, self.cancelled)
+            return Merge(records, np.zeros(0, np.intp), changes)
+        source = Source(self.clock.place, self.clock.timezone, self.digest, self.channel)
+        return merge(self.table, current, self.records, self.cancelled, source)
 
 
 def arrow_type(table: str, column: str) -> pa.DataType:
@@ -64,7 +93,7 @@ def combine(
             changes += Changes(unchanged=len(batch.records))
             continue
         seen.add(batch.digest)
-        merged = merge(batch.table, standing.get(batch.table), batch.records)
+        merged = batch.laid_over(standing.get(batch.table))
         standing[batch.table] = merged.records
         changes += merged.changes
     return standing, changes
@@ -88,13 +117,32 @@ def to_tables(
     standing: Mapping[str, pa.Table], clocks: Sequence[Clock], returns: Sequence[pa.Table]
 ) -> Tables:
     """The records as DataFrames with every canonical column."""
+    doubts = [open_doubts(table, it) for table, it in standing.items() if DOUBT in it.column_names]
+    out = column(standing.get("events", pa.table({})), OUT)
+    standing = {table: unmarked(in_force(records)) for table, records in standing.items()}
+    if "assets" in standing:
+        standing["assets"] = _with_own_tags(standing["assets"])
     frames = {table: _frame(table, records) for table, records in standing.items()}
     if returns and frames["events"]["still_open"].any():
         frames["events"] = _close_by_returns(frames["events"], stack(returns))
     events = standing.get("events", pa.table({}))
     stated = flags(events["kind"].is_valid()) if "kind" in events.column_names else None
     frames = with_service_from_logs(frames)
-    return Tables(**frames, timezone=common_timezone(clocks), kind_is_stated=stated)
+    return Tables(
+        **frames,
+        timezone=common_timezone(clocks),
+        kind_is_stated=stated,
+        doubts=pd.concat(doubts, ignore_index=True) if doubts else None,
+        withdrawn_events=int(is_among(out, WITHDRAWN, CANCELLED).sum()),
+    )
+
+
+def _with_own_tags(assets: pa.Table) -> pa.Table:
+    """A tag that another site had first gets its site's name, so that each asset has its tasks."""
+    again = np.flatnonzero(assets["asset"].to_pandas().duplicated())
+    rows = assets.take(again).to_pylist()
+    tags = [f"{it['asset']} ({it.get('site') or it['source_file']})" for it in rows]
+    return put(assets, again, {"asset": pa.array(tags, pa.string())})
 
 
 def _frame(table: str, records: pa.Table) -> pd.DataFrame:
@@ -106,8 +154,6 @@ def _frame(table: str, records: pa.Table) -> pd.DataFrame:
         values = records[name] if name in present else pa.nulls(len(records), kind)
         if name in defaults:
             values = values.fill_null(defaults[name])
-        if name == STORED_AS:
-            continue
         if kind == pa.string():
             columns[name] = pd.StringDtype("pyarrow").__from_arrow__(values.cast(pa.large_string()))
         else:

@@ -1,10 +1,11 @@
-"""When two rows are one record, and which version of it stands.
+"""Which version of a record stands, within one file and from one file to the next.
 
-Reading files directly and importing them into the store both go through these rules.
+Reading files directly and importing them into the store both go through these rules. A row replaces
+a record only when it is plainly the same real event. In doubt both stand, and both are marked.
 """
 
-from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from itertools import combinations
 
 import numpy as np
 import pandas as pd
@@ -12,25 +13,32 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from estimation.arrays import Flags, Indices
-from estimation.ingest.values.cells import flags
+from estimation.ingest.records import doubts
+from estimation.ingest.records.changes import Changes, Revised
+from estimation.ingest.records.doubts import Doubt
+from estimation.ingest.records.facts import Facts, Source
+from estimation.ingest.records.marks import (
+    DOUBT,
+    LISTED_IN,
+    OUT,
+    STORED_AS,
+    SUSPECT,
+    WITHDRAWN,
+    content_names,
+    has,
+    is_among,
+    put,
+    stack,
+)
+from estimation.ingest.records.matching import Meeting
+from estimation.ingest.records.pairs import codes
+from estimation.ingest.records.withdrawals import cancel
 from estimation.ingest.values.dates import DAY
-from estimation.tables import ORIGIN_COLUMNS
 
-# The store's number for a record. No heading starts with a space, so none can clash with it.
-STORED_AS = " id"
-
-
-@dataclass(frozen=True)
-class Changes:
-    """What became of the records of a file that met earlier ones."""
-
-    added: int = 0
-    replaced: int = 0  # later versions, which took the place of earlier ones
-    unchanged: int = 0
-    outdated: int = 0  # still open here, but already closed
-
-    def __add__(self, other: "Changes") -> "Changes":
-        return Changes(*map(sum, zip(vars(self).values(), vars(other).values(), strict=True)))
+_IN_ORDER = (
+    ("in_service", "retired"),
+    ("failed_at", "detected_at", "repair_started_at", "restored_at"),
+)
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,183 +50,182 @@ class Merge:
     changes: Changes
 
 
-@dataclass(frozen=True, eq=False)
-class _Match:
-    """How the rows of a later file meet the records that stand."""
-
-    current_key: Indices  # equal keys are versions of one record
-    incoming_key: Indices
-    predecessor: Indices  # by incoming row: the last standing record with its key, or -1
-    same_as: Indices  # by incoming row: the standing record that says the same, or -1
-    is_repeated: Flags  # by standing record: the file says the same again
-
-
-def repeats(table: str, records: pa.Table) -> tuple[Flags, Flags]:
+def repeats(
+    table: str, records: pa.Table, timezone: str | None = None, identical_once: bool = False
+) -> tuple[Flags, Flags]:
     """Among the rows of one file: exact repeats, and versions that another row supersedes."""
     exact, superseded = np.zeros(len(records), bool), np.zeros(len(records), bool)
-    key = _keys_within_file(table, records)
+    facts = Facts(records, timezone)
+    key = codes([facts["asset"], facts.start])
     rivals = np.flatnonzero(np.bincount(key)[key] > 1)
-    exact[rivals] = _is_exact_repeat(records.take(rivals), key[rivals])
+    facts, key = Facts(records.take(rivals), timezone), key[rivals]
+    is_repeat = pd.Index(codes([facts[it] for it in content_names(records)], key)).duplicated()
     if table == "events":
-        versions = rivals[~exact[rivals]]
-        superseded[versions] = _is_superseded(records.take(versions), key[versions])
+        # Only a number or a time of day shows that two rows are one event.
+        anonymous = facts.date_only & ~facts.has("record_id")
+        may_recur = anonymous & (~facts.is_closed | (facts.end - facts.start <= DAY))
+        is_repeat &= ~may_recur | identical_once
+        superseded[rivals] = _is_superseded(facts, key, ~is_repeat & ~anonymous)
+    exact[rivals] = is_repeat
     return exact, superseded
 
 
-def _keys_within_file(table: str, records: pa.Table) -> Indices:
-    """One work order may cover several outages, so within a file their starts tell them apart."""
-    key = _keys(table, records)
-    if table == "events" and "record_id" in records.column_names:
-        return _codes([_start(records)], key)
-    return key
-
-
-def _is_exact_repeat(records: pa.Table, key: Indices) -> Flags:
-    """Whether an earlier row has the same key and the same values."""
-    return np.asarray(pd.Index(_codes(_content(records, records), key)).duplicated())
-
-
-def _is_superseded(events: pa.Table, key: Indices) -> Flags:
+def _is_superseded(facts: Facts, same_start: Indices, among: Flags) -> Flags:
     """An open version yields to a closed one. Of the rest with one record_id, the last stands."""
-    superseded = _is_open(events) & np.isin(key, key[_is_closed(events)])
-    rest = ~superseded
-    has_id = flags(_column(events, "record_id").is_valid())
-    superseded[rest] = has_id[rest] & pd.Index(key[rest]).duplicated(keep="last")
+    numbered = facts.has("record_id")
+    mode = pc.if_else(facts.date_only, facts["mode"], None)
+    key = codes([facts["record_id"], facts.is_planned & ~numbered, mode], same_start)
+    superseded = among & facts.is_open & np.isin(key, key[among & facts.is_closed])
+    rest = among & ~superseded
+    superseded[rest] = numbered[rest] & pd.Index(key[rest]).duplicated(keep="last")
     return superseded
 
 
-def merge(table: str, current: pa.Table | None, incoming: pa.Table) -> Merge:
-    """Lay the records of a later file over those that stand.
-
-    Each incoming row is one of four: unchanged, outdated, a later version, or a new record.
-    """
+def merge(
+    table: str,
+    current: pa.Table | None,
+    incoming: pa.Table,
+    cancelled: pa.Table | None,
+    source: Source,
+) -> Merge:
+    """Lay the rows of a later file over the records that stand, then apply its cancelled rows."""
     if current is None:
-        return Merge(incoming, np.full(len(incoming), -1), Changes(added=len(incoming)))
-    match = _match(table, current, incoming)
-    unchanged = match.same_as >= 0
-    outdated = ~unchanged & _reopens(match, current, incoming)
-    is_news = ~unchanged & ~outdated
-    displaced = _displaced(match, is_news)
-    # A new sibling of records that the file also repeats takes the place of none.
-    replaces = is_news & np.isin(match.incoming_key, match.current_key[displaced])
-    added = is_news & ~replaces
+        current = incoming.slice(0, 0)
+    meeting = Meeting(table, current, incoming, source)
+    later = np.flatnonzero(meeting.is_later)
+    records, settled = _with_doubts(table, meeting, content_names(incoming), source)
+    records, is_listed, changes = _latest_versions(table, meeting, records, incoming, source)
+    if cancelled and table != "assets":
+        records, withdrawn = cancel(table, records, is_listed, cancelled, source)
+        changes += withdrawn
+    same_as = np.where(meeting.is_repeat[later], meeting.partner[later], -1)
+    changes += Changes(doubted=doubts.raised_by(source, records), settled=settled)
+    return Merge(records, same_as, changes)
 
-    kept = current.filter(~displaced) if displaced.any() else current
-    successors = _inherit(incoming.filter(replaces), current.take(match.predecessor[replaces]))
+
+def _with_doubts(
+    table: str, meeting: Meeting, names: list[str], source: Source
+) -> tuple[pa.Table, int]:
+    """Both sides' rows with the doubts that the file raises, and how many records it clears."""
+    facts, is_paired = meeting.facts, meeting.partner >= 0
+    settled = doubts.settled(facts, is_paired)
+    records = put(facts.records, settled, {DOUBT: None, SUSPECT: None})
+    found = []
+    if table == "events":
+        # One that is marked already keeps its question, and so its answer.
+        is_marked = is_paired & facts.has(DOUBT)[meeting.partner]
+        alike = doubts.identical_rows(facts, names, meeting.is_later)
+        is_news = np.isin(alike.case, alike.case[~is_marked[alike.rows]])
+        rows = np.where(is_paired[alike.rows], meeting.partner[alike.rows], alike.rows)
+        found.append(
+            Doubt(alike.kind, rows[is_news], alike.case[is_news], alike.is_suspect[is_news])
+        )
+    if not meeting.is_later.all() and meeting.is_later.any():
+        if table != "assets" and source.channel != "form":
+            gone = np.flatnonzero(doubts.vanished(meeting) & ~doubts.is_asked_about(facts))
+            found.append(Doubt.of_each("vanished_row", gone))
+        found.append(doubts.rivals(table, meeting))
+    for doubt in found:
+        records = doubt.marked_on(records, source)
+    return records, len(settled)
+
+
+def _latest_versions(
+    table: str, meeting: Meeting, records: pa.Table, incoming: pa.Table, source: Source
+) -> tuple[pa.Table, Flags, Changes]:
+    """Each row of the file is unchanged, outdated, a later version, or a new record.
+
+    Gives the records that stand, and which of them the file lists.
+    """
+    facts, is_later, partner = meeting.facts, meeting.is_later, meeting.partner
+    added = np.flatnonzero(is_later & (partner < 0))
+    differing = np.flatnonzero(is_later & (partner >= 0) & ~meeting.is_repeat)
+    outdated = _is_outdated(meeting, partner[differing], differing, source)
+    new, old = differing[~outdated], partner[differing[~outdated]]
+
+    records = _with_last_listing(meeting, records, source)
+    predecessors = records.take(old)
+    successors = _inherit(records.take(new), predecessors, incoming.column_names)
+    is_back = ~facts.in_force[old]
+    # Only the source that cancelled a record can plainly take that back.
+    is_doubtful = is_back & (is_among(facts[OUT], WITHDRAWN) | ~meeting.has_its_name)[old]
+    returned = Doubt.of_each("returned_record", np.flatnonzero(is_doubtful))
+    successors = returned.marked_on(successors, source)
+
+    is_kept = ~is_later
+    is_kept[old] = False
+    kept = _rows(records, np.flatnonzero(is_kept))
+    is_listed = np.concatenate([partner[is_kept] >= 0, np.ones(len(new) + len(added), bool)])
     changes = Changes(
-        added=int(added.sum()),
-        replaced=int(replaces.sum()),
-        unchanged=int(unchanged.sum()),
+        added=len(added) + int(is_back.sum()),
+        replaced=int((~is_back).sum()),
+        unchanged=int((is_later & meeting.is_repeat).sum()),
         outdated=int(outdated.sum()),
+        revised=(
+            Revised(table, "replaced", predecessors.filter(~is_back), successors.filter(~is_back)),
+        ),
     )
-    return Merge(stack([kept, successors, incoming.filter(added)]), match.same_as, changes)
+    return stack([kept, successors, _rows(records, added)]), is_listed, changes
 
 
-def _match(table: str, current: pa.Table, incoming: pa.Table) -> _Match:
-    """Pair rows by key, then compare those that share one, in the columns that the file has."""
-    both = stack([current, incoming])
-    key = _keys(table, both)
-    current_key, incoming_key = key[: len(current)], key[len(current) :]
-    predecessor = _last_with(incoming_key, current_key, np.arange(len(current)), len(both))
-
-    later = np.flatnonzero(predecessor >= 0)
-    earlier = np.flatnonzero(np.isin(current_key, incoming_key[later]))
-    rivals = np.concatenate([earlier, later + len(current)])
-    content = _codes(_content(both.take(rivals), incoming), key[rivals])
-    earlier_content, later_content = content[: len(earlier)], content[len(earlier) :]
-
-    same_as, is_repeated = np.full(len(incoming), -1), np.zeros(len(current), bool)
-    same_as[later] = _last_with(later_content, earlier_content, earlier, len(rivals))
-    is_repeated[earlier] = np.isin(earlier_content, later_content)
-    return _Match(current_key, incoming_key, predecessor, same_as, is_repeated)
+def _rows(records: pa.Table, rows: Indices) -> pa.Table:
+    """Ascending rows. An unbroken run of them needs no copy."""
+    if len(rows) and rows[-1] - rows[0] == len(rows) - 1:
+        return records.slice(rows[0], len(rows))
+    return records.take(rows)
 
 
-def _last_with(wanted: Indices, codes: Indices, rows: Indices, size: int) -> Indices:
-    """For each wanted code, the last of the rows that has it, or -1. Codes are below `size`."""
-    row_with = np.full(size, -1)
-    row_with[codes] = rows
-    return row_with[wanted]
+def _is_outdated(meeting: Meeting, old: Indices, new: Indices, source: Source) -> Flags:
+    """The row is still open, though its record is closed or cancelled: the export is older."""
+    facts, own = meeting.facts, meeting.has_its_name[old]
+    was_cancelled = ~(facts.in_force | is_among(facts[OUT], WITHDRAWN))[old]
+    has_ended = np.where(was_cancelled, ~own, facts.is_closed[old])
+    return facts.is_open[new] & has_ended & ~(own & (source.channel == "query"))
 
 
-def _reopens(match: _Match, current: pa.Table, incoming: pa.Table) -> Flags:
-    """By incoming row: it is still open, though its record is closed, so the export is older."""
-    closed_keys = match.current_key[_is_closed(current)]
-    return _is_open(incoming) & np.isin(match.incoming_key, closed_keys)
+def _with_last_listing(meeting: Meeting, records: pa.Table, source: Source) -> pa.Table:
+    """Note which records this file holds, to see which of them its next version lacks."""
+    is_listed, has_its_name = meeting.is_later | (meeting.partner >= 0), meeting.has_its_name
+    is_listed &= meeting.facts.in_force
+    records = put(records, np.flatnonzero(is_listed & ~has_its_name), {LISTED_IN: source.place})
+    if source.channel == "form" or not meeting.is_later.any():
+        return records
+    dropped = has_its_name & ~is_listed & meeting.facts.in_force
+    return put(records, np.flatnonzero(dropped), {LISTED_IN: ""})
 
 
-def _displaced(match: _Match, is_news: Flags) -> Flags:
-    """By standing record: the file has a new version of it, and does not repeat this one."""
-    revised_keys = match.incoming_key[is_news & (match.predecessor >= 0)]
-    return np.isin(match.current_key, revised_keys) & ~match.is_repeated
-
-
-def stack(parts: Sequence[pa.Table]) -> pa.Table:
-    """Tables one below the other; a column that one lacks is empty there."""
-    return pa.concat_tables(parts, promote_options="default")
-
-
-def _inherit(later: pa.Table, earlier: pa.Table) -> pa.Table:
+def _inherit(later: pa.Table, earlier: pa.Table, stated: list[str]) -> pa.Table:
     """An export without a column says nothing about it, so the earlier value stays."""
-    lacking = [
-        name for name in earlier.column_names if name not in (*later.column_names, STORED_AS)
-    ]
+    lacking = [name for name in content_names(earlier) if name not in stated]
+    inherited = {name: earlier[name] for name in lacking}
+    is_as_stated = np.ones(len(later), bool)
     for name in lacking:
-        later = later.append_column(name, earlier[name])
+        is_as_stated &= ~has(earlier, name)
+    if "record_id" in stated:
+        inherited["record_id"] = pc.coalesce(later["record_id"], earlier["record_id"])
+        is_as_stated &= has(later, "record_id") | ~has(earlier, "record_id")
+    inherited |= {name: earlier[name] for name in (DOUBT, SUSPECT) if name in earlier.column_names}
+    later = put(later, np.arange(len(later)), inherited)
+    for name, is_stale in _contradicted(later, earlier, lacking).items():
+        if name in lacking:
+            later = put(later, np.flatnonzero(is_stale), {name: None})
     # With inherited values it is no longer the row that the store holds.
-    return later.drop_columns(STORED_AS) if lacking and STORED_AS in later.column_names else later
+    return put(later, np.flatnonzero(~is_as_stated), {STORED_AS: None})
 
 
-def _keys(table: str, records: pa.Table) -> Indices:
-    """A number for each row, the same for rows that are versions of one record."""
-    if table != "events":
-        names = ["asset"] if table == "assets" else ["asset", "checked_at"]
-        return _codes(records[name] for name in names)
-    start = _start(records)
-    planned = pc.equal(_column(records, "kind"), "planned").fill_null(False)
-    parts = [start, planned]
-    # A bare date does not tell two work orders apart.
-    bare_date = start.cast(pa.int64()).to_numpy() % DAY == 0
-    bare_date &= ~_is_open(records) & ~_is_closed(records)
-    if bare_date.any():
-        parts += [pc.if_else(bare_date, _column(records, it), None) for it in ("note", "mode")]
-    if "record_id" in records.column_names:
-        unnumbered = records["record_id"].is_null()
-        parts = [records["record_id"], *(pc.if_else(unnumbered, part, None) for part in parts)]
-    return _codes([records["asset"], *parts])
-
-
-def _codes(columns: Iterable[pa.ChunkedArray], codes: Indices | None = None) -> Indices:
-    """Numbers from 0, equal where all the columns, and the given codes, are equal."""
-    span = 1 if codes is None else int(codes.max(initial=0)) + 1
-    combined = np.intp(0) if codes is None else codes
-    for column in columns:
-        whole = column.combine_chunks() if isinstance(column, pa.ChunkedArray) else column
-        encoded = whole.dictionary_encode(null_encoding="encode")
-        size = max(len(encoded.dictionary), 1)
-        if span * size >= 2**62:
-            combined, span = pd.factorize(combined)[0], len(whole)
-        combined = combined * size + encoded.indices.to_numpy().astype(np.intp)
-        span *= size
-    return pd.factorize(combined)[0]
-
-
-def _content(records: pa.Table, source: pa.Table) -> list[pa.ChunkedArray]:
-    return [records[it] for it in source.column_names if it not in (*ORIGIN_COLUMNS, STORED_AS)]
-
-
-def _start(records: pa.Table) -> pa.ChunkedArray:
-    names = [name for name in ("failed_at", "detected_at") if name in records.column_names]
-    return pc.coalesce(*(records[name] for name in names))
-
-
-def _is_open(records: pa.Table) -> Flags:
-    return flags(_column(records, "still_open").is_valid())
-
-
-def _is_closed(records: pa.Table) -> Flags:
-    ends = (flags(_column(records, name).is_valid()) for name in ("restored_at", "downtime_h"))
-    return np.logical_or(*ends) & ~_is_open(records)
-
-
-def _column(records: pa.Table, name: str) -> pa.ChunkedArray:
-    return records[name] if name in records.column_names else pa.nulls(len(records), pa.string())
+def _contradicted(later: pa.Table, earlier: pa.Table, inherited: list[str]) -> dict[str, Flags]:
+    """By column, the rows in which an inherited value no longer fits the stated ones."""
+    both = Facts(stack([later, earlier]), None)
+    new, old = np.split(np.arange(2 * len(later)), 2)
+    stale = {name: np.zeros(len(later), bool) for names in _IN_ORDER for name in names}
+    for first, second in (pair for names in _IN_ORDER for pair in combinations(names, 2)):
+        backwards = (both.has(second) & (both.moment(second) < both.moment(first)))[new]
+        stale[first] |= backwards & (second not in inherited)
+        stale[second] |= backwards & (first not in inherited)
+    moved = both.start[new] != both.start[old]
+    ends = both.moment("restored_at")
+    stale["downtime_h"] = (ends[new] != ends[old]) | (moved & both.has("restored_at")[new])
+    if "downtime_h" not in inherited:
+        stale["restored_at"] |= both.conflict(["downtime_h"], new, old)
+        stale["still_open"] = both.has("downtime_h")[new]
+    return stale

@@ -22,6 +22,14 @@ def test_a_closed_outage_wins_in_any_order(read, files):
     assert list(events["restored_at"]) == [Timestamp("2024-01-01 09:00")]
 
 
+def test_identical_rows_with_no_time_of_day_are_separate_failures(read):
+    text = "asset,failed_at,note\n" + "A,2024-01-01,hose\n" * 3
+    for zone in (None, "Australia/Perth"):
+        assert len(read(text, timezone=zone).tables.events) == 3
+    assert len(read(text, text + "B,2024-01-01,\n").tables.events) == 4
+    assert len(read(text, identical_rows="once").tables.events) == 1
+
+
 def test_a_record_id_lets_a_start_be_corrected(read):
     header = "record_id,asset,failed_at\n"
     events = read(

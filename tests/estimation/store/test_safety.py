@@ -145,6 +145,9 @@ def test_other_files_are_not_made_into_stores(tmp_path):
     [
         "postgresql://nobody:hunter2@{server}/missing",
         "postgresql://nobody@{server}/missing?password=hunter2",
+        "postgresql://nobody@{server}/missing?pwd=hunter2",
+        "postgresql://nobody@{server}/missing?PWD=hunter2&PWD=hunter2",
+        "host=127.0.0.1 pwd=hunter2",
         "postgresql://nobody:a@hunter2@{server}/missing",
         "postgresql://nobody:hunter2",
         "postgresql:/nobody:hunter2@{server}/missing",
@@ -158,3 +161,24 @@ def test_no_error_shows_the_password(postgres_url, form):
         Store.open(form.format(server=server), create=False)
     assert "hunter2" not in str(error.value)
     assert error.value.__cause__ is None
+
+
+def test_a_database_that_cannot_hold_every_letter_is_refused_when_the_store_is_made(postgres_url):
+    import psycopg
+
+    url, name = f"{postgres_url}_ru", f"{postgres_url.rsplit('/', 1)[1]}_ru"
+    with psycopg.connect(postgres_url, autocommit=True) as server:
+        server.execute(f"CREATE DATABASE {name} ENCODING 'WIN1251' LOCALE 'C' TEMPLATE template0")
+        try:
+            with pytest.raises(InputError, match=r"in WIN1251.*createdb --encoding UTF8"):
+                Store.open(url)
+            # The first release made such stores, and they still open.
+            with pytest.MonkeyPatch.context() as patched:
+                patched.setattr(migrations, "_check_encoding", lambda *_: None)
+                Store.open(url).close()
+            with Store.open(url) as store:
+                with pytest.raises(InputError, match="checkplan copy"):
+                    store.add(failures("Öl"))
+                assert store.add(failures("Насос")).id == 1
+        finally:
+            server.execute(f"DROP DATABASE {name} WITH (FORCE)")

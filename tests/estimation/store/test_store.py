@@ -6,7 +6,7 @@ from pandas.testing import assert_frame_equal
 
 from estimation.errors import InputError
 from estimation.ingest import ReadOptions, Upload, read_tables
-from estimation.ingest.records.versions import Changes
+from estimation.ingest.records.changes import Changes
 from estimation.store import Store, export_tables, ledger, schema
 from estimation.tables import COLUMNS, canonical
 
@@ -30,12 +30,6 @@ def assert_same(found, expected):
         assert_frame_equal(getattr(found, table), getattr(expected, table), check_exact=True)
         assert_frame_equal(getattr(found, table), canonical(table, getattr(found, table)))
     assert found.timezone == expected.timezone
-
-
-@pytest.fixture
-def store(store_url):
-    with Store.open(store_url) as opened:
-        yield opened
 
 
 def test_overlapping_exports_add_only_what_is_new(store):
@@ -75,10 +69,11 @@ def random_file(chance):
         [
             {"failed_at": ["2024-01-01", "2024-01-02 08:00"], "restored_at": ["", "2024-02-01"]}
             | {
-                "record_id": ["", "1", "2"],
+                "WONUM": ["", "1", "2"],
                 "note": ["", "x"],
                 "kind": ["", "planned"],
                 "Bay": "12",
+                "status": ["", "", "CAN"],
             },
             {"group": "GH", "in_service": ["", "2020-01-01"], "Bay": "12"},
             {"timestamp": ["2024-01-01", "2024-01-03"], "state": ["down", "up"]},
