@@ -36,13 +36,13 @@ def goodness_of_fit(fitted: Fitted) -> tuple[Floats, Floats, Floats]:
         scores, edges = _scores(family, sample, position)
         directions, rank = _score_directions(sample, scores)
         times = np.exp(position[0] + family.quantile_offset(-np.expm1(-edges), position[1]))
-        best = np.fmax(
-            fitted.log_likelihood[tested], _SteppedHazard(family, sample, position, times).best()
-        )
+        best = fitted.log_likelihood[tested]
+        if size == 1:
+            best = np.fmax(best, _SteppedHazard(family, sample, position, times).best())
         for direction in directions:
             moved = position + np.vstack([direction[:size], np.zeros((2 - size, sample.groups))])
             stepped = _SteppedHazard(family, sample, moved, times)
-            best = np.fmax(best, np.fmax(stepped.log_likelihood(direction[size:]), stepped.best()))
+            best = np.fmax(best, stepped.log_likelihood(direction[size:]))
     statistic, freedom = 2 * (best - fitted.log_likelihood[tested]), rank - size
     results[:, tested] = np.where(
         freedom > 0, [statistic, freedom, chdtrc(freedom, statistic)], np.nan

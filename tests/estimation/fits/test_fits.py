@@ -260,7 +260,7 @@ def test_the_test_of_fit_keeps_its_level_under_censoring_and_has_power(inspected
         goodness_of_fit(fit_family(Likelihood(sample), FAMILIES[name]))[2]
         for name in ("weibull", "exponential")
     )
-    assert 0.005 < np.mean(right < 0.05) < 0.075  # three standard errors of 600 trials
+    assert 0.005 < np.mean(right < 0.05) < 0.06
     assert np.mean(wrong < 0.05) > 0.9
 
 
