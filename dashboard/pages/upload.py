@@ -8,6 +8,7 @@ from zoneinfo import available_timezones
 import streamlit as st
 from streamlit.runtime.uploaded_file_manager import UploadedFile
 
+from checkplan.reports.text.questions import question_words
 from dashboard import show
 from dashboard.views.records import import_outcome, rejection_table
 from dashboard.views.uploads import (
@@ -21,9 +22,11 @@ from dashboard.views.uploads import (
     read_mapping,
 )
 from dashboard.visit import Visit
+from estimation.errors import InputError
 from estimation.ingest import ColumnError, DateOrderError, InputReport, Mapping, UnitError, Upload
-from estimation.ingest.vocabulary.words import DURATION_NAMES, MOMENT_NAMES
+from estimation.ingest.vocabulary.words import DURATION_NAMES, MOMENT_NAMES, VALUES
 from estimation.messages import paragraph
+from estimation.questions import Answer, Question
 from estimation.units import counted
 
 _FIELDS = {
@@ -45,11 +48,16 @@ _FIELDS = {
     "repair_h": "Repair time",
     "meter_h": "Hour meter",
     "state": "Down or up",
+    "stage": "Done or cancelled",
+    "effect": "Effect",
+    "in_service": "In service",
+    "check_interval_h": "Check interval",
 }
 _MAIN = ("asset", "group", "failed_at", "restored_at", "in_service", "checked_at", "result")
 _TABLES = {None: "Recognise it", "events": "Failures", "checks": "Checks", "assets": "Register"}
 _ORDERS = {None: "As the file shows", True: "Day first", False: "Month first"}
-_UNITS = {None: "As the file shows", "h": "hours", "min": "minutes", "s": "seconds", "d": "days"}
+_UNITS = {None: "As the file shows", "h": "hours", "min": "minutes", "s": "seconds"}
+_UNITS |= {"days": "days", "months": "months", "years": "years"}
 
 
 @dataclass
@@ -73,6 +81,9 @@ class _File:
 
     def set_source(self, place: str, field: str, source: Source) -> None:
         self.correct(sources=self.corrections.sources | {(place, field): source})
+
+    def answer(self, sheet: SheetDraft, answer: Answer) -> None:
+        self.corrections = self.corrections.answered(sheet, answer)
 
     def set_meaning(self, word: tuple[str, str], meaning: str) -> None:
         self.correct(meanings=self.corrections.meanings | {word: meaning})
@@ -166,7 +177,7 @@ def _file(file: _File, draft: Draft) -> None:
     for number, sheet in enumerate(draft.sheets):
         if len(draft.sheets) > 1:
             show.notes([("info", sheet.place, _TABLES[sheet.table])])
-        _sheet(file, sheet, f"{file.key}-{number}", getattr(draft.problem, "field", None))
+        _sheet(file, sheet, f"{file.key}-{number}", draft.problem)
     if draft.reading:
         show.bullets(draft.reading.notes)
         st.download_button(
@@ -202,12 +213,13 @@ def _question(draft: Draft) -> str:
     return str(problem)
 
 
-def _sheet(file: _File, sheet: SheetDraft, key: str, asked: str | None) -> None:
+def _sheet(file: _File, sheet: SheetDraft, key: str, problem: InputError | None) -> None:
+    asked = getattr(problem, "field", None)
     main = [it for it in sheet.fields if it in (*_MAIN, asked) or it in sheet.sources]
     if sheet.report is None:
         show.table(sheet.as_written)
     for field in main:
-        _field(file, sheet, field, key)
+        _field(file, sheet, field, key, isinstance(problem, UnitError) and field == asked)
     if others := [field for field in sheet.fields if field not in main]:
         more = st.expander("Fields that are not read", key=f"{key}-more", on_change="rerun")
         with more:
@@ -216,8 +228,10 @@ def _sheet(file: _File, sheet: SheetDraft, key: str, asked: str | None) -> None:
     if sheet.report is None or sheet.as_read is None:
         return
     for field, word in dict.fromkeys([*file.corrections.meanings, *sheet.unknown_words]):
-        if field in sheet.sources:
+        if field in sheet.sources and field in VALUES:
             _word(file, field, word, key)
+    for number, question in enumerate(sheet.report.questions):
+        _ask(file, sheet, question, f"{key}-question-{number}")
     for note in sheet.report.notes:
         if "--map" in (english := str(note)):
             show.warning(english.split(" If ")[0] + " If one does, choose it under “Restored at”.")
@@ -231,7 +245,21 @@ def _sheet(file: _File, sheet: SheetDraft, key: str, asked: str | None) -> None:
     rejected_rows(sheet.report, key)
 
 
-def _field(file: _File, sheet: SheetDraft, field: str, key: str) -> None:
+def _ask(file: _File, sheet: SheetDraft, question: Question, key: str) -> None:
+    """An answer that changes the reading is a button. Those for the policy wait for the plan."""
+    show.warning(question_words(question))
+    for number, answer in enumerate(question.answers):
+        if answer.flag or answer.mapping:
+            words, button = st.columns([2, 1], vertical_alignment="center")
+            with words:
+                show.text(answer.meaning)
+            button.button(
+                "Read it so", key=f"{key}-{number}", on_click=file.answer, args=(sheet, answer)
+            )
+    show.caption("If you import it as it is, the question stays with the plan, to answer there.")
+
+
+def _field(file: _File, sheet: SheetDraft, field: str, key: str, lacks_unit: bool = False) -> None:
     source, name = sheet.sources.get(field, Source()), _name(field)
     first, rest = next(iter(source.columns), None), source.columns[1:]
     columns: dict[Any, str] = {heading: heading for heading in sheet.header}
@@ -244,8 +272,9 @@ def _field(file: _File, sheet: SheetDraft, field: str, key: str) -> None:
         nothing = {None: "(not read)" if sheet.report else "(not chosen)"}
         _choose(name, key, nothing | columns, first, choose)
     with second:
-        if first and field in DURATION_NAMES:
-            units = {source.unit: source.unit or ""} | _UNITS
+        if first and (field in DURATION_NAMES or source.unit or lacks_unit):
+            own = {} if source.unit in _UNITS else {source.unit: f"[{source.unit}]"}
+            units = _UNITS | own
             _choose(f"{name}: unit", key, units, source.unit, lambda it: choose(first, unit=it))
         elif first and (field in MOMENT_NAMES or field in ("asset", "group")):
             label = f"{name}: {'time of day' if field in MOMENT_NAMES else 'joined with'}"
@@ -274,16 +303,15 @@ def _choose(
     label: str, place: str, options: dict[Any, str], now: object, change: Callable[[Any], None]
 ) -> None:
     """A drop-down that always shows how the file is read now, whatever was last picked in it."""
-    values, names = list(options), list(options.values())
-    key = f"{place}-{label}"
-    st.session_state[key] = values.index(now)
-    st.selectbox(
-        label,
-        range(len(values)),
-        format_func=names.__getitem__,
-        key=key,
-        on_change=lambda: change(values[st.session_state[key]]),
-    )
+    # The browser answers with a label, which may be from a list that has changed since.
+    values, key = {name: value for value, name in options.items()}, f"{place}-{label}"
+    st.session_state[key] = options[now]
+
+    def picked() -> None:
+        if (name := st.session_state[key]) in values:
+            change(values[name])
+
+    st.selectbox(label, list(values), key=key, on_change=picked)
 
 
 def _name(field: str) -> str:

@@ -1,9 +1,13 @@
 """Uploaded files read with the corrections that the user has made so far."""
 
+import shlex
+import tomllib
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from tempfile import TemporaryDirectory
+
+import numpy as np
 
 from dashboard.views.records import record_table
 from dashboard.views.table import Table
@@ -13,7 +17,9 @@ from estimation.ingest.formats.sheet import Sheet
 from estimation.ingest.formats.sources import open_sheets
 from estimation.ingest.meaning.columns import FIELDS_OF, mapped_choice
 from estimation.ingest.reading import read_tables
+from estimation.ingest.records.service import SERVICE_COLUMNS
 from estimation.ingest.vocabulary.words import VALUES
+from estimation.questions import Answer
 
 PREVIEW_ROWS = 5
 MOST_WORDS = 24
@@ -42,6 +48,22 @@ class Corrections:
     sources: dict[tuple[str, str], Source] = field(default_factory=dict)  # by place and field
     meanings: dict[tuple[str, str], str] = field(default_factory=dict)  # by field and word
 
+    def answered(self, sheet: "SheetDraft", answer: Answer) -> "Corrections":
+        """With an answer's flags, or its lines of a mapping file, laid over these."""
+        columns = ReadOptions(shlex.split(answer.flag or "")[1::2]).mapped()
+        table = columns.pop("table", [self.table])[0]
+        headings = Sheet(sheet.place, dict.fromkeys(sheet.header), np.zeros(0, np.intp))
+        sources = {
+            (sheet.place, name): Source(choice.columns, choice.unit)
+            for name, specs in columns.items()
+            if (choice := mapped_choice(headings, specs))
+        }
+        values = tomllib.loads(answer.mapping or "").get("values", {})
+        meanings = {(name, a): b for name, words in values.items() for a, b in words.items()}
+        return replace(
+            self, table=table, sources=self.sources | sources, meanings=self.meanings | meanings
+        )
+
     def options(self, saved: Mapping) -> ReadOptions:
         values = {name: dict(words) for name, words in saved.values.items()}
         for (name, word), meaning in self.meanings.items():
@@ -68,7 +90,8 @@ class SheetDraft:
 
     @property
     def fields(self) -> tuple[str, ...]:
-        return tuple(name for name in FIELDS_OF[self.table] if name != "still_open")
+        names = dict.fromkeys([*FIELDS_OF[self.table], *SERVICE_COLUMNS])
+        return tuple(name for name in names if name != "still_open")
 
     @property
     def unknown_words(self) -> list[tuple[str, str]]:

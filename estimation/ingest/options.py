@@ -116,7 +116,10 @@ class ReadOptions:
             name, equals, column = entry.partition("=")
             if not equals:
                 raise InputError(f"--map {entry!r} is not FIELD=COLUMN, such as asset=Equipment.")
-            columns.setdefault(name.strip().lower(), []).append(column.strip())
+            specs, spec = columns.setdefault(name.strip().lower(), []), column.strip()
+            # `Line+Machine` or `Lost [min]` would never be reached after `Machine` or `Lost`.
+            refines = any(spec.endswith(f"+{it}") or spec.startswith(f"{it} [") for it in specs)
+            specs.insert(0 if refines else len(specs), spec)
         return columns
 
     def resolved(self) -> Mapping:

@@ -145,7 +145,8 @@ def on_unit(
     """The question on a column of bare numbers."""
     answers = [
         Answer(
-            message("In {unit}.", unit=unit), flag=map_flag(**{field: f"{choice.spec} [{unit}]"})
+            message("The unit is {unit}.", unit=unit),
+            flag=map_flag(**{field: f"{choice.spec} [{unit}]"}),
         )
         for unit in units
     ]

@@ -7,6 +7,7 @@ from estimation.ingest.formats.sheet import Sheet
 from estimation.ingest.options import Mapping
 from estimation.ingest.values.cells import NOTHING, CellError, sample
 from estimation.ingest.values.dates import parse_date
+from estimation.ingest.values.numbers import UNITS
 from estimation.ingest.vocabulary.glossary import Glossary
 from estimation.ingest.vocabulary.words import DURATION_NAMES, MOMENT_NAMES, VAGUE, VALUES
 
@@ -17,6 +18,8 @@ _TIME_OF_DAY = re.compile(r"\d\d?:\d\d(:\d\d([.,]\d+)?)?( ?[AaPp][Mm])?")
 def fits(sheet: Sheet, heading: str, field: str, rank: int, mapping: Mapping) -> bool:
     """Whether the cells bear the heading out: `Type` may or may not say what was planned."""
     if field in MOMENT_NAMES:
+        if _counts_from_an_origin(mapping) and holds_elapsed_times(sheet, heading):
+            return True
         cells = [cell for cell in sample(sheet.columns[heading]) if cell.lower() not in NOTHING]
         return not cells or any(len(re.findall(r"\d", cell)) >= 3 for cell in cells)
     if field == "check_interval_h":
@@ -36,6 +39,12 @@ def fits(sheet: Sheet, heading: str, field: str, rank: int, mapping: Mapping) ->
     if field == "kind":
         return _gives_kinds(sheet, heading, mapping)
     return meanings.count(None) < len(meanings) / 2
+
+
+def _counts_from_an_origin(mapping: Mapping) -> bool:
+    specs = [spec for name in MOMENT_NAMES for spec in mapping.columns.get(name, [])]
+    units = [found[1].lower() for spec in specs if (found := re.search(r"\[(\w+)\]$", spec))]
+    return bool(mapping.units.keys() & MOMENT_NAMES.keys() or UNITS.keys() & set(units))
 
 
 def _gives_kinds(sheet: Sheet, heading: str, mapping: Mapping) -> bool:
@@ -92,7 +101,7 @@ def dated_columns(sheet: Sheet, or_serial_numbers: bool = False) -> list[str]:
 
 
 def _is_date(cell: str) -> bool:
-    date = re.split(r"[T ]\d\d?:| \d\d?[.h]\d\d$", cell)[0]
+    date = re.split(r"[T ]\d\d?:| \d\d?[-.h]\d\d([-.]\d\d)?$", cell)[0]
     for day_first in (True, False):
         with suppress(CellError):
             return parse_date(date, day_first) is not None

@@ -8,7 +8,6 @@ import pyarrow as pa
 from estimation.arrays import Flags, Indices
 from estimation.ingest.formats.sheet import Sheet
 from estimation.ingest.meaning.columns import Layout
-from estimation.ingest.options import Mapping
 from estimation.ingest.values.alphabets import as_seen, has_cyrillic
 from estimation.ingest.values.cells import Cells, distinct, raw_bytes
 from estimation.ingest.vocabulary.headings import mentions, words
@@ -54,17 +53,17 @@ def on_places(sheet: Sheet, layout: Layout, assets: Cells, kept: Flags) -> Itera
         )
 
 
-def in_one_spelling(assets: Cells, mapping: Mapping) -> tuple[Cells, list[Question]]:
+def in_one_spelling(assets: Cells) -> tuple[Cells, list[Question]]:
     """Tags that differ only in look-alike letters are one asset, which gives the higher rate."""
     if raw_bytes(assets).isascii():
         return assets, []
     codes, names = distinct(assets)
-    stated = {name.casefold() for name in mapping.values.get("asset", {}).values()}
-    usual = _usual_spellings([it for it in names if it.casefold() not in stated], names, codes)
+    usual = _usual_spellings(names, codes)
     if not usual:
         return assets, []
     odd = sorted(usual)
-    apart = "\n".join(["[values.asset]", *(f"{toml_text(it)} = {toml_text(it)}" for it in odd)])
+    # A crew could not tell the two apart either, so one gets a number.
+    lines = [f"{toml_text(it)} = {toml_text(f'{it} ({n})')}" for n, it in enumerate(odd, 2)]
     question = Question(
         kind="similar_names",
         text=message(
@@ -75,7 +74,9 @@ def in_one_spelling(assets: Cells, mapping: Mapping) -> tuple[Cells, list[Questi
         assumed=message("It is."),
         answers=(
             confirmation("similar_names", odd[0]),
-            Answer(message("They are different assets."), mapping=apart),
+            Answer(
+                message("They are different assets."), mapping="\n".join(["[values.asset]", *lines])
+            ),
         ),
         subject=odd[0],
         assets=tuple(dict.fromkeys(usual.values())),
@@ -85,14 +86,14 @@ def in_one_spelling(assets: Cells, mapping: Mapping) -> tuple[Cells, list[Questi
     return spelt.take(codes), [question]
 
 
-def _usual_spellings(free: list[str], names: list[str], codes: Indices) -> dict[str, str]:
+def _usual_spellings(names: list[str], codes: Indices) -> dict[str, str]:
     """For each odd tag its look-alike: in the alphabet of most rows, and then the commonest."""
     rows = dict(zip(names, np.bincount(codes).tolist(), strict=False))
     mostly_cyrillic = 2 * sum(rows[it] for it in names if has_cyrillic(it)) >= len(codes)
     first: dict[str, str] = {}
-    for name in sorted(free, key=lambda it: (has_cyrillic(it) != mostly_cyrillic, -rows[it], it)):
+    for name in sorted(names, key=lambda it: (has_cyrillic(it) != mostly_cyrillic, -rows[it], it)):
         first.setdefault(as_seen(name), name)
-    return {name: first[as_seen(name)] for name in free if first[as_seen(name)] != name}
+    return {name: first[as_seen(name)] for name in names if first[as_seen(name)] != name}
 
 
 def _names_a_place(heading: str) -> bool:

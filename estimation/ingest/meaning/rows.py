@@ -40,6 +40,7 @@ from estimation.ingest.values.dates import DAY
 from estimation.ingest.values.moments import NEVER, Moments, Ticks
 from estimation.ingest.vocabulary.words import DURATION_NAMES, MOMENT_NAMES, VAGUE, VALUES
 from estimation.messages import Message, message
+from estimation.questions import Question
 from estimation.tables import COLUMNS, ORIGIN_COLUMNS
 
 _DISPENSABLE = ("note", "name", "stage")  # a row may stop short of these
@@ -73,7 +74,7 @@ def read_records(whole: Sheet, mapping: Mapping) -> tuple[Batch, InputReport]:
     clock = _clock(sheet, moments, audit.accepted, timezone)
     questions = [*reader.questions, *on_places(sheet, layout, values["asset"], audit.accepted)]
     if table != "assets":
-        values["asset"], on_spelling = in_one_spelling(values["asset"], mapping)
+        values["asset"], on_spelling = in_one_spelling(values["asset"])
         questions += on_spelling
     service = read_service(audit, layout, mapping, pa.table(values), zone)
     values |= service.values if table == "assets" else as_carried(service.values)
@@ -98,7 +99,7 @@ def read_records(whole: Sheet, mapping: Mapping) -> tuple[Batch, InputReport]:
         report = _with_asset_column(report, known["asset"][0])
     cancelled = records.filter(audit.cancelled & flags(records["asset"].is_valid()))
     records = records if once.all() else records.filter(once)
-    digest = _digest(sheet, table, records)
+    digest = _digest(sheet, table, records, questions)
     return Batch(table, records, digest, clock, returns or None, cancelled or None), report
 
 
@@ -301,9 +302,11 @@ def _with_asset_column(report: InputReport, asset: Cells) -> InputReport:
     return replace(report, header=("asset", *report.header), rejected=tuple(rejected))
 
 
-def _digest(sheet: Sheet, table: str, records: pa.Table) -> str:
+def _digest(sheet: Sheet, table: str, records: pa.Table, questions: list[Question]) -> str:
     """The same for the same file when it gives the same records, however the options are spelt."""
     digest = hashlib.sha256(repr((sheet.digest, sheet.title, table)).encode())
+    # To say that a unit is the one assumed changes no record, but the store must learn of it.
+    digest.update("".join(it.subject for it in questions if it.kind == "unknown_unit").encode())
     for name in sorted({*COLUMNS[table], *SERVICE_COLUMNS.values()} & set(records.column_names)):
         column = records[name].combine_chunks()
         digest.update(name.encode())

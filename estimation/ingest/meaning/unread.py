@@ -94,7 +94,7 @@ def on_check_columns(
                     words=_shown(results.words_in(missed)),
                 ),
                 message("The column is not read, so failures may be missing."),
-                [Answer(message("It is: read the result from it."), flag=flag)],
+                [Answer(message("It is; if the file is imported, undo that first."), flag=flag)],
                 missed.sum() / max(failed.sum(), 1),
             )
         stages = telling(sheet, heading, "stage", mapping)
@@ -108,7 +108,12 @@ def on_check_columns(
                     words=_shown(stages.words_in(void)),
                 ),
                 message("They were made."),
-                [Answer(message("They were not."), flag=map_flag(stage=heading))],
+                [
+                    Answer(
+                        message("They were not; if the file is imported, undo that first."),
+                        flag=map_flag(stage=heading),
+                    )
+                ],
                 void.sum() / kept.sum(),
             )
 
@@ -157,9 +162,14 @@ def _as_another_log(log: _Log, column: Wording) -> Iterator[Answer]:
         return
     if column.glossary.field == "result":
         flag = map_flag(table="checks", checked_at=fields["failed_at"].spec, result=heading)
-        yield Answer(message("The file is a log of checks."), flag=flag)
+        yield Answer(
+            message("It is a log of checks; if it is imported, undo that first."), flag=flag
+        )
     if column.glossary.field == "state" and not fields.keys() & {"restored_at", "downtime_h"}:
-        yield Answer(message("Each row is a change of state."), flag=map_flag(state=heading))
+        yield Answer(
+            message("Each row is a change of state; if the file is imported, undo that first."),
+            flag=map_flag(state=heading),
+        )
 
 
 def _on_kinds_of_work(log: _Log, column: Wording) -> Iterator[Question]:

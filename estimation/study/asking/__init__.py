@@ -6,7 +6,7 @@ from dataclasses import replace
 from estimation.ingest import InputReport
 from estimation.questions import Question, weightiest_first
 from estimation.study.analysis import Analysis
-from estimation.study.asking import failures, files, service, versions
+from estimation.study.asking import failures, files, names, service, versions
 from estimation.study.records import Records
 from estimation.study.statements import Confirmation
 
@@ -19,6 +19,7 @@ def open_questions(
         *files.from_reading(records, inputs),
         *files.on_rejected_rows(records, inputs),
         *versions.on_doubtful_records(records),
+        *names.on_spellings(records),
         *failures.on_how_found(analysis),
         *failures.on_suggestions(records, analysis),
         *service.on_silences(records),

@@ -16,13 +16,21 @@ def from_reading(records: Records, inputs: Sequence[InputReport]) -> Iterator[Qu
     """One that several files raise is asked once. A rule on a column answers for that column."""
     ruled = {column.casefold() for rule in records.statements.rules for column, _ in rule.where}
     alike: dict[tuple[str, str], list[Question]] = {}
-    for question in (question for report in inputs for question in report.questions):
+    for question in _still_open(inputs):
         if not (question.kind == "unread_column" and question.subject.casefold() in ruled):
             alike.setdefault((question.kind, question.subject), []).append(question)
     for same in alike.values():
         touched = set().union(*(groups_touched(records, it.files, it.assets) for it in same))
         groups = tuple(name for name in records.history.groups if name in touched)
         yield replace(max(same, key=lambda one: one.weight), groups=groups, files=(), assets=())
+
+
+def _still_open(inputs: Sequence[InputReport]) -> Iterator[Question]:
+    """A file that is imported again with its unit replaces the durations that it first gave."""
+    latest = {(report.place, report.rows): report for report in inputs}
+    for report in inputs:
+        is_latest = latest[report.place, report.rows] is report
+        yield from (it for it in report.questions if is_latest or it.kind != "unknown_unit")
 
 
 def groups_touched(

@@ -1,0 +1,55 @@
+"""The question on tags that the files spell in more than one way."""
+
+from collections.abc import Iterator
+
+import pandas as pd
+
+from estimation.ingest.values.alphabets import as_seen
+from estimation.messages import message, some
+from estimation.questions import MATERIAL, Answer, Question, confirmation, toml_text
+from estimation.study.asking.files import groups_touched
+from estimation.study.records import Records
+
+
+def on_spellings(records: Records) -> Iterator[Question]:
+    """One asset under two tags is exposed twice, and a log's tag may miss its register's group."""
+    usual = _usual_spellings(records)
+    assets = records.history.assets
+    is_touched = pd.Series(assets.name).isin([*usual, *usual.values()])
+    if not usual or is_touched.groupby(assets.group).mean().max() < MATERIAL:
+        return
+    odd = sorted(usual)
+    lines = [f"{toml_text(name)} = {toml_text(usual[name])}" for name in odd]
+    subject = f"{odd[0]}, {usual[odd[0]]}"
+    yield Question(
+        kind="similar_names",
+        text=message(
+            "Some tags differ only in case, spaces, leading zeros or look-alike letters: {pairs}. "
+            "Is each pair one asset?",
+            pairs=some([message("{one} and {other}", one=it, other=usual[it]) for it in odd]),
+        ),
+        assumed=message("They are different assets, so the rates may be too low."),
+        answers=(
+            Answer(
+                message("It is; if the files are imported, undo that first."),
+                mapping="\n".join(["[values.asset]", *lines]),
+            ),
+            confirmation("similar_names", subject, message("They are different assets.")),
+        ),
+        subject=subject,
+        groups=groups_touched(records, (), [*odd, *usual.values()]),
+        weight=len(odd) / (len(assets.name) - len(odd)),
+    )
+
+
+def _usual_spellings(records: Records) -> dict[str, str]:
+    """For each odd tag, that of the register or else the first. Two that it lists are two."""
+    tables = records.tables
+    listed = tables.assets.asset[
+        ~tables.assets.source_file.isin(tables.events.source_file.unique())
+    ]
+    names = pd.Series(pd.concat([listed, tables.events.asset, tables.checks.asset]).unique())
+    plain = names.map(as_seen).str.lower().str.replace(r"\s+|^0+|\.0$", "", regex=True)
+    first = names.groupby(plain).transform("first")
+    is_odd = (names != first) & ~names.isin(listed)
+    return dict(zip(names[is_odd], first[is_odd], strict=True))
