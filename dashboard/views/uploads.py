@@ -15,7 +15,7 @@ from estimation.errors import InputError
 from estimation.ingest import ColumnError, InputReport, Mapping, Reading, ReadOptions, Upload
 from estimation.ingest.formats.sheet import Sheet
 from estimation.ingest.formats.sources import open_sheets
-from estimation.ingest.meaning.columns import FIELDS_OF, mapped_choice
+from estimation.ingest.meaning.layout import FIELDS_OF, mapped_choice
 from estimation.ingest.reading import read_tables
 from estimation.ingest.records.service import SERVICE_COLUMNS
 from estimation.ingest.vocabulary.words import VALUES

@@ -12,7 +12,7 @@ from estimation.errors import InputError, did_you_mean
 from estimation.files import replacing
 from estimation.ingest.formats.sheet import Sheet
 from estimation.ingest.formats.sources import Source, Upload, expand, name_of, open_sheets
-from estimation.ingest.meaning.columns import FIELDS_OF, mapped_choice
+from estimation.ingest.meaning.layout import FIELDS_OF, mapped_choice
 from estimation.ingest.meaning.rows import read_records
 from estimation.ingest.options import Mapping, ReadOptions
 from estimation.ingest.problems import ColumnError, NotATableError

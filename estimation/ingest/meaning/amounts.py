@@ -11,7 +11,7 @@ import pyarrow.compute as pc
 from estimation.arrays import Flags, Floats
 from estimation.errors import InputError
 from estimation.ingest.formats.sheet import Sheet
-from estimation.ingest.meaning.columns import MAPPED, Choice
+from estimation.ingest.meaning.layout import MAPPED, Choice
 from estimation.ingest.problems import UnitError
 from estimation.ingest.values.cells import Cells, Parsed, distinct, folded, parse_each, quoted
 from estimation.ingest.values.numbers import (

@@ -75,6 +75,11 @@ def holds_times(sheet: Sheet, heading: str) -> bool:
     return sum(bool(_TIME_OF_DAY.fullmatch(cell)) for cell in cells) > len(cells) / 2
 
 
+def shows_time_of_day(sheet: Sheet, heading: str) -> bool:
+    """Any but midnight."""
+    return any(re.search(r"[1-9]\d?:\d\d|:0?[1-9]", it) for it in sample(sheet.columns[heading]))
+
+
 def holds_moments(sheet: Sheet, heading: str) -> bool:
     """Dates in any form, or times of day."""
     cells = sample(sheet.columns[heading], 20)

@@ -8,9 +8,9 @@ import pyarrow.compute as pc
 
 from estimation.arrays import Flags
 from estimation.ingest.meaning.audit import Audit
-from estimation.ingest.meaning.columns import Choice, Layout
 from estimation.ingest.meaning.contents import dated_columns
 from estimation.ingest.meaning.fields import FieldReader
+from estimation.ingest.meaning.layout import Choice, Layout
 from estimation.ingest.meaning.sorting import with_column
 from estimation.ingest.options import Mapping
 from estimation.ingest.problems import DateOrderError

@@ -18,7 +18,7 @@ from estimation.ingest.meaning.amounts import (
     on_unit,
 )
 from estimation.ingest.meaning.audit import Audit, word_meanings
-from estimation.ingest.meaning.columns import Choice, Layout
+from estimation.ingest.meaning.layout import Choice, Layout
 from estimation.ingest.options import Mapping
 from estimation.ingest.values.cells import (
     NOTHING,

@@ -7,7 +7,7 @@ import pyarrow as pa
 
 from estimation.arrays import Flags, Indices
 from estimation.ingest.formats.sheet import Sheet
-from estimation.ingest.meaning.columns import Layout
+from estimation.ingest.meaning.layout import Layout
 from estimation.ingest.values.alphabets import as_seen, has_cyrillic
 from estimation.ingest.values.cells import Cells, distinct, raw_bytes
 from estimation.ingest.vocabulary.headings import mentions, words

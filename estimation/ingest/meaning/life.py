@@ -13,16 +13,10 @@ from estimation.ingest.formats.sheet import Sheet, row_list
 from estimation.ingest.formats.sources import Source, expand, open_sheets
 from estimation.ingest.meaning.amounts import NumberReader
 from estimation.ingest.meaning.audit import Audit, word_meanings
-from estimation.ingest.meaning.columns import (
-    MAPPED,
-    Choice,
-    Layout,
-    ambiguous,
-    mapped_choice,
-    missing,
-)
 from estimation.ingest.meaning.context import filter_rows
 from estimation.ingest.meaning.fields import FieldReader
+from estimation.ingest.meaning.hints import ambiguous, missing
+from estimation.ingest.meaning.layout import MAPPED, Choice, Layout, mapped_choice
 from estimation.ingest.options import Mapping, ReadOptions
 from estimation.ingest.report import InputReport
 from estimation.ingest.values.cells import distinct, folded, quoted

@@ -3,17 +3,18 @@
 import numpy as np
 import pyarrow as pa
 
-from estimation.arrays import Flags, Floats
+from estimation.arrays import Flags, Floats, Indices
 from estimation.ingest.values.cells import distinct
 from estimation.ingest.values.dates import DAY, SECOND
 from estimation.ingest.values.moments import NEVER, Moments, Ticks
 
 _HOUR = 3600 * SECOND
+_MOST = 2 / 3
 _SLACK = 60 * SECOND  # one period may end at 05:59 and the next begin at 06:00
 
 
-def follow_on(records: pa.Table, kept: Flags, is_up: Flags) -> bool:
-    """Whether, where an asset's state changes, most rows begin as the one before them ends."""
+def follow_on(records: pa.Table, kept: Flags, state: Flags | Indices | None = None) -> bool:
+    """Whether most rows begin as their asset's last one ends; with `state`, where that changes."""
     names = records.column_names
     if "failed_at" not in names or not {"restored_at", "downtime_h"} & set(names):
         return False
@@ -24,11 +25,16 @@ def follow_on(records: pa.Table, kept: Flags, is_up: Flags) -> bool:
         end = start + records["downtime_h"].to_numpy() * _HOUR
     asset, order = distinct(records["asset"].combine_chunks())[0], np.flatnonzero(kept)
     order = order[np.lexsort((end[order], start[order], asset[order]))]
-    changes = (np.diff(asset[order]) == 0) & (is_up[order][1:] != is_up[order][:-1])
+    changes = np.diff(asset[order]) == 0
+    if state is not None:
+        changes &= state[order][1:] != state[order][:-1]
     gaps = (start[order][1:] - end[order][:-1])[changes]
-    # Periods of whole days name their last day, and the next begins on the day after.
-    slack = DAY if (start[order] % DAY == 0).all() else _SLACK
-    return bool(np.count_nonzero(np.abs(gaps) <= slack) > len(gaps) / 2)
+    follows = np.abs(gaps) <= _SLACK
+    if state is not None and not (np.append(start[order], np.nan_to_num(end[order])) % DAY).any():
+        follows |= gaps == DAY  # periods of whole days name their last day
+    # Two records of one moment, with no length, are no periods.
+    follows &= np.diff(start[order])[changes] > 0
+    return bool(np.count_nonzero(follows) > _MOST * len(gaps))
 
 
 def from_finish(finish: Moments, hours: Floats) -> tuple[Ticks, Ticks]:

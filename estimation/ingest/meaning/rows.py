@@ -14,7 +14,7 @@ from estimation.arrays import Flags, Floats
 from estimation.errors import InputError
 from estimation.ingest.formats.sheet import Sheet, is_unnamed
 from estimation.ingest.meaning.audit import Audit
-from estimation.ingest.meaning.columns import FIELDS_OF, MAPPED, Layout, recognise
+from estimation.ingest.meaning.columns import recognise
 from estimation.ingest.meaning.context import (
     cancelled_rows,
     clock_of,
@@ -25,6 +25,7 @@ from estimation.ingest.meaning.context import (
 from estimation.ingest.meaning.ends import note_possible_end, with_still_open
 from estimation.ingest.meaning.fields import FieldReader
 from estimation.ingest.meaning.identity import in_one_spelling, on_places
+from estimation.ingest.meaning.layout import FIELDS_OF, MAPPED, Layout
 from estimation.ingest.meaning.pairing import pair_states
 from estimation.ingest.meaning.periods import follow_on, from_finish
 from estimation.ingest.meaning.service import read_service

@@ -12,8 +12,8 @@ import pyarrow as pa
 from estimation.arrays import Flags, Floats
 from estimation.ingest.meaning.amounts import NumberReader, on_unit
 from estimation.ingest.meaning.audit import Audit
-from estimation.ingest.meaning.columns import MAPPED, Choice, Layout
 from estimation.ingest.meaning.fields import FieldReader
+from estimation.ingest.meaning.layout import MAPPED, Choice, Layout
 from estimation.ingest.options import Mapping
 from estimation.ingest.problems import DateOrderError
 from estimation.ingest.values.cells import distinct, flags, folded

@@ -7,9 +7,10 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from estimation.arrays import Flags
+from estimation.ingest.formats.sheet import Sheet
 from estimation.ingest.meaning.audit import Audit, word_meanings
 from estimation.ingest.meaning.periods import follow_on
-from estimation.ingest.meaning.wording import Wording, telling, wording
+from estimation.ingest.meaning.wording import Wording, has_few_words, telling, wording
 from estimation.ingest.options import Mapping
 from estimation.ingest.values.cells import flags
 from estimation.ingest.vocabulary.headings import is_one_of, mentions
@@ -75,12 +76,17 @@ def _states_of_periods(
 ) -> Wording | None:
     """`Running` could also be the state after a repair, unless the rows follow on each other."""
     for heading in unread if "state" not in mapping.columns else ():
-        states = telling(audit.sheet, heading, "state", mapping)
+        states = _possible_states(audit.sheet, heading, mapping)
         if states and states.says("up") and follow_on(records, audit.accepted, states.rows("up")):
             kinds = wording(audit.sheet, heading, "kind", mapping).meanings
             pairs = zip(states.meanings, kinds, strict=True)
             return replace(states, meanings=[_STATE_AS_KIND.get(a or "", b) for a, b in pairs])
     return None
+
+
+def _possible_states(sheet: Sheet, heading: str, mapping: Mapping) -> Wording | None:
+    is_few = has_few_words(sheet, heading) and not mentions(heading, "shift")
+    return wording(sheet, heading, "state", mapping) if is_few else None
 
 
 def _kinds(audit: Audit, unread: list[str], mapping: Mapping) -> Wording | None:

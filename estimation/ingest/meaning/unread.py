@@ -9,9 +9,10 @@ import pyarrow.compute as pc
 
 from estimation.arrays import Flags
 from estimation.ingest.formats.sheet import Sheet
-from estimation.ingest.meaning.columns import Layout
+from estimation.ingest.meaning.layout import Layout
+from estimation.ingest.meaning.periods import follow_on
 from estimation.ingest.meaning.sorting import Sorted
-from estimation.ingest.meaning.wording import Wording, telling, wording
+from estimation.ingest.meaning.wording import Wording, has_few_words, telling, wording
 from estimation.ingest.options import Mapping
 from estimation.ingest.values.cells import flags
 from estimation.ingest.vocabulary.headings import is_one_of
@@ -69,6 +70,33 @@ def on_event_columns(
         else:
             if not used and "kind" not in layout.fields and is_one_of(heading, "kind_of_work"):
                 yield from _on_kinds_of_work(log, wording(sheet, heading, "kind", mapping))
+    if not doubted.any() and (counted == kept).all():
+        yield from _on_periods(log, rows.records)
+
+
+def _on_periods(log: _Log, records: pa.Table) -> Iterator[Question]:
+    """An asset whose rows follow on each other with no gap is not down in all of them."""
+    if not follow_on(records, log.counted):
+        return
+    sheet, mapping = log.sheet, log.mapping
+    headings = [it for it in log.layout.unread(sheet, mapping) if has_few_words(sheet, it)]
+    columns = [wording(sheet, heading, "state", mapping) for heading in headings]
+    changing = [it for it in columns if follow_on(records, log.counted, it.codes)]
+    if changing:
+        column = min(changing, key=lambda it: (not it.known, len(it.words)))
+        answers = [
+            Answer(
+                message("{word:quoted} means that it worked.", word=word),
+                policy=_rule(log, column.heading, [word], _HARMLESS),
+            )
+            for word in column.words_in(log.counted & ~column.rows("down"))[:_MOST_CODES]
+        ]
+        text = message(
+            "The rows follow on each other with no gap, as periods do. Which value of "
+            "{column:quoted} means that the asset worked?",
+            column=column.heading,
+        )
+        yield _counted_meanwhile(log, column.heading, text, answers, log.counted)
 
 
 def on_check_columns(

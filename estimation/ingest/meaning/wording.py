@@ -1,6 +1,5 @@
 """What a column's own words say of each row, whatever its heading."""
 
-from collections.abc import Collection
 from dataclasses import dataclass
 
 import numpy as np
@@ -12,6 +11,7 @@ from estimation.ingest.values.cells import NOTHING, distinct, sample
 from estimation.ingest.vocabulary.glossary import Glossary, yes_or_no
 from estimation.ingest.vocabulary.headings import mentions
 
+_FEW_WORDS = 20
 _MOST_WORDS = 2_000  # more than that is free text
 
 
@@ -64,17 +64,19 @@ def telling(sheet: Sheet, heading: str, field: str, mapping: Mapping) -> Wording
     if mentions(heading, "shift"):
         return None
     glossary = Glossary(field, heading, mapping.values.get(field))
-    sampled = set(sample(sheet.columns[heading]))
-    if not any(map(glossary.meaning, sampled)) and not _are_few(sampled):
-        return None
-    if len(sheet.columns[heading].unique()) > _MOST_WORDS:
-        return None
+    # Among few words even a rare one, which a sample would miss, is cheap to find.
+    if not has_few_words(sheet, heading):
+        if not any(map(glossary.meaning, set(sample(sheet.columns[heading])))):
+            return None
+        if len(sheet.columns[heading].unique()) > _MOST_WORDS:
+            return None
     found = wording(sheet, heading, field, mapping)
     plain = {word: it for word, it in found.known.items() if word and not glossary.is_vague(word)}
     is_spelt_out = not all(map(glossary.is_code, plain))
     return found if is_spelt_out or len(set(plain.values())) > 1 else None
 
 
-def _are_few(sampled: Collection[str]) -> bool:
-    """Then a rare word, which a sample would miss, is cheap to find."""
-    return len(sampled) <= 20 and any(word[0].isalpha() for word in sampled)
+def has_few_words(sheet: Sheet, heading: str) -> bool:
+    """Whether a column holds categories, rather than text, names or figures."""
+    cells = sheet.columns[heading]
+    return 0 < len(set(sample(cells))) <= _FEW_WORDS and len(cells.unique()) <= _MOST_WORDS

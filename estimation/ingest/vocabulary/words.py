@@ -6,7 +6,7 @@ from importlib.resources import files
 
 from estimation.ingest.values.cells import folded
 
-CANONICAL, EXACT, VAGUE = 1, 2, 3
+CANONICAL, EXACT, VAGUE, LAST_RESORT = 1, 2, 3, 4
 
 _LANGUAGES = [
     tomllib.loads(file.read_text(encoding="utf-8"))
@@ -21,8 +21,7 @@ def listed(*section: str) -> Iterator[tuple[str, str, int]]:
         for name in section:
             table = table.get(name, {})
         for key, words in table.items():
-            exact, _, vague = words.partition("|")
-            for rank, part in ((EXACT, exact), (VAGUE, vague)):
+            for rank, part in enumerate(words.split("|"), EXACT):
                 yield from ((key, folded(it), rank) for it in part.split(",") if it.strip())
 
 

@@ -56,6 +56,10 @@ OPEN = {
         *(UNREAD, log("Reading", "Stopped", "Stopped", "Running", assets="A"), []),
         *(failures, 3, [1, 2, 3]),
     ),
+    "periods": (
+        *(UNREAD, log("Duration (days),Tila", "31,Käy", "29,Seis", "31,Käy", assets="A"), []),
+        *(failures, 1, [1, 2, 1]),
+    ),
     "passed": (
         *(UNREAD, log("Verified", "Pass", "Fail", "Pass", moment="Failure date"), []),
         *(failures, 3, [1, 1, 3]),

@@ -109,11 +109,29 @@ def test_cancelled_rows_are_set_aside_even_if_unreadable(read, word):
     assert reading.batches[0].cancelled["record_id"].to_pylist() == ["2"]
 
 
+def test_one_status_gives_the_result_of_a_check_or_cancels_it(read):
+    reading = read(log("Status", "Passed", "Cancelled", "Failed"))
+    assert (list(reading.tables.checks.result), reading.rejected) == (["pass", "fail"], 0)
+
+
 def test_periods_by_their_duration_and_with_planned_work(read):
     reading = read(
         log("Duration (h),Mode of unit", "24,Running", "24,Down", "24,Overhaul", "1,Running")
     )
     assert verdicts(reading) == "NFPN"
+
+
+def test_a_word_for_running_is_enough_to_know_periods(read):
+    reading = read(log("Duration (h),Mode of unit", "24,ON", "24,Jammed", "24,ON"))
+    assert (verdicts(reading), len(reading.inputs[0].questions)) == ("NFN", 1)
+
+
+def test_a_heading_of_last_resort_unsettles_no_other(read):
+    header = "Machine,Node ID,Start,{}\nA,7,2024-01-01 08:00,{}"
+    both = read(header.format("End,Completed", "2024-01-01 09:00,2024-01-03 10:00")).tables.events
+    assert (both.asset[0], both.restored_at[0].hour) == ("A", 9)
+    closed = read(header.format("Completed", "2024-01-01")).tables.events
+    assert closed.restored_at.isna().tolist() == [True]
 
 
 def test_running_does_not_clear_a_failed_check(read):
