@@ -114,7 +114,7 @@ def free_port():
 
 
 @contextmanager
-def webhook_server():
+def webhook_server(tls=None):
     """`.bodies` are the deliveries that it took; `.answers` are the statuses to give first."""
 
     class Handler(BaseHTTPRequestHandler):
@@ -126,6 +126,7 @@ def webhook_server():
             self.send_response(status)
             self.send_header("Location", "/elsewhere")
             self.end_headers()
+            self.wfile.write(server.reply)
 
         def do_GET(self):
             self.send_response(200)
@@ -135,7 +136,9 @@ def webhook_server():
             pass
 
     with ThreadingHTTPServer(("127.0.0.1", 0), Handler) as server:
-        server.bodies, server.answers = [], []
+        server.bodies, server.answers, server.reply = [], [], b"ok"
+        if tls:
+            server.socket = tls.wrap_socket(server.socket, server_side=True)
         server.url = f"http://127.0.0.1:{server.server_port}/hook"
         server.alerts = lambda kind: [
             one for body in server.bodies for one in body["alerts"] if one["kind"] == kind
@@ -151,12 +154,20 @@ def mail_server(port=None, **options):
     from aiosmtpd.controller import Controller
 
     class Handler:
+        async def handle_RCPT(self, _server, _session, envelope, address, _options):
+            if answers := server.answers.get(address):
+                return answers.pop(0)
+            envelope.rcpt_tos.append(address)
+            return "250 OK"
+
         async def handle_DATA(self, _server, _session, envelope):
+            server.recipients += envelope.rcpt_tos
             server.messages.append(message_from_bytes(envelope.content, policy=policy.default))
             return "250 OK"
 
     server = Controller(Handler(), "127.0.0.1", port or free_port(), ready_timeout=60, **options)
     server.messages, server.settings = [], mail_settings(server.port)
+    server.recipients, server.answers = [], {}  # by address, the answers to give first
     server.start()
     try:
         yield server

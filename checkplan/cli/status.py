@@ -19,7 +19,7 @@ def command(
     db: options.DbOverConfig = None,
     as_json: options.Json = False,
 ) -> None:
-    """Exit with 1 if the last good run is too old; for monitoring."""
+    """Exit with 1 if the last good run is too old or an alert is undelivered; for monitoring."""
     from checkplan.jobs.health import check_health
     from checkplan.jobs.settings import read_settings
     from estimation.store import Store, utc_now
@@ -31,7 +31,8 @@ def command(
     if as_json:
         print_json(health.to_json())
     else:
-        say(f"{'OK' if health.healthy else 'STALE'}: {health.reason}")
+        verdict = "OK" if health.healthy else "UNDELIVERED" if health.undelivered else "STALE"
+        say(f"{verdict}: {health.reason}")
         if health.last_run and health.last_run.status != "ok":
             say(describe_run(health.last_run)[0])
         if health.last_new_data:

@@ -4,16 +4,17 @@ import hashlib
 import json
 from collections.abc import Collection, Iterator, Sequence
 from datetime import datetime, timedelta
-from typing import Any
+from typing import Any, get_args
 
 from checkplan.reports.text.plan import STATUS_WORDS
+from estimation.ingest.records import doubts
 from estimation.messages import Message, message, paragraph, plural, some
 from estimation.study.rises import find_rises
 from planner.plan import Plan
 from planner.policy.targets import with_cautious_targets
 from planner.recommend.cases import SAME_INTERVAL
 from planner.recommend.result import Recommendation
-from planner.saved import GroupFigures
+from planner.saved import GroupFigures, SavedPlan
 from planner.saved.alerts import Condition
 
 # The chance of a false alert of a rise on one night, for each test and for the whole fleet.
@@ -146,6 +147,21 @@ def overdue_checks(plan: Plan) -> Iterator[Condition]:
         words.append(message("By group: {groups}.", groups=groups))
         state = hashlib.sha256(json.dumps(late.asset.tolist()).encode()).hexdigest()
         yield Condition("checks_overdue", "", state, paragraph(words))
+
+
+def doubted_records(plan: Plan) -> Iterator[Condition]:
+    """Nobody reads a night's questions unless told to. Each lasts until it is answered."""
+    for question in plan.study.questions:
+        if question.kind in get_args(doubts.Kind):
+            remedy = message("If a row is false: {command}", command=question.answers[-1].flag)
+            words = paragraph([question.text, question.assumed, remedy])
+            yield Condition("record_doubted", question.subject, question.kind, words)
+
+
+def flagged_plan(approved: SavedPlan | None) -> Iterator[Condition]:
+    if approved and approved.flag:
+        state = json.dumps([approved.id, approved.undone_imports])
+        yield Condition("plan_flagged", "", state, approved.flag)
 
 
 def stale_data(last_new: datetime | None, now: datetime, hours: float) -> Iterator[Condition]:

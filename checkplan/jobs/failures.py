@@ -29,6 +29,7 @@ class Failure:
     message: str
     at: str  # ISO, UTC
     told: tuple[str, ...] = ()  # the channels that have it
+    reached: tuple[str, ...] = ()  # the recipients that have it
 
     @classmethod
     def of(cls, error: Exception, settings: Settings) -> "Failure":
@@ -67,11 +68,19 @@ def tell_without_store(failure: Failure, settings: Settings) -> int:
         cleared_at=None,
         owes_email=False,
         owes_webhook=False,
+        reached=list(failure.reached),
     )
     owed = [channel for channel in settings.alerts.channels if channel not in failure.told]
-    told = [it for it in owed if deliver(it, [alert], settings.alerts, "not reached")]
+    told, reached = [], set(failure.reached)
+    for channel in owed:
+        found, is_owed = deliver(channel, [alert], settings.alerts, "not reached")
+        reached |= found[alert.id]
+        told += [] if is_owed else [channel]
     short = failure.message[:_LONGEST_MESSAGE]
-    _write_note(settings, replace(failure, message=short, told=(*failure.told, *told)))
+    _write_note(
+        settings,
+        replace(failure, message=short, told=(*failure.told, *told), reached=tuple(reached)),
+    )
     return len(owed) - len(told)
 
 
@@ -81,8 +90,14 @@ def catch_up_store(store: Store, settings: Settings) -> None:
         owed = set(settings.alerts.channels) - set(noted.told)
         with store.transaction() as connection:
             id = add_failed_run(connection, datetime.fromisoformat(noted.at), noted.message)
-            raise_alerts(connection, id, [noted.condition], (), owed)
+            raise_alerts(connection, id, [noted.condition], (), owed, noted.reached)
     _write_note(settings, None)
+
+
+def is_failure_untold(settings: Settings) -> bool:
+    """Whether a failure that the store missed has yet to reach somebody."""
+    noted = _read_note(settings)
+    return bool(noted and set(settings.alerts.channels) - set(noted.told))
 
 
 def log_alerts(store: Store, run_id: int) -> tuple[Alert, ...]:

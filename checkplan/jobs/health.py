@@ -4,10 +4,12 @@ from dataclasses import dataclass
 from datetime import UTC, datetime, timedelta
 from typing import Any
 
+from checkplan.jobs.failures import is_failure_untold
 from checkplan.jobs.settings import Settings
 from estimation.store import Store
-from estimation.units import format_duration
+from estimation.units import counted, format_duration
 from planner.saved import Alert, Run, data_freshness, last_good_run, list_alerts, list_runs
+from planner.saved.alerts import owed_alerts
 from planner.saved.rows import row_json
 
 _GRACE = timedelta(hours=2)  # for the run itself, and for a night on which the clocks change
@@ -24,6 +26,7 @@ class Health:
     last_run: Run | None
     last_new_data: datetime | None
     open_alerts: tuple[Alert, ...]
+    undelivered: int = 0  # alerts
 
     def to_json(self) -> dict[str, Any]:
         alerts = [one.to_json() for one in self.open_alerts]
@@ -33,7 +36,7 @@ class Health:
 def check_health(
     store: Store, settings: Settings, now: datetime, max_age: float | None = None
 ) -> Health:
-    """Healthy if the last good run is within `max_age` hours, or else keeps the schedule."""
+    """Healthy if no alert is undelivered, and the last good run is recent enough."""
     good, timing, age = last_good_run(store), settings.schedule, None
     healthy, reason = False, "There has been no good run."
     if good and good.finished_at:
@@ -47,12 +50,16 @@ def check_health(
             healthy, fault = age <= max_age, f"The limit is {format_duration(max_age)}."
         reason = f"The last good run, {good.id}, ended {format_duration(round(age * 60) / 60)} ago."
         reason += f" {fault}" * (not healthy)
+    owed = {it.id for channel in settings.watched_channels for it in owed_alerts(store, channel)}
+    if undelivered := len(owed) + is_failure_untold(settings):
+        reason += f" Not delivered: {counted(undelivered, 'alert')}. The run's log says why."
     return Health(
-        healthy,
+        healthy and not undelivered,
         reason,
         age,
         good,
         next(iter(list_runs(store, 1)), None),
         data_freshness(store).last_new_data,
         list_alerts(store, open_only=True),
+        undelivered,
     )

@@ -1,22 +1,30 @@
 """What is new in the inbox and in the queries. Files stay, unless they are refused."""
 
 import logging
-import sys
+import re
 import time
 from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass, field
 from fnmatch import fnmatchcase
+from functools import partial
 from itertools import count
 from pathlib import Path
 
+import pandas as pd
+
+from checkplan.jobs.apart import apart, refusal_for
 from checkplan.jobs.query import run_query
+from checkplan.jobs.rejections import write_new_rejections
 from checkplan.jobs.settings import Query, Settings
+from checkplan.jobs.settling import is_being_written, stamp_of
+from checkplan.reports.text.revisions import doubt_sentences, first_revisions
 from estimation.errors import InputError
 from estimation.files import replacing
 from estimation.ingest import Mapping, Reading, ReadOptions, Upload, read_tables
-from estimation.ingest.formats.limits import check_limit
-from estimation.ingest.formats.sources import SUFFIXES, name_of
-from estimation.store import Store
+from estimation.ingest.formats.sources import SUFFIXES, name_of, read_within_limits
+from estimation.ingest.records.facts import Channel
+from estimation.store import Import, Store, StoreError
 from estimation.units import counted
 from planner.saved.alerts import Condition
 from planner.saved.memory import recall, remember
@@ -24,6 +32,7 @@ from planner.saved.memory import recall, remember
 REFUSED, REJECTED = "refused", "rejected"
 REASON, DEFAULT_MAPPING = ".reason.txt", "mapping.toml"
 _UNFINISHED = (".part", ".partial", ".tmp", ".crdownload", ".filepart", ".toml")
+_LARGE_BYTES, _MOST_DEATHS = 10_000_000, 2
 log = logging.getLogger("checkplan")
 
 
@@ -74,7 +83,7 @@ def _take_files(store: Store, settings: Settings, intake: Intake) -> None:
         path: stamp
         for path in settings.inbox.iterdir()
         if not path.name.startswith((".", "~$")) and not path.name.lower().endswith(_UNFINISHED)
-        if path.is_file() and (stamp := _stamp(path))
+        if path.is_file() and (stamp := stamp_of(path))
     }
     seen: dict[str, list[int]] = recall(store, "inbox") or {}
     # The oldest first, so that the latest export has the last word.
@@ -101,71 +110,111 @@ def _take_file(
     if path.suffix.lower() not in SUFFIXES:
         intake.tell(f"{name} is passed over: its ending is not that of a table.")
         return True
-    mapping = _mapping_for(path, settings)
+    mapping, reading, refusal = _mapping_for(path, settings), None, None
     try:
-        check_limit(name, "bytes", stamp[0])
-        content = path.read_bytes()
-        if _stamp(path) != stamp or _is_open_for_writing(path):
-            intake.tell(f"{name} is still being written, and waits for the next run.")
-            return False
-    except (OSError, InputError) as error:
-        cause = getattr(error, "strerror", None) or str(error).rstrip(".")
+        path.open("rb").close()
+        if not is_being_written(path, stamp):
+            reading = apart(partial(_read, name, path, mapping), name, settings.read_timeout)
+    except InputError as error:
+        refusal = error
+    except OSError as error:
+        cause = error.strerror or str(error)
         intake.refuse(name, cause, f"{name} cannot be read now, and waits: {cause}.")
         return False
-    try:
-        _add(store, settings, name, _read(Upload(name, content), mapping), intake)
-    except InputError as error:
-        _set_aside(path, str(error), intake)
+    if stamp_of(path) != stamp or not (reading or refusal):
+        intake.tell(f"{name} is still being written, and waits for the next run.")
         return False
-    return True
+    try:
+        if reading:
+            with _counting_deaths(store, name, stamp):
+                done = _add(store, name, reading, "inbox")
+            _tell_of_import(store, name, done, intake)
+            _report_rejected(store, settings, name, reading, intake)
+            return True
+    except InputError as error:
+        refusal = error
+    _set_aside(path, str(refusal), intake)
+    return False
 
 
 def _take_query(store: Store, settings: Settings, query: Query, intake: Intake) -> None:
     mapping, name = Mapping.load(query.mapping) if query.mapping else None, f"query {query.name}"
     try:
-        rows = run_query(settings.location(query.url, f"url of {name}"), query.sql)
-        reading = _read(Upload(name, rows), mapping) if len(rows) else None
-        changes = store.preview(reading).changes if reading else None
-        # An import that brought nothing would still grow the store every night.
-        if reading and changes and changes.added + changes.replaced:
-            _add(store, settings, name, reading, intake)
-        elif reading:
-            _report_rejected(settings, name, reading, intake)
+        location = settings.location(query.url, f"url of {name}")
+        rows = apart(partial(run_query, location, query.sql, query.timeout), "It", query.timeout)
+        if len(rows):
+            reading = apart(partial(_read, name, rows, mapping), name, settings.read_timeout)
+            if (done := _add(store, name, reading, "query")).id:
+                _tell_of_import(store, name, done, intake)
+            _report_rejected(store, settings, name, reading, intake)
     except InputError as error:
-        intake.refuse(name, str(error), f"The {name} was refused. {error}")
+        # A bad row's number moves from night to night, and that is no news.
+        state = re.sub(r"\b(rows?) [\d,]+", r"\1", str(error))
+        intake.refuse(name, state, f"The {name} was refused. {error}")
 
 
-def _read(source: Upload, mapping: Mapping | None) -> Reading:
-    try:
-        reading = read_tables(source, ReadOptions(mapping=mapping))
-    except (InputError, MemoryError):
-        raise
-    except Exception as error:
-        # A file that trips a reader would otherwise fail this run and every later one.
-        raise InputError(
-            f"{source.name} cannot be read ({type(error).__name__}: {error})."
-        ) from None
-    if reading.rejected and not any(report.accepted for report in reading.inputs):
-        raise InputError(f"{source.name}: every row is rejected. {_first_rejection(reading)}")
+def _read(name: str, source: Path | pd.DataFrame, mapping: Mapping | None) -> Reading:
+    content = read_within_limits(source, name) if isinstance(source, Path) else source
+    reading = read_tables(Upload(name, content), ReadOptions(mapping=mapping))
+    has_any = any(report.accepted or report.cancelled for report in reading.inputs)
+    if reading.rejected and not has_any:
+        raise InputError(f"{name}: every row is rejected. {_first_rejection(reading)}")
     return reading
 
 
-def _add(store: Store, settings: Settings, name: str, reading: Reading, intake: Intake) -> None:
-    done = store.add(reading)
+def _add(store: Store, name: str, reading: Reading, channel: Channel) -> Import:
+    try:
+        return store.add(reading, channel=channel)
+    except (StoreError, OSError):
+        raise
+    except Exception as error:
+        raise refusal_for(error, name) from None
+
+
+@contextmanager
+def _counting_deaths(store: Store, name: str, stamp: list[int]) -> Iterator[None]:
+    """The system ends a run that outgrows the memory. A large file may do that only twice."""
+    if stamp[0] < _LARGE_BYTES:
+        yield
+        return
+    file = [name, *stamp[:2]]
+    deaths = [it for it in recall(store, "storing") or () if it == file]
+    with store.transaction() as connection:
+        remember(connection, "storing", [*deaths, file])
+    try:
+        if len(deaths) >= _MOST_DEATHS:
+            raise InputError(f"Two runs died while storing {name}. Split it, or export less.")
+        yield
+    finally:
+        with store.transaction() as connection:
+            remember(connection, "storing", [])
+
+
+def _tell_of_import(store: Store, name: str, done: Import, intake: Intake) -> None:
+    if done.id is None:
+        intake.tell(f"{name} was already imported.")
+        return
+    changes = done.changes
+    withdrawn = f", {changes.withdrawn:,} withdrawn" * bool(changes.withdrawn)
     intake.tell(
-        f"{name} was already imported."
-        if done.id is None
-        else f"{name} is import {done.id}: {counted(done.changes.added, 'new record')}, "
-        f"{done.changes.replaced:,} replaced."
+        f"{name} is import {done.id}: {counted(changes.added, 'new record')}, "
+        f"{changes.replaced:,} replaced{withdrawn}."
     )
-    _report_rejected(settings, name, reading, intake)
+    for sentence in (*first_revisions(changes, store.timezone()), *doubt_sentences(changes)):
+        intake.tell(str(sentence))
 
 
-def _report_rejected(settings: Settings, name: str, reading: Reading, intake: Intake) -> None:
-    if reading.rejected:
-        files = ", ".join(map(str, reading.write_rejected(settings.out / REJECTED)))
-        sentence = f"{name}: {counted(reading.rejected, 'row')} rejected, and written to {files}."
-        intake.tell(f"{sentence} {_first_rejection(reading)}")
+def _report_rejected(
+    store: Store, settings: Settings, name: str, reading: Reading, intake: Intake
+) -> None:
+    if not reading.rejected:
+        return
+    news, files = write_new_rejections(store, reading, settings.out / REJECTED)
+    if files:
+        sentence = f"{name}: {counted(news.rejected, 'row')} rejected, and written to"
+        intake.tell(f"{sentence} {', '.join(map(str, files))}. {_first_rejection(news)}")
+    if again := reading.rejected - news.rejected:
+        log.info("%s: %s rejected as before.", name, counted(again, "row"))
 
 
 def _first_rejection(reading: Reading) -> str:
@@ -198,36 +247,3 @@ def _set_aside(path: Path, reason: str, intake: Intake) -> None:
 
 def _name(path: Path) -> str:
     return name_of(Path(path.name))
-
-
-def _stamp(path: Path) -> list[int] | None:
-    """Size, and the times of the last write and of the last change of any kind."""
-    try:
-        found = path.stat()
-    except FileNotFoundError:
-        return None
-    return [found.st_size, found.st_mtime_ns, found.st_ctime_ns]
-
-
-def _is_open_for_writing(path: Path) -> bool:
-    """Sees a copy that has stalled, where Linux grants leases. Windows locks such a file itself."""
-    if sys.platform != "linux":
-        return False
-    import fcntl
-    import signal
-
-    with path.open("rb") as file:
-        try:
-            # The usual signal for a broken lease would end the process; this one is ignored.
-            fcntl.fcntl(file, fcntl.F_SETSIG, signal.SIGURG)
-            fcntl.fcntl(file, fcntl.F_SETLEASE, fcntl.F_RDLCK)
-        except OSError as error:
-            return isinstance(error, BlockingIOError) and _grants_leases(path.parent)
-    return False
-
-
-def _grants_leases(folder: Path) -> bool:
-    """A network share refuses a lease in the same words as for a writer, so it is not believed."""
-    mounts = [line.split()[1:3] for line in Path("/proc/self/mounts").read_text().splitlines()]
-    within = [(len(at), kind) for at, kind in mounts if folder.resolve().is_relative_to(at)]
-    return max(within, default=(0, ""))[1] in ("ext4", "xfs", "btrfs", "zfs", "tmpfs", "overlay")

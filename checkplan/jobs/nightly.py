@@ -24,6 +24,7 @@ from checkplan.reports.text.comparison import change_sentence, comparison_senten
 from estimation.errors import CheckplanError, InputError
 from estimation.messages import plain
 from estimation.store import Store, utc_now
+from estimation.units import format_duration
 from planner.plan import Plan, Scope
 from planner.saved import (
     Alert,
@@ -34,6 +35,7 @@ from planner.saved import (
     data_freshness,
     last_good_run,
     list_alerts,
+    list_runs,
     plan_figures,
     plan_from_store,
     stored_policy,
@@ -75,7 +77,7 @@ def run_nightly(settings: Settings, due: datetime | None = None) -> Outcome:
     try:
         has_source = settings.inbox.is_dir() or bool(settings.queries)
         with Store.open(settings.store_location, has_source) as store, run_lock(store) as is_ours:
-            return _run_alone(store, settings, due) if is_ours else Outcome("busy")
+            return _run_alone(store, settings, due) if is_ours else _busy(store, settings)
     except Exception as error:
         return _failed_without_store(error, settings)
 
@@ -88,6 +90,18 @@ def report_failure(error: Exception, settings: Settings) -> None:
                 _fail(store, settings, None, error, Intake())
     except Exception:
         _failed_without_store(error, settings)
+
+
+def _busy(store: Store, settings: Settings) -> Outcome:
+    """Another run has the store. One that hangs must not make every later night pass for good."""
+    limit = settings.schedule.timeout
+    for run in list_runs(store, 1):
+        if run.status == "running" and utc_now() - run.started_at > timedelta(hours=limit):
+            raise CheckplanError(
+                f"Run {run.id} has held the store since {run.started_at:%Y-%m-%d %H:%M} UTC, "
+                f"which is more than {format_duration(limit)}. End its process."
+            )
+    return Outcome("busy")
 
 
 def _run_alone(store: Store, settings: Settings, due: datetime | None) -> Outcome:
@@ -160,6 +174,8 @@ def _commit(
         *changed,
         *conditions.overdue_checks(plan),
         *conditions.stale_data(last_new, utc_now(), settings.alerts.no_data_after),
+        *conditions.doubted_records(plan),
+        *conditions.flagged_plan(approved_plan(store)),
         *intake.conditions,
     ]
     if previous and previous.plan_id:

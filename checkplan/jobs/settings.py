@@ -7,6 +7,7 @@ from collections.abc import Mapping
 from datetime import date, tzinfo
 from pathlib import Path
 from typing import Annotated, Any, Literal, Self
+from urllib.parse import quote
 from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
 
 from pydantic import (
@@ -27,6 +28,7 @@ from estimation.files import read_text
 from estimation.units import DAY, WEEK, YEAR, parse_duration
 from planner.policy.tables import StrictTable
 
+_CHANNELS = ("email", "webhook", "services")
 DEFAULT_FILE = Path("checkplan.toml")
 
 
@@ -57,6 +59,7 @@ def _iso(value: Any) -> Any:
 
 Place = Annotated[Path, BeforeValidator(_not_blank), AfterValidator(_beside_settings)]
 Span = Annotated[float, BeforeValidator(parse_duration), Field(le=100 * YEAR)]
+Limit = Annotated[Span, Field(gt=0, le=WEEK)]
 Count = Annotated[int, Field(strict=True, ge=1, le=10**6)]
 Address = Annotated[str, AfterValidator(_address)]
 
@@ -68,6 +71,7 @@ class Query(StrictTable):
     url: SecretStr
     sql: str
     mapping: Place | None = None
+    timeout: Limit = 1 / 6
 
 
 class Timing(StrictTable):
@@ -76,7 +80,7 @@ class Timing(StrictTable):
     cron: str = "30 2 * * *"
     timezone: str | None = None  # None is the machine's
     retry: Annotated[Span, Field(gt=0)] = 5 / 60
-    timeout: Annotated[Span, Field(gt=0, le=WEEK)] = 6.0
+    timeout: Limit = 6.0
     max_age: Annotated[Span, Field(gt=0)] | None = None  # of the last good run, for `status`
 
     @model_validator(mode="after")
@@ -126,10 +130,11 @@ class Alerts(StrictTable):
     no_data_after: Annotated[Span, Field(gt=0)] = 14 * DAY
     email: Email | None = None
     webhook: SecretStr | None = None
+    services: Annotated[tuple[SecretStr, ...], BeforeValidator(_listed)] = ()  # Apprise's URLs
 
     @property
     def channels(self) -> tuple[str, ...]:
-        return tuple(name for name in ("email", "webhook") if getattr(self, name))
+        return tuple(name for name in _CHANNELS if getattr(self, name))
 
 
 class Settings(StrictTable):
@@ -140,6 +145,7 @@ class Settings(StrictTable):
     inbox: Place = Field(Path("inbox"), validate_default=True)
     mappings: dict[str, Place] = Field(default_factory=dict)  # by a pattern of file names
     settle: Annotated[Span, Field(le=1)] = 3 / 3600
+    read_timeout: Limit = 1.0  # of one file
     queries: tuple[Query, ...] = ()
     out: Place = Field(Path("exports"), validate_default=True)
     formats: Annotated[tuple[str, ...], BeforeValidator(_listed), AfterValidator(parse_formats)] = (
@@ -151,6 +157,7 @@ class Settings(StrictTable):
     retention: Retention = Retention()
     alerts: Alerts = Alerts()
     _folder: Path = Path()
+    _is_from_file: bool = False
 
     @model_validator(mode="after")
     def _named_once(self, info: ValidationInfo) -> Self:
@@ -158,6 +165,11 @@ class Settings(StrictTable):
         if len({query.name for query in self.queries}) < len(self.queries):
             raise ValueError("Each of the queries needs a name of its own.")
         return self
+
+    @property
+    def watched_channels(self) -> tuple[str, ...]:
+        """Those whose undelivered alerts matter. Without a file of settings, any may be in use."""
+        return self.alerts.channels if self._is_from_file else _CHANNELS
 
     def location(self, secret: SecretStr, key: str) -> str:
         """A database's file or URL, with a relative file taken from the settings' folder."""
@@ -181,6 +193,10 @@ def revealed(secret: SecretStr, key: str) -> str:
     def variable(match: re.Match[str]) -> str:
         if match[1] not in os.environ:
             raise InputError(f"The setting {key} needs the environment variable {match[1]}.")
+        before, after = match.string[: match.start()], match.string[match.end() :]
+        if re.fullmatch(r"[\w+]+://[^/@:]*:", before) and after.startswith("@"):
+            # A password in a URL may hold / or @; one that is escaped already stays as it is.
+            return quote(os.environ[match[1]], safe="%", errors="surrogateescape")
         return os.environ[match[1]]
 
     return re.sub(r"\$\{(\w+)\}", variable, secret.get_secret_value())
@@ -204,9 +220,11 @@ def read_settings(
     if db:
         table["store"] = Settings.model_validate({}).location(SecretStr(db), "--db")
     try:
-        return Settings.model_validate(table, context=file.parent)
+        settings = Settings.model_validate(table, context=file.parent)
     except ValidationError as error:
         raise InputError(f"{file}: {_describe(error)}") from None
+    settings._is_from_file = file.exists()
+    return settings
 
 
 def _describe(error: ValidationError) -> str:

@@ -40,7 +40,7 @@ def alert_table(alerts: Sequence[Alert]) -> Table:
             format_moment(alert.raised_at),
             alert.kind.replace("_", " "),
             f"ended {format_moment(alert.cleared_at)}" if alert.cleared_at else "holds",
-            alert.message + " (Not sent yet.)" * (alert.owes_email or alert.owes_webhook),
+            alert.message + " (Not sent yet.)" * alert.is_owed,
         )
         for alert in alerts
     ]

@@ -1,6 +1,6 @@
 """Alerts as the store keeps them: each raised once, and again only when it changes."""
 
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import datetime
 from typing import Any, Literal
@@ -20,8 +20,10 @@ Kind = Literal[
     "no_new_data",
     "file_refused",
     "run_failed",
+    "record_doubted",
+    "plan_flagged",
 ]
-CHANNELS = ("email", "webhook")
+CHANNELS = ("email", "webhook", "services")
 
 
 @dataclass(frozen=True)
@@ -51,6 +53,10 @@ class Alert:
     owes_services: bool = False
     reached: list[str] | None = None  # the recipients that have it, while others are still owed
 
+    @property
+    def is_owed(self) -> bool:
+        return self.owes_email or self.owes_webhook or self.owes_services
+
     def to_json(self) -> dict[str, Any]:
         return {
             key: value for key, value in row_json(self).items() if key not in ("state", "reached")
@@ -76,6 +82,7 @@ def raise_alerts(
     conditions: Sequence[Condition],
     examined: Collection[str],
     channels: Collection[str],
+    reached: Sequence[str] = (),
 ) -> None:
     """Raise the conditions that are news; clear open alerts of the `examined` kinds that ended."""
     now, found = utc_now(), {(one.kind, one.subject): one for one in conditions}
@@ -91,7 +98,7 @@ def raise_alerts(
         connection.execute(alerts.update().where(each).values(cleared_at=now), ended)
     owed = {f"owes_{channel}": channel in channels for channel in CHANNELS}
     rows = [
-        plain(one) | owed | {"id": id, "run_id": run_id, "raised_at": now}
+        plain(one) | owed | {"id": id, "run_id": run_id, "raised_at": now, "reached": list(reached)}
         for id, one in enumerate(found.values(), next_number(connection, alerts.c.id))
     ]
     if rows:
@@ -105,9 +112,12 @@ def owed_alerts(store: Store, channel: str) -> tuple[Alert, ...]:
         return tuple(Alert(**row) for row in connection.execute(query).mappings())
 
 
-def mark_delivered(store: Store, channel: str, last_id: int) -> None:
-    owes = alerts.c[f"owes_{channel}"]
+def mark_reached(
+    store: Store, channel: str, reached: Mapping[int, Collection[str]], owed: Collection[int]
+) -> None:
+    """By alert, the recipients that have it. The channel still owes those in `owed`."""
+    owes, names = f"owes_{channel}", sa.bindparam("names", type_=sa.JSON)
+    each = alerts.update().where(alerts.c.id == sa.bindparam("alert"))
+    rows = [{"alert": id, "names": sorted(it), "owed": id in owed} for id, it in reached.items()]
     with store.transaction() as connection:
-        connection.execute(
-            alerts.update().where(owes & (alerts.c.id <= last_id)).values({owes: False})
-        )
+        connection.execute(each.values({"reached": names, owes: sa.bindparam("owed")}), rows)

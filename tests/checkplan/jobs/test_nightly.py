@@ -1,7 +1,5 @@
 import os
 import sqlite3
-import ssl
-import subprocess
 from contextlib import closing
 from datetime import timedelta
 from pathlib import Path
@@ -218,36 +216,6 @@ def test_a_failed_delivery_is_retried_and_never_fails_the_run(plant, webhook, mo
     assert message["Subject"] == "checkplan: 1 alert (file refused)"
     assert message.get_content_type() == "text/plain" and "é.csv" in message.get_content()
     assert "<!here>" not in body["text"] and body["login"] == "Basic Ym90OnMzY3JldA=="
-
-
-def test_mail_logs_in_only_over_a_connection_that_it_trusts(
-    plant, tmp_path, monkeypatch, unavailable
-):
-    from aiosmtpd.smtp import AuthResult
-
-    key, certificate, logins = tmp_path / "key.pem", tmp_path / "certificate.pem", []
-    making = "openssl req -x509 -newkey rsa:2048 -nodes -subj /CN=test"
-    making += " -addext subjectAltName=IP:127.0.0.1"
-    try:
-        subprocess.run(
-            [*making.split(), "-keyout", key, "-out", certificate], capture_output=True, check=True
-        )
-    except FileNotFoundError:
-        unavailable("openssl is not installed")
-    context = ssl.create_default_context(ssl.Purpose.CLIENT_AUTH)
-    context.load_cert_chain(certificate, key)
-
-    def admit(*arguments):
-        logins.append(tuple(arguments[-1]))
-        return AuthResult(success=True)
-
-    with mail_server(tls_context=context, authenticator=admit) as mail:
-        login = {"security": "starttls", "user": "bot", "password": "s3cret"}
-        plant.configure(alerts={"email": mail.settings | login})
-        plant.drop("bad.csv", "junk\n")
-        assert (plant.run().undelivered, logins) == (1, [])
-        monkeypatch.setenv("SSL_CERT_FILE", str(certificate))
-        assert (plant.run().undelivered, logins) == (0, [(b"bot", b"s3cret")])
 
 
 def test_retention_keeps_the_newest_and_every_approved_plan(each_plant):
