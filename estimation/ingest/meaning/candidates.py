@@ -81,20 +81,22 @@ def named_by(sheet: Sheet, heading: str) -> dict[str, int]:
 def _results(sheet: Sheet, mapping: Mapping, named: list[Choice]) -> list[Choice]:
     """What a check found comes before what it left; with no such heading, the words decide."""
 
-    def gives_results(heading: str, *needed: str) -> bool:
+    def gives_results(heading: str) -> bool:
         meanings = meanings_in(sheet, heading, "result", mapping)
-        if not set(needed) & set(meanings):
+        if "pass" not in meanings:
             return False
         cancelled = meanings_in(sheet, heading, "stage", mapping).count("cancelled")
         return meanings.count(None) - cancelled <= len(meanings) / 10
 
     as_found = [it for it in sheet.header if is_one_of(it, "as_found")]
-    if as_found := [it for it in as_found if gives_results(it, "pass", "fail")]:
+    if as_found := [it for it in as_found if any(meanings_in(sheet, it, "result", mapping))]:
         return [Choice((it,), EXACT) for it in as_found]
     # `Failed`, with yes and no, is as often a column of a log of events.
     is_check_log = any(fields_named(it).get("checked_at") for it in sheet.header)
-    worded = [it for it in sheet.header if is_check_log or flag_named("result", it) != "failed"]
-    return named or [Choice((it,), BY_CONTENT) for it in worded if gives_results(it, "pass")]
+    worded = [
+        it for it in sheet.header if is_check_log or flag_named("result", it) in (None, "passed")
+    ]
+    return named or [Choice((it,), BY_CONTENT) for it in worded if gives_results(it)]
 
 
 def _without_numbers(sheet: Sheet, choices: list[Choice]) -> list[Choice]:

@@ -10,10 +10,11 @@ from estimation.arrays import Flags
 from estimation.ingest.formats.sheet import Sheet
 from estimation.ingest.meaning.audit import Audit, word_meanings
 from estimation.ingest.meaning.periods import follow_on
-from estimation.ingest.meaning.wording import Wording, has_few_words, telling, wording
+from estimation.ingest.meaning.wording import Wording, has_few_words, names_kinds, telling, wording
 from estimation.ingest.options import Mapping
 from estimation.ingest.values.cells import flags
-from estimation.ingest.vocabulary.headings import is_one_of, mentions
+from estimation.ingest.vocabulary.headings import fields_named, is_one_of, mentions
+from estimation.ingest.vocabulary.words import EXACT, VAGUE
 from estimation.messages import message
 from estimation.tables import NOT_A_FAILURE
 
@@ -92,7 +93,7 @@ def _possible_states(sheet: Sheet, heading: str, mapping: Mapping) -> Wording | 
 def _kinds(audit: Audit, unread: list[str], mapping: Mapping) -> Wording | None:
     """The column that leaves least unknown, unless another calls a failure what it does not."""
     found = [telling(audit.sheet, heading, "kind", mapping) for heading in unread]
-    columns = [it for it in found if it and _is_beyond_doubt(it)]
+    columns = [it for it in found if it and _is_beyond_doubt(it, audit)]
     if not columns:
         return None
     best = min(columns, key=lambda it: np.count_nonzero(it.unknown))
@@ -100,15 +101,25 @@ def _kinds(audit: Audit, unread: list[str], mapping: Mapping) -> Wording | None:
     return None if any((it.rows("failure") & left_out).any() for it in columns) else best
 
 
-def _is_beyond_doubt(column: Wording) -> bool:
+def _is_beyond_doubt(column: Wording, audit: Audit) -> bool:
     """Otherwise the column is asked about, and its rows count as failures meanwhile."""
     if mentions(column.heading, "urgency"):
         return False
-    if column.glossary.flag:
-        # A valve may be stuck with no breakdown, and an empty cell may be a forgotten cross.
-        is_silent = column.meanings[-1] in _NOT_FAILURES
-        return column.glossary.flag != "breakdown" and not is_silent
-    names_kinds = mentions(column.heading, "category") or is_one_of(column.heading, "kind_of_work")
-    if column.says("failure"):
-        return column.says(*_NOT_FAILURES) and (names_kinds or not column.unknown.any())
-    return is_one_of(column.heading, "kind_of_work") and column.says("planned")
+    glossary = column.glossary
+    if glossary.flag == "failed":
+        # An empty cell may be a forgotten cross, and a `Failure date` says that each row is one.
+        return column.meanings[-1] is None and not _dates_failures(audit)
+    if glossary.flag:
+        # A valve may be stuck with no breakdown, and fail with no defect.
+        return glossary.flag in ("planned", "unplanned") and column.meanings[-1] != "planned"
+    if is_one_of(column.heading, "kind_of_work"):
+        return column.says("planned")
+    plainly = {it for word, it in column.known.items() if not glossary.is_vague(word)}
+    has_both = column.says("failure") and bool(plainly & set(_NOT_FAILURES))
+    return has_both and (names_kinds(column.heading) or not column.unknown.any())
+
+
+def _dates_failures(audit: Audit) -> bool:
+    start = audit.readings.get("failed_at")
+    heading = ((start and start.column) or "").split("+")[0]
+    return fields_named(heading).get("failed_at", VAGUE) <= EXACT

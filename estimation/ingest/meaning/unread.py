@@ -41,10 +41,15 @@ class _Log:
     def matters(self, rows: Flags) -> bool:
         return _is_material(rows, self.counted)
 
+    @property
+    def texts(self) -> dict[str, str]:
+        """The fields that are read as mere text, by their headings."""
+        chosen = {name: it for name, it in self.layout.fields.items() if name in ("mode", "note")}
+        return {it.columns[0]: name for name, it in chosen.items() if len(it.columns) == 1}
+
     def stored_name(self, heading: str) -> str:
         """What a rule calls the column."""
-        mode = self.layout.fields.get("mode")
-        return "mode" if mode and mode.columns == (heading,) else self.layout.kept_as(heading)
+        return self.texts.get(heading) or self.layout.kept_as(heading)
 
 
 def on_event_columns(
@@ -57,8 +62,7 @@ def on_event_columns(
     if used and log.matters(unknown := used.unknown & counted):
         doubted |= unknown
         yield _on_codes(log, used, unknown)
-    modes = layout.fields["mode"].columns if "mode" in layout.fields else ()
-    for heading in (*layout.unread(sheet, mapping), *modes):
+    for heading in (*layout.unread(sheet, mapping), *log.texts):
         if used and heading == used.heading:
             continue
         for column in _readings(log, heading):
@@ -125,6 +129,8 @@ def on_check_columns(
                 [Answer(message("It is; if the file is imported, undo that first."), flag=flag)],
                 missed.sum() / max(failed.sum(), 1),
             )
+        elif is_one_of(heading, "as_found") and has_few_words(sheet, heading):
+            yield _on_findings(log, wording(sheet, heading, "result", mapping), kept)
         stages = telling(sheet, heading, "stage", mapping)
         if stages and _is_material(void := stages.rows("cancelled") & kept, kept):
             yield _question(
@@ -144,6 +150,23 @@ def on_check_columns(
                 ],
                 void.sum() / kept.sum(),
             )
+
+
+def _on_findings(log: _Log, column: Wording, kept: Flags) -> Question:
+    """What was found is in the plant's own words, or in figures."""
+    words, answers = column.words_in(kept & column.unknown), []
+    if len(words) > 1 and not any(word[0].isdigit() for word in words):
+        lines = ["[columns]", f"result = {toml_text(column.heading)}", "[values.result]"]
+        lines += [f'{toml_text(it)} = "{"pass" if it == words[0] else "fail"}"' for it in words]
+        meaning = message("No: {word:quoted} is a pass, and the rest are failures.", word=words[0])
+        answers.append(Answer(meaning, mapping="\n".join(lines)))
+    text = message(
+        "The column {column:quoted} says what the checks found, but not as pass or fail. Does the "
+        "result say that too, rather than what they left?",
+        column=column.heading,
+    )
+    assumed = message("It does. If not, failures are missing.")
+    return _question(log, column.heading, text, assumed, answers, 1.0)
 
 
 def _is_material(rows: Flags, among: Flags) -> bool:

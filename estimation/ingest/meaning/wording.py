@@ -1,6 +1,7 @@
 """What a column's own words say of each row, whatever its heading."""
 
 from dataclasses import dataclass
+from weakref import WeakKeyDictionary
 
 import numpy as np
 
@@ -9,10 +10,11 @@ from estimation.ingest.formats.sheet import Sheet
 from estimation.ingest.options import Mapping
 from estimation.ingest.values.cells import NOTHING, distinct, sample
 from estimation.ingest.vocabulary.glossary import Glossary, yes_or_no
-from estimation.ingest.vocabulary.headings import mentions
+from estimation.ingest.vocabulary.headings import is_one_of, mentions
 
 _FEW_WORDS = 20
 _MOST_WORDS = 2_000  # more than that is free text
+_DISTINCT: WeakKeyDictionary[Sheet, dict[str, tuple[Indices, list[str]]]] = WeakKeyDictionary()
 
 
 @dataclass(frozen=True, eq=False)
@@ -51,7 +53,7 @@ class Wording:
 def wording(sheet: Sheet, heading: str, field: str, mapping: Mapping) -> Wording:
     """Each of a column's different words, with what it would mean as a value of `field`."""
     glossary = Glossary(field, heading, mapping.values.get(field))
-    codes, words = distinct(sheet.columns[heading])
+    codes, words = _distinct(sheet, heading)
     meanings = [glossary.meaning(word) for word in words]
     # A column of crosses leaves its noes empty.
     is_crossed = glossary.yes_and_no is not None and all(map(yes_or_no, words)) and bool(words)
@@ -68,15 +70,32 @@ def telling(sheet: Sheet, heading: str, field: str, mapping: Mapping) -> Wording
     if not has_few_words(sheet, heading):
         if not any(map(glossary.meaning, set(sample(sheet.columns[heading])))):
             return None
-        if len(sheet.columns[heading].unique()) > _MOST_WORDS:
+        if len(_distinct(sheet, heading)[1]) > _MOST_WORDS:
             return None
     found = wording(sheet, heading, field, mapping)
     plain = {word: it for word, it in found.known.items() if word and not glossary.is_vague(word)}
+    if field == "kind" and names_kinds(heading) and found.says("planned"):
+        return found
     is_spelt_out = not all(map(glossary.is_code, plain))
     return found if is_spelt_out or len(set(plain.values())) > 1 else None
+
+
+def names_kinds(heading: str) -> bool:
+    """Whether a heading says that its column sorts the records."""
+    return mentions(heading, "category") or is_one_of(heading, "kind_of_work")
 
 
 def has_few_words(sheet: Sheet, heading: str) -> bool:
     """Whether a column holds categories, rather than text, names or figures."""
     cells = sheet.columns[heading]
-    return 0 < len(set(sample(cells))) <= _FEW_WORDS and len(cells.unique()) <= _MOST_WORDS
+    is_few = 0 < len(set(sample(cells))) <= _FEW_WORDS
+    return is_few and len(_distinct(sheet, heading)[1]) <= _MOST_WORDS
+
+
+def _distinct(sheet: Sheet, heading: str) -> tuple[Indices, list[str]]:
+    """Found once, though each column is tried as several fields."""
+    known = _DISTINCT.setdefault(sheet, {})
+    if heading not in known:
+        codes, words = distinct(sheet.columns[heading])
+        known[heading] = codes.astype(np.min_scalar_type(len(words))), words
+    return known[heading]

@@ -51,6 +51,7 @@ OPEN = {
         *(failures, 2, [1, 2]),
     ),
     "mode": (UNREAD, log("Cause", "No failure", "Leak", "No failure"), [], failures, 3, [1, 3]),
+    "note": (UNREAD, log("Description", "Preventive", "Leak", "Leak"), [], failures, 3, [2, 3]),
     "cancelled": (UNREAD, log("Claim", "Cancelled", "Paid", "Paid"), [], failures, 3, [2, 3]),
     "running": (
         *(UNREAD, log("Reading", "Stopped", "Stopped", "Running", assets="A"), []),
@@ -66,6 +67,10 @@ OPEN = {
     ),
     "first try": (
         *(UNREAD, log("result,Try 1", "pass,Fail", "pass,Pass", "pass,Pass"), []),
+        *(failures, 0, [1, 0]),
+    ),
+    "as found": (
+        *(UNREAD, log("result,As found", "pass,Free", "pass,Stuck", "pass,Free"), []),
         *(failures, 0, [1, 0]),
     ),
     "check not made": (

@@ -38,6 +38,7 @@ def test_no_word_has_two_meanings():
         ("Вид обслуживания", "Плановый ремонт;Внеплановый ремонт;Плaновый", "PFP"),
         ("Whatever", "PM02 - Preventive;PM01 - Corrective;", "PFF"),
         ("Maintenance type", "Preventive;Preventive", "PP"),
+        ("Maintenance type", "Inspection;Repair", "PF"),
         ("is_planned", "1.0;0.0;", "PFF"),
         ("Planned", "X;;X", "PFP"),
         ("Unplanned?", "yes;no", "FP"),
@@ -67,6 +68,10 @@ def test_a_column_that_leaves_no_doubt_raises_no_question(read, heading, cells, 
     [
         log("Job type,Stop type", "Preventive,Unplanned", "Corrective,Planned"),
         log("Level", "Warning", "Alert"),
+        log("Type", "Inspection", "Repair"),
+        log("Category", "Failure", "Maintenance"),
+        log("Defect", "No", "No"),
+        log("Failure", "0", "1").replace("Date", "Failure date"),
         # The state now, of machines that failed and were repaired.
         log("End,Condition", "2024-01-01 09:00,Running", "2024-01-02 09:00,Stopped"),
     ],
@@ -112,6 +117,16 @@ def test_cancelled_rows_are_set_aside_even_if_unreadable(read, word):
 def test_one_status_gives_the_result_of_a_check_or_cancels_it(read):
     reading = read(log("Status", "Passed", "Cancelled", "Failed"))
     assert (list(reading.tables.checks.result), reading.rejected) == (["pass", "fail"], 0)
+
+
+def test_an_unknown_finding_is_never_taken_for_a_pass(read):
+    reading = read(log("Result,As found", "Pass,Stuck", "Pass,Pass"))
+    assert [(it.row, it.column) for it in reading.inputs[0].rejected] == [(2, "As found")]
+
+
+def test_yes_and_no_say_what_is_done(read):
+    text = "asset,failed_at,restored_at,Completed\nA,2024-01-01,,Yes\nB,2024-01-01,,No"
+    assert list(read(text).tables.events.still_open) == [False, True]
 
 
 def test_periods_by_their_duration_and_with_planned_work(read):
