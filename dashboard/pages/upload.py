@@ -215,7 +215,8 @@ def _question(draft: Draft) -> str:
 
 def _sheet(file: _File, sheet: SheetDraft, key: str, problem: InputError | None) -> None:
     asked = getattr(problem, "field", None)
-    main = [it for it in sheet.fields if it in (*_MAIN, asked) or it in sheet.sources]
+    usual = [it for it in _MAIN if it != "in_service" or sheet.table == "assets"]
+    main = [it for it in sheet.fields if it in (*usual, asked) or it in sheet.sources]
     if sheet.report is None:
         show.table(sheet.as_written)
     for field in main:

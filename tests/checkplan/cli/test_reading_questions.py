@@ -104,6 +104,7 @@ def as_flags(answer):
     return [f"--{place}", "answer.toml"]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", OPEN)
 def test_each_answer_settles_its_question(cli, name):
     kind, text, flags, figure, meanwhile, settled = OPEN[name]
