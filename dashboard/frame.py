@@ -9,7 +9,17 @@ from streamlit.navigation.page import StreamlitPage
 
 from dashboard import show
 from dashboard.login import is_admitted, user_name
-from dashboard.pages import calculator, data, diagrams, group, intervals, overview, plan, runs
+from dashboard.pages import (
+    calculator,
+    data,
+    diagrams,
+    group,
+    intervals,
+    overview,
+    plan,
+    policy_saving,
+    runs,
+)
 from dashboard.settings import Settings
 from dashboard.stores import demo_workspace, own_workspace
 from dashboard.views.workspace import Snapshot
@@ -78,6 +88,10 @@ def draw_page(path: str, settings: Settings, pages: dict[str, StreamlitPage]) ->
         _watch(snapshot)
     visit = Visit(snapshot, name, is_demo, settings.read_only, user_name(settings), pages)
     show.what_was_done()
+    policy_saving.tell_of_others(visit)
+    with st.container():
+        if snapshot.approved and snapshot.approved.flag:
+            show.warning(snapshot.approved.flag)
     if needs_log and not snapshot.imports:
         _welcome(visit)
     elif needs_log and problem:
@@ -114,9 +128,9 @@ def _survey(snapshot: Snapshot) -> tuple[tuple[str, ...], str, str]:
 
 @st.fragment(run_every=_WATCH_SECONDS)
 def _watch(snapshot: Snapshot) -> None:
-    """Draw the page again when somebody else imports or undoes."""
+    """Draw the page again when somebody else imports, undoes or saves the policy."""
     with show.problems():
-        if snapshot.store.active_imports() != snapshot.imports:
+        if snapshot.is_outdated:
             st.rerun()
 
 

@@ -6,6 +6,7 @@ import time
 
 import streamlit as st
 from streamlit import config
+from streamlit.runtime.scriptrunner import get_script_run_ctx
 
 from dashboard import show
 from dashboard.settings import Settings, is_loopback
@@ -13,10 +14,22 @@ from dashboard.settings import Settings, is_loopback
 _PAUSE_SECONDS = 1.0
 # Guesses take turns, so that many connections cannot guess faster than one.
 _GUESSING = threading.Lock()
+_ADMITTED: set[str] = set()  # the ids of the sessions
 
 
 def is_admitted(settings: Settings) -> bool:
     """Whether the viewer may go on. If not, the way in has been drawn."""
+    admitted = _lets_in(settings)
+    if context := get_script_run_ctx():
+        (_ADMITTED.add if admitted else _ADMITTED.discard)(context.session_id)
+    return admitted
+
+
+def may_upload(session_id: str) -> bool:
+    return session_id in _ADMITTED
+
+
+def _lets_in(settings: Settings) -> bool:
     if settings.oidc:
         return _by_provider(settings)
     if settings.password:

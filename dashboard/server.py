@@ -9,13 +9,17 @@ import webbrowser
 from contextlib import suppress
 from importlib import import_module
 from pathlib import Path
+from types import SimpleNamespace
+from typing import Any
 
 from streamlit import net_util
 from streamlit.auth_util import get_secrets_auth_section, is_authlib_installed
 from streamlit.web import bootstrap
+from streamlit.web.server.starlette import starlette_app, starlette_routes
 
 from checkplan.cli.output import warn
 from checkplan.reports.charts.style import PALETTE
+from dashboard.login import may_upload
 from dashboard.pages import diagrams
 from dashboard.settings import Settings, is_loopback
 from dashboard.stores import own_workspace
@@ -44,6 +48,8 @@ def serve(db: str, host: str, port: int, read_only: bool, oidc: bool, browser: b
     _check_port(host, port)
     workspace = own_workspace(settings)
     never_look_up_addresses()
+    if settings.has_login:
+        refuse_uploads_before_login()
     name = {"0.0.0.0": "localhost", "::": "localhost"}.get(host, host)
     url = f"http://[{name}]:{port}" if ":" in name else f"http://{name}:{port}"
     warn(f"The dashboard of {workspace.store.url} is at {url}. Ctrl+C stops it.")
@@ -88,6 +94,22 @@ def never_look_up_addresses() -> None:
     """Streamlit asks the internet for this machine's address when another origin connects."""
     for name in ("get_external_ip", "get_internal_ip"):
         setattr(net_util, name, lambda: None)
+
+
+def refuse_uploads_before_login() -> None:
+    """Streamlit takes a file from any connected browser, and holds it in memory.
+
+    Its route asks whether the session is active before it reads a byte; we add the login to that.
+    """
+
+    def guarded_routes(runtime: Any, *others: Any) -> Any:
+        def is_active_session(id: str) -> bool:
+            return may_upload(id) and bool(runtime.is_active_session(id))
+
+        guard: Any = SimpleNamespace(is_active_session=is_active_session)
+        return starlette_routes.create_upload_routes(guard, *others)
+
+    setattr(starlette_app, "create_upload_routes", guarded_routes)  # noqa: B010 (not exported)
 
 
 def _check_oidc() -> None:

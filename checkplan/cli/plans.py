@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Annotated
 from typer import Argument, Context, Option, Typer
 
 from checkplan.cli import options
-from checkplan.cli.output import print_json, print_table, say
+from checkplan.cli.output import print_json, print_table, say, warn
 from estimation.errors import InputError
 from estimation.messages import message
 from estimation.units import counted, format_duration, format_number
@@ -80,6 +80,8 @@ def show(
     chosen = chosen_formats(out, formats)
     with Store.open(db, create=False) as store:
         saved, plan = saved_plan(store, id), open_plan(store, id)
+    if saved.flag:
+        warn(saved.flag)
     present_plan(plan, out, chosen, as_json, saved.title, [f"Plan {id} is {saved.state}."], verbose)
 
 
@@ -125,6 +127,8 @@ def approve(
         if final:
             require_final(open_plan(store, id).questions)
         saved = approve_plan(store, id, by)
+    if saved.flag:
+        warn(saved.flag)
     if as_json:
         print_json({"format": 1, "plan": saved.to_json()})
         return

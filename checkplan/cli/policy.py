@@ -86,13 +86,15 @@ def load(
     """Check a policy file and make it the store's policy."""
     from estimation.store import Store
     from planner.policy import parse_policy
-    from planner.saved import save_policy_text
+    from planner.saved.policy_text import policy_changes, save_policy_text
 
     text = read_text(file)
     parse_policy(text, str(file))  # before a store is made for it
     with Store.open(db) as store:
-        save_policy_text(store, text)
+        replaced = save_policy_text(store, text)
     say(f"{file} is now the store's policy.")
+    if replaced:
+        say(policy_changes(replaced, text))
 
 
 @command.command()

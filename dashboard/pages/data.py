@@ -5,9 +5,9 @@ from datetime import datetime
 import streamlit as st
 
 from dashboard import show
-from dashboard.pages import upload
+from dashboard.pages import upload, withdraw
 from dashboard.views.entries import CheckEntry, FailureEntry, read_entry, window_warning
-from dashboard.views.records import import_outcome, import_table, warning_table
+from dashboard.views.records import import_outcome, import_table, revision_table, warning_table
 from dashboard.visit import Visit
 from estimation.units import counted
 
@@ -24,9 +24,10 @@ def draw(visit: Visit) -> None:
         "Warnings": _warnings,
         "History": _history,
         "Record": _record,
+        "Withdraw": withdraw.draw,
     }
     if visit.read_only or visit.is_demo:
-        del sections["Import"], sections["Record"]
+        del sections["Import"], sections["Record"], sections["Withdraw"]
     if visit.is_demo and not visit.read_only:
         show.info("To import or record your own data, switch the demo fleet off in the sidebar.")
     tabs = st.tabs(list(sections), key="data-tab", on_change="rerun")
@@ -68,22 +69,43 @@ def _history(visit: Visit) -> None:
     id = st.selectbox(
         "Import",
         list(reversed(imports)),
-        format_func=lambda id: f"{id}: {', '.join(imports[id].files)}",
+        format_func=lambda id: f"{id}: {imports[id].label}",
         width=520,
     )
     if id is None:
         return
     for number, report in enumerate(store.inputs([id]) if imports[id].rejected else ()):
         upload.rejected_rows(report, f"import-{id}-{number}")
+    if imports[id].changes.replaced or imports[id].changes.withdrawn:
+        _revisions(visit, id)
     if imports[id].undone_at is None and not (visit.read_only or visit.is_demo):
         with st.popover("Undo this import"):
             show.text(
-                "Its records leave every estimate. To have them back, import the files again."
+                "The records that it withdrew come back."
+                if imports[id].reason
+                else "Its records leave every estimate. To have them back, import the files again."
             )
+            approved = visit.snapshot.approved
+            if warning := approved and approved.before_undoing(id):
+                show.warning(warning)
             if st.button(f"Undo import {id}", type="primary"):
                 with st.spinner("Taking it back"):
                     store.undo(id)
                 show.done(f"Import {id} is undone.")
+
+
+def _revisions(visit: Visit, id: int) -> None:
+    if not st.toggle("List the records that it replaced or withdrew"):
+        return
+    with st.spinner("Going through the imports"):
+        changes, zone = visit.snapshot.revisions(id), visit.snapshot.tables.timezone
+    show.table(revision_table(changes, zone, show.MOST_ROWS))
+    st.download_button(
+        "Download them all",
+        lambda: revision_table(changes, zone).to_csv(),
+        f"changes-{id}.csv",
+        on_click="ignore",
+    )
 
 
 def _record(visit: Visit) -> None:
@@ -118,7 +140,7 @@ def _record(visit: Visit) -> None:
         with left if entry is failure else right, show.problems(), st.spinner("Recording"):
             reading = read_entry(entry, visit.snapshot.tables, datetime.now())
             warning = window_warning(visit.snapshot.tables, reading)
-            done = visit.snapshot.store.add(reading)
+            done = visit.snapshot.store.add(reading, channel="form")
             st.session_state["entries"] = turn + 1
             show.done(
                 f"Recorded as import {done.id}: {import_outcome(done)}."

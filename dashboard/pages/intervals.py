@@ -6,6 +6,7 @@ from checkplan.reports.charts.intervals import interval_chart
 from checkplan.reports.text.questions import question_words
 from dashboard import show
 from dashboard.pages import policy_editor as policy
+from dashboard.pages import policy_saving
 from dashboard.views.plans import status_title
 from dashboard.views.table import group_title, shown
 from dashboard.views.what_if import (
@@ -20,7 +21,6 @@ from dashboard.visit import Visit
 from estimation.messages import message
 from estimation.units import format_duration, format_number, format_share
 from planner.recommend.result import Recommendation
-from planner.saved import save_policy_text
 
 _FIELDS = {
     "target": ("Target", "The share of time that an asset may be down, known or not.", ""),
@@ -45,10 +45,10 @@ def draw(visit: Visit) -> None:
 def _what_if(visit: Visit) -> None:
     snapshot, group = visit.snapshot, visit.group
     rules = typed_rules(snapshot.policy, group)
-    # The fields start again from the policy when it, or the group, changes.
-    place = f"{visit.is_demo}-{group}-{rules}-{st.session_state.get('what-ifs', 0)}"
+    place = f"{visit.is_demo}-{group}-{st.session_state.get('what-ifs', 0)}"
+    _follow_policy(place, rules)
     typed = {
-        key: column.text_input(label, rules[key], key=f"{key}-{place}", help=why, placeholder=hint)
+        key: column.text_input(label, key=f"{key}-{place}", help=why, placeholder=hint)
         for column, (key, (label, why, hint)) in zip(st.columns(5), _FIELDS.items(), strict=True)
     }
     for_all = st.checkbox("Apply a change also to every group that has no such rule of its own")
@@ -87,6 +87,20 @@ def _what_if(visit: Visit) -> None:
     show.notes(("warning", "", it.message) for it in snapshot.warnings if it.group == group)
 
 
+def _follow_policy(place: str, rules: dict[str, str]) -> None:
+    """Fields that the viewer has left alone show the policy. A typed one outlives its change."""
+    state = st.session_state
+    shown_before, state[place] = state.get(place, {}), rules
+    for key in _FIELDS:
+        field = f"{key}-{place}"
+        if field not in state or state[field] == shown_before.get(key) != rules[key]:
+            state[field] = rules[key]
+
+
+def _clear_fields() -> None:
+    st.session_state["what-ifs"] = st.session_state.get("what-ifs", 0) + 1
+
+
 def _headline(one: Recommendation, saved: Recommendation | None) -> None:
     now = f"now {format_duration(one.current.interval_hours)}" if one.current else ""
     if saved:
@@ -111,9 +125,10 @@ def _headline(one: Recommendation, saved: Recommendation | None) -> None:
 def _saving(visit: Visit, tried: WhatIf, whom: str) -> None:
     with st.container(horizontal=True, vertical_alignment="center"):
         if not visit.read_only and st.button("Save to the policy", type="primary"):
-            save_policy_text(visit.snapshot.store, tried.policy_text)
+            policy_saving.save(visit, tried.policy_text)
+            _clear_fields()
             show.done(f"Saved to the policy, for {whom}.")
         if st.button("Back to the policy"):
-            st.session_state["what-ifs"] = st.session_state.get("what-ifs", 0) + 1
+            _clear_fields()
             st.rerun()
         show.caption("Not saved: the plan and its files still follow the saved policy.")

@@ -4,10 +4,9 @@ import streamlit as st
 
 from checkplan.policy_editing import starter_policy
 from dashboard import show
+from dashboard.pages import policy_saving
 from dashboard.visit import Visit
-from estimation.errors import InputError
 from estimation.files import decode_text
-from planner.saved import save_policy_text
 
 
 def draw(visit: Visit) -> None:
@@ -25,7 +24,7 @@ def draw(visit: Visit) -> None:
     given = st.file_uploader("Load a policy file", type="toml")
     if given and st.button("Replace the policy with this file"):
         text = decode_text(given.getvalue(), given.name)
-        save_policy_text(visit.snapshot.store, text, given.name)
+        policy_saving.save(visit, text, given.name)
         show.done(f"The policy is now that of {given.name}.")
 
 
@@ -40,11 +39,8 @@ def _edit(visit: Visit, text: str) -> None:
         if not st.form_submit_button("Save the policy", type="primary"):
             return
     with show.problems():
-        if state[base] != text:
-            state[base] = text
-            raise InputError(
-                "The policy was changed while you were editing. Download it to see how; "
-                "saving again replaces it with yours."
-            )
-        save_policy_text(visit.snapshot.store, edited)
+        started_from, state[base] = state[base], text
+        # With no policy in the store, the text that is shown is only a starter.
+        based_on = visit.snapshot.policy_text if started_from == text else started_from
+        policy_saving.save(visit, edited, based_on=based_on)
         show.done("The policy is saved.")

@@ -7,10 +7,10 @@ import streamlit as st
 from checkplan.policy_editing import with_lines
 from checkplan.reports.text.questions import answer_lines, provisional_sentence, question_words
 from dashboard import show
+from dashboard.pages import policy_saving
 from dashboard.visit import Visit
 from estimation.messages import message
 from estimation.questions import Answer, Question
-from planner.saved import save_policy_text
 
 
 def draw(visit: Visit, questions: Sequence[Question]) -> None:
@@ -31,6 +31,6 @@ def _answer(visit: Visit, answer: Answer, key: str) -> None:
     show.text(meaning)
     st.code(text, language=None)
     if answer.policy and not visit.read_only and st.button("Save this answer", key=key):
-        snapshot = visit.snapshot
-        save_policy_text(snapshot.store, with_lines(snapshot.policy_text, answer.policy))
+        text = visit.snapshot.policy_text
+        policy_saving.save(visit, with_lines(text, answer.policy), based_on=text)
         show.done(message("Saved to the policy: {answer}", answer=answer.meaning))

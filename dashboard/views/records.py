@@ -1,11 +1,14 @@
 """Records, rejected rows, warnings and imports as tables of text."""
 
 from collections.abc import Sequence
+from itertools import islice
 
 import pandas as pd
 
+from checkplan.reports.text.revisions import revision_sentence
 from dashboard.views.table import Table, format_moment
 from estimation.ingest import InputReport
+from estimation.ingest.records.changes import Changes
 from estimation.messages import Words
 from estimation.quality import Finding
 from estimation.store import Import
@@ -57,7 +60,7 @@ def import_table(imports: Sequence[Import]) -> Table:
         (
             str(one.id),
             format_moment(one.imported_at),
-            ", ".join(one.files),
+            one.label,
             import_outcome(one),
             f"undone {format_moment(one.undone_at)}" if one.undone_at else "in force",
         )
@@ -66,11 +69,19 @@ def import_table(imports: Sequence[Import]) -> Table:
     return Table(["Import", "When (UTC)", "Files", "Records", "State"], rows)
 
 
+def revision_table(changes: Changes, timezone: str | None, most: int | None = None) -> Table:
+    revisions = islice(changes.revisions(), most)
+    rows = [(str(it.old.values["asset"]), revision_sentence(it, timezone)) for it in revisions]
+    return Table(["Asset", "What happened"], rows)
+
+
 def import_outcome(done: Import) -> str:
     others = {
         "replaced by a later version": done.changes.replaced,
+        "withdrawn": done.changes.withdrawn,
+        "in doubt": done.changes.doubted,
         "already known": done.changes.unchanged + done.changes.outdated,
         "rejected": done.rejected,
     }
     parts = [f"{count:,} {what}" for what, count in others.items() if count]
-    return ", ".join([counted(done.changes.added, "new record"), *parts])
+    return ", ".join([counted(done.changes.added, "new record")] * (not done.reason) + parts)

@@ -12,6 +12,7 @@ from dashboard.views.group import GroupView
 from dashboard.views.memo import Memo
 from estimation.files import read_text
 from estimation.history.timeline import History
+from estimation.ingest.records.changes import Changes
 from estimation.quality import Finding
 from estimation.questions import Question
 from estimation.store import Store
@@ -32,9 +33,10 @@ from planner.saved import (
     plan_from_store,
     save_policy_text,
 )
+from planner.saved.policy_text import policy_clashes
 
 # How many of each are kept. These hold the whole fleet, so only a few.
-_KEPT = {"tables": 1, "records": 2, "plan": 2, "saved": 1, "estimates": 2}
+_KEPT = {"tables": 1, "records": 2, "plan": 2, "saved": 1, "revisions": 1, "estimates": 2}
 _KEPT_SMALL = 16
 
 
@@ -65,7 +67,15 @@ class Workspace:
         if self.period:
             start, end = start or self.period[0], end or self.period[1]
         policy_text = load_policy_text(store) or ""
-        return Snapshot(self, store.active_imports(), start, end, policy_text, approved_plan(store))
+        return Snapshot(
+            self,
+            store.active_imports(),
+            start,
+            end,
+            policy_text,
+            approved_plan(store),
+            policy_clashes(store),
+        )
 
 
 @dataclass(frozen=True, eq=False)
@@ -78,6 +88,14 @@ class Snapshot:
     end: date | None
     policy_text: str
     approved: SavedPlan | None
+    policy_clashes: int = 0
+
+    @property
+    def is_outdated(self) -> bool:
+        """Somebody has since imported, undone, or tried to save the policy."""
+        store = self.store
+        now = (store.active_imports(), load_policy_text(store) or "", policy_clashes(store))
+        return now != (self.imports, self.policy_text, self.policy_clashes)
 
     @property
     def store(self) -> Store:
@@ -139,6 +157,11 @@ class Snapshot:
 
     def saved(self, id: int) -> PlanRecord:
         return self.workspace.memo("saved").get(id, lambda: open_plan(self.store, id))
+
+    def revisions(self, id: int) -> Changes:
+        return self.workspace.memo("revisions").get(
+            (self.imports, id), lambda: self.store.revisions(id)[id]
+        )
 
     def fleet_evidence(self, policy: Policy) -> FleetEvidence:
         return self._plan_with_estimates_of(policy).evidence

@@ -1,5 +1,6 @@
 """The real app in Chromium."""
 
+import re
 import shutil
 import zipfile
 
@@ -147,3 +148,22 @@ def test_a_rate_edited_in_the_table_is_solved(page, tmp_path):
         # Each of two units is now down half of the time.
         expect(main).to_contain_text("Unavailability0.25")
         expect(main).to_contain_text("(edited)")
+
+
+def test_an_upload_is_refused_before_the_login(page, tmp_path):
+    received = []
+    page.on("websocket", lambda socket: socket.on("framereceived", lambda it: received.append(it)))
+    put = """async (path) => {
+        const token = document.cookie.match(/_streamlit_xsrf=([^;]*)/)[1], body = new FormData();
+        body.append("file", new Blob(["asset"]), "log.csv");
+        return (await fetch(path, {method: "PUT", body, headers: {"X-Xsrftoken": token}})).status;
+    }"""
+    with serving(tmp_path, CHECKPLAN_PASSWORD="pässword") as url:
+        page.goto(url)
+        field = page.get_by_role("textbox", name="Password")
+        field.fill("pässword")
+        ids = set(re.findall(rb"[0-9a-f]{8}(?:-[0-9a-f]{4}){3}-[0-9a-f]{12}", b"".join(received)))
+        paths = [f"/_stcore/upload_file/{id.decode()}/file" for id in ids]
+        assert {page.evaluate(put, path) for path in paths} == {400}
+        press(page, "Log in")
+        assert 204 in {page.evaluate(put, path) for path in paths}

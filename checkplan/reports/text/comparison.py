@@ -19,6 +19,8 @@ def plan_state(plan: SavedPlan) -> Message:
     state = _STATES[plan.state]
     if plan.in_force and plan.approved_by:
         state = message("approved by {name}", name=plan.approved_by)
+    if plan.flag:
+        state = message("{state}, rests on an undone import", state=state)
     return message("{state}, provisional", state=state) if plan.summary.provisional else state
 
 

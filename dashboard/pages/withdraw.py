@@ -1,0 +1,50 @@
+"""The Data page's tab for taking records out of force."""
+
+import streamlit as st
+
+from dashboard import show
+from dashboard.views.records import record_table
+from dashboard.views.withdrawals import doubts_to_settle, records_of_asset
+from dashboard.visit import Visit
+from estimation.store import Selection
+from estimation.units import counted
+
+
+def draw(visit: Visit) -> None:
+    if not visit.snapshot.imports:
+        show.text("Nothing is imported yet.")
+        return
+    show.text("A withdrawn record leaves every estimate. Undo under History brings it back.")
+    _doubted(visit)
+    _of_one_asset(visit)
+
+
+def _doubted(visit: Visit) -> None:
+    tables = visit.snapshot.tables
+    for question, suspects in doubts_to_settle(visit.snapshot.records):
+        with st.container(border=True):
+            show.warning(question.text)
+            show.table(record_table(suspects.head(show.MOST_ROWS), tables.timezone))
+            label = f"Withdraw {counted(len(suspects), 'record')}"
+            _withdrawing(visit, Selection(doubt=question.subject), label, question.subject)
+
+
+def _of_one_asset(visit: Visit) -> None:
+    tables = visit.snapshot.tables
+    asset = st.text_input("The asset whose records to list", width=420).strip()
+    if not asset:
+        return
+    choices = records_of_asset(tables, asset)
+    chosen = st.selectbox("Record", range(len(choices)), None, lambda at: choices[at].label)
+    if chosen is not None:
+        show.table(record_table(choices[chosen].record, tables.timezone))
+        _withdrawing(visit, choices[chosen].selection, "Withdraw this record", "chosen")
+
+
+def _withdrawing(visit: Visit, selection: Selection, label: str, key: str) -> None:
+    with st.form(f"withdraw-{key}", border=False), show.problems():
+        reason = st.text_input("Reason", key=f"reason-{key}", width=420)
+        if st.form_submit_button(label, type="primary"):
+            signed = f"{reason} ({visit.user})" if visit.user and reason.strip() else reason
+            done = visit.snapshot.store.withdraw(selection, signed)
+            show.done(f"Import {done.id} withdraws {counted(done.changes.withdrawn, 'record')}.")

@@ -1,0 +1,58 @@
+"""The records that a viewer may choose to withdraw."""
+
+from dataclasses import dataclass
+
+import pandas as pd
+
+from dashboard.views.table import format_moment
+from estimation.errors import InputError, did_you_mean
+from estimation.history.fleet import Roster
+from estimation.ingest.records.facts import STARTS
+from estimation.questions import Question
+from estimation.store import Selection
+from estimation.study.asking import unconfirmed
+from estimation.study.asking.versions import on_doubtful_records
+from estimation.study.records import Records
+from estimation.tables import Tables
+
+_KINDS = {"events": "Event", "checks": "Check", "assets": "Register"}
+
+
+@dataclass(frozen=True, eq=False)
+class Choice:
+    label: str
+    record: pd.DataFrame  # of one row
+    selection: Selection
+
+
+def records_of_asset(tables: Tables, asset: str) -> list[Choice]:
+    """Its events, checks and row of the register; of each, the last imported first."""
+    choices = []
+    for table in _KINDS:
+        frame = getattr(tables, table)
+        own = frame[frame.asset.isin([asset])]
+        choices += [_choice(table, own.loc[[at]], tables.timezone) for at in own.index[::-1]]
+    if not choices:
+        hint = did_you_mean(asset, Roster.of(tables).names)
+        raise InputError(f"No record in force is of the asset {asset!r}.{hint}")
+    return choices
+
+
+def _choice(table: str, record: pd.DataFrame, timezone: str | None) -> Choice:
+    row = record.iloc[0].dropna()
+    start = next((row[name].to_pydatetime() for name in STARTS if name in row), None)
+    place = f"{row.source_file}:{row.source_row}"
+    told = [row[name] for name in ("record_id", "mode", "result") if name in row]
+    label = ", ".join([_KINDS[table], *([format_moment(start, timezone)] if start else []), *told])
+    at = start and start.isoformat() + "Z" * bool(timezone)
+    return Choice(f"{label} ({place})", record, Selection([place], row.asset, at, table=table))
+
+
+def doubts_to_settle(records: Records) -> list[tuple[Question, pd.DataFrame]]:
+    """Each open question on versions, with the records that it takes for false."""
+    tables, found = records.tables, []
+    for question in unconfirmed(on_doubtful_records(records), records.statements.confirmations):
+        assert tables.doubts is not None
+        rows = tables.doubts[(tables.doubts.key == question.subject) & tables.doubts.suspect]
+        found.append((question, getattr(tables, rows.table.iloc[0]).iloc[rows.position]))
+    return found
