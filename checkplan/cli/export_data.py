@@ -1,4 +1,4 @@
-"""`checkplan export-data`: the whole store as canonical tables."""
+"""`checkplan export-data`: the records in force as canonical tables."""
 
 from pathlib import Path
 from typing import Annotated

@@ -45,7 +45,9 @@ def _choice(table: str, record: pd.DataFrame, timezone: str | None) -> Choice:
     told = [row[name] for name in ("record_id", "mode", "result") if name in row]
     label = ", ".join([_KINDS[table], *([format_moment(start, timezone)] if start else []), *told])
     at = start and start.isoformat() + "Z" * bool(timezone)
-    return Choice(f"{label} ({place})", record, Selection([place], row.asset, at, table=table))
+    # A tag that two sites share is shown with its site, but stored without.
+    asset = None if table == "assets" else row.asset
+    return Choice(f"{label} ({place})", record, Selection([place], asset, at, table=table))
 
 
 def doubts_to_settle(records: Records) -> list[tuple[Question, pd.DataFrame]]:

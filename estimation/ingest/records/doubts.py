@@ -150,9 +150,12 @@ def vanished(meeting: Meeting) -> Flags:
         return omitted
     # An export of the last so many days drops its oldest rows, and adds only later ones.
     is_oldest = facts.start < facts.start[is_later].min()
-    is_backdated, is_among_old = _out_of_turn(facts.start, is_later & ~is_new)
-    is_redated = with_a_new_row(asset, among=is_new & is_backdated)
-    is_redated |= with_a_new_row(asset, facts["source_row"], among=is_new & is_among_old)
+    repeated = np.flatnonzero(is_later & ~is_new)
+    latest_known = facts.start[repeated].max(initial=facts.start.min())
+    is_redated = with_a_new_row(asset, among=is_new & (facts.start < latest_known))
+    is_redated &= meeting.holds_nearly_all(meeting.has_its_name)
+    if not facts.conflict(["source_row"], repeated, meeting.partner[repeated]).any():
+        is_redated |= with_a_new_row(asset, facts["source_row"])
     # A file of another name may be an extract, so it must bring a row in the record's place.
     is_displaced = with_a_new_row(asset) | with_a_new_row(
         facts["record_id"], among=is_new & facts.has("record_id")
@@ -160,16 +163,6 @@ def vanished(meeting: Meeting) -> Flags:
     return omitted & np.where(
         meeting.has_its_name, ~is_oldest | is_redated, meeting.in_span & is_displaced
     )
-
-
-def _out_of_turn(start: Indices, is_repeated: Flags) -> tuple[Flags, Flags]:
-    """By row: it is dated before a repeated row; and it is not where the file puts its newest."""
-    repeated, position = np.flatnonzero(is_repeated), np.arange(len(start))
-    if not len(repeated):
-        return np.ones(len(start), bool), np.ones(len(start), bool)
-    first, last = repeated[[0, -1]]
-    is_among_old = position < last if start[first] <= start[last] else position > first
-    return start < start[repeated].max(), is_among_old
 
 
 def raised_by(source: Source, records: pa.Table) -> int:

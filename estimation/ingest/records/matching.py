@@ -66,6 +66,10 @@ class Meeting:
         """A query gives all that its source now says."""
         return self.has_its_name & (self._source.channel == "query")
 
+    def _restated_whole(self) -> Flags:
+        """By row. A query of only the latest rows restates nothing."""
+        return self._is_restated & self.holds_nearly_all(self.has_its_name)
+
     def _is_covered(self, old: Indices, new: Indices) -> Flags:
         """The file would hold these records if they were unchanged.
 
@@ -77,12 +81,12 @@ class Meeting:
         saved_again = own & continued
         in_its_place = saved_again[old] & ~facts.conflict(["source_row"], old, new)
         return (
-            (reached[old] & self._holds_nearly_all(reached))
-            | (in_its_place & self._holds_nearly_all(saved_again))
-            | self._is_restated[old]
+            (reached[old] & self.holds_nearly_all(reached))
+            | (in_its_place & self.holds_nearly_all(saved_again))
+            | self._restated_whole()[old]
         )
 
-    def _holds_nearly_all(self, records: Flags) -> bool:
+    def holds_nearly_all(self, records: Flags) -> bool:
         """An export of only what changed leaves many out, so one more proves nothing."""
         records = records & ~self.is_later & self.facts.in_force & ~self.facts.is_open
         return bool((self.partner[records] < 0).sum() <= 1 + _MOST_CORRECTED * records.sum())
@@ -116,10 +120,11 @@ class Meeting:
         """Another result on a bare date may be a retest, unless its own source restates it."""
         facts = self.facts
         moment: list[Key] = [facts["asset"], facts.start]
-        retyped = self.has_its_name & (self._source.channel in ("form", "query"))
+        retyped = self.has_its_name & (self._source.channel == "form")
 
         def is_correction(old: Indices, new: Indices) -> Flags:
-            return (~facts.date_only[old] | retyped[old]) & ~self.are_siblings(old, new)
+            is_restated = (retyped | self._restated_whole())[old]
+            return (~facts.date_only[old] | is_restated) & ~self.are_siblings(old, new)
 
         self._pairs.if_alone([*moment, facts["result"]], facts.in_force, self._are_not_siblings)
         self._pairs.if_alone(moment, facts.in_force, is_correction)
@@ -152,7 +157,7 @@ class Meeting:
             covered | ~facts.conflict(self._columns, old, new)
         )
         return (
-            (by_time | by_date | self._is_restated[old])
+            (by_time | by_date | self._restated_whole()[old])
             & ~facts.conflict(["record_id"], old, new)
             & ~self.are_siblings(old, new)
         )

@@ -140,9 +140,10 @@ def test_a_row_that_a_saved_file_has_lost_is_named_and_can_be_withdrawn(store, r
     assert (starts(store), kinds(store)) == (sorted(f"{it[5:]} 08" for it in days), [])
 
 
-def test_an_export_of_the_last_days_loses_no_row(store):
+@pytest.mark.parametrize("step", [1, -1], ids=["oldest first", "newest first"])
+def test_an_export_of_the_last_days_loses_no_row(store, step):
     for first in range(1, 5):
-        rows = "".join(f"A,2024-01-{day:02} 08:00\n" for day in range(first, first + 3))
+        rows = "".join(f"A,2024-01-{day:02} 08:00\n" for day in range(first, first + 3)[::step])
         add(store, "recent.csv", "asset,failed_at\n" + rows, "inbox")
     assert (len(starts(store)), kinds(store)) == (6, [])
 
@@ -156,6 +157,12 @@ def test_a_value_that_goes_back_is_as_it_was(store, channel, at):
     assert add(store, "source", f"{CHECKS}A,{at},pass\n", channel).id is None
     assert list(store.tables([1, 3]).checks.result) == ["pass"]
     assert list(store.tables([2, 3]).checks.result) == ["pass"]
+
+
+def test_a_query_of_the_latest_rows_erases_no_failed_check(store):
+    add(store, "query", CHECKS + "A,2024-01-01,fail\nB,2024-01-01,pass\n", "query")
+    add(store, "query", CHECKS + "A,2024-01-01,pass\nC,2024-01-02,pass\n", "query")
+    assert list(store.tables().checks.query("asset == 'A'").result) == ["fail", "pass"]
 
 
 def test_an_entry_with_no_number_closes_an_imported_outage(store):
