@@ -9,6 +9,14 @@ import re
 SLOW = """
 test_docs.py::test_the_page_runs
 test_survival.py
+test_delivery.py::test_mail_logs_in
+test_delivery.py::test_status_fails
+test_unattended.py
+test_store_upkeep.py::*[postgresql
+test_store_upkeep.py::test_a_copy
+test_shared_store.py::test_two_saves
+test_records.py::*[postgresql
+test_against_a_plant.py::test_the_store_ends
 test_cron.py::test_the_scheduler_runs_once
 test_cron.py::test_each_night_of_a_year
 test_cron.py::test_a_run_that_hangs
@@ -19,7 +27,6 @@ test_nightly.py::test_a_mistyped_year
 test_nightly.py::test_a_query_is_imported
 test_nightly.py::test_a_slow_drift
 test_nightly.py::test_health_follows
-test_nightly.py::test_mail_logs_in
 test_nightly.py::test_overdue_checks
 test_nightly.py::test_refused_files
 test_nightly.py::test_retention

@@ -1,5 +1,6 @@
 """No file and no query ends a run or holds it up, and nothing goes wrong in silence."""
 
+import multiprocessing
 import os
 import signal
 import sqlite3
@@ -51,6 +52,14 @@ def test_a_file_that_ends_its_reader_is_set_aside(plant, monkeypatch, trouble, w
     assert words in reason(plant, "a.csv") and len(plant.read(Store.tables).events) == 11
 
 
+def test_a_file_is_read_apart_also_where_there_is_no_fork(plant, monkeypatch):
+    spawning = multiprocessing.get_context("spawn")
+    plant.run()
+    monkeypatch.setattr(multiprocessing, "get_context", lambda _: spawning)
+    plant.fail("a.csv", [("P1", 700)])
+    assert plant.run().run.imported == ["a.csv is import 3: 1 new record, 0 replaced."]
+
+
 @on_linux
 def test_a_large_file_may_end_only_two_runs(plant, monkeypatch):
     plant.run()
@@ -66,7 +75,6 @@ def test_a_large_file_may_end_only_two_runs(plant, monkeypatch):
 
 
 @on_linux
-@pytest.mark.slow
 def test_in_3_gb_stray_cells_and_51_million_rows_are_refused_and_all_is_exported(each_plant):
     import resource
 
