@@ -110,6 +110,9 @@ test_pages.py::test_every_example_diagram
 test_cron.py
 test_survival.py
 test_nightly.py::*[postgresql
+test_unattended.py::*[postgresql
+test_records.py::*[postgresql
+test_delivery.py
 test_store.py::test_any_imports_and_undos*[postgresql
 test_access.py
 test_browser.py

@@ -106,15 +106,16 @@ def _linked(one: Indices, other: Indices) -> tuple[Indices, Indices]:
 def _resembling_events(
     facts: Facts, nearest: _Nearest, is_later: Flags
 ) -> Iterator[tuple[Indices, Indices]]:
-    """The same number, or without one the same start, day or end, or an outage left open."""
+    """The same number or time; without a number, the same day or end, or an outage left open."""
     asset, start = facts["asset"], facts.start
-    old, new = nearest([asset, facts["record_id"]], facts.has("record_id"))
+    old, new = nearest([asset, facts.number], facts.has("record_id"))
     reused = facts.conflict(DESCRIPTION, old, new) & (np.abs(start[old] - start[new]) > NEAR)
     yield old[~reused], new[~reused]
 
     def unnumbered(key: Key, among: Flags) -> tuple[Indices, Indices]:
         old, new = nearest([asset, key, facts.is_planned], among)
-        apart = facts.conflict(["record_id"], old, new)
+        at_one_time = (start[old] == start[new]) & ~facts.date_only[old]
+        apart = facts.conflict(["record_id"], old, new) & ~at_one_time
         return old[~apart], new[~apart]
 
     old, new = unnumbered(facts.day, facts.in_force)
@@ -158,7 +159,7 @@ def vanished(meeting: Meeting) -> Flags:
         is_redated |= with_a_new_row(asset, facts["source_row"])
     # A file of another name may be an extract, so it must bring a row in the record's place.
     is_displaced = with_a_new_row(asset) | with_a_new_row(
-        facts["record_id"], among=is_new & facts.has("record_id")
+        facts.number, among=is_new & facts.has("record_id")
     )
     return omitted & np.where(
         meeting.has_its_name, ~is_oldest | is_redated, meeting.in_span & is_displaced

@@ -76,6 +76,14 @@ class Facts:
         return self._local_start % DAY == 0
 
     @cached_property
+    def number(self) -> pa.ChunkedArray:
+        """The record_id. A spreadsheet turns 0017 into 17, and pandas 17 into 17.0."""
+        ids = self["record_id"]
+        if not flags(pc.or_(pc.starts_with(ids, "0"), pc.ends_with(ids, ".0"))).any():
+            return ids
+        return pc.replace_substring_regex(ids, r"^0*([0-9]+)(?:\.0)?$", r"\1")
+
+    @cached_property
     def is_open(self) -> Flags:
         return self.has("still_open")
 
@@ -99,7 +107,8 @@ class Facts:
         """By pair of rows: both fill one of these columns, and differently."""
         found = np.zeros(len(one), bool)
         for name in set(names) & set(self.records.column_names):
-            found |= flags(pc.not_equal(self[name].take(one), self[name].take(other)))
+            values = self.number if name == "record_id" else self[name]
+            found |= flags(pc.not_equal(values.take(one), values.take(other)))
         return found
 
     @cached_property

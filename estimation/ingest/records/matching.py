@@ -133,7 +133,7 @@ class Meeting:
     def _pair_events(self) -> None:
         facts, pair = self.facts, self._pairs.if_alone
         numbered = facts.has("record_id")
-        order: list[Key] = [facts["asset"], facts["record_id"]]
+        order: list[Key] = [facts["asset"], facts.number]
         moment: list[Key] = [facts["asset"], facts.start, facts.is_planned]
         for among in (facts.in_force, self.is_later | ~facts.in_force):
             pair([*order, facts.start, facts["mode"]], among & numbered, self._are_not_siblings)

@@ -69,7 +69,7 @@ def cancel(
 
 
 def _pair_events(facts: Facts, pairs: Pairs, is_cancelled: Flags, is_listed: Flags) -> None:
-    order: list[Key] = [facts["asset"], facts["record_id"]]
+    order: list[Key] = [facts["asset"], facts.number]
     moment: list[Key] = [facts["asset"], facts.start, facts.is_planned]
     numbered, omitted = facts.has("record_id"), facts.in_force & ~is_listed
 
@@ -87,7 +87,7 @@ def _pair_events(facts: Facts, pairs: Pairs, is_cancelled: Flags, is_listed: Fla
     # A row that an earlier export cancelled must not take a second record with it.
     for among in (is_cancelled | ~facts.in_force, omitted):
         pairs.in_turn([*order, facts.start, facts["mode"]], among & numbered)
-        pairs.in_turn([*moment, facts["record_id"], facts["mode"], facts["note"]], among)
+        pairs.in_turn([*moment, facts.number, facts["mode"], facts["note"]], among)
         pairs.if_alone([*order, facts.start], among & numbered, is_its_order)
         pairs.if_alone(moment, among, agree)
         pairs.if_alone(order, among & numbered, is_its_order)
@@ -100,7 +100,7 @@ def _perhaps_cancelled(facts: Facts, is_unused: Flags, is_omitted: Flags) -> Ind
     """Records like a cancelled row that withdrew nothing: by number, or open and close in time."""
     pairs, asset = Pairs(is_unused, is_omitted & ~is_asked_about(facts)), facts["asset"]
     at = np.where(facts.start == NEVER, 0, facts.start)
-    by_number = pairs.nearest([asset, facts["record_id"]], facts.has("record_id"), at)[1]
+    by_number = pairs.nearest([asset, facts.number], facts.has("record_id"), at)[1]
     row, record = pairs.nearest([asset], is_unused | facts.is_open, at)
     is_close = (np.abs(at[row] - at[record]) <= SOON) & ~facts.conflict(["record_id"], row, record)
     return np.union1d(by_number, record[is_close])

@@ -159,6 +159,13 @@ def test_a_value_that_goes_back_is_as_it_was(store, channel, at):
     assert list(store.tables([2, 3]).checks.result) == ["pass"]
 
 
+@pytest.mark.parametrize(("number", "count"), [("17", 1), ("17.0", 1), ("WO-17", 2)])
+def test_a_number_that_is_written_otherwise_counts_no_failure_twice_unasked(store, number, count):
+    for name, written in (("a.csv", "0017"), ("b.csv", number)):
+        add(store, name, f"{ORDERS}A,{written},2024-01-01 08:00,2024-01-01 09:00\n")
+    assert (len(starts(store)), kinds(store)) == (count, ["same_event"] * (count - 1))
+
+
 def test_a_query_of_the_latest_rows_erases_no_failed_check(store):
     add(store, "query", CHECKS + "A,2024-01-01,fail\nB,2024-01-01,pass\n", "query")
     add(store, "query", CHECKS + "A,2024-01-01,pass\nC,2024-01-02,pass\n", "query")
