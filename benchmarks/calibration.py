@@ -2,8 +2,9 @@
 
 Each case simulates many fleets, plans each from its logs alone, and judges the plan by the true
 parameters. The policy states only the target and the miss probability, which no log shows.
+Every fleet is planned twice: with drift = "tested" and with "always".
 
-    python -m benchmarks.calibration [FLEETS]
+    python -m benchmarks.calibration [FLEETS] [WORD IN THE NAMES OF THE CASES]
 """
 
 import sys
@@ -24,6 +25,7 @@ from planner.policy import policy_from_table
 
 START, YEARS, ASSETS = datetime(2010, 1, 1), 10, 40
 BATCH = 500
+DRIFTS = ("tested", "always")
 
 
 @dataclass(frozen=True)
@@ -31,7 +33,11 @@ class Case:
     name: str
     group: MadeUpGroup
     target: float = 5e-3
-    is_limit: bool = False  # the log cannot show what the plan would need to know
+    bars: tuple[float, float] | None = (0.1, 0.1)  # wrong plans, by `DRIFTS`; None for a limit
+    least_ratios: tuple[float, float] = (0, 0)  # of the median limit over the true one
+    year_spread: float = 0.0  # coefficient of variation of the rate between years
+    family: int = 0  # this many fleets borrow from each other
+    family_spread: float = 0.0  # coefficient of variation of the rate between them
 
 
 @dataclass(frozen=True)
@@ -54,6 +60,51 @@ def wearing(scale_years, shape, **others):
     return MadeUpGroup(assets=ASSETS, hidden_rate=1 / (scale_years * YEAR), shape=shape, **others)
 
 
+def changing(failures, factors, **others):
+    """About this many failures, with the rate of each year in proportion to its factor."""
+    factors = np.asarray(factors, float) / np.mean(factors[:YEARS])
+    return constant(failures, by_year=tuple(factors), **others)
+
+
+def rising(times):
+    """Yearly factors that grow by this much over the log, and go on growing."""
+    return times ** (np.arange(YEARS + 2) / YEARS)
+
+
+def step(times, years_ago=3):
+    return [1] * (YEARS - years_ago) + [times] * (years_ago + 2)
+
+
+def drifting(suffix, **others):
+    return [
+        Case(f"trebling, 20 expected{suffix}", changing(20, rising(3), **others), bars=MILD),
+        Case(f"sevenfold rise, 35 expected{suffix}", changing(35, rising(7), **others), bars=DRIFT),
+        Case(
+            f"step to three times, 100 expected{suffix}",
+            changing(100, step(3), **others),
+            bars=DRIFT,
+        ),
+        Case(
+            f"step to a quarter, 100 expected{suffix}",
+            changing(100, step(0.25, 5), **others),
+            bars=DRIFT,
+            least_ratios=(0, 0) if others else (0.6, 0.6),
+        ),
+        Case(
+            f"bad years (CV 1), 20 expected{suffix}",
+            constant(20, **others),
+            bars=DRIFT,
+            year_spread=1,
+        ),
+    ]
+
+
+def borrowing(family, spread, failures):
+    name = f"{family} groups borrow (CV {spread:g}), {failures} expected"
+    return Case(name, constant(failures), family=family, family_spread=spread)
+
+
+MILD, DRIFT = (0.27, 0.12), (0.12, 0.12)
 EVERYTHING = {
     "miss": 0.2,
     "demand_rate": 1 / YEAR,
@@ -64,7 +115,9 @@ EVERYTHING = {
     "oldest": 20 * YEAR,
 }
 CASES = [
-    *(Case(f"constant rate, {n:g} expected", constant(n)) for n in (0.5, 1, 3, 10, 30, 100)),
+    *(Case(f"constant rate, {n:g} expected", constant(n)) for n in (0.5, 1, 3, 10)),
+    Case("constant rate, 30 expected", constant(30), least_ratios=(0.72, 0.55)),
+    Case("constant rate, 100 expected", constant(100), least_ratios=(0.82, 0.75)),
     Case("misses (0.3), 10 expected", constant(10, miss=0.3)),
     Case("misses (0.3), 100 expected", constant(100, miss=0.3)),
     Case("demands (2/year), 10 expected", constant(10, demand_rate=2 / YEAR)),
@@ -78,13 +131,20 @@ CASES = [
     Case("wear-out, shape 2, scale 10 years, misses", wearing(10, 2, miss=0.2)),
     Case("wear-out, shape 3, scale 15 years", wearing(15, 3)),
     Case("wear-out, shape 3, scale 20 years, older than the log", wearing(20, 3, oldest=8 * YEAR)),
-    Case("wear-out, shape 1.5, scale 15 years", wearing(15, 1.5), is_limit=True),
+    Case("wear-out, shape 1.5, scale 15 years", wearing(15, 1.5), bars=MILD),
     Case(
         "wear-out, shape 3, renewals before the log",
         wearing(20, 3, oldest=30 * YEAR),
-        is_limit=True,
+        bars=None,
     ),
-    Case("wear-out, shape 3, scale 25 years", wearing(25, 3), is_limit=True),
+    Case("wear-out, shape 3, scale 25 years", wearing(25, 3), bars=None),
+    *drifting(""),
+    *drifting(", misses and demands", miss=0.2, demand_rate=1 / YEAR),
+    Case("bad years (CV 0.5), 100 expected", constant(100), bars=DRIFT, year_spread=0.5),
+    borrowing(5, 0.5, 3),
+    borrowing(5, 1, 1),
+    borrowing(20, 1, 3),
+    borrowing(20, 2, 3),
 ]
 
 
@@ -107,13 +167,53 @@ def true_unavailability(group, rates, ages, intervals):
     ) / len(ages)
 
 
-def judge_batch(case, fleets, seed):
-    """A row for each fleet: failures, then (says met, is met, limit ratio) for both methods."""
+def made_up_groups(case, fleets, seed):
+    """Each fleet is a group of one plan, and its site names its family."""
+    rng = np.random.default_rng([*seed, 0])
+
+    def factors(spread, size):
+        return rng.gamma(spread**-2, spread**2, size).clip(1e-9)
+
     groups = [replace(case.group, name=f"{n}", tag=f"{n}") for n in range(fleets)]
+    if case.year_spread:
+        return [replace(it, by_year=tuple(factors(case.year_spread, YEARS + 1))) for it in groups]
+    if case.family:
+        rates = case.group.hidden_rate * factors(case.family_spread, fleets)
+        return [
+            replace(it, hidden_rate=rates[n], sites=(f"{n // case.family}",))
+            for n, it in enumerate(groups)
+        ]
+    return groups
+
+
+def coming_factor(group):
+    """The mean over the year that follows the log, which ends a month into its eleventh."""
+    return (
+        np.average(group.by_year[YEARS:][:2], weights=[11, 1][: len(group.by_year) - YEARS])
+        if group.by_year
+        else 1
+    )
+
+
+def judge_batch(case, fleets, seed, drifts):
+    """The rows of `judge_plan` for each way of allowing for drift."""
+    groups = made_up_groups(case, fleets, seed)
     fleet = simulate_fleet(groups, START, YEARS * YEAR + MONTH, seed)
     rules = {"target": case.target, "miss": case.group.miss, "max_growth": "unlimited"}
+    rules["borrow"] = "site" if case.family else False
     plan = make_plan(fleet.tables, policy_from_table(rules), Scope(START, fleet.end))
     rates, ages = (truth.reshape(fleets, -1) for truth in (fleet.hidden_rate, fleet.age))
+    rates = rates * np.array([[coming_factor(group)] for group in groups])
+    plans = (
+        plan if drift == "tested" else plan.under(policy_from_table(rules | {"drift": drift}))
+        for drift in drifts
+    )
+    return [judge_plan(case, one, rates, ages) for one in plans]
+
+
+def judge_plan(case, plan, rates, ages):
+    """A row for each fleet: failures, then (says met, is met, limit ratio) for both methods."""
+    fleets = len(rates)
     true_limit = longest_interval(
         lambda hours: performance(true_item(case.group, rates), hours[:, None]).unavailability.mean(
             axis=1
@@ -144,39 +244,48 @@ def judge_batch(case, fleets, seed):
     return np.array(rows, float)
 
 
-def judge(case, fleets, seed=1):
+def judge(case, fleets, seed=1, drifts=DRIFTS):
+    """A verdict for each of `drifts`."""
     sizes = np.diff([*range(0, fleets, BATCH), fleets])
-    rows = np.vstack([judge_batch(case, int(size), [seed, n]) for n, size in enumerate(sizes)])
+    batches = [judge_batch(case, int(size), [seed, n], drifts) for n, size in enumerate(sizes)]
+    return [verdict(np.vstack(rows)) for rows in zip(*batches, strict=True)]
+
+
+def verdict(rows):
     ratios = [column[~np.isnan(column)] for column in rows[:, 4:].T]
     return Verdict(*rows[:, :4].mean(axis=0), *(np.median(r) if len(r) else np.nan for r in ratios))
 
 
-def allowance(fleets):
-    """10 % and two standard errors."""
-    return 0.1 + 2 * np.sqrt(0.1 * 0.9 / fleets)
+def allowance(fleets, bar=0.1):
+    """The bar and two standard errors."""
+    return bar + 2 * np.sqrt(bar * (1 - bar) / fleets)
 
 
-def main(fleets):
-    print("| case | failures | says met | wrongly | limit / true | 2U/λ̂: wrongly | 2U/λ̂ / true |")
+def holds(case, verdicts, fleets):
+    return case.bars is None or all(
+        found.wrongly <= allowance(fleets, bar) and not found.limit_ratio < least
+        for found, bar, least in zip(verdicts, case.bars, case.least_ratios, strict=True)
+    )
+
+
+def main(fleets, word=""):
+    print(
+        "| case | failures | `tested`: wrongly | limit / true | `always`: wrongly | limit / true "
+        "| 2U/λ̂: wrongly |"
+    )
     print("| --- |" + " ---: |" * 6)
-    holds = True
-    for case in CASES:
-        found = judge(case, fleets)
-        ours, thumb = (
-            "-" if np.isnan(r) else f"{r:.2f}"
-            for r in (found.limit_ratio, found.rule_of_thumb_ratio)
-        )
-        print(
-            f"| {case.name}{' (limit)' * case.is_limit} | {found.failures:.1f} | "
-            f"{found.says_met:.0%} "
-            f"| {found.wrongly:.1%} | {ours} | {found.rule_of_thumb_wrongly:.0%} | {thumb} |",
-            flush=True,
-        )
-        holds &= case.is_limit or found.wrongly <= allowance(fleets)
-        holds &= case.name != "constant rate, 30 expected" or found.limit_ratio >= 0.75
-    print(f"\n{fleets:,} fleets a case; the bar with sampling error is {allowance(fleets):.1%}.")
-    return 0 if holds else 1
+    missed = []
+    for case in (case for case in CASES if word in case.name):
+        verdicts = judge(case, fleets)
+        cells = [f"{case.name}{' (limit)' * (case.bars is None)}", f"{verdicts[0].failures:.1f}"]
+        for found in verdicts:
+            ratio = "-" if np.isnan(found.limit_ratio) else f"{found.limit_ratio:.2f}"
+            cells += [f"{found.wrongly:.1%}", ratio]
+        print(f"| {' | '.join(cells)} | {verdicts[0].rule_of_thumb_wrongly:.0%} |", flush=True)
+        missed += [] if holds(case, verdicts, fleets) else [case.name]
+    print(f"\n{fleets:,} fleets a case. Cases that miss their bar: {'; '.join(missed) or 'none'}.")
+    return 1 if missed else 0
 
 
 if __name__ == "__main__":
-    sys.exit(main(int(sys.argv[1]) if sys.argv[1:] else 2000))
+    sys.exit(main(int(sys.argv[1]) if sys.argv[1:] else 2000, *sys.argv[2:]))

@@ -7,7 +7,17 @@ from checkplan import shadowing
 
 if TYPE_CHECKING:
     from checkplan.calculators import interval, markov
-    from checkplan.logs import Estimates, Plan, classify, estimate, fit, import_logs, plan, run
+    from checkplan.logs import (
+        Estimates,
+        Plan,
+        backtest,
+        classify,
+        estimate,
+        fit,
+        import_logs,
+        plan,
+        run,
+    )
     from checkplan.stores import changes, copy, withdraw
     from estimation.distributions import life_distribution
     from estimation.errors import CheckplanError, InputError
@@ -19,6 +29,7 @@ __all__ = [
     "InputError",
     "Plan",
     "RenewalItem",
+    "backtest",
     "changes",
     "classify",
     "copy",

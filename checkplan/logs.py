@@ -12,6 +12,7 @@ from checkplan.policy_files import read_policy
 from checkplan.reports.exports import FORMATS, export_plan
 from checkplan.reports.exports.document import plan_json
 from checkplan.reports.tables import estimate_table, interval_table
+from checkplan.reports.text.backtest import backtest_json
 from checkplan.reports.text.wordings import wordings_json
 from estimation.errors import InputError
 from estimation.history.window import When
@@ -19,10 +20,12 @@ from estimation.ingest import InputReport, Reading, ReadOptions, Source, read_li
 from estimation.messages import Words
 from estimation.store import Store
 from estimation.study.document import study_json
+from estimation.study.factors import factor_names, factors_by_group
 from estimation.study.life_data import study_life_data
 from estimation.study.results import Study
 from estimation.units import counted
 from planner import plan as planning
+from planner.backtest import run_backtest
 from planner.policy import Policy, policy_from_table
 from planner.saved import plan_from_store, stored_policy
 from planner.wordings import weigh_wordings
@@ -61,6 +64,11 @@ class Estimates:
     def questions(self) -> list[dict[str, Any]]:
         """What the logs leave open that could change a result, as in the JSON."""
         return [question.to_json() for question in self._study.questions]
+
+    def factors(self, columns: str | Sequence[str]) -> dict[str, dict[str, Any]]:
+        """By group: what these columns do to the rate and the life, as `--factors` gives it."""
+        found = factors_by_group(self._study, factor_names(columns))
+        return {name: it.to_json() for name, it in zip(self._study.names, found, strict=True)}
 
     def to_json(self) -> dict[str, Any]:
         """What the command prints with `--json`, fits and rejected rows included."""
@@ -153,6 +161,20 @@ def classify(
     return wordings_json(weigh_wordings(made))
 
 
+def backtest(
+    logs: Sources,
+    policy: PolicySource = None,
+    *,
+    horizon: str | float | None = None,
+    window: tuple[When, When] = (None, None),
+    by: str = "group",
+    **flags: Unpack[ReadingFlags],
+) -> dict[str, Any]:
+    """What `checkplan backtest --json` prints: plans at past dates, against what followed."""
+    rules, reading = _policy(policy).overridden(horizon=horizon), _read(logs, flags)
+    return backtest_json(run_backtest(reading.tables, rules, planning.Scope(*window, by)))
+
+
 def import_logs(logs: Sources, db: str | Path, **flags: Unpack[ReadingFlags]) -> None:
     """Record logs in the store at a path or URL, all or nothing."""
     reading = _read(logs, flags)
@@ -179,10 +201,11 @@ def fit(
     distribution: str | None = None,
     *,
     confidence: float = 0.9,
+    factors: str | Sequence[str] = (),
     **flags: Unpack[ReadingFlags],
 ) -> dict[str, Any]:
     """What `checkplan fit --json` prints, for a life table."""
-    data = read_life_data(table, _options(flags))
+    data = read_life_data(table, _options(flags), factor_names(factors))
     _report_rejections([data.report], flags.get("strict", False))
     return study_life_data(data, distribution, confidence).to_json()
 

@@ -61,6 +61,7 @@ class Plan:
             notes=self.advice.notes,
             curves=leading_curves(self.advice),
             schedule=self.schedule,
+            track_record=self.advice.track_record,
             study_document=partial(study_json, self.study),
         )
 

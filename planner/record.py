@@ -11,7 +11,7 @@ from estimation.study.document import Document
 from estimation.study.summary import StudySummary
 from planner.policy import Policy
 from planner.recommend.curve import IntervalCurve
-from planner.recommend.result import FleetChange, FunctionResult, Recommendation
+from planner.recommend.result import FleetChange, FunctionResult, Recommendation, TrackRecord
 from planner.schedule import Schedule
 
 
@@ -44,6 +44,7 @@ class PlanRecord:
     schedule: Schedule
     # The study's JSON. Its fits take long, so they wait until they are asked for.
     study_document: Callable[[], Document]
+    track_record: TrackRecord
 
     @cached_property
     def assumptions(self) -> list[tuple[Message, ...]]:

@@ -81,6 +81,9 @@ test_markov_measures.py::test_stiff_chains
 test_simulator.py::test_calendar_clock
 test_advice.py::test_any_small_log
 test_advice.py::test_quick_calibration
+test_coming_rate.py::test_passed_checks
+test_coming_rate.py::test_service_without
+test_backtest.py::test_constant_rates
 test_saved_plans.py::*[postgresql
 test_tasks.py::test_every_schedule
 

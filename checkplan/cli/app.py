@@ -26,6 +26,7 @@ COMMANDS = {
     "estimate": "estimate",
     "fit": "fit",
     "classify": "classify",
+    "backtest": "backtest",
     "policy": "policy",
     "plan": "plan",
     "plans": "plans",

@@ -22,6 +22,7 @@ def command(
     curves: Annotated[
         bool, Option("--curves", help="Add R(t), f(t), the rate by age, M(t) and the repair rate.")
     ] = False,
+    factors: options.Factors = None,
     policy: options.PolicyFile = None,
     confidence: options.Confidence = None,
     start: options.From = None,
@@ -44,6 +45,7 @@ def command(
     from checkplan.policy_files import read_policy
     from estimation.store import Store
     from estimation.study.document import study_json
+    from estimation.study.factors import factor_names
     from estimation.study.summary import fleet_warnings
     from planner.plan import Scope, study_for
     from planner.saved import stored_policy
@@ -72,6 +74,6 @@ def command(
         require_final(study.questions)
     print_warnings(fleet_warnings(study), verbose)
     if as_json:
-        print_json(study_json(study, every, compare, curves))
+        print_json(study_json(study, every, compare, curves, factor_names(factors)))
     else:
-        print_study(study, every, compare, curves, verbose)
+        print_study(study, every, compare, curves, factor_names(factors), verbose)

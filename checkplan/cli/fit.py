@@ -5,7 +5,7 @@ from typing import Annotated
 
 from typer import Argument, Option
 
-from checkplan.cli.options import Json, Map, MappingFile, Strict
+from checkplan.cli.options import Factors, Json, Map, MappingFile, Strict
 from checkplan.cli.output import print_json, warn
 from checkplan.cli.reading import read_options, report_inputs
 
@@ -20,6 +20,7 @@ def command(
         Option(metavar="FILE", help="Draw the probability plots: .png, .svg, .pdf, .html."),
     ] = None,
     confidence: Annotated[float, Option(metavar="LEVEL", help="Of the two-sided bounds.")] = 0.9,
+    factors: Factors = None,
     map: Map = None,
     mapping: MappingFile = None,
     strict: Strict = False,
@@ -28,9 +29,10 @@ def command(
     """Fit a life table."""
     from checkplan.cli.print_study import print_life_study
     from estimation.ingest import read_life_data
+    from estimation.study.factors import factor_names
     from estimation.study.life_data import study_life_data
 
-    data = read_life_data(file, read_options(map=map, mapping=mapping))
+    data = read_life_data(file, read_options(map=map, mapping=mapping), factor_names(factors))
     report_inputs([data.report], strict=strict)
     study = study_life_data(data, distribution, confidence)
     if plot:

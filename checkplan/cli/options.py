@@ -57,6 +57,10 @@ Horizon = Annotated[
     str | None,
     Option("--horizon", metavar="TIME", help="How far ahead to date tasks, such as '6 months'."),
 ]
+Factors = Annotated[
+    str | None,
+    Option("--factors", metavar="COLUMN,...", help="Add what maker, site or the like does."),
+]
 Config = Annotated[
     Path | None,
     Option(

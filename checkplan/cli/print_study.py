@@ -3,6 +3,7 @@
 from collections.abc import Callable, Sequence
 
 from checkplan.cli.output import print_table, say, warn
+from checkplan.cli.print_factors import print_factors
 from checkplan.cli.print_questions import print_questions
 from checkplan.reports.text.plan import shared_assumptions
 from checkplan.reports.text.questions import account_sentence
@@ -11,6 +12,7 @@ from estimation.fits.ranking import Ranking
 from estimation.measures.trend import Trend
 from estimation.messages import Message, Words, message, plural, some
 from estimation.study.document import group_curves
+from estimation.study.factors import factors_by_group
 from estimation.study.labels import CAUSES, LABELS, format_bounds, format_parameters, format_window
 from estimation.study.life_data import LifeStudy
 from estimation.study.results import GroupMeasures, Study
@@ -53,11 +55,17 @@ def print_assumptions(names: Sequence[str], assumptions: Sequence[Sequence[Words
 
 
 def print_study(
-    study: Study, every: str | None, compare: str | None, curves: bool, verbose: bool
+    study: Study,
+    every: str | None,
+    compare: str | None,
+    curves: bool,
+    factors: Sequence[str],
+    verbose: bool,
 ) -> None:
     """Every group's measures, fits and diagnostics, and the extras that are asked for."""
     series = study.series(every) if every else None
     ratios = study.compare(compare) if compare else None
+    effects = factors_by_group(study, factors) if factors else None
     drawn = group_curves(study) if curves else None
     window = format_window(study.window, study.tables.timezone)
     say(f"Window {window}; two-sided bounds at {format_share(study.confidence)}.")
@@ -73,6 +81,8 @@ def print_study(
         _print_ranking("Life", study.life_fits[i], format_duration)
         _print_ranking("Repair", study.repair_fits[i], format_duration)
         _print_diagnostics(study, i)
+        if effects:
+            print_factors(effects[i])
         if series:
             rows = [
                 [format_window(period.window, study.tables.timezone), f"{period.failures:,}"]
@@ -106,6 +116,8 @@ def print_life_study(study: LifeStudy) -> None:
     """The fits of one file, in its own unit of time."""
     say(f"Times are in the file's unit; two-sided bounds at {format_share(study.confidence)}.")
     _print_ranking("Life", study.ranking, None)
+    if study.factors:
+        print_factors(study.factors)
     if study.trend and study.cumulative:
         say()
         say(_trend(study.trend))

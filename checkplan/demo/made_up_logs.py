@@ -44,6 +44,7 @@ class MadeUpGroup:
     tag: str = "A"
     sites: tuple[str, ...] = ()
     modes: tuple[str, ...] = ()
+    by_year: tuple[float, ...] = ()  # factors on a hidden rate of shape 1; the last one stays
 
     def __post_init__(self) -> None:
         if self.assets < 1 or self.interval <= 0 or self.shape <= 0 or self.spread < 0:
@@ -81,7 +82,9 @@ def simulate_fleet(
     variance = np.maximum(each("spread") ** 2, 1e-30)
     rate = each("hidden_rate") * np.where(variance > 1e-30, rng.gamma(1 / variance, variance), 1)
     in_service = -np.floor(rng.uniform(size=len(group)) * each("oldest") / 24) * 24
-    events, checks, born = _run(rng, {n: each(n) for n in _MODEL}, rate, in_service, hours)
+    events, checks, born = _run(
+        rng, {n: each(n) for n in _MODEL}, rate, in_service, hours, _yearly_factors(groups)[group]
+    )
     width = len(str(number.max() + 1))
     tags = np.array([one.tag for one in groups])[group]
     names = pd.array(
@@ -137,12 +140,34 @@ _MODEL = (
 )
 
 
+def _yearly_factors(groups: Sequence[MadeUpGroup]) -> Floats:
+    """A row for each group; no columns if no rate changes."""
+    years = max(len(one.by_year) for one in groups)
+    rows = [(one.by_year or (1.0,)) + (one.by_year or (1.0,))[-1:] * years for one in groups]
+    return np.array([row[:years] for row in rows]).reshape(len(groups), years)
+
+
+def _on_calendar(life: Floats, born: Floats, factors: Floats) -> Floats:
+    """The age at which the yearly factors have added up to a life that was drawn at factor 1."""
+    if not factors.shape[1]:
+        return life
+    left, age, years = life.copy(), np.zeros(len(life)), factors.shape[1]
+    for year in range(years):
+        ends = np.inf if year == years - 1 else (year + 1) * YEAR
+        lived = np.minimum(left / factors[:, year], np.maximum(ends - born - age, 0))
+        age += lived
+        if year < years - 1:
+            left = np.maximum(left - lived * factors[:, year], 0)
+    return age
+
+
 def _run(
     rng: np.random.Generator,
     model: dict[str, Floats],
     rate: Floats,
     in_service: Floats,
     hours: float,
+    factors: Floats,
 ) -> tuple[pd.DataFrame, pd.DataFrame, Floats]:
     """Events and checks within the log, and when each asset was last renewed."""
     born, events, checks = in_service.copy(), [], []
@@ -153,7 +178,7 @@ def _run(
         )
         size, period = len(asset), interval + check_time
         with np.errstate(divide="ignore"):
-            silent = rng.weibull(shape) / rate[asset]
+            silent = _on_calendar(rng.weibull(shape) / rate[asset], born[asset], factors[asset])
             visible = rng.exponential(size=size) / evident_rate
             demand = silent + rng.exponential(size=size) / demand_rate
         alarm = (

@@ -14,6 +14,8 @@ from planner.plan import Plan
 from planner.policy.targets import with_cautious_targets
 from planner.recommend.cases import SAME_INTERVAL
 from planner.recommend.result import Recommendation
+from planner.record import PlanRecord
+from planner.review import review_counts
 from planner.saved import GroupFigures, SavedPlan
 from planner.saved.alerts import Condition
 
@@ -96,6 +98,22 @@ def risen_rates(plan: Plan, raised: Collection[str]) -> Iterator[Condition]:
         else:
             continue
         yield Condition("rate_risen", name, "risen", words)
+
+
+def reviews_due(plan: Plan, approved: PlanRecord | None) -> Iterator[Condition]:
+    """Groups that have had the hidden failures after which the approved plan must be reviewed."""
+    if approved is None or approved.scope.by.casefold() != plan.scope.by.casefold():
+        return
+    for one in review_counts(plan.study, approved):
+        if one.is_due:
+            words = message(
+                "Review the interval of {group}. Hidden failures within a year, since the approved "
+                "plan was made: {failures:number}. It asks for a review at {limit:count}.",
+                group=one.group,
+                failures=one.failures,
+                limit=one.review_after,
+            )
+            yield Condition("review_due", one.group, approved.study.window.end.isoformat(), words)
 
 
 def changed_recommendations(

@@ -36,6 +36,7 @@ from planner.saved import (
     last_good_run,
     list_alerts,
     list_runs,
+    open_plan,
     plan_figures,
     plan_from_store,
     stored_policy,
@@ -161,8 +162,8 @@ def _commit(
 ) -> None:
     rows = plan_rows(plan.record, f"nightly run {id}")
     announced = recall(store, "announced")
+    approved = approved_plan(store)
     if announced is None:
-        approved = approved_plan(store)
         before = plan_figures(store, approved.id) if approved else ()
         announced = {one.group: conditions.standing(one) for one in before}
     changed, announced = conditions.changed_recommendations(rows.figures, announced)
@@ -172,6 +173,7 @@ def _commit(
         *conditions.missed_targets(plan),
         *conditions.risen_rates(plan, risen),
         *changed,
+        *conditions.reviews_due(plan, open_plan(store, approved.id) if approved else None),
         *conditions.overdue_checks(plan),
         *conditions.stale_data(last_new, utc_now(), settings.alerts.no_data_after),
         *conditions.doubted_records(plan),

@@ -44,6 +44,8 @@ def interval_table(plan: PlanRecord) -> pd.DataFrame:
             "model": one.model,
             "reason": str(one.reason),
             "provisional": one.provisional,
+            "tolerated_rise": one.tolerated_rise,
+            "review_after_failures": one.review_after_failures,
         }
         for one, measures in zip(plan.recommendations, plan.study.groups, strict=True)
     )

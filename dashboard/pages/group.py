@@ -6,6 +6,7 @@ from checkplan.reports.charts.field import mode_chart, series_chart, split_chart
 from checkplan.reports.charts.lives import cumulative_chart, probability_plot
 from checkplan.reports.charts.unavailability import time_unit
 from dashboard import show
+from dashboard.pages import coming_rate
 from dashboard.views.assets import asset_timeline, worst_first, worst_table
 from dashboard.views.group import GroupView, fit_table
 from dashboard.views.table import group_title
@@ -38,12 +39,13 @@ def draw(visit: Visit) -> None:
             "The unavailability on the Intervals page counts that time."
         )
     sections = {
-        "Over time": _over_time,
+        "Over time": lambda view: _over_time(view, visit),
         "Measures": _measures,
         "Down time and modes": _causes,
         "Lives": lambda view: _fits(view, of_repairs=False),
         "Repairs": lambda view: _fits(view, of_repairs=True),
         "Assets": _assets,
+        "Backtest": lambda _: coming_rate.draw_backtest(visit),
     }
     tabs = st.tabs(list(sections), key="group-tab", on_change="rerun")
     for tab, section in zip(tabs, sections.values(), strict=True):
@@ -63,7 +65,8 @@ def _measures(view: GroupView) -> None:
     show.table(view.measure_table())
 
 
-def _over_time(view: GroupView) -> None:
+def _over_time(view: GroupView, visit: Visit) -> None:
+    coming_rate.draw_forecast(visit)
     every = st.selectbox("By", view.period_choices, width=160) or "year"
     series, zone = view.series(every), view.study.tables.timezone
     for column, key in zip(st.columns(2), ("availability", "failure_intensity"), strict=True):

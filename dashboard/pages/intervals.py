@@ -3,6 +3,7 @@
 import streamlit as st
 
 from checkplan.reports.charts.intervals import interval_chart
+from checkplan.reports.text.plan import group_reason
 from checkplan.reports.text.questions import question_words
 from dashboard import show
 from dashboard.pages import policy_editor as policy
@@ -61,7 +62,7 @@ def _what_if(visit: Visit) -> None:
             _saving(
                 visit, tried, "every group without its own rule" if for_all else group_title(group)
             )
-    show.notes([(_TONES.get(one.status, "info"), f"{status_title(one)}.", one.reason)])
+    show.notes([(_TONES.get(one.status, "info"), f"{status_title(one)}.", group_reason(one))])
     show.notes(("warning", message("Question"), question_words(it)) for it in tried.questions)
     left, right = st.columns([4, 3], gap="medium")
     with left:

@@ -22,6 +22,7 @@ from estimation.study.one_group import history_of_group
 from estimation.study.records import Records
 from estimation.study.results import Study
 from estimation.tables import Tables
+from planner.backtest import Backtest, run_backtest
 from planner.plan import Plan, Scope
 from planner.policy import Policy, parse_policy
 from planner.record import PlanRecord
@@ -153,6 +154,13 @@ class Snapshot:
         """Taken from a plan, so that a what-if cannot differ from it; a new policy keeps it."""
         return self.workspace.memo("review").get(
             self._review_key, lambda: Review(self.plan.delay, self.plan.scope.approved_intervals)
+        )
+
+    def backtest(self, horizon: float) -> Backtest:
+        policy = self.policy.overridden(horizon=horizon)
+        return self.workspace.memo("backtest").get(
+            (self._records, self.policy_text, horizon),
+            lambda: run_backtest(self.tables, policy, Scope(self.start, self.end)),
         )
 
     def saved(self, id: int) -> PlanRecord:

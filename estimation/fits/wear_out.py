@@ -28,6 +28,7 @@ class WearOut:
 
     weibull: Fitted
     p_value: Floats  # NaN where there is no test
+    gain: Floats  # in log-likelihood over a constant rate
 
     @property
     def is_significant(self) -> Flags:
@@ -48,7 +49,8 @@ def detect_wear_out(sample: Sample) -> WearOut:
     log_ratio = np.maximum(weibull.log_likelihood - constant.log_likelihood, 0)
     signed_root = np.sign(weibull.position[1]) * np.sqrt(2 * log_ratio)
     deviate = signed_root - ratio(SMALL_SAMPLE_SHIFT, np.sqrt(sample.failures))
-    return WearOut(weibull, np.where(sample.failures >= FEWEST_FAILURES, ndtr(-deviate), np.nan))
+    p_value = np.where(sample.failures >= FEWEST_FAILURES, ndtr(-deviate), np.nan)
+    return WearOut(weibull, p_value, log_ratio)
 
 
 def coming_rate(

@@ -110,7 +110,7 @@ def describe_checking(history: History, stated_interval: Floats) -> Checking:
     logged_interval = _usual_interval(history, checks)
     is_stated = stated_interval > 0
     has_checks = history.by_group(checks.time >= history.shown[0], checks.asset) > 0
-    is_partial = has_checks & _lacks_most_assets(history, checks, is_stated)
+    is_partial = has_checks & _lacks_most_assets(history, checks)
     has_log = has_checks & ~is_partial
     has_passes = history.by_group(checks.result == Result.PASS, checks.asset) > 0
     has_undated = history.by_group(~failures.dated, failures.asset) > 0
@@ -133,19 +133,15 @@ def _usual_interval(history: History, checks: Checks) -> Floats:
     return np.asarray(usual.median().reindex(range(len(history.groups))), float)
 
 
-def _lacks_most_assets(history: History, checks: Checks, is_stated: Flags) -> Flags:
-    """By group: over half of the assets have no logged check, yet seem to have been checked.
+def _lacks_most_assets(history: History, checks: Checks) -> Flags:
+    """By group: over half of the assets have no logged check.
 
-    The sign is a stated interval, or a failure of theirs that a check may have found. A few
-    recorded checks must not then void the service of all the other assets.
+    A few recorded checks must not void the service of all the other assets, which would count
+    if there were no check log at all.
     """
-    failures = history.failures
-    is_unchecked = history.by_asset(checks.asset, 1.0) == 0
     is_observed = history.observed_hours > 0
-    is_sparse = history.by_group(is_unchecked & is_observed) > history.by_group(is_observed) / 2
-    maybe_checked = np.isin(failures.found_by, (FoundBy.UNSTATED, FoundBy.CHECK))
-    has_sign = history.by_group(maybe_checked & is_unchecked[failures.asset], failures.asset) > 0
-    return is_sparse & (has_sign | is_stated)
+    is_unchecked = is_observed & (history.by_asset(checks.asset, 1.0) == 0)
+    return history.by_group(is_unchecked) > history.by_group(is_observed) / 2
 
 
 def split_into_lives(
@@ -347,17 +343,27 @@ def _lead_in(
     """The hours before the window whose hidden failures are, on average, found within it.
 
     They run from the last check; before the log begins, that is one usual interval before the
-    first. Misses add earlier hours, and demands take some away by exposing failures in time.
-    With h hours since that check, the interval T, the demand rate d per hour and the chance m of
-    a miss, they are g(h) + exp(-d·h) · m · g(T) / (1 - m · exp(-d·T)), where
-    g(t) = (1 - exp(-d·t)) / d is the part of t hours whose failures no demand has exposed.
+    first.
     """
     just_before, interval = np.nextafter(begins, -np.inf), np.nan_to_num(interval)
     before = latest(checks.asset, checks.time, asset, just_before)
     after = following(checks.asset, checks.time, asset, just_before)
     assumed = pick(checks.time, after, np.inf) - interval
     hours = np.maximum(begins - np.where(before >= 0, pick(checks.time, before, 0.0), assumed), 0)
+    return unrevealed_hours(hours, interval, miss, demand_rate)
+
+
+def unrevealed_hours(
+    since_check: Floats, interval: Floats, miss: Floats, demand_rate: Floats
+) -> Floats:
+    """The past hours whose hidden failures would, on average, not have been found yet.
+
+    Misses add earlier hours, and demands take some away by exposing failures in time. With h
+    hours since the last check, the interval T, the demand rate d per hour and the chance m of a
+    miss, they are g(h) + exp(-d·h) · m · g(T) / (1 - m · exp(-d·T)), where
+    g(t) = (1 - exp(-d·t)) / d is the part of t hours whose failures no demand has exposed.
+    """
     rate = np.clip(demand_rate, 1e-300, 1e100)
-    since_check, in_interval = (-np.expm1(-rate * span) / rate for span in (hours, interval))
+    unchecked, in_interval = (-np.expm1(-rate * span) / rate for span in (since_check, interval))
     missed = miss * in_interval / (1 - miss * np.exp(-rate * interval))
-    return since_check + np.exp(-rate * hours) * missed
+    return unchecked + np.exp(-rate * since_check) * missed

@@ -7,10 +7,12 @@ from numpy.typing import ArrayLike
 from scipy.optimize import brentq
 from scipy.special import betainc, gammaincinv
 
-from estimation.arrays import Floats, ratio
+from estimation.arrays import Flags, Floats, ratio
 from estimation.measures.evidence import Evidence, Rate
 
 CONFLICT_LEVEL = 0.025
+# Jeffreys' prior is half a failure in no time (NUREG/CR-6823, 6.2.2.5.2).
+JEFFREYS_WEIGHT = 0.5
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,7 +34,7 @@ class Belief(Evidence):
 
     def updated(self, log: Rate) -> "Belief":
         """The conjugate posterior; an overdispersed log counts for less."""
-        count, hours = _effective(log)
+        count, hours = effective_counts(log)
         return Belief(self.count + count, self.hours + hours)
 
     def conflict(self, log: Rate) -> Floats:
@@ -40,14 +42,34 @@ class Belief(Evidence):
 
         The prediction is negative binomial, and "far" is a tail below 2.5 %.
         """
-        count, hours = _effective(log)
+        count, hours = effective_counts(log)
         share = ratio(hours, hours + self.hours)
         as_many = np.where(count > 0, betainc(count, self.count, share), 1.0)
         as_few = betainc(self.count, count + 1, 1 - share)
-        return 1.0 * (as_many < CONFLICT_LEVEL) - (as_few < CONFLICT_LEVEL)
+        # Jeffreys' prior has no hours, and predicts nothing.
+        return (self.hours > 0) * (1.0 * (as_many < CONFLICT_LEVEL) - (as_few < CONFLICT_LEVEL))
+
+    def otherwise(self, other: "Belief") -> "Belief":
+        """The other belief, for the groups that have none here."""
+        has_own = np.isfinite(self.count)
+        return Belief(
+            np.where(has_own, self.count, other.count), np.where(has_own, self.hours, other.hours)
+        )
 
 
-def _effective(log: Rate) -> tuple[Floats, Floats]:
+@dataclass(frozen=True, eq=False)
+class Priors:
+    """By group: the belief in its hidden rate before its own log is seen, and after."""
+
+    before: Belief
+    after: Belief
+    is_borrowed: Flags  # fitted to related groups
+    margin: Floats  # a factor on the bound that a plan takes from `after`
+    conflict: Floats  # of a stated prior, as `Belief.conflict` gives it
+
+
+def effective_counts(log: Rate) -> tuple[Floats, Floats]:
+    """The Poisson count and hours that hold as much information as the log."""
     hours = ratio(log.hours, log.dispersion, 0.0)
     return np.where(hours > 0, ratio(log.count, log.dispersion, 0.0), 0.0), hours
 

@@ -11,6 +11,8 @@ from estimation.arrays import Flags, Floats, Indices, ratio, total
 from estimation.fits.from_history import life_sample
 from estimation.fits.sample import Sample
 from estimation.fits.wear_out import WearOut, detect_wear_out
+from estimation.forecast.drift import Drift, measure_drift
+from estimation.forecast.periods import Detection
 from estimation.history.lives import (
     Checking,
     Ending,
@@ -20,6 +22,7 @@ from estimation.history.lives import (
     split_into_lives,
 )
 from estimation.history.timeline import FoundBy, History
+from estimation.measures.borrowing import borrow, family_margin
 from estimation.measures.evidence import Estimates, Mean, Rate, Share, first_reason
 from estimation.measures.field import (
     NOT_OBSERVED,
@@ -30,7 +33,7 @@ from estimation.measures.field import (
 )
 from estimation.measures.hidden import FailureRates, estimate_rates
 from estimation.measures.population import Dispersion, Outliers, find_outliers, measure_dispersion
-from estimation.measures.prior import Belief
+from estimation.measures.prior import Belief, Priors
 from estimation.measures.restoration import restoration_measures
 from estimation.measures.trend import Recurrence
 from estimation.messages import message
@@ -53,8 +56,9 @@ class Known:
     hidden_share: float = 1.0
     demand_rate: float | None = None
     current_interval: float | None = None
-    prior_rate: float | None = None
+    prior_rate: float | None = None  # infinite for a prior of no hours
     prior_weight: float | None = None
+    borrow: str | None = None  # the column that says which groups are related
     states_how_hidden: bool = False  # a hidden share or a hidden rate is given
 
 
@@ -73,8 +77,12 @@ def window_measures(
 class Analysis:
     """Arrays with one entry for each group of the history."""
 
-    def __init__(self, history: History, known: Sequence[Known]) -> None:
+    def __init__(
+        self, history: History, known: Sequence[Known], family: Indices | None = None
+    ) -> None:
+        """Groups with the same `family` borrow from each other; -1 is none."""
         self.history, self.known, self.groups = history, known, len(history.groups)
+        self.family = np.full(self.groups, -1) if family is None else family
 
     def stated(self, name: str) -> Floats:
         """One field of `Known`; NaN where it is not known."""
@@ -215,6 +223,16 @@ class Analysis:
         pooled = ratio(history.by_group(counts), history.by_group(self.sound_hours))
         return np.fmin(ratio(pooled, mean), 1)
 
+    @cached_property
+    def detection(self) -> Detection:
+        miss, share = self.stated("miss"), self.stated("hidden_share")
+        return Detection(self.checking, miss, self.rates.demand_used, share)
+
+    @cached_property
+    def drift(self) -> Drift:
+        """The hidden rate year by year."""
+        return measure_drift(self.history, self.detection, self.rates.hidden, self.hidden_rate)
+
     def rates_of_assets(self, assets: Indices) -> FailureRates:
         """The rates of single assets, given in rising order, with their groups' demand rates."""
         lives, gaps = self.lives
@@ -246,9 +264,19 @@ class Analysis:
         )
 
     @cached_property
-    def prior(self) -> Belief:
+    def priors(self) -> Priors:
+        """A prior that the policy states goes before one that is fitted to related groups."""
         weight = self.stated("prior_weight")
-        return Belief(weight, ratio(weight, self.stated("prior_rate")))
+        stated = Belief(weight, ratio(weight, self.stated("prior_rate")))
+        fitted, widened = borrow(self.hidden_rate, self.family)
+        is_borrowed = np.isnan(stated.count) & np.isfinite(fitted.count)
+        return Priors(
+            before=stated.otherwise(fitted),
+            after=stated.updated(self.hidden_rate).otherwise(widened),
+            is_borrowed=is_borrowed,
+            margin=np.where(is_borrowed, family_margin(self.hidden_rate, self.family), 1),
+            conflict=stated.conflict(self.hidden_rate),
+        )
 
     @cached_property
     def checks(self) -> tuple[Share, Mean]:

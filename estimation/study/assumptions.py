@@ -25,7 +25,8 @@ def list_assumptions(analysis: Analysis) -> list[tuple[Message, ...]]:
     never_checked = history.by_group(observed & (history.by_asset(history.checks.asset, 1.0) == 0))
     part_time = history.by_group(observed & (assets.duty < 1))
     factor = analysis.dispersion.factor
-    conflict = analysis.prior.conflict(analysis.hidden_rate)
+    conflict = analysis.priors.conflict
+    family_size = np.bincount(analysis.family + 1, analysis.priors.is_borrowed)[analysis.family + 1]
 
     def sentences(i: int) -> list[tuple[object, Message]]:
         known = analysis.known[i]
@@ -159,6 +160,22 @@ def list_assumptions(analysis: Analysis) -> list[tuple[Message, ...]]:
             (
                 conflict[i],
                 _on_conflict(known.prior_rate or 0, shows_more=conflict[i] > 0),
+            ),
+            (
+                analysis.priors.is_borrowed[i],
+                message(
+                    "The hidden rate borrows from related groups: its prior is fitted to "
+                    "{groups:count} of them, and widened for the error of that fit.",
+                    groups=family_size[i],
+                ),
+            ),
+            (
+                known.borrow and np.isnan(analysis.priors.before.count[i]),
+                message(
+                    "Nothing is borrowed. That needs two groups with evidence, each with one "
+                    "value in the column {column:quoted}, and the same one.",
+                    column=known.borrow,
+                ),
             ),
             (
                 history.shares_assets,

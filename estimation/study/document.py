@@ -1,5 +1,6 @@
 """A study as the JSON that `estimate` prints."""
 
+from collections.abc import Sequence
 from typing import Any
 
 from estimation.fits.empirical import Curves, estimate_curves
@@ -8,6 +9,7 @@ from estimation.fits.ranking import Ranking
 from estimation.history.window import local_time
 from estimation.measures.trend import cumulative_failures
 from estimation.messages import plain
+from estimation.study.factors import factors_by_group
 from estimation.study.results import GroupMeasures, PriorUpdate, Study
 from estimation.tables import Window
 
@@ -22,9 +24,13 @@ def window_json(window: Window, timezone: str | None) -> Document:
 
 
 def study_json(
-    study: Study, every: str | None = None, compare: str | None = None, curves: bool = False
+    study: Study,
+    every: str | None = None,
+    compare: str | None = None,
+    curves: bool = False,
+    factors: Sequence[str] = (),
 ) -> Document:
-    """The document, with the series, rate ratios and curves that are asked for."""
+    """The document, with the series, rate ratios, curves and factors that are asked for."""
     groups = [
         {"group": measures.group}
         | _measures_json(measures)
@@ -48,6 +54,9 @@ def study_json(
     if compare:
         for group, ratios in zip(groups, study.compare(compare), strict=True):
             group["rate_ratios"] = [rate_ratio.to_json() for rate_ratio in ratios]
+    if factors:
+        for group, effects in zip(groups, factors_by_group(study, factors), strict=True):
+            group["factors"] = effects.to_json()
     if curves:
         for group, (life, repair), i in zip(
             groups, group_curves(study), range(len(groups)), strict=True
@@ -112,4 +121,5 @@ def _prior_json(update: PriorUpdate | None) -> Document:
     if update is None:
         return {}
     stages = {name: getattr(update, name).to_json() for name in ("prior", "data", "posterior")}
-    return {"prior": stages | {"conflict": update.conflict}}
+    facts = {name: getattr(update, name) for name in ("conflict", "weight", "hours", "borrowed")}
+    return {"prior": stages | facts}

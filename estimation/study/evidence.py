@@ -11,11 +11,12 @@ import pandas as pd
 
 from estimation.arrays import Flags, Floats, Indices, Texts, ratio, total
 from estimation.fits.wear_out import WearOut, coming_rate, worst_laws
+from estimation.forecast.drift import Drift
 from estimation.history.timeline import FoundBy
 from estimation.history.window import hours_from
 from estimation.measures.evidence import Mean, Rate, Share
 from estimation.measures.population import find_outliers
-from estimation.measures.prior import Belief
+from estimation.measures.prior import Priors
 from estimation.measures.restoration import active_maintenance_times, restoration_times
 from estimation.study.analysis import Analysis
 from estimation.study.results import Study
@@ -113,7 +114,8 @@ class FleetEvidence:
     hidden_rate: Rate
     failed_every_check: Flags  # so the hidden rate has no upper bound
     no_rate_reason: np.ndarray  # a message, for where the hidden rate has no bound
-    prior: Belief
+    priors: Priors
+    drift: Drift
     ageing: Ageing
     outliers: OutlyingAssets
     evident_rate: Rate
@@ -153,7 +155,8 @@ def gather_evidence(study: Study) -> FleetEvidence:
         hidden_rate=analysis.hidden_rate,
         failed_every_check=analysis.rates.is_saturated,
         no_rate_reason=analysis.no_rate_reason,
-        prior=analysis.prior,
+        priors=analysis.priors,
+        drift=analysis.drift,
         ageing=_ageing(analysis),
         outliers=_outliers(analysis),
         evident_rate=analysis.evident_rate,

@@ -21,6 +21,7 @@ from estimation.measures.trend import (
 )
 from estimation.messages import message, paragraph, plain
 from estimation.study.document import FORMAT, Document, curves_json
+from estimation.study.factors import FactorEffects, factors_of_lives
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,6 +34,7 @@ class LifeStudy:
     ranking: Ranking
     trend: Trend | None = None
     cumulative: CumulativeFailures | None = None
+    factors: FactorEffects | None = None
 
     def to_json(self) -> Document:
         """The document that `fit --json` prints."""
@@ -53,6 +55,8 @@ class LifeStudy:
         if self.trend and self.cumulative:
             document["trend"] = self.trend.to_json()
             document["mean_cumulative_failures"] = self.cumulative.to_json()
+        if self.factors:
+            document["factors"] = self.factors.to_json()
         return document
 
 
@@ -66,7 +70,9 @@ def study_life_data(
     )
     if isinstance(data, LifeTable):
         sample = Sample.of(data.lower, data.upper, data.entry, data.count)
-        return LifeStudy(data.report, confidence, sample, rank_fits(sample, confidence, names)[0])
+        factors = factors_of_lives(data, confidence) if len(data.factors.columns) else None
+        ranking = rank_fits(sample, confidence, names)[0]
+        return LifeStudy(data.report, confidence, sample, ranking, factors=factors)
     if not len(data.time):
         raise InputError(f"{data.report.place} has no row that could be read.")
     asset = pd.factorize(np.asarray(data.asset))[0]

@@ -24,6 +24,7 @@ from estimation.study.account import RowAccount, account_for_rows
 from estimation.study.analysis import Analysis, Known, window_measures
 from estimation.study.asking import open_questions
 from estimation.study.assumptions import list_assumptions, overruled_records
+from estimation.study.families import families_of
 from estimation.study.records import Records
 from estimation.study.statements import Statements
 from estimation.tables import Tables, Window
@@ -31,6 +32,7 @@ from estimation.tables import Tables, Window
 NO_REPAIR = message(
     "The log has no finished repair in the window: it needs repair_h or restored_at."
 )
+NO_PRIOR_RATE = message("Jeffreys' prior states no rate of its own.")
 
 
 @dataclass(frozen=True)
@@ -83,6 +85,9 @@ class PriorUpdate:
     data: Measure
     posterior: Measure
     conflict: bool
+    weight: float  # the prior is as if this many failures
+    hours: float  # in this many hours
+    borrowed: bool
 
 
 class Study:
@@ -115,8 +120,9 @@ class Study:
     ) -> "Study":
         """Study the tables over a window, in groups by a column."""
         records = Records(tables, start, end, by, statements)
-        analysis = Analysis(records.history, [known(name) for name in records.history.groups])
-        return cls(records, analysis, confidence, inputs)
+        knowns = [known(name) for name in records.history.groups]
+        family = families_of(records.tables, records.history, [one.borrow for one in knowns])
+        return cls(records, Analysis(records.history, knowns, family), confidence, inputs)
 
     def index(self, group: str) -> int:
         """A group's place in the lists."""
@@ -216,16 +222,23 @@ class Study:
 
     @cached_property
     def priors(self) -> list[PriorUpdate | None]:
-        prior, log = self.analysis.prior, self.analysis.hidden_rate
-        before, data, after = [
-            evidence.estimates(self.confidence, self.analysis.no_rate_reason)
-            for evidence in (prior, log, prior.updated(log))
-        ]
+        priors, reason = self.analysis.priors, self.analysis.no_rate_reason
+        before = priors.before.estimates(self.confidence, NO_PRIOR_RATE)
+        data = self.analysis.hidden_rate.estimates(self.confidence, reason)
+        after = priors.after.estimates(self.confidence, reason)
         return [
-            PriorUpdate(before.at(i), data.at(i), after.at(i), bool(conflict))
-            if np.isfinite(prior.count[i])
+            PriorUpdate(
+                prior=before.at(i),
+                data=data.at(i),
+                posterior=after.at(i),
+                conflict=bool(priors.conflict[i]),
+                weight=float(priors.before.count[i]),
+                hours=float(priors.before.hours[i]),
+                borrowed=bool(priors.is_borrowed[i]),
+            )
+            if np.isfinite(priors.before.count[i])
             else None
-            for i, conflict in enumerate(prior.conflict(log))
+            for i in range(len(self.names))
         ]
 
     def series(self, every: str) -> list[list[GroupMeasures]]:

@@ -10,12 +10,14 @@ from pydantic import (
     BeforeValidator,
     Field,
     ValidationError,
+    WrapValidator,
     model_validator,
 )
 
 from estimation.errors import InputError
-from estimation.measures.prior import weight_of_error_factor
+from estimation.measures.prior import JEFFREYS_WEIGHT, weight_of_error_factor
 from estimation.study.analysis import Known
+from estimation.study.families import EVERY_GROUP
 from estimation.study.statements import Statements
 from estimation.units import YEAR, format_duration, parse_duration, parse_rate
 from planner.models.arrangement import Arrangement
@@ -72,6 +74,19 @@ class Prior(StrictTable):
         return self.weight or weight_of_error_factor(self.error_factor or 0)
 
 
+def _prior(value: object, _: object) -> object:
+    if not isinstance(value, str):
+        return value if value is None else Prior.model_validate(value)
+    if value.strip().casefold().rstrip("'") != "jeffreys":
+        raise ValueError(f'{value!r} is neither "jeffreys" nor a table with a rate.')
+    return "jeffreys"
+
+
+def _column(value: object) -> object:
+    """`true` relates all groups, and `false` none."""
+    return {True: EVERY_GROUP, False: ""}[value] if isinstance(value, bool) else value
+
+
 class Rules(StrictTable):
     """What holds for one group. None leaves an input to the log."""
 
@@ -90,7 +105,10 @@ class Rules(StrictTable):
     check_time: Duration | None = None
     restore_time: Duration | None = None
     hidden_share: Part = 1.0
-    prior: Prior | None = None
+    prior: Annotated[Prior | Literal["jeffreys"] | None, WrapValidator(_prior)] = None
+    borrow: Annotated[str | None, BeforeValidator(_column)] = None
+    design_rate: Annotated[PerHour, Field(gt=0)] | None = None
+    drift: Literal["tested", "always", "never"] = "tested"
     voting: str = "1oo1"
     common_cause: Part = 0.0
     coverage: Part = 1.0
@@ -108,6 +126,12 @@ class Rules(StrictTable):
         return Arrangement(
             self.voting, self.common_cause, self.coverage, self.overhaul, self.staggered, self.clock
         )
+
+    @property
+    def prior_rate_and_weight(self) -> tuple[float | None, float | None]:
+        if isinstance(self.prior, Prior):
+            return self.prior.rate, self.prior.failures
+        return (float("inf"), JEFFREYS_WEIGHT) if self.prior else (None, None)
 
     @property
     def shortest(self) -> float:
@@ -230,13 +254,15 @@ class Policy(Rules):
     def known(self, group: str) -> Known:
         """What the estimators need of the rules."""
         rules = self.rules(group)
+        prior_rate, prior_weight = rules.prior_rate_and_weight
         return Known(
             miss=rules.miss or 0.0,
             hidden_share=rules.hidden_share,
             demand_rate=rules.demand_rate,
             current_interval=rules.current_interval,
-            prior_rate=rules.prior.rate if rules.prior else None,
-            prior_weight=rules.prior.failures if rules.prior else None,
+            prior_rate=prior_rate,
+            prior_weight=prior_weight,
+            borrow=rules.borrow,
             states_how_hidden=bool({"hidden_share", "hidden_rate"} & rules.model_fields_set),
         )
 

@@ -12,6 +12,8 @@ from planner.policy import Rules
 from planner.recommend.hidden_rate import PlanningRate
 from planner.recommend.stated import one_sided_confidence, stated
 
+WIDEST_NUISANCE = 2.0
+
 
 @dataclass(frozen=True, eq=False)
 class ModelInput:
@@ -46,16 +48,27 @@ def model_inputs(
         "evident_rate": _without_double_bound(logged(evidence.evident_rate), evidence),
         # Demands expose failures, so few of them is the bad side.
         "demand_rate": unknown.where_known(demands.value, demands.lower(confidence), "log"),
-        "false_alarm": logged(evidence.false_alarm),
+        "false_alarm": _restrained(logged(evidence.false_alarm)),
         "miss": unknown,
-        "check_time": logged(evidence.check_time),
-        "restore_time": logged(evidence.restore_time, logged(evidence.active_maintenance_time)),
+        "check_time": _restrained(logged(evidence.check_time)),
+        "restore_time": _restrained(
+            logged(evidence.restore_time, logged(evidence.active_maintenance_time))
+        ),
     }
     value, bound = np.nan_to_num([hidden.value, hidden.bound])
     return {"hidden_rate": ModelInput(value, bound, hidden.source)} | {
         name: found.where_known(stated(rules, name), stated(rules, name), "policy")
         for name, found in from_log.items()
     }
+
+
+def _restrained(nuisance: ModelInput) -> ModelInput:
+    """A side effect of checking is bounded at no more than twice what the log shows of it.
+
+    With no data it counts as 0, so a little data must not let it govern: one passed check would
+    bound the chance of a false alarm at 0.9, and one duration bounds the mean at nine times itself.
+    """
+    return replace(nuisance, bound=np.minimum(nuisance.bound, WIDEST_NUISANCE * nuisance.value))
 
 
 def _without_double_bound(evident_rate: ModelInput, evidence: FleetEvidence) -> ModelInput:

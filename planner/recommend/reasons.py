@@ -50,6 +50,14 @@ def for_interval(cases: Cases, choice: Choice, case: int, status: Status, bound:
     return message("{holds}.", holds=holds)
 
 
+def repair_first(interval: float) -> Message:
+    return message(
+        "Repair or replace this equipment first: as it is, it would need a check every "
+        "{every:duration}.",
+        every=interval,
+    )
+
+
 def what_would_meet_it(remedies: Sequence[Message]) -> Message:
     if not remedies:
         return message("No single change to the checks or the repairs would meet it.")

@@ -8,6 +8,7 @@ from estimation.questions import Question
 from planner.optimise.uncertain import UncertainItems
 
 Status = Literal["ok", "capped", "infeasible", "no_hidden_failures", "no_data"]
+DesignVerdict = Literal["exceeded", "confirmed", "undecided"]
 Source = Literal["log", "prior", "policy", "default"]
 
 
@@ -48,6 +49,47 @@ class OwnInterval:
     limit_hours: float | None
     unavailability: float | None
     bound: float | None
+    repair_first: bool = False  # it would need checks so often that repair is the better remedy
+
+
+@dataclass(frozen=True)
+class LoggedPeriod:
+    """Hidden failures that came to light from one day to another, in hours of exposure."""
+
+    start: str  # an ISO day, as is `end`
+    end: str
+    failures: float
+    exposure_hours: float
+
+
+@dataclass(frozen=True)
+class Outlook:
+    """The hidden rate by year, and whether the plan's horizon is taken to be like the log."""
+
+    drift: str  # as the policy has it
+    cause: str  # rise, bad_years, fall or always for a forecast; no_sign, wear_out, never, stated
+    applied: bool  # the forecast sets the bound
+    reason: Message
+    rise_p_value: float
+    bad_years_p_value: float
+    fall_p_value: float
+    periods: tuple[LoggedPeriod, ...]
+    start: str  # of the horizon; an ISO day, as is `end`
+    end: str
+    share_seen: float  # of the planned rate, that a log can show
+
+
+@dataclass(frozen=True)
+class DesignCheck:
+    """The log against the hidden rate that the design assumed."""
+
+    rate: float
+    verdict: DesignVerdict
+    failures: float
+    expected_failures: float
+    lower: float | None  # one-sided bounds on the logged rate
+    upper: float | None
+    reason: Message
 
 
 @dataclass(frozen=True)
@@ -74,6 +116,10 @@ class Recommendation:
     extra_service_hours: float | None = None  # asset-hours that would allow the next interval
     assumptions: tuple[Message, ...] = ()
     provisional: bool = False  # an open question touches the group
+    tolerated_rise: float | None = None  # a factor on the hidden rate
+    review_after_failures: int | None = None  # hidden ones, within a year
+    forecast: Outlook | None = None
+    design: DesignCheck | None = None
 
 
 @dataclass(frozen=True)
@@ -110,6 +156,14 @@ class FunctionResult:
 
 
 @dataclass(frozen=True)
+class TrackRecord:
+    """Over all groups: the years that were replayed, and those with more failures than allowed."""
+
+    trials: int = 0
+    exceeded: int = 0
+
+
+@dataclass(frozen=True)
 class Advice:
     """The recommendations, in the order of the study's groups, and what holds for the fleet."""
 
@@ -118,4 +172,5 @@ class Advice:
     functions: tuple[FunctionResult, ...]
     questions: tuple[Question, ...]
     notes: tuple[Message, ...]
+    track_record: TrackRecord
     items: UncertainItems = field(repr=False, compare=False)  # the groups first, to draw curves

@@ -15,6 +15,7 @@ from planner.saved.rows import next_number, row_json
 Kind = Literal[
     "target_missed",
     "rate_risen",
+    "review_due",
     "recommendation_changed",
     "checks_overdue",
     "no_new_data",

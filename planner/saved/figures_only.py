@@ -20,7 +20,14 @@ from estimation.tables import Window
 from planner.plan import Plan
 from planner.policy import Policy
 from planner.recommend.choice import ROUNDING
-from planner.recommend.result import FleetChange, Outcome, OwnInterval, Recommendation, Status
+from planner.recommend.result import (
+    FleetChange,
+    Outcome,
+    OwnInterval,
+    Recommendation,
+    Status,
+    TrackRecord,
+)
 from planner.recommend.verdicts import function_results
 from planner.record import PlanRecord
 from planner.saved.figures import GroupFigures, digest_of, group_figures
@@ -70,6 +77,7 @@ def with_saved_figures(today: Plan, kept: Kept) -> PlanRecord:
         fleet=remade.fleet if is_same else FleetChange(None, 0, None, None),
         functions=function_results(remade.policy, names, unavailability, bound),
         questions=(),  # none was asked when it was signed
+        track_record=TrackRecord(),
         notes=remade.notes + _note_on_figures(differing),
         curves={name: curve for name, curve in remade.curves.items() if name in agreeing},
         schedule=_tasks_from_saved_intervals(today, recommendations, kept),
@@ -102,6 +110,8 @@ def _to_the_digit(remade: Recommendation, saved: GroupFigures) -> Recommendation
         bound=saved.bound,
         own_intervals=own,
         provisional=False,
+        tolerated_rise=None,
+        review_after_failures=None,
     )
 
 

@@ -19,7 +19,7 @@ from estimation.questions import Question
 from estimation.study.summary import StudySummary
 from planner.policy import Policy
 from planner.recommend.curve import IntervalCurve
-from planner.recommend.result import FleetChange, FunctionResult, Recommendation
+from planner.recommend.result import FleetChange, FunctionResult, Recommendation, TrackRecord
 from planner.record import PlanRecord, Scope
 from planner.schedule import Schedule
 
@@ -42,6 +42,7 @@ class _Results:
     first_day: date
     last_day: date
     schedule_notes: tuple[Message, ...]
+    track_record: TrackRecord
 
 
 def pack(plan: PlanRecord) -> bytes:
@@ -57,6 +58,7 @@ def pack(plan: PlanRecord) -> bytes:
         first_day=schedule.first_day,
         last_day=schedule.last_day,
         schedule_notes=schedule.notes,
+        track_record=plan.track_record,
     )
     packed = io.BytesIO()
     with zipfile.ZipFile(packed, "w", zipfile.ZIP_DEFLATED) as archive:
@@ -89,6 +91,7 @@ def unpack(packed: bytes, version: str, policy: Policy, scope: Scope) -> PlanRec
         questions=results.questions,
         notes=results.notes,
         curves=results.curves,
+        track_record=results.track_record,
         schedule=Schedule(
             results.first_day, results.last_day, tasks, assets, load, results.schedule_notes
         ),

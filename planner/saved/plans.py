@@ -219,8 +219,11 @@ def open_plan(store: Store, id: int) -> PlanRecord:
     if content is not None:
         return unpack(content, saved.version, policy, saved.scope)
     imports = saved.scope.imports
-    today = make_plan(store.tables(imports), policy, saved.scope, store.inputs(imports))
-    return with_saved_figures(today, Kept(saved.version, _stored_figures(store, id), saved.digest))
+    # A plan that was not saved whole was made without a forecast.
+    as_then = policy.overridden(drift="never")
+    today = make_plan(store.tables(imports), as_then, saved.scope, store.inputs(imports))
+    kept = Kept(saved.version, _stored_figures(store, id), saved.digest)
+    return replace(with_saved_figures(today, kept), policy=policy)
 
 
 def _stored_figures(store: Store, id: int) -> list[dict[str, Any]]:

@@ -59,7 +59,7 @@ def series_chart(series: Sequence[GroupMeasures], key: str, timezone: str | None
     ]
     title = "Failures per asset-year" if is_rate else f"{label.name} (%)"
     base = alt.Chart(alt.InlineData(values=rows)).encode(
-        _dates(
+        date_axis(
             *(local_time(it, timezone) for it in (series[0].window.start, series[-1].window.end))
         ),
         alt.X2("end:T"),
@@ -109,7 +109,7 @@ def timeline_chart(episodes: Sequence[Episode], start: datetime, end: datetime) 
     ]
     kinds = [kind for kind in _EPISODES if any(row["What"] == kind for row in rows)]
     base = alt.Chart(alt.InlineData(values=rows)).encode(
-        _dates(start, end),
+        date_axis(start, end),
         alt.Y("What:N", title=None, sort=kinds).axis(grid=True, labelLimit=200),
         alt.Color("What:N", legend=None).scale(domain=[*_EPISODES], range=[*_EPISODES.values()]),
         tooltip=["What:N", "From:N", "To:N"],
@@ -118,7 +118,7 @@ def timeline_chart(episodes: Sequence[Episode], start: datetime, end: datetime) 
     return alt.LayerChart(layer=marks, height=90 + 34 * len(kinds))
 
 
-def _dates(start: datetime, end: datetime) -> alt.X:
+def date_axis(start: datetime, end: datetime) -> alt.X:
     """An axis on which every label has its year."""
     days = (end - start).days
     written = "%Y" if days > 6 * 365 else "%b %Y" if days > 180 else "%d %b %Y"

@@ -32,6 +32,7 @@ def _without_tasks(plan: PlanRecord) -> Document:
         "questions": [question.to_json() for question in plan.questions],
         "fleet": plain(plan.fleet),
         "functions": plain(plan.functions),
+        "track_record": plain(plan.track_record),
         "notes": plain([*plan.notes, *schedule.notes]),
         "version": plan.version,
         "policy": plan.policy.to_table(),

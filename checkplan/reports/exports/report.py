@@ -7,6 +7,7 @@ import pandas as pd
 import tomlkit
 from markupsafe import Markup
 
+from checkplan.reports.charts.forecast import rate_chart
 from checkplan.reports.charts.intervals import interval_chart
 from checkplan.reports.charts.load import load_chart
 from checkplan.reports.exports.html import inline, render
@@ -18,6 +19,7 @@ from checkplan.reports.text.plan import (
     interval_grid,
     provenance,
     shared_assumptions,
+    track_record_sentence,
 )
 from checkplan.reports.text.questions import answer_lines, question_words
 from checkplan.reports.text.schedule import OBSTACLE_WORDS, STATE_WORDS, task_sentences
@@ -39,11 +41,17 @@ def report_html(plan: PlanRecord, title: str) -> str:
         for one in recommendations
         if one.group in plan.curves
     }
+    rates = {
+        one.group: _inline(rate_chart(one), 560, 130)
+        for one in recommendations
+        if one.group in plan.curves and one.forecast and one.forecast.periods
+    }
     groups = [
         {
             "one": one,
             "reason": group_reason(one),
             "chart": charts.get(one.group),
+            "rates": rates.get(one.group),
             "change": _change_grid(one),
             "measures": (
                 ["Measure", "Estimate", "Bounds"],
@@ -65,7 +73,7 @@ def report_html(plan: PlanRecord, title: str) -> str:
         intervals=interval_grid(plan),
         missing=[one.group for one in recommendations if one.status == "infeasible"],
         questions=[(question_words(one), map(answer_lines, one.answers)) for one in plan.questions],
-        fleet=fleet_sentences(plan),
+        fleet=[*fleet_sentences(plan), track_record_sentence(plan.track_record)],
         work=task_sentences(schedule),
         load=_inline(load_chart(schedule.weekly_load), 640, 130) if has_load else None,
         groups=groups,

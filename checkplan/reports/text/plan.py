@@ -13,6 +13,7 @@ from planner.recommend.result import (
     OwnInterval,
     Recommendation,
     Totals,
+    TrackRecord,
 )
 from planner.record import PlanRecord
 
@@ -97,11 +98,50 @@ def own_trouble(own: OwnInterval) -> Message | None:
 
 
 def group_reason(one: Recommendation) -> Message:
-    """Why the interval is what it is, and which assets have their own."""
-    if not one.own_intervals:
-        return one.reason
-    own = some([_own_interval(it) for it in one.own_intervals])
-    return paragraph([one.reason, message("Own intervals: {own}.", own=own)])
+    """Why the interval is what it is, when to review it, and which assets have their own."""
+    sentences = [one.reason, *review_sentences(one)]
+    if one.design:
+        sentences.append(one.design.reason)
+    if worst := [it.asset for it in one.own_intervals if it.repair_first]:
+        sentences.append(message("Repair or replace first: {assets}.", assets=some(worst)))
+    if one.own_intervals:
+        own = some([_own_interval(it) for it in one.own_intervals])
+        sentences.append(message("Own intervals: {own}.", own=own))
+    return paragraph(sentences)
+
+
+def review_sentences(one: Recommendation) -> list[Message]:
+    """No method sees a rise that has not begun, so say how large a one may come."""
+    sentences = []
+    if one.tolerated_rise is not None and one.inputs["hidden_rate"].value > 0:
+        sentences.append(
+            message(
+                "The target would still be met at {rise:number} times the estimated hidden rate.",
+                rise=one.tolerated_rise,
+            )
+        )
+    if one.review_after_failures is not None:
+        sentences.append(
+            plural(
+                "Review the interval if {count:count} hidden failure is found within a year.",
+                "Review the interval if {count:count} hidden failures are found within a year.",
+                one.review_after_failures,
+            )
+        )
+    return sentences
+
+
+def track_record_sentence(record: TrackRecord) -> Message:
+    if not record.trials:
+        return message("The log has no past years to try the bounds on.")
+    return plural(
+        "Tried on the log's own last years, the bound on the hidden rate was exceeded in "
+        "{exceeded:count} of {count:count} trial; up to 1 in 10 is expected.",
+        "Tried on the log's own last years, the bound on the hidden rate was exceeded in "
+        "{exceeded:count} of {count:count} trials; up to 1 in 10 is expected.",
+        record.trials,
+        exceeded=record.exceeded,
+    )
 
 
 def _own_interval(own: OwnInterval) -> Message:

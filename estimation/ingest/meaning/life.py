@@ -1,13 +1,15 @@
 """Life tables and histories of repairs by age, for fitting. Times keep the file's own unit."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
+import pandas as pd
 import pyarrow.compute as pc
 from numpy.typing import NDArray
 
 from estimation.arrays import Flags, Floats
-from estimation.errors import InputError
+from estimation.errors import InputError, did_you_mean
 from estimation.ingest.formats.limits import check_limit
 from estimation.ingest.formats.sheet import Sheet, row_list
 from estimation.ingest.formats.sources import Source, expand, open_sheets
@@ -32,6 +34,7 @@ from estimation.ingest.vocabulary.headings import (
 from estimation.ingest.vocabulary.words import EXACT, LIFE_NAMES
 from estimation.messages import message
 from estimation.questions import MATERIAL, toml_text
+from estimation.tables import TEXT
 
 _RECURRENT = ("replacement", "replaced", "repair", "end", "замена")
 _MOST_WORDS = 20
@@ -49,6 +52,7 @@ class LifeTable:
     entry: Floats
     count: Floats
     report: InputReport
+    factors: pd.DataFrame  # the columns that were asked for, as text
 
 
 @dataclass(frozen=True, eq=False)
@@ -64,6 +68,7 @@ class Recurrences:
 def read_life_data(
     source: Source,
     options: ReadOptions = ReadOptions(),  # noqa: B008 (frozen)
+    factors: Sequence[str] = (),
 ) -> LifeTable | Recurrences:
     """Read a life table, or the repairs of assets that go on working after each."""
     mapping = options.resolved()
@@ -87,6 +92,8 @@ def read_life_data(
         audit.reject("time", np.isnan(lower), message("is empty"))
         failed = _failed(audit, reader, fields)
         if _is_recurrent(sheet, fields, failed):
+            if factors:
+                raise InputError(f"{sheet.place}: --factors needs a life table, not recurrences.")
             _require_survivors(audit, ~failed, count)
             asset = reader.text("asset").fill_null("").to_numpy(zero_copy_only=False).astype(str)
             count = np.where(audit.accepted, count, 0)
@@ -115,7 +122,18 @@ def read_life_data(
     # Found failed at the first look: it was still working when it came under observation.
     lower = np.maximum(lower, entry)
     report = audit.report("life", filtered)
-    return LifeTable(lower[kept], upper[kept], entry[kept], count[kept], report)
+    return LifeTable(
+        lower[kept], upper[kept], entry[kept], count[kept], report, _factors(sheet, factors)[kept]
+    )
+
+
+def _factors(sheet: Sheet, names: Sequence[str]) -> pd.DataFrame:
+    headings = {folded(heading): heading for heading in sheet.header}
+    for name in (name for name in names if folded(name) not in headings):
+        raise InputError(f"{sheet.place} has no column {name!r}.{did_you_mean(name, sheet.header)}")
+    chosen = [headings[folded(name)] for name in names]
+    cells = {heading: sheet.columns[heading].to_pylist() for heading in chosen}
+    return pd.DataFrame(cells, range(len(sheet.rows)), dtype=TEXT)
 
 
 def _fields(sheet: Sheet, mapping: Mapping) -> dict[str, Choice]:

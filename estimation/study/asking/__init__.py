@@ -34,10 +34,16 @@ def unconfirmed(
     """Each question for the groups in which nobody has confirmed its assumption."""
     still_open = []
     for question in questions:
-        groups = question.groups
-        for one in confirmations:
-            if one.kind == question.kind and one.subject in (None, question.subject):
-                groups = tuple(name for name in groups if one.groups and name not in one.groups)
-        if groups:
+        if groups := not_confirmed(question.kind, question.subject, question.groups, confirmations):
             still_open.append(replace(question, groups=groups))
     return still_open
+
+
+def not_confirmed(
+    kind: str, subject: str, groups: tuple[str, ...], confirmations: Sequence[Confirmation]
+) -> tuple[str, ...]:
+    """Those of the groups for which this question is still open."""
+    for one in confirmations:
+        if one.kind == kind and one.subject in (None, subject):
+            groups = tuple(name for name in groups if one.groups and name not in one.groups)
+    return groups

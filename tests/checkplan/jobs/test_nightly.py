@@ -46,7 +46,7 @@ def test_a_run_imports_what_is_new_and_says_what_changed(each_plant):
 def test_a_run_proposes_and_never_changes_the_approved_plan(plant):
     approved = plant.read(approve_plan, plant.run().run.plan_id)
     plant.fail("burst.csv", [(f"P{n}", days) for n in range(20) for days in (5, 12)])
-    assert raised(plant) == ["rate_risen", "recommendation_changed", "target_missed"]
+    assert raised(plant) == ["rate_risen", "recommendation_changed", "review_due", "target_missed"]
     assert raised(plant) == []
     assert plant.read(approved_plan) == approved
     plant.read(approve_plan, plant.read(list_runs)[0].plan_id)

@@ -125,7 +125,7 @@ def test_the_report_stands_alone_and_shows_text_as_text(folder):
     page = (folder / "plan.html").read_text("utf-8")
     assert not re.search(r"<(script|b|i|r|link|img)\b|\b(src|href)=|url\((?!#)", page)
     assert "&lt;script&gt;alert(1)" in page and "&lt;i&gt;Title" in page
-    assert page.count("<svg") == 2 and "Approved by" in page and "9 h missing" in page
+    assert page.count("<svg") == 3 and "Approved by" in page and "9 h missing" in page
 
 
 def test_a_plan_with_no_task_exports_too(tmp_path):

@@ -312,10 +312,24 @@ def test_any_small_log_gives_strict_json_and_an_honest_status(events, checks, ru
             assert len(ordered) == 3 or measure.reason
 
 
-@pytest.mark.parametrize("place", [2, 4, 7, 9, 12, 15])
-def test_quick_calibration(place):
-    case, fleets = calibration.CASES[place], 200
-    found = calibration.judge(case, fleets)
+@pytest.mark.parametrize(
+    "name",
+    [
+        "constant rate, 3 expected",
+        "constant rate, 30 expected",
+        "misses (0.3), 100 expected",
+        "demands (2/year), 100 expected",
+        "assets differ (CV 1), 30 expected",
+        "wear-out, shape 3, scale 10 years",
+        "sevenfold rise, 35 expected",
+        "step to three times, 100 expected, misses and demands",
+        "step to a quarter, 100 expected",
+        "20 groups borrow (CV 1), 3 expected",
+    ],
+)
+def test_quick_calibration(name):
+    (case,), fleets = [case for case in calibration.CASES if case.name == name], 200
+    (found,) = calibration.judge(case, fleets, drifts=["tested"])
     assert found.says_met > 0.95
-    assert found.wrongly <= calibration.allowance(fleets)
-    assert found.limit_ratio >= 0.75 or case.name != "constant rate, 30 expected"
+    assert found.wrongly <= calibration.allowance(fleets, case.bars[0])
+    assert not found.limit_ratio < case.least_ratios[0] - 0.03

@@ -1,0 +1,71 @@
+"""The hidden rate by year with the rate that is planned for, and the trials of a backtest."""
+
+from collections.abc import Sequence
+from datetime import datetime, timedelta
+
+import altair as alt
+
+from checkplan.reports.charts.field import GREY, date_axis
+from checkplan.reports.charts.style import PALETTE
+from estimation.units import YEAR
+from planner.backtest import Trial
+from planner.recommend.result import Recommendation
+
+_LOGGED, _ESTIMATE, _BOUND = "In the log", "Planned for: estimate", "Planned for: upper bound"
+_ALLOWED, _WITHIN, _EXCEEDED = "Allowed by the bound", "Followed", "Followed: exceeded"
+
+
+def rate_chart(one: Recommendation) -> alt.LayerChart:
+    """For a recommendation whose forecast has periods."""
+    outlook, planned = one.forecast, one.inputs["hidden_rate"]
+    assert outlook is not None
+    horizon = {"start": outlook.start, "end": outlook.end}
+    rows = [
+        {"start": it.start, "end": it.end, "What": _LOGGED, "Failures": it.failures}
+        | {"rate": YEAR * it.failures / it.exposure_hours}
+        for it in outlook.periods
+    ] + [
+        horizon | {"What": what, "rate": YEAR * rate * outlook.share_seen}
+        for what, rate in ((_ESTIMATE, planned.value), (_BOUND, planned.bound))
+    ]
+    base = alt.Chart(alt.InlineData(values=rows)).encode(
+        date_axis(*map(datetime.fromisoformat, (outlook.periods[0].start, outlook.end))),
+        alt.X2("end:T"),
+        alt.Y("rate:Q", title="Per asset-year"),
+        _colours({_LOGGED: PALETTE[0], _ESTIMATE: PALETTE[1], _BOUND: PALETTE[3]}),
+        tooltip=["What:N", alt.Tooltip("rate:Q", format=".3~r"), "Failures:Q"],
+    )
+    return alt.LayerChart(layer=[base.mark_rule(strokeWidth=3)], title="Hidden failure rate")
+
+
+def backtest_chart(trials: Sequence[Trial], horizon: float) -> alt.LayerChart:
+    """One group's trials: the failures that followed each cut, under the count that was allowed."""
+    ahead = timedelta(hours=horizon)
+    rows = [
+        {
+            "start": it.cut.isoformat(timespec="seconds"),
+            "end": (it.cut + ahead).isoformat(timespec="seconds"),
+            "What": what,
+            "Failures": failures,
+        }
+        for it in trials
+        for what, failures in (
+            (_EXCEEDED if it.exceeded else _WITHIN, it.failures),
+            (_ALLOWED, it.allowed_failures),
+        )
+    ]
+    base = alt.Chart(alt.InlineData(values=rows)).encode(
+        date_axis(trials[0].cut, trials[-1].cut + ahead),
+        alt.X2("end:T"),
+        alt.Y("Failures:Q", title="Hidden failures").axis(tickMinStep=1),
+        _colours({_WITHIN: PALETTE[5], _EXCEEDED: PALETTE[3], _ALLOWED: GREY}),
+        tooltip=["What:N", "Failures:Q", alt.Tooltip("start:T", title="Cut")],
+    )
+    followed = base.transform_filter(alt.datum.What != _ALLOWED).mark_rect(stroke="white")
+    allowed = base.transform_filter(alt.datum.What == _ALLOWED).mark_rule(strokeWidth=3)
+    return alt.LayerChart(layer=[followed.encode(y2=alt.datum(0)), allowed], title="Backtest")
+
+
+def _colours(colours: dict[str, str]) -> alt.Color:
+    colour = alt.Color("What:N", title=None).legend(orient="bottom")
+    return colour.scale(domain=list(colours), range=list(colours.values()))

@@ -1,0 +1,81 @@
+"""A backtest in words and as JSON."""
+
+from typing import Any
+
+from checkplan.reports.text.plan import Grid
+from estimation.messages import Message, message, paragraph, plain
+from estimation.study.document import FORMAT
+from estimation.units import format_number, format_rate
+from planner.backtest import Backtest
+
+
+def backtest_json(found: Backtest) -> dict[str, Any]:
+    """What `backtest --json` prints."""
+    return {
+        "format": FORMAT,
+        "horizon_hours": found.horizon,
+        "trials": [plain(it) | {"cut": it.cut.isoformat()} for it in found.trials],
+        "exceeded_share": found.exceeded_share,
+        "median_ratio": found.median_ratio,
+        "questions": [question.to_json() for question in found.questions],
+    }
+
+
+def backtest_summary(found: Backtest) -> Message:
+    if not found.trials:
+        return message("No group had a bound at an earlier date and service after it.")
+    sentences = [
+        message(
+            "Trials exceeded, at a horizon of {horizon:duration}: {exceeded:count} of "
+            "{trials:count} ({share:share}). Up to 1 in 10 is expected.",
+            horizon=found.horizon,
+            exceeded=found.exceeded,
+            trials=len(found.trials),
+            share=found.exceeded_share,
+        )
+    ]
+    if found.median_ratio is not None:
+        sentences.append(
+            message(
+                "The median bound was {ratio:number} times the rate that followed.",
+                ratio=found.median_ratio,
+            )
+        )
+    return paragraph(sentences)
+
+
+def group_grid(found: Backtest) -> Grid:
+    """A row for each group."""
+    header = [message("Group"), message("Trials"), message("Exceeded"), message("Bound / followed")]
+    return header, [
+        [
+            name,
+            f"{len(own.trials):,}",
+            f"{own.exceeded:,}",
+            "-" if own.median_ratio is None else format_number(own.median_ratio),
+        ]
+        for name, own in found.by_group().items()
+    ]
+
+
+def trial_grid(found: Backtest) -> Grid:
+    """A row for each trial."""
+    header = [
+        message("Group"),
+        message("Cut"),
+        message("Bound"),
+        message("Allowed"),
+        message("Followed"),
+        message("Result"),
+    ]
+    return header, [
+        [
+            it.group,
+            f"{it.cut:%Y-%m-%d}",
+            format_rate(it.bound),
+            f"{it.allowed_failures:,}",
+            f"{it.failures:,.10g}",
+            message("exceeded") if it.exceeded else message("held"),
+        ]
+        for it in found.trials
+    ]

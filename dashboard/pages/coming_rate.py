@@ -1,0 +1,49 @@
+"""The Group page's tabs on the coming rate: the forecast, and the backtest."""
+
+import streamlit as st
+
+from checkplan.reports.charts.forecast import backtest_chart, rate_chart
+from checkplan.reports.text.backtest import backtest_summary, trial_grid
+from checkplan.reports.text.plan import review_sentences
+from checkplan.reports.text.questions import question_words
+from dashboard import show
+from dashboard.views.what_if import what_if
+from dashboard.visit import Visit
+from estimation.messages import message, paragraph
+from estimation.units import MONTH, YEAR, format_duration
+
+
+def draw_forecast(visit: Visit) -> None:
+    one = what_if(visit.snapshot, visit.group).recommendation
+    if one.forecast is None:
+        return
+    if one.forecast.periods:
+        show.chart(rate_chart(one), 280)
+    show.caption(paragraph([one.forecast.reason, *review_sentences(one)]))
+    if one.design:
+        show.text(one.design.reason)
+
+
+def draw_backtest(visit: Visit) -> None:
+    horizons = dict.fromkeys([visit.snapshot.policy.horizon, YEAR, 6 * MONTH, 3 * MONTH])
+    horizon = st.selectbox("Looking ahead", horizons, format_func=format_duration, width=200)
+    found = visit.snapshot.backtest(horizon or YEAR)
+    show.caption(
+        message(
+            "At each past date, a plan is made from the records known then. Its bound allows a "
+            "number of hidden failures, which is set against those that followed."
+        )
+    )
+    if own := found.by_group().get(visit.group):
+        show.chart(backtest_chart(own.trials, own.horizon), 320)
+        show.text(backtest_summary(own))
+        show.table(trial_grid(own), is_low=True)
+    else:
+        show.text(message("This group has too short a past for a trial."))
+    show.notes(
+        ("warning", message("Question"), question_words(question))
+        for question in found.questions
+        if visit.group in question.groups
+    )
+    if len(found.by_group()) > 1:
+        show.caption(message("All groups: {summary}", summary=backtest_summary(found)))

@@ -1,0 +1,1 @@
+"""The coming hidden rate, from how the logged one has moved with calendar time."""
