@@ -35,6 +35,8 @@ from planner.recommend.verdicts import Verdicts
 
 # Checks that must come this often are no way to keep equipment working.
 REPAIR_FIRST = 5 * DAY
+# With fewer hidden failures, a short interval comes of too little data, not of bad equipment.
+FEWEST_FAILURES = 3
 
 
 @dataclass(frozen=True, eq=False)
@@ -108,7 +110,8 @@ class Decision:
         outlook = self._outlooks[group]
         if outlook.applied:
             sentences.append(outlook.reason)
-        if choice.interval[group] <= REPAIR_FIRST:
+        fails_often = self._evidence.hidden_rate.count[group] >= FEWEST_FAILURES
+        if choice.interval[group] <= REPAIR_FIRST and fails_often:
             sentences.insert(0, reasons.repair_first(choice.interval[group]))
         return replace(
             one,
