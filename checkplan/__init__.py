@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 from checkplan import shadowing
 
 if TYPE_CHECKING:
-    from checkplan.calculators import interval, markov
+    from checkplan.calculators import interval, markov, system
     from checkplan.logs import (
         Estimates,
         Plan,
@@ -41,6 +41,7 @@ __all__ = [
     "markov",
     "plan",
     "run",
+    "system",
     "withdraw",
 ]
 
@@ -52,6 +53,7 @@ _HOMES = {
     "life_distribution": "estimation.distributions",
     "interval": "checkplan.calculators",
     "markov": "checkplan.calculators",
+    "system": "checkplan.calculators",
     **dict.fromkeys(("changes", "copy", "withdraw"), "checkplan.stores"),
 }
 

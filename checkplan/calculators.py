@@ -25,3 +25,17 @@ def markov(
     """What `checkplan markov --json` prints, for a model file or the name of an example."""
     diagram = diagrams.read_diagram(model, dict(parameters or {}))
     return analysis_json(diagrams.analyse(diagram, [parse_duration(time) for time in at]))
+
+
+def system(
+    model: str | Path,
+    *,
+    at: Iterable[str | float] = (),
+    mission: str | float | None = None,
+    **options: Any,
+) -> dict[str, Any]:
+    """What `checkplan system --json` prints. The options are `top`, `cut_sets` and `node_limit`."""
+    from checkplan.reports.text.system import system_json
+    from checkplan.systems.analysis import solve
+
+    return system_json(solve(Path(model), at, mission, **options))

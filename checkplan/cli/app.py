@@ -32,6 +32,7 @@ COMMANDS = {
     "plans": "plans",
     "interval": "interval",
     "markov": "markov",
+    "system": "system",
     "simulate": "simulate",
     "nightly": "nightly",
     "schedule": "repeat_nightly",

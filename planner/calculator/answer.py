@@ -175,7 +175,7 @@ def _range(question: Question, target: float) -> tuple[float, float]:
         lives = [1 / float(item.hidden_rate)] if item.hidden_rate else [YEAR]
     else:
         lives = [float(life.ppf(0.1)), float(life.isf(1e-3))]
-    waits = [1 / float(rate) for rate in (item.demand_rate, item.evident_rate) if rate]
+    waits = [1 / float(rate) for rate in (item.demand_rate, item.revealed_rate) if rate]
     longest = 1e12 * max(*lives, *waits, float(item.check_time), float(item.restore_time))
     longest = question.cap if question.cap < math.inf else longest
     shortest = max(

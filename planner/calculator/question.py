@@ -55,6 +55,10 @@ class Question:
             raise InputError("--age and --horizon need a life distribution: --shape and --scale.")
         if self.as_published and (calendar or self.distribution):
             raise InputError("--as-published is for one item, a constant rate, the restart clock.")
+        if self.as_published and self.item.detected_rate:
+            raise InputError(
+                "The papers know no --detected-rate, so --as-published cannot take it."
+            )
         if self.interval is not None and self.max_interval is not None:
             raise InputError("--max-interval limits the search for a --target, not an --interval.")
         if self.interval is not None and self.interval > (self.arrangement.overhaul or np.inf):
@@ -117,6 +121,8 @@ def read_question(
     max_interval: Typed = None,
     hidden_rate: Typed = None,
     evident_rate: Typed = None,
+    detected_rate: Typed = None,
+    safe_rate: Typed = None,
     demand_rate: Typed = None,
     false_alarm: float = 0.0,
     miss: float = 0.0,
@@ -131,6 +137,8 @@ def read_question(
     horizon: Typed = None,
     voting: str = "1oo1",
     common_cause: float = 0.0,
+    detected_common_cause: float | None = None,
+    safe_common_cause: float | None = None,
     coverage: float | None = None,
     overhaul: Typed = None,
     staggered: bool = False,
@@ -149,6 +157,10 @@ def read_question(
         raise InputError("Give either --hidden-rate, or --shape and --scale for an item that ages.")
     if overhaul is not None and coverage is None:
         raise InputError("--overhaul finds what checks cannot: give their --coverage too.")
+    if detected_common_cause and detected_rate is None:
+        raise InputError("--detected-common-cause is a share of --detected-rate: give that too.")
+    if safe_common_cause and safe_rate is None:
+        raise InputError("--safe-common-cause is a share of --safe-rate: give that too.")
     years_ahead = _hours("horizon", horizon)
     return Question(
         item=Item(
@@ -159,6 +171,8 @@ def read_question(
             miss=miss,
             check_time=_hours("check-time", check_time) or 0.0,
             restore_time=_hours("restore-time", restore_time) or 0.0,
+            detected_rate=_per_hour("detected-rate", detected_rate) or 0.0,
+            safe_rate=_per_hour("safe-rate", safe_rate) or 0.0,
         ),
         interval=_hours("interval", interval),
         target=target,
@@ -169,6 +183,8 @@ def read_question(
             overhaul=_hours("overhaul", overhaul),
             staggered=staggered,
             clock=clock,
+            detected_common_cause=detected_common_cause,
+            safe_common_cause=safe_common_cause,
         ),
         max_interval=_hours("max-interval", max_interval),
         distribution=distribution,

@@ -96,10 +96,11 @@ def _inputs(question: Question) -> Iterator[tuple[str, Callable[[float], Questio
 
     arrangement = question.arrangement
     shares = {"common_cause": arrangement.common_cause}
+    shares["detected_common_cause"] = arrangement.detected_common_cause or 0.0
     if arrangement.overhaul is not None:
         shares |= {"coverage": arrangement.coverage, "overhaul": arrangement.overhaul}
     for part, values in (
-        ("item", vars(question.item)),
+        ("item", vars(question.item) | {"safe_rate": 0.0}),
         ("life_parameters", question.life_parameters),
         ("arrangement", shares),
     ):

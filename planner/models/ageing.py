@@ -70,7 +70,7 @@ def cycle_stretch(item: Item, interval: float, life: Life, until: float | None =
     return Stretch(
         sound=sound,
         failed=np.sum(failing * np.exp(-item.demand_rate * (until - offset))),
-        spoilt=failing.sum() + item.evident_rate * up,
+        spoilt=failing.sum() + item.revealed_rate * up,
         up_hours=up,
         hidden_hours=np.sum(failing * span(item.demand_rate, until - offset)),
         hidden_failures=failing.sum(),
@@ -93,7 +93,7 @@ def _landmarks(life: Life, first_stretch: float) -> Floats:
 def _intervals(item: Item, interval: float, ages: Floats) -> tuple[Floats, Floats]:
     """Interval numbers from 0, and weights with which they add up to the whole cycle."""
     last = ages[-1] / interval
-    decay = item.evident_rate * interval + item.false_alarm
+    decay = item.revealed_rate * interval + item.false_alarm
     if decay > 0:
         last = min(last, 70 / decay)
     if last < _SUMMED_INTERVALS:
@@ -113,8 +113,8 @@ def _nodes(
     """Quadrature over the cycle: each node's interval number, hours into it, and weight."""
     scales = 2.0 ** np.arange(6)
     edges = [np.array([0, until])]
-    if item.evident_rate * until > 1:
-        edges.append(scales / item.evident_rate)
+    if item.revealed_rate * until > 1:
+        edges.append(scales / item.revealed_rate)
     if item.demand_rate * until > 1:
         edges.append(until - scales / item.demand_rate)
     plain = np.unique(np.clip(np.concatenate(edges), 0, until))
@@ -141,7 +141,7 @@ def _undisturbed(item: Item, interval: float, number: Floats, offset: float | Fl
     """Probability of no false alarm and no evident failure before that point of the cycle."""
     age = number * interval + offset
     passed = np.log1p(-item.false_alarm) if item.false_alarm < 1 else -800.0
-    return np.exp(number * passed - item.evident_rate * age)
+    return np.exp(number * passed - item.revealed_rate * age)
 
 
 def _gauss(edges: Floats) -> tuple[Floats, Floats]:

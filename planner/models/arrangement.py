@@ -7,6 +7,26 @@ from dataclasses import dataclass
 from estimation.errors import InputError
 
 MOST_CHANNELS = 8
+COMMON_CAUSES = ("common_cause", "detected_common_cause", "safe_common_cause")
+
+
+@dataclass(frozen=True)
+class CommonCause:
+    """The share of each kind of failure that strikes all channels at once."""
+
+    hidden: float = 0.0
+    detected: float = 0.0
+    safe: float = 0.0
+
+    @classmethod
+    def stated(cls, hidden: float, detected: float | None, safe: float | None) -> "CommonCause":
+        """The share of hidden failures stands for the others, where they are not given."""
+        return cls(
+            hidden, hidden if detected is None else detected, hidden if safe is None else safe
+        )
+
+    def __bool__(self) -> bool:
+        return bool(self.hidden or self.detected or self.safe)
 
 
 @dataclass(frozen=True)
@@ -19,6 +39,8 @@ class Arrangement:
     overhaul: float | None = None  # hours between overhauls, which find the rest
     staggered: bool = False  # channels are checked in turn, evenly spaced
     clock: str | None = None  # restart or calendar; None is restart where that can serve
+    detected_common_cause: float | None = None  # None is `common_cause`, as for the next
+    safe_common_cause: float | None = None
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "voting", self.voting.strip().lower())
@@ -29,8 +51,8 @@ class Arrangement:
                 f"voting must be k out of n, such as 2oo3, with k at most n and n at most "
                 f"{MOST_CHANNELS}, not {self.voting!r}."
             )
-        for name in ("common_cause", "coverage"):
-            if not 0 <= getattr(self, name) <= 1:
+        for name in (*COMMON_CAUSES, "coverage"):
+            if not 0 <= (getattr(self, name) or 0) <= 1:
                 raise InputError(f"{name} must be a share from 0 to 1, not {getattr(self, name)}.")
         if self.overhaul is not None and not 0 < self.overhaul < math.inf:
             raise InputError(f"overhaul must be a duration above 0, not {self.overhaul}.")
@@ -38,7 +60,7 @@ class Arrangement:
             raise InputError(f"clock must be 'restart' or 'calendar', not {self.clock!r}.")
         if self.coverage < 1 and self.overhaul is None:
             raise InputError("A coverage below 1 needs an overhaul, which finds the rest.")
-        for name in ("common_cause", "staggered"):
+        for name in (*COMMON_CAUSES, "staggered"):
             if getattr(self, name) and self.channels == 1:
                 raise InputError(f"{name} needs several channels: give a voting such as 1oo2.")
         if self.clock == "restart" and self._needs_calendar:
@@ -52,6 +74,17 @@ class Arrangement:
     @property
     def channels(self) -> int:
         return int(self.voting[-1])
+
+    @property
+    def fault_tolerance(self) -> int:
+        """Hardware fault tolerance: how many channels may fail."""
+        return self.channels - self.needed
+
+    @property
+    def common_shares(self) -> CommonCause:
+        return CommonCause.stated(
+            self.common_cause, self.detected_common_cause, self.safe_common_cause
+        )
 
     @property
     def slots(self) -> int:
@@ -68,7 +101,7 @@ class Arrangement:
         """The model in words, such as `2oo3 voting, common cause, calendar clock`."""
         features = {
             f"{self.voting} voting" if self.channels > 1 else "one item": True,
-            "common cause": self.common_cause > 0,
+            "common cause": bool(self.common_shares),
             "partial coverage with overhauls": self.coverage < 1,
             "staggered checks": self.staggered,
             "calendar clock" if self.on_calendar else "restart clock": True,

@@ -60,6 +60,7 @@ def periodic_slot(
         covered * (1 - arrangement.common_cause),
         covered * arrangement.common_cause,
         item.evident_rate,
+        item.detected_rate * (1 - arrangement.common_shares.detected),
         item.demand_rate,
         1 / item.restore_time if restoring else item.restore_time,
     ]
@@ -104,23 +105,38 @@ def periodic_slot(
 def _performance(item: Item, interval: Floats, arrangement: Arrangement) -> Performance:
     slot = periodic_slot(item, interval, arrangement)
     means = slot.means
-    real = slot.finds + means["sound"] * item.evident_rate + means["failed"] * item.demand_rate
+    shares = arrangement.common_shares
+    halts, halted = item.detected_rate * shares.detected, halted_share(item, arrangement)
+    revealed = item.revealed_rate - halts
+    real = slot.finds + means["sound"] * revealed + means["failed"] * item.demand_rate
     restorations = real + slot.false_alarms
     per_restoration = means["restoration"] / np.where(restorations > 0, restorations, 1.0)
-    common = arrangement.common_cause
-    defeats = common * means["up"] + (1 - common) * means["critical"]
+    common = shares.hidden * item.hidden_rate + halts
+    single = item.hidden_rate + item.detected_rate - common
     fits = item.check_time * arrangement.slots < interval
     down = np.minimum(means["hidden"] + means["check"] + means["restoration"], 1.0)
+    running = (1 - halted) * fits
     return Performance(
-        unavailability=np.where(fits, down, 1.0),
-        hidden_unavailability=means["hidden"] * fits,
-        check_unavailability=np.where(fits, means["check"], 1.0),
-        false_alarm_unavailability=per_restoration * slot.false_alarms * fits,
-        restoration_unavailability=per_restoration * real * fits,
+        unavailability=np.where(fits, down * running + halted, 1.0),
+        hidden_unavailability=means["hidden"] * running,
+        check_unavailability=np.where(fits, means["check"] * running, 1.0),
+        false_alarm_unavailability=per_restoration * slot.false_alarms * running,
+        restoration_unavailability=per_restoration * real * running + halted * fits,
         check_frequency=1 / interval,
-        restoration_frequency=(restorations + slot.overhaul_finds) / arrangement.channels,
-        dangerous_failure_frequency=item.hidden_rate * defeats,
+        restoration_frequency=(restorations + slot.overhaul_finds) / arrangement.channels
+        + halts * (1 - halted),
+        dangerous_failure_frequency=(common * means["up"] + single * means["critical"])
+        * (1 - halted),
     )
+
+
+def halted_share(item: Item, arrangement: Arrangement) -> Floats:
+    """The share of time that a detected common failure keeps all channels out.
+
+    It is a mode of its own, which one restoration ends for all, as in IEC 61508-6, B.3.2.
+    """
+    down_per_up = item.detected_rate * arrangement.common_shares.detected * item.restore_time
+    return np.asarray(down_per_up / (1 + down_per_up))
 
 
 def _uncovered_rates(hidden_rate: Floats, arrangement: Arrangement) -> Floats:

@@ -34,7 +34,7 @@ class GroupStates:
     in which they fall due, so that every visit looks the same: the first is checked and goes last.
     """
 
-    moves: Floats  # (cause, from, to): own failure, common cause, trip, demand, restoration
+    moves: Floats  # (cause, from, to): own and common hidden, trip, detected, demand, restoration
     verdicts: Floats  # (outcome, from, to): ways for a visit to have each outcome
     outcomes: Floats  # (outcome, 4): right passes, false alarms, misses, finds
     checked: Floats  # (state, 2): sound and failed channels that a visit looks at
@@ -67,6 +67,7 @@ def group_states(arrangement: Arrangement, restoring: bool, trips: bool = False)
         (_each, {SOUND: HIDDEN}),
         (_all, {SOUND: HIDDEN}),
         (_each, {SOUND: tripped}),
+        (_each, {SOUND: found}),
         (_all, {HIDDEN: found}),
         (_each, {RESTORING: SOUND, TRIPPED: SOUND}),
     ]

@@ -21,6 +21,8 @@ class Item:
     miss: float | Floats = 0.0  # probability that a check passes a failed item
     check_time: float | Floats = 0.0  # hours out of service for a check
     restore_time: float | Floats = 0.0  # mean hours from detection to service
+    detected_rate: float | Floats = 0.0  # dangerous failures that diagnostics find at once
+    safe_rate: float | Floats = 0.0  # failures that trip the channel and lose no function
 
     def __post_init__(self) -> None:
         for name, given in vars(self).items():
@@ -29,6 +31,11 @@ class Item:
             valid = (values >= 0) & (values < below)
             if not valid.all():
                 raise InputError(f"{name} must be {allowed}, not {values[~valid][0]:g}.")
+
+    @property
+    def revealed_rate(self) -> float | Floats:
+        """Failures that take the item out and are restored with no check."""
+        return self.evident_rate + self.detected_rate
 
     def values(self) -> list[float | Floats]:
         """The fields in the order of the constructor."""
@@ -56,7 +63,7 @@ class Performance:
     restoration_unavailability: Floats
     check_frequency: Floats  # per hour
     restoration_frequency: Floats  # per hour, false alarms included
-    dangerous_failure_frequency: Floats  # PFH: hidden failures that defeat the function, per hour
+    dangerous_failure_frequency: Floats  # PFH: hidden and detected ones that defeat the function
 
     @property
     def cycle_hours(self) -> Floats:

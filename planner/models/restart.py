@@ -34,7 +34,7 @@ def span(rate: float | Floats, hours: float | Floats) -> Floats:
 
 def begun_sound(item: Item, hours: float | Floats) -> Stretch:
     """One stretch at constant rates, in a form that keeps its digits for any rates."""
-    failures = (item.hidden_rate + item.evident_rate) * hours
+    failures = (item.hidden_rate + item.revealed_rate) * hours
     demands = item.demand_rate * hours
     fewer, more = np.minimum(failures, demands), np.maximum(failures, demands)
     # First and second divided differences of exp(-x), at (fewer, more) and (0, fewer, more).
@@ -78,6 +78,7 @@ def renewal_performance(item: Item, interval: Floats, stretch: Stretch) -> Perfo
     restorations = stretch.spoilt + false_alarms
     down = hidden + checking + restorations * item.restore_time
     total = stretch.up_hours + down
+    dangerous = stretch.hidden_failures + item.detected_rate * stretch.up_hours
     return Performance(
         unavailability=down / total,
         hidden_unavailability=hidden / total,
@@ -86,7 +87,7 @@ def renewal_performance(item: Item, interval: Floats, stretch: Stretch) -> Perfo
         restoration_unavailability=stretch.spoilt * item.restore_time / total,
         check_frequency=checks / total,
         restoration_frequency=restorations / total,
-        dangerous_failure_frequency=stretch.hidden_failures / total,
+        dangerous_failure_frequency=dangerous / total,
     )
 
 

@@ -4,14 +4,14 @@ Items here are single numbers.
 """
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from estimation.arrays import Flags, Floats
 from planner.models.ageing import Life, cycle_stretch
 from planner.models.arrangement import Arrangement
-from planner.models.calendar import periodic_slot
+from planner.models.calendar import halted_share, periodic_slot
 from planner.models.item import Item, Performance
 from planner.models.restart import Stretch, begun_failed, begun_sound
 from planner.models.stochastic import passage
@@ -94,22 +94,27 @@ def calendar_sawtooth(item: Item, interval: float, arrangement: Arrangement) -> 
     slots = rounds * arrangement.slots
     starts = length * (slots - np.arange(min(slots, _MOST_SLOTS), 0, -1.0))
     teeth = passage(uncovered_rates, starts).transitions[:, 0] @ down.T
+    teeth += (1 - teeth) * halted_share(item, arrangement)
     return _laid_out(starts, np.array(offsets), teeth)
 
 
 def spurious_trip_rate(
     item: Item, interval: float, arrangement: Arrangement, means: Performance
 ) -> float:
-    """Evident failures per hour that complete a vote to trip.
+    """Evident and safe failures per hour that complete a vote to trip.
 
-    A channel votes to trip from its evident failure until it is restored; k votes trip k-out-of-n.
+    A channel votes to trip from such a failure until it is restored; k votes trip k-out-of-n.
+    A common cause of safe failures trips any voting at once.
     """
-    if not item.evident_rate:
-        return 0.0
+    common = item.safe_rate * arrangement.common_shares.safe
+    single = item.evident_rate + item.safe_rate - common
+    if not single:
+        return float(common)
     if not arrangement.on_calendar:
-        return float(item.evident_rate * (1 - means.unavailability))
-    slot = periodic_slot(item, np.array([interval]), arrangement, trips=arrangement.needed > 1)
-    return float(item.evident_rate * slot.means["tripping"][0])
+        return float(single * (1 - means.unavailability))
+    tripping = replace(item, evident_rate=single)
+    slot = periodic_slot(tripping, np.array([interval]), arrangement, trips=arrangement.needed > 1)
+    return float(common + single * slot.means["tripping"][0])
 
 
 def sil_by_pfd(mean_unavailability: float) -> int:

@@ -40,7 +40,7 @@ class Simulation:
     unavailability: Sampled
     restoration_frequency: Sampled
     dangerous_failure_frequency: Sampled
-    spurious_trip_rate: Sampled
+    spurious_trip_rate: Sampled  # on the calendar clock, of evident failures alone
 
 
 def simulate_item(
@@ -59,7 +59,7 @@ def simulate_item(
             raise InputError("Ageing is simulated for one item on the restart clock only.")
         counts, hours = _on_calendar(item, interval, arrangement, random, effort)
         return Simulation(*(_ratio(count, hours) for count in counts))
-    if life is None and not (item.hidden_rate or item.evident_rate or item.false_alarm):
+    if life is None and not (item.hidden_rate or item.revealed_rate or item.false_alarm):
         raise InputError("This item never fails and is never restored: there is no life to draw.")
     lives = (
         _wait(random, item.hidden_rate, effort) if life is None else life.isf(random.random(effort))
@@ -67,7 +67,12 @@ def simulate_item(
     failed, stopped, checks, tripped = _one_life(item, interval, lives, random)
     out = checks * item.check_time + random.exponential(item.restore_time, effort)
     down, hours = stopped - failed + out, stopped + out
-    counts = np.array([down, np.ones(effort), failed < stopped, tripped])
+    is_detected, safe_trips = np.zeros(effort, bool), np.zeros(effort, int)
+    if item.detected_rate or item.safe_rate:
+        is_detected = tripped & (random.random(effort) * item.revealed_rate < item.detected_rate)
+        safe_trips = random.poisson(item.safe_rate * failed)
+    trips = (tripped & ~is_detected) + safe_trips
+    counts = np.array([down, np.ones(effort), (failed < stopped) | is_detected, trips])
     return Simulation(*(_ratio(count, hours) for count in counts))
 
 
@@ -106,7 +111,7 @@ def _one_life(
 ) -> tuple[Floats, Floats, Floats, Flags]:
     """Hours of service until the item is down and until it is stopped; its checks; its trip."""
     size = lives.size
-    trip = _wait(random, item.evident_rate, size)
+    trip = _wait(random, item.revealed_rate, size)
     alarm_check = random.geometric(item.false_alarm, size) if item.false_alarm else np.inf
     finding_check = np.floor(lives / interval) + random.geometric(1 - item.miss, size)
     demand = lives + _wait(random, item.demand_rate, size)
@@ -127,7 +132,7 @@ def _on_calendar(
     memory = math.log(1e-5) / math.log(item.miss) if item.miss else 0
     warm_up = math.ceil(memory + (12 * item.restore_time + overhaul) / interval)
     rounds = max(warm_up, 40)
-    rates = (item.hidden_rate + item.evident_rate) * arrangement.channels + item.demand_rate
+    rates = (item.hidden_rate + item.revealed_rate) * arrangement.channels + item.demand_rate
     visits_made = (warm_up + rounds) * arrangement.slots
     events = (warm_up + rounds) * rates * interval
     if visits_made + events > _MOST_PASSES:
@@ -157,7 +162,7 @@ def _on_calendar(
 
 
 _DOWN, _RESTORATIONS, _DANGEROUS, _TRIPS = range(4)
-_COVERED, _UNCOVERED, _TRIP, _DEMAND, _RESTORED = range(5)
+_COVERED, _UNCOVERED, _TRIP, _DEMAND, _RESTORED, _DETECTED, _HALT, _RESUME = _KINDS = range(8)
 
 
 class _Fleet:
@@ -180,6 +185,13 @@ class _Fleet:
             (_TRIP, own, item.evident_rate),
             (_DEMAND, everyone, item.demand_rate),
         ]
+        if item.detected_rate:
+            together = item.detected_rate * arrangement.common_shares.detected
+            sources += [
+                (_DETECTED, own, item.detected_rate - together),
+                (_HALT, everyone, together),
+            ]
+            sources.append((_RESUME, everyone, 0.0))
         self.kinds = np.array([kind for kind, struck, _ in sources for _ in struck])
         self.rates = np.array([rate for _, struck, rate in sources for _ in struck])
         self.struck = np.concatenate([struck for _, struck, _ in sources])
@@ -188,6 +200,7 @@ class _Fleet:
         self.now = np.zeros(size)
         flags = np.zeros((4, size, channels), dtype=bool)
         self.hidden, self.uncovered, self.restoring, self.tripped = flags
+        self.halted = np.zeros(size, dtype=bool)  # by a detected common failure
         self.troubled = np.zeros(size, dtype=bool)  # the others need no looking at
         self.counts = np.zeros((4, size))
 
@@ -203,17 +216,26 @@ class _Fleet:
             self.now[rows] = moment
             self.next[rows, source] = moment + _wait(self.random, self.rates[source], rows.size)
             kind = self.kinds[source]
-            hit = [self.struck[source] & (kind == each)[:, None] for each in range(5)]
+            hit = [self.struck[source] & (kind == each)[:, None] for each in _KINDS]
             sound = ~(self.hidden[rows] | self.restoring[rows])
             trips = hit[_TRIP] & sound
             voted = (self.tripped[rows] & serving).sum(1) + 1 >= self.needed
             self.counts[_TRIPS, rows] += (trips & serving).any(1) & voted
             self.hidden[rows] |= hit[_COVERED] & sound
             self.uncovered[rows] |= hit[_UNCOVERED]
+            detected = hit[_DETECTED] & sound
+            self.restoring[rows] |= detected
+            halts = (kind == _HALT) & ~self.halted[rows]
+            self.counts[_RESTORATIONS, rows] += halts * serving.size
+            self.halted[rows] |= halts
             self.counts[_DANGEROUS, rows] += was_up & ~self._up(rows, serving)
+            self.halted[rows] &= kind != _RESUME
+            if halts.any():
+                duration = self.random.exponential(self.item.restore_time, halts.sum())
+                self.next[rows[halts], -1] = moment[halts] + duration
             self.restoring[rows] &= ~hit[_RESTORED]
             self.tripped[rows] = (self.tripped[rows] | trips) & ~hit[_RESTORED]
-            self._restore(rows, trips | (hit[_DEMAND] & self.hidden[rows]))
+            self._restore(rows, trips | detected | (hit[_DEMAND] & self.hidden[rows]))
             rows = rows[self.soonest[rows] < end]
         down = np.full(self.size, serving.sum() < self.needed)
         rows = np.flatnonzero(self.troubled)
@@ -244,7 +266,12 @@ class _Fleet:
         self.troubled[rows] = self._out(rows).any(1)
 
     def _out(self, rows: Indices) -> Flags:
-        return self.hidden[rows] | self.uncovered[rows] | self.restoring[rows]
+        return (
+            self.hidden[rows]
+            | self.uncovered[rows]
+            | self.restoring[rows]
+            | self.halted[rows, None]
+        )
 
     def _up(self, rows: Indices, serving: Flags) -> Flags:
         return (serving & ~self._out(rows)).sum(1) >= self.needed

@@ -10,7 +10,7 @@ from planner.models.arrangement import Arrangement
 from planner.models.item import Item, Performance
 from planner.models.performance import performance
 
-PARAMETERS = tuple(field.name for field in fields(Item))
+PARAMETERS = tuple(field.name for field in fields(Item))[:7]
 HIDDEN, EVIDENT = PARAMETERS.index("hidden_rate"), PARAMETERS.index("evident_rate")
 
 

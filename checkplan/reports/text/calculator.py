@@ -56,6 +56,7 @@ def answer_json(
         "spurious_trip_rate": answer.spurious_trip_rate,
         "sil": answer.sil,
         "sil_basis": "pfh" if answer.high_demand else "pfd",
+        "hardware_fault_tolerance": question.arrangement.fault_tolerance,
         "assumptions": plain(assumptions(answer)),
     }
     if tooth and tooth.peak_in_check is not None:
@@ -113,11 +114,12 @@ def result_rows(answer: Answer) -> list[list[str]]:
     if cycle := _cycle(answer):
         rows.append([f"Restorations{each}", f"one in {format_duration(cycle)}"])
     rows.append(["PFH", f"{format_number(float(means.dangerous_failure_frequency))}/h"])
-    if question.item.evident_rate:
+    if question.item.evident_rate or question.item.safe_rate:
         trips = answer.spurious_trip_rate
         rows.append(["Spurious trips", _TOO_LARGE if trips is None else format_rate(trips)])
     basis = "by PFH, as demands are frequent" if answer.high_demand else "by mean unavailability"
     rows.append(["SIL band", f"{answer.sil or 'none'} ({basis})"])
+    rows.append(["Hardware fault tolerance", str(question.arrangement.fault_tolerance)])
     return rows
 
 
@@ -144,7 +146,21 @@ def assumptions(answer: Answer) -> list[Message]:
         message("Checks take the item out for no time."): not item.check_time,
         message("Restoration takes no time."): not item.restore_time,
         message("Channels fail independently, with no common cause."): voted
-        and not group.common_cause,
+        and not group.common_shares,
+        message(
+            "Detected failures have the same share of common cause as hidden ones."
+        ): group.common_cause and item.detected_rate and group.detected_common_cause is None,
+        message(
+            "Safe failures have the same share of common cause as hidden ones."
+        ): group.common_cause and item.safe_rate and group.safe_common_cause is None,
+        message(
+            "Evident failures count as down time and as trips, and have no common cause. Give "
+            "them as detected and safe failures to tell these apart."
+        ): group.common_cause and item.evident_rate,
+        message(
+            "A detected failure keeps its channel out until it is restored, and counts in PFH."
+        ): item.detected_rate,
+        message("A safe failure trips its channel and adds no unavailability."): item.safe_rate,
         message("All channels are out together during a check."): (
             voted and item.check_time and not group.staggered
         ),
@@ -216,7 +232,7 @@ def _verdict(check: Verification) -> Message:
 
 def _cycle(answer: Answer) -> float | None:
     item, cycle = answer.question.item, float(answer.means.cycle_hours)
-    idle = answer.interval is None and not (item.demand_rate or item.evident_rate)
+    idle = answer.interval is None and not (item.demand_rate or item.revealed_rate)
     return None if idle or math.isinf(cycle) else cycle
 
 

@@ -36,7 +36,7 @@ def test_reference_values(item, interval, down, hidden, cycle):
 @mpmath.workdps(120)
 def textbook(item):
     """The formulas as they are usually written, for an interval of 1, at 120 digits."""
-    hidden, evident, demand, alarm, miss, check, restore = map(mpmath.mpf, item.values())
+    hidden, evident, demand, alarm, miss, check, restore = map(mpmath.mpf, item.values()[:7])
     demand += mpmath.mpf("1e-45")
     both = hidden + evident
     sound, quiet = mpmath.exp(-both), mpmath.exp(-demand)

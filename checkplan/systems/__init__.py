@@ -1,0 +1,1 @@
+"""Structures and fault trees as users meet them: model files in, measures out."""

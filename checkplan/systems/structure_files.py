@@ -1,0 +1,150 @@
+"""A structure of tags with given parameters, in TOML."""
+
+import tomllib
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from typing import Any
+
+from checkplan.diagrams.sections import Section, located, table, text
+from estimation.errors import InputError, did_you_mean
+from estimation.units import parse_duration, parse_rate
+from planner.models.arrangement import COMMON_CAUSES, Arrangement, CommonCause
+from planner.models.item import Item
+from planner.models.structures.assembly import Assembly, Equipment, Setting
+from planner.models.structures.tags import ProofTest
+from planner.models.structures.voting import parse_structure, tags_of
+
+
+@dataclass(frozen=True, eq=False)
+class StructureFile:
+    title: str | None
+    assembly: Assembly
+    settings: Mapping[str, Setting]
+
+
+def _share(written: Any) -> float:
+    if isinstance(written, bool) or not isinstance(written, int | float) or not 0 <= written <= 1:
+        raise InputError(f"{written!r} must be a number from 0 to 1, with no quotes.")
+    return float(written)
+
+
+def _chance(written: Any) -> float:
+    if _share(written) == 1:
+        raise InputError("It must be below 1.")
+    return float(written)
+
+
+def _in_range(parse: Callable[[Any], float], least: float = 0.0) -> Callable[[Any], float]:
+    def read(written: Any) -> float:
+        if not least <= (value := parse(written)) <= 1e12:
+            raise InputError(f"{written!r} is outside the range from {least:g} to 1e12.")
+        return value
+
+    return read
+
+
+_rate, _duration = _in_range(parse_rate), _in_range(parse_duration)
+_interval = _in_range(parse_duration, least=0.001)
+_RATES = ("hidden_rate", "detected_rate", "safe_rate", "evident_rate", "demand_rate")
+_OF_ITEM = dict.fromkeys(_RATES, _rate) | {
+    "false_alarm": _share,
+    "miss": _chance,
+    "check_time": _duration,
+    "restore_time": _duration,
+}
+
+
+def _partial_tests(written: object) -> tuple[ProofTest, ...]:
+    keys = ("coverage", "interval", "offset", "check_time", "miss")
+    return tuple(
+        ProofTest(
+            interval=test.need("interval", _interval),
+            coverage=test.need("coverage", _share),
+            offset=test.get("offset", _duration) or 0.0,
+            duration=test.get("check_time", _duration) or 0.0,
+            miss=test.get("miss", _chance) or 0.0,
+        )
+        for test in (Section(one, keys, name) for name, one in table(written).items())
+    )
+
+
+_OF_TAG: dict[str, Callable[[Any], Any]] = _OF_ITEM | {
+    "interval": _interval,
+    "offset": _duration,
+    "coverage": _share,
+    "overhaul": _interval,
+    "tests": _partial_tests,
+}
+
+
+def parse_structure_file(content: str, node_limit: int) -> StructureFile:
+    """A tag takes each key from its own table, else from its group's, else from the top."""
+    try:
+        document = tomllib.loads(content)
+    except tomllib.TOMLDecodeError as error:
+        raise InputError(f"this is not valid TOML: {error}.") from None
+    top = Section(document, ("title", "structure", "groups", "tags", *COMMON_CAUSES, *_OF_TAG))
+    structure = top.need("structure", lambda written: parse_structure(text(written)))
+    groups = _sections(top, "groups", (*COMMON_CAUSES, *_OF_TAG))
+    tags = _sections(top, "tags", ("group", *_OF_TAG))
+    names = tags_of(structure)
+    for name in tags.keys() - set(names):
+        raise InputError(f"the tag {name!r} is not in the structure.{did_you_mean(name, names)}")
+
+    equipment, settings = {}, {}
+    for name in names:
+        own = tags.get(name, Section({}, ()))
+        group = own.get("group", text)
+        if group is not None and group not in groups:
+            raise InputError(
+                f"tags.{name}: there is no group {group!r}.{did_you_mean(group, groups)}"
+            )
+        of_group = groups[group] if group else Section({}, ())
+        keys = _stated(top) | _stated(of_group) | _stated(own)
+        with located(f"tag {name!r}"):
+            common = _common_cause(of_group) or CommonCause()
+            equipment[name] = _equipment(f"group {group}" if group else name, keys, common)
+            settings[name] = _setting(keys, equipment[name])
+    for name in groups.keys() - {tag.get("group", text) for tag in tags.values()}:
+        raise InputError(f"no tag is in the group {name!r}. Give its tags: group = {name!r}.")
+    assembly = Assembly(structure, equipment, _common_cause(top), node_limit)
+    if not assembly.common and any(map(_common_cause, (top, *groups.values()))):
+        raise InputError(
+            "a common cause is given, but there are no redundant tags for it to strike."
+        )
+    return StructureFile(top.get("title", text), assembly, settings)
+
+
+def _sections(top: Section, key: str, keys: tuple[str, ...]) -> dict[str, Section]:
+    tables = top.get(key, table) or {}
+    return {name: Section(one, keys, f"{key}.{name}") for name, one in tables.items()}
+
+
+def _stated(section: Section) -> dict[str, Any]:
+    return {key: section.need(key, read) for key, read in _OF_TAG.items() if key in section.content}
+
+
+def _common_cause(section: Section) -> CommonCause | None:
+    hidden, detected, safe = shares = [section.get(key, _share) for key in COMMON_CAUSES]
+    return None if shares == [None] * 3 else CommonCause.stated(hidden or 0.0, detected, safe)
+
+
+def _equipment(group: str, keys: dict[str, Any], common: CommonCause) -> Equipment:
+    if not keys.keys() & set(_RATES[:4]):
+        raise InputError("it has no hidden_rate. Give one, or 0 if it never fails silently.")
+    return Equipment(
+        group,
+        Item(**{"hidden_rate": 0.0} | {key: keys[key] for key in _OF_ITEM if key in keys}),
+        Arrangement(coverage=keys.get("coverage", 1.0), overhaul=keys.get("overhaul")),
+        common,
+        keys.get("tests", ()),
+    )
+
+
+def _setting(keys: dict[str, Any], equipment: Equipment) -> Setting:
+    setting = Setting(keys.get("interval"), keys.get("offset", 0.0))
+    if (setting.interval or 0) > keys.get("overhaul", float("inf")):
+        raise InputError("its interval is longer than the time between overhauls.")
+    if any(test.duration >= test.interval for test in equipment.channel(setting).tests):
+        raise InputError("a test takes as long as its interval, or longer.")
+    return setting

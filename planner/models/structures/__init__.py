@@ -1,0 +1,1 @@
+"""Unavailability of a structure of unlike parts: safety functions and fault trees."""

@@ -1,0 +1,109 @@
+"""A tag of a safety function: how it fails, how it is tested, and what strikes it with others."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, replace
+
+from estimation.errors import InputError
+from planner.models.arrangement import CommonCause
+from planner.models.structures.voting import Block, Vote, subsystems, tags_of, votes_of
+
+
+@dataclass(frozen=True)
+class ProofTest:
+    """Made at `offset`, and every `interval` hours before and after it.
+
+    Coverages nest: a test finds all that one of lower coverage does.
+    """
+
+    interval: float
+    coverage: float = 1.0  # share of the hidden rate that it can find
+    offset: float = 0.0
+    duration: float = 0.0  # hours out of service, which end at the moment of the test
+    miss: float = 0.0
+    false_alarm: float = 0.0
+    beyond: float = 0.0  # an overhaul is credited only with what lies beyond this coverage
+
+
+@dataclass(frozen=True)
+class Tag:
+    """Rates are per hour, and the fields mean what those of `Item` do."""
+
+    hidden_rate: float = 0.0
+    tests: tuple[ProofTest, ...] = ()
+    detected_rate: float = 0.0
+    safe_rate: float = 0.0
+    evident_rate: float = 0.0
+    demand_rate: float = 0.0
+    restore_time: float = 0.0
+    demand_coverage: float = (
+        1.0  # share of the hidden rate that a demand exposes; 0 with redundancy
+    )
+
+    def __post_init__(self) -> None:
+        if self.hidden_rate and max((test.coverage for test in self.tests), default=0) < 1:
+            raise InputError(
+                "Some hidden failures would never be found: give an interval, and an overhaul "
+                "if its coverage is below 1."
+            )
+
+    def later_by(self, hours: float) -> "Tag":
+        """With every test that much later."""
+        if not hours:
+            return self
+        tests = tuple(replace(test, offset=test.offset + hours) for test in self.tests)
+        return replace(self, tests=tests)
+
+
+@dataclass(frozen=True)
+class CommonSet:
+    """Tags that one cause can strike together."""
+
+    tags: tuple[str, ...]
+    shares: CommonCause
+
+
+def common_sets(
+    structure: Block,
+    group_of: Mapping[str, str],
+    of_groups: Mapping[str, CommonCause],
+    of_function: CommonCause | None = None,
+) -> tuple[CommonSet, ...]:
+    """Within each subsystem, a group's tags share a cause.
+
+    A function's own shares replace the groups', and join the unlike channels of a vote too.
+    Tags in series are left independent, which is the cautious choice.
+    """
+    sets = []
+    for subsystem in subsystems(structure):
+        by_group: dict[str, list[str]] = {}
+        for tag in tags_of(subsystem):
+            by_group.setdefault(group_of[tag], []).append(tag)
+        if of_function is None:
+            sets += [CommonSet(tuple(tags), of_groups[name]) for name, tags in by_group.items()]
+        else:
+            joined = _across_votes(subsystem, [set(tags) for tags in by_group.values()])
+            order = tags_of(subsystem).index
+            sets += [CommonSet(tuple(sorted(tags, key=order)), of_function) for tags in joined]
+    return tuple(one for one in sets if len(one.tags) > 1 and one.shares)
+
+
+def _across_votes(subsystem: Block, sets: list[set[str]]) -> list[set[str]]:
+    for vote in votes_of(subsystem):
+        if vote.spare:
+            sets = _joined(sets, [member for member in vote.members if isinstance(member, str)])
+            channels = _own_tags(vote)
+            if not any(sum(bool(one & tags) for tags in channels) > 1 for one in sets):
+                sets = _joined(sets, set().union(*channels))
+    return sets
+
+
+def _own_tags(vote: Vote) -> list[set[str]]:
+    """For each member, the tags that no other member has."""
+    tags = [set(tags_of(member)) for member in vote.members]
+    return [one.difference(*tags[:at], *tags[at + 1 :]) for at, one in enumerate(tags)]
+
+
+def _joined(sets: Sequence[set[str]], tags: Iterable[str]) -> list[set[str]]:
+    wanted = set(tags)
+    apart = [one for one in sets if not one & wanted]
+    return [*apart, wanted.union(*(one for one in sets if one & wanted))]
