@@ -34,7 +34,7 @@ def missed_targets(plan: Plan) -> Iterator[Condition]:
         if one.assets and (one.group not in in_functions or policy.has_own_target(one.group)):
             yield from _missed_by_group(one)
     by_name = {one.group: one for one in plan.recommendations}
-    for name, function in policy.functions.items():
+    for name, function in policy.functions_of_groups.items():
         members = [by_name[group] for group in function.groups if group in by_name]
         # Where the current interval is unknown, the recommended one stands in for it.
         bound = sum(one.current.bound if one.current else one.bound or 0 for one in members)

@@ -17,6 +17,7 @@ from estimation.units import YEAR, parse_duration
 from planner.models.structures.assumptions import function_assumptions
 from planner.models.structures.building import NODE_LIMIT
 from planner.models.structures.solution import CutSet, Importance
+from planner.models.structures.voting import fault_tolerance
 
 LARGEST_FILE = 50 * 2**20
 HIGHEST_NODE_LIMIT = 200_000_000
@@ -122,9 +123,9 @@ def _solve_structure(
         safety=SafetyFigures(
             pfh=model.pfh,
             spurious_trip_rate=model.spurious_trip_rate,
-            fault_tolerance=assembly.fault_tolerance,
+            fault_tolerance=fault_tolerance(assembly.structure),
             is_high_demand=model.is_high_demand,
-            shares=assembly.shares(model),
+            shares=model.shares(),
         ),
     )
 

@@ -8,7 +8,7 @@ from typing import Any
 from checkplan.diagrams.sections import Section, located, table, text
 from estimation.errors import InputError, did_you_mean
 from estimation.units import parse_duration, parse_rate
-from planner.models.arrangement import COMMON_CAUSES, Arrangement, CommonCause
+from planner.models.arrangement import COMMON_CAUSES, CommonCause
 from planner.models.item import Item
 from planner.models.structures.assembly import Assembly, Equipment, Setting
 from planner.models.structures.tags import ProofTest
@@ -135,8 +135,9 @@ def _equipment(group: str, keys: dict[str, Any], common: CommonCause) -> Equipme
     return Equipment(
         group,
         Item(**{"hidden_rate": 0.0} | {key: keys[key] for key in _OF_ITEM if key in keys}),
-        Arrangement(coverage=keys.get("coverage", 1.0), overhaul=keys.get("overhaul")),
         common,
+        keys.get("coverage", 1.0),
+        keys.get("overhaul"),
         keys.get("tests", ()),
     )
 
@@ -145,6 +146,6 @@ def _setting(keys: dict[str, Any], equipment: Equipment) -> Setting:
     setting = Setting(keys.get("interval"), keys.get("offset", 0.0))
     if (setting.interval or 0) > keys.get("overhaul", float("inf")):
         raise InputError("its interval is longer than the time between overhauls.")
-    if any(test.duration >= test.interval for test in equipment.channel(setting).tests):
+    if any(test.duration >= test.interval for test in equipment.tag(setting).tests):
         raise InputError("a test takes as long as its interval, or longer.")
     return setting

@@ -20,6 +20,8 @@ TRIED = ("target", "confidence", "miss", "false_alarm", "check_time")
 _INPUTS = {
     "hidden_rate": ("Hidden rate", format_rate),
     "evident_rate": ("Evident rate", format_rate),
+    "detected_rate": ("Detected rate", format_rate),
+    "safe_rate": ("Safe rate", format_rate),
     "demand_rate": ("Demand rate", format_rate),
     "false_alarm": ("False alarms", format_share),
     "miss": ("Missed failures", format_share),

@@ -52,6 +52,7 @@ class FailureCounts:
     shown_hidden: Floats  # found by a check or a demand
     unstated: Floats
     hidden_share: Floats  # of the unstated ones, as assumed
+    safe: Floats  # spurious trips, which are among the evident ones
 
 
 @dataclass(frozen=True, eq=False)
@@ -151,6 +152,7 @@ def gather_evidence(study: Study) -> FleetEvidence:
             shown_hidden=analysis.found_by(FoundBy.CHECK, FoundBy.DEMAND),
             unstated=analysis.found_by(FoundBy.UNSTATED),
             hidden_share=analysis.stated("hidden_share"),
+            safe=history.by_group(history.failures.is_safe, history.failures.asset),
         ),
         hidden_rate=analysis.hidden_rate,
         failed_every_check=analysis.rates.is_saturated,

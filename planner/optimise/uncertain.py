@@ -10,8 +10,9 @@ from planner.models.arrangement import Arrangement
 from planner.models.item import Item, Performance
 from planner.models.performance import performance
 
-PARAMETERS = tuple(field.name for field in fields(Item))[:7]
+PARAMETERS = tuple(field.name for field in fields(Item))
 HIDDEN, EVIDENT = PARAMETERS.index("hidden_rate"), PARAMETERS.index("evident_rate")
+SAFE = PARAMETERS.index("safe_rate")
 
 
 @dataclass(frozen=True, eq=False)
@@ -61,6 +62,7 @@ class UncertainItems:
                 self.rates_move_together[items], worst[EVIDENT], value[EVIDENT]
             )
             cases = [value, base]
+            base[SAFE] = worst[SAFE]  # it adds no unavailability
             for row in np.flatnonzero((worst != base).any(axis=1)):
                 cases.append(base.copy())
                 cases[-1][row] = worst[row]

@@ -20,7 +20,8 @@ from estimation.study.analysis import Known
 from estimation.study.families import EVERY_GROUP
 from estimation.study.statements import Statements
 from estimation.units import YEAR, format_duration, parse_duration, parse_rate
-from planner.models.arrangement import Arrangement
+from planner.models.arrangement import COMMON_CAUSES, Arrangement, CommonCause
+from planner.policy.functions import GroupsInSeries, SafetyFunction
 from planner.policy.statements import ClassifyTable, ConfirmTable, OverruleTable, ServiceTable
 from planner.policy.tables import StrictTable
 
@@ -99,6 +100,8 @@ class Rules(StrictTable):
     max_growth: Annotated[float, BeforeValidator(_growth), Field(ge=1)] = 2.0
     hidden_rate: PerHour | None = None
     evident_rate: PerHour | None = None
+    detected_rate: PerHour | None = None
+    safe_rate: PerHour | None = None
     demand_rate: PerHour | None = None
     false_alarm: Chance | None = None
     miss: Chance | None = None
@@ -111,6 +114,8 @@ class Rules(StrictTable):
     drift: Literal["tested", "always", "never"] = "tested"
     voting: str = "1oo1"
     common_cause: Part = 0.0
+    detected_common_cause: Part | None = None
+    safe_common_cause: Part | None = None
     coverage: Part = 1.0
     overhaul: Interval | None = None
     staggered: bool = False
@@ -123,9 +128,21 @@ class Rules(StrictTable):
 
     @property
     def arrangement(self) -> Arrangement:
+        """Without a voting, a common cause is for the group's tags in safety functions."""
+        is_voted = self.voting.strip().lower() != "1oo1"
+        shares = {key: getattr(self, key) for key in COMMON_CAUSES if is_voted}
         return Arrangement(
-            self.voting, self.common_cause, self.coverage, self.overhaul, self.staggered, self.clock
+            self.voting,
+            coverage=self.coverage,
+            overhaul=self.overhaul,
+            staggered=self.staggered,
+            clock=self.clock,
+            **shares,
         )
+
+    @property
+    def common_shares(self) -> CommonCause:
+        return CommonCause.stated(*(getattr(self, key) for key in COMMON_CAUSES))
 
     @property
     def prior_rate_and_weight(self) -> tuple[float | None, float | None]:
@@ -202,13 +219,6 @@ class Budget(StrictTable):
         return self
 
 
-class SafetyFunction(StrictTable):
-    """Groups in series that share one target."""
-
-    groups: Annotated[tuple[str, ...], Field(min_length=1)]
-    target: Target
-
-
 class Policy(Rules):
     """The rules for all groups, each group's exceptions, and what holds for the fleet."""
 
@@ -247,6 +257,14 @@ class Policy(Rules):
     def two_sided_confidence(self) -> float:
         """For the reported estimates, which have bounds also when the plan uses none."""
         return TWO_SIDED_IF_POINT if isinstance(self.confidence, str) else self.confidence
+
+    @property
+    def functions_of_groups(self) -> dict[str, GroupsInSeries]:
+        return {
+            name: GroupsInSeries(one.groups, one.unavailability_target or 0.0)
+            for name, one in self.functions.items()
+            if one.groups
+        }
 
     def has_own_target(self, group: str) -> bool:
         return group in self.groups and "target" in self.groups[group].model_fields_set

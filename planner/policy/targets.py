@@ -69,7 +69,7 @@ def _doubtful(policy: Policy) -> list[float]:
     if any(one.question == KIND for one in policy.confirm):
         return []
     targets = [policy.target, *(it.target for it in policy.groups.values())]
-    targets += [it.target for it in policy.functions.values()]
+    targets += [it.target for it in policy.functions.values() if it.target]
     return sorted({target for target in targets if target > LOOKS_LIKE_AVAILABILITY})
 
 

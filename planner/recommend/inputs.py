@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from estimation.arrays import Floats
-from estimation.measures.evidence import Evidence
+from estimation.measures.evidence import Evidence, Rate
 from estimation.study.evidence import FleetEvidence
 from planner.policy import Rules
 from planner.recommend.hidden_rate import PlanningRate
@@ -44,8 +44,11 @@ def model_inputs(
         return otherwise.where_known(found.value, found.upper(confidence), "log")
 
     demands = evidence.demand_rate
+    evident, safe = _apart_from_safe(evidence)
     from_log = {
-        "evident_rate": _without_double_bound(logged(evidence.evident_rate), evidence),
+        "evident_rate": _without_double_bound(logged(evident), evidence),
+        "detected_rate": unknown,
+        "safe_rate": logged(safe),
         # Demands expose failures, so few of them is the bad side.
         "demand_rate": unknown.where_known(demands.value, demands.lower(confidence), "log"),
         "false_alarm": _restrained(logged(evidence.false_alarm)),
@@ -60,6 +63,19 @@ def model_inputs(
         name: found.where_known(stated(rules, name), stated(rules, name), "policy")
         for name, found in from_log.items()
     }
+
+
+def _apart_from_safe(evidence: FleetEvidence) -> tuple[Rate, Rate]:
+    """The logged evident failures that may lose the function, and those known to be safe.
+
+    Where none is marked safe, the safe rate is unknown.
+    """
+    evident = evidence.evident_rate
+    safe = np.minimum(evidence.failures.safe, evident.count)
+    return (
+        replace(evident, count=evident.count - safe),
+        replace(evident, count=safe, hours=np.where(safe > 0, evident.hours, 0)),
+    )
 
 
 def _restrained(nuisance: ModelInput) -> ModelInput:

@@ -53,6 +53,22 @@ class OwnInterval:
 
 
 @dataclass(frozen=True)
+class TagInterval:
+    """The checks of an asset whose interval is set by safety functions.
+
+    Tags with the same `tied_to` count their dates from one origin, which may be any day: each is
+    checked at `offset_hours` after it, and then every `interval_hours`. Its partial tests and its
+    overhaul have the same offset.
+    """
+
+    asset: str
+    interval_hours: float
+    functions: tuple[str, ...]
+    offset_hours: float = 0.0  # below the interval
+    tied_to: str | None = None  # None if it has no redundant partner, so any dates will do
+
+
+@dataclass(frozen=True)
 class LoggedPeriod:
     """Hidden failures that came to light from one day to another, in hours of exposure."""
 
@@ -120,6 +136,7 @@ class Recommendation:
     review_after_failures: int | None = None  # hidden ones, within a year
     forecast: Outlook | None = None
     design: DesignCheck | None = None
+    tag_intervals: tuple[TagInterval, ...] = ()  # none of these assets is in `own_intervals`
 
 
 @dataclass(frozen=True)
@@ -143,16 +160,40 @@ class FleetChange:
 
 
 @dataclass(frozen=True)
+class FunctionTag:
+    """One tag of a function. One that never fails silently has no interval."""
+
+    asset: str
+    group: str
+    interval_hours: float | None
+    offset_hours: float
+    share: float  # of the bound on the function's unavailability
+
+
+@dataclass(frozen=True)
 class FunctionResult:
-    """A safety function: the sums over its groups in series. None if one of them has no data."""
+    """A safety function, of tags or of groups in series. The figures are None without data."""
 
     name: str
     groups: tuple[str, ...]
-    target: float
+    target: float | None  # None if it has a `pfh_target`
     unavailability: float | None
     bound: float | None
     meets_target: bool
     provisional: bool = False
+    # The rest is for a function of tags.
+    structure: str | None = None
+    reason: Message | None = None
+    pfh_target: float | None = None
+    pfh: float | None = None
+    pfh_bound: float | None = None
+    sil: int | None = None  # the band of the bound; 0 is none
+    sil_basis: Literal["pfd", "pfh"] | None = None
+    hardware_fault_tolerance: int | None = None
+    spurious_trip_rate: float | None = None
+    current_bound: float | None = None  # on what the target is set for, at the current intervals
+    tags: tuple[FunctionTag, ...] = ()
+    assumptions: tuple[Message, ...] = ()
 
 
 @dataclass(frozen=True)

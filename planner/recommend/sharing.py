@@ -20,7 +20,7 @@ _PRICED_BY = {"money": "check_cost", "crew_hours": "crew_hours"}
 
 def function_members(policy: Policy, names: tuple[str, ...]) -> dict[str, Indices]:
     """The groups of each safety function, as places in `names`."""
-    for name, function in policy.functions.items():
+    for name, function in policy.functions_of_groups.items():
         for group in function.groups:
             if group not in names:
                 raise InputError(
@@ -29,7 +29,7 @@ def function_members(policy: Policy, names: tuple[str, ...]) -> dict[str, Indice
                 )
     return {
         name: np.array([names.index(group) for group in function.groups])
-        for name, function in policy.functions.items()
+        for name, function in policy.functions_of_groups.items()
     }
 
 
@@ -129,7 +129,7 @@ def _function_targets(
             groups[cases.needs_checks[groups]],
             groups[cases.is_self_revealing[groups]],
         )
-        room = policy.functions[name].target - self_revealing_bound(cases, evident).sum()
+        room = policy.functions_of_groups[name].target - self_revealing_bound(cases, evident).sum()
         times = np.bincount(groups, minlength=len(cases.group))[options.case]
         function[checked] = name
         is_usable &= keeps_own_target | (times == 0)

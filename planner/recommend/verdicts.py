@@ -45,11 +45,13 @@ def function_results(
     return tuple(
         FunctionResult(
             name=name,
-            groups=policy.functions[name].groups,
-            target=policy.functions[name].target,
+            groups=policy.functions_of_groups[name].groups,
+            target=policy.functions_of_groups[name].target,
             unavailability=finite(unavailability[groups].sum()),
             bound=finite(bound[groups].sum()),
-            meets_target=bool(bound[groups].sum() <= policy.functions[name].target * ROUNDING),
+            meets_target=bool(
+                bound[groups].sum() <= policy.functions_of_groups[name].target * ROUNDING
+            ),
         )
         for name, groups in function_members(policy, names).items()
     )

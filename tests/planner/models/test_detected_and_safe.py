@@ -1,5 +1,6 @@
 """Detected dangerous failures apart from safe ones."""
 
+import pandas as pd
 import pytest
 
 import checkplan
@@ -46,3 +47,14 @@ def test_the_fault_tolerance_stands_beside_the_band():
     assert checkplan.interval(**VOTED)["hardware_fault_tolerance"] == 1
     with pytest.raises(checkplan.InputError, match="--safe-rate"):
         checkplan.interval(safe_common_cause=0.1, **VOTED)
+
+
+def test_a_plan_counts_logged_trips_as_safe_and_takes_the_policys_detected_rate():
+    register = pd.DataFrame({"asset": [f"V{n}" for n in range(10)], "group": "Valve"})
+    days = pd.date_range("2020-01-05", periods=100, freq="18D")
+    trips = pd.DataFrame({"asset": list(register.asset) * 10, "failed_at": days, "effect": "safe"})
+    policy = {"hidden_rate": 1e-7, "restore_time": 24, "detected_rate": 1e-5, "confidence": "point"}
+    plan = checkplan.run([register, trips], policy, window=("2020-01-01", "2025-01-01"))
+    advice = plan.to_json()["groups"][0]["recommendation"]
+    assert advice["inputs"]["safe_rate"]["value"] == pytest.approx(2 / 8760, rel=0.01)
+    assert advice["limit_hours"] == pytest.approx(2 * (1e-3 - 24e-5) / 1e-7, rel=0.1)

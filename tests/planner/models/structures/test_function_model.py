@@ -27,7 +27,7 @@ YEAR = 8760.0
 
 def tag(rate, interval, offset=0.0, group=None, common=None, tests=(), **item):
     equipment = Equipment(
-        group or repr(rate), Item(rate, **item), Arrangement(), common or CommonCause(), tests
+        group or repr(rate), Item(rate, **item), common or CommonCause(), partial_tests=tests
     )
     return equipment, Setting(interval, offset)
 
@@ -38,8 +38,11 @@ def model(structure, common=None, mission=None, **tags):
 
 
 def voted(item, interval, arrangement):
-    equipment = Equipment("G", item, arrangement, arrangement.common_shares)
-    return Assembly("A", {"A": equipment}).model({"A": Setting(interval)})
+    shares, names = arrangement.common_shares, "ABCD"[: arrangement.channels]
+    equipment = Equipment("G", item, shares, arrangement.coverage, arrangement.overhaul)
+    step = arrangement.staggered * interval / len(names)
+    assembly = Assembly(Vote(arrangement.needed, tuple(names)), dict.fromkeys(names, equipment))
+    return assembly.model({name: Setting(interval, at * step) for at, name in enumerate(names)})
 
 
 def test_reference_structures():
