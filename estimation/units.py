@@ -27,6 +27,7 @@ HOURS_IN = {
 }
 
 _QUANTITY = re.compile(r"([+-]?(?:\d+\.?\d*|\.\d+)(?:e[+-]?\d+)?)\s*(.*)", re.ASCII | re.DOTALL)
+_CALENDAR_SPAN = re.compile(r"\d+\s*calendar\s+(?:month|quarter|year)s?", re.ASCII)
 _PER_UNIT = re.compile(r"(?:/|per\s|a\s)\s*(\w+)")
 
 
@@ -34,9 +35,16 @@ def parse_duration(value: str | float) -> float:
     """Hours from `"6 months"`, `"90 min"` or a bare number of hours."""
     example = "a duration such as '6 months', '90 min' or a number of hours"
     number, unit = _split(value, example)
+    if is_calendar_span(str(value)):
+        unit = unit.split()[1]
     if unit and unit not in HOURS_IN:
         raise InputError(f"{value!r} is not {example}.")
     return _checked(number * HOURS_IN.get(unit, 1.0), value)
+
+
+def is_calendar_span(text: str) -> bool:
+    """Whole months or years that end on the same day of the month, as in `"6 calendar years"`."""
+    return bool(_CALENDAR_SPAN.fullmatch(text.strip().lower()))
 
 
 def parse_rate(value: str | float) -> float:

@@ -12,6 +12,7 @@ from estimation.errors import InputError
 from estimation.history import outages as outage_rules
 from estimation.history.days import SECOND, apart_within_days
 from estimation.history.fleet import Roster, grouped, list_assets
+from estimation.history.kinds_of_test import logged_kinds
 from estimation.history.spans import Spans, in_order
 from estimation.history.timeline import Checks, History, Outages, Result
 from estimation.history.window import When, choose_window, count_strays, hours_from
@@ -34,7 +35,8 @@ def build_history(
     column = by if by == "group" else roster.find_column(by)
     of_failures = roster.describes_failures(column)
     groups, group = grouped(roster.labels("group" if of_failures else column))
-    checks = _checks_in_order(tables, roster, window)
+    tests, test = logged_kinds(tables.checks)
+    checks = _checks_in_order(tables, roster, window, test)
     failures, planned, harmless = _sorted_records(tables, roster, window, checks)
     if end is None:
         window = _reaching_past(window, failures.take(failures.day_only))
@@ -52,6 +54,7 @@ def build_history(
         shown=(0.0, length),
         start_is_given=start is not None,
         end_is_given=end is not None,
+        tests=tests,
         left_out=count_strays(tables, window, start, end),
     )
     if not of_failures:
@@ -60,13 +63,14 @@ def build_history(
     return _by_kind_of_failure(history, *grouped(pd.Series(labels, dtype=TEXT)), column)
 
 
-def _checks_in_order(tables: Tables, roster: Roster, window: Window) -> Checks:
+def _checks_in_order(tables: Tables, roster: Roster, window: Window, test: Indices) -> Checks:
     """The check log by asset and time, in hours from the start of the window."""
     checks = Checks(
         asset=roster.in_checks,
         time=hours_from(window.start, tables.checks.checked_at),
         result=outage_rules.coded(tables.checks.result, Result),
         duration=tables.checks.duration_h.to_numpy(),
+        test=test,
     )
     return checks.take(in_order(checks.asset, checks.time))
 

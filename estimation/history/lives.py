@@ -4,6 +4,7 @@ Ages are hours of up time. A restoration renews the item, also one after a false
 check and a planned outage do not.
 """
 
+import itertools
 from dataclasses import dataclass, replace
 from enum import IntEnum
 
@@ -11,8 +12,10 @@ import numpy as np
 import pandas as pd
 
 from estimation.arrays import Columns, Flags, Floats, Indices, expand, pick
+from estimation.history.kinds_of_test import BUILT_IN, DEMAND
 from estimation.history.spans import following, in_order, keyed, latest
 from estimation.history.timeline import Checks, FoundBy, History, Result
+from estimation.units import DAY
 
 NEGLIGIBLE_CHANCE = 1e-5
 MOST_MISSES = 100
@@ -62,7 +65,8 @@ class Checking:
     is_implied: Flags  # no check is logged, so they are taken to have been on time
     is_partial: Flags  # the log has checks of too few assets, so it brackets nothing
     interval: Floats
-    logged_interval: Floats
+    logged_interval: Floats  # of the full checks; `interval` counts partial tests too
+    coverage: Floats  # by check of the history: the share that it finds of what a full one does
 
 
 @dataclass(frozen=True, eq=False)
@@ -88,7 +92,9 @@ class _Passes:
     last_implied: Floats  # the age at the last of them
     past_last: Indices  # one past the life's last entry in `up_clock`
     origin: Floats  # the life's age 0 on the up-time clock
-    up_clock: Floats  # by logged pass of the whole fleet
+    up_clock: Floats  # by logged pass of the whole fleet, as is the next
+    coverage: Floats
+    finder_coverage: Floats  # of the test that found the life's failure; else 1
 
     def age_at(self, life: Indices, back: Indices) -> Floats:
         """The age at a life's last pass but `back` - 1: infinite after all, or before all."""
@@ -99,15 +105,22 @@ class _Passes:
         return np.where(back == 0, np.inf, np.where(back > self.count[life], -np.inf, age))
 
 
-def describe_checking(history: History, stated_interval: Floats) -> Checking:
+def describe_checking(history: History, stated_interval: Floats, coverage: Floats) -> Checking:
     """Find each group's usual interval, and whether its checks can bracket a failure.
 
     Checks are implied where hidden failures need bracketing, no passes are logged to do it, and
     an interval (hours) is stated.
     """
     checks, failures = history.checks, history.failures
-    checks = checks.take(checks.time < history.shown[1])
-    logged_interval = _usual_interval(history, checks)
+    has_happened = checks.time < history.shown[1]
+    # A demand keeps no interval, and a test that finds nothing is no check.
+    is_routine = has_happened & (checks.test != BUILT_IN.index(DEMAND))
+    logged_interval = any_interval = _usual_interval(
+        history, checks.take(is_routine & (coverage == 1))
+    )
+    if (coverage < 1).any():
+        any_interval = _usual_interval(history, checks.take(is_routine & (coverage > 0)))
+    checks = checks.take(has_happened & (coverage > 0))
     is_stated = stated_interval > 0
     has_checks = history.by_group(checks.time >= history.shown[0], checks.asset) > 0
     is_partial = has_checks & _lacks_most_assets(history, checks)
@@ -119,8 +132,9 @@ def describe_checking(history: History, stated_interval: Floats) -> Checking:
         is_logged=has_log & ~is_implied,
         is_implied=is_implied,
         is_partial=is_partial,
-        interval=np.where(is_implied | np.isnan(logged_interval), stated_interval, logged_interval),
+        interval=np.where(is_implied | np.isnan(any_interval), stated_interval, any_interval),
         logged_interval=logged_interval,
+        coverage=coverage,
     )
 
 
@@ -229,7 +243,8 @@ def _passed_tests(
     history: History, cycles: _Cycles, lives: Lives, origin: Floats, checking: Checking
 ) -> _Passes:
     """Each life's passed proof tests: from the log, or on time at the group's stated interval."""
-    passed = history.checks.take(history.checks.result == Result.PASS)
+    is_proof = (history.checks.result == Result.PASS) & (checking.coverage > 0)
+    passed = history.checks.take(is_proof)
     first, past_last = _rows_within(passed, cycles)
     is_implied = checking.is_implied[lives.group]
     interval = np.where(is_implied, checking.interval[lives.group], 1.0)
@@ -242,7 +257,20 @@ def _passed_tests(
         past_last=past_last,
         origin=origin,
         up_clock=_up_clock(history, passed.asset, passed.time),
+        coverage=checking.coverage[is_proof],
+        finder_coverage=_finder_coverage(history.checks, checking.coverage, cycles),
     )
+
+
+def _finder_coverage(checks: Checks, coverage: Floats, cycles: _Cycles) -> Floats:
+    """A failure that a partial test found is of the kind that it can find."""
+    is_find = checks.result == Result.FAIL
+    row = latest(checks.asset[is_find], checks.time[is_find], cycles.asset, cycles.ends + DAY)
+    is_own = (cycles.ending == Ending.CHECK) & (
+        pick(checks.time[is_find], row, np.nan) > cycles.ends - DAY
+    )
+    found_with = pick(coverage[is_find], row, 1.0)
+    return np.where(is_own & (found_with > 0), found_with, 1.0)
 
 
 def _rows_within(passed: Checks, cycles: _Cycles) -> tuple[Indices, Indices]:
@@ -276,15 +304,39 @@ def _gaps_between(passes: _Passes, lives: Lives, miss: Floats) -> Gaps:
 
     A failure before the last k passes was missed k times, which has the chance miss ** k.
     """
-    most_misses = np.minimum(passes.count, _most_misses(miss)[lives.group]).astype(np.intp)
-    life, misses = expand(np.where(lives.is_uncertain, most_misses + 1, 0))
-    entry, end = lives.entry[life], lives.end[life]
-    return Gaps(
+    has_partial = bool((passes.coverage < 1).any())
+    most_misses = _most_misses(miss)[lives.group]
+    back = _passes_over_full_ones(passes, most_misses) if has_partial else most_misses
+    back = np.minimum(passes.count, back).astype(np.intp)
+    life, since = expand(np.where(lives.is_uncertain, back + 1, 0))
+    entry, end, miss = lives.entry[life], lives.end[life], miss[lives.group[life]]
+    gaps = Gaps(
         life=life,
-        lower=np.clip(passes.age_at(life, misses + 1), entry, end),
-        upper=np.clip(passes.age_at(life, misses), entry, end),
-        chance=miss[lives.group[life]] ** misses,
+        lower=np.clip(passes.age_at(life, since + 1), entry, end),
+        upper=np.clip(passes.age_at(life, since), entry, end),
+        chance=_chance_of_escaping(passes, life, since, miss) if has_partial else miss**since,
     )
+    return gaps.take(gaps.chance > 0) if has_partial else gaps
+
+
+def _passes_over_full_ones(passes: _Passes, full_ones: Floats) -> Floats:
+    """By life: how many of its last passes hold no more than this many full checks."""
+    full = np.flatnonzero(passes.coverage == 1)
+    earlier = np.searchsorted(full, passes.past_last) - 1 - full_ones.astype(np.intp)
+    back = passes.past_last - 1 - pick(full, np.maximum(earlier, -1), -1)
+    return np.where(passes.is_implied, full_ones, back)
+
+
+def _chance_of_escaping(passes: _Passes, life: Indices, since: Indices, miss: Floats) -> Floats:
+    """Over the layers of coverage: Σ share · miss ** (the passes since that could find it)."""
+    reach, past_last = passes.finder_coverage[life], passes.past_last[life]
+    chance, levels = np.zeros(len(life)), np.unique([0.0, *np.unique(passes.coverage), 1.0])
+    for low, high in itertools.pairwise(levels):
+        able = np.append(0, np.cumsum(passes.coverage >= high))
+        misses = able[past_last] - able[np.maximum(past_last - since, 0)]
+        chance += np.clip(reach - low, 0, high - low) / reach * miss**misses
+    # The latest gap is known by a chance of exactly 1.
+    return np.where(passes.is_implied[life] | (since == 0), miss**since, chance.clip(max=1 - 1e-12))
 
 
 def _most_misses(miss: Floats) -> Floats:

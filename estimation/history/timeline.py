@@ -75,6 +75,7 @@ class Checks(Columns):
     time: Floats
     result: Indices
     duration: Floats
+    test: Indices  # into `History.tests`
 
 
 @dataclass(frozen=True, eq=False)
@@ -90,6 +91,7 @@ class History:
     shown: tuple[float, float]  # the window, or a period of it, in hours
     start_is_given: bool
     end_is_given: bool
+    tests: tuple[str, ...]  # the kinds of test; the first is the full check
     left_out: int = 0  # stray dates that a default window does not reach
     shares_assets: bool = False  # the groups are kinds of failure of the same assets
 

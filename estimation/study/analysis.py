@@ -13,6 +13,7 @@ from estimation.fits.sample import Sample
 from estimation.fits.wear_out import WearOut, detect_wear_out
 from estimation.forecast.drift import Drift, measure_drift
 from estimation.forecast.periods import Detection
+from estimation.history.kinds_of_test import BUILT_IN, DEMAND, OVERHAUL, coverage_table
 from estimation.history.lives import (
     Checking,
     Ending,
@@ -59,6 +60,7 @@ class Known:
     prior_rate: float | None = None  # infinite for a prior of no hours
     prior_weight: float | None = None
     borrow: str | None = None  # the column that says which groups are related
+    coverages: tuple[tuple[str, float], ...] = ()  # of kinds of test, over the full check's
     states_how_hidden: bool = False  # a hidden share or a hidden rate is given
 
 
@@ -96,9 +98,17 @@ class Analysis:
     @cached_property
     def checking(self) -> Checking:
         stated = self.stated("current_interval")
-        return describe_checking(
-            self.history, np.where(np.isnan(stated), self.listed_interval, stated)
-        )
+        checks = self.history.checks
+        coverage = np.nan_to_num(self.coverages)[
+            self.history.assets.group[checks.asset], checks.test
+        ]
+        interval = np.where(np.isnan(stated), self.listed_interval, stated)
+        return describe_checking(self.history, interval, coverage)
+
+    @cached_property
+    def coverages(self) -> Floats:
+        """By group and kind of test in the log; NaN where the policy does not say."""
+        return coverage_table(self.history, [dict(known.coverages) for known in self.known])
 
     @cached_property
     def listed_interval(self) -> Floats:
@@ -281,7 +291,10 @@ class Analysis:
     @cached_property
     def checks(self) -> tuple[Share, Mean]:
         """The false-alarm probability and the check time."""
-        return check_evidence(self.history)
+        checks = self.history.checks
+        is_own_kind = np.isin(checks.test, [BUILT_IN.index(OVERHAUL), BUILT_IN.index(DEMAND)])
+        full = checks.take((self.checking.coverage == 1) & ~is_own_kind)
+        return check_evidence(replace(self.history, checks=full))
 
     def estimates(self, confidence: float) -> dict[str, Estimates]:
         """Every measure of the window, with two-sided bounds."""

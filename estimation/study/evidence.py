@@ -34,13 +34,25 @@ class Register:
     retired: Floats
     serves_at_end: Flags  # not retired by the end of the window
     listed_last_check: Floats  # as the register gives it
-    checked_asset: Indices  # this and the next are by logged check
+    listed_interval: Floats  # as the register gives it
+    tests: tuple[str, ...]  # the kinds in the check log
+    checked_asset: Indices  # this and the next three are by logged check
     checked_at: Floats
+    test: Indices
+    is_full: Flags  # it finds all that a full check does
 
     def last_checks(self, before: float) -> Floats:
-        """Each asset's last check: the register's, or a later one that is logged before then."""
-        last, has_happened = self.listed_last_check.copy(), self.checked_at < before
-        np.fmax.at(last, self.checked_asset[has_happened], self.checked_at[has_happened])
+        """Each asset's last full check: the register's, or a later one logged before then."""
+        return np.fmax(self.listed_last_check, self._last(self.is_full, before))
+
+    def last_tests(self, name: str, before: float) -> Floats:
+        """Each asset's last logged test of one kind."""
+        kind = self.tests.index(name) if name in self.tests else -1
+        return self._last(self.test == kind, before)
+
+    def _last(self, is_wanted: Flags, before: float) -> Floats:
+        last, rows = np.full(len(self.name), np.nan), is_wanted & (self.checked_at < before)
+        np.fmax.at(last, self.checked_asset[rows], self.checked_at[rows])
         return last
 
 
@@ -188,6 +200,10 @@ def _register(study: Study) -> Register:
         listed_last_check=last_check.reindex(assets.name).to_numpy(float),
         checked_asset=history.checks.asset,
         checked_at=history.checks.time,
+        listed_interval=assets.check_interval,
+        tests=history.tests,
+        test=history.checks.test,
+        is_full=study.analysis.checking.coverage == 1,
     )
 
 

@@ -30,6 +30,16 @@ class CommonCause:
 
 
 @dataclass(frozen=True)
+class PartialTest:
+    """Made every `interval` hours after a more thorough test, until the next such."""
+
+    name: str
+    coverage: float  # share of the hidden rate that it can find
+    interval: float
+    check_time: float = 0.0  # hours out of service
+
+
+@dataclass(frozen=True)
 class Arrangement:
     """A group of identical channels and its check calendar; by default, one item."""
 
@@ -41,6 +51,7 @@ class Arrangement:
     clock: str | None = None  # restart or calendar; None is restart where that can serve
     detected_common_cause: float | None = None  # None is `common_cause`, as for the next
     safe_common_cause: float | None = None
+    partial_tests: tuple[PartialTest, ...] = ()  # the most thorough first
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "voting", self.voting.strip().lower())
@@ -103,6 +114,7 @@ class Arrangement:
             f"{self.voting} voting" if self.channels > 1 else "one item": True,
             "common cause": bool(self.common_shares),
             "partial coverage with overhauls": self.coverage < 1,
+            "partial tests": bool(self.partial_tests),
             "staggered checks": self.staggered,
             "calendar clock" if self.on_calendar else "restart clock": True,
         }

@@ -1,10 +1,14 @@
 """Long-run unavailability at constant rates, by the model that an arrangement calls for."""
 
+from dataclasses import replace
+
 from numpy.typing import ArrayLike
 
+from estimation.arrays import Floats
 from planner.models.arrangement import Arrangement
 from planner.models.calendar import calendar_performance
 from planner.models.item import Item, Performance, positive_hours
+from planner.models.layers import made_between, share_left_hidden
 from planner.models.restart import restart_performance
 
 _ONE_ITEM = Arrangement()
@@ -19,6 +23,29 @@ def performance(
     one longer than the overhaul's makes every check an overhaul.
     """
     hours = positive_hours(interval)
+    if arrangement.partial_tests:
+        return _with_partial_tests(item, hours, arrangement)
     if arrangement.on_calendar:
         return calendar_performance(item, hours, arrangement)
     return restart_performance(item, hours)
+
+
+def _with_partial_tests(item: Item, interval: Floats, arrangement: Arrangement) -> Performance:
+    """The model without them, with their time added to the check's and its hidden part scaled.
+
+    They miss as a check does, and raise no false alarms.
+    """
+    tests = arrangement.partial_tests
+    made = zip(tests, made_between(interval, tests), strict=True)
+    out_of_service = item.check_time + sum(test.check_time * count for test, count in made)
+    alone = performance(
+        replace(item, check_time=out_of_service), interval, replace(arrangement, partial_tests=())
+    )
+    found_sooner = alone.hidden_unavailability * (
+        1 - share_left_hidden(item, interval, arrangement)
+    )
+    return replace(
+        alone,
+        unavailability=alone.unavailability - found_sooner,
+        hidden_unavailability=alone.hidden_unavailability - found_sooner,
+    )

@@ -1,7 +1,7 @@
 """The user's targets and limits, validated. Durations are in hours and rates per hour."""
 
 import tomllib
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from contextlib import suppress
 from datetime import date
 from typing import Annotated, Any, Literal, Self
@@ -15,13 +15,15 @@ from pydantic import (
 )
 
 from estimation.errors import InputError
+from estimation.history.kinds_of_test import BUILT_IN, kind_named
 from estimation.measures.prior import JEFFREYS_WEIGHT, weight_of_error_factor
 from estimation.study.analysis import Known
 from estimation.study.families import EVERY_GROUP
 from estimation.study.statements import Statements
-from estimation.units import YEAR, format_duration, parse_duration, parse_rate
+from estimation.units import YEAR, format_duration, is_calendar_span, parse_duration, parse_rate
 from planner.models.arrangement import COMMON_CAUSES, Arrangement, CommonCause
 from planner.policy.functions import GroupsInSeries, SafetyFunction
+from planner.policy.public_holidays import checked_country
 from planner.policy.statements import ClassifyTable, ConfirmTable, OverruleTable, ServiceTable
 from planner.policy.tables import StrictTable
 
@@ -75,12 +77,36 @@ class Prior(StrictTable):
         return self.weight or weight_of_error_factor(self.error_factor or 0)
 
 
+class KindOfTest(StrictTable):
+    """`[tests.NAME]`. With intervals it is planned; without, it says what logged ones found."""
+
+    coverage: Part = 1.0  # share of the hidden failures that it finds
+    allowed_intervals: tuple[Interval, ...] = ()
+    current_interval: Interval | None = None
+    check_time: Duration = 0.0
+    check_cost: Amount | None = None
+    crew_hours: Duration | None = None
+
+    @property
+    def intervals(self) -> tuple[float, ...]:
+        """To choose from."""
+        return self.allowed_intervals or ((self.current_interval,) if self.current_interval else ())
+
+
 def _prior(value: object, _: object) -> object:
     if not isinstance(value, str):
         return value if value is None else Prior.model_validate(value)
     if value.strip().casefold().rstrip("'") != "jeffreys":
         raise ValueError(f'{value!r} is neither "jeffreys" nor a table with a rate.')
     return "jeffreys"
+
+
+def _calendar_texts(value: object) -> Iterator[str]:
+    if isinstance(value, dict | list | tuple):
+        for inner in value.values() if isinstance(value, dict) else value:
+            yield from _calendar_texts(inner)
+    elif isinstance(value, str) and is_calendar_span(value):
+        yield value
 
 
 def _column(value: object) -> object:
@@ -125,6 +151,25 @@ class Rules(StrictTable):
     repair_cost: Amount | None = None  # money for one restoration
     crew_hours: Duration | None = None  # work for one check
     weight: Amount = 1.0  # of one asset's unavailability, when a budget is shared out
+    tests: dict[str, KindOfTest] = Field(default_factory=dict)
+    calendar_intervals: tuple[Interval, ...] = ()  # those that count in calendar months
+
+    @model_validator(mode="before")
+    @classmethod
+    def _noting_calendar_intervals(cls, table: Any) -> Any:
+        """Hours cannot say that they were written as "6 calendar years"."""
+        if not isinstance(table, dict):
+            return table
+        own = {key: it for key, it in table.items() if key in cls.model_fields and key != "groups"}
+        if written := list(_calendar_texts(own)):
+            return table | {"calendar_intervals": [*table.get("calendar_intervals", ()), *written]}
+        return table
+
+    @property
+    def partial_tests(self) -> dict[str, KindOfTest]:
+        """Those that are planned between the full checks, the most thorough first."""
+        planned = [(name, kind) for name, kind in self.tests.items() if kind.intervals]
+        return dict(sorted(planned, key=lambda pair: -pair[1].coverage))
 
     @property
     def arrangement(self) -> Arrangement:
@@ -172,6 +217,16 @@ class Rules(StrictTable):
         fitting = [self.shortest <= hours <= self.longest for hours in self.allowed_intervals]
         if fitting and not any(fitting):
             raise InputError(f"None of allowed_intervals lies between {limits}.")
+        for name, kind in self.partial_tests.items():
+            if kind_named(name) in BUILT_IN:
+                raise InputError(
+                    f"tests.{name}: that name is not for a partial test with intervals."
+                )
+            if not 0 < kind.coverage < self.coverage:
+                raise InputError(
+                    f"tests.{name}: a test with intervals needs a coverage above 0 and below the "
+                    f"full check's {self.coverage:g}."
+                )
 
 
 class Blackout(StrictTable):
@@ -198,6 +253,7 @@ class Crew(StrictTable):
         tuple[Annotated[str, BeforeValidator(_weekday)], ...], Field(min_length=1)
     ] = WEEKDAYS[:5]
     holidays: tuple[date, ...] = ()
+    country: Annotated[str, BeforeValidator(checked_country)] | None = None  # for public holidays
     blackouts: tuple[Blackout, ...] = ()
     bundle: Annotated[Duration, Field(le=YEAR)] = 336.0  # how early, to share a visit to a site
 
@@ -245,13 +301,15 @@ class Policy(Rules):
     def rules(self, group: str) -> Rules:
         """The top-level keys, overridden by the group's own."""
         tables = (self, self.groups.get(group, self))
-        return Rules.model_construct(
-            **{
-                key: getattr(table, key)
-                for table in tables
-                for key in table.model_fields_set & Rules.model_fields.keys()
-            }
-        )
+        keys = {
+            key: getattr(table, key)
+            for table in tables
+            for key in table.model_fields_set & Rules.model_fields.keys()
+        }
+        # These two add to the top-level ones.
+        keys["tests"] = self.tests | tables[1].tests
+        keys["calendar_intervals"] = (*self.calendar_intervals, *tables[1].calendar_intervals)
+        return Rules.model_construct(**keys)
 
     @property
     def two_sided_confidence(self) -> float:
@@ -281,6 +339,10 @@ class Policy(Rules):
             prior_rate=prior_rate,
             prior_weight=prior_weight,
             borrow=rules.borrow,
+            coverages=tuple(
+                (kind_named(name), min(kind.coverage / (rules.coverage or 1), 1))
+                for name, kind in rules.tests.items()
+            ),
             states_how_hidden=bool({"hidden_share", "hidden_rate"} & rules.model_fields_set),
         )
 

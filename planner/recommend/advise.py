@@ -17,6 +17,7 @@ from planner.recommend.choice import choose_intervals
 from planner.recommend.decision import Chosen, Decision
 from planner.recommend.hidden_rate import Period, rate_to_plan_for
 from planner.recommend.outcomes import fleet_change
+from planner.recommend.partial_tests import with_partial_tests, with_tests_in_force
 from planner.recommend.result import (
     Advice,
 )
@@ -76,8 +77,9 @@ def _choose_alone(
 ) -> Chosen:
     """Each case's interval, before any budget or safety function ties them together."""
     hidden = rate_to_plan_for(evidence, rules, period)
-    cases = gather_cases(evidence, rules, hidden, approved)
-    return Chosen(period, hidden, cases, choose_intervals(cases))
+    cases = with_partial_tests(gather_cases(evidence, rules, hidden, approved), len(rules))
+    in_force = with_tests_in_force(cases, evidence.groups, approved)
+    return Chosen(period, hidden, cases, in_force, choose_intervals(cases))
 
 
 def _until_next_check(chosen: Chosen) -> Period | None:

@@ -44,6 +44,11 @@ class Cases:
         return stated(self.rules, key)
 
 
+def approved_key(group: str, test: str) -> str:
+    """Among a plan's approved intervals, that of a group's partial test."""
+    return f"{group} / {test}"
+
+
 def gather_cases(
     evidence: FleetEvidence,
     rules: Sequence[Rules],

@@ -7,6 +7,7 @@ import numpy as np
 from estimation.arrays import Flags, Floats, Indices, expand
 from estimation.units import DAY, MONTH, WEEK, YEAR
 from planner.models.item import Performance
+from planner.models.layers import made_between
 from planner.optimise.interval import IntervalSearch, longest_interval
 from planner.recommend.cases import Cases
 
@@ -39,17 +40,29 @@ class Choice:
         return np.not_equal(self.function, np.array(None)) | self.by_budget
 
 
-def yearly_cost(cases: Cases, which: Indices, found: Performance) -> Floats:
+def yearly_cost(cases: Cases, which: Indices, interval: Floats, found: Performance) -> Floats:
     """Money for one asset: its checks, its down time and its restorations."""
-    check, downtime, repair = (
-        np.nan_to_num(cases.stated(key))[which]
-        for key in ("check_cost", "downtime_cost", "repair_cost")
+    downtime, repair = (
+        np.nan_to_num(cases.stated(key))[which] for key in ("downtime_cost", "repair_cost")
     )
-    return YEAR * (
-        check * found.check_frequency
-        + downtime * found.unavailability
-        + repair * found.restoration_frequency
+    return tests_per_year(cases, which, interval, found, "check_cost") + YEAR * (
+        downtime * found.unavailability + repair * found.restoration_frequency
     )
+
+
+def tests_per_year(
+    cases: Cases, which: Indices, interval: Floats, found: Performance, price: str | None = None
+) -> Floats:
+    """One asset's checks and partial tests, each weighed by its `check_cost` or `crew_hours`."""
+    each = np.nan_to_num(cases.stated(price))[which] if price else np.ones(len(which))
+    has_tests = np.array([bool(it.partial_tests) for it in cases.items.arrangements])
+    for row in np.flatnonzero(has_tests[which]):
+        case = which[row]
+        tests = cases.items.arrangements[case].partial_tests
+        for test, count in zip(tests, made_between(interval[row], tests), strict=True):
+            kind = cases.rules[case].tests[test.name]
+            each[row] += count * ((getattr(kind, price) or 0) if price else 1)
+    return np.asarray(YEAR * each * found.check_frequency)
 
 
 def permitted_intervals(cases: Cases, longest: Floats, also: Floats) -> tuple[Indices, Floats]:
@@ -111,7 +124,7 @@ def _cheapest(cases: Cases, longest: Floats, is_feasible: Flags) -> Floats:
         items = cases.items.take(costed)
         # No cost meets a target of -1, so the search gives the lowest point of the curve.
         cheapest[costed] = longest_interval(
-            lambda hours: yearly_cost(cases, costed, items.performance(hours)),
+            lambda hours: yearly_cost(cases, costed, hours, items.performance(hours)),
             -1,
             cases.stated("shortest")[costed],
             longest[costed],
@@ -145,7 +158,7 @@ def _candidates(cases: Cases, longest: Floats, nearest: Floats, cheapest: Floats
     hours = np.concatenate([hours[is_listed], nearest[free], cheapest[free]])
     case = np.concatenate([case[is_listed], free, free])
     items = cases.items.take(case)
-    bound, cost = items.bound(hours), yearly_cost(cases, case, items.performance(hours))
+    bound, cost = items.bound(hours), yearly_cost(cases, case, hours, items.performance(hours))
     return _Candidates(
         case=case,
         hours=hours,

@@ -21,6 +21,7 @@ from planner.recommend.design import design_checks
 from planner.recommend.hidden_rate import Period, PlanningRate
 from planner.recommend.outcomes import outcomes_at
 from planner.recommend.outlook import outlooks
+from planner.recommend.partial_tests import planned_tests
 from planner.recommend.remedies import extra_service, find_remedies
 from planner.recommend.result import (
     DesignCheck,
@@ -46,6 +47,7 @@ class Chosen:
     period: Period
     hidden: PlanningRate
     cases: Cases
+    in_force: Cases  # with the partial tests that are made now
     choice: Choice
 
 
@@ -86,7 +88,7 @@ class Decision:
             one,
             unavailability=float(self._verdicts.unavailability[group]),
             bound=float(self._verdicts.bound[group]),
-            model=f"{cases.rules[group].arrangement.model_name}, {law}",
+            model=f"{cases.items.arrangements[group].model_name}, {law}",
             inputs={
                 name: Input(
                     float(cases.items.value[row, group]),
@@ -107,6 +109,8 @@ class Decision:
             sentences.append(reasons.what_would_meet_it(self._remedies[group]))
         if np.isfinite(extra_hours):
             sentences.append(reasons.more_service(extra_hours, next_interval, one.assets))
+        tests = planned_tests(cases, group, choice.interval[group])
+        sentences += map(reasons.partial_test, tests)
         outlook = self._outlooks[group]
         if outlook.applied:
             sentences.append(outlook.reason)
@@ -120,6 +124,7 @@ class Decision:
             tolerated_rise=finite(self._tolerance.rise[group]),
             review_after_failures=int(self._tolerance.review_count[group]),
             forecast=outlook,
+            tests=tests,
             interval_hours=float(choice.interval[group]),
             limit_hours=finite(choice.limit[group]),
             current_source=str(cases.current_source[group]) or None,
@@ -153,7 +158,7 @@ class Decision:
 
     @cached_property
     def _current_outcomes(self) -> list[Outcome | None]:
-        return outcomes_at(self._cases, self._cases.current)
+        return outcomes_at(self._chosen.in_force, self._cases.current)
 
     @cached_property
     def _remedies(self) -> dict[int, list[Message]]:

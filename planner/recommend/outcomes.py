@@ -8,7 +8,7 @@ from estimation.arrays import Floats, total
 from estimation.measures.evidence import finite
 from estimation.units import YEAR
 from planner.recommend.cases import Cases
-from planner.recommend.choice import ROUNDING, yearly_cost
+from planner.recommend.choice import ROUNDING, tests_per_year, yearly_cost
 from planner.recommend.result import FleetChange, Outcome, Recommendation, Totals
 
 
@@ -20,9 +20,14 @@ def outcomes_at(cases: Cases, interval: Floats) -> list[Outcome | None]:
     prices = np.array([cases.stated(key) for key in ("check_cost", "downtime_cost", "repair_cost")])
     checks = total(cases.group, is_known * cases.assets * YEAR * found.check_frequency, size)
     cost = total(
-        cases.group, is_known * cases.assets * yearly_cost(cases, np.arange(size), found), size
+        cases.group,
+        is_known * cases.assets * yearly_cost(cases, np.arange(size), hours, found),
+        size,
     )
-    work, meets = checks * cases.stated("crew_hours"), bound <= cases.stated("target") * ROUNDING
+    crew_hours = tests_per_year(cases, np.arange(size), hours, found, "crew_hours")
+    work = total(cases.group, is_known * cases.assets * crew_hours, size)
+    work[np.isnan(cases.stated("crew_hours"))] = np.nan
+    meets = bound <= cases.stated("target") * ROUNDING
     return [
         Outcome(
             float(hours[i]),

@@ -12,7 +12,7 @@ from planner.policy import Rules
 from planner.recommend.cases import Cases
 from planner.recommend.choice import Choice
 from planner.recommend.hidden_rate import PlanningRate
-from planner.recommend.result import Status
+from planner.recommend.result import PlannedTest, Status
 
 
 def for_interval(cases: Cases, choice: Choice, case: int, status: Status, bound: float) -> Message:
@@ -48,6 +48,14 @@ def for_interval(cases: Cases, choice: Choice, case: int, status: Status, bound:
             "{holds}; {every:duration} is the longest allowed interval within that.", **facts
         )
     return message("{holds}.", holds=holds)
+
+
+def partial_test(test: PlannedTest) -> Message:
+    return message(
+        "That counts on the test {name:quoted} every {every:duration} between the full checks.",
+        name=test.name,
+        every=test.interval_hours,
+    )
 
 
 def repair_first(interval: float) -> Message:

@@ -69,6 +69,16 @@ class TagInterval:
 
 
 @dataclass(frozen=True)
+class PlannedTest:
+    """A partial test, made this often between the full checks."""
+
+    name: str
+    coverage: float
+    interval_hours: float
+    check_time: float
+
+
+@dataclass(frozen=True)
 class LoggedPeriod:
     """Hidden failures that came to light from one day to another, in hours of exposure."""
 
@@ -135,6 +145,7 @@ class Recommendation:
     tolerated_rise: float | None = None  # a factor on the hidden rate
     review_after_failures: int | None = None  # hidden ones, within a year
     forecast: Outlook | None = None
+    tests: tuple[PlannedTest, ...] = ()  # the most thorough first
     design: DesignCheck | None = None
     tag_intervals: tuple[TagInterval, ...] = ()  # none of these assets is in `own_intervals`
 

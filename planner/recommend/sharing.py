@@ -13,7 +13,7 @@ from planner.optimise.uncertain import UncertainItems
 from planner.policy import Policy
 from planner.policy.rules import Budget
 from planner.recommend.cases import Cases
-from planner.recommend.choice import Choice, permitted_intervals, yearly_cost
+from planner.recommend.choice import Choice, permitted_intervals, tests_per_year, yearly_cost
 
 _PRICED_BY = {"money": "check_cost", "crew_hours": "crew_hours"}
 
@@ -44,7 +44,11 @@ class _Options:
         self.bound, found = items.bound(self.hours), items.performance(self.hours)
         assets = cases.assets[self.case]
         self.checks = assets * YEAR * found.check_frequency
-        self.cost = assets * yearly_cost(cases, self.case, found)
+        self.cost = assets * yearly_cost(cases, self.case, self.hours, found)
+        self.paid = {
+            key: assets * tests_per_year(cases, self.case, self.hours, found, key)
+            for key in _PRICED_BY.values()
+        }
         self.risk = assets * cases.stated("weight")[self.case] * self.bound
 
     def use(self, resource: str) -> Floats:
@@ -55,13 +59,13 @@ class _Options:
             raise InputError(
                 f"A budget of {resource} needs {_PRICED_BY[resource]} for the group {group!r}."
             )
-        return self.checks * price
+        return self.paid[_PRICED_BY[resource]]
 
     def effort(self, among: Flags) -> Floats:
         """Money if all of these have a price, else crew hours, else the number of checks."""
         for key in _PRICED_BY.values():
-            if not np.isnan(price := self.cases.stated(key)[self.case])[among].any():
-                return self.cost if key == "check_cost" else self.checks * np.nan_to_num(price)
+            if not np.isnan(self.cases.stated(key)[self.case])[among].any():
+                return self.cost if key == "check_cost" else self.paid[key]
         return self.checks
 
     def solve(self, among: Flags, cost: Floats, limits: list[Limit]) -> Indices | None:

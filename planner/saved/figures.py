@@ -35,6 +35,7 @@ class GroupFigures:
     own_intervals: dict[str, float]
     estimates: dict[str, list[float | None]]  # value, lower and upper of each of `TRACKED`
     provisional: bool = False
+    tests: dict[str, float] = field(default_factory=dict)  # the intervals of partial tests
 
 
 @dataclass(frozen=True)
@@ -84,6 +85,7 @@ def group_figures(plan: PlanRecord) -> tuple[GroupFigures, ...]:
                 for measure in [measures.estimates[key]]
             },
             provisional=one.provisional,
+            tests={test.name: test.interval_hours for test in one.tests},
         )
         for one, measures in zip(plan.recommendations, plan.study.groups, strict=True)
     )

@@ -15,6 +15,7 @@ from estimation.store import Store, schema, utc_now
 from estimation.store.schema import alerts, plan_contents, plan_groups, plans
 from planner.plan import Plan, Scope, make_plan
 from planner.policy import Policy, policy_from_table
+from planner.recommend.cases import approved_key
 from planner.record import PlanRecord
 from planner.saved.figures import (
     TRACKED,
@@ -99,6 +100,8 @@ def plan_from_store(
     if approved and not scope.approved_intervals and _same_column(approved.scope.by, scope.by):
         figures = plan_figures(store, approved.id)
         intervals = {one.group: one.interval_hours for one in figures if one.interval_hours}
+        for one in figures:
+            intervals |= {approved_key(one.group, name): it for name, it in one.tests.items()}
         scope = replace(scope, approved_intervals=intervals)
     if scope.first_day is None and scope.end is None and len(tables.events) + len(tables.checks):
         zone = tables.timezone

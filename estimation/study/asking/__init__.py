@@ -6,7 +6,7 @@ from dataclasses import replace
 from estimation.ingest import InputReport
 from estimation.questions import Question, weightiest_first
 from estimation.study.analysis import Analysis
-from estimation.study.asking import failures, files, names, service, versions
+from estimation.study.asking import failures, files, kinds_of_test, names, service, versions
 from estimation.study.records import Records
 from estimation.study.statements import Confirmation
 
@@ -20,6 +20,7 @@ def open_questions(
         *files.on_rejected_rows(records, inputs),
         *versions.on_doubtful_records(records),
         *names.on_spellings(records),
+        *kinds_of_test.on_unknown_tests(analysis),
         *failures.on_how_found(analysis),
         *failures.on_suggestions(records, analysis),
         *service.on_silences(records),

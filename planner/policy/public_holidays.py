@@ -1,0 +1,22 @@
+"""A country's public holidays. The library is imported only if a country is named."""
+
+from collections.abc import Iterable
+from datetime import date
+
+
+def public_holidays(country: str, years: Iterable[int]) -> list[date]:
+    """`country` is an ISO 3166 code such as "DE", or with a region, "DE-BY"."""
+    import holidays
+
+    code, _, region = country.strip().upper().partition("-")
+    return sorted(holidays.country_holidays(code, subdiv=region or None, years=years))
+
+
+def checked_country(country: object) -> str:
+    try:
+        public_holidays(str(country), ())
+    except (NotImplementedError, TypeError, AttributeError):
+        raise ValueError(
+            f"{country!r} is not a known country's ISO code, such as 'RU' or 'DE-BY'."
+        ) from None
+    return str(country)
