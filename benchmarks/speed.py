@@ -1,6 +1,6 @@
 """The speed tables of the manual, measured in one run. Answers that disagree stop it.
 
-    python -m benchmarks.speed [start] [fleet] [peers]
+    python -m benchmarks.speed [start] [fleet] [functions] [peers]
 
 The largest fleet needs about 16 GB of memory.
 """
@@ -45,6 +45,11 @@ def main(parts):
         with tempfile.TemporaryDirectory() as scratch:
             for row in fleet_rows(Path(scratch)):
                 print(row, flush=True)
+    if "functions" in parts:
+        from benchmarks.functions import plant_rows, tree_rows
+
+        with tempfile.TemporaryDirectory() as scratch:
+            print(*tree_rows(Path(scratch)), *plant_rows(Path(scratch)), sep="\n", flush=True)
     if "peers" in parts:
         from benchmarks import peers
 
@@ -54,4 +59,4 @@ def main(parts):
 
 
 if __name__ == "__main__":
-    main(sys.argv[1:] or ["start", "fleet", "peers"])
+    main(sys.argv[1:] or ["start", "fleet", "functions", "peers"])

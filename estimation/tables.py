@@ -12,6 +12,7 @@ from datetime import datetime
 import pandas as pd
 
 from estimation.arrays import Flags
+from estimation.functions import FunctionRow
 
 TEXT = "string[pyarrow]"
 MOMENT = "datetime64[us]"
@@ -93,6 +94,7 @@ class Tables:
     # A row for each record that may be false or counted twice; see `records.doubts.open_doubts`.
     doubts: pd.DataFrame | None = None
     withdrawn_events: int = 0  # that were accepted, and then cancelled or withdrawn
+    functions: tuple[FunctionRow, ...] = ()
 
 
 @dataclass(frozen=True)

@@ -6,6 +6,7 @@ from collections.abc import Collection, Iterator, Sequence
 from datetime import datetime, timedelta
 from typing import Any, get_args
 
+from checkplan.reports.text.functions import missed_by_tags
 from checkplan.reports.text.plan import STATUS_WORDS
 from estimation.ingest.records import doubts
 from estimation.messages import Message, message, paragraph, plural, some
@@ -31,8 +32,13 @@ def missed_targets(plan: Plan) -> Iterator[Condition]:
     policy = with_cautious_targets(plan.policy)
     in_functions = {name for function in policy.functions.values() for name in function.groups}
     for one in plan.recommendations:
-        if one.assets and (one.group not in in_functions or policy.has_own_target(one.group)):
+        is_in_functions = one.group in in_functions or len(one.tag_intervals) == one.assets
+        if one.assets and (not is_in_functions or policy.has_own_target(one.group)):
             yield from _missed_by_group(one)
+    for result in plan.advice.functions:
+        if missed := missed_by_tags(result):
+            target = json.dumps(result.target or result.pfh_target)
+            yield Condition("target_missed", f"function {result.name}", target, missed)
     by_name = {one.group: one for one in plan.recommendations}
     for name, function in policy.functions_of_groups.items():
         members = [by_name[group] for group in function.groups if group in by_name]

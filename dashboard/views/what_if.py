@@ -117,7 +117,7 @@ def own_interval_table(one: Recommendation) -> Table:
 
 def _answer(snapshot: Snapshot, group: str, text: str) -> WhatIf:
     policy, review = parse_policy(text), snapshot.review
-    is_coupled = bool(policy.budget or policy.functions)
+    is_coupled = bool(policy.budget or policy.functions or snapshot.tables.functions)
     needs_fleet = is_coupled or policy.rules(group).borrow
     evidence = (
         snapshot.fleet_evidence(policy) if needs_fleet else snapshot.group_evidence(policy, group)

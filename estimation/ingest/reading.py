@@ -12,6 +12,7 @@ from estimation.errors import InputError, did_you_mean
 from estimation.files import replacing
 from estimation.ingest.formats.sheet import Sheet
 from estimation.ingest.formats.sources import Source, Upload, expand, name_of, open_sheets
+from estimation.ingest.meaning.functions import function_columns, read_functions
 from estimation.ingest.meaning.layout import FIELDS_OF, mapped_choice
 from estimation.ingest.meaning.rows import read_records
 from estimation.ingest.options import Mapping, ReadOptions
@@ -74,6 +75,8 @@ class Reading:
         for report, reading in ((one, it) for one in self.inputs for it in one.columns):
             if reading.column in (None, reading.field) or not reading.can_be_saved:
                 continue
+            if report.table not in FIELDS_OF and reading.field != "asset":
+                continue
             specs, spec = columns.setdefault(reading.field, []), str(reading.column)
             if reading.field in report.units and not spec.endswith("]"):
                 specs[:] = [other for other in specs if other != spec]
@@ -110,7 +113,10 @@ def read_tables(
         sheets, passed_over = _tables_in(source, in_folder, mapping)
         notes += passed_over
         for sheet in sheets:
-            batch, report = read_records(sheet, mapping)
+            columns = function_columns(sheet, mapping)
+            batch, report = (
+                read_functions(sheet, columns) if columns else read_records(sheet, mapping)
+            )
             batches.append(batch)
             reports.append(report)
             outlines.append(replace(sheet, columns=dict.fromkeys(sheet.header)))
@@ -180,6 +186,8 @@ def _check_mapping_applied(
                 name,
                 header,
             )
-        if name not in SERVICE_COLUMNS and not any(name in FIELDS_OF[it.table] for it in reports):
+        if name not in SERVICE_COLUMNS and not any(
+            name in FIELDS_OF.get(it.table, ("asset",)) for it in reports
+        ):
             tables_read = " and ".join(sorted({report.table for report in reports}))
             raise InputError(f"{places}: {name} is not a field of {tables_read}.")

@@ -12,6 +12,7 @@ import pandas as pd
 from estimation.arrays import Flags, Floats, Indices, Texts, ratio, total
 from estimation.fits.wear_out import WearOut, coming_rate, worst_laws
 from estimation.forecast.drift import Drift
+from estimation.functions import FunctionRow
 from estimation.history.timeline import FoundBy
 from estimation.history.window import hours_from
 from estimation.measures.evidence import Mean, Rate, Share
@@ -139,6 +140,7 @@ class FleetEvidence:
     active_maintenance_time: Mean
     listed_interval: Floats  # as the files state it for the assets; NaN if they do not
     logged_interval: Floats  # the usual one in the check log; NaN without one
+    function_rows: tuple[FunctionRow, ...] = ()
 
     @property
     def window_hours(self) -> float:
@@ -181,6 +183,7 @@ def gather_evidence(study: Study) -> FleetEvidence:
         active_maintenance_time=active_maintenance_times(history),
         listed_interval=analysis.listed_interval,
         logged_interval=analysis.checking.logged_interval,
+        function_rows=study.tables.functions,
     )
 
 

@@ -21,7 +21,8 @@ from planner.recommend.partial_tests import with_partial_tests, with_tests_in_fo
 from planner.recommend.result import (
     Advice,
 )
-from planner.recommend.sharing import share_out
+from planner.recommend.tags.plan import share_out_with_tags
+from planner.recommend.tags.roster import call_roll
 from planner.recommend.track_record import exceeding_question, replay_years
 from planner.recommend.verdicts import judge
 
@@ -48,14 +49,15 @@ def advise(
     alone = _choose_alone(evidence, rules, period, approved or {})
     if (longer := _until_next_check(alone)) is not None:
         alone = _choose_alone(evidence, rules, longer, approved or {})
-    choice, notes = share_out(alone.cases, alone.choice, policy, names)
-    verdicts = judge(alone.cases, choice, policy, names)
+    roster = call_roll(evidence, policy, alone.cases)
+    tags, choice, notes = share_out_with_tags(roster, alone.cases, alone.choice, policy, names)
+    verdicts = judge(alone.cases, choice, policy, names, tags.answered_to())
     decision = Decision(evidence, replace(alone, choice=choice), verdicts)
     replay = replay_years(evidence.drift, rules, _rests_on_yearly_counts(evidence, alone))
     questions += exceeding_question(replay.worst_rates(names), policy)
     touched = {name for question in questions for name in question.groups}
     recommendations = tuple(
-        replace(decision.recommendation(group), provisional=name in touched)
+        replace(tags.into(decision.recommendation(group), group), provisional=name in touched)
         for group, name in enumerate(names)
     )
     return Advice(
@@ -63,12 +65,13 @@ def advise(
         fleet=fleet_change(recommendations),
         functions=tuple(
             replace(one, provisional=not touched.isdisjoint(one.groups))
-            for one in verdicts.functions
+            for one in (*verdicts.functions, *tags.results)
         ),
         questions=weightiest_first(questions),
         notes=(*notes, *_unknown_groups(policy, names)),
         track_record=replay.record,
         items=alone.cases.items,
+        function_models={name: one.model for name, one in tags.planned.items()},
     )
 
 

@@ -1,10 +1,12 @@
 """What is recommended for a group. Hours, and rates per hour."""
 
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from typing import Literal
 
 from estimation.messages import Message
 from estimation.questions import Question
+from planner.models.structures.function import FunctionModel
 from planner.optimise.uncertain import UncertainItems
 
 Status = Literal["ok", "capped", "infeasible", "no_hidden_failures", "no_data"]
@@ -226,3 +228,7 @@ class Advice:
     notes: tuple[Message, ...]
     track_record: TrackRecord
     items: UncertainItems = field(repr=False, compare=False)  # the groups first, to draw curves
+    # By function of tags: its model, with the estimates at their bounds (True) or not.
+    function_models: Mapping[str, Callable[[bool], FunctionModel]] = field(
+        default_factory=dict, repr=False, compare=False
+    )

@@ -29,11 +29,18 @@ class Verdicts:
     functions: tuple[FunctionResult, ...]  # by safety function
 
 
-def judge(cases: Cases, choice: Choice, policy: Policy, names: tuple[str, ...]) -> Verdicts:
+def judge(
+    cases: Cases,
+    choice: Choice,
+    policy: Policy,
+    names: tuple[str, ...],
+    of_tags: Sequence[FunctionResult] = (),
+) -> Verdicts:
+    """`of_tags` are functions of tags, with the groups that answer to them alone."""
     outcomes = outcomes_at(cases, choice.interval)
     unavailability, bound = _figures(cases, outcomes)
     functions = function_results(policy, names, unavailability, bound)
-    misses = _misses_target(cases, bound, policy, functions, names)
+    misses = _misses_target(cases, bound, policy, (*functions, *of_tags), names)
     status = _statuses(cases, choice, misses)
     return Verdicts(outcomes, unavailability, bound, misses, status, functions)
 

@@ -3,6 +3,7 @@
 from collections.abc import Mapping, Sequence
 
 from checkplan.locale import translate
+from checkplan.reports.text.functions import tags_function_sentence
 from checkplan.reports.text.questions import account_sentence, provisional_sentence
 from estimation.messages import Message, Words, message, paragraph, plural, some
 from estimation.study.labels import LABELS, format_window
@@ -158,6 +159,8 @@ def fleet_sentences(plan: PlanRecord) -> list[Message]:
 
 def function_sentence(function: FunctionResult) -> Message:
     """A safety function against its target."""
+    if function.structure is not None:
+        return tags_function_sentence(function)
     if function.bound is None:
         return message("The function {name:quoted} has no result.", name=function.name)
     facts = {"name": function.name, "target": function.target, "bound": function.bound}

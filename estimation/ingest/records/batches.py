@@ -8,10 +8,12 @@ import pandas as pd
 import pyarrow as pa
 
 from estimation.errors import InputError
+from estimation.functions import FUNCTIONS
 from estimation.ingest.records.changes import Changes
 from estimation.ingest.records.doubts import open_doubts
 from estimation.ingest.records.facts import Channel, Source
 from estimation.ingest.records.first_rule import merge_as_first_released
+from estimation.ingest.records.functions import as_rows, merge_functions
 from estimation.ingest.records.marks import (
     CANCELLED,
     DOUBT,
@@ -67,6 +69,8 @@ class Batch:
 
     def laid_over(self, current: pa.Table | None) -> Merge:
         """The records that stand after this batch."""
+        if self.table == FUNCTIONS:
+            return merge_functions(current, self.records)
         if self.channel == "first release":
             return merge_as_first_released(self.table, current, self.records)
         if self.channel == "withdrawal":
@@ -117,6 +121,8 @@ def to_tables(
     standing: Mapping[str, pa.Table], clocks: Sequence[Clock], returns: Sequence[pa.Table]
 ) -> Tables:
     """The records as DataFrames with every canonical column."""
+    functions = as_rows(standing.get(FUNCTIONS))
+    standing = {table: records for table, records in standing.items() if table != FUNCTIONS}
     doubts = [open_doubts(table, it) for table, it in standing.items() if DOUBT in it.column_names]
     out = column(standing.get("events", pa.table({})), OUT)
     standing = {table: unmarked(in_force(records)) for table, records in standing.items()}
@@ -134,6 +140,7 @@ def to_tables(
         kind_is_stated=stated,
         doubts=pd.concat(doubts, ignore_index=True) if doubts else None,
         withdrawn_events=int(is_among(out, WITHDRAWN, CANCELLED).sum()),
+        functions=functions,
     )
 
 

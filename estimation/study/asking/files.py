@@ -6,10 +6,12 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
+from estimation.functions import FUNCTIONS
 from estimation.ingest import InputReport
 from estimation.messages import message, plural
 from estimation.questions import MATERIAL, Answer, Question, confirmation
 from estimation.study.records import Records
+from estimation.tables import ORIGIN_COLUMNS
 
 
 def from_reading(records: Records, inputs: Sequence[InputReport]) -> Iterator[Question]:
@@ -53,6 +55,8 @@ def on_rejected_rows(records: Records, inputs: Sequence[InputReport]) -> Iterato
         if len(report.rejected) < MATERIAL * report.rows or not report.rejected:
             continue
         frame = getattr(records.tables, report.table)
+        if report.table == FUNCTIONS:
+            frame = pd.DataFrame(map(vars, frame), columns=list(ORIGIN_COLUMNS))
         corrected = set(frame.source_row[frame.source_file.isin([report.place])].tolist())
         missing = [one for one in report.rejected if one.row not in corrected]
         if len(missing) >= MATERIAL * report.rows:

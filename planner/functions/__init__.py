@@ -1,0 +1,1 @@
+"""The cheapest intervals and offsets at which functions of tags meet their targets."""

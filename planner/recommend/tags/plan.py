@@ -1,0 +1,226 @@
+"""The tags' intervals, and what they change in their groups' recommendations."""
+
+from collections import defaultdict
+from collections.abc import Mapping
+from dataclasses import replace
+from functools import cached_property
+
+import numpy as np
+
+from estimation.arrays import Floats
+from estimation.messages import Message, message, plural
+from estimation.units import YEAR
+from planner.functions.problem import Kind
+from planner.functions.search import Settings, choose_settings, sharing_tags
+from planner.models.structures.assembly import Setting
+from planner.policy import Policy
+from planner.recommend.cases import Cases
+from planner.recommend.choice import ROUNDING, Choice, yearly_cost
+from planner.recommend.result import FunctionResult, Outcome, Recommendation, TagInterval
+from planner.recommend.sharing import function_members, share_out
+from planner.recommend.tags.kinds import kinds_of, side_costs
+from planner.recommend.tags.results import PlannedFunction, bare_result
+from planner.recommend.tags.roster import Roster
+
+
+def share_out_with_tags(
+    roster: Roster, cases: Cases, alone: Choice, policy: Policy, names: tuple[str, ...]
+) -> tuple["TagPlan", Choice, list[Message]]:
+    """Functions of tags come first, and the other assets share what they leave of a budget.
+
+    A function of whole groups counts on every asset of them, so it caps their tags' intervals.
+    """
+    tags = TagPlan(roster, cases, alone, policy, names, alone.longest)
+    choice, notes = share_out(tags.other_assets(), alone, tags.with_budget_left(), names)
+    in_series = [group for groups in function_members(policy, names).values() for group in groups]
+    caps = np.where(np.isin(np.arange(len(cases.group)), in_series), choice.interval, np.inf)
+    if any(hours > caps[roster.case_of[tag]] * ROUNDING for tag, hours in tags.intervals.items()):
+        tags = TagPlan(roster, cases, alone, policy, names, np.minimum(alone.longest, caps))
+    return tags, tags.for_whole_groups(choice), [*notes, *tags.notes()]
+
+
+class TagPlan:
+    def __init__(
+        self,
+        roster: Roster,
+        cases: Cases,
+        alone: Choice,
+        policy: Policy,
+        names: tuple[str, ...],
+        longest: Floats,
+    ) -> None:
+        self._roster, self._cases, self._policy, self._names = roster, cases, policy, names
+        self._functions_of: dict[str, list[str]] = defaultdict(list)
+        for function in roster.plannable:
+            for tag in function.tags:
+                self._functions_of[tag].append(function.name)
+        groups = {roster.case_of[tag]: self._group_of(tag) for tag in self._functions_of}
+        has_own_target = {case: policy.has_own_target(group) for case, group in groups.items()}
+        by_case = kinds_of(cases, alone, groups, has_own_target, longest)
+        self._kinds: dict[str, Kind] = {
+            tag: by_case[roster.case_of[tag]] for tag in self._functions_of
+        }
+        self._settings: Settings = choose_settings(roster.plannable, self._kinds)
+        by_tag = self._settings.by_tag
+        self.intervals = {tag: it.interval for tag, it in by_tag.items() if it.interval}
+
+    @cached_property
+    def planned(self) -> dict[str, PlannedFunction]:
+        return {
+            one.name: PlannedFunction(one, self._kinds, self._settings.by_tag)
+            for one in self._roster.plannable
+        }
+
+    @cached_property
+    def results(self) -> tuple[FunctionResult, ...]:
+        obstacles, unproven = self._roster.obstacles, self._settings.unproven
+        return tuple(
+            bare_result(one, tuple(map(self._group_of, one.tags)), obstacles[one.name])
+            if one.name in obstacles
+            else self.planned[one.name].result(one.name not in unproven, self._current(one.tags))
+            for one in self._roster.functions
+        )
+
+    def other_assets(self) -> Cases:
+        """The cases, without the assets that have intervals here."""
+        return replace(self._cases, assets=self._cases.assets - self._counts)
+
+    def with_budget_left(self) -> Policy:
+        if (budget := self._policy.budget) is None:
+            return self._policy
+        left = {
+            resource: max(most - self._spent(key), 0.0)
+            for resource, key in (("money", "check_cost"), ("crew_hours", "crew_hours"))
+            if (most := getattr(budget, resource)) is not None
+        }
+        return self._policy.model_copy(update={"budget": budget.model_copy(update=left)})
+
+    def notes(self) -> list[Message]:
+        if self._policy.budget is None or not self.intervals:
+            return []
+        return [
+            message(
+                "The functions' tags are served first from the budget, with {money:number} of "
+                "money and {hours:number} of crew_hours a year. The other assets share the rest.",
+                money=self._spent("check_cost"),
+                hours=self._spent("crew_hours"),
+            )
+        ]
+
+    def for_whole_groups(self, choice: Choice) -> Choice:
+        """A group whose assets are all tags has no interval of its own, and shows their longest."""
+        interval, function = choice.interval.copy(), choice.function.copy()
+        for group in self._whole_groups:
+            tag = max(self._tags_by_group[group], key=self.intervals.__getitem__)
+            interval[group], function[group] = self.intervals[tag], self._functions_of[tag][0]
+        return replace(choice, interval=interval, function=function)
+
+    def answered_to(self) -> list[FunctionResult]:
+        """The results, each with just those groups that have no assets outside functions."""
+        whole = {self._names[group] for group in self._whole_groups}
+        return [
+            replace(one, groups=tuple(name for name in one.groups if name in whole))
+            for one in self.results
+        ]
+
+    def into(self, one: Recommendation, group: int) -> Recommendation:
+        """With the group's tags, whose checks replace those that were counted for them."""
+        if not (tags := self._tags_by_group.get(group)):
+            return one
+        by_asset = {own.asset: own.interval_hours for own in one.own_intervals}
+        counted = np.array([by_asset.get(tag, one.interval_hours) for tag in tags], float)
+        said = plural(
+            "{count:count} asset has the interval that its safety functions need.",
+            "{count:count} assets have the intervals that their safety functions need.",
+            len(tags),
+        )
+        return replace(
+            one,
+            recommended=one.recommended and self._recounted(one.recommended, tags, counted),
+            own_intervals=tuple(own for own in one.own_intervals if own.asset not in tags),
+            tag_intervals=tuple(map(self._tag_interval, tags)),
+            assumptions=(*one.assumptions, said),
+        )
+
+    def _tag_interval(self, tag: str) -> TagInterval:
+        return TagInterval(
+            asset=tag,
+            interval_hours=self.intervals[tag],
+            functions=tuple(self._functions_of[tag]),
+            offset_hours=self._settings.by_tag[tag].offset,
+            tied_to=self._ties.get(tag),
+        )
+
+    def _recounted(self, outcome: Outcome, tags: list[str], counted: Floats) -> Outcome:
+        cases, of_tags = self._cases, np.array([self._roster.case_of[tag] for tag in tags])
+        rules, hours = cases.rules[of_tags[0]], np.array([self.intervals[tag] for tag in tags])
+        before = cases.items.take(of_tags).performance(counted)
+        checks = float((YEAR / hours).sum() - YEAR * before.check_frequency.sum())
+        money = (rules.check_cost or 0) * (YEAR / hours).sum() - yearly_cost(
+            cases, of_tags, before
+        ).sum()
+        money += sum(side_costs(cases, case, hours[of_tags == case]).sum() for case in set(of_tags))
+
+        def plus(amount: float | None, more: float) -> float | None:
+            return None if amount is None else float(amount + more)
+
+        return replace(
+            outcome,
+            checks_per_year=plus(outcome.checks_per_year, checks),
+            crew_hours_per_year=plus(outcome.crew_hours_per_year, checks * (rules.crew_hours or 0)),
+            cost_per_year=plus(outcome.cost_per_year, money),
+        )
+
+    def _current(self, tags: tuple[str, ...]) -> Mapping[str, Setting] | None:
+        """Each tag at its group's current interval, if all are known."""
+        cases, current = self._cases, {}
+        for tag in tags:
+            case = self._roster.case_of[tag]
+            is_unknown = cases.current_source[case] in ("", "approved plan")
+            if is_unknown and tag in self.intervals:
+                return None
+            current[tag] = Setting(float(cases.current[case]) if tag in self.intervals else None)
+        return current
+
+    def _spent(self, price: str) -> float:
+        rules, case_of = self._cases.rules, self._roster.case_of
+        return sum(
+            (getattr(rules[case_of[tag]], price) or 0) * YEAR / hours
+            for tag, hours in self.intervals.items()
+        )
+
+    def _group_of(self, tag: str) -> str:
+        return self._names[self._cases.group[self._roster.case_of[tag]]]
+
+    @cached_property
+    def _counts(self) -> Floats:
+        """Of tags, by case."""
+        cases = np.array([self._roster.case_of[tag] for tag in self.intervals], int)
+        return np.bincount(cases, minlength=len(self._cases.group)).astype(float)
+
+    @cached_property
+    def _tags_by_group(self) -> dict[int, list[str]]:
+        tags = defaultdict(list)
+        for tag in sorted(self.intervals):
+            tags[int(self._cases.group[self._roster.case_of[tag]])].append(tag)
+        return tags
+
+    @cached_property
+    def _whole_groups(self) -> list[int]:
+        others = self._cases.assets - self._counts
+        return [group for group in self._tags_by_group if not others[group]]
+
+    @cached_property
+    def _ties(self) -> dict[str, str]:
+        """Redundant tags are tied to each other, under the name of a function and a first tag."""
+        redundant = [
+            (function.name, one.tags)
+            for function in self._roster.plannable
+            for one in function.subsystems
+            if len(one.tags) > 1
+        ]
+        ties: dict[str, str] = {}
+        for linked in sharing_tags([tags for _, tags in redundant]):
+            function, first = redundant[linked[0]]
+            ties |= {tag: f"{function}: {first[0]}" for at in linked for tag in redundant[at][1]}
+        return ties

@@ -1,0 +1,123 @@
+"""A function of tags at its chosen settings: its figures, and the reason for them."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from itertools import combinations
+
+from estimation.messages import Message, message, paragraph, some
+from planner.functions.problem import Function, Kind, are_multiples
+from planner.functions.search import ROUNDING
+from planner.models.safety import sil_by_pfd, sil_by_pfh
+from planner.models.structures.assembly import Assembly, Setting
+from planner.models.structures.assumptions import function_assumptions
+from planner.models.structures.function import FunctionModel
+from planner.models.structures.voting import fault_tolerance, written
+from planner.recommend.result import FunctionResult, FunctionTag
+
+
+@dataclass(frozen=True, eq=False)
+class PlannedFunction:
+    function: Function
+    kinds: Mapping[str, Kind]  # by tag, as are the settings
+    settings: Mapping[str, Setting]
+
+    def model(self, at_bounds: bool) -> FunctionModel:
+        """With the estimates, or with every group's estimates at their bounds at once."""
+        function = self.function
+        equipment = {
+            tag: self.kinds[tag].cautious if at_bounds else self.kinds[tag].estimated
+            for tag in function.tags
+        }
+        return Assembly(function.structure, equipment, function.common_cause).model(self.settings)
+
+    def result(self, is_proven: bool, current: Mapping[str, Setting] | None) -> FunctionResult:
+        function, estimated, cautious = self.function, self.model(False), self.model(True)
+        is_by_pfh = function.is_by_pfh or estimated.is_high_demand
+        meets = function.risk(cautious) <= function.target * ROUNDING
+        tags = self._tags(cautious)
+        return replace(
+            bare_result(
+                function, tuple(tag.group for tag in tags), self._reason(meets, is_proven, tags)
+            ),
+            unavailability=estimated.unavailability,
+            bound=cautious.unavailability,
+            meets_target=meets,
+            pfh=estimated.pfh,
+            pfh_bound=cautious.pfh,
+            sil=sil_by_pfh(cautious.pfh) if is_by_pfh else sil_by_pfd(cautious.unavailability),
+            sil_basis="pfh" if is_by_pfh else "pfd",
+            spurious_trip_rate=estimated.spurious_trip_rate,
+            current_bound=None if current is None else self._risk_by_subsystem(current),
+            tags=tags,
+            assumptions=tuple(function_assumptions(cautious)),
+        )
+
+    def _tags(self, model: FunctionModel) -> tuple[FunctionTag, ...]:
+        return tuple(
+            FunctionTag(
+                asset=tag,
+                group=self.kinds[tag].estimated.group,
+                interval_hours=self.settings[tag].interval,
+                offset_hours=self.settings[tag].offset,
+                share=share,
+            )
+            for tag, share in model.shares().items()
+        )
+
+    def _risk_by_subsystem(self, settings: Mapping[str, Setting]) -> float:
+        """Their sum, since intervals that were not planned together need not be in step."""
+        return sum(
+            self.function.risk(
+                Assembly(
+                    one.structure,
+                    {tag: self.kinds[tag].cautious for tag in one.tags},
+                    one.common_cause,
+                ).model(settings)
+            )
+            for one in self.function.subsystems
+        )
+
+    def _reason(self, meets: bool, is_proven: bool, tags: tuple[FunctionTag, ...]) -> Message:
+        if not meets:
+            worst = max(tags, key=lambda tag: tag.share)
+            return message(
+                "No permitted intervals were found that meet the target; these come nearest. "
+                "{tag} has the largest share of its unavailability, {share:share}.",
+                tag=worst.asset,
+                share=worst.share,
+            )
+        sentences = [
+            message("These are the cheapest permitted intervals that meet the target.")
+            if is_proven
+            else message(
+                "These intervals meet the target. There were too many combinations to try them "
+                "all, so slightly cheaper ones may exist."
+            )
+        ]
+        if late := [tag.asset for tag in tags if tag.offset_hours]:
+            sentences.append(
+                message(
+                    "The figures hold only while the checks of {tags} keep their offsets.",
+                    tags=some(late),
+                )
+            )
+        intervals = {tag.interval_hours for tag in tags}
+        if not all(are_multiples(*pair) for pair in combinations(intervals, 2)):
+            sentences.append(message("No intervals that are multiples of each other would do."))
+        return paragraph(sentences)
+
+
+def bare_result(function: Function, groups: tuple[str, ...], reason: Message) -> FunctionResult:
+    """What is known of a function without any figures."""
+    return FunctionResult(
+        name=function.name,
+        groups=tuple(dict.fromkeys(groups)),
+        target=None if function.is_by_pfh else function.target,
+        unavailability=None,
+        bound=None,
+        meets_target=False,
+        structure=written(function.structure),
+        reason=reason,
+        pfh_target=function.target if function.is_by_pfh else None,
+        hardware_fault_tolerance=fault_tolerance(function.structure),
+    )

@@ -1,0 +1,90 @@
+"""The functions of tags, with each tag found in the fleet."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+from estimation.errors import InputError, did_you_mean
+from estimation.messages import Message, message, some
+from estimation.study.evidence import FleetEvidence
+from estimation.units import YEAR
+from planner.functions.definitions import functions_of_tags
+from planner.functions.problem import Function
+from planner.models.structures.voting import parse_structure, tags_of
+from planner.optimise.uncertain import PARAMETERS
+from planner.policy import Policy
+from planner.policy.functions import SafetyFunction
+from planner.recommend.cases import Cases
+
+_DEMAND = PARAMETERS.index("demand_rate")
+# A SIL's PFH is its unavailability per this many hours (IEC 61508-1, tables 2 and 3).
+_HOURS_BETWEEN_BANDS = 1e4
+
+
+@dataclass(frozen=True, eq=False)
+class Roster:
+    functions: tuple[Function, ...]
+    case_of: Mapping[str, int]  # by tag: its group's case, or its own if it is an outlier
+    obstacles: Mapping[str, Message]  # by function that cannot be planned
+
+    @property
+    def plannable(self) -> list[Function]:
+        return [one for one in self.functions if one.name not in self.obstacles]
+
+
+def call_roll(evidence: FleetEvidence, policy: Policy, cases: Cases) -> Roster:
+    stated = functions_of_tags(policy, evidence.function_rows)
+    if not stated:
+        _refuse_idle_common_cause(cases, evidence.groups)
+        return Roster((), {}, {})
+    register, first_outlier = evidence.register, len(evidence.groups)
+    case_of = dict(zip(register.name.tolist(), register.group.tolist(), strict=True))
+    case_of |= {name: first_outlier + at for at, name in enumerate(evidence.outliers.name)}
+    retired = set(register.name[~register.serves_at_end].tolist())
+    functions = tuple(_function(name, one, case_of, cases) for name, one in stated.items())
+    knows_rate = (cases.has_data & ~cases.failed_every_check) | cases.is_self_revealing
+    obstacles = {}
+    for one in functions:
+        if gone := [tag for tag in one.tags if tag in retired]:
+            obstacles[one.name] = message("These tags are not in service: {tags}.", tags=some(gone))
+        elif unknown := [tag for tag in one.tags if not knows_rate[case_of[tag]]]:
+            obstacles[one.name] = message(
+                "The hidden rate of these tags has no bound: {tags}. Give their group a "
+                "hidden_rate or a prior.",
+                tags=some(unknown),
+            )
+    return Roster(functions, {tag: case_of[tag] for it in functions for tag in it.tags}, obstacles)
+
+
+def _function(
+    name: str, stated: SafetyFunction, case_of: Mapping[str, int], cases: Cases
+) -> Function:
+    """With more than one demand a year, a SIL is a target for PFH."""
+    structure = parse_structure(stated.structure or "")
+    tags = tags_of(structure)
+    for tag in tags:
+        if tag not in case_of:
+            raise InputError(
+                f"The function {name!r} needs the asset {tag!r}, which is not in the "
+                f"data.{did_you_mean(tag, case_of)}"
+            )
+    target, pfh_target = stated.unavailability_target or 0.0, stated.pfh_target
+    demands = max(cases.items.value[_DEMAND, case_of[tag]] for tag in tags)
+    if stated.sil and demands * YEAR > 1 + 1e-9:
+        pfh_target = float(f"{target / _HOURS_BETWEEN_BANDS:.0e}")
+    return Function(
+        name,
+        structure,
+        pfh_target or target,
+        bool(pfh_target),
+        stated.common_shares,
+        stated.staggered,
+    )
+
+
+def _refuse_idle_common_cause(cases: Cases, groups: tuple[str, ...]) -> None:
+    for group, rules in zip(groups, cases.rules, strict=False):
+        if rules.common_shares and rules.arrangement.channels == 1:
+            raise InputError(
+                f"The policy gives {group!r} a common_cause, which needs several channels: give "
+                "a voting such as 1oo2, or a function with a structure."
+            )
