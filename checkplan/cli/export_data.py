@@ -1,7 +1,7 @@
 """`checkplan export-data`: the records in force as canonical tables."""
 
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 from typer import Argument, Option
 
@@ -25,17 +25,17 @@ def command(
     from estimation.tables import COLUMNS
 
     folder = folder or out
-    for path in (folder / f"{table}.csv" for table in COLUMNS):
+    for path in (folder / f"{table}.csv" for table in (*COLUMNS, "functions")):
         if path.exists() and not overwrite:
             raise InputError(f"{path} already exists. Name another folder, or give --overwrite.")
     with Store.open(db, create=False) as store:
         tables = store.tables()
-    files = [
+    files: list[dict[str, Any]] = [
         {"file": str(path), "table": path.stem, "rows": len(getattr(tables, path.stem))}
         for path in export_tables(tables, folder)
     ]
     if json:
         print_json({"format": 1, "files": files})
         return
-    for table in COLUMNS:
-        say(f"{folder / table}.csv: {counted(len(getattr(tables, table)), 'record')}")
+    for file in files:
+        say(f"{file['file']}: {counted(file['rows'], 'record')}")

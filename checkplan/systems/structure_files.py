@@ -8,10 +8,9 @@ from typing import Any
 from checkplan.diagrams.sections import Section, located, table, text
 from estimation.errors import InputError, did_you_mean
 from estimation.units import parse_duration, parse_rate
-from planner.models.arrangement import COMMON_CAUSES, CommonCause
+from planner.models.arrangement import COMMON_CAUSES, CommonCause, PartialTest
 from planner.models.item import Item
 from planner.models.structures.assembly import Assembly, Equipment, Setting
-from planner.models.structures.tags import ProofTest
 from planner.models.structures.voting import parse_structure, tags_of
 
 
@@ -54,17 +53,17 @@ _OF_ITEM = dict.fromkeys(_RATES, _rate) | {
 }
 
 
-def _partial_tests(written: object) -> tuple[ProofTest, ...]:
-    keys = ("coverage", "interval", "offset", "check_time", "miss")
+def _partial_tests(written: object) -> tuple[PartialTest, ...]:
+    keys = ("coverage", "interval", "check_time")
+    tests = {name: Section(one, keys, name) for name, one in table(written).items()}
     return tuple(
-        ProofTest(
-            interval=test.need("interval", _interval),
-            coverage=test.need("coverage", _share),
-            offset=test.get("offset", _duration) or 0.0,
-            duration=test.get("check_time", _duration) or 0.0,
-            miss=test.get("miss", _chance) or 0.0,
+        PartialTest(
+            name,
+            test.need("coverage", _share),
+            test.need("interval", _interval),
+            test.get("check_time", _duration) or 0.0,
         )
-        for test in (Section(one, keys, name) for name, one in table(written).items())
+        for name, test in tests.items()
     )
 
 
@@ -146,6 +145,14 @@ def _setting(keys: dict[str, Any], equipment: Equipment) -> Setting:
     setting = Setting(keys.get("interval"), keys.get("offset", 0.0))
     if (setting.interval or 0) > keys.get("overhaul", float("inf")):
         raise InputError("its interval is longer than the time between overhauls.")
+    for test in equipment.partial_tests:
+        if not test.check_time < test.interval < (setting.interval or 0) <= test.interval * 10_000:
+            raise InputError(
+                f"the interval of its test {test.name!r} must be above its check_time, and go "
+                "from over 1 to 10,000 times into the full interval."
+            )
+        if test.coverage > equipment.coverage:
+            raise InputError(f"its test {test.name!r} covers more than the full check does.")
     if any(test.duration >= test.interval for test in equipment.tag(setting).tests):
         raise InputError("a test takes as long as its interval, or longer.")
     return setting

@@ -16,6 +16,7 @@ from estimation.errors import InputError
 from estimation.units import format_duration, format_number
 from planner import calculator
 from planner.calculator import Answer
+from planner.models.arrangement import COMMON_CAUSES
 
 # By the name that `read_question` takes: the label, what it means, and a first value.
 FIELDS = {
@@ -24,6 +25,8 @@ FIELDS = {
     "max_interval": ("Longest interval", "The longest interval to consider.", ""),
     "hidden_rate": ("Hidden rate", "Silent failures, such as 0.012/year or 120 FIT.", "0.012/year"),
     "evident_rate": ("Evident rate", "Failures that show themselves.", ""),
+    "detected_rate": ("Detected rate", "Dangerous failures that are found at once.", ""),
+    "safe_rate": ("Safe rate", "Trips that lose no function.", ""),
     "demand_rate": ("Demand rate", "Real demands, which expose a hidden failure.", ""),
     "restore_time": ("Restoration time", "Mean time to restore.", "8 h"),
     "check_time": ("Check time", "Time out of service for a check.", ""),
@@ -37,10 +40,12 @@ FIELDS = {
     "horizon": ("Horizon", "How far ahead; 5 years if empty.", ""),
     "voting": ("Voting", "Channels needed of those fitted, such as 2oo3.", "1oo1"),
     "common_cause": ("Common cause", "The share of failures that strike all channels.", ""),
+    "detected_common_cause": ("Common cause, detected", "The same share if empty.", ""),
+    "safe_common_cause": ("Common cause, safe", "The same share if empty.", ""),
     "coverage": ("Coverage", "The share of failures that checks can find.", ""),
     "overhaul": ("Overhaul", "Time between overhauls, which find all failures.", ""),
 }
-_NUMBERS = ("target", "miss", "false_alarm", "shape", "mu", "sigma", "common_cause", "coverage")
+_NUMBERS = ("target", "miss", "false_alarm", "shape", "mu", "sigma", "coverage", *COMMON_CAUSES)
 _LIVES = {
     "constant rate": ("hidden_rate",),
     "weibull": ("shape", "scale"),
@@ -73,10 +78,12 @@ def _ask() -> tuple[dict[str, str], dict[str, Any]]:
     life = _choice("Lives", list(_LIVES))
     ages = life != "constant rate"
     typed |= _fields(*_LIVES[life], *("age", "horizon") * ages, "evident_rate", "demand_rate")
-    typed |= _fields("restore_time", "check_time", "miss", "false_alarm")
+    typed |= _fields(
+        "detected_rate", "safe_rate", "restore_time", "check_time", "miss", "false_alarm"
+    )
     choices: dict[str, Any] = {"distribution": life if ages else None}
     with st.expander("Voting, coverage and the clock"):
-        typed |= _fields("voting", "common_cause", "coverage", "overhaul")
+        typed |= _fields("voting", *COMMON_CAUSES, "coverage", "overhaul")
         clock = _choice("Clock", ["as the model needs", "restart", "calendar"])
         choices["clock"] = clock if clock in ("restart", "calendar") else None
         for name, label in (

@@ -55,6 +55,7 @@ _FIELDS = {
 }
 _MAIN = ("asset", "group", "failed_at", "restored_at", "in_service", "checked_at", "result")
 _TABLES = {None: "Recognise it", "events": "Failures", "checks": "Checks", "assets": "Register"}
+_HOLDS = _TABLES | {"functions": "Safety functions"}
 _ORDERS = {None: "As the file shows", True: "Day first", False: "Month first"}
 _UNITS = {None: "As the file shows", "h": "hours", "min": "minutes", "s": "seconds"}
 _UNITS |= {"days": "days", "months": "months", "years": "years"}
@@ -176,7 +177,7 @@ def _file(file: _File, draft: Draft) -> None:
         _choose("Time zone", file.key, zones, said.timezone, lambda it: file.correct(timezone=it))
     for number, sheet in enumerate(draft.sheets):
         if len(draft.sheets) > 1:
-            show.notes([("info", sheet.place, _TABLES[sheet.table])])
+            show.notes([("info", sheet.place, _HOLDS[sheet.table])])
         _sheet(file, sheet, f"{file.key}-{number}", draft.problem)
     if draft.reading:
         show.bullets(draft.reading.notes)
@@ -196,7 +197,7 @@ def _account(draft: Draft) -> str:
         counts = {"accepted": report.accepted, "rejected": len(report.rejected)}
         counts["filtered out"] = report.filtered
         found = ", ".join(f"{n:,} {what}" for what, n in counts.items() if n or what == "accepted")
-        parts.append(f"{_TABLES[report.table]}, {counted(report.rows, 'row')}: {found}.")
+        parts.append(f"{_HOLDS[report.table]}, {counted(report.rows, 'row')}: {found}.")
     return " ".join(parts)
 
 

@@ -55,7 +55,7 @@ def needs_attention(plan: Plan, warnings: Sequence[Finding], today: date) -> Att
     concerns = [
         *_first_few([_missed(one) for one in missing], message("also miss their target")),
         *(
-            Concern("function", "error", "Safety function", function_sentence(one), "plan")
+            Concern("function", "error", "Safety function", function_sentence(one), "functions")
             for one in plan.advice.functions
             if not one.meets_target
         ),

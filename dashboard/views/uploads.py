@@ -90,6 +90,8 @@ class SheetDraft:
 
     @property
     def fields(self) -> tuple[str, ...]:
+        if self.table not in FIELDS_OF:
+            return ("asset",)  # a functions table, whose other columns go by their names
         names = dict.fromkeys([*FIELDS_OF[self.table], *SERVICE_COLUMNS])
         return tuple(name for name in names if name != "still_open")
 
@@ -137,9 +139,8 @@ def read_draft(upload: Upload, corrections: Corrections, saved: Mapping) -> Draf
             if column.column and (choice := mapped_choice(sheet, [column.column]))
         }
         records = batch.records.slice(0, PREVIEW_ROWS).to_pandas()
-        records = records[
-            [it for it in records if it in FIELDS_OF[report.table] or "source_" in it]
-        ]
+        fields = FIELDS_OF.get(report.table, tuple(records))
+        records = records[[it for it in records if it in fields or "source_" in it]]
         as_read = record_table(records, report.timezone)
         drafts.append(
             SheetDraft(

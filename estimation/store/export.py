@@ -8,7 +8,9 @@ import pyarrow.compute as pc
 from pyarrow import csv
 
 from estimation.files import replacing
+from estimation.functions import FUNCTIONS
 from estimation.ingest.formats.spreadsheet_text import csv_opening, guard
+from estimation.ingest.records.functions import as_records
 from estimation.tables import COLUMNS, Tables
 
 # Programs may read the first release's columns by their position.
@@ -16,10 +18,15 @@ _WRITTEN_LAST = {"check_interval_h", "effect"}
 
 
 def export_tables(tables: Tables, folder: str | Path) -> list[Path]:
-    """Write assets.csv, events.csv and checks.csv. An empty table leaves only its header."""
-    paths = []
-    for table in COLUMNS:
-        frame = getattr(tables, table)
+    """Write assets.csv, events.csv and checks.csv. An empty table leaves only its header.
+
+    functions.csv is written only if there are functions.
+    """
+    paths, frames = [], {table: getattr(tables, table) for table in COLUMNS}
+    if tables.functions:
+        as_text = {pa.string(): pd.StringDtype()}.get
+        frames[FUNCTIONS] = as_records(tables.functions).to_pandas(types_mapper=as_text)
+    for table, frame in frames.items():
         frame = frame[sorted(frame, key=_WRITTEN_LAST.__contains__)]
         columns = [_as_written(frame[name], tables.timezone is not None) for name in frame]
         paths.append(Path(folder, f"{table}.csv"))

@@ -12,6 +12,7 @@ import numpy as np
 import pyarrow as pa
 import sqlalchemy as sa
 
+from estimation.functions import FUNCTIONS
 from estimation.ingest import InputReport
 from estimation.ingest.records.batches import Batch, Clock, combine
 from estimation.ingest.records.changes import Changes
@@ -21,6 +22,7 @@ from estimation.store.schema import batches, records, snapshots
 from estimation.tables import COLUMNS, ORIGIN_COLUMNS
 
 Standing = dict[str, pa.Table]
+TABLES = (*COLUMNS, FUNCTIONS)
 
 
 def batches_of(connection: sa.Connection, imports: Sequence[int], *names: str) -> list[Any]:
@@ -45,6 +47,11 @@ def append_batch(
     advance: Callable[[float], None],
 ) -> tuple[pa.Table, Changes]:
     """Store a batch. Gives the records that stand with it, and what it changes."""
+    if batch.table == FUNCTIONS:
+        # They are few and are replaced whole, so the batch's own row holds them.
+        _insert_batch(connection, import_id, batch, report, batch.records)
+        merged = batch.laid_over(current)
+        return merged.records, merged.changes
     last_id = connection.scalar(sa.select(sa.func.max(records[batch.table].c.id))) or 0
     # Which records are new is known only after the merge, so they go in by their position.
     positions = -1 - np.arange(len(batch.records))
@@ -59,6 +66,18 @@ def append_batch(
     standing_ids[standing_ids < 0] = ids[-1 - standing_ids[standing_ids < 0]]
 
     numbered = batch.records.append_column(STORED_AS, pa.array(ids))
+    members = numbered.select([STORED_AS, *ORIGIN_COLUMNS])
+    batch_id = _insert_batch(connection, import_id, batch, report, members)
+    new = numbered if is_new.all() else numbered.filter(is_new)
+    insert_records(connection, batch.table, batch_id, new, advance)
+    standing = merged.records.drop_columns(STORED_AS)
+    return standing.append_column(STORED_AS, pa.array(standing_ids)), merged.changes
+
+
+def _insert_batch(
+    connection: sa.Connection, import_id: int, batch: Batch, report: InputReport, members: pa.Table
+) -> Any:
+    """Gives the id of its row."""
     values = {
         "import_id": import_id,
         "table_name": batch.table,
@@ -70,16 +89,12 @@ def append_batch(
         "rejected_count": len(report.rejected),
         "column_names": batch.records.column_names,
         "report": report.to_stored(),
-        "members": pack(numbered.select([STORED_AS, *ORIGIN_COLUMNS])),
+        "members": pack(members),
         "returns": pack(batch.returns) if batch.returns else None,
         "cancelled": pack(batch.cancelled) if batch.cancelled else None,
         "channel": batch.channel,
     }
-    batch_id = connection.scalar(batches.insert().values(values).returning(batches.c.id))
-    new = numbered if is_new.all() else numbered.filter(is_new)
-    insert_records(connection, batch.table, batch_id, new, advance)
-    standing = merged.records.drop_columns(STORED_AS)
-    return standing.append_column(STORED_AS, pa.array(standing_ids)), merged.changes
+    return connection.scalar(batches.insert().values(values).returning(batches.c.id))
 
 
 def replay(connection: sa.Connection, imports: Sequence[int], tables: Sequence[str]) -> Standing:
@@ -92,7 +107,7 @@ def replay_changes(connection: sa.Connection, imports: Sequence[int]) -> dict[in
     changes = dict.fromkeys(imports, Changes())
     standing: Standing = {}
     seen: set[str] = set()
-    for id, batch in _rebuilt(connection, imports, tuple(COLUMNS)):
+    for id, batch in _rebuilt(connection, imports, TABLES):
         standing, change = combine([batch], standing, seen)
         seen.add(batch.digest)
         changes[id] += change
@@ -121,7 +136,12 @@ def _rebuilt(
     names = [column.name for column in batches.c if column.name not in ("report", "returns")]
     rows = batches_of(connection, imports, *names)
     for table in tables:
-        if own := [row for row in rows if row.table_name == table]:
+        own = [row for row in rows if row.table_name == table]
+        if table == FUNCTIONS:
+            for row in own:
+                clock = Clock(row.file, None, False)
+                yield row.import_id, Batch(table, unpack(row.members), row.digest, clock)
+        elif own:
             yield from _batches_in(connection, table, own)
 
 

@@ -36,6 +36,7 @@ batches = sa.Table(
     sa.Column("column_names", sa.JSON, nullable=False),
     sa.Column("report", sa.JSON, nullable=False),
     # Parquet: the id, file and row of each record, also of those that an earlier batch stored.
+    # Of a functions table, the whole rows.
     sa.Column("members", sa.LargeBinary, nullable=False),
     sa.Column("returns", sa.LargeBinary),
     sa.Column("cancelled", sa.LargeBinary),  # Parquet: the rows that take records out of force

@@ -22,7 +22,7 @@ from estimation.store.database import Database
 from estimation.store.migrations import NoStoreError, migrate
 from estimation.store.rows import unpack
 from estimation.store.selection import Selection
-from estimation.tables import COLUMNS, Tables
+from estimation.tables import Tables
 
 
 @dataclass(frozen=True)
@@ -209,7 +209,9 @@ class Store:
             chosen = active if imports is None else _check_known(connection, imports)
             differing = ledger.batches_of(connection, list({*active} ^ {*chosen}), "table_name")
             stale = {row.table_name for row in differing}
-            standing = ledger.load_snapshot(connection, [it for it in COLUMNS if it not in stale])
+            standing = ledger.load_snapshot(
+                connection, [it for it in ledger.TABLES if it not in stale]
+            )
             if stale:
                 standing |= ledger.replay(connection, chosen, sorted(stale))
             clocks = ledger.clocks_of(connection, chosen)

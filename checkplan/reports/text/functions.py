@@ -6,30 +6,38 @@ from planner.recommend.result import FunctionResult, FunctionTag
 
 def tags_function_sentence(function: FunctionResult) -> Message:
     """Against its target, with its SIL band and its tags' checks."""
-    name, reason = function.name, function.reason or paragraph([])
+    sentences = [verdict_sentence(function)]
+    if function.bound is not None:
+        sentences.append(band_sentence(function))
+    if checks := [_checks(tag) for tag in function.tags if tag.interval_hours]:
+        sentences.append(message("Check {tags}.", tags=some(checks, 8)))
+    if function.reason and not function.meets_target:
+        sentences.append(function.reason)
+    return paragraph(sentences)
+
+
+def verdict_sentence(function: FunctionResult) -> Message:
     if function.bound is None:
-        return paragraph([message("The function {name:quoted} has no result.", name=name), reason])
-    facts = {"name": name, "target": target_words(function), "bound": bound_words(function)}
+        return message("The function {name:quoted} has no result.", name=function.name)
+    facts = {
+        "name": function.name,
+        "target": target_words(function),
+        "bound": bound_words(function),
+    }
     if not function.meets_target:
-        verdict = message(
+        return message(
             "The function {name:quoted} misses its target of {target}: the bound is {bound}.",
             **facts,
         )
-    elif function.provisional:
-        verdict = message(
+    if function.provisional:
+        return message(
             "The function {name:quoted} is provisional: as the records are read now, its bound is "
             "{bound}, within its target of {target}.",
             **facts,
         )
-    else:
-        verdict = message(
-            "The function {name:quoted} meets its target of {target}: the bound is {bound}.",
-            **facts,
-        )
-    checks = [_checks(tag) for tag in function.tags if tag.interval_hours]
-    sentences = [verdict, band_sentence(function)]
-    sentences += [message("Check {tags}.", tags=some(checks, 8))] * bool(checks)
-    return paragraph(sentences if function.meets_target else [*sentences, reason])
+    return message(
+        "The function {name:quoted} meets its target of {target}: the bound is {bound}.", **facts
+    )
 
 
 def missed_by_tags(function: FunctionResult) -> Message | None:

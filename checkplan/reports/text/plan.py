@@ -32,6 +32,8 @@ _OWN_STATUS_WORDS = {
     "no_data": message("failed every check; replace it"),
 }
 
+MOST_FUNCTIONS = 20
+
 
 def status_words(
     status: str, provisional: bool, words: Mapping[str, Words] = STATUS_WORDS
@@ -154,7 +156,18 @@ def _own_interval(own: OwnInterval) -> Message:
 
 def fleet_sentences(plan: PlanRecord) -> list[Message]:
     """The safety functions, and what changes for the fleet."""
-    return [*map(function_sentence, plan.functions), *_yearly_totals(plan.fleet), *plan.notes]
+    functions = sorted(plan.functions, key=lambda one: one.meets_target)
+    sentences = [function_sentence(one) for one in functions[:MOST_FUNCTIONS]]
+    if others := functions[MOST_FUNCTIONS:]:
+        sentences.append(
+            message(
+                "Other functions: {met:count} meet their targets, and {missed:count} do not. The "
+                "JSON and the dashboard list them all.",
+                met=sum(one.meets_target for one in others),
+                missed=sum(not one.meets_target for one in others),
+            )
+        )
+    return [*sentences, *_yearly_totals(plan.fleet), *plan.notes]
 
 
 def function_sentence(function: FunctionResult) -> Message:

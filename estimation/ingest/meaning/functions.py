@@ -19,6 +19,7 @@ from estimation.ingest.report import InputReport
 from estimation.ingest.values.cells import folded
 from estimation.ingest.vocabulary.headings import fields_named
 from estimation.messages import Message, message, some
+from estimation.tables import ORIGIN_COLUMNS
 from estimation.units import parse_rate
 
 _HEADINGS = {
@@ -59,7 +60,9 @@ def read_functions(sheet: Sheet, columns: dict[str, str]) -> tuple[Batch, InputR
     audit.reject_ragged({columns["asset"]})
     for field, heading in sorted(columns.items(), key=lambda it: sheet.header.index(it[1])):
         audit.read(field, heading)
-    if unread := [heading for heading in sheet.header if heading not in columns.values()]:
+    if unread := [
+        heading for heading in sheet.header if heading not in (*columns.values(), *ORIGIN_COLUMNS)
+    ]:
         audit.notes.append(message("These columns are not read: {columns}.", columns=some(unread)))
     rows = [_row(cells, at, audit) for at, cells in enumerate(_filled_down(sheet, columns))]
     spoilt = {
@@ -154,5 +157,5 @@ _READERS: dict[str, tuple[Callable[[str], object], Message | None]] = {
 
 
 def _digest(records: pa.Table) -> str:
-    content = records.drop_columns(["source_file", "source_row"]).to_pylist()
+    content = records.drop_columns(list(ORIGIN_COLUMNS)).to_pylist()
     return hashlib.sha256(repr((FUNCTIONS, content)).encode()).hexdigest()

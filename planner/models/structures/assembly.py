@@ -5,7 +5,7 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from functools import cached_property
 
-from planner.models.arrangement import CommonCause
+from planner.models.arrangement import CommonCause, PartialTest
 from planner.models.item import Item
 from planner.models.structures.building import NODE_LIMIT
 from planner.models.structures.function import FunctionModel
@@ -34,14 +34,14 @@ class Equipment:
     common_cause: CommonCause  # with the like tags of its subsystem
     coverage: float = 1.0  # of the full check
     overhaul: float | None = None  # hours; it is made at the first check on or after its date
-    partial_tests: tuple[ProofTest, ...] = ()  # their offsets count from the full check's
+    partial_tests: tuple[PartialTest, ...] = ()
 
     def tag(self, setting: Setting, is_redundant: bool = False) -> Tag:
         """Demands earn a redundant tag no credit, since the others act and hide its failure."""
         item = self.item
         return Tag(
             hidden_rate=float(item.hidden_rate),
-            tests=(*self.partial_tests, *self._full_tests(setting.interval)),
+            tests=tuple(self._tests(setting.interval)),
             detected_rate=float(item.detected_rate),
             safe_rate=float(item.safe_rate),
             evident_rate=float(item.evident_rate),
@@ -50,7 +50,7 @@ class Equipment:
             demand_coverage=0.0 if is_redundant else self.coverage,
         ).later_by(setting.offset)
 
-    def _full_tests(self, interval: float | None) -> Iterator[ProofTest]:
+    def _tests(self, interval: float | None) -> Iterator[ProofTest]:
         if interval is None:
             return
         yield ProofTest(
@@ -63,6 +63,22 @@ class Equipment:
         if self.overhaul is not None and self.coverage < 1:
             checks = math.ceil(self.overhaul / interval - 1e-9)
             yield ProofTest(checks * interval, beyond=self.coverage)
+        yield from self._partial_tests(interval)
+
+    def _partial_tests(self, interval: float) -> Iterator[ProofTest]:
+        """They count from each full check, and a more thorough test takes the place of another."""
+        taken: set[float] = set()
+        for test in sorted(self.partial_tests, key=lambda it: -it.coverage):
+            steps = range(1, math.ceil(interval / test.interval - 1e-6))
+            if phases := sorted({round(step * test.interval, 6) for step in steps} - taken):
+                taken.update(phases)
+                yield ProofTest(
+                    interval,
+                    test.coverage,
+                    duration=test.check_time,
+                    miss=float(self.item.miss),
+                    phases=tuple(phases),
+                )
 
 
 @dataclass(frozen=True, eq=False)

@@ -33,17 +33,24 @@ class Timeline:
     repeats: bool = True
 
     def moments(self, test: ProofTest) -> Floats:
-        """Of one test, above 0 and up to the span."""
-        first = test.offset % test.interval or test.interval
-        if self.span / test.interval > MOST_TESTS:
+        """Of one test, above 0 and up to the span, in any order."""
+        if self.span / test.interval * len(test.phases) > MOST_TESTS:
             raise InputError(f"A tag has more than {MOST_TESTS:,} tests in the time looked at.")
-        return np.arange(first, self.span + SAME_MOMENT, test.interval)
+        firsts = [(test.offset + phase) % test.interval or test.interval for phase in test.phases]
+        return np.concatenate(
+            [np.arange(first, self.span + SAME_MOMENT, test.interval) for first in firsts]
+        )
 
     def tests_within(self, test: ProofTest, hours: Floats, before: float, after: float) -> Floats:
         """How often the test is made from `before` each moment until `after` it."""
-        since = hours - SAME_MOMENT - test.offset
-        start = since - before if self.repeats else np.maximum(since - before, -test.offset)
-        return np.maximum((since + after) // test.interval - start // test.interval, 0)
+
+        def made_by(moments: Floats) -> Floats:
+            rounds, rest = np.divmod(moments - test.offset, test.interval)
+            return rounds * len(test.phases) + np.searchsorted(test.phases, rest, "right")
+
+        start = hours - SAME_MOMENT - before
+        start = start if self.repeats else np.maximum(start, 0)
+        return np.maximum(made_by(hours - SAME_MOMENT + after) - made_by(start), 0)
 
 
 def common_period(intervals: Iterable[float]) -> tuple[float, bool]:

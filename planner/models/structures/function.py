@@ -85,14 +85,11 @@ class FunctionModel:
         return self._diagram.probability(self._chances(life, hours))
 
     def sawtooth(self) -> tuple[Floats, Floats]:
-        """Hours and U over the timeline, on both sides of every jump. Time out for a test is 1."""
+        """Hours and U over the timeline, on both sides of every jump, but not during tests."""
         hours = drawing_moments(self._edges)
+        in_test = sum(self._in_test(tag, self.timeline, hours) for tag in self.tags.values())
+        hours = hours[in_test == 0]
         return hours, self._diagram.probability(self._chances(self.timeline, hours))
-
-    def is_in_test(self, hours: Floats) -> Floats:
-        """Whether any tag is out for a test at these moments."""
-        counts = [self._in_test(tag, self.timeline, hours) for tag in self.tags.values()]
-        return np.asarray(np.sum(counts, axis=0) > 0)
 
     @cached_property
     def pfh(self) -> float:

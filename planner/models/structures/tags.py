@@ -21,6 +21,7 @@ class ProofTest:
     duration: float = 0.0  # hours out of service, which end at the moment of the test
     miss: float = 0.0
     false_alarm: float = 0.0
+    phases: tuple[float, ...] = (0.0,)  # a partial test is made this long after each full check
     beyond: float = 0.0  # an overhaul is credited only with what lies beyond this coverage
 
 

@@ -1,17 +1,19 @@
 """The equipment that a case stands for, the intervals that it may have, and their cost."""
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 
 import numpy as np
 
 from estimation.arrays import Floats
 from estimation.units import DAY, YEAR
 from planner.functions.problem import Kind
+from planner.models.arrangement import PartialTest
 from planner.models.item import Item
 from planner.models.structures.assembly import Equipment
 from planner.policy import Rules
 from planner.recommend.cases import Cases
-from planner.recommend.choice import ROUNDING, USUAL_INTERVALS, Choice
+from planner.recommend.choice import ROUNDING, USUAL_INTERVALS, Choice, tests_per_year, yearly_cost
 
 # More checks than this between overhauls are no plan, and would take long to solve.
 _MOST_CHECKS_PER_OVERHAUL = 1000
@@ -27,49 +29,50 @@ def kinds_of(
     longest: Floats,
 ) -> dict[int, Kind]:
     """For the cases that are keys of `groups`. `longest` caps each case's interval."""
-    checked = [case for case in groups if cases.needs_checks[case]]
-    prices = dict(zip(checked, _prices([cases.rules[case] for case in checked]), strict=True))
-    is_money = all(cases.rules[case].check_cost is not None for case in checked)
+    price = _price([cases.rules[case] for case in groups if cases.needs_checks[case]])
     kinds = {}
     for case, group in groups.items():
         costs: dict[float | None, float] = {None: 0.0}
-        if case in prices:
+        if cases.needs_checks[case]:
             hours = _permitted(cases, choice, case, longest[case], has_own_target[case])
-            cost = prices[case] * YEAR / hours + is_money * side_costs(cases, case, hours)
+            cost = yearly_use(cases, case, hours, price)
+            cost = cost if cost.any() else _LEAST_PRICE * YEAR / hours
             costs = dict(zip(hours.tolist(), cost.tolist(), strict=True))
+        tests = cases.items.arrangements[case].partial_tests
         estimated, cautious = (
-            _equipment(group, cases.rules[case], parameters[:, case])
+            _equipment(group, cases.rules[case], parameters[:, case], tests)
             for parameters in (cases.items.value, cases.items.worst)
         )
         kinds[case] = Kind(estimated, cautious, costs)
     return kinds
 
 
-def side_costs(cases: Cases, case: int, hours: Floats) -> Floats:
-    """Money for one asset's down time and restorations in a year, at each interval."""
-    rules = cases.rules[case]
-    if not (rules.downtime_cost or rules.repair_cost):
-        return np.zeros(len(hours))
-    found = cases.items.take(np.full(len(hours), case)).performance(hours)
-    return YEAR * (
-        (rules.downtime_cost or 0) * found.unavailability
-        + (rules.repair_cost or 0) * found.restoration_frequency
-    )
+def yearly_use(cases: Cases, case: int, hours: Floats, price: str | None) -> Floats:
+    """Of one tag at each interval: its tests, or their `check_cost` or `crew_hours`.
+
+    Money includes its down time and restorations.
+    """
+    which = np.full(len(hours), case)
+    found = replace(cases.items.take(which).performance(hours), check_frequency=1 / hours)
+    if price == "check_cost":
+        return yearly_cost(cases, which, hours, found)
+    return tests_per_year(cases, which, hours, found, price)
 
 
-def _equipment(group: str, rules: Rules, parameters: Floats) -> Equipment:
+def _equipment(
+    group: str, rules: Rules, parameters: Floats, tests: tuple[PartialTest, ...]
+) -> Equipment:
     """A tag is one channel, so the structure takes the place of its group's voting."""
     item = Item(*parameters.tolist())
-    return Equipment(group, item, rules.common_shares, rules.coverage, rules.overhaul)
+    return Equipment(group, item, rules.common_shares, rules.coverage, rules.overhaul, tests)
 
 
-def _prices(rules: Sequence[Rules]) -> list[float]:
-    """Of one check: money if every tag has a price, else crew hours, else 1."""
+def _price(rules: Sequence[Rules]) -> str | None:
+    """Money if every tag has a price, else crew hours, else the number of tests."""
     for key in ("check_cost", "crew_hours"):
-        prices = [getattr(one, key) for one in rules]
-        if None not in prices and any(prices):
-            return [max(price, _LEAST_PRICE * min(filter(None, prices))) for price in prices]
-    return [1.0] * len(rules)
+        if all(getattr(one, key) is not None for one in rules):
+            return key
+    return None
 
 
 def _permitted(

@@ -1,7 +1,7 @@
 """The tags' intervals, and what they change in their groups' recommendations."""
 
 from collections import defaultdict
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from functools import cached_property
 
@@ -15,10 +15,11 @@ from planner.functions.search import Settings, choose_settings, sharing_tags
 from planner.models.structures.assembly import Setting
 from planner.policy import Policy
 from planner.recommend.cases import Cases
-from planner.recommend.choice import ROUNDING, Choice, yearly_cost
+from planner.recommend.choice import ROUNDING, Choice, tests_per_year, yearly_cost
+from planner.recommend.partial_tests import planned_tests
 from planner.recommend.result import FunctionResult, Outcome, Recommendation, TagInterval
 from planner.recommend.sharing import function_members, share_out
-from planner.recommend.tags.kinds import kinds_of, side_costs
+from planner.recommend.tags.kinds import kinds_of, yearly_use
 from planner.recommend.tags.results import PlannedFunction, bare_result
 from planner.recommend.tags.roster import Roster
 
@@ -129,6 +130,7 @@ class TagPlan:
             return one
         by_asset = {own.asset: own.interval_hours for own in one.own_intervals}
         counted = np.array([by_asset.get(tag, one.interval_hours) for tag in tags], float)
+        longest = max(self.intervals[tag] for tag in tags)
         said = plural(
             "{count:count} asset has the interval that its safety functions need.",
             "{count:count} assets have the intervals that their safety functions need.",
@@ -138,6 +140,7 @@ class TagPlan:
             one,
             recommended=one.recommended and self._recounted(one.recommended, tags, counted),
             own_intervals=tuple(own for own in one.own_intervals if own.asset not in tags),
+            tests=planned_tests(self._cases, group, max(one.interval_hours or 0, longest)),
             tag_intervals=tuple(map(self._tag_interval, tags)),
             assumptions=(*one.assumptions, said),
         )
@@ -152,23 +155,23 @@ class TagPlan:
         )
 
     def _recounted(self, outcome: Outcome, tags: list[str], counted: Floats) -> Outcome:
-        cases, of_tags = self._cases, np.array([self._roster.case_of[tag] for tag in tags])
-        rules, hours = cases.rules[of_tags[0]], np.array([self.intervals[tag] for tag in tags])
-        before = cases.items.take(of_tags).performance(counted)
-        checks = float((YEAR / hours).sum() - YEAR * before.check_frequency.sum())
-        money = (rules.check_cost or 0) * (YEAR / hours).sum() - yearly_cost(
-            cases, of_tags, before
-        ).sum()
-        money += sum(side_costs(cases, case, hours[of_tags == case]).sum() for case in set(of_tags))
+        """With the tags at their own intervals, in place of the `counted` ones."""
+        cases, which = self._cases, np.array([self._roster.case_of[tag] for tag in tags])
+        found = cases.items.take(which).performance(counted)
 
-        def plus(amount: float | None, more: float) -> float | None:
-            return None if amount is None else float(amount + more)
+        def changed(amount: float | None, before: Floats, after: float) -> float | None:
+            return None if amount is None else float(amount - before.sum() + after)
 
+        checks = sum(YEAR / self.intervals[tag] for tag in tags)
+        work = tests_per_year(cases, which, counted, found, "crew_hours")
+        money = yearly_cost(cases, which, counted, found)
         return replace(
             outcome,
-            checks_per_year=plus(outcome.checks_per_year, checks),
-            crew_hours_per_year=plus(outcome.crew_hours_per_year, checks * (rules.crew_hours or 0)),
-            cost_per_year=plus(outcome.cost_per_year, money),
+            checks_per_year=changed(outcome.checks_per_year, YEAR * found.check_frequency, checks),
+            crew_hours_per_year=changed(
+                outcome.crew_hours_per_year, work, self._spent("crew_hours", tags)
+            ),
+            cost_per_year=changed(outcome.cost_per_year, money, self._spent("check_cost", tags)),
         )
 
     def _current(self, tags: tuple[str, ...]) -> Mapping[str, Setting] | None:
@@ -182,12 +185,13 @@ class TagPlan:
             current[tag] = Setting(float(cases.current[case]) if tag in self.intervals else None)
         return current
 
-    def _spent(self, price: str) -> float:
-        rules, case_of = self._cases.rules, self._roster.case_of
-        return sum(
-            (getattr(rules[case_of[tag]], price) or 0) * YEAR / hours
-            for tag, hours in self.intervals.items()
-        )
+    def _spent(self, price: str, tags: Iterable[str] | None = None) -> float:
+        """By these tags, or all, in a year."""
+        by_case = defaultdict(list)
+        for tag in self.intervals if tags is None else tags:
+            by_case[self._roster.case_of[tag]].append(self.intervals[tag])
+        spent = (yearly_use(self._cases, case, np.array(it), price) for case, it in by_case.items())
+        return float(sum(map(np.sum, spent)))
 
     def _group_of(self, tag: str) -> str:
         return self._names[self._cases.group[self._roster.case_of[tag]]]

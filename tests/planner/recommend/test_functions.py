@@ -207,3 +207,12 @@ def test_what_cannot_be_planned_is_named():
     found = planned({"A": "G"}, {}, {"F": {"structure": "A", "sil": 1}}, confidence="point")
     assert found.advice.functions[0].bound is None
     assert "no bound: A" in str(found.advice.functions[0].reason)
+
+
+def test_a_tag_is_credited_with_its_groups_stroke():
+    stroke = {"coverage": 0.6, "allowed_intervals": [730], "check_cost": 10}
+    group = {"hidden_rate": 2e-6, "check_cost": 100, "tests": {"stroke": stroke}}
+    found = planned({"V": "G"}, {"G": group}, {"F": {"structure": "V", "target": 4e-3}})
+    assert found.advice.functions[0].unavailability == pytest.approx(3.93212792e-3)
+    assert [test.name for test in found.recommendations[0].tests] == ["stroke"]
+    assert found.advice.fleet.recommended.cost_per_year == pytest.approx(100 + 11 * 10)

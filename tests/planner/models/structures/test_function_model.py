@@ -8,12 +8,11 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from estimation.errors import InputError
-from planner.models.arrangement import Arrangement, CommonCause
+from planner.models.arrangement import Arrangement, CommonCause, PartialTest
 from planner.models.item import Item
 from planner.models.performance import performance
 from planner.models.safety import spurious_trip_rate
 from planner.models.structures.assembly import Assembly, Equipment, Setting
-from planner.models.structures.tags import ProofTest
 from planner.models.structures.voting import (
     Vote,
     fault_tolerance,
@@ -48,7 +47,7 @@ def voted(item, interval, arrangement):
 def test_reference_structures():
     unlike = model("1oo2(A, B)", A=tag(2e-6, YEAR), B=tag(5e-6, 4380))
     assert unlike.unavailability == pytest.approx(1.10347296e-4, rel=1e-8)
-    stroked = model("V", V=tag(2e-6, YEAR, tests=(ProofTest(730, 0.6),)))
+    stroked = model("V", V=tag(2e-6, YEAR, tests=(PartialTest("stroke", 0.6, 730),)))
     assert stroked.unavailability == pytest.approx(3.93212792e-3, rel=1e-8)
     sensor, valve = tag(7e-7, YEAR), tag(3e-6, 4380)
     tags = dict.fromkeys("ABC", sensor) | dict.fromkeys("XY", valve)
@@ -150,6 +149,15 @@ def test_unlike_staggered_channels_with_a_common_cause_agree_with_a_simulation()
     simulated = ((since_failure < since_test).sum(axis=1) >= 2).mean()
     exact = model("2oo3(A, B, C)", CommonCause(0.2), **tags).unavailability
     assert exact == pytest.approx(simulated, abs=3.3 * (simulated / size) ** 0.5)
+
+
+def test_a_stroke_counts_from_the_full_check_which_takes_its_place():
+    stroke = (PartialTest("stroke", 0.6, 400, check_time=1),)
+    idle = model("V", V=tag(0.0, 1000, 123, tests=stroke, check_time=5))
+    assert idle.unavailability == pytest.approx((5 + 2) / 1000)
+    valve = model("V", V=tag(1e-9, 1000, 123, tests=(PartialTest("stroke", 0.6, 400),)))
+    dwell = 0.4 * 500 + 0.6 * (2 * 400**2 + 200**2) / 2000
+    assert valve.unavailability == pytest.approx(1e-9 * dwell, rel=1e-6)
 
 
 def test_from_new_and_over_a_mission():

@@ -1,0 +1,70 @@
+"""The Functions page: each safety function's block diagram, saw-tooth and shares."""
+
+import streamlit as st
+
+from checkplan.locale import translate
+from checkplan.reports.charts.blocks import block_chart
+from checkplan.reports.charts.functions import function_sawtooth_chart, share_chart
+from checkplan.reports.text.functions import verdict_sentence
+from checkplan.reports.text.plan import function_sentence
+from dashboard import show
+from dashboard.views.functions import function_cards, function_table, tag_table, worst_first
+from dashboard.visit import Visit
+from estimation.messages import message, paragraph
+from planner.recommend.result import Advice, FunctionResult
+
+_EXAMPLE = """[functions."High-pressure trip"]
+structure = "all(2oo3(PT-1, PT-2, PT-3), PLC-1, 1oo2(XV-1, XV-2))"
+sil = 2
+common_cause = 0.05"""
+
+
+def draw(visit: Visit) -> None:
+    show.title(
+        message("Functions"), message("Safety functions, and the checks that their tags need.")
+    )
+    with st.spinner(translate(message("Choosing the intervals")), show_time=True):
+        advice = visit.snapshot.plan.advice
+    functions = {one.name: one for one in worst_first(advice.functions)}
+    if not functions:
+        show.text(
+            message(
+                "There are none yet. Upload a table with the columns function, subsystem, voting, "
+                "asset and target, or add one to the policy on the Intervals page:"
+            )
+        )
+        st.code(_EXAMPLE, "toml")
+        return
+    show.table(function_table(list(functions.values())), is_low=len(functions) > 8)
+    name = st.selectbox(
+        translate(message("Function")),
+        list(functions),
+        key="function",
+        bind="query-params",
+        width=420,
+    )
+    _function(functions[name], advice)
+
+
+def _function(one: FunctionResult, advice: Advice) -> None:
+    tone = "error" if not one.meets_target else "warning" if one.provisional else "success"
+    if one.structure is None or one.reason is None:
+        show.notes([(tone, "", function_sentence(one))])
+        show.caption(
+            message("It is made of whole groups in series: {groups:list}.", groups=one.groups)
+        )
+        return
+    show.notes([(tone, "", paragraph([verdict_sentence(one), one.reason]))])
+    with st.container(horizontal=True):
+        st.altair_chart(block_chart(one), width="content")
+    if (model := advice.function_models.get(one.name)) is None:
+        return
+    show.cards(function_cards(one))
+    over_time, shares = st.columns([2, 1], gap="large")
+    with over_time:
+        show.chart(function_sawtooth_chart(one, model(False), model(True)), 360)
+    with shares:
+        show.chart(share_chart(one), max(360, 24 * len(one.tags)))
+    show.table(tag_table(one))
+    with st.expander(translate(message("Assumptions"))):
+        show.bullets(one.assumptions)

@@ -1,0 +1,93 @@
+"""What the Functions page shows."""
+
+from collections.abc import Sequence
+
+from checkplan.reports.text.functions import bound_words, figure_words, target_words
+from dashboard.views.table import Table, shown
+from estimation.messages import Message, Words, message
+from estimation.units import format_duration, format_rate, format_share
+from planner.recommend.result import FunctionResult
+
+
+def worst_first(functions: Sequence[FunctionResult]) -> list[FunctionResult]:
+    return sorted(functions, key=lambda one: one.meets_target)
+
+
+def function_table(functions: Sequence[FunctionResult]) -> Table:
+    header = [
+        message("Function"),
+        message("Target"),
+        message("Bound"),
+        message("Bound now"),
+        message("SIL band"),
+        message("Fault tolerance"),
+        message("Status"),
+    ]
+    rows = [
+        (
+            one.name,
+            target_words(one),
+            bound_words(one),
+            figure_words(one, one.current_bound),
+            _band(one),
+            shown(one.hardware_fault_tolerance, str),
+            _status(one),
+        )
+        for one in functions
+    ]
+    return Table(header, rows)
+
+
+def function_cards(one: FunctionResult) -> list[tuple[Words, Words, Words]]:
+    tolerance = one.hardware_fault_tolerance
+    return [
+        (
+            message("Mean unavailability"),
+            shown(one.unavailability),
+            message("bound {bound:number}", bound=one.bound),
+        ),
+        (
+            message("PFH"),
+            message("{pfh:number}/h", pfh=one.pfh),
+            message("bound {bound:number}/h", bound=one.pfh_bound),
+        ),
+        (
+            message("SIL band, by PFH") if one.sil_basis == "pfh" else message("SIL band"),
+            _band(one),
+            message("hardware fault tolerance {tolerance}", tolerance=tolerance),
+        ),
+        (message("Spurious trips"), shown(one.spurious_trip_rate, format_rate), ""),
+    ]
+
+
+def tag_table(function: FunctionResult) -> Table:
+    header = [
+        message("Tag"),
+        message("Group"),
+        message("Check every"),
+        message("Offset"),
+        message("Share"),
+    ]
+    rows = [
+        (
+            tag.asset,
+            tag.group,
+            shown(tag.interval_hours, format_duration),
+            shown(tag.offset_hours or None, format_duration),
+            format_share(tag.share),
+        )
+        for tag in function.tags
+    ]
+    return Table(header, rows)
+
+
+def _band(one: FunctionResult) -> Words:
+    return message("none") if one.sil == 0 else shown(one.sil, str)
+
+
+def _status(one: FunctionResult) -> Message:
+    if one.bound is None:
+        return message("no result")
+    if not one.meets_target:
+        return message("misses its target")
+    return message("provisional") if one.provisional else message("meets its target")
