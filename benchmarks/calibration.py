@@ -25,6 +25,7 @@ from planner.policy import policy_from_table
 
 START, YEARS, ASSETS = datetime(2010, 1, 1), 10, 40
 BATCH = 500
+RATIO_ERROR = 0.01  # about two standard errors of a median ratio
 DRIFTS = ("tested", "always")
 
 
@@ -263,7 +264,7 @@ def allowance(fleets, bar=0.1):
 
 def holds(case, verdicts, fleets):
     return case.bars is None or all(
-        found.wrongly <= allowance(fleets, bar) and not found.limit_ratio < least
+        found.wrongly <= allowance(fleets, bar) and not found.limit_ratio < least - RATIO_ERROR
         for found, bar, least in zip(verdicts, case.bars, case.least_ratios, strict=True)
     )
 

@@ -13,9 +13,10 @@ from checkplan.reports.exports import FORMATS, export_plan
 from checkplan.reports.exports.document import plan_json
 from checkplan.reports.tables import estimate_table, interval_table
 from checkplan.reports.text.backtest import backtest_json
+from checkplan.reports.text.deferral import deferral_json
 from checkplan.reports.text.wordings import wordings_json
 from estimation.errors import InputError
-from estimation.history.window import When
+from estimation.history.window import When, parse_moment
 from estimation.ingest import InputReport, Reading, ReadOptions, Source, read_life_data, read_tables
 from estimation.messages import Words
 from estimation.store import Store
@@ -23,9 +24,10 @@ from estimation.study.document import study_json
 from estimation.study.factors import factor_names, factors_by_group
 from estimation.study.life_data import study_life_data
 from estimation.study.results import Study
-from estimation.units import counted
+from estimation.units import counted, parse_duration
 from planner import plan as planning
 from planner.backtest import run_backtest
+from planner.deferral import weigh_deferral
 from planner.policy import Policy, policy_from_table
 from planner.saved import plan_from_store, stored_policy
 from planner.wordings import weigh_wordings
@@ -102,6 +104,11 @@ class Plan(Estimates):
 
     def to_json(self) -> dict[str, Any]:
         return plan_json(self._plan.record)
+
+    def defer(self, asset: str, until: When = None, bypass: str | float = 0) -> dict[str, Any]:
+        """What `checkplan defer --json` prints: how long the asset's check may wait."""
+        day = None if until is None else parse_moment(until).date()
+        return deferral_json(weigh_deferral(self._plan, asset, day, parse_duration(bypass)))
 
     def export(self, folder: str | Path, formats: str | Iterable[str] = FORMATS) -> list[Path]:
         """Write the plan's files: any of xlsx, csv, json, ics and html."""

@@ -19,6 +19,7 @@ from planner.recommend.curve import leading_curves
 from planner.recommend.result import Advice, Recommendation
 from planner.record import PlanRecord, Scope
 from planner.schedule import Schedule, make_schedule
+from planner.schedule.delivery import with_scheduled_figures
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,7 +44,12 @@ class Plan:
         """The dated tasks, the crew's load, and the work that does not fit."""
         approved = self.scope.approved_intervals
         return make_schedule(
-            self.evidence, self.policy, self.recommendations, approved, self.first_day
+            self.evidence,
+            self.policy,
+            self.recommendations,
+            approved,
+            self.first_day,
+            self.scope.approved_from,
         )
 
     @cached_property
@@ -54,7 +60,7 @@ class Plan:
             policy=self.policy,
             scope=self.scope,
             study=summarise_study(self.study),
-            recommendations=self.recommendations,
+            recommendations=with_scheduled_figures(self.recommendations, self.schedule),
             fleet=self.advice.fleet,
             functions=self.advice.functions,
             questions=self.advice.questions,

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
+from datetime import date
 from functools import cached_property
 
 from estimation.history.window import When
@@ -24,6 +25,7 @@ class Scope:
     by: str = "group"
     first_day: When = None  # of the plan; None is the day on which the window ends
     approved_intervals: Mapping[str, float] = field(default_factory=dict)  # hours, by group
+    approved_from: date | None = None  # the approved plan's first day
     imports: tuple[int, ...] | None = None  # of a store; None for files, or for all in force
 
 

@@ -30,6 +30,7 @@ COMMANDS = {
     "policy": "policy",
     "plan": "plan",
     "plans": "plans",
+    "defer": "defer",
     "interval": "interval",
     "markov": "markov",
     "system": "system",

@@ -155,14 +155,14 @@ def standing(one: GroupFigures) -> list[Any]:
 def overdue_checks(plan: Plan) -> Iterator[Condition]:
     """One alert for the fleet, which is news when other assets are late."""
     schedule = plan.schedule
-    late = schedule.assets[schedule.assets.state != "planned"]
+    late = schedule.assets[schedule.assets.state.isin(["overdue", "never_checked"])]
     if len(late):
         counts = late.group.value_counts()
         groups = some([f"{name} {count:,}" for name, count in counts[counts > 0].items()])
         words = [
             plural(
-                "Overdue at the recommended intervals: {count:count} asset.",
-                "Overdue at the recommended intervals: {count:count} assets.",
+                "Overdue at the intervals in force: {count:count} asset.",
+                "Overdue at the intervals in force: {count:count} assets.",
                 schedule.overdue,
             )
         ]

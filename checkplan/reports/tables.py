@@ -46,6 +46,7 @@ def interval_table(plan: PlanRecord) -> pd.DataFrame:
             "provisional": one.provisional,
             "tolerated_rise": one.tolerated_rise,
             "review_after_failures": one.review_after_failures,
+            "scheduled_unavailability": one.scheduled_unavailability,
         }
         for one, measures in zip(plan.recommendations, plan.study.groups, strict=True)
     )

@@ -149,6 +149,9 @@ class Recommendation:
     forecast: Outlook | None = None
     tests: tuple[PlannedTest, ...] = ()  # the most thorough first
     design: DesignCheck | None = None
+    scheduled_unavailability: float | None = None  # of the dated tasks, over the horizon
+    scheduled_bound: float | None = None
+    schedule_misses_target: bool = False  # though the interval meets it
     tag_intervals: tuple[TagInterval, ...] = ()  # none of these assets is in `own_intervals`
 
 

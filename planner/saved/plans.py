@@ -102,7 +102,8 @@ def plan_from_store(
         intervals = {one.group: one.interval_hours for one in figures if one.interval_hours}
         for one in figures:
             intervals |= {approved_key(one.group, name): it for name, it in one.tests.items()}
-        scope = replace(scope, approved_intervals=intervals)
+        began = date.fromisoformat(approved.summary.first_day)
+        scope = replace(scope, approved_intervals=intervals, approved_from=began)
     if scope.first_day is None and scope.end is None and len(tables.events) + len(tables.checks):
         zone = tables.timezone
         log_ends = local_time(choose_window(tables, scope.start).end, zone).date()

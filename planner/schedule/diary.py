@@ -7,8 +7,10 @@ import numpy as np
 
 from estimation.arrays import Flags, Floats, Indices
 from planner.policy import Crew
+from planner.policy.public_holidays import public_holidays
 from planner.policy.rules import WEEKDAYS
-from planner.schedule.duties import FAR, Duties
+from planner.schedule.days import FAR
+from planner.schedule.duties import Duties
 
 # A limit just past the horizon may fall in a blackout that begins inside it.
 _LOOK_AHEAD = 366
@@ -27,14 +29,19 @@ class Calendar:
         groups: Sequence[str],
         sites: Sequence[str],
     ) -> None:
-        self.days = days
+        self.first_day, self.days = first_day, days
         count = np.arange(days + _LOOK_AHEAD)
         self.week = (count[:days] + first_day.weekday()) // 7
         dates = np.datetime64(first_day) + count
         works = np.ones(len(dates), bool)
         if crew:
             mask = [day in crew.working_days for day in WEEKDAYS]
-            works = np.is_busday(dates, mask, np.array(crew.holidays, "datetime64[D]"))
+            years = range(first_day.year, dates[-1].item().year + 1)
+            holidays = [
+                *crew.holidays,
+                *(public_holidays(crew.country, years) if crew.country else ()),
+            ]
+            works = np.is_busday(dates, mask, np.array(holidays, "datetime64[D]"))
         blackouts = crew.blackouts if crew else ()
         # Assets share a row of `open` unless a blackout names their site or their group.
         site = _named(sites, {name for one in blackouts for name in one.sites})[duties.site]
@@ -99,12 +106,17 @@ class Diary:
             return _ROUNDING
         return float(min(self._in_day[day], self._in_week[self._week[day]])) + _ROUNDING
 
-    def book(self, day: int, work: Floats) -> Flags:
-        """Take as many of these checks as fit, in order; a later, shorter one may fill a gap."""
+    def book(self, day: int, work: Floats, may_overrun: bool = True) -> Flags:
+        """Take as many of these checks as fit, in order; a later, shorter one may fill a gap.
+
+        One check may run past the day's share of the week, but a bundle of them may not.
+        """
         if not self.is_limited:
             return np.ones(len(work), bool)
         taken = work == 0
-        while len(left := np.flatnonzero(~taken & (work <= (room := self.room(day))))):
+        while len(
+            left := np.flatnonzero(~taken & (work <= (room := self._room(day, may_overrun))))
+        ):
             total = np.cumsum(work[left])
             fits = (total <= room) & (total - work[left] < self._to_share[day] - _ROUNDING)
             if not fits[0]:
@@ -112,6 +124,9 @@ class Diary:
             taken[left[fits]] = True
             self.release(day, -total[fits][-1])
         return taken
+
+    def _room(self, day: int, may_overrun: bool) -> float:
+        return min(self.room(day), np.inf if may_overrun else self._to_share[day] + _ROUNDING)
 
     def release(self, day: int, hours: float) -> None:
         if self.is_limited:

@@ -1,177 +1,241 @@
-"""What each asset in service asks of the crew. Days count from the plan's first, which is 0."""
+"""What each asset in service asks of the crew: a duty for each of its tests."""
 
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 from datetime import date, timedelta
+from enum import IntEnum
 
 import numpy as np
 import pandas as pd
 
-from estimation.arrays import Columns, Flags, Floats, Indices, Texts
-from estimation.history.window import hours_from, moments_from, parse_moment
-from estimation.messages import Message, message, plural, some
-from estimation.study.evidence import FleetEvidence
-from estimation.units import DAY, WEEK
-from planner.policy import Policy
+from estimation.arrays import Columns, Flags, Floats, Indices, Texts, expand
+from estimation.history.kinds_of_test import kind_named
+from estimation.history.window import hours_from, parse_moment
+from estimation.units import MONTH, WEEK
+from planner.policy import Policy, Rules
 from planner.recommend.result import Recommendation
+from planner.schedule.days import FAR, Clock, whole_days
+from planner.schedule.routines import CHECK_RANK, OVERHAUL_RANK, Routine
+from planner.schedule.teams import find_teams
 
-FAR = 10**8  # days; stands for never, in either direction
+
+class State(IntEnum):
+    """Where a duty stands on the plan's first day."""
+
+    OVERDUE = 0  # past the interval in force
+    NEVER_CHECKED = 1
+    PLANNED = 2
+    CATCH_UP = 3  # within the interval in force, but past the planned one
 
 
 @dataclass(frozen=True, eq=False)
 class Duties(Columns):
-    """The assets that need checks."""
+    """By asset and rank of test. Days count from the plan's first."""
 
+    asset: Indices  # into the register
     name: Texts
     group: Indices
     site: Indices  # into the list of sites, in which 0 is no site
+    routine: Indices
+    rank: Indices
     interval: Floats  # hours
+    months: Indices  # the interval in calendar months; 0 if it is not counted so
     is_own: Flags  # the interval is the asset's own, not its group's
     is_provisional: Flags  # an open question touches its group
-    work: Floats  # crew hours for one check; NaN if unknown
-    last: Indices  # the day of the last check; -FAR if there was none
-    limit: Indices  # the last day for the next check
+    work: Floats  # crew hours for one test; NaN if unknown
+    risk: Floats  # the share of its target that it uses, per hour of its interval
+    team: Texts  # the tests of one team keep their offsets; empty for none
+    offset: Floats  # hours
+    last: Indices  # the day of the last such test or a more thorough one; -FAR if there was none
+    state: Indices
+    start: Indices  # for one that is not `PLANNED`: the first day on which it is wanted
+    limit: Indices  # the last day for the next test
     opens: Indices  # its first day in service and in the plan
     closes: Indices  # the day on which it is retired; FAR if none is known
 
     @property
     def period(self) -> Indices:
-        """Whole days between checks, rounded down so that no gap exceeds the interval."""
-        return np.floor(self.interval / DAY + 1e-9).astype(np.intp)
+        """Whole days between tests."""
+        return whole_days(self.interval)
 
     @property
     def is_recurring(self) -> Flags:
         return self.interval < WEEK
 
-    @property
-    def never_checked(self) -> Flags:
-        return self.last == -FAR
-
-    @property
-    def is_overdue(self) -> Flags:
-        return ~self.never_checked & (self.limit < 0)
-
 
 def list_duties(
-    evidence: FleetEvidence,
+    clock: Clock,
     policy: Policy,
     recommendations: Sequence[Recommendation],
-    approved: Mapping[str, float],
-    first_day: date,
-) -> tuple[Duties, tuple[str, ...], list[Message]]:
-    """The duties, the names of the sites, and notes on what had to be assumed or left out."""
-    assets = evidence.register
-    by_group, interval_notes = _group_intervals(evidence, policy, recommendations, approved)
-    work, work_notes = _group_work(policy, recommendations, by_group)
-    own = _own_intervals(assets.name, recommendations)
-    interval = np.where(np.isnan(own), by_group[assets.group], own)
+    routines: Sequence[Routine],
+    approved_from: date | None,
+    days: int,
+) -> tuple[Duties, tuple[str, ...]]:
+    """The duties, and the names of the sites. An approved plan began on `approved_from`."""
+    register = clock.evidence.register
+    opens = np.maximum(clock.day_of(register.in_service, 0), 0)
+    closes = clock.day_of(register.retired, FAR)
+    serves = (closes > opens) & register.serves_at_end
+    asset, routine = _pairs(register.group, serves, routines, len(recommendations))
 
-    def days(hours: Floats, unknown: int) -> Indices:
-        moments = pd.DatetimeIndex(moments_from(evidence.window.start, hours))
-        if zone := evidence.timezone:
-            moments = moments.tz_localize("UTC").tz_convert(zone).tz_localize(None)
-        count = moments.to_numpy().astype("datetime64[D]") - np.datetime64(first_day)
-        return np.where(np.isnat(count), unknown, count.astype(np.intp))
+    def of_routine(name: str, kind: type = float) -> np.ndarray:
+        return np.array([getattr(one, name) for one in routines], kind)[routine]
 
-    site, sites = pd.factorize(np.append("", assets.site).astype(object), sort=True)
-    opens, checked = np.maximum(days(assets.in_service, 0), 0), _last_checks(evidence, first_day)
-    duties = Duties(
-        name=assets.name,
-        group=assets.group,
-        site=site[1:],
-        interval=interval,
-        is_own=~np.isnan(own),
-        is_provisional=np.array([one.provisional for one in recommendations])[assets.group],
-        work=work[assets.group],
-        last=days(checked, -FAR),
-        limit=np.where(np.isnan(checked), opens, days(checked + interval, 0)),
-        opens=opens,
-        closes=days(assets.retired, FAR),
+    rules = [policy.rules(one.group) for one in recommendations]
+    group, rank = register.group[asset], of_routine("rank", np.intp)
+    own = np.where(
+        rank == CHECK_RANK, _own_intervals(register.name, recommendations)[asset], np.nan
     )
-    serves = (duties.closes > opens) & assets.serves_at_end
-    return duties.take(serves & np.isfinite(interval)), tuple(sites), interval_notes + work_notes
+    interval = np.where(np.isnan(own), of_routine("interval"), own)
+    team, offset = find_teams(register, serves, rules, recommendations)
+    site, sites = pd.factorize(np.append("", register.site).astype(object), sort=True)
+    checked = _last_tests(clock, routines, asset, routine)
+    months = _calendar_months(rules, group, interval)
+    limit = clock.limit_after(checked, interval, months)
+    used = np.array([(one.bound or one.target) / one.target for one in recommendations])
+    duties = Duties(
+        asset=asset,
+        name=register.name[asset],
+        group=group,
+        site=site[1:][asset],
+        routine=routine,
+        rank=rank,
+        interval=interval,
+        months=months,
+        is_own=~np.isnan(own),
+        is_provisional=np.array([one.provisional for one in recommendations])[group],
+        work=of_routine("work"),
+        risk=used[group] / interval,
+        team=np.where(rank == CHECK_RANK, team[asset], ""),
+        offset=np.where(rank == CHECK_RANK, offset[asset], 0.0),
+        last=clock.day_of(checked, -FAR),
+        state=np.full(len(asset), State.PLANNED),
+        start=opens[asset],
+        limit=limit,
+        opens=opens[asset],
+        closes=closes[asset],
+    )
+    is_listed = np.array([one.current_source == "register" for one in recommendations])[group]
+    listed = np.where(is_listed & (rank == CHECK_RANK), register.listed_interval[asset], np.nan)
+    in_force = np.where(listed > 0, listed, of_routine("in_force"))
+    limit_in_force = _limit_in_force(clock, duties, checked, in_force, rules)
+    if approved_from:
+        before = _limit_in_force(clock, duties, checked, of_routine("before_approval"), rules)
+        began = (approved_from - clock.first_day).days
+        limit_in_force = _while_phasing_in(duties, limit_in_force, before, began)
+    duties = _with_first_overhauls(clock, _with_states(duties, limit_in_force, days))
+    return _spread(duties), tuple(sites)
 
 
-def _last_checks(evidence: FleetEvidence, first_day: date) -> Floats:
-    """A logged check that is after both the window and the first day has not happened yet."""
-    day_ends = parse_moment(first_day + timedelta(1), evidence.timezone)
-    now = max(evidence.window_hours, float(hours_from(evidence.window.start, day_ends)))
-    return evidence.register.last_checks(before=now)
+def _pairs(
+    group: Indices, serves: Flags, routines: Sequence[Routine], groups: int
+) -> tuple[Indices, Indices]:
+    """Each asset in service with each routine of its group. Routines come by group."""
+    count = np.bincount([one.group for one in routines], minlength=groups).astype(np.intp)
+    asset, place = expand(count[group] * serves)
+    return asset, (np.cumsum(count) - count)[group[asset]] + place
 
 
 def _own_intervals(names: Texts, recommendations: Sequence[Recommendation]) -> Floats:
     """By asset; NaN for one that has its group's interval."""
     own = {it.asset: it.interval_hours for one in recommendations for it in one.own_intervals}
+    own |= {it.asset: it.interval_hours for one in recommendations for it in one.tag_intervals}
     return pd.Series(own, dtype=float).reindex(names).to_numpy()
 
 
-def _group_intervals(
-    evidence: FleetEvidence,
-    policy: Policy,
-    recommendations: Sequence[Recommendation],
-    approved: Mapping[str, float],
-) -> tuple[Floats, list[Message]]:
-    """NaN for a group with no tasks. Having no recommendation is no reason to stop checking."""
-    intervals = np.array([one.interval_hours for one in recommendations], float)
-    notes = []
-    for group, one in enumerate(recommendations):
-        if one.status == "no_data" and one.assets:
-            stated = approved.get(one.group) or policy.rules(one.group).current_interval
-            intervals[group] = stated or _in_the_files(evidence, group)
-            notes.append(_without_recommendation(one, intervals[group]))
-    return np.where(intervals > 0, intervals, np.nan), notes
+def _calendar_months(rules: Sequence[Rules], group: Indices, interval: Floats) -> Indices:
+    months = np.zeros(len(group), np.intp)
+    for written in {one.calendar_intervals for one in rules} - {()}:
+        has_these = np.array([one.calendar_intervals == written for one in rules])[group]
+        rows = has_these & np.isin(interval, written)
+        months[rows] = np.round(interval[rows] / MONTH)
+    return months
 
 
-def _in_the_files(evidence: FleetEvidence, group: int) -> float:
-    listed = evidence.listed_interval[group]
-    return float(listed if listed > 0 else evidence.logged_interval[group])
-
-
-def _without_recommendation(one: Recommendation, current: float) -> Message:
-    if current > 0:
-        return message(
-            "{group} has no recommendation, so its tasks keep the current interval of "
-            "{current:duration}, which is not shown to meet the target.",
-            group=one.group,
-            current=current,
+def _last_tests(
+    clock: Clock, routines: Sequence[Routine], asset: Indices, routine: Indices
+) -> Floats:
+    """By duty, in hours. A logged test after both the window and the first day has not happened."""
+    evidence = clock.evidence
+    day_ends = parse_moment(clock.first_day + timedelta(1), evidence.timezone)
+    now = max(evidence.window_hours, float(hours_from(evidence.window.start, day_ends)))
+    last = evidence.register.last_checks(before=now)[asset]
+    names = np.array([kind_named(one.test) for one in routines], object)
+    ranks = np.array([one.rank for one in routines], np.intp)
+    for name in set(names[ranks != CHECK_RANK]):
+        rows = np.flatnonzero((names == name)[routine])
+        logged = evidence.register.last_tests(name, before=now)[asset[rows]]
+        last[rows] = np.where(
+            ranks[routine[rows]] == OVERHAUL_RANK, logged, np.fmax(logged, last[rows])
         )
-    return plural(
-        "{group} ({count:count} asset) has no tasks, since it has no recommendation and no known "
-        "interval. State its current_interval.",
-        "{group} ({count:count} assets) has no tasks, since it has no recommendation and no known "
-        "interval. State its current_interval.",
-        one.assets,
-        group=one.group,
+    return last
+
+
+def _limit_in_force(
+    clock: Clock, duties: Duties, checked: Floats, hours: Floats, rules: Sequence[Rules]
+) -> Indices:
+    """Where no interval is known to be in force, the planned one stands for it."""
+    is_endless = np.isinf(hours)
+    hours = np.where(np.isfinite(hours), hours, duties.interval)
+    limit = clock.limit_after(checked, hours, _calendar_months(rules, duties.group, hours))
+    return np.where(is_endless, FAR, limit)
+
+
+def _while_phasing_in(duties: Duties, in_force: Indices, before: Indices, began: int) -> Indices:
+    """Approving a shorter interval makes no asset overdue: each has that long to catch up."""
+    grace = np.minimum(before, began + duties.period - 1)
+    return np.where(duties.last < began, np.maximum(in_force, grace), in_force)
+
+
+def _with_states(duties: Duties, in_force: Indices, days: int) -> Duties:
+    """Work that is behind but not overdue has one interval to be done in, within the horizon."""
+    is_new, is_check = duties.last == -FAR, duties.rank == CHECK_RANK
+    state = np.select(
+        [is_new & is_check, is_new, in_force < 0, duties.limit < 0],
+        [State.NEVER_CHECKED, State.CATCH_UP, State.OVERDUE, State.CATCH_UP],
+        State.PLANNED,
     )
+    time_allowed = np.minimum(duties.opens + duties.period, np.minimum(duties.closes, days)) - 1
+    # An asset that enters service later is checked when it does.
+    is_at_once = duties.is_recurring | (duties.opens > 0)
+    time_allowed = np.where(is_at_once, duties.opens, np.maximum(time_allowed, duties.opens))
+    limit = np.select(
+        [is_new, state == State.OVERDUE, state == State.CATCH_UP],
+        [time_allowed, in_force, np.minimum(in_force, time_allowed)],
+        duties.limit,
+    )
+    return replace(duties, state=state, limit=limit)
 
 
-def _group_work(
-    policy: Policy, recommendations: Sequence[Recommendation], intervals: Floats
-) -> tuple[Floats, list[Message]]:
-    """Crew hours for one check: the policy's, else for a limited crew the check time."""
-    work = np.full(len(recommendations), np.nan)
-    is_limited = policy.crew is not None and policy.crew.is_limited
-    timed, untimed = list[str](), list[str]()
-    for group, one in enumerate(recommendations):
-        rules = policy.rules(one.group)
-        if rules.crew_hours is not None:
-            work[group] = rules.crew_hours
-        elif is_limited and intervals[group] > 0:
-            check_time = one.inputs["check_time"].value if one.inputs else rules.check_time
-            work[group] = check_time or np.nan
-            (timed if check_time else untimed).append(one.group)
-    notes = []
-    if timed:
-        notes.append(
-            message(
-                "With no crew_hours, a check's work is its check time in {groups}.",
-                groups=some(timed),
-            )
-        )
-    if untimed:
-        notes.append(
-            message(
-                "The crew's load leaves out {groups}: state their crew_hours.", groups=some(untimed)
-            )
-        )
-    return work, notes
+def _with_first_overhauls(clock: Clock, duties: Duties) -> Duties:
+    """With none on record, an overhaul counts from `in_service`.
+
+    Assets that are older than its interval are taken to have had theirs in turn, so they are
+    spread over one interval, the oldest first.
+    """
+    rows = np.flatnonzero((duties.rank == OVERHAUL_RANK) & (duties.last == -FAR))
+    born = clock.evidence.register.in_service[duties.asset[rows]]
+    first = clock.limit_after(born, duties.interval[rows], duties.months[rows])
+    in_turn = _in_turn(duties.routine[rows] * 2 + (first >= 0), np.nan_to_num(born))
+    limit, state = duties.limit.copy(), duties.state.copy()
+    limit[rows] = np.where(first >= 0, first, np.maximum(in_turn * duties.period[rows], WEEK / 24))
+    state[rows] = State.PLANNED
+    return replace(duties, limit=limit, state=state)
+
+
+def _spread(duties: Duties) -> Duties:
+    """Each routine's backlog evenly over its time, the longest unchecked first."""
+    rows = np.flatnonzero(np.isin(duties.state, (State.NEVER_CHECKED, State.CATCH_UP)))
+    time_allowed = np.zeros(duties.routine.max(initial=0) + 1, np.intp)
+    np.maximum.at(time_allowed, duties.routine[rows], (duties.limit - duties.opens + 1)[rows])
+    turn = _in_turn(duties.routine[rows], duties.last[rows].astype(float))
+    start = duties.start.copy()
+    start[rows] += np.floor(turn * time_allowed[duties.routine[rows]]).astype(np.intp)
+    start[rows] = np.minimum(start, duties.limit)[rows]
+    return replace(duties, start=start)
+
+
+def _in_turn(queue: Indices, key: Floats) -> Floats:
+    """Each one's place in its queue by rising key, as a share from 0 to below 1."""
+    keys = pd.Series(key).groupby(queue)
+    return np.asarray((keys.rank(method="first") - 1) / keys.transform("size"), float)

@@ -3,14 +3,18 @@
 from collections.abc import Iterator, Sequence
 from datetime import date
 
+import numpy as np
+
 from estimation.history.window import local_time
 from estimation.messages import Message, message, plural, some, with_nearest_name
 from estimation.study.evidence import FleetEvidence
 from estimation.units import DAY, MONTH
 from planner.policy import Crew
 from planner.policy.rules import Blackout
+from planner.schedule.days import FAR
 from planner.schedule.duties import Duties
 from planner.schedule.levelling import Placed
+from planner.schedule.routines import CHECK_RANK, OVERHAUL_RANK
 
 
 def schedule_notes(
@@ -29,17 +33,25 @@ def schedule_notes(
             end=log_ends,
             gap=gap,
         )
-    if later := len(duties.name) - int((placed.number == 1).sum()):
+    if later := len(np.setdiff1d(duties.asset, duties.asset[placed.duty[placed.number == 1]])):
         yield plural(
             "No check falls due within the horizon for {count:count} asset.",
             "No check falls due within the horizon for {count:count} assets.",
             later,
         )
-    if len(ahead := duties.name[duties.last > 0]):
+    if len(ahead := duties.name[(duties.last > 0) & (duties.rank == CHECK_RANK)]):
         yield message(
             "The last check of {assets} is dated after the plan begins, and the next counts from "
             "it. Correct the date, or give a later --start.",
             assets=some(ahead.tolist()),
+        )
+    if unrecorded := int(((duties.rank == OVERHAUL_RANK) & (duties.last == -FAR)).sum()):
+        yield plural(
+            "No overhaul is on record for {count:count} asset. It counts from in_service, or else "
+            "overhauls are taken to have come in turn. Log each as a check with test = overhaul.",
+            "No overhaul is on record for {count:count} assets. It counts from in_service, or else "
+            "overhauls are taken to have come in turn. Log each as a check with test = overhaul.",
+            unrecorded,
         )
     if crew and duties.is_recurring.any():
         yield message("Checks less than a week apart also fall on days off and in blackouts.")

@@ -1,7 +1,7 @@
 """The schedule as tables: the tasks, each asset's next check, and the crew's load by week."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, field, fields
 from datetime import date, timedelta
 
 import numpy as np
@@ -14,12 +14,16 @@ from estimation.study.evidence import FleetEvidence
 from estimation.units import DAY, format_duration
 from planner.policy import Crew, Policy
 from planner.recommend.result import Recommendation
+from planner.schedule.achieved import Achieved, achieved_by_group
+from planner.schedule.days import FAR, Clock, as_dates
 from planner.schedule.diary import Calendar, Diary
-from planner.schedule.duties import FAR, Duties, list_duties
+from planner.schedule.duties import Duties, State, list_duties
 from planner.schedule.levelling import Leveller, Obstacle, Placed
 from planner.schedule.notes import schedule_notes
+from planner.schedule.routines import Routine, list_routines
+from planner.schedule.teams import lay_grids
 
-STATES = ("overdue", "never_checked", "planned")
+STATES = tuple(state.name.lower() for state in State)
 OBSTACLES = ("no crew hours", "no working day")
 MOST_TASKS = 20_000_000
 _LAST_YEAR = 2200
@@ -32,9 +36,10 @@ class Schedule:
     first_day: date
     last_day: date
     tasks: pd.DataFrame  # overdue and never-checked assets first, then by day and site
-    assets: pd.DataFrame  # a row for each asset that needs checks, also if none is due yet
+    assets: pd.DataFrame  # a row for each asset and kind of test, also if none is due yet
     weekly_load: pd.DataFrame
     notes: tuple[Message, ...]
+    achieved: Mapping[str, Achieved] = field(default_factory=dict)  # by group
 
     @property
     def unfitted(self) -> pd.DataFrame:
@@ -47,12 +52,20 @@ class Schedule:
 
     @property
     def overdue(self) -> int:
-        """The number of assets whose limit has passed."""
-        return int((self.assets.state == "overdue").sum())
+        """The number of assets that are past the interval in force."""
+        return self._assets_in("overdue")
 
     @property
     def never_checked(self) -> int:
-        return int((self.assets.state == "never_checked").sum())
+        return self._assets_in("never_checked")
+
+    @property
+    def catching_up(self) -> int:
+        """The number of assets that are within the interval in force but past the planned one."""
+        return self._assets_in("catch_up")
+
+    def _assets_in(self, state: str) -> int:
+        return int(self.assets.asset[self.assets.state == state].nunique())
 
 
 def make_schedule(
@@ -61,12 +74,15 @@ def make_schedule(
     recommendations: Sequence[Recommendation],
     approved: Mapping[str, float],
     first_day: date,
+    approved_from: date | None = None,
 ) -> Schedule:
-    """Date every check in the policy's horizon."""
+    """Date every test in the policy's horizon. The `approved` plan began on `approved_from`."""
     days, crew = round(policy.horizon / DAY), policy.crew
     if not 1700 < first_day.year < _LAST_YEAR:
         raise InputError(f"A plan cannot begin on {first_day}. Give another --start.")
-    duties, sites, notes = list_duties(evidence, policy, recommendations, approved, first_day)
+    routines, notes = list_routines(evidence, policy, recommendations, approved)
+    clock = Clock(evidence, first_day)
+    duties, sites = list_duties(clock, policy, recommendations, routines, approved_from, days)
     _check_size(duties, days)
     calendar = Calendar(crew, first_day, days, duties, evidence.groups, sites)
     repeating, repeats, daily = _recurring(duties, days)
@@ -82,10 +98,16 @@ def make_schedule(
     )
     missing = np.append(np.where(placed.obstacle > 0, duties.work[placed.duty], 0), lack)
     checks = np.append(np.ones(len(placed.duty), np.intp), repeats)
-    assets = _asset_table(duties, every, first_day, evidence.groups, sites)
+    assets = _asset_table(duties, every, first_day, routines, evidence.groups, sites)
     tasks = _task_table(assets, duties, every, checks, missing, first_day)
+
+    share_done = np.ones(len(duties.name))
+    share_done[repeating.duty] -= ratio(lack, repeats * duties.work[repeating.duty], 0.0)
+    rules = [policy.rules(name) for name in evidence.groups]
+    achieved = achieved_by_group(duties, placed, share_done, routines, rules, recommendations, days)
     notes += schedule_notes(evidence, crew, duties, every, sites, first_day)
-    return Schedule(first_day, first_day + timedelta(days - 1), tasks, assets, weekly, tuple(notes))
+    last_day = first_day + timedelta(days - 1)
+    return Schedule(first_day, last_day, tasks, assets, weekly, tuple(notes), achieved)
 
 
 def _weekly_load(
@@ -102,7 +124,7 @@ def _weekly_load(
     weeks = len(capacity)
     weekly = pd.DataFrame(
         {
-            "week": _dates(first_day, 7 * np.arange(weeks) - first_day.weekday()),
+            "week": as_dates(first_day, 7 * np.arange(weeks) - first_day.weekday()),
             "tasks": np.bincount(week, minlength=weeks),
             "hours": np.bincount(week, work, weeks) + recurring,
             "recurring_hours": recurring,
@@ -137,13 +159,23 @@ def _check_size(duties: Duties, days: int) -> None:
 
 def _recurring(duties: Duties, days: int) -> tuple[Placed, Indices, Floats]:
     """One task for each asset with checks under a week apart, their number, and hours by day."""
-    start, end = np.maximum(duties.limit, duties.opens), np.minimum(duties.closes, days)
+    start = np.where(
+        duties.state == State.PLANNED, np.maximum(duties.limit, duties.opens), duties.opens
+    )
+    end = np.minimum(duties.closes, days)
     duty = np.flatnonzero(duties.is_recurring & (start < end))
     start, end, a_day = start[duty], end[duty], DAY / duties.interval[duty]
     hours = a_day * np.nan_to_num(duties.work[duty])
     steps = np.bincount(start, hours, days + 1) - np.bincount(end, hours, days + 1)
     return (
-        Placed(duty, np.ones_like(duty), start, duties.limit[duty], np.zeros_like(duty)),
+        Placed(
+            duty,
+            np.ones_like(duty),
+            start,
+            duties.limit[duty],
+            np.zeros_like(duty),
+            duties.state[duty],
+        ),
         np.ceil((end - start) * a_day - 1e-9).astype(np.intp),
         np.cumsum(steps)[:days].clip(0),
     )
@@ -154,45 +186,66 @@ def _level(
 ) -> tuple[Placed, Floats]:
     """The dated checks, and the crew's hours by week."""
 
-    def missing(placed: Placed) -> float:
-        return float(np.nansum(duties.work[placed.duty[placed.obstacle > 0]]))
+    is_bound = duties.state == State.PLANNED
+    wanted = np.where(is_bound, duties.limit, duties.start)
+    grid = lay_grids(
+        duties.team,
+        duties.interval,
+        duties.offset,
+        duties.months > 0,
+        wanted,
+        is_bound,
+        crew is not None,
+    )
+
+    def placed_with(bundle_days: int, by_risk: bool = False) -> Placed:
+        diary = Diary(crew, calendar, recurring)
+        return Leveller(duties, calendar, diary, grid, bundle_days).place(by_risk)
+
+    def risk_left(placed: Placed) -> float:
+        return float(duties.risk[placed.duty[placed.obstacle > 0]].sum())
 
     bundle_days = int(crew.bundle // DAY) if crew and duties.site.any() else 0
-    diary = Diary(crew, calendar, recurring)
-    placed = Leveller(duties, calendar, diary, bundle_days).place()
-    if bundle_days and (placed.obstacle > 0).any():
+    placed = placed_with(bundle_days)
+    if bundle_days and placed.obstacle.any():
         # Sparing a visit is not worth a check that no longer fits.
-        apart = Leveller(duties, calendar, Diary(crew, calendar, recurring), 0).place()
-        placed = min(placed, apart, key=lambda it: (missing(it), np.count_nonzero(it.obstacle)))
-    return placed, diary.capacity
-
-
-def _dates(first_day: date, days: Indices) -> np.ndarray:
-    dates = (np.datetime64(first_day) + days.astype("timedelta64[D]")).astype("datetime64[s]")
-    return np.where(np.abs(days) >= FAR, np.datetime64("NaT", "s"), dates)
+        placed = min(placed, placed_with(0), key=risk_left)
+    if (placed.obstacle == Obstacle.NO_HOURS).any():
+        placed = min(placed, placed_with(0, by_risk=True), key=risk_left)
+    return placed, Diary(crew, calendar, recurring).capacity
 
 
 def _asset_table(
-    duties: Duties, placed: Placed, first_day: date, groups: Sequence[str], sites: Sequence[str]
+    duties: Duties,
+    placed: Placed,
+    first_day: date,
+    routines: Sequence[Routine],
+    groups: Sequence[str],
+    sites: Sequence[str],
 ) -> pd.DataFrame:
     due = np.where(duties.limit < duties.closes, np.maximum(duties.limit, duties.opens), FAR)
     is_next = placed.number == 1
     due[placed.duty[is_next]] = placed.day[is_next]
-    state = np.select([duties.is_overdue, duties.never_checked], [0, 1], 2)
+    asset, names = pd.factorize(duties.name)
+    test, tests = pd.factorize(np.array([one.test for one in routines], object))
+    team, teams = pd.factorize(np.append("", duties.team).astype(object))
     text = pd.Categorical.from_codes
     return pd.DataFrame(
         {
-            "asset": text(np.arange(len(due)), pd.Index(duties.name, dtype=object)),
+            "asset": text(asset, pd.Index(names, dtype=object)),
             "group": text(duties.group, pd.Index(groups, dtype=object)),
             "site": text(duties.site - 1, pd.Index(sites[1:], dtype=object)),
-            "due": _dates(first_day, due),
-            "state": text(state, STATES),
-            "limit": _dates(first_day, duties.limit),
-            "last_check": _dates(first_day, duties.last),
+            "due": as_dates(first_day, due),
+            "state": text(duties.state, STATES),
+            "limit": as_dates(first_day, duties.limit),
+            "last_check": as_dates(first_day, duties.last),
             "interval_hours": duties.interval,
             "own_interval": duties.is_own,
             "crew_hours": duties.work,
             "provisional": duties.is_provisional,
+            "test": text(test[duties.routine], pd.Index(tests, dtype=object)),
+            "interval_months": duties.months,
+            "staggered_with": text(team[1:] - 1, pd.Index(teams[1:], dtype=object)),
         }
     )
 
@@ -205,21 +258,21 @@ def _task_table(
     missing: Floats,
     first_day: date,
 ) -> pd.DataFrame:
-    state = np.where(placed.number == 1, assets.state.cat.codes.to_numpy()[placed.duty], 2)
     rank = np.argsort(np.argsort(duties.site, kind="stable"))
-    day = (state == 2) * 2**16 + placed.day.astype(np.int64)
+    day = (placed.state >= State.PLANNED) * 2**16 + placed.day.astype(np.int64)
     order = np.argsort(day * len(rank) + rank[placed.duty])
     placed = placed.take(order)
     tasks = assets.drop(columns=["due", "limit", "state"]).take(placed.duty)
     tasks.index = pd.RangeIndex(len(tasks))
-    tasks.insert(3, "due", _dates(first_day, placed.day))
-    tasks.insert(4, "state", pd.Categorical.from_codes(state[order], STATES))
-    tasks.insert(5, "limit", _dates(first_day, placed.limit))
+    tasks.insert(3, "due", as_dates(first_day, placed.day))
+    tasks.insert(4, "state", pd.Categorical.from_codes(placed.state, STATES))
+    tasks.insert(5, "limit", as_dates(first_day, placed.limit))
     tasks["number"] = placed.number
     tasks["recurring"] = duties.is_recurring[placed.duty]
     tasks["checks"] = checks[order]
     tasks["fits"] = placed.obstacle == Obstacle.NONE
     tasks["missing_hours"] = missing[order]
     tasks["obstacle"] = pd.Categorical.from_codes(placed.obstacle - 1, OBSTACLES)
-    tasks["provisional"] = tasks.pop("provisional")  # after the released columns
+    for name in ("provisional", "test", "interval_months", "staggered_with"):
+        tasks[name] = tasks.pop(name)  # after the released columns
     return tasks

@@ -67,7 +67,7 @@ def test_the_imports_policy_plans_runs_and_alerts(ask, cli, released_store):
 
 
 @pytest.mark.parametrize("number", [1, 2, 3], ids=["approved", "proposed", "nightly"])
-def test_a_plan_shows_its_saved_intervals_bounds_and_task_dates(ask, number):
+def test_a_plan_shows_its_saved_intervals_bounds_and_tasks(ask, number):
     released, shown = recorded(f"plan-{number}.json"), ask("plans", "show", number)
     groups = {group["group"]: group["recommendation"] for group in shown["groups"]}
     assert list(groups) == list(released["recommendations"])
@@ -76,8 +76,16 @@ def test_a_plan_shows_its_saved_intervals_bounds_and_task_dates(ask, number):
         assert only(figures, groups[name]) == only(figures, saved)
     assert [own["asset"] for own in groups["Valve"]["own_intervals"]] == [plant.OUTLIER]
     assert_holds(released["window"], shown["window"])
-    dated = ("asset", "group", "due", "limit", "interval_hours", "own_interval")
-    assert_holds([only(dated, task) for task in released["tasks"]], shown["tasks"])
+
+    def duties(plan):
+        keys = ("asset", "group", "interval_hours", "own_interval")
+        return {tuple(task[key] for key in keys) for task in plan["tasks"]}
+
+    def dates(plan):
+        return [(task["asset"], task["due"]) for task in plan["tasks"]]
+
+    assert duties(shown) == duties(released)
+    assert ("dates differ" in " ".join(shown["notes"])) == (dates(shown) != dates(released))
 
 
 def test_work_goes_on_in_it(ask, tmp_path):

@@ -19,7 +19,7 @@ from planner.record import PlanRecord
 
 _CONTROL = re.compile(r"[\x00-\x09\x0b-\x1f\x7f-\x9f\u2028\u2029]")
 _EPOCH = datetime(2025, 1, 1, tzinfo=UTC)
-_MARKS = {"overdue": "OVERDUE: ", "never_checked": "NEVER CHECKED: ", "planned": ""}
+_MARKS = {"overdue": "OVERDUE: ", "never_checked": "NEVER CHECKED: ", "planned": "", "catch_up": ""}
 _CHUNK_ROWS = 50_000
 
 
@@ -36,10 +36,16 @@ def calendar_parts(plan: PlanRecord, title: str, now: datetime) -> Iterator[str]
             mark = _MARKS[task["state"]] + "DOES NOT FIT: " * (not task["fits"])
             mark += "PROVISIONAL: " * task["provisional"]
             yield (
-                _lines("BEGIN:VEVENT", f"UID:{_uid(task['asset'], task['site'])}-{task['number']}")
+                _lines(
+                    "BEGIN:VEVENT",
+                    f"UID:{_uid(task['asset'], task['site'], task['test'])}-{task['number']}",
+                )
                 + stamp
                 + _when(task, plan.schedule.last_day, zone)
-                + _text("SUMMARY", f"{mark}Check {task['asset']} ({task['group']})")
+                + _text(
+                    "SUMMARY",
+                    f"{mark}{task['test'].capitalize()} {task['asset']} ({task['group']})",
+                )
                 + _text("DESCRIPTION", _description(task))
                 + (_text("LOCATION", task["site"]) if task["site"] else "")
                 + "END:VEVENT\r\n"
@@ -48,9 +54,10 @@ def calendar_parts(plan: PlanRecord, title: str, now: datetime) -> Iterator[str]
 
 
 @lru_cache(maxsize=2**17)
-def _uid(asset: str, site: str | None) -> str:
+def _uid(asset: str, site: str | None, test: str) -> str:
     """With the task's number it names an asset's next check, the one after, and so on."""
-    return "checkplan-" + hashlib.sha256(json.dumps([asset, site]).encode()).hexdigest()[:32]
+    named = [asset, site] if test == "check" else [asset, site, test]
+    return "checkplan-" + hashlib.sha256(json.dumps(named).encode()).hexdigest()[:32]
 
 
 def _when(task: dict[str, Any], last_day: date, zone: str | None) -> str:

@@ -42,8 +42,9 @@ def maintenance_table(plan: PlanRecord) -> pd.DataFrame:
             "last_done": assets.last_check,
             "next_due": assets.due,
             "labour_hours": assets.crew_hours,
-            "priority": np.where(assets.state == "planned", 2, 1),
+            "priority": np.where(assets.state.isin(["overdue", "never_checked"]), 1, 2),
             "provisional": assets.provisional,
+            "test": assets.test,
         }
     )
 

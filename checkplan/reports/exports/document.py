@@ -41,6 +41,7 @@ def _without_tasks(plan: PlanRecord) -> Document:
             "last_day": schedule.last_day.isoformat(),
             "overdue": schedule.overdue,
             "never_checked": schedule.never_checked,
+            "catch_up": schedule.catching_up,
             "unfitted": len(schedule.unfitted),
             "missing_hours": schedule.missing_hours,
             "weekly_load": records(schedule.weekly_load),

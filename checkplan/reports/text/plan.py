@@ -167,7 +167,13 @@ def fleet_sentences(plan: PlanRecord) -> list[Message]:
                 missed=sum(not one.meets_target for one in others),
             )
         )
-    return [*sentences, *_yearly_totals(plan.fleet), *plan.notes]
+    return [*sentences, *_yearly_totals(plan.fleet), *_missed_as_dated(plan), *plan.notes]
+
+
+def _missed_as_dated(plan: PlanRecord) -> list[Message]:
+    groups = [one.group for one in plan.recommendations if one.schedule_misses_target]
+    missed = message("As dated, the tasks miss the target of: {groups}.", groups=some(groups))
+    return [missed] if groups else []
 
 
 def function_sentence(function: FunctionResult) -> Message:

@@ -5,7 +5,11 @@ from collections.abc import Iterator
 from estimation.messages import Message, message, paragraph, plural, some
 from planner.schedule import Schedule
 
-STATE_WORDS = {"overdue": message("overdue"), "never_checked": message("never checked")}
+STATE_WORDS = {
+    "overdue": message("overdue"),
+    "never_checked": message("never checked"),
+    "catch_up": message("catching up"),
+}
 OBSTACLE_WORDS = {
     "no crew hours": message("no crew hours"),
     "no working day": message("no working day"),
@@ -43,9 +47,15 @@ def _first_in_line(schedule: Schedule) -> Iterator[Message]:
         )
     if schedule.never_checked:
         yield plural(
-            "{count:count} asset has no check on record and comes first.",
-            "{count:count} assets have no check on record and come first.",
+            "{count:count} asset has no check on record.",
+            "{count:count} assets have no check on record; they are spread over one interval.",
             schedule.never_checked,
+        )
+    if schedule.catching_up:
+        yield plural(
+            "{count:count} asset is late only against the new intervals, and catches up.",
+            "{count:count} assets are late only against the new intervals, and catch up in turn.",
+            schedule.catching_up,
         )
 
 

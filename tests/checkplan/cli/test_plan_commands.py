@@ -16,7 +16,7 @@ def test_the_demo_says_that_it_is_made_up_and_shows_every_state(cli):
     outcome = cli("demo", "--format", "csv")
     assert "made up" in outcome.out and "Wrote to checkplan-demo" in outcome.out
     tasks = rows_of("checkplan-demo/tasks.csv")
-    assert {task["state"] for task in tasks} == {"overdue", "never_checked", "planned"}
+    assert {task["state"] for task in tasks} == {"overdue", "never_checked", "catch_up", "planned"}
     for column in ("fits", "own_interval", "recurring"):
         assert {task[column] for task in tasks} == {"true", "false"}, column
 

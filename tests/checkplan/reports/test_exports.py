@@ -58,7 +58,7 @@ def test_the_workbook_has_real_dates_and_numbers_and_no_formula(plan, folder):
     _, *tasks = book["Tasks"].values
     assert {row[0].replace("_x000D_", "\r") for row in tasks} == set(NAMES)
     assert [row[3] for row in tasks] == plan.schedule.tasks.due.tolist()
-    assert book["Tasks"].auto_filter.ref == f"A1:Q{len(tasks) + 1}"
+    assert book["Tasks"].auto_filter.ref == f"A1:T{len(tasks) + 1}"
     intervals = dict(zip(*book["Intervals"].values, strict=True))
     assert intervals["Bound"] == pytest.approx(plan.recommendations[0].bound, rel=1e-15)
 

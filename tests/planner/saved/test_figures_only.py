@@ -7,8 +7,9 @@ import jsonschema
 import pytest
 
 from checkplan.reports.exports.document import SCHEMA
-from estimation.study.evidence import Register
+from estimation.store import Store
 from planner.recommend import hidden_rate
+from planner.saved import saved_plan
 from tests.release.dump import RECORDS
 
 RELEASED = json.loads((RECORDS / "plan-1.json").read_text(encoding="utf-8"))
@@ -30,23 +31,27 @@ def dates(tasks):
     return [(task["asset"], task["due"]) for task in tasks]
 
 
-def test_the_signed_figures_and_dates_outlive_another_estimator(
-    cli, released_store, other_estimator
-):
+def test_the_signed_figures_outlive_another_estimator(cli, released_store, other_estimator):
     shown = cli("plans", "show", 1, "--db", released_store, "--json", "--out", "out").json
     for group in shown["groups"]:
         saved = RELEASED["recommendations"][group["group"]]
         assert [group["recommendation"][key] for key in FIGURES] == [saved[key] for key in FIGURES]
-    assert dates(shown["tasks"]) == dates(RELEASED["tasks"])
     notes = " ".join(shown["notes"])
     assert "now gives other figures for" in notes
-    assert "dates differ" not in notes
+    assert ("dates differ" in notes) == (dates(shown["tasks"]) != dates(RELEASED["tasks"]))
     jsonschema.validate(shown, json.loads(SCHEMA.read_text()))
 
 
-def test_dates_that_come_out_otherwise_are_noted(cli, released_store, monkeypatch):
-    assert "dates differ" not in cli("plans", "show", 1, "--db", released_store, "--inexact").out
-    last_checks = Register.last_checks
-    monkeypatch.setattr(Register, "last_checks", lambda it, before: last_checks(it, before) + 240)
-    shown = cli("plans", "show", 1, "--db", released_store).out
-    assert "some of their dates differ" in " ".join(shown.split())
+def test_dates_are_noted_only_if_they_come_out_otherwise(cli, released_store, monkeypatch):
+    def shown():
+        return " ".join(cli("plans", "show", 1, "--db", released_store, "--inexact").out.split())
+
+    assert "some of their dates differ" in shown()
+    saved = read_digest(released_store)
+    monkeypatch.setattr("planner.saved.figures_only.digest_of", lambda *_: saved)
+    assert "dates differ" not in shown()
+
+
+def read_digest(db):
+    with Store.open(db) as store:
+        return saved_plan(store, 1).digest
