@@ -1,7 +1,9 @@
 """The policy as a file that people edit: a commented starter, and changes that keep comments."""
 
+import json
 import tomllib
 from collections.abc import Mapping
+from typing import Any
 
 import tomlkit
 from tomlkit.exceptions import TOMLKitError
@@ -11,7 +13,11 @@ from estimation.study.results import Study
 from estimation.units import counted, format_duration, format_rate
 from planner.policy import parse_policy
 
-_OPENING = """\
+USUAL_INTERVALS = (
+    *("1 week", "2 weeks", "1 month", "2 months", "3 months", "6 months"),
+    *("1 year", "2 years", "3 years", "4 years", "6 years", "8 years"),
+)
+_OPENING = f"""\
 # The policy of checkplan: the targets, and what is known beside the logs.
 # Take the # off a line to use it. Figures behind a # are examples, unless they cite the log.
 
@@ -21,8 +27,9 @@ target = 1e-3
 confidence = 0.9
 # How far ahead tasks are dated.
 horizon = "1 year"
+# Intervals are chosen from these. Without the list, any length may come out.
+allowed_intervals = {json.dumps(USUAL_INTERVALS)}
 
-# allowed_intervals = ["1 month", "3 months", "6 months", "1 year", "2 years", "4 years"]
 # min_interval = "1 week"
 # max_interval = "8 years"
 # max_growth = 2              # an interval may grow by this factor in one review
@@ -30,11 +37,11 @@ horizon = "1 year"
 # crew_hours = "2 h"          # work for one check
 
 # With a crew, checks move earlier to its working days and to stay within its hours.
-# [crew]
+[crew]
+working_days = ["Mon", "Tue", "Wed", "Thu", "Fri"]
 # hours_per_week = 80
-# working_days = ["Mon", "Tue", "Wed", "Thu", "Fri"]
 # holidays = [2030-01-01, 2030-12-25]
-# blackouts = [{ from = 2030-07-01, to = 2030-07-21 }]
+# blackouts = [{{ from = 2030-07-01, to = 2030-07-21 }}]
 
 # A group's table takes any key from above [crew] but horizon, and these:
 #   current_interval   how often its assets are checked now
@@ -47,7 +54,7 @@ horizon = "1 year"
 
 
 def starter_policy(study: Study) -> str:
-    """A policy with a table for each group. As it stands, it changes no default."""
+    """A policy with a table for each group. It plans the usual intervals, on working days."""
     parts = [_OPENING]
     for group, logged in zip(study.groups, study.analysis.checking.logged_interval, strict=True):
         found = {key: group.estimates[key].value for key in ("demand_rate", "check_time")}
@@ -76,25 +83,43 @@ def set_keys(toml_text: str, group: str | None, changes: Mapping[str, object]) -
 
     Comments and order stay. A result that is not a valid policy is refused.
     """
+    return set_in_tables(toml_text, {() if group is None else ("groups", group): changes})
+
+
+def set_in_tables(toml_text: str, changes: Mapping[tuple[str, ...], Mapping[str, object]]) -> str:
+    """As `set_keys`, for several tables at once. Each is named by its path, such as `("crew",)`."""
     parse_policy(toml_text)
     try:
-        document = table = tomlkit.parse(toml_text.removesuffix("\n") + "\n")
-        if group is not None:
-            groups = document.setdefault("groups", tomlkit.table(is_super_table=True))
-            is_inline = isinstance(groups, tomlkit.items.InlineTable)
-            if group not in groups:
-                groups[group] = tomlkit.inline_table() if is_inline else tomlkit.table()
-            table = document["groups"][group]
-        for key, value in changes.items():
-            if value is None:
-                table.pop(key, None)
-            else:
-                table[key] = value
+        document = tomlkit.parse(toml_text.removesuffix("\n") + "\n")
+        for path, keys in changes.items():
+            table = _table_at(document, path)
+            for key, value in keys.items():
+                if value is None:
+                    table.pop(key, None)
+                else:
+                    table[key] = value
     except TOMLKitError as error:
         raise InputError(f"The policy cannot be changed: {error}.") from None
     text = tomlkit.dumps(document)
     parse_policy(text)
     return text
+
+
+def _table_at(document: tomlkit.TOMLDocument, path: tuple[str, ...]) -> Any:
+    table: Any = document
+    for depth, name in enumerate(path, 1):
+        if name not in table:
+            is_inline = isinstance(table, tomlkit.items.InlineTable)
+            table[name] = tomlkit.inline_table() if is_inline else tomlkit.table(depth < len(path))
+        table = table[name]
+    return table
+
+
+def without_rule(toml_text: str, number: int) -> str:
+    """The policy without one of its rules on what counts as a failure, counted from 0."""
+    document: Any = tomlkit.parse(toml_text)
+    del document["classify"][number]
+    return tomlkit.dumps(document)
 
 
 def with_lines(toml_text: str, lines: str) -> str:

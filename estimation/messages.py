@@ -18,7 +18,13 @@ from gettext import NullTranslations
 from string import Formatter
 from typing import Any, TypeAlias
 
-from estimation.units import format_duration, format_number, format_rate, format_share
+from estimation.units import (
+    format_duration,
+    format_number,
+    format_rate,
+    format_scientific,
+    format_share,
+)
 
 Fact: TypeAlias = "str | int | float | Message | tuple[Fact, ...]"
 Words: TypeAlias = "str | Message"  # a str is shown as it is: a name, a figure or users' text
@@ -27,6 +33,7 @@ ENGLISH = NullTranslations()
 WRITTEN_AS: dict[str, Callable[[Any], str]] = {
     "count": "{:,.10g}".format,
     "number": format_number,
+    "scientific": format_scientific,
     "duration": format_duration,  # from hours
     "rate": format_rate,  # from a rate per hour
     "share": format_share,

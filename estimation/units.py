@@ -25,10 +25,35 @@ HOURS_IN = {
     }.items()
     for name in names.split()
 }
+_RUSSIAN_UNITS = {
+    word: unit
+    for unit, words in {
+        "s": "с сек секунда секунды секунд",
+        "min": "мин минута минуты минут минуту",
+        "h": "ч час часа часов",
+        "day": "д дн день дня дней сут сутки суток",
+        "week": "нед неделя недели недель неделю",
+        "month": "мес месяц месяца месяцев",
+        "quarter": "кв квартал квартала кварталов",
+        "year": "г год года лет",
+        "per": "в",
+    }.items()
+    for word in words.split()
+}
 
+_THOUSANDS_OR_DECIMAL = re.compile(r"[1-9]\d{0,2},\d{3}(?![\de])")
 _QUANTITY = re.compile(r"([+-]?(?:\d+\.?\d*|\.\d+)(?:e[+-]?\d+)?)\s*(.*)", re.ASCII | re.DOTALL)
 _CALENDAR_SPAN = re.compile(r"\d+\s*calendar\s+(?:month|quarter|year)s?", re.ASCII)
-_PER_UNIT = re.compile(r"(?:/|per\s|a\s)\s*(\w+)")
+_PER_UNIT = re.compile(r"(?:1?/|per\s|a\s)\s*(\w+)")
+
+
+def parse_number(value: str | float) -> float:
+    """A number as people type it: `"0,01"`, `"1e-2"` or `"1 %"`."""
+    example = "a number such as 0.01, 1e-2 or 1 %"
+    number, unit = _split(value, example)
+    if unit not in ("", "%") or not math.isfinite(number):
+        raise InputError(f"{value!r} is not {example}.")
+    return float(f"{number / 100:.15g}") if unit else number
 
 
 def parse_duration(value: str | float) -> float:
@@ -66,8 +91,14 @@ def format_number(value: float) -> str:
         return f"{rounded:g}"
     if 0.01 <= abs(rounded) < 1e7:
         return f"{rounded:,.10g}"
-    mantissa, exponent = f"{rounded:.2e}".split("e")
-    return f"{mantissa.rstrip('0').rstrip('.')}e{int(exponent)}"
+    mantissa, exponent = format_scientific(rounded).split("e")
+    return f"{mantissa.rstrip('0').rstrip('.')}e{exponent}"
+
+
+def format_scientific(value: float) -> str:
+    """Always three digits and an exponent, such as `5.00e-3`, so that a column lines up."""
+    mantissa, exponent = f"{value:.2e}".split("e")
+    return f"{mantissa}e{int(exponent)}"
 
 
 def format_duration(hours: float) -> str:
@@ -107,7 +138,14 @@ def counted(count: float, noun: str) -> str:
 
 
 def _split(value: str | float, example: str) -> tuple[float, str]:
-    match = _QUANTITY.fullmatch(str(value).strip().lower())
+    """The number, with a decimal point or comma, and its unit in English."""
+    text = re.sub(r"(?<=\d)\s(?=\d{3}\b)", "", " ".join(str(value).lower().split()))
+    if _THOUSANDS_OR_DECIMAL.match(text):
+        raise InputError(
+            f"In {value!r} the comma may mark thousands or decimals. Leave it out, or use a point."
+        )
+    text = re.sub(r"([а-я]+)\.?", lambda word: _RUSSIAN_UNITS.get(word[1], word[0]), text)
+    match = _QUANTITY.fullmatch(re.sub(r"(?<=\d),(?=\d)", ".", text, count=1))
     if match is None:
         raise InputError(f"{value!r} is not {example}.")
     return float(match[1]), match[2]

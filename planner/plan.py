@@ -13,6 +13,7 @@ from estimation.study.results import Study
 from estimation.study.summary import summarise_study
 from estimation.tables import Tables
 from estimation.version import VERSION
+from planner.papers import logged_rates, register_references
 from planner.policy import Policy
 from planner.recommend.advise import advise
 from planner.recommend.curve import leading_curves
@@ -69,6 +70,8 @@ class Plan:
             schedule=self.schedule,
             track_record=self.advice.track_record,
             study_document=partial(study_json, self.study),
+            logged_rates=logged_rates(self.evidence),
+            references=register_references(self.study.tables.assets),
         )
 
     def under(self, policy: Policy) -> "Plan":

@@ -5,11 +5,14 @@ from dataclasses import dataclass, field
 from datetime import date
 from functools import cached_property
 
+import pandas as pd
+
 from estimation.history.window import When
 from estimation.messages import Message
 from estimation.questions import Question
 from estimation.study.document import Document
 from estimation.study.summary import StudySummary
+from planner.papers import LoggedRate, Standing
 from planner.policy import Policy
 from planner.recommend.curve import IntervalCurve
 from planner.recommend.result import FleetChange, FunctionResult, Recommendation, TrackRecord
@@ -47,6 +50,10 @@ class PlanRecord:
     # The study's JSON. Its fits take long, so they wait until they are asked for.
     study_document: Callable[[], Document]
     track_record: TrackRecord
+    logged_rates: tuple[LoggedRate, ...] = ()  # by group; a plan from an older store has none
+    # By asset: what the maintenance system knows it by.
+    references: pd.DataFrame = field(default_factory=lambda: pd.DataFrame({"asset": []}))
+    standing: Standing = field(default_factory=Standing)
 
     @cached_property
     def assumptions(self) -> list[tuple[Message, ...]]:

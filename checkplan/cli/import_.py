@@ -1,5 +1,6 @@
 """`checkplan import`: record logs in the store."""
 
+from contextlib import suppress
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -35,12 +36,19 @@ def command(
         Path | None,
         Option(metavar="DIR", help="Where rejected rows go; by default the folder 'rejected'."),
     ] = None,
+    afresh: Annotated[
+        bool, Option("--afresh", help="Do not use the answers given for earlier files.")
+    ] = False,
     json: options.Json = False,
 ) -> None:
     """Record registers, event logs and check logs in the store."""
     from checkplan.reports.text.revisions import doubt_sentences, first_revisions
     from estimation.store import Import, NoStoreError, Store
 
+    earlier = {}
+    if not afresh:
+        with suppress(NoStoreError), Store.open(db, create=False) as store:
+            earlier = store.layouts()
     reading = read_files(
         files,
         map=map,
@@ -50,6 +58,7 @@ def command(
         timezone=timezone,
         strict=strict,
         name_changes=False,
+        earlier=earlier,
     )
     # Files first: if one cannot be written, the command fails with the store as it was.
     written = reading.write_rejected(rejected or "rejected") if rejected or not dry_run else []

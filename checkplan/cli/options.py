@@ -50,7 +50,11 @@ Target = Annotated[
 Out = Annotated[Path | None, Option("--out", metavar="DIR", help="Write the files here.")]
 Formats = Annotated[
     list[str] | None,
-    Option("--format", metavar="LIST", help="Any of xlsx,csv,json,ics,html; by default all."),
+    Option(
+        "--format",
+        metavar="LIST",
+        help="By default xlsx,csv,json,ics,html. Also: worksheets, visits.",
+    ),
 ]
 FirstDay = Annotated[str | None, Option("--start", metavar="DATE", help="The plan's first day.")]
 Horizon = Annotated[

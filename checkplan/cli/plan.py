@@ -1,10 +1,12 @@
 """`checkplan plan`: plan from the store, and keep the plan in it."""
 
+from dataclasses import replace
 from typing import Annotated
 
 from typer import Option
 
 from checkplan.cli import options
+from estimation.messages import Words
 
 
 def command(
@@ -37,7 +39,8 @@ def command(
     from planner.plan import Scope
     from planner.saved import plan_from_store, save_plan, saved_plan, stored_policy
 
-    chosen, title, closing = chosen_formats(out, formats), label, []
+    title: Words = label
+    chosen, closing = chosen_formats(out, formats), []
     with Store.open(db, create=False) as store:
         rules = stored_policy(store) if policy is None else read_policy(policy)
         rules = rules.overridden(target=target, confidence=confidence, horizon=horizon)
@@ -46,7 +49,7 @@ def command(
             require_final(plan.questions)
         if save:
             saved = saved_plan(store, save_plan(store, plan, label))
-            title = saved.title
+            title, plan = saved.title, replace(plan, standing=saved.standing)
             closing = [
                 f"Saved as plan {saved.id}. 'checkplan plans approve {saved.id}' puts it in force."
             ]

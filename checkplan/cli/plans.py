@@ -119,17 +119,29 @@ def approve(
 ) -> None:
     """Put a plan in force: its intervals become the current ones."""
     from checkplan.cli.print_questions import require_final
-    from checkplan.reports.text.comparison import approved_while_provisional
+    from checkplan.reports.text.comparison import approved_while_provisional, comparison_sentences
     from estimation.store import Store
-    from planner.saved import approve_plan, open_plan
+    from planner.saved import approve_plan, approved_plan, compare_plans, open_plan
+    from planner.saved.growth import unproven_growth
 
     with Store.open(db, create=False) as store:
         if final:
             require_final(open_plan(store, id).questions)
+        before = approved_plan(store)
+        changes = comparison_sentences(compare_plans(store, before.id, id)) if before else []
+        growth = unproven_growth(store, id)
         saved = approve_plan(store, id, by)
+    if growth:
+        warn(growth)
+    if not (by or "").strip():
+        warn(message("No name was given, so its documents cannot say who approved it. Use --by."))
     if saved.flag:
         warn(saved.flag)
     if as_json:
+        if saved.summary.provisional:
+            warn(approved_while_provisional(saved))
+            for question in saved.summary.questions:
+                warn(question)
         print_json({"format": 1, "plan": saved.to_json()})
         return
     say(f"Plan {id} is approved. Its intervals are now the current ones.")
@@ -137,6 +149,8 @@ def approve(
         say(approved_while_provisional(saved))
         for question in saved.summary.questions:
             say(question, "- ")
+    for sentence in changes:
+        say(sentence, "- ")
     if saved.summary.infeasible:
         say(f"It misses the target in {counted(saved.summary.infeasible, 'group')}.")
 

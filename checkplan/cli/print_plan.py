@@ -42,7 +42,7 @@ def present_plan(
     out: Path | None,
     formats: Sequence[str],
     as_json: bool,
-    title: str = "",
+    title: Words = "",
     closing: Sequence[Words] = (),
     verbose: bool = False,
 ) -> None:

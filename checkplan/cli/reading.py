@@ -15,6 +15,7 @@ from estimation.units import counted
 
 if TYPE_CHECKING:
     from estimation.ingest import InputReport, Reading, ReadOptions
+    from estimation.ingest.layouts import Answers
 
 _REASONS_SHOWN = 8
 _QUIET_SECONDS = 2.0
@@ -47,6 +48,7 @@ def read_files(
     timezone: str | None = None,
     strict: bool = False,
     name_changes: bool = True,
+    earlier: dict[str, "Answers"] | None = None,
 ) -> "Reading":
     """Read the files and say how. With `strict`, a rejected row is an error."""
     from checkplan.reports.text.revisions import first_revisions
@@ -56,7 +58,7 @@ def read_files(
         map=map, mapping=mapping, day_first=day_first, month_first=month_first, timezone=timezone
     )
     with progress_shown() as progress:
-        reading = read_tables(files, options, progress)
+        reading = read_tables(files, options, progress, earlier)
     for note in reading.notes:
         warn(note)
     report_inputs(reading.inputs, strict=strict)

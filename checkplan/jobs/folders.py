@@ -6,13 +6,14 @@ from pathlib import Path
 
 from checkplan.reports.exports import export_plan
 from estimation.errors import InputError
+from estimation.messages import Words
 from planner.record import PlanRecord
 
 LATEST = "latest"
 _COPY_OF = ".copy-of"
 
 
-def write_folder(plan: PlanRecord, folder: Path, formats: tuple[str, ...], title: str) -> None:
+def write_folder(plan: PlanRecord, folder: Path, formats: tuple[str, ...], title: Words) -> None:
     export_plan(plan, _unfinished(folder), formats, title)
     _unfinished(folder).rename(folder)
     _flush(folder)

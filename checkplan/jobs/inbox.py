@@ -23,6 +23,7 @@ from estimation.errors import InputError
 from estimation.files import replacing
 from estimation.ingest import Mapping, Reading, ReadOptions, Upload, read_tables
 from estimation.ingest.formats.sources import SUFFIXES, name_of, read_within_limits
+from estimation.ingest.layouts import Answers
 from estimation.ingest.records.facts import Channel
 from estimation.store import Import, Store, StoreError
 from estimation.units import counted
@@ -114,7 +115,8 @@ def _take_file(
     try:
         path.open("rb").close()
         if not is_being_written(path, stamp):
-            reading = apart(partial(_read, name, path, mapping), name, settings.read_timeout)
+            read = partial(_read, name, path, mapping, None if mapping else store.layouts())
+            reading = apart(read, name, settings.read_timeout)
     except InputError as error:
         refusal = error
     except OSError as error:
@@ -153,9 +155,14 @@ def _take_query(store: Store, settings: Settings, query: Query, intake: Intake) 
         intake.refuse(name, state, f"The {name} was refused. {error}")
 
 
-def _read(name: str, source: Path | pd.DataFrame, mapping: Mapping | None) -> Reading:
+def _read(
+    name: str,
+    source: Path | pd.DataFrame,
+    mapping: Mapping | None,
+    earlier: dict[str, Answers] | None = None,
+) -> Reading:
     content = read_within_limits(source, name) if isinstance(source, Path) else source
-    reading = read_tables(Upload(name, content), ReadOptions(mapping=mapping))
+    reading = read_tables(Upload(name, content), ReadOptions(mapping=mapping), earlier=earlier)
     has_any = any(report.accepted or report.cancelled for report in reading.inputs)
     if reading.rejected and not has_any:
         raise InputError(f"{name}: every row is rejected. {_first_rejection(reading)}")

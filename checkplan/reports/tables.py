@@ -1,12 +1,11 @@
 """A plan's recommendations and estimates as tables, and any table as JSON records."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from estimation.messages import plain
 from estimation.study.labels import LABELS
 from estimation.study.results import GroupMeasures
 from estimation.units import format_duration
@@ -53,16 +52,28 @@ def interval_table(plan: PlanRecord) -> pd.DataFrame:
     return table.astype({name: float for name in table if name not in _NOT_FLOATS + _COUNTS})
 
 
-def estimate_table(groups: Sequence[GroupMeasures]) -> pd.DataFrame:
+def estimate_table(
+    groups: Sequence[GroupMeasures], say: Callable[[Any], str] = str
+) -> pd.DataFrame:
     """A row for each group and measure, with two-sided bounds or the reason why there are none."""
     rows = [
-        (group.group, key, label.name, it.value, it.lower, it.upper, label.unit, it.n, it.reason)
+        (
+            group.group,
+            key,
+            say(label.name),
+            it.value,
+            it.lower,
+            it.upper,
+            say(label.unit),
+            it.n,
+            it.reason and say(it.reason),
+        )
         for group in groups
         for key, label in LABELS.items()
         for it in [group.estimates[key]]
     ]
     columns = ["group", "measure", "name", "value", "lower", "upper", "unit", "n", "reason"]
-    return pd.DataFrame(plain(rows), columns=columns).astype(dict.fromkeys(columns[3:6], float))
+    return pd.DataFrame(rows, columns=columns).astype(dict.fromkeys(columns[3:6], float))
 
 
 def plain_cells(column: pd.Series) -> list[Any]:

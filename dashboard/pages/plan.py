@@ -25,7 +25,7 @@ from dashboard.views.plans import (
 from dashboard.views.table import group_title
 from dashboard.visit import Visit
 from estimation.errors import InputError
-from estimation.messages import message, some
+from estimation.messages import Words, message, some
 from estimation.units import counted
 from planner.record import PlanRecord
 from planner.saved import SavedPlan, approve_plan, compare_plans, list_plans, save_plan
@@ -89,7 +89,7 @@ def _choose(visit: Visit, plans: dict[int, SavedPlan]) -> int:
     return st.selectbox("Plan", list(names), format_func=names.__getitem__, key=key, width=560)
 
 
-def _downloads(plan: PlanRecord, title: str) -> None:
+def _downloads(plan: PlanRecord, title: Words) -> None:
     is_quick = len(plan.schedule.tasks) <= QUICK_TASKS and len(plan.study.names) <= QUICK_GROUPS
     with st.container(horizontal=True):
         for format, download in DOWNLOADS.items():

@@ -13,6 +13,7 @@ from checkplan.reports.exports import export_plan
 from checkplan.reports.text.comparison import plan_state
 from checkplan.reports.text.plan import interval_grid, status_words
 from dashboard.views.table import Table, format_moment, shown
+from estimation.messages import Words
 from estimation.units import counted, format_duration, format_number
 from planner.recommend.result import Recommendation
 from planner.record import PlanRecord
@@ -45,7 +46,7 @@ DOWNLOADS = {
 }
 
 
-def exported(plan: PlanRecord, format: str, title: str) -> bytes:
+def exported(plan: PlanRecord, format: str, title: Words) -> bytes:
     """The very files that `checkplan plan --out` writes."""
     with TemporaryDirectory() as folder:
         paths = export_plan(plan, folder, [format], title)

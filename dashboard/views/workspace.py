@@ -1,7 +1,7 @@
 """A store as the pages see it: each slow result is kept until what it rests on changes."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import date, datetime
 from functools import cached_property
 from typing import Any
@@ -33,6 +33,7 @@ from planner.saved import (
     open_plan,
     plan_from_store,
     save_policy_text,
+    saved_plan,
 )
 from planner.saved.policy_text import policy_clashes
 
@@ -164,7 +165,8 @@ class Snapshot:
         )
 
     def saved(self, id: int) -> PlanRecord:
-        return self.workspace.memo("saved").get(id, lambda: open_plan(self.store, id))
+        plan = self.workspace.memo("saved").get(id, lambda: open_plan(self.store, id))
+        return replace(plan, standing=saved_plan(self.store, id).standing)
 
     def revisions(self, id: int) -> Changes:
         return self.workspace.memo("revisions").get(

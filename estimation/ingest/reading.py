@@ -12,9 +12,9 @@ from estimation.errors import InputError, did_you_mean
 from estimation.files import replacing
 from estimation.ingest.formats.sheet import Sheet
 from estimation.ingest.formats.sources import Source, Upload, expand, name_of, open_sheets
+from estimation.ingest.layouts import Answers, layout_of, read_sheet
 from estimation.ingest.meaning.functions import function_columns, read_functions
 from estimation.ingest.meaning.layout import FIELDS_OF, mapped_choice
-from estimation.ingest.meaning.rows import read_records
 from estimation.ingest.options import Mapping, ReadOptions
 from estimation.ingest.problems import ColumnError, NotATableError
 from estimation.ingest.records.batches import Batch, combine, common_timezone, to_tables
@@ -37,6 +37,7 @@ class Reading:
     batches: tuple[Batch, ...] = field(repr=False)  # one for each input
     mapping: Mapping = field(default_factory=Mapping, repr=False)
     notes: tuple[Message, ...] = ()  # on files and sheets that were passed over
+    layouts: dict[str, Answers] = field(default_factory=dict, repr=False)  # to remember
 
     @cached_property
     def tables(self) -> Tables:
@@ -96,13 +97,15 @@ def read_tables(
     sources: Source | Iterable[Source],
     options: ReadOptions = ReadOptions(),  # noqa: B008 (frozen)
     progress: Progress | None = None,
+    earlier: dict[str, Answers] | None = None,
 ) -> Reading:
     """Read registers, event logs and check logs, in any order and any format.
 
     A source is a path, a folder, "-" for standard input, a DataFrame or an `Upload`. Where two
-    hold versions of one record, the later source wins.
+    hold versions of one record, the later source wins. `earlier` is `Store.layouts()`.
     """
-    mapping = options.resolved()
+    mapping, earlier = options.resolved(), earlier or {}
+    layouts: dict[str, Answers] = {}
     files = list(expand(sources))
     if not files:
         raise InputError("There is no file to read.")
@@ -110,13 +113,15 @@ def read_tables(
     for number, (source, in_folder) in enumerate(files):
         if progress:
             progress(f"Reading {name_of(source)}", number / len(files))
-        sheets, passed_over = _tables_in(source, in_folder, mapping)
+        sheets, passed_over = _tables_in(source, in_folder, mapping, earlier)
         notes += passed_over
         for sheet in sheets:
-            columns = function_columns(sheet, mapping)
-            batch, report = (
-                read_functions(sheet, columns) if columns else read_records(sheet, mapping)
-            )
+            if columns := function_columns(sheet, mapping):
+                batch, report = read_functions(sheet, columns)
+            else:
+                layout = layout_of(sheet.header)
+                batch, report, answers = read_sheet(sheet, mapping, earlier.get(layout))
+                layouts |= {layout: answers} if answers else {}
             batches.append(batch)
             reports.append(report)
             outlines.append(replace(sheet, columns=dict.fromkeys(sheet.header)))
@@ -126,11 +131,11 @@ def read_tables(
     common_timezone([batch.clock for batch in batches])
     if progress:
         progress("Read", 1.0)
-    return Reading(tuple(reports), tuple(batches), mapping, tuple(notes))
+    return Reading(tuple(reports), tuple(batches), mapping, tuple(notes), layouts)
 
 
 def _tables_in(
-    source: Path | Upload, in_folder: bool, mapping: Mapping
+    source: Path | Upload, in_folder: bool, mapping: Mapping, earlier: dict[str, Answers]
 ) -> tuple[list[Sheet], list[Message]]:
     """The sheets to read, and notes on those that are plainly something else."""
     # A folder of exports often holds a read-me or a file of settings too.
@@ -141,7 +146,11 @@ def _tables_in(
         if optional:
             return [], [message("Passed over: {error}", error=str(error))]
         raise
-    tables = [sheet for sheet in sheets if _looks_like_records(sheet, mapping)]
+    tables = [
+        sheet
+        for sheet in sheets
+        if _looks_like_records(sheet, mapping) or layout_of(sheet.header) in earlier
+    ]
     if not tables and not optional:
         return [max(sheets, key=lambda sheet: len(sheet.rows) * len(sheet.columns))], []
     return tables, [

@@ -12,6 +12,7 @@ import sqlalchemy as sa
 
 from estimation.errors import InputError
 from estimation.ingest import InputReport, Reading
+from estimation.ingest.layouts import Answers
 from estimation.ingest.reading import Progress
 from estimation.ingest.records.batches import Batch, Clock, combine, common_timezone, to_tables
 from estimation.ingest.records.changes import COUNTS, Changes
@@ -19,6 +20,7 @@ from estimation.ingest.records.facts import Channel
 from estimation.store import ledger, schema
 from estimation.store.clock import utc_now
 from estimation.store.database import Database
+from estimation.store.layouts import load_layouts, save_layouts
 from estimation.store.migrations import NoStoreError, migrate
 from estimation.store.rows import unpack
 from estimation.store.selection import Selection
@@ -121,7 +123,15 @@ class Store:
                 changes = combine(batches, standing, seen)[1]
                 if not changes.is_news:
                     return Import.of(reading, changes)
-            return _append(connection, batches, reading.inputs, standing, seen, progress)
+            done = _append(connection, batches, reading.inputs, standing, seen, progress)
+            if done.id and channel in ("file", "inbox"):
+                save_layouts(connection, done.id, reading.layouts)
+            return done
+
+    def layouts(self) -> dict[str, Answers]:
+        """How the files in force were read, for `read_tables` to read their like."""
+        with self.transaction(write=False) as connection:
+            return load_layouts(connection, _active(connection))
 
     def withdraw(self, selection: Selection, reason: str, dry_run: bool = False) -> Import:
         """Take records out of force. It is listed as an import, so `undo` brings them back."""

@@ -9,11 +9,14 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
-from estimation.arrays import Flags, Floats, Indices, Texts, ratio, total
+from estimation.arrays import Flags, Floats, Indices, Texts, pick, ratio, total
 from estimation.fits.wear_out import WearOut, coming_rate, worst_laws
 from estimation.forecast.drift import Drift
 from estimation.functions import FunctionRow
-from estimation.history.timeline import FoundBy
+from estimation.history.days import SECOND
+from estimation.history.kinds_of_test import CHECK
+from estimation.history.spans import latest
+from estimation.history.timeline import FoundBy, Outages, Result
 from estimation.history.window import hours_from
 from estimation.measures.evidence import Mean, Rate, Share
 from estimation.measures.population import find_outliers
@@ -22,6 +25,7 @@ from estimation.measures.restoration import active_maintenance_times, restoratio
 from estimation.study.analysis import Analysis
 from estimation.study.results import Study
 from estimation.tables import Window
+from estimation.units import DAY
 
 
 @dataclass(frozen=True, eq=False)
@@ -193,6 +197,7 @@ def _register(study: Study) -> Register:
     last_check = pd.Series(hours_from(study.window.start, listed.last_check))
     last_check = last_check.set_axis(listed.asset.to_numpy(object))
     last_check = last_check[~last_check.index.duplicated(keep="last")]
+    checks, found = history.checks, _found_by_unlogged_checks(study.analysis)
     return Register(
         name=assets.name,
         group=assets.group,
@@ -201,13 +206,30 @@ def _register(study: Study) -> Register:
         retired=assets.retired,
         serves_at_end=history.in_service_at_end,
         listed_last_check=last_check.reindex(assets.name).to_numpy(float),
-        checked_asset=history.checks.asset,
-        checked_at=history.checks.time,
+        checked_asset=np.append(checks.asset, found.asset),
+        checked_at=np.append(checks.time, found.detected),
         listed_interval=assets.check_interval,
         tests=history.tests,
-        test=history.checks.test,
-        is_full=study.analysis.checking.coverage == 1,
+        test=np.append(checks.test, np.full_like(found.asset, history.tests.index(CHECK))),
+        is_full=np.append(study.analysis.checking.coverage == 1, np.ones(len(found.asset), bool)),
     )
+
+
+def _found_by_unlogged_checks(analysis: Analysis) -> Outages:
+    """A failure that a check found shows that the check was made.
+
+    That is not taken for a full check where the check log has its own row for it, or where the
+    group has partial tests, which may have found it.
+    """
+    history = analysis.history
+    outages, checks = history.outages, history.checks
+    row = latest(checks.asset, checks.time, outages.asset, outages.detected + DAY)
+    previous = latest(outages.asset, outages.start, outages.asset, outages.start - SECOND)
+    is_logged = pick(checks.result, row, Result.PASS) == Result.FAIL
+    is_logged &= pick(checks.time, row, -np.inf) > pick(outages.detected, previous, -np.inf)
+    has_partial_tests = np.array([bool(one.coverages) for one in analysis.known], bool)
+    is_certain = ~is_logged & ~has_partial_tests[history.assets.group[outages.asset]]
+    return outages.take((outages.found_by == FoundBy.CHECK) & is_certain)
 
 
 def _ageing(analysis: Analysis) -> Ageing:

@@ -7,7 +7,7 @@ field that is added to a result needs a default, for the plans that were packed 
 import io
 import json
 import zipfile
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import date
 from functools import cache
 
@@ -17,6 +17,8 @@ from pydantic import ConfigDict, TypeAdapter
 from estimation.messages import Message
 from estimation.questions import Question
 from estimation.study.summary import StudySummary
+from estimation.tables import TEXT
+from planner.papers import LoggedRate
 from planner.policy import Policy
 from planner.recommend.curve import IntervalCurve
 from planner.recommend.result import FleetChange, FunctionResult, Recommendation, TrackRecord
@@ -43,6 +45,8 @@ class _Results:
     last_day: date
     schedule_notes: tuple[Message, ...]
     track_record: TrackRecord
+    logged_rates: tuple[LoggedRate, ...] = ()
+    references: dict[str, list[str | None]] = field(default_factory=dict)
 
 
 def pack(plan: PlanRecord) -> bytes:
@@ -59,6 +63,11 @@ def pack(plan: PlanRecord) -> bytes:
         last_day=schedule.last_day,
         schedule_notes=schedule.notes,
         track_record=plan.track_record,
+        logged_rates=plan.logged_rates,
+        references={
+            name: [None if pd.isna(it) else it for it in cells.tolist()]
+            for name, cells in plan.references.items()
+        },
     )
     packed = io.BytesIO()
     with zipfile.ZipFile(packed, "w", zipfile.ZIP_DEFLATED) as archive:
@@ -92,6 +101,8 @@ def unpack(packed: bytes, version: str, policy: Policy, scope: Scope) -> PlanRec
         notes=results.notes,
         curves=results.curves,
         track_record=results.track_record,
+        logged_rates=results.logged_rates,
+        references=pd.DataFrame(results.references or {"asset": []}, dtype=TEXT),
         schedule=Schedule(
             results.first_day, results.last_day, tasks, assets, load, results.schedule_notes
         ),

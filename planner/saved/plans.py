@@ -2,7 +2,7 @@
 
 from dataclasses import asdict, dataclass, replace
 from datetime import date, datetime
-from typing import Any
+from typing import Any, Literal
 from zoneinfo import ZoneInfo
 
 import pandas as pd
@@ -13,6 +13,7 @@ from estimation.history.window import choose_window, local_time
 from estimation.messages import Message, message, plural
 from estimation.store import Store, schema, utc_now
 from estimation.store.schema import alerts, plan_contents, plan_groups, plans
+from planner.papers import Standing
 from planner.plan import Plan, Scope, make_plan
 from planner.policy import Policy, policy_from_table
 from planner.recommend.cases import approved_key
@@ -28,6 +29,7 @@ from planner.saved.figures import (
 from planner.saved.figures_only import Kept, with_saved_figures
 from planner.saved.packing import pack, unpack
 from planner.saved.rows import next_number, row_json
+from planner.saved.start_day import start_day
 
 
 @dataclass(frozen=True)
@@ -72,12 +74,18 @@ class SavedPlan:
         )
 
     @property
-    def state(self) -> str:
+    def state(self) -> Literal["proposed", "approved", "superseded"]:
         return "approved" if self.in_force else "superseded" if self.approved_at else "proposed"
 
     @property
-    def title(self) -> str:
-        return f"Check plan {self.id}" + f": {self.label}" * bool(self.label)
+    def standing(self) -> Standing:
+        return Standing(self.state, self.id, self.saved_at, self.approved_at, self.approved_by)
+
+    @property
+    def title(self) -> Message:
+        if self.label:
+            return message("Check plan {id}: {label}", id=self.id, label=self.label)
+        return message("Check plan {id}", id=self.id)
 
     def to_json(self) -> dict[str, Any]:
         return row_json(self) | {"state": self.state}
@@ -88,8 +96,8 @@ def plan_from_store(
 ) -> Plan:
     """The plan for the imports in force, with the approved plan's intervals as the current ones.
 
-    A crew cannot work in the past, so a plan with no first day begins today. With an end to the
-    window it is a study of that time, and begins there.
+    A crew cannot work in the past, so a plan with no first day begins today, or on the store's
+    later start day. With an end to the window it is a study of that time, and begins there.
     """
     scope = scope or Scope()
     imports = store.active_imports() if scope.imports is None else scope.imports
@@ -97,7 +105,7 @@ def plan_from_store(
     scope = replace(scope, imports=imports)
     approved = approved_plan(store)
     # Groups by another column may share a name with these and still be other assets.
-    if approved and not scope.approved_intervals and _same_column(approved.scope.by, scope.by):
+    if approved and not scope.approved_intervals and same_column(approved.scope.by, scope.by):
         figures = plan_figures(store, approved.id)
         intervals = {one.group: one.interval_hours for one in figures if one.interval_hours}
         for one in figures:
@@ -108,7 +116,7 @@ def plan_from_store(
         zone = tables.timezone
         log_ends = local_time(choose_window(tables, scope.start).end, zone).date()
         today = today or datetime.now(ZoneInfo(zone) if zone else None).date()
-        scope = replace(scope, first_day=max(today, log_ends))
+        scope = replace(scope, first_day=max(today, log_ends, start_day(store) or today))
     return make_plan(tables, policy, scope, store.inputs(imports))
 
 
@@ -221,13 +229,15 @@ def open_plan(store: Store, id: int) -> PlanRecord:
         query = sa.select(plan_contents.c.content).where(plan_contents.c.plan_id == id)
         content = connection.scalar(query)
     if content is not None:
-        return unpack(content, saved.version, policy, saved.scope)
+        return replace(unpack(content, saved.version, policy, saved.scope), standing=saved.standing)
     imports = saved.scope.imports
     # A plan that was not saved whole was made without a forecast.
     as_then = policy.overridden(drift="never")
     today = make_plan(store.tables(imports), as_then, saved.scope, store.inputs(imports))
     kept = Kept(saved.version, _stored_figures(store, id), saved.digest)
-    return replace(with_saved_figures(today, kept), policy=policy)
+    return replace(
+        with_saved_figures(today, kept), policy=policy, logged_rates=(), standing=saved.standing
+    )
 
 
 def _stored_figures(store: Store, id: int) -> list[dict[str, Any]]:
@@ -257,7 +267,7 @@ def estimate_history(store: Store, group: str) -> pd.DataFrame:
     return history.astype(dict.fromkeys(kept[2:] + measures, float))
 
 
-def _same_column(one: str, other: str) -> bool:
+def same_column(one: str, other: str) -> bool:
     return one.strip().casefold() == other.strip().casefold()
 
 

@@ -2,7 +2,7 @@ import re
 
 import pytest
 
-from checkplan.policy_editing import set_keys, starter_policy
+from checkplan.policy_editing import USUAL_INTERVALS, set_keys, starter_policy
 from estimation.errors import InputError
 from planner.policy import Policy, parse_policy
 from tests import logs
@@ -10,15 +10,15 @@ from tests import logs
 GROUPS = ['Relay "A".1', "Насос\\", "two\nlines"]
 
 
-def test_the_starter_changes_nothing_and_each_of_its_examples_is_valid():
+def test_the_starter_sets_only_the_calendar_and_each_of_its_examples_is_valid():
     text = starter_policy(
         logs.study(assets=[it for name in GROUPS for it in logs.register(1, name)])
     )
     policy = parse_policy(text)
     assert set(policy.groups) == set(GROUPS)
-    assert all(
-        policy.rules(name).model_dump() == Policy().rules(name).model_dump() for name in GROUPS
-    )
+    usual = Policy(allowed_intervals=USUAL_INTERVALS)
+    assert all(policy.rules(it).model_dump() == usual.rules(it).model_dump() for it in GROUPS)
+    assert policy.crew.working_days == ("mon", "tue", "wed", "thu", "fri")
     assert parse_policy(re.sub(r"(?m)^# (\w+ = |\[)", r"\1", text)).crew.hours_per_week == 80
 
 

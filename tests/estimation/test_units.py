@@ -8,6 +8,7 @@ from estimation.units import (
     format_number,
     format_share,
     parse_duration,
+    parse_number,
     parse_rate,
 )
 
@@ -28,11 +29,33 @@ def test_rates(text, rate):
     assert parse_rate(text) == pytest.approx(rate, rel=1e-15)
 
 
-@pytest.mark.parametrize("text", ["", "6 m", "-1", "nan", "1e999", "1,5 h", True, "2/fortnight"])
+@pytest.mark.parametrize(
+    "text", ["", "6 m", "-1", "nan", "1e999", "1,500 h", "1,2,3", "2 м", True, "2/fortnight"]
+)
 @pytest.mark.parametrize("parse", [parse_duration, parse_rate])
 def test_what_is_unclear_is_refused(parse, text):
     with pytest.raises(InputError):
         parse(text)
+
+
+@pytest.mark.parametrize(
+    ("parse", "text", "value"),
+    [
+        (parse_number, "0,01", 0.01),
+        (parse_number, "0,005", 0.005),
+        (parse_number, "1 %", 0.01),
+        (parse_number, "0,7%", 0.007),
+        (parse_number, "1,5E-3", 0.0015),
+        (parse_duration, "2 ч", 2),
+        (parse_duration, "1,5 года", 13_140),
+        (parse_duration, "6 мес.", 4380),
+        (parse_duration, "8\xa0760 ч", 8760),
+        (parse_rate, "0,876 в год", 1e-4),
+        (parse_rate, "0,876 1/год", 1e-4),
+    ],
+)
+def test_what_people_type(parse, text, value):
+    assert parse(text) == pytest.approx(value, rel=1e-15)
 
 
 @given(st.floats(1e-4, 1e9))

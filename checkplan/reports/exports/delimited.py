@@ -9,8 +9,9 @@ import pyarrow as pa
 from pyarrow import csv
 
 from checkplan.reports.tables import interval_table
+from checkplan.reports.text.standing import standing_fields
 from estimation.ingest.formats.spreadsheet_text import csv_opening, guard
-from estimation.units import DAY, WEEK
+from estimation.units import DAY, MONTH, WEEK
 from planner.record import PlanRecord
 
 _CHUNK_ROWS = 200_000
@@ -30,7 +31,9 @@ def maintenance_table(plan: PlanRecord) -> pd.DataFrame:
     hours = assets.interval_hours.to_numpy()
     # Systems take whole numbers, and their months are longer than ours; both round down.
     unit = np.select([(hours >= WEEK) | (hours % DAY == 0), hours >= 1], [0, 1], 2)
-    return pd.DataFrame(
+    months = assets.interval_months.mask(hours % MONTH == 0, hours // MONTH).astype("Int64")
+    references = plan.references.set_index("asset").reindex(assets.asset.astype(str))
+    table = pd.DataFrame(
         {
             "asset": assets.asset,
             "location": assets.site,
@@ -45,8 +48,20 @@ def maintenance_table(plan: PlanRecord) -> pd.DataFrame:
             "priority": np.where(assets.state.isin(["overdue", "never_checked"]), 1, 2),
             "provisional": assets.provisional,
             "test": assets.test,
+            "frequency_months": months.where(months > 0),
         }
     )
+    return table.assign(**{name: references[name].array for name in references})
+
+
+def with_standing(table: pd.DataFrame, plan: PlanRecord) -> pd.DataFrame:
+    """On every row, since rows are cut out of such files and passed on."""
+    fields = standing_fields(plan).items()
+    same = {
+        name: pd.Categorical.from_codes(np.full(len(table), 0 if it else -1, np.int8), [it or ""])
+        for name, it in fields
+    }
+    return pd.concat([table, pd.DataFrame(same, table.index)], axis="columns")
 
 
 def _cells(column: pd.Series) -> pa.Array:
@@ -61,7 +76,7 @@ def _cells(column: pd.Series) -> pa.Array:
 
 
 def _writer(table: Callable[[PlanRecord], pd.DataFrame]) -> Callable[[PlanRecord, Path, str], None]:
-    return lambda plan, path, _: write_csv(table(plan), path)
+    return lambda plan, path, _: write_csv(with_standing(table(plan), plan), path)
 
 
 FILES = {

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from checkplan.reports.tables import records
+from checkplan.reports.text.standing import standing_fields
 from estimation.messages import plain
 from estimation.study.document import Document
 from planner.record import PlanRecord
@@ -34,6 +35,7 @@ def _without_tasks(plan: PlanRecord) -> Document:
         "functions": plain(plan.functions),
         "track_record": plain(plan.track_record),
         "notes": plain([*plan.notes, *schedule.notes]),
+        "standing": standing_fields(plan),
         "version": plan.version,
         "policy": plan.policy.to_table(),
         "schedule": {

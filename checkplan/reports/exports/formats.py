@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING
 
 from estimation.errors import InputError, did_you_mean
 from estimation.files import replacing
+from estimation.messages import Words, message
 
 if TYPE_CHECKING:
     from planner.record import PlanRecord
@@ -19,8 +20,10 @@ _MODULES = {
     "json": "document",
     "ics": "calendar",
     "html": "report",
+    "worksheets": "worksheets",
+    "visits": "visits",
 }
-FORMATS = tuple(_MODULES)
+FORMATS = ("xlsx", "csv", "json", "ics", "html")  # those that are written unless others are named
 
 
 def parse_formats(names: str | Iterable[str]) -> tuple[str, ...]:
@@ -28,9 +31,9 @@ def parse_formats(names: str | Iterable[str]) -> tuple[str, ...]:
     text = names if isinstance(names, str) else ",".join(names)
     asked = text.lower().replace(",", " ").split()
     for name in asked or [""]:
-        if name not in FORMATS:
-            hint = did_you_mean(name, FORMATS)
-            raise InputError(f"There is no format {name!r}.{hint} Use any of {','.join(FORMATS)}.")
+        if name not in _MODULES:
+            hint = did_you_mean(name, _MODULES)
+            raise InputError(f"There is no format {name!r}.{hint} Use any of {','.join(_MODULES)}.")
     return tuple(dict.fromkeys(asked))
 
 
@@ -42,7 +45,10 @@ def check_folder(folder: Path) -> None:
 
 
 def export_plan(
-    plan: "PlanRecord", folder: str | Path, formats: str | Iterable[str] = FORMATS, title: str = ""
+    plan: "PlanRecord",
+    folder: str | Path,
+    formats: str | Iterable[str] = FORMATS,
+    title: Words = "",
 ) -> list[Path]:
     """Write the plan's files. None takes its place until all are written.
 
@@ -54,5 +60,9 @@ def export_plan(
         for name in parse_formats(formats):
             for file, write in import_module(f"{__package__}.{_MODULES[name]}").FILES.items():
                 paths.append(Path(folder, file))
-                write(plan, written.enter_context(replacing(paths[-1])), title or "Check plan")
+                write(
+                    plan,
+                    written.enter_context(replacing(paths[-1])),
+                    title or message("Check plan"),
+                )
     return paths

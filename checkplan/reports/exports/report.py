@@ -1,10 +1,9 @@
 """HTML: one self-contained report with charts, to print and sign."""
 
-from typing import Any
+from collections.abc import Iterator
 
 import altair as alt
 import pandas as pd
-import tomlkit
 from markupsafe import Markup
 
 from checkplan.reports.charts.forecast import rate_chart
@@ -12,125 +11,141 @@ from checkplan.reports.charts.intervals import interval_chart
 from checkplan.reports.charts.load import load_chart
 from checkplan.reports.exports.html import inline, render
 from checkplan.reports.tables import records
+from checkplan.reports.text.decisions import decision_grid, decision_sentence, side_names
+from checkplan.reports.text.figures import as_duration, as_number, in_one_style
+from checkplan.reports.text.justification import justification
 from checkplan.reports.text.plan import (
     Grid,
     fleet_sentences,
-    group_reason,
-    interval_grid,
     provenance,
     shared_assumptions,
     track_record_sentence,
 )
-from checkplan.reports.text.questions import answer_lines, question_words
-from checkplan.reports.text.schedule import OBSTACLE_WORDS, STATE_WORDS, task_sentences
-from estimation.messages import Message, message
+from checkplan.reports.text.policy import policy_sentences
+from checkplan.reports.text.questions import question_words
+from checkplan.reports.text.schedule import task_grid, task_sentences
+from checkplan.reports.text.standing import signature_grid, standing_sentence
+from estimation.messages import Message, Words, message, some
 from estimation.study.labels import LABELS
-from estimation.units import format_duration, format_number
+from estimation.study.results import GroupMeasures
 from planner.recommend.result import Recommendation
 from planner.record import PlanRecord
 
 MOST_TASKS = 300
 _MEASURES = ("failure_rate", "hidden_rate", "evident_rate", "mttr", "availability")
+_WORDS = {
+    "intervals": message("Intervals"),
+    "unavailability": message(
+        "Unavailability is the share of time for which an asset cannot do its job, whether or not "
+        "anybody knows. The figure allows for the uncertainty of the estimates."
+    ),
+    "questions": message("Open questions"),
+    "work": message("Work"),
+    "approval": message("Approval"),
+    "groups": message("Why each interval"),
+    "provisional": message("provisional"),
+    "assumptions": message("Assumptions"),
+    "warnings": message("Warnings about the data"),
+    "rules": message("Rules of this plan"),
+}
 
 
-def report_html(plan: PlanRecord, title: str) -> str:
-    """The report, with a chart for each of the leading groups."""
+def report_html(plan: PlanRecord, title: Words) -> str:
+    """The report, with charts for each of the leading groups."""
     schedule, recommendations = plan.schedule, plan.recommendations
-    charts = {
-        one.group: _inline(interval_chart(plan.curves[one.group], one), 300, 190)
-        for one in recommendations
-        if one.group in plan.curves
-    }
-    rates = {
-        one.group: _inline(rate_chart(one), 560, 130)
-        for one in recommendations
-        if one.group in plan.curves and one.forecast and one.forecast.periods
-    }
-    groups = [
-        {
-            "one": one,
-            "reason": group_reason(one),
-            "chart": charts.get(one.group),
-            "rates": rates.get(one.group),
-            "change": _change_grid(one),
-            "measures": (
-                ["Measure", "Estimate", "Bounds"],
-                [
-                    [LABELS[key].name, LABELS[key].value(it), LABELS[key].bounds(it)]
-                    for key in _MEASURES
-                    if (it := measures.estimates[key]).value is not None
-                ],
-            ),
-        }
-        for one, measures in zip(recommendations, plan.study.groups, strict=True)
-    ]
     has_load = schedule.weekly_load.tasks.any() or (schedule.weekly_load.hours > 0).any()
+    missing = [one.group for one in recommendations if one.status == "infeasible"]
     return render(
         "report.html",
+        words=_WORDS,
         title=title,
-        plan=plan,
+        standing=standing_sentence(plan),
         facts=provenance(plan),
-        intervals=interval_grid(plan),
-        missing=[one.group for one in recommendations if one.status == "infeasible"],
-        questions=[(question_words(one), map(answer_lines, one.answers)) for one in plan.questions],
+        intervals=decision_grid(plan),
+        missing=missing
+        and message("The plan misses the target for: {groups}.", groups=some(missing, 50)),
+        questions=[question_words(one) for one in plan.questions],
         fleet=[*fleet_sentences(plan), track_record_sentence(plan.track_record)],
         work=task_sentences(schedule),
         load=_inline(load_chart(schedule.weekly_load), 640, 130) if has_load else None,
-        groups=groups,
-        charted=len(charts),
-        planned=sum(bool(one.interval_hours) for one in recommendations),
+        signatures=signature_grid(plan),
+        about_groups=list(_about_groups(plan)),
+        groups=[_group(plan, at) for at in range(len(recommendations))],
         assumptions=shared_assumptions(plan.study.names, plan.assumptions),
-        policy=tomlkit.dumps(plan.policy.to_table()),
-        tasks=_task_grid(schedule.tasks),
-        unfitted=_task_grid(schedule.unfitted),
+        warnings=plan.study.warnings,
+        rules=list(policy_sentences(plan.policy)),
+        lists=[
+            (heading, _cut_short(tasks), task_grid(records(tasks.head(MOST_TASKS))))
+            for heading, tasks in (
+                (message("Work that does not fit"), schedule.unfitted),
+                (message("Tasks"), schedule.tasks),
+            )
+            if len(tasks)
+        ],
     )
 
 
-def _change_grid(one: Recommendation) -> Grid:
-    sides = {"Now": one.current, "Recommended": one.recommended}
-    outcomes = {name: outcome for name, outcome in sides.items() if outcome}
-    shown = {
-        "Interval": "interval_hours",
-        "Unavailability": "unavailability",
-        "Its bound": "bound",
-        "Checks a year": "checks_per_year",
-        "Crew hours a year": "crew_hours_per_year",
-        "Cost a year": "cost_per_year",
+def _about_groups(plan: PlanRecord) -> Iterator[Message]:
+    yield message(
+        "The measures have two-sided bounds at {level:share}. A plan uses one-sided bounds.",
+        level=plan.study.confidence,
+    )
+    if len(plan.curves) < sum(bool(one.interval_hours) for one in plan.recommendations):
+        yield message(
+            "Charts are drawn for a few groups: those that miss their target, then the largest."
+        )
+
+
+def _group(plan: PlanRecord, at: int) -> dict[str, object]:
+    one = plan.recommendations[at]
+    curve = plan.curves.get(one.group)
+    has_years = curve and one.forecast and one.forecast.periods
+    return {
+        "one": one,
+        "decision": decision_sentence(one),
+        "steps": justification(plan, at),
+        "chart": curve and _inline(interval_chart(curve, one), 300, 190),
+        "rates": has_years and _inline(rate_chart(one), 560, 130),
+        "change": _change_grid(plan, one),
+        "measures": _measure_grid(plan.study.groups[at]),
     }
-    return ["", *outcomes], [
-        [name, *map(format_duration if name == "Interval" else format_number, figures)]
-        for name, key in shown.items()
-        if (figures := [getattr(it, key) for it in outcomes.values()]) and None not in figures
+
+
+def _measure_grid(measures: GroupMeasures) -> Grid:
+    return [message("Measure"), message("Estimate"), message("Bounds")], [
+        [LABELS[key].name, LABELS[key].value(it), LABELS[key].bounds(it)]
+        for key in _MEASURES
+        if (it := measures.estimates[key]).value is not None
     ]
 
 
-def _task_grid(tasks: pd.DataFrame) -> Grid:
-    rows = []
-    for task in records(tasks.head(MOST_TASKS)):
-        rows.append(
-            [
-                *(task[key] or "" for key in ("due", "asset", "group", "site")),
-                format_duration(task["interval_hours"]),
-                task["limit"],
-                _remarks(task),
-            ]
-        )
-    return ["Due", "Asset", "Group", "Site", "Every", "Limit", "Note"], rows
+def _change_grid(plan: PlanRecord, one: Recommendation) -> Grid:
+    sides = zip(side_names(plan), (one.current, one.recommended), strict=True)
+    outcomes = {name: outcome for name, outcome in sides if outcome}
+    shown = {
+        "interval_hours": message("Check every"),
+        "bound": message("Unavailability at most"),
+        "checks_per_year": message("Checks a year"),
+        "crew_hours_per_year": message("Crew hours a year"),
+        "cost_per_year": message("Cost a year"),
+    }
+    rows: list[list[Words]] = []
+    for key, name in shown.items():
+        figures = [getattr(it, key) for it in outcomes.values()]
+        if figures and None not in figures:
+            show = as_duration if key == "interval_hours" else as_number
+            rows.append([name, *(in_one_style(figures) if key == "bound" else map(show, figures))])
+    return ["", *outcomes], rows
 
 
-def _remarks(task: dict[str, Any]) -> Message:
-    remarks = [STATE_WORDS[task["state"]]] if task["state"] in STATE_WORDS else []
-    if task["provisional"]:
-        remarks.append(message("provisional"))
-    if task["recurring"]:
-        remarks.append(message("recurring"))
-    if task["own_interval"]:
-        remarks.append(message("own interval"))
-    if not task["fits"]:
-        obstacle, hours = OBSTACLE_WORDS[task["obstacle"]], task["missing_hours"]
-        missing = message("{obstacle}: {hours:number} h missing", obstacle=obstacle, hours=hours)
-        remarks.append(missing if hours else obstacle)
-    return message("{remarks:list}", remarks=remarks)
+def _cut_short(tasks: pd.DataFrame) -> Words:
+    if len(tasks) <= MOST_TASKS:
+        return ""
+    return message(
+        "The first {shown:count} of {all:count}. The workbook and tasks.csv have them all.",
+        shown=MOST_TASKS,
+        all=len(tasks),
+    )
 
 
 def _inline(chart: alt.LayerChart, width: int, height: int) -> Markup:

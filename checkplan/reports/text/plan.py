@@ -3,11 +3,11 @@
 from collections.abc import Mapping, Sequence
 
 from checkplan.locale import translate
+from checkplan.reports.text.figures import as_count, as_duration, as_rate, in_one_style
 from checkplan.reports.text.functions import tags_function_sentence
 from checkplan.reports.text.questions import account_sentence, provisional_sentence
 from estimation.messages import Message, Words, message, paragraph, plural, some
 from estimation.study.labels import LABELS, format_window
-from estimation.units import format_duration, format_number, format_rate
 from planner.recommend.result import (
     FleetChange,
     FunctionResult,
@@ -54,27 +54,40 @@ def interval_grid(plan: PlanRecord) -> Grid:
         message("Failures"),
         message("Hidden rate"),
         message("Target"),
-        message("Now"),
+        message("In force"),
         message("Check every"),
         message("U"),
         message("U bound"),
         message("Status"),
     ]
+    groups = plan.recommendations
+    targets = in_one_style([one.target for one in groups])
+    estimates = in_one_style([one.unavailability if has_estimate(one) else None for one in groups])
+    bounds = in_one_style([one.bound for one in groups])
     rows: list[Sequence[Words]] = [
         [
             one.group,
-            f"{one.assets:,}",
-            f"{measures.failures:,}",
-            format_rate(one.inputs["hidden_rate"].value) if one.inputs else "-",
-            format_number(one.target),
-            format_duration(one.current.interval_hours) if one.current else "-",
-            format_duration(one.interval_hours) if one.interval_hours else "-",
-            *("-" if it is None else format_number(it) for it in (one.unavailability, one.bound)),
+            as_count(one.assets),
+            as_count(measures.failures),
+            as_rate(one.inputs["hidden_rate"].value if has_estimate(one) else None),
+            target,
+            as_duration(one.current.interval_hours if one.current else None),
+            as_duration(one.interval_hours),
+            estimate,
+            bound,
             status_words(one.status, one.provisional),
         ]
-        for one, measures in zip(plan.recommendations, plan.study.groups, strict=True)
+        for one, measures, target, estimate, bound in zip(
+            groups, plan.study.groups, targets, estimates, bounds, strict=True
+        )
     ]
     return header, rows
+
+
+def has_estimate(one: Recommendation) -> bool:
+    """With no hidden failure on record there is only a bound: 0 would promise too much."""
+    hidden = one.inputs.get("hidden_rate")
+    return hidden is not None and (hidden.value > 0 or hidden.bound == 0)
 
 
 def self_revealing_grid(plan: PlanRecord) -> Grid:
@@ -84,8 +97,8 @@ def self_revealing_grid(plan: PlanRecord) -> Grid:
     rows: list[Sequence[Words]] = [
         [
             one.group,
-            f"{one.assets:,}",
-            f"{measures.failures:,}",
+            as_count(one.assets),
+            as_count(measures.failures),
             *(label.value(measures.estimates[key]) for key, label in labels.items()),
             status_words(one.status, one.provisional),
         ]

@@ -1,8 +1,11 @@
 """A schedule in words."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator, Mapping
+from typing import Any
 
-from estimation.messages import Message, message, paragraph, plural, some
+from checkplan.reports.text.figures import as_day, as_duration
+from checkplan.reports.text.plan import Grid
+from estimation.messages import Message, Words, message, paragraph, plural, some
 from planner.schedule import Schedule
 
 STATE_WORDS = {
@@ -14,6 +17,68 @@ OBSTACLE_WORDS = {
     "no crew hours": message("no crew hours"),
     "no working day": message("no working day"),
 }
+RESULT_WORDS = {
+    "pass": message("pass"),
+    "fail": message("fail"),
+    "false_alarm": message("false alarm"),
+}
+# Translators: estimation/history/kinds_of_test.py must know these two in each language.
+_TEST_WORDS = {"check": message("check"), "overhaul": message("overhaul")}
+
+
+def kind_of_test(name: str) -> Words:
+    """A partial test has the name that the policy gives it."""
+    return _TEST_WORDS.get(name, name)
+
+
+def task_name(task: Mapping[str, Any]) -> Message:
+    names, test = {"asset": task["asset"], "group": task["group"]}, task["test"]
+    if test == "check":
+        return message("Check {asset} ({group})", **names)
+    if test == "overhaul":
+        return message("Overhaul {asset} ({group})", **names)
+    return message("Test {asset} ({group}): {test}", test=test, **names)
+
+
+def task_remarks(task: Mapping[str, Any]) -> Message:
+    remarks: list[Words] = [STATE_WORDS[task["state"]]] if task["state"] in STATE_WORDS else []
+    if task["test"] != "check":
+        remarks.insert(0, kind_of_test(task["test"]))
+    if task["provisional"]:
+        remarks.append(message("provisional"))
+    if task["recurring"]:
+        remarks.append(message("recurring"))
+    if task["own_interval"]:
+        remarks.append(message("own interval"))
+    if not task["fits"]:
+        obstacle, hours = OBSTACLE_WORDS[task["obstacle"]], task["missing_hours"]
+        missing = message("{obstacle}: {hours:number} h missing", obstacle=obstacle, hours=hours)
+        remarks.append(missing if hours else obstacle)
+    return message("{remarks:list}", remarks=remarks)
+
+
+def task_grid(tasks: Iterable[Mapping[str, Any]]) -> Grid:
+    header = [
+        message("Due"),
+        message("Asset"),
+        message("Group"),
+        message("Site"),
+        message("Every"),
+        message("Last check"),
+        message("No later than"),
+        message("Remarks"),
+    ]
+    return header, [
+        [
+            as_day(task["due"]),
+            *(task[key] or "" for key in ("asset", "group", "site")),
+            as_duration(task["interval_hours"]),
+            as_day(task["last_check"]),
+            as_day(task["limit"]),
+            task_remarks(task),
+        ]
+        for task in tasks
+    ]
 
 
 def task_sentences(schedule: Schedule) -> list[Message]:

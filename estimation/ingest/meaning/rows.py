@@ -31,6 +31,7 @@ from estimation.ingest.meaning.periods import follow_on, from_finish
 from estimation.ingest.meaning.service import read_service
 from estimation.ingest.meaning.sorting import as_no_failures, sort_rows
 from estimation.ingest.meaning.unread import on_check_columns, on_event_columns
+from estimation.ingest.meaning.worksheets import as_check_log
 from estimation.ingest.options import Mapping
 from estimation.ingest.records.batches import Batch, Clock
 from estimation.ingest.records.service import SERVICE_COLUMNS, as_carried
@@ -54,8 +55,9 @@ _IN_ORDER = {
 
 def read_records(whole: Sheet, mapping: Mapping) -> tuple[Batch, InputReport]:
     """The records of a sheet, and the account of its rows."""
+    sheet, mapping = as_check_log(whole, mapping)
     mapping = with_settled(whole, mapping)
-    sheet = filter_rows(whole, mapping)
+    sheet = filter_rows(sheet, mapping)
     known = constants(sheet, mapping)
     layout = recognise(sheet, mapping, known)
     table = layout.table

@@ -36,7 +36,9 @@ def test_a_plan_from_the_store_is_that_of_run_and_can_be_approved_and_shown(cli)
         "proposed",
     ]
     Path("checkplan.db").rename("moved.db")
-    assert cli("plans", "--db", "moved.db", "show", 1, "--json").json == direct
+    shown = cli("plans", "--db", "moved.db", "show", 1, "--json").json
+    assert shown["standing"]["approved_by"] == "QA"
+    assert shown | {"standing": direct["standing"]} == direct
 
 
 def test_the_table_the_csv_and_opening_a_saved_plan_need_no_fit(cli, monkeypatch):

@@ -143,7 +143,7 @@ def test_provisional_stands_wherever_ok_would(cli):
     assert "PROVISIONAL: " in Path("out/plan.ics").read_text()
     assert "Open questions" in Path("out/plan.html").read_text("utf-8")
     with zipfile.ZipFile("out/plan.xlsx") as book:
-        assert b">Provisional. " in book.read("xl/worksheets/sheet1.xml")
+        assert b"It is provisional" in book.read("xl/worksheets/sheet1.xml")
     exported = json.loads(Path("out/plan.json").read_text())
     assert exported["groups"][0]["recommendation"]["status"] == "ok"
     assert cli("plans", "show", 1, "--json").json["questions"] == exported["questions"] != []

@@ -9,7 +9,7 @@ import openpyxl
 import pytest
 from dateutil.rrule import rrulestr
 
-from checkplan.reports.exports import document, export_plan, workbook
+from checkplan.reports.exports import document, export_plan, sheets
 from checkplan.reports.exports.calendar import calendar_parts
 from tests import logs
 from tests.plant import rows_of
@@ -64,11 +64,11 @@ def test_the_workbook_has_real_dates_and_numbers_and_no_formula(plan, folder):
 
 
 def test_rows_past_the_limit_go_to_further_sheets(plan, tmp_path, monkeypatch):
-    monkeypatch.setattr(workbook, "SHEET_ROWS", 10)
+    monkeypatch.setattr(sheets, "SHEET_ROWS", 10)
     book = openpyxl.load_workbook(export_plan(plan, tmp_path, "xlsx")[0])
-    sheets = [list(sheet.values) for sheet in book if sheet.title.startswith("Tasks")]
-    assert len(sheets) == 3 and {rows[0][0] for rows in sheets} == {"Asset"}
-    assert [row[3] for rows in sheets for row in rows[1:]] == plan.schedule.tasks.due.tolist()
+    parts = [list(sheet.values) for sheet in book if sheet.title.startswith("Tasks")]
+    assert len(parts) == 3 and {rows[0][0] for rows in parts} == {"Asset"}
+    assert [row[3] for rows in parts for row in rows[1:]] == plan.schedule.tasks.due.tolist()
 
 
 def test_csv_keeps_every_digit_and_guards_formulas(plan, folder):

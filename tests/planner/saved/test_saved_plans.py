@@ -1,4 +1,5 @@
 import re
+from dataclasses import replace
 from datetime import date
 
 import pytest
@@ -49,6 +50,7 @@ def test_a_plan_opens_as_it_was_saved_with_nothing_worked_out_again(store, tmp_p
     monkeypatch.delattr(Store, "tables")
     opened = saved.open_plan(store, id)
     assert (opened.recommendations, opened.study) == (plan.recommendations, plan.study)
+    plan = replace(plan, standing=saved.saved_plan(store, id).standing)
     assert files_of(opened, tmp_path / "opened") == files_of(plan, tmp_path / "made")
     assert len(export_plan(opened, tmp_path, "xlsx,ics")) == 2
 

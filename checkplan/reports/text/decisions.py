@@ -1,0 +1,94 @@
+"""What a plan decides for each group, with the interval in force kept apart from the plan's."""
+
+from checkplan.reports.text.figures import MISSING, as_count, as_duration, in_one_style
+from checkplan.reports.text.plan import Grid, status_words
+from estimation.messages import Message, Words, message
+from planner.recommend.choice import ROUNDING
+from planner.recommend.result import Recommendation
+from planner.record import PlanRecord
+
+_OUTCOMES = {
+    "ok": message("meets the target"),
+    "capped": message("meets the target; held at a limit"),
+    "infeasible": message("misses the target"),
+    "no_hidden_failures": message("needs no checks"),
+    "no_data": message("too little data"),
+}
+
+
+def decision_grid(plan: PlanRecord) -> Grid:
+    groups = plan.recommendations
+    before, after = side_names(plan)
+    header = [
+        message("Group"),
+        message("Assets"),
+        message("Failures"),
+        message("Target"),
+        before,
+        message("With that interval"),
+        after,
+        message("Unavailability at most"),
+        message("With this plan"),
+    ]
+    figures = in_one_style([it for one in groups for it in (one.target, one.bound or None)])
+    return header, [
+        [
+            one.group,
+            as_count(one.assets),
+            as_count(measures.failures),
+            target,
+            as_duration(one.current.interval_hours if one.current else None),
+            outcome_in_force(one),
+            as_duration(one.interval_hours),
+            bound,
+            planned_outcome(one),
+        ]
+        for one, measures, target, bound in zip(
+            groups, plan.study.groups, figures[::2], figures[1::2], strict=True
+        )
+    ]
+
+
+def side_names(plan: PlanRecord) -> tuple[Message, Message]:
+    """For the interval that the plan found in force, and for its own."""
+    if plan.standing.approved_at:
+        return message("Interval before"), message("Approved interval")
+    return message("Interval in force"), message("Proposed interval")
+
+
+def outcome_in_force(one: Recommendation) -> Words:
+    if one.current is None:
+        return MISSING
+    return _OUTCOMES["ok" if one.current.meets_target else "infeasible"]
+
+
+def planned_outcome(one: Recommendation) -> Words:
+    if one.status == "no_hidden_failures" and (one.bound or 0) > one.target * ROUNDING:
+        return status_words("infeasible", one.provisional, _OUTCOMES)
+    return status_words(one.status, one.provisional, _OUTCOMES)
+
+
+def decision_sentence(one: Recommendation) -> Message:
+    """What to do, without the reasons."""
+    if one.status == "no_data":
+        return message("There is too little data to set an interval.")
+    if not one.interval_hours:
+        return message("No checks are needed: its failures show themselves.")
+    every = one.interval_hours
+    if one.status == "infeasible":
+        return message(
+            "No interval meets the target. Checks every {every:duration} come nearest.", every=every
+        )
+    if one.current is None:
+        return message("Check every {every:duration}.", every=every)
+    now = one.current.interval_hours
+    if has_moved(now, every):
+        return message(
+            "Check every {every:duration} instead of every {now:duration}.", every=every, now=now
+        )
+    return message("Go on checking every {every:duration}.", every=every)
+
+
+def has_moved(before: float, after: float) -> bool:
+    """By more than the days in which a calendar's months differ."""
+    return abs(after / before - 1) > 0.02

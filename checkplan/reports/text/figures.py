@@ -1,0 +1,39 @@
+"""Bare figures as messages, so that a table's cells are written in the reader's language."""
+
+from collections.abc import Sequence
+from datetime import date
+
+from estimation.messages import Message, Words
+
+MISSING = "-"
+
+
+def as_count(value: float | None) -> Words:
+    return _figure(value, "count")
+
+
+def as_number(value: float | None) -> Words:
+    return _figure(value, "number")
+
+
+def as_duration(hours: float | None) -> Words:
+    return _figure(hours, "duration")
+
+
+def as_rate(per_hour: float | None) -> Words:
+    return _figure(per_hour, "rate")
+
+
+def as_day(day: date | str | None) -> Words:
+    """From a date, a moment or ISO text. A missing moment of pandas is unequal to itself."""
+    return _figure(None if day is None or day != day else str(day)[:10], "day")
+
+
+def in_one_style(values: Sequence[float | None]) -> list[Words]:
+    """A column of unavailabilities: if any needs an exponent, all have one."""
+    needs_exponent = any(0 < value < 0.01 for value in values if value is not None)
+    return [_figure(value, "scientific" if needs_exponent else "number") for value in values]
+
+
+def _figure(value: float | str | None, style: str) -> Words:
+    return MISSING if value is None else Message(f"{{it:{style}}}", (("it", value),))

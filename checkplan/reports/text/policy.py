@@ -1,0 +1,92 @@
+"""What a policy says beyond the inputs of each group, in sentences."""
+
+from collections.abc import Iterator
+
+from checkplan.reports.text.figures import as_duration
+from checkplan.reports.text.plan import about
+from estimation.classify.rules import Rule, Verdict
+from estimation.messages import Message, message, plural, some
+from planner.policy import Policy, Rules
+
+_VERDICTS = {
+    ("effect", "dangerous"): message("a failure that loses the function"),
+    ("effect", "safe"): message("a spurious trip"),
+    ("effect", "none"): message("not a failure: the item still worked"),
+    ("detected_by", "check"): message("found by a check"),
+    ("detected_by", "demand"): message("found by a real demand"),
+    ("detected_by", "self"): message("showed itself at once"),
+    ("kind", "failure"): message("a failure"),
+    ("kind", "planned"): message("planned work"),
+}
+
+
+def policy_sentences(policy: Policy) -> Iterator[Message]:
+    yield from _limits(policy, set(Rules.model_fields))
+    for name, own in policy.groups.items():
+        yield from (about(name, it) for it in _limits(policy.rules(name), own.model_fields_set))
+    if policy.crew and policy.crew.hours_per_week:
+        yield message("The crew has {hours:number} h a week.", hours=policy.crew.hours_per_week)
+    if policy.budget and policy.budget.money is not None:
+        yield message("Checks may cost {money:number} a year.", money=policy.budget.money)
+    if policy.budget and policy.budget.crew_hours is not None:
+        yield message("Checks may take {hours:number} h a year.", hours=policy.budget.crew_hours)
+    yield from map(rule_sentence, policy.statements.rules)
+    if answers := len(policy.confirm) + len(policy.overrule) + len(policy.service):
+        yield plural(
+            "{count:count} further statement settles a question or corrects the records.",
+            "{count:count} further statements settle questions or correct the records.",
+            answers,
+        )
+
+
+def verdict_words(verdict: Verdict) -> Message:
+    return message("{all:clauses}", all=[_VERDICTS[pair] for pair in verdict.fields.items()])
+
+
+def rule_sentence(rule: Rule) -> Message:
+    where = [
+        message("{column} is {patterns}", column=column, patterns=some(patterns, 8))
+        for column, patterns in rule.where
+    ]
+    if not where:
+        return message("Any other record: {verdict}.", verdict=verdict_words(rule.verdict))
+    sentence = message(
+        "A record whose {where:clauses}: {verdict}.",
+        where=where,
+        verdict=verdict_words(rule.verdict),
+    )
+    return about(some(rule.groups), sentence) if rule.groups else sentence
+
+
+def _limits(rules: Rules, keys: set[str]) -> Iterator[Message]:
+    if "confidence" in keys and isinstance(rules.confidence, str):
+        yield message("Targets are held against the estimates, with no margin for uncertainty.")
+    elif "confidence" in keys:
+        yield message("Targets must hold at {level:share} confidence.", level=rules.confidence)
+    if "allowed_intervals" in keys and rules.allowed_intervals:
+        allowed = [as_duration(hours) for hours in rules.allowed_intervals]
+        yield message("Intervals are chosen from: {allowed:list}.", allowed=allowed)
+    if keys & {"min_interval", "max_interval"}:
+        yield message(
+            "An interval lies between {shortest:duration} and {longest:duration}.",
+            shortest=rules.shortest,
+            longest=rules.longest,
+        )
+    if "max_growth" in keys and rules.max_growth < float("inf"):
+        yield message(
+            "One review may lengthen an interval by a factor of {factor:number} at most.",
+            factor=rules.max_growth,
+        )
+    if "voting" in keys and rules.voting != "1oo1":
+        yield message(
+            "Channels vote {voting}, and {share:share} of failures have a common cause.",
+            voting=rules.voting,
+            share=rules.common_cause,
+        )
+    if "coverage" in keys and rules.overhaul:
+        yield message(
+            "A check finds {share:share} of hidden failures, and an overhaul every "
+            "{overhaul:duration} finds the rest.",
+            share=rules.coverage,
+            overhaul=rules.overhaul,
+        )

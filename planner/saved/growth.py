@@ -1,0 +1,45 @@
+"""Intervals that an approval would lengthen with no new service behind them.
+
+`max_growth` limits one review. Without this, approving twice would get round it.
+"""
+
+from estimation.messages import Message, message, some
+from estimation.store import Store
+from estimation.units import WEEK
+from planner.record import PlanRecord
+from planner.saved.figures import GroupFigures, group_figures
+from planner.saved.plans import approved_plan, plan_figures, same_column, saved_plan
+
+_LONGER = 1.02
+
+
+def unproven_growth(store: Store, plan: int | PlanRecord) -> Message | None:
+    """The warning for approving a saved plan, or one in hand; None if none is due."""
+    if isinstance(plan, PlanRecord):
+        scope, figures = plan.scope, group_figures(plan)
+    else:
+        scope, figures = saved_plan(store, plan).scope, plan_figures(store, plan)
+    approved = approved_plan(store)
+    if approved is None or not same_column(approved.scope.by, scope.by):
+        return None
+    in_force = {one.group: one for one in plan_figures(store, approved.id)}
+    grown = [
+        it.group for it in figures if it.group in in_force and _is_unproven(in_force[it.group], it)
+    ]
+    if not grown:
+        return None
+    return message(
+        "This lengthens the interval of {groups} with no new service to show that the approved "
+        "one works. Wait for a round of checks at that interval.",
+        groups=some(grown),
+    )
+
+
+def _is_unproven(approved: GroupFigures, new: GroupFigures) -> bool:
+    """An interval that was just lengthened needs one whole interval of service; any other, some."""
+    in_force = approved.interval_hours
+    if not (in_force and new.interval_hours and new.interval_hours > _LONGER * in_force):
+        return False
+    was_lengthened = in_force > _LONGER * (approved.current_interval_hours or in_force)
+    new_service = (new.up_hours - approved.up_hours) / max(new.assets, 1)
+    return new_service < (0.9 * in_force if was_lengthened else WEEK)
