@@ -11,7 +11,7 @@ import numpy as np
 from scipy.sparse import csr_array
 
 from checkplan.diagrams.expressions import Parameters, Quantity
-from checkplan.diagrams.sections import Section, located, names, table, text, truth
+from checkplan.model_sections import Section, located, names, table, text, truth
 from estimation.arrays import Floats
 from estimation.errors import InputError, did_you_mean
 from estimation.files import bundled

@@ -7,7 +7,7 @@ from pathlib import Path
 
 import numpy as np
 
-from checkplan.diagrams.sections import located
+from checkplan.model_sections import located
 from checkplan.systems.open_psa import parse_fault_tree
 from checkplan.systems.structure_files import parse_structure_file
 from estimation.errors import InputError

@@ -5,7 +5,7 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import Any
 
-from checkplan.diagrams.sections import Section, located, table, text
+from checkplan.model_sections import Section, located, table, text
 from estimation.errors import InputError, did_you_mean
 from estimation.units import parse_duration, parse_rate
 from planner.models.arrangement import COMMON_CAUSES, CommonCause, PartialTest

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from checkplan.reports.text.functions import bound_words, figure_words, target_words
+from checkplan.reports.text.functions import bound_words, figure_words, missed_by_tags, target_words
 from dashboard.views.table import Table, shown
 from estimation.messages import Message, Words, message
 from estimation.units import format_duration, format_rate, format_share
@@ -90,4 +90,10 @@ def _status(one: FunctionResult) -> Message:
         return message("no result")
     if not one.meets_target:
         return message("misses its target")
-    return message("provisional") if one.provisional else message("meets its target")
+    if one.provisional:
+        return message("provisional")
+    return (
+        message("met once the plan is followed")
+        if missed_by_tags(one)
+        else message("meets its target")
+    )

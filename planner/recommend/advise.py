@@ -21,6 +21,7 @@ from planner.recommend.partial_tests import with_partial_tests, with_tests_in_fo
 from planner.recommend.result import (
     Advice,
 )
+from planner.recommend.tags.in_force import InForce
 from planner.recommend.tags.plan import share_out_with_tags
 from planner.recommend.tags.roster import call_roll
 from planner.recommend.track_record import exceeding_question, replay_years
@@ -65,7 +66,7 @@ def advise(
         fleet=fleet_change(recommendations),
         functions=tuple(
             replace(one, provisional=not touched.isdisjoint(one.groups))
-            for one in (*verdicts.functions, *tags.results)
+            for one in (*verdicts.functions, *tags.beside(InForce(alone.in_force, approved or {})))
         ),
         questions=weightiest_first(questions),
         notes=(*notes, *_unknown_groups(policy, names)),

@@ -49,6 +49,11 @@ def approved_key(group: str, test: str) -> str:
     return f"{group} / {test}"
 
 
+def approved_tag_keys(asset: str) -> tuple[str, str]:
+    """Among a plan's approved intervals, the interval and the offset of a function's tag."""
+    return f"tag {asset} / interval", f"tag {asset} / offset"
+
+
 def gather_cases(
     evidence: FleetEvidence,
     rules: Sequence[Rules],

@@ -36,6 +36,7 @@ class GroupFigures:
     estimates: dict[str, list[float | None]]  # value, lower and upper of each of `TRACKED`
     provisional: bool = False
     tests: dict[str, float] = field(default_factory=dict)  # the intervals of partial tests
+    tags: dict[str, list[float]] = field(default_factory=dict)  # each one's interval and offset
 
 
 @dataclass(frozen=True)
@@ -86,6 +87,7 @@ def group_figures(plan: PlanRecord) -> tuple[GroupFigures, ...]:
             },
             provisional=one.provisional,
             tests={test.name: test.interval_hours for test in one.tests},
+            tags={it.asset: [it.interval_hours, it.offset_hours] for it in one.tag_intervals},
         )
         for one, measures in zip(plan.recommendations, plan.study.groups, strict=True)
     )

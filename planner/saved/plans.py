@@ -16,7 +16,7 @@ from estimation.store.schema import alerts, plan_contents, plan_groups, plans
 from planner.papers import Standing
 from planner.plan import Plan, Scope, make_plan
 from planner.policy import Policy, policy_from_table
-from planner.recommend.cases import approved_key
+from planner.recommend.cases import approved_key, approved_tag_keys
 from planner.record import PlanRecord
 from planner.saved.figures import (
     TRACKED,
@@ -110,6 +110,8 @@ def plan_from_store(
         intervals = {one.group: one.interval_hours for one in figures if one.interval_hours}
         for one in figures:
             intervals |= {approved_key(one.group, name): it for name, it in one.tests.items()}
+            for asset, hours in one.tags.items():
+                intervals.update(zip(approved_tag_keys(asset), hours, strict=True))
         began = date.fromisoformat(approved.summary.first_day)
         scope = replace(scope, approved_intervals=intervals, approved_from=began)
     if scope.first_day is None and scope.end is None and len(tables.events) + len(tables.checks):

@@ -108,3 +108,18 @@ def test_the_store_replaces_undoes_and_exports_functions(cli, written, store_url
     assert "functions.csv: 7 records" in cli("export-data", "out", "--db", store_url).out
     checkplan.import_logs(Path("out"), "again.db")
     assert stored("again.db") == first
+
+
+def test_an_approved_plans_intervals_and_offsets_become_the_current_ones(cli, written):
+    checkplan.import_logs(REGISTER, "checkplan.db")
+    rules = 'hidden_rate = 2e-6\nallowed_intervals = ["1 year"]\ncurrent_interval = "1 year"\n'
+    function = '[functions.F]\nstructure = "1oo2(XV-1, XV-2)"\ntarget = 5e-4\ncommon_cause = 0.1'
+    policy = written(f"evident_rate = 0\n{rules}{function}", "policy.toml")
+    flags = ("--policy", policy, "--from", WINDOW[0], "--to", WINDOW[1], "--json")
+
+    def now():
+        return cli("plan", *flags).json["functions"][0]["current_bound"]
+
+    assert now() == pytest.approx(9.573e-4, abs=5e-8)
+    assert cli("plans", "approve", 1).status == 0
+    assert now() == pytest.approx(4.925e-4, abs=5e-8)

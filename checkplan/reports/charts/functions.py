@@ -64,7 +64,7 @@ def function_sawtooth_chart(
 
 def share_chart(function: FunctionResult) -> alt.Chart:
     rows = [{"tag": tag.asset, "group": tag.group, "share": tag.share} for tag in function.tags]
-    title = translate(message("Each tag's share of the bound"))
+    title = translate(message("Shares of the bound"))
     return (
         alt.Chart(alt.InlineData(values=rows), title=title)
         .mark_bar(color=PALETTE[0])

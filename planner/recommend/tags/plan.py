@@ -1,7 +1,7 @@
 """The tags' intervals, and what they change in their groups' recommendations."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable
 from dataclasses import replace
 from functools import cached_property
 
@@ -12,13 +12,13 @@ from estimation.messages import Message, message, plural
 from estimation.units import YEAR
 from planner.functions.problem import Kind
 from planner.functions.search import Settings, choose_settings, sharing_tags
-from planner.models.structures.assembly import Setting
 from planner.policy import Policy
 from planner.recommend.cases import Cases
 from planner.recommend.choice import ROUNDING, Choice, tests_per_year, yearly_cost
 from planner.recommend.partial_tests import planned_tests
 from planner.recommend.result import FunctionResult, Outcome, Recommendation, TagInterval
 from planner.recommend.sharing import function_members, share_out
+from planner.recommend.tags.in_force import InForce
 from planner.recommend.tags.kinds import kinds_of, yearly_use
 from planner.recommend.tags.results import PlannedFunction, bare_result
 from planner.recommend.tags.roster import Roster
@@ -78,9 +78,17 @@ class TagPlan:
         return tuple(
             bare_result(one, tuple(map(self._group_of, one.tags)), obstacles[one.name])
             if one.name in obstacles
-            else self.planned[one.name].result(one.name not in unproven, self._current(one.tags))
+            else self.planned[one.name].result(one.name not in unproven)
             for one in self._roster.functions
         )
+
+    def beside(self, in_force: InForce) -> list[FunctionResult]:
+        """The results, each with its bound as the tags are checked now."""
+        now = {
+            one.name: in_force.bound(one, self._kinds, self._roster.case_of)
+            for one in self._roster.plannable
+        }
+        return [replace(one, current_bound=now.get(one.name)) for one in self.results]
 
     def other_assets(self) -> Cases:
         """The cases, without the assets that have intervals here."""
@@ -173,17 +181,6 @@ class TagPlan:
             ),
             cost_per_year=changed(outcome.cost_per_year, money, self._spent("check_cost", tags)),
         )
-
-    def _current(self, tags: tuple[str, ...]) -> Mapping[str, Setting] | None:
-        """Each tag at its group's current interval, if all are known."""
-        cases, current = self._cases, {}
-        for tag in tags:
-            case = self._roster.case_of[tag]
-            is_unknown = cases.current_source[case] in ("", "approved plan")
-            if is_unknown and tag in self.intervals:
-                return None
-            current[tag] = Setting(float(cases.current[case]) if tag in self.intervals else None)
-        return current
 
     def _spent(self, price: str, tags: Iterable[str] | None = None) -> float:
         """By these tags, or all, in a year."""

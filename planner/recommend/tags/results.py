@@ -30,7 +30,7 @@ class PlannedFunction:
         }
         return Assembly(function.structure, equipment, function.common_cause).model(self.settings)
 
-    def result(self, is_proven: bool, current: Mapping[str, Setting] | None) -> FunctionResult:
+    def result(self, is_proven: bool) -> FunctionResult:
         function, estimated, cautious = self.function, self.model(False), self.model(True)
         is_by_pfh = function.is_by_pfh or estimated.is_high_demand
         meets = function.risk(cautious) <= function.target * ROUNDING
@@ -47,7 +47,6 @@ class PlannedFunction:
             sil=sil_by_pfh(cautious.pfh) if is_by_pfh else sil_by_pfd(cautious.unavailability),
             sil_basis="pfh" if is_by_pfh else "pfd",
             spurious_trip_rate=estimated.spurious_trip_rate,
-            current_bound=None if current is None else self._risk_by_subsystem(current),
             tags=tags,
             assumptions=tuple(function_assumptions(cautious)),
         )
@@ -62,19 +61,6 @@ class PlannedFunction:
                 share=share,
             )
             for tag, share in model.shares().items()
-        )
-
-    def _risk_by_subsystem(self, settings: Mapping[str, Setting]) -> float:
-        """Their sum, since intervals that were not planned together need not be in step."""
-        return sum(
-            self.function.risk(
-                Assembly(
-                    one.structure,
-                    {tag: self.kinds[tag].cautious for tag in one.tags},
-                    one.common_cause,
-                ).model(settings)
-            )
-            for one in self.function.subsystems
         )
 
     def _reason(self, meets: bool, is_proven: bool, tags: tuple[FunctionTag, ...]) -> Message:
