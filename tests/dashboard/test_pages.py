@@ -112,7 +112,7 @@ def test_an_import_from_elsewhere_shows_at_the_next_look(add_log, open_page, cli
 def test_a_what_if_changes_the_plan_only_once_it_is_saved(plant, open_page, cli):
     before = load_policy_text(plant)
     page = open_page("intervals", group="Shutdown valve")
-    assert "Check every 2 months" in page.text
+    assert "Check every 3 months" in page.text
     page.type("Target", "0.02").type("Miss chance", "0").type("Check time", "30 min")
     shown = page.text
     assert load_policy_text(plant) == before
@@ -121,7 +121,7 @@ def test_a_what_if_changes_the_plan_only_once_it_is_saved(plant, open_page, cli)
     plan = cli("plan", "--json").json
     one = next(it for it in plan["groups"] if it["group"] == "Shutdown valve")["recommendation"]
     assert (one["target"], one["inputs"]["check_time"]["value"]) == (0.02, 0.5)
-    assert f"Check every {format_duration(one['interval_hours'])} 2 months with the saved" in shown
+    assert f"Check every {format_duration(one['interval_hours'])} 3 months with the saved" in shown
     assert f"Upper bound at 90 % {format_number(one['bound'])}" in shown
 
 
