@@ -17,7 +17,7 @@ from estimation.units import YEAR
 
 POSTGRES = os.environ.get("CHECKPLAN_TEST_POSTGRES", "postgresql://postgres@127.0.0.1/postgres")
 TABLES = ("assets", "events", "checks")
-HIDDEN_RATE = 0.3 / YEAR
+HIDDEN_RATE, QUIET_RATE = 0.3 / YEAR, 0.05 / YEAR
 POLICY = (
     'target = 0.05\nmiss = 0.1\nallowed_intervals = ["1 month", "3 months", "6 months", "1 year"]\n'
 )
@@ -46,22 +46,35 @@ def write_fleet(folder, groups):
     (folder / "policy.toml").write_text(POLICY)
 
 
-def made(folder, groups):
+def write_quiet_fleet(folder, groups):
+    """The usual plant: ten yearly checks for each asset, and few failures."""
+    fleet = [
+        MadeUpGroup(
+            f"Group {n}", 100, YEAR, QUIET_RATE, miss=0.1, tag=f"G{n}", sites=("North", "South")
+        )
+        for n in range(int(groups))
+    ]
+    write_made_up_logs(simulate_fleet(fleet, datetime(2015, 1, 1), 10.1 * YEAR, 1).tables, folder)
+    (folder / "policy.toml").write_text(POLICY.replace("0.05", "0.02"))
+
+
+def made(folder, groups, write=write_fleet):
     # In a process of its own: a child's peak memory counts from its parent's.
     code = (
         "from benchmarks.fleet import *; from pathlib import Path; "
-        f"write_fleet(Path({str(folder)!r}), {groups})"
+        f"{write.__name__}(Path({str(folder)!r}), {groups})"
     )
     run_process(sys.executable, "-c", code)
     return [folder / f"{table}.csv" for table in TABLES]
 
 
 def read_with_pandas(files):
-    dates = (["in_service"], ["failed_at", "detected_at", "restored_at"], ["checked_at"])
-    return [
-        len(pd.read_csv(file, skiprows=1, parse_dates=d, low_memory=False))
-        for file, d in zip(files, dates, strict=True)
-    ]
+    def rows(file):
+        header = pd.read_csv(file, skiprows=1, nrows=0)
+        dates = [name for name in header if name.endswith(("_at", "_service"))]
+        return len(pd.read_csv(file, skiprows=1, parse_dates=dates, low_memory=False))
+
+    return [rows(file) for file in files]
 
 
 def timed_run(files, repeats):

@@ -1,5 +1,8 @@
 """Arrays over all groups at once: their type names, and the few idioms that go with them."""
 
+import os
+from collections.abc import Callable, Sequence
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import fields, replace
 from typing import Any, ClassVar, Self
 
@@ -10,6 +13,8 @@ Floats = NDArray[np.float64]
 Indices = NDArray[np.intp]
 Flags = NDArray[np.bool_]
 Texts = NDArray[np.object_]
+
+MOST_THREADS = 4
 
 
 class Columns:
@@ -43,3 +48,13 @@ def expand(sizes: Indices) -> tuple[Indices, Indices]:
 def pick(values: NDArray[Any], rows: Indices, otherwise: object) -> NDArray[Any]:
     """`values[rows]`, and `otherwise` where the row is -1."""
     return np.append(values, np.array([otherwise], values.dtype))[rows]
+
+
+def on_all_cores(work: Callable[[slice], None], parts: Sequence[slice]) -> None:
+    """Threads serve, since NumPy and SciPy let go of the interpreter on long arrays."""
+    if len(parts) < 2:
+        for part in parts:
+            work(part)
+        return
+    with ThreadPoolExecutor(min(os.cpu_count() or 1, MOST_THREADS)) as pool:
+        list(pool.map(work, parts))

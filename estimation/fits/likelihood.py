@@ -5,12 +5,12 @@ from itertools import pairwise
 
 import numpy as np
 
-from estimation.arrays import Flags, Floats, Indices, expand
+from estimation.arrays import Flags, Floats, Indices, expand, on_all_cores
 from estimation.fits.families import Family, Jet, Kernel
-from estimation.fits.sample import Sample
+from estimation.fits.sample import ROUNDING, Sample
 
 # Groups are taken a few at a time, so that the work stays in the processor's cache.
-BLOCK_ROWS = 12_000
+BLOCK_ROWS = 24_000
 
 
 class _Runs:
@@ -61,9 +61,10 @@ class RangeJets:
 def survival_jets(family: Family, time: Floats, position: Floats) -> Jet:
     """Log survival at times that may be zero or infinite; `position` has a column for each."""
     inside = (time > 0) & np.isfinite(time)
-    log_time = np.log(time, where=inside, out=position[0].copy())
-    jet = family.log_survival(log_time, *position)
-    jet[:, ~inside] = 0
+    if inside.all():
+        return family.log_survival(np.log(time), *position)
+    jet = np.zeros((6, len(time)))
+    jet[:, inside] = family.log_survival(np.log(time[inside]), *position[:, inside])
     jet[0, np.isinf(time)] = -np.inf
     return jet
 
@@ -126,10 +127,15 @@ class Likelihood:
     """A sample sorted once by kind of observation, for any family."""
 
     def __init__(self, sample: Sample) -> None:
-        self.sample = sample = sample.without_zero_times()
+        self.sample = sample = (
+            sample.without_zero_times().simplified().with_like_survivors_counted()
+        )
         life, lower, upper = sample.life, sample.lower, sample.upper
         alone = sample.is_plain or (np.bincount(life)[life] == 1)
-        is_exact, is_open = (lower == upper), np.isinf(upper) & alone
+        is_exact, is_open = (
+            (lower == upper),
+            np.isinf(upper) & alone & (np.abs(sample.weight - 1) < ROUNDING),
+        )
         exact, suspended = np.flatnonzero(is_exact), np.flatnonzero(is_open & (lower > 0))
         late = np.flatnonzero(sample.entry > 0)
         self._exact = _Points(sample, life[exact], lower[exact])
@@ -143,8 +149,15 @@ class Likelihood:
         """The jet of the groups `which`, in rising order, each at its column of `position`."""
         jet = np.empty((6, len(which)))
         block = np.cumsum(self._sizes[which]) // BLOCK_ROWS
-        for start, end in pairwise([*np.flatnonzero(np.diff(block, prepend=-1)), len(which)]):
-            jet[:, start:end] = self._block_jet(family, position[:, start:end], which[start:end])
+        blocks = [
+            slice(*ends)
+            for ends in pairwise([*np.flatnonzero(np.diff(block, prepend=-1)), len(which)])
+        ]
+
+        def fill(rows: slice) -> None:
+            jet[:, rows] = self._block_jet(family, position[:, rows], which[rows])
+
+        on_all_cores(fill, blocks)
         return jet
 
     def _block_jet(self, family: Family, position: Floats, which: Indices) -> Jet:

@@ -3,10 +3,14 @@
 from dataclasses import dataclass, replace
 
 import numpy as np
+import pandas as pd
 from numpy.typing import ArrayLike
 
 from estimation.arrays import Flags, Floats, Indices, total
 from estimation.errors import InputError
+from estimation.history.spans import in_order
+
+ROUNDING = 1e-8
 
 
 @dataclass(frozen=True, eq=False)
@@ -103,6 +107,57 @@ class Sample:
 
     def of_group(self, group: int) -> "Sample":
         return self.only(np.arange(self.groups) == group)
+
+    def simplified(self) -> "Sample":
+        """The same likelihood in fewer terms, for lives that may have failed unseen.
+
+        Where ranges join up to an open one and their weights do not fall, Σ w (S(lower) - S(upper))
+        is Σ (w - the weight before) S(lower). With equal weights that is one suspension.
+        """
+        if self.is_plain:
+            return self
+        order = in_order(self.life, self.lower)
+        life = self.life[order]
+        lower, upper, weight = self.lower[order], self.upper[order], self.weight[order]
+        is_first = np.diff(life, prepend=-1) != 0
+        rise = weight - np.where(is_first, 0, np.roll(weight, 1))
+        joins = is_first | (
+            np.abs(lower - np.roll(np.minimum(upper, 1e300), 1)) <= ROUNDING * lower
+        )
+        is_sound = joins & (rise > -ROUNDING * weight)
+        is_suspension = ((total(life, ~is_sound, len(self.group)) == 0) & ~self.has_failed)[life]
+        kept = ~is_suspension | (rise > ROUNDING * weight)
+        return replace(
+            self,
+            life=life[kept],
+            lower=lower[kept],
+            upper=np.where(is_suspension, np.inf, upper)[kept],
+            weight=np.where(is_suspension, rise, weight)[kept],
+        )
+
+    def with_like_survivors_counted(self) -> "Sample":
+        """Assets that were installed together and checked together all give the same term."""
+        lives = len(self.group)
+        moments = [self.weight * self.lower**power for power in (0, 1, 2)] + [self.lower]
+        table = pd.DataFrame({n: total(self.life, it, lives) for n, it in enumerate(moments)})
+        is_open = total(self.life, np.isfinite(self.upper), lives) == 0
+        table = table.assign(
+            group=self.group, entry=self.entry, own=np.where(is_open, -1, np.arange(lives))
+        )
+        kind, _ = pd.factorize(pd.util.hash_pandas_object(table, index=False))
+        # Kinds are numbered as they first appear, so the first lives keep their order.
+        is_first = kind > np.maximum.accumulate(np.append(-1, kind[:-1])) if lives else is_open
+        ranges = is_first[self.life]
+        return Sample(
+            self.groups,
+            self.group[is_first],
+            total(kind, self.count, int(is_first.sum())),
+            self.entry[is_first],
+            kind[self.life[ranges]],
+            self.lower[ranges],
+            self.upper[ranges],
+            self.weight[ranges],
+        )
 
     @property
     def zero_times(self) -> Floats:

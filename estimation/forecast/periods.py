@@ -154,7 +154,8 @@ def count_by_period(history: History, detection: Detection, grid: Grid) -> Perio
     group, found_at, weight = hidden_failures(history, detection)
     count = _sum_by_period(grid, group, found_at, weight)
     undated = _sum_by_period(grid, group, found_at, (~history.failures.dated).astype(float))
-    up_hours = np.diff(_up_hours_until(history, edges))
+    # Rounded, so that a period with no service has none.
+    up_hours = np.diff(_up_hours_until(history, grid)).round(3)
     unrevealed = np.diff(_unrevealed_hours_at(history, detection, grid))
     hours = up_hours - unrevealed * _share_that_waited(history, detection)[:, None]
     hours = _with_unlogged_checks(hours, up_hours, count)
@@ -216,15 +217,26 @@ def _sum_by_group(history: History, asset: Indices, amounts: Floats) -> Floats:
     return np.column_stack([history.by_group(column, asset) for column in amounts.T])
 
 
-def _up_hours_until(history: History, edges: Floats) -> Floats:
+def _hours_since(grid: Grid, group: Indices, time: Floats) -> Floats:
+    """By group and edge: Σ (edge - time), over the times before it."""
+    groups, places = len(grid.start), grid.periods + 2
+    cell = group * places + grid.edge_after(group, time)
+    count, summed = (
+        np.cumsum(total(cell, it, groups * places).reshape(groups, places)[:, :-1], axis=1)
+        for it in (1.0, time)
+    )
+    return np.asarray(count * grid.edges - summed)
+
+
+def _up_hours_until(history: History, grid: Grid) -> Floats:
     """By group and edge. Short planned stops take the same share of every period, so they stay."""
     outages, planned = history.outages, history.planned
 
     def hours_in(spans: Spans) -> Floats:
         first, last = history.observed_from[spans.asset], history.observed_to[spans.asset]
         start, end = np.clip(spans.start, first, last), np.clip(spans.end, first, last)
-        reached = np.clip(edges[history.assets.group[spans.asset]], start[:, None], end[:, None])
-        return _sum_by_group(history, spans.asset, reached - start[:, None])
+        group = history.assets.group[spans.asset]
+        return _hours_since(grid, group, start) - _hours_since(grid, group, end)
 
     everyone = np.arange(len(history.assets.name))
     return (

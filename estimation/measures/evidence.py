@@ -1,6 +1,8 @@
 """What a log says about a rate, a mean or a share, and the bounds that follow."""
 
+import math
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import TypeAlias
 
 import numpy as np
@@ -43,11 +45,17 @@ class Estimates:
     n: Floats
     reason: Reasons | None
 
+    @cached_property
+    def _rows(self) -> list[tuple[float | None, float | None, float | None, int]]:
+        """Python's own numbers, which are far quicker to take one at a time."""
+        columns = (map(finite, part.tolist()) for part in (self.value, self.lower, self.upper))
+        return list(zip(*columns, np.nan_to_num(self.n).round().astype(int).tolist(), strict=True))
+
     def at(self, group: int) -> Measure:
-        value, lower, upper = (finite(part[group]) for part in (self.value, self.lower, self.upper))
+        value, lower, upper, count = self._rows[group]
         reason = self.reason[group] if isinstance(self.reason, np.ndarray) else self.reason
         is_whole = None not in (value, lower, upper)
-        return Measure(value, lower, upper, round(self.n[group]), None if is_whole else reason)
+        return Measure(value, lower, upper, count, None if is_whole else reason)
 
     def reciprocal(self, reason: Reasons) -> "Estimates":
         """A mean time from a rate."""
@@ -81,7 +89,7 @@ def checked_confidence(confidence: float) -> float:
 
 def finite(number: float | np.floating) -> float | None:
     """A number for output: None where it is not finite."""
-    return float(number) if np.isfinite(number) else None
+    return float(number) if math.isfinite(number) else None
 
 
 class Evidence(Columns):

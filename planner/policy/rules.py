@@ -4,6 +4,7 @@ import tomllib
 from collections.abc import Callable, Iterator
 from contextlib import suppress
 from datetime import date
+from functools import cached_property
 from typing import Annotated, Any, Literal, Self
 
 from pydantic import (
@@ -300,7 +301,17 @@ class Policy(Rules):
 
     def rules(self, group: str) -> Rules:
         """The top-level keys, overridden by the group's own."""
-        tables = (self, self.groups.get(group, self))
+        own = group if group in self.groups else None
+        if own not in self._merged:
+            self._merged[own] = self._with_own_keys(self.groups.get(group, self))
+        return self._merged[own]
+
+    @cached_property
+    def _merged(self) -> dict[str | None, Rules]:
+        return {}
+
+    def _with_own_keys(self, own: Rules) -> Rules:
+        tables = (self, own)
         keys = {
             key: getattr(table, key)
             for table in tables

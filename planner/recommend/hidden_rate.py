@@ -17,7 +17,7 @@ from planner.recommend.stated import one_sided_confidence, stated
 # Overlooking wear-out costs safety, so a plan heeds weaker evidence than a report would state.
 SUSPECTED_WEAR_OUT = 0.1
 # By this much log-likelihood age must fit better than the calendar, for it alone to be planned for.
-AGE_MARGIN = 1.0
+AGE_MARGIN = 3.0
 
 
 @dataclass(frozen=True, eq=False)

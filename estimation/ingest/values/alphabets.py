@@ -9,7 +9,7 @@ _ANY_LATIN, _ANY_CYRILLIC = re.compile("[A-Za-z]"), re.compile("[А-яЁё]")
 
 def as_seen(text: str) -> str:
     """The same for two texts that the eye cannot tell apart."""
-    return text.translate(_TO_LATIN)
+    return text if text.isascii() else text.translate(_TO_LATIN)
 
 
 def has_cyrillic(text: str) -> bool:

@@ -61,7 +61,8 @@ def life_field_named(heading: str) -> tuple[str, int] | None:
 
 def is_known(heading: str) -> bool:
     """Whether a cell reads like a heading of any table."""
-    if not heading or len(heading) > 80:
+    # Most cells that are tried are data, and no heading has as many digits as a date.
+    if not heading or len(heading) > 80 or sum(map(str.isdigit, heading)) >= 6:
         return False
     return bool(fields_named(heading) or life_field_named(heading)) or is_plain_moment(heading)
 

@@ -9,14 +9,17 @@ from estimation.messages import message, some
 from estimation.questions import MATERIAL, Answer, Question, confirmation, toml_text
 from estimation.study.asking.files import groups_touched
 from estimation.study.records import Records
+from estimation.tables import TEXT
 
 
 def on_spellings(records: Records) -> Iterator[Question]:
     """One asset under two tags is exposed twice, and a log's tag may miss its register's group."""
     usual = _usual_spellings(records)
+    if not usual:
+        return
     assets = records.history.assets
     is_touched = pd.Series(assets.name).isin([*usual, *usual.values()])
-    if not usual or is_touched.groupby(assets.group).mean().max() < MATERIAL:
+    if is_touched.groupby(assets.group).mean().max() < MATERIAL:
         return
     odd = sorted(usual)
     lines = [f"{toml_text(name)} = {toml_text(usual[name])}" for name in odd]
@@ -49,7 +52,11 @@ def _usual_spellings(records: Records) -> dict[str, str]:
         ~tables.assets.source_file.isin(tables.events.source_file.unique())
     ]
     names = pd.Series(pd.concat([listed, tables.events.asset, tables.checks.asset]).unique())
-    plain = names.map(as_seen).str.lower().str.replace(r"\s+|^0+|\.0$", "", regex=True)
+    seen = pd.Series([as_seen(name) for name in names.tolist()], dtype=TEXT)
+    plain = seen.str.lower().str.replace(r"[\s\xa0]+|^0+|\.0$", "", regex=True)
+    names, plain = (it[plain.duplicated(keep=False).to_numpy()] for it in (names, plain))
     first = names.groupby(plain).transform("first")
-    is_odd = (names != first) & ~names.isin(listed)
+    is_odd = (names != first) & ~names.astype(object).isin(
+        set(listed.tolist() if len(names) else ())
+    )
     return dict(zip(names[is_odd], first[is_odd], strict=True))
