@@ -1,8 +1,8 @@
 """The speed tables of the manual, measured in one run. Answers that disagree stop it.
 
-    python -m benchmarks.speed [start] [fleet] [functions] [peers]
+    python -m benchmarks.speed [start] [quiet] [fleet] [functions] [peers]
 
-The largest fleet needs about 16 GB of memory.
+The largest fleet needs about 8 GB of memory.
 """
 
 import os
@@ -39,11 +39,11 @@ def main(parts):
     print("| work | checkplan | beside | ratio | bar | holds |\n|" + " --- |" * 6, flush=True)
     if "start" in parts:
         print(*start_rows(), sep="\n", flush=True)
-    if "fleet" in parts:
-        from benchmarks.fleet import fleet_rows
+    for part in (part for part in ("quiet", "fleet") if part in parts):
+        from benchmarks.fleet import fleet_rows, quiet_rows
 
         with tempfile.TemporaryDirectory() as scratch:
-            for row in fleet_rows(Path(scratch)):
+            for row in (quiet_rows if part == "quiet" else fleet_rows)(Path(scratch)):
                 print(row, flush=True)
     if "functions" in parts:
         from benchmarks.functions import plant_rows, tree_rows
@@ -59,4 +59,4 @@ def main(parts):
 
 
 if __name__ == "__main__":
-    main(sys.argv[1:] or ["start", "fleet", "functions", "peers"])
+    main(sys.argv[1:] or ["start", "quiet", "fleet", "functions", "peers"])

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 from checkplan import shadowing
 
 if TYPE_CHECKING:
-    from checkplan.calculators import interval, markov, system
+    from checkplan.calculators import interval, markov, measures, system
     from checkplan.logs import (
         Estimates,
         Plan,
@@ -39,6 +39,7 @@ __all__ = [
     "interval",
     "life_distribution",
     "markov",
+    "measures",
     "plan",
     "run",
     "system",
@@ -53,6 +54,7 @@ _HOMES = {
     "life_distribution": "estimation.distributions",
     "interval": "checkplan.calculators",
     "markov": "checkplan.calculators",
+    "measures": "checkplan.calculators",
     "system": "checkplan.calculators",
     **dict.fromkeys(("changes", "copy", "withdraw"), "checkplan.stores"),
 }

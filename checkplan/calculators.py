@@ -5,6 +5,7 @@ from pathlib import Path
 from typing import Any
 
 from checkplan import diagrams
+from checkplan.diagrams.target import interval_for_target
 from checkplan.reports.text.calculator import answer_json
 from checkplan.reports.text.diagram import analysis_json
 from estimation.units import parse_duration
@@ -16,15 +17,30 @@ def interval(**flags: Any) -> dict[str, Any]:
     return answer_json(calculator.calculate(calculator.read_question(**flags)))
 
 
+def measures(
+    life: str, repair: str | None = None, *, at: Iterable[str | float] = ()
+) -> dict[str, Any]:
+    """What `checkplan measures --json` prints, for distributions such as "fixed, time=8 h"."""
+    from checkplan.reports.text.renewal import measures_json
+    from planner.calculator.renewal import given_measures
+
+    return measures_json(given_measures(life, repair, list(at)))
+
+
 def markov(
     model: str | Path,
     *,
     at: Iterable[str | float] = (),
     parameters: Mapping[str, str] | None = None,
+    target: float | None = None,
 ) -> dict[str, Any]:
     """What `checkplan markov --json` prints, for a model file or the name of an example."""
     diagram = diagrams.read_diagram(model, dict(parameters or {}))
-    return analysis_json(diagrams.analyse(diagram, [parse_duration(time) for time in at]))
+    answer = None if target is None else interval_for_target(diagram, target)
+    times = [parse_duration(time) for time in at]
+    return analysis_json(
+        diagrams.analyse(answer.diagram if answer else diagram, times), None, answer
+    )
 
 
 def system(

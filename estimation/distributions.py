@@ -2,15 +2,55 @@
 
 import math
 from collections.abc import Callable
+from dataclasses import dataclass
 from inspect import signature
 from typing import Any
 
+import numpy as np
+from numpy.typing import ArrayLike
 from scipy import stats
 
 from estimation.errors import InputError, did_you_mean
 
 # A frozen SciPy distribution; SciPy publishes no type for it.
 Distribution = Any
+
+
+@dataclass(frozen=True)
+class FixedTime:
+    """A repair that always takes the same time (table B.3), with SciPy's names."""
+
+    time: float
+
+    def mean(self) -> float:
+        return self.time
+
+    def var(self) -> float:
+        return 0.0
+
+    def cdf(self, time: ArrayLike) -> Any:
+        return 1.0 * (np.asarray(time) >= self.time)
+
+    def sf(self, time: ArrayLike) -> Any:
+        return 1 - self.cdf(time)
+
+    def ppf(self, share: ArrayLike) -> Any:
+        return np.full(np.shape(share), self.time)
+
+    isf = ppf
+
+    def logpdf(self, time: float) -> float:
+        return math.inf if time >= self.time else -math.inf
+
+    def logsf(self, time: float) -> float:
+        return -math.inf if time >= self.time else 0.0
+
+
+def _lognormal_of_moments(mean: float, variance: float) -> Distribution:
+    """σ² = ln(1 + variance / mean²) and μ = ln(mean) - σ² / 2 (6.4.18)."""
+    log_variance = math.log1p(variance / mean**2)
+    return stats.lognorm(math.sqrt(log_variance), scale=mean * math.exp(-log_variance / 2))
+
 
 _BUILDERS: dict[str, Callable[..., Distribution]] = {
     "exponential": lambda rate: stats.expon(scale=1 / rate),
@@ -19,6 +59,7 @@ _BUILDERS: dict[str, Callable[..., Distribution]] = {
     "erlang": lambda scale, shape: stats.gamma(shape, scale=scale),
     "rayleigh": lambda scale: stats.weibull_min(2, scale=scale),
     "lognormal": lambda mu, sigma: stats.lognorm(sigma, scale=math.exp(mu)),
+    "fixed": FixedTime,
 }
 
 
@@ -26,12 +67,15 @@ def life_distribution(name: str, **parameters: float) -> Distribution:
     """A distribution of lives or repair times, in the unit of its `scale`, `rate` or `mu`.
 
     Exponential takes `rate`; Weibull, gamma and Erlang `scale` and `shape`; lognormal `mu` and
-    `sigma`; Rayleigh `scale`, as the Weibull law of shape 2. The standard writes the Weibull law
-    as exp(-(αt)^β), so its α is 1 / `scale`.
+    `sigma`, or `mean` and `variance`; Rayleigh `scale`, as the Weibull law of shape 2; and a
+    fixed repair `time`. The standard writes the Weibull law as
+    exp(-(αt)^β), so its α is 1 / `scale`.
     """
     if name not in _BUILDERS:
         raise InputError(f"There is no distribution {name!r}.{did_you_mean(name, _BUILDERS)}")
-    needed = list(signature(_BUILDERS[name]).parameters)
+    is_of_moments = name == "lognormal" and parameters.keys() & {"mean", "variance"}
+    build = _lognormal_of_moments if is_of_moments else _BUILDERS[name]
+    needed = list(signature(build).parameters)
     if set(parameters) != set(needed):
         raise InputError(f"The {name} distribution takes {' and '.join(needed)}.")
     for key, value in parameters.items():
@@ -39,4 +83,4 @@ def life_distribution(name: str, **parameters: float) -> Distribution:
             raise InputError(f"The {name} distribution's {key} cannot be {value}.")
     if name == "erlang" and parameters["shape"] % 1:
         raise InputError("The Erlang distribution's shape must be a whole number.")
-    return _BUILDERS[name](**parameters)
+    return build(**parameters)

@@ -1,5 +1,6 @@
 """The `checkplan` command: the list of commands, and errors turned into exit statuses."""
 
+import gc
 import importlib
 import io
 import os
@@ -32,6 +33,7 @@ COMMANDS = {
     "plans": "plans",
     "defer": "defer",
     "interval": "interval",
+    "measures": "measures",
     "markov": "markov",
     "system": "system",
     "simulate": "simulate",
@@ -84,6 +86,8 @@ def main(arguments: list[str] | None = None) -> None:
         if isinstance(stream, io.TextIOWrapper):
             # A console with a legacy code page must not stop a run over one letter.
             stream.reconfigure(errors="backslashreplace")
+    # A plan makes many objects and few cycles, so frequent searches for them only cost time.
+    gc.set_threshold(100_000)
     try:
         require_ours("estimation", "planner")
         build_app(next(iter(arguments), None))(arguments, prog_name="checkplan")

@@ -6,7 +6,8 @@ from typer import Argument, Option
 
 from checkplan.cli import options
 from checkplan.cli.output import print_json, print_table, say
-from checkplan.cli.reading import progress_shown, read_files
+from checkplan.cli.progress import progress_shown
+from checkplan.cli.reading import read_files
 
 
 def command(

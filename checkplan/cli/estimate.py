@@ -6,7 +6,9 @@ from typer import Argument, Option
 
 from checkplan.cli import options
 from checkplan.cli.output import print_json
+from checkplan.cli.progress import step_shown
 from checkplan.cli.reading import read_files
+from estimation.messages import message
 
 
 def command(
@@ -69,9 +71,11 @@ def command(
             if policy is None:
                 # The policy says what counts as a failure. Its confidence is that of plans.
                 rules = stored_policy(store).overridden(confidence=confidence or rules.confidence)
-    study = study_for(tables, rules, Scope(start, end, by), inputs)
-    if final:
-        require_final(study.questions)
+    with step_shown(message("Estimating, and fitting distributions")):
+        study = study_for(tables, rules, Scope(start, end, by), inputs)
+        if final:
+            require_final(study.questions)
+        study.fit_distributions()
     print_warnings(fleet_warnings(study), verbose)
     if as_json:
         print_json(study_json(study, every, compare, curves, factor_names(factors)))

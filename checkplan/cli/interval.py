@@ -61,11 +61,14 @@ def command(
         Path | None, _option("FILE", "Draw U against the interval: .png, .svg, .pdf or .html.")
     ] = None,
     sawtooth: Annotated[Path | None, _option("FILE", "Draw U against time.")] = None,
+    frequency: Annotated[
+        Path | None, _option("FILE", "Draw checks a year against the interval.")
+    ] = None,
     as_json: Json = False,
 ) -> None:
     """The unavailability for an interval, or the longest interval for a target."""
     flags = dict(locals())
-    for own in ("verify", "seed", "sweep", "plot", "sawtooth", "as_json"):
+    for own in ("verify", "seed", "sweep", "plot", "sawtooth", "frequency", "as_json"):
         del flags[own]
 
     from checkplan.reports.text import calculator as present
@@ -76,11 +79,19 @@ def command(
     checks = calculator.verify(answer, seed) if verify else []
     swept = calculator.sweep(answer) if sweep else None
     effects = calculator.sensitivities(answer) if sweep else []
-    if plot or sawtooth:
+    if plot or sawtooth or frequency:
         from checkplan.reports.charts.style import save_chart
-        from checkplan.reports.charts.unavailability import sawtooth_chart, sweep_chart
+        from checkplan.reports.charts.unavailability import (
+            frequency_chart,
+            sawtooth_chart,
+            sweep_chart,
+        )
 
-        for path, draw in ((sawtooth, sawtooth_chart), (plot, sweep_chart)):
+        for path, draw in (
+            (sawtooth, sawtooth_chart),
+            (plot, sweep_chart),
+            (frequency, frequency_chart),
+        ):
             if path:
                 save_chart(draw(answer), path)
                 warn(f"Wrote {path}")

@@ -24,6 +24,9 @@ def command(
     mission: Annotated[
         str | None, Option(metavar="TIME", help="Give the chance of staying up for this long.")
     ] = None,
+    target: Annotated[
+        float | None, Option(metavar="U", help="Find the longest interval of the checks for this.")
+    ] = None,
     sensitivity: Annotated[
         bool, Option("--sensitivity", help="Give the effect of each parameter or rate.")
     ] = False,
@@ -42,6 +45,7 @@ def command(
     from checkplan import diagrams
     from checkplan.diagrams.analysis import effects
     from checkplan.diagrams.files import model_text
+    from checkplan.diagrams.target import interval_for_target
     from checkplan.reports.text import diagram as present
     from checkplan.reports.text.diagram import analysis_json
 
@@ -61,6 +65,12 @@ def command(
         return
 
     diagram = diagrams.read_diagram(model, dict(map(_setting, settings or [])))
+    if target is not None and (sensitivity or report):
+        raise InputError(
+            "--sensitivity and --report are for the intervals as written, not --target."
+        )
+    answer = None if target is None else interval_for_target(diagram, target)
+    diagram = answer.diagram if answer else diagram
     times = [_hours("--at", time) for time in at or []]
     analysis = diagrams.analyse(diagram, times, _hours("--mission", mission) if mission else None)
     varied = effects(analysis) if sensitivity else None
@@ -79,10 +89,12 @@ def command(
             save_chart(availability_chart(analysis), plot)
         warn(f"Wrote {', '.join(str(path) for path in (report, draw, plot) if path)}")
     if as_json:
-        print_json(analysis_json(analysis, varied))
+        print_json(analysis_json(analysis, varied, answer))
         return
 
     say(diagram.title)
+    if answer:
+        say(answer.reason)
     tables = [present.measure_table(analysis), present.state_table(analysis)]
     if times:
         tables.append(present.moment_table(analysis))

@@ -6,7 +6,8 @@ from typing import Annotated
 from typer import Option
 
 from checkplan.cli import options
-from estimation.messages import Words
+from checkplan.cli.progress import step_shown
+from estimation.messages import Words, message
 
 
 def command(
@@ -44,11 +45,13 @@ def command(
     with Store.open(db, create=False) as store:
         rules = stored_policy(store) if policy is None else read_policy(policy)
         rules = rules.overridden(target=target, confidence=confidence, horizon=horizon)
-        plan = plan_from_store(store, rules, Scope(start, end, by, first_day)).record
+        with step_shown(message("Planning")):
+            plan = plan_from_store(store, rules, Scope(start, end, by, first_day)).record
         if final:
             require_final(plan.questions)
         if save:
-            saved = saved_plan(store, save_plan(store, plan, label))
+            with step_shown(message("Fitting distributions and saving the plan")):
+                saved = saved_plan(store, save_plan(store, plan, label))
             title, plan = saved.title, replace(plan, standing=saved.standing)
             closing = [
                 f"Saved as plan {saved.id}. 'checkplan plans approve {saved.id}' puts it in force."

@@ -7,6 +7,7 @@ from pathlib import Path
 from checkplan.cli.output import print_table, say, warn
 from checkplan.cli.print_questions import print_questions
 from checkplan.cli.print_study import print_assumptions, print_warnings
+from checkplan.cli.progress import step_shown
 from checkplan.reports.exports import FORMATS, export_plan, parse_formats
 from checkplan.reports.exports.document import json_parts
 from checkplan.reports.exports.formats import check_folder
@@ -49,7 +50,8 @@ def present_plan(
     """Write the files and print the plan. Beside JSON, all else goes to standard error."""
     print_warnings(plan.study.warnings, verbose)
     if out is not None:
-        names = [path.name for path in export_plan(plan, out, formats, title)]
+        with step_shown(message("Writing the files")):
+            names = [path.name for path in export_plan(plan, out, formats, title)]
         closing = [f"Wrote to {out}: {', '.join(names)}.", *closing]
     if as_json:
         sys.stdout.writelines(json_parts(plan))

@@ -1,13 +1,11 @@
 """Reading files for any command, with the account of them on standard error."""
 
-import sys
-import time
-from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 from checkplan.cli.output import warn
+from checkplan.cli.progress import progress_shown
 from checkplan.locale import translate
 from estimation.errors import InputError
 from estimation.messages import Message
@@ -18,7 +16,6 @@ if TYPE_CHECKING:
     from estimation.ingest.layouts import Answers
 
 _REASONS_SHOWN = 8
-_QUIET_SECONDS = 2.0
 
 
 def read_options(
@@ -93,27 +90,6 @@ def report_inputs(inputs: Sequence["InputReport"], *, strict: bool = False) -> N
         _report_rejections(report)
     if strict and (rejected := sum(len(report.rejected) for report in inputs)):
         raise InputError(f"{counted(rejected, 'row')} rejected, and --strict allows none.")
-
-
-@contextmanager
-def progress_shown() -> Iterator[Callable[[str, float], None]]:
-    """A progress bar on a terminal; elsewhere a line for each step, once the work proves long."""
-    if sys.stderr.isatty():
-        from rich.console import Console
-        from rich.progress import BarColumn, Progress, TextColumn, TimeElapsedColumn
-
-        columns = (TextColumn("{task.description}", markup=False), BarColumn(), TimeElapsedColumn())
-        with Progress(*columns, console=Console(stderr=True), transient=True) as bar:
-            task = bar.add_task("", total=1)
-            yield lambda step, share: bar.update(task, description=step, completed=share)
-        return
-    started = time.monotonic()
-
-    def print_step(step: str, share: float) -> None:
-        if time.monotonic() - started > _QUIET_SECONDS and share < 1:
-            warn(f"{step} ({share:.0%})")
-
-    yield print_step
 
 
 def _report_rejections(report: "InputReport") -> None:

@@ -5,7 +5,9 @@ from typing import Annotated
 from typer import Argument
 
 from checkplan.cli import options
+from checkplan.cli.progress import step_shown
 from checkplan.cli.reading import read_files
+from estimation.messages import message
 
 
 def command(
@@ -47,7 +49,9 @@ def command(
         timezone=timezone,
         strict=strict,
     )
-    plan = make_plan(reading.tables, rules, Scope(start, end, by, first_day), reading.inputs)
+    with step_shown(message("Planning")):
+        scope = Scope(start, end, by, first_day)
+        plan = make_plan(reading.tables, rules, scope, reading.inputs).record
     if final:
-        require_final(plan.advice.questions)
-    present_plan(plan.record, out, chosen, as_json, verbose=verbose)
+        require_final(plan.questions)
+    present_plan(plan, out, chosen, as_json, verbose=verbose)

@@ -75,9 +75,13 @@ class Parameters:
         """Per hour."""
         return self._amount(written, -1, "a rate, such as '4/year' or '1/(8 h)'", 1e30)
 
+    def moment(self, written: object) -> float:
+        """Hours, from 0."""
+        return self._amount(written, 1, "a duration, such as '6 months'", 1e30)
+
     def duration(self, written: object) -> float:
         """Hours, above 0."""
-        hours = self._amount(written, 1, "a duration, such as '6 months'", 1e30)
+        hours = self.moment(written)
         if not hours:
             raise InputError(f"{written!r} must be above 0.")
         return hours

@@ -16,6 +16,8 @@ from estimation.arrays import Floats
 from estimation.errors import InputError, did_you_mean
 from estimation.files import bundled
 from planner.models.markov import Chain, PeriodicCheck, Unit, rate_matrix, system_chain
+from planner.models.markov.builders import UnitCheck
+from planner.models.markov.stages import StagedTransition, with_stages
 
 _ABOUT = ("title", "description", "justification", "assumptions", "parameters")
 _DRAWN = ("initial", "up", "dangerous", "capacity", "states", "transitions", "checks")
@@ -97,9 +99,9 @@ def _build(document: Mapping[str, Any], source: str, factors: Mapping[str, float
     meanings = top.get("states", _meanings) or {}
     written_rates: dict[tuple[int, int], str] = {}
     if "system" in document:
-        for key in document.keys() & _DRAWN:
+        for key in document.keys() & set(_DRAWN) - {"checks"}:
             raise InputError(f"{key} cannot stand beside [system], which makes its own states.")
-        chain = _system(Section(document["system"], _SYSTEM, "system"), parameters)
+        chain = _system(Section(document["system"], _SYSTEM, "system"), top, parameters)
     else:
         chain, written_rates = _drawn(top, parameters, meanings)
     return Diagram(
@@ -123,13 +125,18 @@ def _meanings(written: object) -> dict[str, str]:
     return {name: text(meaning) for name, meaning in table(written).items()}
 
 
-def _system(system: Section, parameters: Parameters) -> Chain:
-    units = []
+def _system(system: Section, top: Section, parameters: Parameters) -> Chain:
+    checks, units = top.each("checks", "check", ("interval", "first", "units", "probability")), []
+    covered = [check.get("units", names) for check in checks]
     for number, unit in enumerate(system.each("units", "unit", _UNIT), 1):
         count = unit.get("count", parameters.count)
+        name = unit.get("name", text) or f"unit {number}"
         units.append(
             Unit(
-                name=unit.get("name", text) or f"unit {number}",
+                name=name,
+                checked_by=tuple(
+                    at for at, own in enumerate(covered) if own is None or name in own
+                ),
                 failure_rate=unit.need("failure_rate", parameters.rate),
                 repair_rate=unit.need("repair_rate", parameters.rate),
                 count=1 if count is None else count,
@@ -143,8 +150,21 @@ def _system(system: Section, parameters: Parameters) -> Chain:
         system.get("common_cause", parameters.share),
     )
     stops = system.get("stops_when_down", truth)
+    known = [unit.name for unit in units]
+    for name in (name for own in covered for name in own or () if name not in known):
+        raise InputError(f"checks: there is no unit {name!r}.{did_you_mean(name, known)}")
+    unit_checks = [_unit_check(check, parameters) for check in checks]
     with located("system"):
-        return system_chain(kind, units, needed, crews, common or 0.0, bool(stops))
+        return system_chain(kind, units, needed, crews, common or 0.0, bool(stops), unit_checks)
+
+
+def _unit_check(check: Section, parameters: Parameters) -> UnitCheck:
+    chance = check.get("probability", parameters.share)
+    interval, first = (
+        check.need("interval", parameters.duration),
+        check.get("first", parameters.moment),
+    )
+    return UnitCheck(interval, first, 1.0 if chance is None else chance)
 
 
 def _drawn(
@@ -172,11 +192,15 @@ def _drawn(
 
         return source, row.need("to", elsewhere)
 
-    moves = []
+    moves, staged = [], []
     written_rates: dict[tuple[int, int], str] = {}
-    for row in top.each("transitions", "transition", ("from", "to", "rate")):
+    for row in top.each("transitions", "transition", ("from", "to", "rate", "stages")):
         pair, written = ends(row), row.need("rate", str)
-        moves.append((*pair, row.need("rate", parameters.rate)))
+        rate, stages = row.need("rate", parameters.rate), row.get("stages", parameters.count)
+        if stages not in (None, 1):
+            staged.append(StagedTransition(*pair, rate, stages or 0))
+            continue
+        moves.append((*pair, rate))
         written_rates[pair] = (
             f"{written_rates[pair]} + {written}" if pair in written_rates else written
         )
@@ -220,7 +244,7 @@ def _drawn(
             PeriodicCheck(
                 check.need("interval", parameters.duration),
                 matrix(jumps),
-                check.get("first", parameters.duration),
+                check.get("first", parameters.moment),
             )
             for check, jumps in checks
         ),
@@ -228,4 +252,4 @@ def _drawn(
     if (capacity := top.get("capacity", shares)) is not None:
         listed = members(list(top.content["capacity"])) > 0
         chain = replace(chain, capacity=np.where(listed, capacity, up))
-    return chain, written_rates
+    return with_stages(chain, staged) if staged else chain, written_rates

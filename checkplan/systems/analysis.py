@@ -76,7 +76,7 @@ def solve(
         raise InputError(f"--top chooses a gate of a fault tree, and {path} is not one.")
     written = decode_text(content, str(path))
     with located(str(path)):
-        return _solve_structure(written, path.name, hours, length, cut_sets, node_limit)
+        return _solve_structure(written, path, hours, length, cut_sets, node_limit)
 
 
 def _solve_tree(
@@ -104,14 +104,14 @@ def _solve_tree(
 
 
 def _solve_structure(
-    written: str, name: str, hours: list[float], mission: float | None, most: int, node_limit: int
+    written: str, path: Path, hours: list[float], mission: float | None, most: int, node_limit: int
 ) -> SolvedSystem:
-    described = parse_structure_file(written, node_limit)
+    described = parse_structure_file(written, node_limit, path.parent)
     assembly = described.assembly
     model = assembly.model(described.settings, mission)
     cut_sets, are_all = model.solution.cut_sets(most)
     return SolvedSystem(
-        title=described.title or name,
+        title=described.title or path.name,
         unavailability=model.unavailability,
         mission=mission,
         at=list(zip(hours, model.at(np.array(hours)).tolist(), strict=True)) if hours else [],

@@ -3,13 +3,16 @@
 import tomllib
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
+from pathlib import Path
 from typing import Any
 
+from checkplan.diagrams.files import read_diagram
 from checkplan.model_sections import Section, located, table, text
 from estimation.errors import InputError, did_you_mean
 from estimation.units import parse_duration, parse_rate
 from planner.models.arrangement import COMMON_CAUSES, CommonCause, PartialTest
 from planner.models.item import Item
+from planner.models.markov.part import DiagramPart
 from planner.models.structures.assembly import Assembly, Equipment, Setting
 from planner.models.structures.voting import parse_structure, tags_of
 
@@ -76,7 +79,7 @@ _OF_TAG: dict[str, Callable[[Any], Any]] = _OF_ITEM | {
 }
 
 
-def parse_structure_file(content: str, node_limit: int) -> StructureFile:
+def parse_structure_file(content: str, node_limit: int, folder: Path = Path()) -> StructureFile:
     """A tag takes each key from its own table, else from its group's, else from the top."""
     try:
         document = tomllib.loads(content)
@@ -85,7 +88,7 @@ def parse_structure_file(content: str, node_limit: int) -> StructureFile:
     top = Section(document, ("title", "structure", "groups", "tags", *COMMON_CAUSES, *_OF_TAG))
     structure = top.need("structure", lambda written: parse_structure(text(written)))
     groups = _sections(top, "groups", (*COMMON_CAUSES, *_OF_TAG))
-    tags = _sections(top, "tags", ("group", *_OF_TAG))
+    tags = _sections(top, "tags", ("group", "diagram", *_OF_TAG))
     names = tags_of(structure)
     for name in tags.keys() - set(names):
         raise InputError(f"the tag {name!r} is not in the structure.{did_you_mean(name, names)}")
@@ -93,6 +96,10 @@ def parse_structure_file(content: str, node_limit: int) -> StructureFile:
     equipment, settings = {}, {}
     for name in names:
         own = tags.get(name, Section({}, ()))
+        if "diagram" in own.content:
+            with located(f"tag {name!r}"):
+                equipment[name], settings[name] = _of_diagram(name, own, folder), Setting()
+            continue
         group = own.get("group", text)
         if group is not None and group not in groups:
             raise InputError(
@@ -112,6 +119,15 @@ def parse_structure_file(content: str, node_limit: int) -> StructureFile:
             "a common cause is given, but there are no redundant tags for it to strike."
         )
     return StructureFile(top.get("title", text), assembly, settings)
+
+
+def _of_diagram(name: str, own: Section, folder: Path) -> Equipment:
+    """The file is looked for beside the structure's, and then among the examples."""
+    if len(own.content) > 1:
+        raise InputError("a diagram holds its own rates and checks, so give no other key.")
+    file = own.need("diagram", text)
+    chain = read_diagram(folder / file if (folder / file).exists() else file).chain
+    return Equipment(name, Item(0.0), CommonCause(), part=DiagramPart(chain))
 
 
 def _sections(top: Section, key: str, keys: tuple[str, ...]) -> dict[str, Section]:

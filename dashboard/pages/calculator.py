@@ -6,13 +6,16 @@ from typing import Any
 
 import streamlit as st
 
+from checkplan.locale import translate
 from checkplan.reports.charts.unavailability import sawtooth_chart, sweep_chart
 from checkplan.reports.text import calculator as present
 from checkplan.reports.text.calculator import answer_json, assumptions, result_rows
 from dashboard import show
+from dashboard.pages import distributions
 from dashboard.views.table import shown
 from dashboard.visit import Visit
 from estimation.errors import InputError
+from estimation.messages import message
 from estimation.units import format_duration, format_number
 from planner import calculator
 from planner.calculator import Answer
@@ -70,6 +73,14 @@ def draw(visit: Visit) -> None:
             _answer(calculator.calculate(question))
         except InputError as problem:
             raise InputError(re.sub(r"--([a-z][a-z-]+)", _label_of, str(problem))) from None
+    given = st.expander(
+        translate(message("Measures from given distributions")),
+        key="calculator-given",
+        on_change="rerun",
+    )
+    if given.open:
+        with given:
+            distributions.draw()
 
 
 def _ask() -> tuple[dict[str, str], dict[str, Any]]:

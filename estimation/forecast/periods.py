@@ -81,8 +81,9 @@ class Periods(Columns):
     hours: Floats  # of exposure
     start: Floats  # hours from the start of the window
     end: Floats
-    length: Floats  # by group alone, as is the next: of a whole period
+    length: Floats  # by group alone, as are the next two: of a whole period
     wait: Floats  # for which a failure lies hidden, on average
+    is_blurred: Flags  # misses or demands spread one period's failures over several
 
     @property
     def time(self) -> Floats:
@@ -169,6 +170,7 @@ def count_by_period(history: History, detection: Detection, grid: Grid) -> Perio
         end=end,
         length=grid.length,
         wait=detection.mean_wait,
+        is_blurred=(detection.mean_wait > 0) & (detection.miss + detection.demand_rate > 0),
     )
 
 

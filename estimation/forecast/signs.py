@@ -12,7 +12,7 @@ from estimation.units import YEAR
 
 # Overlooking a rise costs safety, so weak evidence is heeded. A fall must be beyond doubt.
 RISE_LEVEL = 0.2
-BAD_YEARS_LEVEL = 0.1
+BAD_YEARS_LEVEL, BLURRED_YEARS_LEVEL = 0.1, 0.2
 FALL_LEVEL = 0.001
 FEWEST_FAILURES = 3
 # Of the log rate, per year.
@@ -28,6 +28,7 @@ class Signs:
     rise: Floats
     bad_years: Floats
     fall: Floats
+    is_blurred: Flags  # as in `Periods`, so that bad years show less
 
     @property
     def has_risen(self) -> Flags:
@@ -39,7 +40,7 @@ class Signs:
 
     @property
     def has_bad_years(self) -> Flags:
-        return self.bad_years < BAD_YEARS_LEVEL
+        return self.bad_years < np.where(self.is_blurred, BLURRED_YEARS_LEVEL, BAD_YEARS_LEVEL)
 
     @property
     def has_fallen(self) -> Flags:
@@ -57,6 +58,7 @@ def signs_of_change(periods: Periods, dispersion: Floats) -> Signs:
         rise=np.where(is_testable, ndtr(-deviate), 1.0),
         bad_years=np.where(is_testable, _years_differ(count, hours), 1.0),
         fall=np.where(is_testable & (span >= SHORTEST_LOG_FOR_FALL), ndtr(deviate), 1.0),
+        is_blurred=periods.is_blurred,
     )
 
 

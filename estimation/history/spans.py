@@ -18,7 +18,7 @@ def keyed(asset: Indices, time: Floats) -> NDArray[np.complex128]:
 def in_order(asset: Indices, time: Floats) -> Indices:
     """The order that sorts records by asset, then time."""
     # Logs come by time, so a sort by asset alone mostly does it, in a quarter of the time.
-    if (np.diff(time) >= 0).all():
+    if (time[1:] >= time[:-1]).all():
         return np.argsort(
             asset.astype(np.uint32) * np.uint64(2**32) + np.arange(len(asset), dtype=np.uint64)
         )

@@ -102,6 +102,16 @@ class RenewalItem:
         """z(t₁,t₂) (6.3.5, 6.4.5)."""
         return (self.expected_failures(end) - self.expected_failures(start)) / _length(start, end)
 
+    def restoration_intensity(self, time: float) -> float:
+        """v(t), and at infinity 1 / METBF (6.1.8.2). Restorations up to t are Z(t) - U(t)."""
+        if self.restoration is None or math.isinf(time):
+            return self.failure_intensity(time)
+        if time == 0:
+            return 0.0
+        step = min(time, self.life.std()) / 1000
+        rise = self.unavailability(time + step) - self.unavailability(time - step)
+        return max(self.failure_intensity(time) - rise / (2 * step), 0.0)
+
     def unavailability(self, time: float) -> float:
         """U(t), and at infinity MTTR / METBF (6.4.10, 6.4.14)."""
         if self.restoration is None or math.isinf(time):
@@ -180,7 +190,8 @@ def _length(start: float, end: float) -> float:
 
 
 def _hazard(distribution: Distribution, time: float) -> float:
-    return float(np.exp(distribution.logpdf(time) - distribution.logsf(time)))
+    with np.errstate(invalid="ignore"):
+        return float(np.exp(distribution.logpdf(time) - distribution.logsf(time)))
 
 
 def _limited_mean(distribution: Distribution, limits: Floats) -> Floats:

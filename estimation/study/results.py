@@ -186,6 +186,10 @@ class Study:
             for ranking, exact in zip(rank_fits(sample, self.confidence), is_repair, strict=True)
         ]
 
+    def fit_distributions(self) -> None:
+        """Do now what takes most of a study's time."""
+        _ = self.life_fits, self.repair_fits
+
     @cached_property
     def trends(self) -> list[Trend]:
         return find_trends(self.analysis.recurrence, self.confidence)

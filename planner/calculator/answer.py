@@ -10,7 +10,8 @@ from planner.calculator.question import Question
 from planner.models import safety
 from planner.models.channels import TooManyStatesError
 from planner.models.item import Performance
-from planner.models.published_chains import Published, as_published
+from planner.models.published_chains import Published, as_published, relay_chain
+from planner.models.semi_markov import Cycle
 from planner.models.simulator import Sampled, simulate_horizon, simulate_item
 from planner.optimise.interval import longest_interval
 
@@ -33,6 +34,15 @@ class Answer:
     spurious_trip_rate: float | None  # per hour; None if its chain is too large
     over_horizon: float | None
     published: Published | None
+
+    @property
+    def cycle(self) -> Cycle | None:
+        """The relay paper's states from one restoration to the next, where its chain applies."""
+        question, item = self.question, self.question.item
+        is_other = question.life or question.arrangement.on_calendar or item.detected_rate
+        if is_other or item.miss or item.false_alarm or not item.hidden_rate or not self.interval:
+            return None
+        return relay_chain(item, self.interval).cycle()
 
     @property
     def high_demand(self) -> bool:

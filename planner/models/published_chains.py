@@ -13,6 +13,8 @@ from planner.models.item import Item
 from planner.models.restart import begun_sound
 from planner.models.semi_markov import SemiMarkovChain
 
+RELAY_CAUSES = ("trip", "demand", "check")
+
 
 @dataclass(frozen=True)
 class Published:
@@ -67,7 +69,7 @@ def relay_chain(item: Item, interval: float) -> SemiMarkovChain:
     one = begun_sound(item, interval)
     on_demand = _given(item.demand_rate * one.hidden_hours, one.hidden_failures)
     at_check = _given(one.failed, one.hidden_failures) if item.hidden_rate else 1.0
-    restorations = tuple(f"restoration after a {cause}" for cause in ("trip", "demand", "check"))
+    restorations = tuple(f"restoration after a {cause}" for cause in RELAY_CAUSES)
     return SemiMarkovChain(
         mean_stays={
             "sound": float(one.up_hours),

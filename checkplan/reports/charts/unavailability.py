@@ -69,6 +69,27 @@ def sweep_chart(answer: Answer) -> alt.LayerChart:
     return alt.LayerChart(layer=layers, title=title).properties(**_SIZE)
 
 
+def frequency_chart(answer: Answer) -> alt.LayerChart:
+    """Checks a year against the interval: figure 2 of the relay paper."""
+    swept = sweep(answer, points=65)
+    size, unit = time_unit(answer.interval or YEAR)
+    points = zip(swept.intervals / size, swept.means.check_frequency * YEAR, strict=True)
+    rows = [{"interval": float(hours), "checks": float(it)} for hours, it in points if it > 0]
+    line = (
+        alt.Chart(alt.InlineData(values=rows))
+        .mark_line(color=PALETTE[0])
+        .encode(
+            alt.X("interval:Q", title=f"Interval between checks ({unit})")
+            .scale(type="log", nice=False)
+            .axis(format=",~r", tickCount=6),
+            alt.Y("checks:Q", title="Checks a year")
+            .scale(type="log")
+            .axis(format="~g", tickCount=5),
+        )
+    )
+    return alt.LayerChart(layer=[line], title="Frequency of checks").properties(**_SIZE)
+
+
 def sawtooth_chart(answer: Answer) -> alt.LayerChart:
     """U against time between checks, with its mean."""
     tooth = answer.sawtooth

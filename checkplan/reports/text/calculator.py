@@ -9,6 +9,7 @@ from estimation.messages import Message, message, paragraph, plain
 from estimation.units import YEAR, format_duration, format_number, format_rate
 from planner.calculator.answer import Answer, Verification
 from planner.calculator.sweep import Sensitivity, Sweep
+from planner.models.published_chains import RELAY_CAUSES
 from planner.models.simulator import CONFIDENCE
 
 Table = tuple[list[str], list[list[str]]]
@@ -67,6 +68,11 @@ def answer_json(
             "horizon_hours": question.horizon,
             "horizon_unavailability": answer.over_horizon,
         }
+    if states := answer.cycle:
+        document["visits_per_cycle"] = states.visits
+        document["restoration_frequency_by_cause"] = {
+            cause: states.frequency(f"restoration after a {cause}") for cause in RELAY_CAUSES
+        }
     if answer.published:
         document["as_published"] = answer.published.unavailability
         document["as_published_details"] = asdict(answer.published) | {"warning": PUBLISHED_WARNING}
@@ -79,7 +85,10 @@ def answer_json(
     if sweep:
         document["sweep"] = [
             {"interval_hours": hours}
-            | {part: float(getattr(sweep.means, part)[row]) for part in _PARTS}
+            | {
+                part: float(getattr(sweep.means, part)[row])
+                for part in (*_PARTS, "check_frequency")
+            }
             for row, hours in enumerate(sweep.intervals.tolist())
         ]
         document["sensitivity"] = [asdict(result) for result in sensitivities]
@@ -100,6 +109,18 @@ def result_rows(answer: Answer) -> list[list[str]]:
         for name, part in Sweep(means.cycle_hours, means).parts.items()
         if part > 1e-9 * mean
     ]
+    if (states := answer.cycle) and (question.item.evident_rate or question.item.demand_rate):
+        rows += [
+            [
+                f"Restorations after a {cause}",
+                format_rate(states.frequency(f"restoration after a {cause}")),
+            ]
+            for cause in RELAY_CAUSES
+        ]
+        rows += [
+            [f"Visits in a cycle: {state}", format_number(states.visits[state])]
+            for state in ("sound", "check when sound", "check when failed")
+        ]
     if answer.published:
         printed = format_number(answer.published.unavailability)
         rows.append(["As published (too low)", f"{printed} ({answer.published.paper} paper)"])

@@ -8,6 +8,7 @@ import numpy as np
 
 from checkplan.diagrams.analysis import Analysis, Effect
 from checkplan.diagrams.files import Diagram
+from checkplan.diagrams.target import TargetAnswer
 from estimation.arrays import Floats
 from estimation.messages import plain
 from estimation.units import format_duration, format_number, format_rate, format_share
@@ -27,7 +28,9 @@ _REASONS = {
 }
 
 
-def analysis_json(analysis: Analysis, effects: Sequence[Effect] | None = None) -> dict[str, Any]:
+def analysis_json(
+    analysis: Analysis, effects: Sequence[Effect] | None = None, answer: TargetAnswer | None = None
+) -> dict[str, Any]:
     """What `checkplan markov --json` prints. Hours, and rates per hour."""
     chain, steady, first = analysis.diagram.chain, analysis.long_run, analysis.to_failure
     measures = _measures(analysis)
@@ -40,8 +43,10 @@ def analysis_json(analysis: Analysis, effects: Sequence[Effect] | None = None) -
     def at(moment: Moment) -> dict[str, Any]:
         entry = dict(vars(moment))
         entry["states"] = by_state(entry.pop("probabilities"))
+        for key in ("hours_in_states", "hours_in_states_since"):
+            entry[key] = by_state(entry[key])
         if chain.capacity is None:
-            del entry["production_availability"]
+            del entry["production_availability"], entry["capacity"]
         if analysis.mission is None:
             del entry["interval_reliability"]
         if None in entry.values():
@@ -62,6 +67,13 @@ def analysis_json(analysis: Analysis, effects: Sequence[Effect] | None = None) -
         "parameters": {name: found.value for name, found in analysis.diagram.parameters.items()},
         "warnings": plain(analysis.warnings),
     }
+    if answer:
+        document |= {
+            "target": answer.target,
+            "status": answer.status,
+            "interval_hours": answer.interval,
+        }
+        document["reason"] = f"{answer.reason} {document.get('reason', '')}".strip()
     if effects is not None:
         document["sensitivity"] = [vars(effect) for effect in effects]
     return document
@@ -102,7 +114,9 @@ def moment_table(analysis: Analysis) -> Table:
         "unavailability": ("Unavailability", format_number),
         "mean_availability": ("Mean availability from 0", format_share),
         "reliability": ("Reliability", format_share),
+        "failure_density": ("Density of the first failure", format_rate),
         "failure_intensity": ("Failure intensity", format_rate),
+        "restoration_intensity": ("Restoration intensity", format_rate),
     }
     if len(analysis.moments) > 1:
         formats["mean_availability_since"] = (
@@ -113,6 +127,7 @@ def moment_table(analysis: Analysis) -> Table:
         name = f"Up throughout the next {_duration(analysis.mission)}"
         formats["interval_reliability"] = (name, format_share)
     if analysis.diagram.chain.capacity is not None:
+        formats["capacity"] = ("Capacity", format_share)
         formats["production_availability"] = ("Production availability from 0", format_share)
     if _about_safety(analysis):
         formats |= {
@@ -124,6 +139,15 @@ def moment_table(analysis: Analysis) -> Table:
         [name, *(_shown(getattr(moment, key), show) for moment in analysis.moments)]
         for key, (name, show) in formats.items()
     ]
+    states = analysis.diagram.chain.states
+    if len(states) <= MOST_ROWS:
+        rows += [
+            [
+                f"Time in {name} from 0",
+                *(_duration(it.hours_in_states[at]) for it in analysis.moments),
+            ]
+            for at, name in enumerate(states)
+        ]
     return ["At", *(format_duration(moment.time) for moment in analysis.moments)], rows
 
 
@@ -157,7 +181,7 @@ def transition_table(diagram: Diagram, most: int = 200) -> Table:
     ]
     for check in chain.checks:
         when = f"check every {format_duration(check.interval)}"
-        when += f", first at {format_duration(check.first)}" if check.first else ""
+        when += f", first at {format_duration(check.first)}" if check.first is not None else ""
         jumps = check.jumps.tocoo()
         rows += [
             [chain.states[a], chain.states[b], when, f"probability {_probability(chance)}"]

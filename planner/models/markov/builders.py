@@ -5,9 +5,11 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
+from scipy.sparse import csr_array, kron
+from scipy.special import comb
 
 from estimation.errors import InputError, did_you_mean
-from planner.models.markov.chain import Chain, rate_matrix
+from planner.models.markov.chain import Chain, PeriodicCheck, rate_matrix
 
 KINDS = ("series", "parallel", "standby", "k-out-of-n")
 _MOST_STATES = 2**18
@@ -23,6 +25,16 @@ class Unit:
     count: int = 1
     standby_rate: float = 0.0  # of failure while a spare
     capacity: float | None = None  # share of full production that one of them gives
+    checked_by: tuple[int, ...] = ()  # places in the system's checks
+
+
+@dataclass(frozen=True)
+class UnitCheck:
+    """It finds each failed unit that it covers with this chance, and restores it at once."""
+
+    interval: float
+    first: float | None = None
+    probability: float = 1.0
 
 
 def system_chain(
@@ -32,6 +44,7 @@ def system_chain(
     crews: int | None = None,
     common_cause: float = 0.0,
     stops_when_down: bool = False,
+    checks: Sequence[UnitCheck] = (),
 ) -> Chain:
     """The chain whose state is how many units of each kind have failed.
 
@@ -73,7 +86,22 @@ def system_chain(
         up=up,
         dangerous=~up,
         capacity=capacity,
+        checks=tuple(
+            PeriodicCheck(check.interval, _jumps(units, place, check.probability), check.first)
+            for place, check in enumerate(checks)
+        ),
     )
+
+
+def _jumps(units: Sequence[Unit], check: int, probability: float) -> csr_array:
+    """The units that stay failed are binomial for each kind, and the kinds are independent."""
+    jumps = csr_array(np.ones((1, 1)))
+    for unit in units:
+        stays = 1 - probability * (check in unit.checked_by)
+        before, after = np.indices((unit.count + 1,) * 2)
+        own = comb(before, after) * stays**after * (1 - stays) ** np.maximum(before - after, 0)
+        jumps = kron(csr_array(own), jumps, format="coo")
+    return rate_matrix(jumps.row, jumps.col, jumps.data, jumps.shape[0])
 
 
 def _needed(kind: str, units: Sequence[Unit], needed: int | None) -> int:

@@ -1,5 +1,6 @@
 """A homogeneous Markov chain with up and down states, and the shape of its graph."""
 
+import math
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -17,7 +18,19 @@ class PeriodicCheck:
 
     interval: float
     jumps: csr_array  # probabilities; whatever a row lacks of 1 stays where it is
-    first: float | None = None  # above 0 and at most `interval`, which is the default
+    first: float | None = None  # by default one interval
+
+    @property
+    def begins(self) -> float:
+        """A check at time 0 is made an instant after the start."""
+        return self.interval if self.first is None else max(self.first, 1e-9 * self.interval)
+
+    @property
+    def phase(self) -> float:
+        """Where in each interval it falls: above 0, and at most the interval."""
+        return self.begins - self.interval * max(
+            math.ceil(self.begins / self.interval - 1e-12) - 1, 0
+        )
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,8 +55,10 @@ class Chain:
         for state in np.flatnonzero(self.up & self.dangerous):
             raise InputError(f"The state {self.states[state]!r} cannot be both up and dangerous.")
         for check in self.checks:
-            if not 0 < (check.interval if check.first is None else check.first) <= check.interval:
-                raise InputError("A check's first time must be above 0 and at most its interval.")
+            if not (0 < check.interval < math.inf and 0 <= (check.first or 0) < math.inf):
+                raise InputError(
+                    "A check's interval must be above 0, and its first time not below."
+                )
             for state in np.flatnonzero(check.jumps.sum(axis=1) > 1 + 1e-12):
                 raise InputError(f"A check's jumps from {self.states[state]!r} add up to over 1.")
 

@@ -50,8 +50,7 @@ def long_run(chain: Chain) -> LongRun:
     """The steady state; with periodic checks, the means over their period."""
     if chain.checks:
         motion = Motion(chain)
-        start = limit_distribution(_as_rates(motion.cycle.transitions), chain.initial)
-        leg = motion.through(start, motion.cycle)
+        leg = motion.through(settled_state(motion), motion.cycle)
         shares, entries = leg.hours / motion.period, leg.entries / motion.period
         frequency, pfh = leg.failures / motion.period, leg.dangerous_failures / motion.period
     else:
@@ -79,6 +78,15 @@ def long_run(chain: Chain) -> LongRun:
     )
 
 
+def settled_state(motion: Motion) -> Floats:
+    """The long-run probabilities; with checks, just after the end of their period."""
+    chain = motion.chain
+    if not chain.checks:
+        return limit_distribution(chain.rates, chain.initial)
+    start = chain.initial @ motion.lead_in.transitions
+    return limit_distribution(_as_rates(motion.cycle.transitions), start)
+
+
 def first_passage(chain: Chain, targets: Flags) -> FirstPassage:
     """MTTF if the `targets` are the down states; MTTFH if they are the dangerous ones."""
     stopped = chain.stopped_at(targets)
@@ -99,17 +107,32 @@ def first_passage(chain: Chain, targets: Flags) -> FirstPassage:
         with np.errstate(over="ignore", divide="ignore", invalid="ignore"):
             means = accumulate_until_exit(block[:, inner], block @ targets, stays[inner, None])
         from_state[inner] = np.where(np.isnan(means[:, 0]), math.inf, means[:, 0])
+        if motion.settles_at:
+            from_state = _with_lead_in(motion, targets, from_state)
 
-    if not certain[chain.initial > 0].all():
+    early = motion.through(chain.initial, motion.lead_in) if motion.settles_at else None
+    start = early.end if early else chain.initial
+    if not certain[start > 0].all():
         return FirstPassage(math.inf, None, None, from_state)
-    hours = hours_until_exit(rates, targets, chain.initial)
+    hours = hours_until_exit(rates, targets, start)
     if not np.isfinite(hours).all():
         return FirstPassage(math.inf, None, None, from_state)
     entries = hours @ rates
     if chain.checks:
         leg = motion.through(hours, motion.cycle)
         hours, entries = leg.hours * ~targets, leg.entries
+    if early:
+        hours, entries = hours + early.hours * ~targets, entries + early.entries
     return FirstPassage(float(hours.sum()), hours, entries + chain.initial, from_state)
+
+
+def _with_lead_in(motion: Motion, targets: Flags, later: Floats) -> Floats:
+    """The means from each state at time 0, from those once all checks have begun."""
+    onward, is_endless = motion.lead_in.transitions, np.isinf(later)
+    means = motion.lead_in.earned[:, : targets.size] @ ~targets + onward @ np.where(
+        is_endless, 0, later
+    )
+    return np.where(onward @ is_endless > 0, math.inf, means)
 
 
 def _as_rates(transitions: Floats) -> csr_array:

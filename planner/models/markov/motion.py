@@ -1,7 +1,9 @@
 """How state probabilities move over a stretch of time, with periodic checks or without."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
+from fractions import Fraction
 from functools import cache, cached_property
 
 import numpy as np
@@ -14,7 +16,7 @@ from planner.models.stochastic import Passage, passage
 
 _ALWAYS_DENSE = 200
 _MOST_DENSE = 1100
-_MOST_CHECKS = 1000
+_MOST_CHECKS = 5000
 _JUMPS_PER_STRIDE = 200
 _MOST_WORK = 2e10  # multiplications by sparse entries: about half a minute
 
@@ -35,7 +37,15 @@ class Motion:
 
     def __init__(self, chain: Chain) -> None:
         self.chain, self.size = chain, len(chain.states)
-        self.period = max((check.interval for check in chain.checks), default=math.inf)
+        self.period = _common_period([check.interval for check in chain.checks])
+        # From this moment on, every period has all its checks.
+        late = max((check.begins - check.phase for check in chain.checks), default=0.0)
+        self.settles_at = self.period * math.ceil(late / self.period - 1e-12) if late else 0.0
+        if sum((self.settles_at + self.period) / it.interval for it in chain.checks) > _MOST_CHECKS:
+            raise InputError(
+                f"The checks do not repeat together within {_MOST_CHECKS:,} of them. Round their "
+                "intervals, or begin them sooner."
+            )
         if chain.checks and self.size > _MOST_DENSE:
             raise InputError(f"A diagram with checks may have at most {_MOST_DENSE:,} states.")
         self._flow = cache(self._dense_flow)
@@ -63,6 +73,14 @@ class Motion:
         """One period of the checks. Its rewards begin with the hours in each state."""
         return self._within_period(0.0, math.inf)
 
+    @cached_property
+    def lead_in(self) -> Passage:
+        """From time 0 until the checks have all begun; it takes no time if they begin at once."""
+        total = self._flow(0.0)
+        for period in range(round(self.settles_at / self.period)):
+            total = _then(total, self._within_period(0.0, math.inf, period * self.period))
+        return total
+
     def _leg(self, end: Floats, hours: Floats, at_checks: Floats) -> Leg:
         chain = self.chain
         return Leg(
@@ -82,32 +100,34 @@ class Motion:
         return Passage(flow.transitions, np.pad(flow.earned, ((0, 0), (0, self.size + 2))))
 
     @cached_property
-    def _events(self) -> list[tuple[float, Passage]]:
-        """The checks of one period in order, each with what it counts: entries and failures."""
+    def _events(self) -> list[tuple[float, float, Passage]]:
+        """The checks of one period in order: the moment, when that check begins, and its jump.
+
+        A jump counts entries and failures.
+        """
         events = []
         for check in self.chain.checks:
             count = self.period / check.interval
-            if count > _MOST_CHECKS or abs(count - round(count)) > 1e-9:
-                raise InputError(
-                    "The longest check interval must be a whole multiple of every other, "
-                    f"and at most {_MOST_CHECKS:,} times as long."
-                )
             jumps = check.jumps.toarray()
             into = [jumps @ bad * ~bad for bad in (~self.chain.up, self.chain.dangerous)]
             jump = Passage(
                 jumps + np.diag(np.maximum(1 - jumps.sum(1), 0)),
                 np.column_stack([np.zeros_like(jumps), jumps, *into]),
             )
-            first = check.first or check.interval
-            events += [(first + n * check.interval, jump) for n in range(round(count))]
+            events += [
+                (check.phase + n * check.interval, check.begins, jump) for n in range(round(count))
+            ]
         return sorted(events, key=lambda event: round(event[0] / self.period, 12))
 
-    def _within_period(self, begin: float, end: float) -> Passage:
-        """From `begin` to `end` hours into a period, with a check at the first but not the last."""
+    def _within_period(self, begin: float, end: float, opens: float = math.inf) -> Passage:
+        """From `begin` to `end` hours into a period, with a check at the first but not the last.
+
+        A period that `opens` early lacks the checks that have not begun.
+        """
         slack = 1e-12 * self.period
         total = self._flow(0.0)
-        for moment, jump in self._events:
-            if begin - slack <= moment < end - slack:
+        for moment, begins, jump in self._events:
+            if begin - slack <= moment < end - slack and opens + moment >= begins * (1 - 1e-12):
                 total = _then(_then(total, self._flow(max(moment - begin, 0.0))), jump)
                 begin = moment
         return _then(total, self._flow(max(min(end, self.period) - begin, 0.0)))
@@ -120,13 +140,29 @@ class Motion:
         )
         offset = min(begin - first * self.period, self.period)
         if first == last:
-            return self._within_period(offset, offset + hours)
-        total, power, count = self._within_period(offset, math.inf), self.cycle, last - first - 1
+            return self._within_period(offset, offset + hours, first * self.period)
+        total = self._within_period(offset, math.inf, first * self.period)
+        while first + 1 < last and (first + 1.5) * self.period < self.settles_at:
+            first += 1
+            total = _then(total, self._within_period(0.0, math.inf, first * self.period))
+        power, count = self.cycle, last - first - 1
         while count:
             total = _then(total, power) if count % 2 else total
             power, count = _then(power, power), count // 2
         rest = min(begin + hours - last * self.period, self.period)
-        return _then(total, self._within_period(0.0, rest))
+        return _then(total, self._within_period(0.0, rest, last * self.period))
+
+
+def _common_period(intervals: Sequence[float]) -> float:
+    """The least time that holds a whole number of each; infinite with none."""
+    if not intervals:
+        return math.inf
+    longest, times = max(intervals), 1
+    for interval in intervals:
+        ratio = Fraction(longest / interval).limit_denominator(_MOST_CHECKS)
+        is_exact = math.isclose(ratio, longest / interval, rel_tol=1e-9)
+        times = math.lcm(times, ratio.denominator if is_exact else _MOST_CHECKS + 1)
+    return longest * times
 
 
 def _then(first: Passage, second: Passage) -> Passage:

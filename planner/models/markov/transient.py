@@ -37,6 +37,13 @@ class Moment:
     dangerous_failure_rate: float | None  # per hour, given none so far
     production_availability: float | None  # mean
     interval_reliability: float | None  # up throughout a mission that starts now
+    # These are of GOST R 27.010, 6.1. Rates leave out what checks do at an instant.
+    failure_density: float  # per hour, of the first failure
+    restoration_intensity: float  # per hour (6.1.8.2)
+    expected_restorations: float
+    capacity: float | None  # now (6.1.2.4)
+    hours_in_states: Floats  # accumulated from 0
+    hours_in_states_since: Floats
 
 
 def moments(chain: Chain, times: Sequence[float], mission: float | None = None) -> list[Moment]:
@@ -86,6 +93,14 @@ def moments(chain: Chain, times: Sequence[float], mission: float | None = None) 
             if chain.capacity is None
             else float(mean @ chain.capacity),
             interval_reliability=lasts,
+            failure_density=float(intact @ failing),
+            restoration_intensity=float(now @ chain.rates_into(up)),
+            expected_restorations=max(
+                failures + _share(chain.initial, down) - _share(now, down), 0.0
+            ),
+            capacity=None if chain.capacity is None else float(now @ chain.capacity),
+            hours_in_states=spent,
+            hours_in_states_since=leg.hours,
         )
         since = time
     return [results[time] for time in times]

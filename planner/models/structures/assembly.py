@@ -7,6 +7,7 @@ from functools import cached_property
 
 from planner.models.arrangement import CommonCause, PartialTest
 from planner.models.item import Item
+from planner.models.markov.part import DiagramPart
 from planner.models.structures.building import NODE_LIMIT
 from planner.models.structures.function import FunctionModel
 from planner.models.structures.tags import CommonSet, ProofTest, Tag, common_sets
@@ -35,6 +36,7 @@ class Equipment:
     coverage: float = 1.0  # of the full check
     overhaul: float | None = None  # hours; it is made at the first check on or after its date
     partial_tests: tuple[PartialTest, ...] = ()
+    part: DiagramPart | None = None
 
     def tag(self, setting: Setting, is_redundant: bool = False) -> Tag:
         """Demands earn a redundant tag no credit, since the others act and hide its failure."""
@@ -47,6 +49,7 @@ class Equipment:
             evident_rate=float(item.evident_rate),
             demand_rate=float(item.demand_rate),
             restore_time=float(item.restore_time),
+            part=self.part,
             demand_coverage=0.0 if is_redundant else self.coverage,
         ).later_by(setting.offset)
 

@@ -16,6 +16,7 @@ import numpy as np
 from estimation.arrays import Floats
 from estimation.errors import InputError
 from estimation.units import YEAR
+from planner.models.markov.part import DiagramPart
 from planner.models.structures.averaging import (
     UNIT_POINTS,
     UNIT_WEIGHTS,
@@ -60,6 +61,7 @@ class FunctionModel:
             tag.hidden_rate + tag.demand_rate * (tag.demand_coverage > 0)
             for tag in self.tags.values()
         )
+        rates += sum(part.fastest_rate for part in self._parts.values())
         mean = averaging(self._edges, rates)
         return Solution(self._diagram, self._chances(self.timeline, mean.hours), mean.weights)
 
@@ -99,6 +101,7 @@ class FunctionModel:
         alone would take it down (IEC 61508-6, B.4).
         """
         rates = {name: tag.hidden + tag.detected for name, tag in self._own_rates.items()}
+        rates |= {name: part.failure_rate for name, part in self._parts.items()}
         for one, shared in self._common_rates.items():
             rates[_event_name(one.tags)] = shared.hidden + shared.detected
         solution = self.solution
@@ -150,7 +153,14 @@ class FunctionModel:
 
     @cached_property
     def _period(self) -> tuple[float, bool]:
-        return common_period(test.interval for tag in self.tags.values() for test in tag.tests)
+        of_tests = [test.interval for tag in self.tags.values() for test in tag.tests]
+        return common_period(
+            of_tests + [it for part in self._parts.values() for it in part.intervals]
+        )
+
+    @cached_property
+    def _parts(self) -> dict[str, DiagramPart]:
+        return {name: tag.part for name, tag in self.tags.items() if tag.part}
 
     @cached_property
     def _edges(self) -> Floats:
@@ -166,6 +176,7 @@ class FunctionModel:
                     test
                 )
                 jumps += [moments + by for by in {0, -test.duration, tag.restore_time, slowest}]
+        jumps += [part.checks_until(timeline.span) for part in self._parts.values()]
         every = np.concatenate(jumps)
         return piece_edges(every % timeline.span if timeline.repeats else every, timeline.span)
 
@@ -234,6 +245,8 @@ class FunctionModel:
     def _own_chance(self, name: str, timeline: Timeline, hours: Floats) -> Floats:
         """Out with a failure of its own, after a false alarm, or for a test."""
         tag, rates = self.tags[name], self._own_rates[name]
+        if tag.part:
+            return tag.part.chance_down(hours, timeline.repeats)
         standing = (rates.detected + tag.evident_rate) * _restoring(
             tag.restore_time, timeline, hours
         )

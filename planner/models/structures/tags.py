@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 
 from estimation.errors import InputError
 from planner.models.arrangement import CommonCause
+from planner.models.markov.part import DiagramPart
 from planner.models.structures.voting import Block, Vote, subsystems, tags_of, votes_of
 
 
@@ -36,6 +37,7 @@ class Tag:
     evident_rate: float = 0.0
     demand_rate: float = 0.0
     restore_time: float = 0.0
+    part: DiagramPart | None = None  # a state diagram, in place of the rates
     demand_coverage: float = (
         1.0  # share of the hidden rate that a demand exposes; 0 with redundancy
     )

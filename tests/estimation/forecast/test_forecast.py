@@ -18,7 +18,9 @@ ONE = np.ones(1)
 def yearly(counts, hours=40 * YEAR):
     edges = YEAR * np.arange(len(counts) + 1.0)[None]
     count = np.array([counts], float)
-    return Periods(count, hours + 0 * count, edges[:, :-1], edges[:, 1:], YEAR * ONE, 0 * ONE)
+    return Periods(
+        count, hours + 0 * count, edges[:, :-1], edges[:, 1:], YEAR * ONE, 0 * ONE, ONE < 0
+    )
 
 
 def forecast(counts, confidence=0.9):

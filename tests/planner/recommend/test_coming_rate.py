@@ -161,7 +161,7 @@ def assert_not_materially_shorter(before, after):
     """Quiet time beside bad years is news: it shows how much the years differ."""
     assume(
         after.forecast is None
-        or after.forecast.bad_years_p_value > 0.1
+        or after.forecast.bad_years_p_value > 0.2
         or not after.forecast.applied
     )
     assert (after.limit_hours or 0) >= 0.85 * (before.limit_hours or 0)

@@ -1,0 +1,56 @@
+"""The measures of given distributions, as JSON and as tables for people."""
+
+from collections.abc import Callable
+from typing import Any
+
+from estimation.messages import Message, Words, message
+from estimation.units import format_duration, format_number, format_rate, format_share
+from planner.calculator.renewal import GivenMeasures
+
+Table = tuple[list[Words], list[list[Words]]]
+
+_SHOWN: dict[str, tuple[Message, Callable[[float], str]]] = {
+    "mttf": (message("Mean time to failure (MTTF)"), format_duration),
+    "mttr": (message("Mean time to restoration (MTTR)"), format_duration),
+    "repair_variance": (message("Its variance, in hours²"), format_number),
+    "metbf": (message("Mean time between failures (METBF)"), format_duration),
+    "reliability": (message("Reliability"), format_share),
+    "failure_density": (message("Failure density"), format_rate),
+    "failure_rate": (message("Failure rate"), format_rate),
+    "mean_failure_rate": (message("Mean failure rate from 0"), format_rate),
+    "expected_failures": (message("Expected failures from 0"), format_number),
+    "failure_intensity": (message("Failure intensity"), format_rate),
+    "restoration_intensity": (message("Restoration intensity"), format_rate),
+    "availability": (message("Availability"), format_share),
+    "unavailability": (message("Unavailability"), format_number),
+    "mean_availability": (message("Mean availability from 0"), format_share),
+    "maut": (message("Up time from 0"), format_duration),
+    "madt": (message("Down time from 0"), format_duration),
+    "maintainability": (message("Chance that a repair is done by then"), format_share),
+    "repair_rate": (message("Repair rate"), format_rate),
+}
+
+
+def measures_json(found: GivenMeasures) -> dict[str, Any]:
+    """What `checkplan measures --json` prints."""
+    document: dict[str, Any] = {"format": 1, **found.steady, "at": found.at}
+    if any(None in figures.values() for figures in (found.steady, *found.at)):
+        document["reason"] = "A null is a rate whose condition cannot hold, or is infinite."
+    return document
+
+
+def measure_tables(found: GivenMeasures) -> list[Table]:
+    """The long run, and a column for each time."""
+    tables = [_table([message("In the long run")], [found.steady])]
+    if found.at:
+        tables.append(_table([format_duration(it["time"] or 0) for it in found.at], found.at))
+    return tables
+
+
+def _table(headings: list[Words], columns: list[dict[str, float | None]]) -> Table:
+    rows: list[list[Words]] = [
+        [name, *("-" if (value := it[key]) is None else show(value) for it in columns)]
+        for key, (name, show) in _SHOWN.items()
+        if key in columns[0]
+    ]
+    return [message("Measure"), *headings], rows
