@@ -1,5 +1,6 @@
 """The ways to check one subsystem, and the risk that each leaves."""
 
+import math
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
@@ -74,6 +75,28 @@ class Options:
             if len(found) <= MOST_MIXTURES:
                 return list(dict.fromkeys(self.uniform + self._with_offsets(found))), twins_differ
         return self.uniform, False
+
+    def undominated(self, options: list[Option], measures: Collection[bool]) -> list[Option]:
+        """Without those that another, of the same intervals, beats in cost and in every risk.
+
+        All stay where a tag is in other subsystems too, since those may need just that setting.
+        """
+        if self._pattern.shared:
+            return options
+        kept: dict[Option, None] = {}
+        for is_by_pfh in sorted(measures):
+            least: dict[frozenset[float | None], float] = {}
+            for option in sorted(options, key=self._effort):
+                used, risk = frozenset(it.interval for it in option), self.risk(option, is_by_pfh)
+                if risk < least.get(used, math.inf):
+                    least[used], kept[option] = risk, None
+        return list(kept)
+
+    def _effort(self, option: Option) -> tuple[float, bool]:
+        costs = (
+            kind.yearly_cost[it.interval] for kind, it in zip(self._kinds, option, strict=True)
+        )
+        return math.fsum(costs), any(it.offset for it in option)
 
     def _mixtures(self, chosen: Intervals, left: float, twins_differ: bool) -> Iterator[Intervals]:
         at = len(chosen)

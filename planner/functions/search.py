@@ -23,6 +23,7 @@ from planner.models.structures.assembly import Setting
 ROUNDING = 1 + 1e-9
 # A function that cannot meet its target is held this near to the least that it can reach.
 NEAR_THE_LEAST = 1.01
+_GIVING_WAY = 2.0  # the same, where it stands in the way of other functions
 # Beyond so many ways to treat its shared tags, the programme joins a function's fronts itself.
 _MOST_WAYS = 1000
 # Of an option's cost: enough to leave channels together where staggering saves nothing.
@@ -77,6 +78,8 @@ class _Search:
         if chosen is None or not chosen[1]:
             self.unproven.update(function.name for function in functions)
         if chosen is None:
+            chosen = choose_rows([self._choices(one, is_loosened=True) for one in functions])
+        if chosen is None:
             return self._shortest_of_each(functions)
         return {
             tag: setting
@@ -107,17 +110,21 @@ class _Search:
         options, are_all = solver.within(solver.least_cost + sum(spare[it] for it in served))
         if not are_all:
             self.unproven.update(function.name for function in served)
-        return options
+        return solver.undominated(options, {function.is_by_pfh for function in served})
 
     def _alone(self, function: Function) -> dict[str, Setting]:
         fronts, clashes = self._fronts(function, self._options, is_alone=True)
         picks = cheapest(_attainable(fronts, clashes, function.target)[0]).picks[0]
         return dict(self._settings(function, picks, self._options))
 
-    def _choices(self, function: Function) -> Choices:
+    def _choices(self, function: Function, is_loosened: bool = False) -> Choices:
+        """Loosened, intervals need not be multiples, and a target out of reach gives way."""
         fronts, clashes = self._fronts(function, self._options, is_alone=False)
         alone = [replace(front, shared=np.zeros_like(front.shared)) for front in fronts]
         _, clashes, limit = _attainable(alone, clashes, function.target)
+        if is_loosened:
+            clashes = np.zeros_like(clashes)
+            limit *= _GIVING_WAY if limit > function.target * ROUNDING else 1
         fronts = [front.take(front.risk <= limit) for front in fronts]
         fronts.sort(key=lambda front: len(np.unique(front.shared)))
         ways = np.cumprod([float(len(np.unique(front.shared))) for front in fronts])

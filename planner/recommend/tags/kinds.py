@@ -6,15 +6,17 @@ from dataclasses import replace
 import numpy as np
 
 from estimation.arrays import Floats
-from estimation.units import DAY, YEAR
+from estimation.units import DAY, MONTH, WEEK, YEAR
 from planner.functions.problem import Kind
 from planner.models.arrangement import PartialTest
 from planner.models.item import Item
 from planner.models.structures.assembly import Equipment
 from planner.policy import Rules
 from planner.recommend.cases import Cases
-from planner.recommend.choice import ROUNDING, USUAL_INTERVALS, Choice, tests_per_year, yearly_cost
+from planner.recommend.choice import ROUNDING, Choice, tests_per_year, yearly_cost
 
+# Few, and mostly multiples of each other, which keeps the search small.
+_LADDER = [DAY, WEEK, 2 * WEEK, *(MONTH * months for months in (1, 3, 6, 12, 24, 48, 96))]
 # More checks than this between overhauls are no plan, and would take long to solve.
 _MOST_CHECKS_PER_OVERHAUL = 1000
 # A check that the policy prices at nothing still counts for a little.
@@ -78,9 +80,9 @@ def _price(rules: Sequence[Rules]) -> str | None:
 def _permitted(
     cases: Cases, choice: Choice, case: int, longest: float, has_own_target: bool
 ) -> Floats:
-    """`allowed_intervals`, else the usual ones. A target in the group's own table still holds."""
+    """`allowed_intervals`, else the ladder. A target in the group's own table still holds."""
     rules = cases.rules[case]
-    hours = np.unique(rules.allowed_intervals or USUAL_INTERVALS[USUAL_INTERVALS >= DAY])
+    hours = np.unique(rules.allowed_intervals or _LADDER)
     hours = hours[(hours >= rules.shortest) & (hours <= longest * ROUNDING)]
     if rules.coverage < 1 and rules.overhaul:
         hours = hours[hours * _MOST_CHECKS_PER_OVERHAUL >= rules.overhaul]

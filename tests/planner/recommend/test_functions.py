@@ -216,3 +216,14 @@ def test_a_tag_is_credited_with_its_groups_stroke():
     assert found.advice.functions[0].unavailability == pytest.approx(3.93212792e-3)
     assert [test.name for test in found.recommendations[0].tests] == ["stroke"]
     assert found.advice.fleet.recommended.cost_per_year == pytest.approx(100 + 11 * 10)
+
+
+def test_functions_that_cannot_all_be_met_are_judged_as_they_are_planned():
+    # Each pair needs half a year between its checks, which three tags cannot all have.
+    pairs = {a + b: {"structure": f"1oo2({a}, {b})", "target": 5e-4} for a, b in ("AB", "BC", "AC")}
+    found = planned(dict.fromkeys("ABC", "G"), VALVES, pairs)
+    for one in found.advice.functions:
+        is_apart = one.tags[0].offset_hours != one.tags[1].offset_hours
+        assert one.bound == pytest.approx(4.925e-4 if is_apart else 9.573e-4, abs=5e-8)
+        assert one.meets_target == is_apart
+    assert not all(one.meets_target for one in found.advice.functions)
