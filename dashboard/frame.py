@@ -7,6 +7,7 @@ from pathlib import Path
 import streamlit as st
 from streamlit.navigation.page import StreamlitPage
 
+from checkplan.locale import translate
 from dashboard import show
 from dashboard.login import is_admitted, user_name
 from dashboard.pages import (
@@ -20,28 +21,31 @@ from dashboard.pages import (
     plan,
     policy_saving,
     runs,
+    setup,
 )
 from dashboard.settings import Settings
 from dashboard.stores import demo_workspace, own_workspace
 from dashboard.views.workspace import Snapshot
 from dashboard.visit import Visit
 from estimation.errors import InputError
+from estimation.messages import Message, Words, message
 from estimation.study.labels import format_window
 
 _HERE = Path(__file__).parent
 _FIRST_DAY, _LAST_DAY = date(1900, 1, 2), date(2199, 12, 31)
 _WATCH_SECONDS = 5
 # By address: the title, the icon, what draws it, and whether it needs a log.
-PAGES: dict[str, tuple[str, str, Callable[[Visit], None], bool]] = {
-    "overview": ("Overview", "notifications", overview.draw, True),
-    "data": ("Data", "upload_file", data.draw, False),
-    "group": ("Group", "monitoring", group.draw, True),
-    "intervals": ("Intervals", "tune", intervals.draw, True),
-    "functions": ("Functions", "shield", functions.draw, True),
-    "plan": ("Plan", "calendar_month", plan.draw, True),
-    "calculator": ("Calculator", "calculate", calculator.draw, False),
-    "diagrams": ("State diagrams", "account_tree", diagrams.draw, False),
-    "runs": ("Runs", "history", runs.draw, False),
+PAGES: dict[str, tuple[Message, str, Callable[[Visit], None], bool]] = {
+    "overview": (message("Overview"), "notifications", overview.draw, True),
+    "data": (message("Data"), "upload_file", data.draw, False),
+    "setup": (message("Set-up"), "checklist", setup.draw, True),
+    "group": (message("Group"), "monitoring", group.draw, True),
+    "intervals": (message("Intervals"), "tune", intervals.draw, True),
+    "functions": (message("Functions"), "shield", functions.draw, True),
+    "plan": (message("Plan"), "calendar_month", plan.draw, True),
+    "calculator": (message("Calculator"), "calculate", calculator.draw, False),
+    "diagrams": (message("State diagrams"), "account_tree", diagrams.draw, False),
+    "runs": (message("Runs"), "history", runs.draw, False),
 }
 
 
@@ -53,7 +57,7 @@ def draw() -> None:
     pages = {
         path: st.Page(
             lambda: None,
-            title=title,
+            title=translate(title),
             icon=f":material/{icon}:",
             url_path=path,
             default=path == "overview",
@@ -72,21 +76,31 @@ def draw() -> None:
 def draw_page(path: str, settings: Settings, pages: dict[str, StreamlitPage]) -> None:
     _, _, draw_it, needs_log = PAGES[path]
     with st.sidebar:
-        is_demo = st.toggle("Demo fleet", key="demo", bind="query-params")
-        start = _day("From", "from", "The first day of the window. Empty: the log's first moment.")
-        end = _day("To", "to", "The day after the window. Empty: the log's last moment.")
-        with st.spinner("Reading the store", show_time=True):
+        is_demo = st.toggle(translate(message("Demo fleet")), key="demo", bind="query-params")
+        start = _day(
+            message("From"),
+            "from",
+            message("The first day of the records to use. Empty: the first."),
+        )
+        end = _day(
+            message("To"), "to", message("The day after the last records to use. Empty: all.")
+        )
+        with show.working(message("Reading the store")):
             workspace = demo_workspace() if is_demo else own_workspace(settings)
             snapshot = workspace.now(start, end)
             groups, window, problem = _survey(snapshot)
-        name = st.selectbox("Group", groups, key="group", bind="query-params") if groups else ""
+        name = (
+            st.selectbox(translate(message("Group")), groups, key="group", bind="query-params")
+            if groups
+            else ""
+        )
         show.caption(window)
         if is_demo:
-            show.info("Made-up data, kept apart from yours.")
+            show.info(message("Made-up data, kept apart from yours."))
         if settings.read_only:
-            show.caption("Read-only: nothing here changes the store.")
+            show.caption(message("Read-only: nothing here changes the store."))
         if settings.oidc:
-            st.button("Log out", on_click=st.logout)
+            show.button(message("Log out"), on_click=st.logout)
         _watch(snapshot)
     visit = Visit(snapshot, name, is_demo, settings.read_only, user_name(settings), pages)
     show.what_was_done()
@@ -102,30 +116,32 @@ def draw_page(path: str, settings: Settings, pages: dict[str, StreamlitPage]) ->
         draw_it(visit)
 
 
-def _day(label: str, key: str, meaning: str) -> date | None:
+def _day(label: Message, key: str, meaning: Message) -> date | None:
     return st.date_input(
-        label,
+        translate(label),
         None,
         _FIRST_DAY,
         _LAST_DAY,
         key=key,
-        help=meaning,
-        format="YYYY-MM-DD",
+        help=translate(meaning),
+        format=show.day_format(),
         bind="query-params",
     )
 
 
-def _survey(snapshot: Snapshot) -> tuple[tuple[str, ...], str, str]:
+def _survey(snapshot: Snapshot) -> tuple[tuple[str, ...], Words, str]:
     """The groups and the window in words, or why there are none."""
     if not snapshot.imports:
-        return (), "The store is empty.", ""
+        return (), message("Nothing is imported yet."), ""
     try:
         history = snapshot.history
     except InputError as problem:
         return (), "", str(problem)
     zone = snapshot.tables.timezone
     window = format_window(history.window, zone)
-    return history.groups, f"Window: {window}" + (f" ({zone})" if zone else ""), ""
+    if zone:
+        return history.groups, message("Window: {window} ({zone})", window=window, zone=zone), ""
+    return history.groups, message("Window: {window}", window=window), ""
 
 
 @st.fragment(run_every=_WATCH_SECONDS)
@@ -137,15 +153,27 @@ def _watch(snapshot: Snapshot) -> None:
 
 
 def _welcome(visit: Visit) -> None:
-    show.title("How often must this equipment be checked?")
-    show.text("checkplan reads your failure log and recommends a check interval for each group.")
+    show.title(message("How often must this equipment be checked?"))
+    show.text(
+        message("checkplan reads your failure log and recommends a check interval for each group.")
+    )
     own, demo = st.columns(2, border=True)
     with own:
-        st.subheader("Start from your export", anchor=False)
-        show.text("A log of failures is enough. A register and a log of checks sharpen the answer.")
-        if st.button("Upload files", type="primary", disabled=visit.read_only):
+        show.heading(message("Start from your export"))
+        show.text(
+            message(
+                "A log of failures is enough. A register and a log of checks sharpen the answer."
+            )
+        )
+        if show.button(message("Upload files"), type="primary", disabled=visit.read_only):
             st.switch_page(visit.pages["data"])
     with demo:
-        st.subheader("Look around first", anchor=False)
-        show.text("A made-up plant with ten years of records. It never mixes with your own data.")
-        st.button("Look at the demo fleet", on_click=st.session_state.update, args=[{"demo": True}])
+        show.heading(message("Look around first"))
+        show.text(
+            message("A made-up plant with ten years of records. It never mixes with your own data.")
+        )
+        show.button(
+            message("Look at the demo fleet"),
+            on_click=st.session_state.update,
+            args=[{"demo": True}],
+        )

@@ -8,8 +8,10 @@ import streamlit as st
 from streamlit import config
 from streamlit.runtime.scriptrunner import get_script_run_ctx
 
+from checkplan.locale import translate
 from dashboard import show
 from dashboard.settings import Settings, is_loopback
+from estimation.messages import message
 
 _PAUSE_SECONDS = 1.0
 # Guesses take turns, so that many connections cannot guess faster than one.
@@ -35,7 +37,9 @@ def _lets_in(settings: Settings) -> bool:
     if settings.password:
         return _by_password(settings)
     if not is_loopback(config.get_option("server.address")):
-        show.error("This server listens beyond loopback with no login. Use 'checkplan dashboard'.")
+        show.error(
+            message("This server listens beyond loopback with no login. Use 'checkplan dashboard'.")
+        )
         return False
     return True
 
@@ -47,13 +51,13 @@ def user_name(settings: Settings) -> str | None:
 def _by_provider(settings: Settings) -> bool:
     if not st.user.get("is_logged_in"):
         st.title("checkplan")
-        st.button("Log in", on_click=st.login, type="primary")
+        show.button(message("Log in"), on_click=st.login, type="primary")
         return False
     address = str(st.user.get("email", "")).lower()
     is_listed = address in settings.users and st.user.get("email_verified") not in (False, "false")
     if settings.users and not is_listed:
-        show.error("This account may not use the dashboard.")
-        st.button("Log out", on_click=st.logout)
+        show.error(message("This account may not use the dashboard."))
+        show.button(message("Log out"), on_click=st.logout)
         return False
     return True
 
@@ -63,13 +67,13 @@ def _by_password(settings: Settings) -> bool:
         return True
     st.title("checkplan")
     with st.form("login", width=420):
-        typed = st.text_input("Password", type="password")
-        if not st.form_submit_button("Log in", type="primary"):
+        typed = st.text_input(translate(message("Password")), type="password")
+        if not show.submit(message("Log in"), type="primary"):
             return False
     with _GUESSING:
         if hmac.compare_digest(typed.encode(), settings.password.encode(errors="surrogateescape")):
             st.session_state["admitted"] = True
             st.rerun()
         time.sleep(_PAUSE_SECONDS)
-    show.error("That is not the password.")
+    show.error(message("That is not the password."))
     return False

@@ -6,32 +6,36 @@ through this module, which escapes it, or into a drop-down's options, which are 
 
 import logging
 import re
-from collections.abc import Iterable, Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from contextlib import AbstractContextManager, contextmanager
+from contextvars import copy_context
 from html import escape
-from typing import Any
+from typing import Any, TypeVar
 
 import streamlit as st
+from streamlit.navigation.page import StreamlitPage
 
 from checkplan.locale import translate
 from checkplan.reports.charts.field import GREY
 from dashboard.views.table import Table
 from estimation.errors import CheckplanError
-from estimation.messages import Words
-from estimation.units import counted
+from estimation.messages import Message, Words, message
+
+Option = TypeVar("Option")
+Content = str | bytes
 
 MOST_ROWS = 300
 _UNSCROLLED_ROWS = 30
 _LONG_CELL = 32
 # The layers' messages name flags, which a page has as fields.
 _FLAGS = {
-    "--from": "From",
-    "--to": "To",
-    "--timezone NAME": "its time zone",
-    "--timezone": "the time zone",
-    "--day-first": "day first",
-    "--month-first": "month first",
-    "--at": "the times to solve at",
+    "--from": message("From"),
+    "--to": message("To"),
+    "--timezone NAME": message("its time zone"),
+    "--timezone": message("the time zone"),
+    "--day-first": message("day first"),
+    "--month-first": message("month first"),
+    "--at": message("the times to solve at"),
 }
 _FLAG = re.compile(rf"(?<![\w'\"-])({'|'.join(_FLAGS)})(?![\w-])")
 
@@ -39,6 +43,10 @@ _FLAG = re.compile(rf"(?<![\w'\"-])({'|'.join(_FLAGS)})(?![\w-])")
 def title(words: Words, under: Words = "") -> None:
     caption = f'<p class="cp-caption">{_shown(under)}</p>' if under else ""
     st.html(f'<h1 class="cp-title">{_shown(words)}</h1>{caption}')
+
+
+def heading(words: Message) -> None:
+    st.subheader(translate(words), anchor=False)
 
 
 def text(words: Words) -> None:
@@ -77,9 +85,59 @@ def info(words: Words) -> None:
     notes([("info", "", words)])
 
 
-def done(words: Words, warning: Words = "") -> None:
-    """Draw the page again from the changed store, with these words at its top."""
+def button(label: Message, **how: Any) -> bool:
+    """A label is read as Markdown, so here and below it must hold no text of a user's."""
+    return st.button(translate(label), **how)
+
+
+def submit(label: Message, **how: Any) -> bool:
+    return st.form_submit_button(translate(label), **how)
+
+
+def download(
+    label: Message, content: Content | Callable[[], Content], file: str, **how: Any
+) -> None:
+    """Content that is made on the click is made in another thread, in this viewer's language."""
+    viewer = copy_context()
+    later = (lambda: viewer.copy().run(content)) if callable(content) else content
+    st.download_button(translate(label), later, file, on_click="ignore", **how)
+
+
+def choice(label: Message, options: Mapping[Option, Words], **how: Any) -> Option:
+    """A drop-down of values, each with the words that it is shown by."""
+    names = {value: translate(words) for value, words in options.items()}
+    chosen: Option = st.selectbox(
+        translate(label), list(names), format_func=names.__getitem__, **how
+    )
+    return chosen
+
+
+def working(words: Message) -> AbstractContextManager[object]:
+    return st.spinner(translate(words), show_time=True)
+
+
+def tabs(names: Iterable[Message], key: str) -> Sequence[Any]:
+    return st.tabs([translate(name) for name in names], key=key, on_change="rerun")
+
+
+def sections(parts: Mapping[Message, Callable[[], None]], key: str) -> None:
+    """Tabs, of which only the open one is worked out."""
+    for tab, draw in zip(tabs(parts, key), parts.values(), strict=True):
+        if tab.open:
+            with tab, problems(), working(message("Working it out")):
+                draw()
+
+
+def day_format() -> Any:
+    # Translators: one of YYYY-MM-DD, DD.MM.YYYY, DD/MM/YYYY and MM/DD/YYYY, in Latin letters.
+    return translate(message("YYYY-MM-DD"))
+
+
+def done(words: Words, warning: Words = "", page: StreamlitPage | None = None) -> None:
+    """Draw this page again, or another, from the changed store and with these words at its top."""
     st.session_state["done"] = {"success": words, "warning": warning}
+    if page:
+        st.switch_page(page)
     st.rerun()
 
 
@@ -120,7 +178,9 @@ def table(
         f"<thead><tr>{head}</tr></thead><tbody>{body}</tbody></table></div>"
     )
     if len(rows) > MOST_ROWS:
-        caption(f"The first {MOST_ROWS} of {counted(len(rows), 'row')}.")
+        caption(
+            message("The first {shown:count} rows of {all:count}.", shown=MOST_ROWS, all=len(rows))
+        )
 
 
 def chart(drawing: Any, height: int | None = None) -> None:
@@ -142,13 +202,15 @@ def problems() -> Iterator[None]:
         # Its text is not ours, so it might hold anything, such as a database's address.
         logging.getLogger("checkplan").exception("A page failed")
         error(
-            f"checkplan failed unexpectedly ({type(fault).__name__}). "
-            "The server's terminal has the details."
+            message(
+                "checkplan failed unexpectedly ({kind}). The server's terminal has the details.",
+                kind=type(fault).__name__,
+            )
         )
 
 
 def _sentence(words: Words) -> str:
-    return escape(_FLAG.sub(lambda flag: _FLAGS[flag[0]], translate(words)))
+    return escape(_FLAG.sub(lambda flag: translate(_FLAGS[flag[0]]), translate(words)))
 
 
 def _shown(words: Words) -> str:

@@ -6,7 +6,9 @@ from dataclasses import dataclass
 import streamlit as st
 from streamlit.navigation.page import StreamlitPage
 
+from checkplan.locale import translate
 from dashboard.views.workspace import Snapshot
+from estimation.messages import message
 from planner.plan import Plan
 
 
@@ -21,6 +23,8 @@ class Visit:
 
     def plan(self) -> Plan:
         """The whole fleet's, with progress while it is made."""
-        with st.spinner("Estimating and planning for the whole fleet", show_time=True):
+        with st.spinner(
+            translate(message("Estimating and planning for the whole fleet")), show_time=True
+        ):
             self.snapshot.warm()
             return self.snapshot.plan

@@ -44,6 +44,7 @@ test_interface.py::test_frames_paths
 test_shadowing.py::test_a_dashboard_of_their_own
 
 test_browser.py
+test_monthly_loop.py
 test_access.py::test_a_postgresql_store
 test_access.py::test_oidc_lets_in
 test_access.py::test_read_only
@@ -119,6 +120,7 @@ test_delivery.py
 test_store.py::test_any_imports_and_undos*[postgresql
 test_access.py
 test_browser.py
+test_monthly_loop.py
 """
 
 

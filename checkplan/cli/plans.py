@@ -122,17 +122,17 @@ def approve(
     from checkplan.reports.text.comparison import approved_while_provisional, comparison_sentences
     from estimation.store import Store
     from planner.saved import approve_plan, approved_plan, compare_plans, open_plan
-    from planner.saved.growth import unproven_growth
+    from planner.saved.growth import growth_warning, unproven_groups
 
     with Store.open(db, create=False) as store:
         if final:
             require_final(open_plan(store, id).questions)
         before = approved_plan(store)
         changes = comparison_sentences(compare_plans(store, before.id, id)) if before else []
-        growth = unproven_growth(store, id)
+        grown = unproven_groups(store, id)
         saved = approve_plan(store, id, by)
-    if growth:
-        warn(growth)
+    if grown:
+        warn(growth_warning(grown))
     if not (by or "").strip():
         warn(message("No name was given, so its documents cannot say who approved it. Use --by."))
     if saved.flag:

@@ -1,16 +1,15 @@
 """The Group page's tabs on the coming rate: the forecast, and the backtest."""
 
-import streamlit as st
-
 from checkplan.reports.charts.forecast import backtest_chart, rate_chart
 from checkplan.reports.text.backtest import backtest_summary, trial_grid
+from checkplan.reports.text.figures import as_duration
 from checkplan.reports.text.plan import review_sentences
 from checkplan.reports.text.questions import question_words
 from dashboard import show
 from dashboard.views.what_if import what_if
 from dashboard.visit import Visit
 from estimation.messages import message, paragraph
-from estimation.units import MONTH, YEAR, format_duration
+from estimation.units import MONTH, YEAR
 
 
 def draw_forecast(visit: Visit) -> None:
@@ -26,7 +25,9 @@ def draw_forecast(visit: Visit) -> None:
 
 def draw_backtest(visit: Visit) -> None:
     horizons = dict.fromkeys([visit.snapshot.policy.horizon, YEAR, 6 * MONTH, 3 * MONTH])
-    horizon = st.selectbox("Looking ahead", horizons, format_func=format_duration, width=200)
+    horizon = show.choice(
+        message("Looking ahead"), {it: as_duration(it) for it in horizons}, width=200
+    )
     found = visit.snapshot.backtest(horizon or YEAR)
     show.caption(
         message(

@@ -10,6 +10,7 @@ import streamlit as st
 from checkplan import diagrams
 from checkplan.diagrams import Analysis
 from checkplan.diagrams.analysis import effects
+from checkplan.locale import translate
 from checkplan.reports.charts.diagrams import availability_chart, diagram_chart
 from checkplan.reports.charts.style import chart_svg
 from checkplan.reports.exports.diagram_report import report_html
@@ -19,23 +20,32 @@ from dashboard.views.transitions import ModelTables, Row, edited_model, filled_r
 from dashboard.visit import Visit
 from estimation.errors import InputError
 from estimation.files import decode_text, read_text
+from estimation.messages import Message, message
 from estimation.units import parse_duration
 
 FIRST_EXAMPLE = "two-units"
 
 
 def draw(visit: Visit) -> None:
-    show.title("State diagrams", "Markov models of systems with spares, crews and proof tests.")
+    show.title(
+        message("State diagrams"),
+        message("Markov models of systems with spares, crews and proof tests."),
+    )
     form, result = st.columns([2, 3], gap="large")
     text = None
     with form:
         with show.problems():
             text = _model()
-        at = st.text_input("Also solve at", placeholder="such as 1 month; 1 year")
-        mission = st.text_input("Mission time", placeholder="such as 30 days")
+        at = st.text_input(
+            translate(message("Also solve at")),
+            placeholder=translate(message("such as 1 month; 1 year")),
+        )
+        mission = st.text_input(
+            translate(message("Mission time")), placeholder=translate(message("such as 30 days"))
+        )
     if text is None:
         return
-    with result, show.problems(), st.spinner("Solving", show_time=True):
+    with result, show.problems(), show.working(message("Solving")):
         # Only text is parsed, so nothing that a viewer types can name a file on the server.
         diagram = diagrams.parse_diagram(text, source="The model")
         times = [parse_duration(part) for part in at.split(";") if part.strip()]
@@ -54,33 +64,47 @@ def _examples() -> dict[str, tuple[str, str]]:
 def _model() -> str:
     examples = _examples()
     names = sorted(examples, key=lambda name: name != FIRST_EXAMPLE)
-    name = st.selectbox("Example", names, format_func=lambda name: examples[name][0])
+    name = st.selectbox(
+        translate(message("Example")), names, format_func=lambda name: examples[name][0]
+    )
     text = examples[name][1]
-    with st.expander("Open a model file, or edit it as text"):
-        if given := st.file_uploader("Model file", type="toml", max_upload_size=1):
+    with st.expander(translate(message("Open a model file, or edit it as text"))):
+        if given := st.file_uploader(
+            translate(message("Model file")), type="toml", max_upload_size=1
+        ):
             text = decode_text(given.getvalue(), given.name)
-        text = st.text_area("The model, in TOML. A change here resets the tables.", text, 320)
+        text = st.text_area(
+            translate(message("The model, in TOML. A change here resets the tables.")), text, 320
+        )
     tables = ModelTables.of(diagrams.parse_diagram(text, source="The model"))
     place = str(hash(text))
     if tables.transitions is not None:
-        show.caption("Transitions. A rate is such as 2/year, or 2 * lambda.")
-        rows = _edit(tables.transitions, ["From", "To", "Rate"], f"transitions-{place}")
+        show.caption(message("Transitions. A rate is such as 2/year, or 2 * lambda."))
+        rows = _edit(
+            tables.transitions,
+            [message("From"), message("To"), message("Rate")],
+            f"transitions-{place}",
+        )
         tables = replace(tables, transitions=rows)
         states = tables.states
         up = [name for name in tables.up if name in states]
-        up = st.multiselect("Up states", states, up, key=f"up-{place}")
+        up = st.multiselect(translate(message("Up states")), states, up, key=f"up-{place}")
         tables = replace(tables, up=tuple(up))
         if tables.initial is not None:
             first = states.index(tables.initial) if tables.initial in states else 0
-            initial = st.selectbox("Initial state", states, first, key=f"initial-{place}")
+            initial = st.selectbox(
+                translate(message("Initial state")), states, first, key=f"initial-{place}"
+            )
             tables = replace(tables, initial=initial)
-    show.caption("Parameters")
-    parameters = _edit(tables.parameters, ["Name", "Value"], f"parameters-{place}")
+    show.caption(message("Parameters"))
+    parameters = _edit(
+        tables.parameters, [message("Name"), message("Value")], f"parameters-{place}"
+    )
     return edited_model(text, replace(tables, parameters=parameters))
 
 
-def _edit(rows: Sequence[Row], header: list[str], key: str) -> tuple[Row, ...]:
-    frame = pd.DataFrame(list(rows), columns=header, dtype="string")
+def _edit(rows: Sequence[Row], header: list[Message], key: str) -> tuple[Row, ...]:
+    frame = pd.DataFrame(list(rows), columns=list(map(translate, header)), dtype="string")
     edited = st.data_editor(frame, num_rows="dynamic", hide_index=True, key=key, placeholder="")
     return filled_rows(edited.to_numpy(object).tolist())
 
@@ -102,7 +126,7 @@ def _picture(analysis: Analysis, text: str) -> None:
     try:
         drawing = _drawing(text)
     except InputError as limit:
-        show.caption(f"Not drawn. {limit}")
+        show.caption(message("Not drawn. {why}", why=str(limit)))
     else:
         # As a picture it shrinks to fit, where a chart would be cut off.
         st.image(drawing)
@@ -112,8 +136,8 @@ def _results(analysis: Analysis, text: str) -> None:
     show.table(present.measure_table(analysis))
     if analysis.moments:
         show.table(present.moment_table(analysis))
-    over_time, states, sensitivity = st.tabs(
-        ["Over time", "States", "Sensitivity"], key="diagram-tab", on_change="rerun"
+    over_time, states, sensitivity = show.tabs(
+        [message("Over time"), message("States"), message("Sensitivity")], "diagram-tab"
     )
     with over_time, show.problems():
         for panel in reversed(availability_chart(analysis).hconcat) if over_time.open else ():
@@ -124,7 +148,5 @@ def _results(analysis: Analysis, text: str) -> None:
         with sensitivity, show.problems():
             show.table(present.effect_table(effects(analysis)))
     with st.container(horizontal=True):
-        st.download_button("Download the model", text, "model.toml", on_click="ignore")
-        st.download_button(
-            "Download the report", lambda: report_html(analysis), "model.html", on_click="ignore"
-        )
+        show.download(message("Download the model"), text, "model.toml")
+        show.download(message("Download the report"), lambda: report_html(analysis), "model.html")

@@ -2,14 +2,16 @@
 
 import streamlit as st
 
+from checkplan.locale import translate
 from checkplan.reports.charts.intervals import interval_chart
-from checkplan.reports.text.plan import group_reason
+from checkplan.reports.text.decisions import decision_sentence
+from checkplan.reports.text.figures import as_duration, as_number
+from checkplan.reports.text.plan import group_reason, has_estimate
 from checkplan.reports.text.questions import question_words
 from dashboard import show
 from dashboard.pages import policy_editor as policy
 from dashboard.pages import policy_saving
-from dashboard.views.plans import status_title
-from dashboard.views.table import group_title, shown
+from dashboard.views.table import group_title
 from dashboard.views.what_if import (
     WhatIf,
     input_table,
@@ -19,23 +21,42 @@ from dashboard.views.what_if import (
     what_if,
 )
 from dashboard.visit import Visit
-from estimation.messages import message
-from estimation.units import format_duration, format_number, format_share
+from estimation.messages import Message, Words, message
 from planner.recommend.result import Recommendation
 
-_FIELDS = {
-    "target": ("Target", "The share of time that an asset may be down, known or not.", ""),
-    "confidence": ("Confidence", "Such as 0.9. Type point to plan on the estimates alone.", ""),
-    "miss": ("Miss chance", "That a check passes a failed asset, such as 0.1.", "0"),
-    "false_alarm": ("False-alarm chance", "That a check fails a sound asset.", "from the log"),
-    "check_time": ("Check time", "Out of service for one check, such as 2 h.", "from the log"),
+_FIELDS: dict[str, tuple[Message, Message, Words]] = {
+    "target": (
+        message("Target"),
+        message("The share of time that an asset may be down, such as 1 %."),
+        "",
+    ),
+    "confidence": (
+        message("Confidence"),
+        message("Such as 0.9. Type point to plan on the estimates alone."),
+        "",
+    ),
+    "miss": (
+        message("Miss chance"),
+        message("That a check passes a failed asset, such as 0.1."),
+        "0",
+    ),
+    "false_alarm": (
+        message("False-alarm chance"),
+        message("That a check fails a sound asset."),
+        message("from the log"),
+    ),
+    "check_time": (
+        message("Check time"),
+        message("Out of service for one check, such as 2 h."),
+        message("from the log"),
+    ),
 }
 _TONES = {"infeasible": "error", "no_data": "warning"}
 
 
 def draw(visit: Visit) -> None:
-    show.title(f"Intervals: {group_title(visit.group)}")
-    trying, editing = st.tabs(["What if", "Policy"], key="intervals-tab", on_change="rerun")
+    show.title(message("Intervals: {group}", group=group_title(visit.group)))
+    trying, editing = show.tabs([message("What if"), message("Policy")], "intervals-tab")
     with trying, show.problems():
         _what_if(visit)
     if editing.open:
@@ -49,20 +70,28 @@ def _what_if(visit: Visit) -> None:
     place = f"{visit.is_demo}-{group}-{st.session_state.get('what-ifs', 0)}"
     _follow_policy(place, rules)
     typed = {
-        key: column.text_input(label, key=f"{key}-{place}", help=why, placeholder=hint)
+        key: column.text_input(
+            translate(label), key=f"{key}-{place}", help=translate(why), placeholder=translate(hint)
+        )
         for column, (key, (label, why, hint)) in zip(st.columns(5), _FIELDS.items(), strict=True)
     }
-    for_all = st.checkbox("Apply a change also to every group that has no such rule of its own")
-    with st.spinner("Planning", show_time=True):
+    for_all = st.checkbox(
+        translate(message("Apply a change also to every group that has no such rule of its own"))
+    )
+    with show.working(message("Planning")):
         saved, tried = what_if(snapshot, group), what_if(snapshot, group, typed, for_all)
     one, is_changed = tried.recommendation, tried.policy_text != snapshot.policy_text
     _headline(one, saved.recommendation if is_changed else None)
     with st.container():
         if is_changed:
             _saving(
-                visit, tried, "every group without its own rule" if for_all else group_title(group)
+                visit,
+                tried,
+                message("every group without its own rule") if for_all else group_title(group),
             )
-    show.notes([(_TONES.get(one.status, "info"), f"{status_title(one)}.", group_reason(one))])
+    show.notes([(_TONES.get(one.status, "info"), decision_sentence(one), "")])
+    with st.expander(translate(message("Why")), expanded=one.status in _TONES):
+        show.text(group_reason(one))
     show.notes(("warning", message("Question"), question_words(it)) for it in tried.questions)
     left, right = st.columns([4, 3], gap="medium")
     with left:
@@ -76,14 +105,16 @@ def _what_if(visit: Visit) -> None:
             show.table(input_table(one))
     if tried.is_coupled:
         show.caption(
-            "The policy ties groups together by a budget or a safety function, so each what-if "
-            "plans the whole fleet, and a change here can move other groups' intervals."
+            message(
+                "The policy ties groups together by a budget or a safety function, so each what-if "
+                "plans the whole fleet, and a change here can move other groups' intervals."
+            )
         )
     show.bullets(tried.notes)
     if one.own_intervals:
-        st.subheader("Assets with an interval of their own", anchor=False)
+        show.heading(message("Assets with an interval of their own"))
         show.table(own_interval_table(one))
-    with st.expander("What this answer takes for granted", expanded=True):
+    with st.expander(translate(message("What this answer takes for granted"))):
         show.bullets([*snapshot.group(group).assumptions, *one.assumptions])
     show.notes(("warning", "", it.message) for it in snapshot.warnings if it.group == group)
 
@@ -103,33 +134,40 @@ def _clear_fields() -> None:
 
 
 def _headline(one: Recommendation, saved: Recommendation | None) -> None:
-    now = f"now {format_duration(one.current.interval_hours)}" if one.current else ""
+    now: Words = ""
     if saved:
-        now = f"{shown(saved.interval_hours, format_duration)} with the saved policy"
-    level = f" at {format_share(one.confidence)}" if one.confidence else ""
-    no_limit = "none meets it" if one.status == "infeasible" else "no limit"
-    limit = shown(one.limit_hours, format_duration) if one.limit_hours else no_limit
+        now = message("{every} with the saved policy", every=as_duration(saved.interval_hours))
+    elif one.current:
+        now = message("in force: {every:duration}", every=one.current.interval_hours)
+    no_limit = message("none meets it") if one.status == "infeasible" else message("no limit")
+    limit = as_duration(one.limit_hours) if one.limit_hours else no_limit
+    bound = message("Upper bound")
+    if one.confidence:
+        bound = message("Upper bound at {level:share}", level=one.confidence)
+    estimate: tuple[Words, Words] = (as_number(one.unavailability), message("with the estimates"))
+    if one.inputs and not has_estimate(one):
+        estimate = ("-", message("no hidden failure yet, so only a bound"))
     show.cards(
         [
-            ("Check every", shown(one.interval_hours, format_duration), now),
+            (message("Check every"), as_duration(one.interval_hours), now),
             (
-                "Longest for the target",
+                message("Longest for the target"),
                 limit if one.interval_hours else "-",
-                "before allowed values and caps",
+                message("before it is rounded down or limited"),
             ),
-            ("Mean unavailability", shown(one.unavailability), "with the estimates"),
-            (f"Upper bound{level}", shown(one.bound), f"target {format_number(one.target)}"),
+            (message("Mean unavailability"), *estimate),
+            (bound, as_number(one.bound), message("target {target:number}", target=one.target)),
         ]
     )
 
 
-def _saving(visit: Visit, tried: WhatIf, whom: str) -> None:
+def _saving(visit: Visit, tried: WhatIf, whom: Words) -> None:
     with st.container(horizontal=True, vertical_alignment="center"):
-        if not visit.read_only and st.button("Save to the policy", type="primary"):
+        if not visit.read_only and show.button(message("Save to the policy"), type="primary"):
             policy_saving.save(visit, tried.policy_text)
             _clear_fields()
-            show.done(f"Saved to the policy, for {whom}.")
-        if st.button("Back to the policy"):
+            show.done(message("Saved to the policy, for {whom}.", whom=whom))
+        if show.button(message("Back to the policy")):
             _clear_fields()
             st.rerun()
-        show.caption("Not saved: the plan and its files still follow the saved policy.")
+        show.caption(message("Not saved: the plan and its files still follow the saved policy."))

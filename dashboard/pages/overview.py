@@ -1,59 +1,130 @@
-"""The Overview page: what needs attention first."""
+"""The Overview page: what has changed, what to decide, and what needs attention."""
 
 import streamlit as st
 
+from checkplan.locale import translate
 from checkplan.reports.text.comparison import comparison_sentences
+from checkplan.reports.text.decisions import decision_grid
+from checkplan.reports.text.figures import as_count, as_day
+from checkplan.reports.text.plan import about, group_reason
 from checkplan.reports.text.questions import account_sentence
+from checkplan.reports.text.standing import standing_sentence
 from dashboard import show
 from dashboard.pages import questions
-from dashboard.views.attention import Concern, needs_attention
-from dashboard.views.plans import default_target_note, interval_table
+from dashboard.pages.plan import APPROVAL, PROPOSAL
+from dashboard.views.attention import Attention, Concern, needs_attention
+from dashboard.views.plans import default_target_note
+from dashboard.views.since_approval import since_approval
 from dashboard.views.table import format_moment
 from dashboard.visit import Visit
-from estimation.units import counted
-from planner.saved import compare_plans, data_freshness, last_good_run, list_runs
+from estimation.messages import Words, message, plural
+from planner.plan import Plan
+from planner.saved import SavedPlan, compare_plans, data_freshness, last_good_run, list_runs
 
 MOST_CHANGES = 10
 
 
 def draw(visit: Visit) -> None:
-    show.title("Overview")
-    snapshot, plan = visit.snapshot, visit.plan()
+    snapshot, approved = visit.snapshot, visit.snapshot.approved
+    in_force = approved and about(approved.title, standing_sentence(snapshot.saved(approved.id)))
+    show.title(message("Overview"), in_force or message("No plan is approved yet."))
+    plan = visit.plan()
+    _next_steps(visit)
     attention = needs_attention(plan, snapshot.warnings, snapshot.today)
-    imported = None if visit.is_demo else data_freshness(snapshot.store).last_new_data
-    never = plan.schedule.never_checked
-    groups = f"of {counted(len(plan.recommendations), 'group')}"
-    unjudged = f"; {attention.unjudged:,} cannot be judged" * bool(attention.unjudged)
-    show.cards(
-        [
-            ("Miss their target now", f"{attention.missing_target:,}", groups + unjudged),
-            (
-                "Overdue checks",
-                f"{plan.schedule.overdue:,}",
-                f"and {counted(never, 'asset')} never checked" if never else f"on {plan.first_day}",
-            ),
-            ("Rising failure rates", f"{attention.rising:,}", groups),
-            (
-                "The window ends" if snapshot.end else "The log ends",
-                f"{attention.log_ends}",
-                attention.log_age + (f"; imported {imported:%d %b %Y}" if imported else ""),
-            ),
-        ]
-    )
+    _counts(visit, plan, attention)
     if note := default_target_note(plan.record):
         show.info(note)
+    if approved:
+        _since_approval(visit, approved)
+    show.heading(message("Intervals in force, and proposed"))
+    show.table(decision_grid(plan.record))
+    with st.expander(translate(message("Why these intervals"))):
+        show.caption(account_sentence(plan.study.account))
+        show.bullets(
+            about(it.group, group_reason(it)) for it in plan.recommendations[: show.MOST_ROWS]
+        )
     questions.draw(visit, plan.advice.questions)
-    st.subheader("Needs attention", anchor=False)
+    show.heading(message("Needs attention"))
     with st.container(gap="xsmall"):
         for number, concern in enumerate(attention.concerns):
             _concern(visit, concern, number)
         if not attention.concerns:
-            show.text("Nothing does.")
-    st.subheader("Recommended intervals", anchor=False)
-    show.table(interval_table(plan.record))
-    show.caption(account_sentence(plan.study.account))
-    st.subheader("Since the last run", anchor=False)
+            show.text(message("Nothing does."))
     _since_the_last_run(visit)
+
+
+def _next_steps(visit: Visit) -> None:
+    if visit.read_only:
+        return
+    with st.container(horizontal=True):
+        if not visit.snapshot.approved and show.button(message("Set up the plan"), type="primary"):
+            st.switch_page(visit.pages["setup"])
+        if not visit.is_demo and show.button(message("Add new records")):
+            st.switch_page(visit.pages["data"])
+        if visit.snapshot.approved and show.button(message("Review and approve")):
+            st.session_state.update({"plan-tab": translate(APPROVAL), "plan-to-show": PROPOSAL})
+            st.switch_page(visit.pages["plan"])
+
+
+def _counts(visit: Visit, plan: Plan, attention: Attention) -> None:
+    groups = plural("of {count:count} group", "of {count:count} groups", len(plan.recommendations))
+    judged = [groups]
+    if attention.unjudged:
+        judged.append(message("{count:count} cannot be judged", count=attention.unjudged))
+    age = [attention.log_age]
+    if imported := not visit.is_demo and data_freshness(visit.snapshot.store).last_new_data:
+        age.append(message("imported {day:day}", day=imported))
+    never = plan.schedule.never_checked
+    show.cards(
+        [
+            (
+                message("Miss their target as checked now"),
+                as_count(attention.missing_in_force),
+                message("{all:clauses}", all=judged),
+            ),
+            (message("Would miss it as proposed"), as_count(attention.missing_proposed), groups),
+            (
+                message("Overdue checks"),
+                as_count(plan.schedule.overdue),
+                message("and {count:count} never checked", count=never)
+                if never
+                else message("on {day:day}", day=plan.first_day),
+            ),
+            (message("Rising failure rates"), as_count(attention.rising), groups),
+            (
+                message("The window ends") if visit.snapshot.end else message("The log ends"),
+                as_day(attention.log_ends),
+                message("{all:clauses}", all=age),
+            ),
+        ]
+    )
+
+
+def _since_approval(visit: Visit, approved: SavedPlan) -> None:
+    show.heading(message("Since the approved plan"))
+    since = since_approval(visit.snapshot, approved)
+    checks, due = since.checks, sum(one.is_due for one in since.reviews)
+    show.cards(
+        [
+            (
+                message("Checks done on time"),
+                message("{done:count} of {all:count}", done=checks.on_time, all=checks.total),
+                message(
+                    "{late:count} late, {missed:count} not done",
+                    late=checks.late,
+                    missed=checks.missed,
+                ),
+            ),
+            (
+                message("New hidden failures"),
+                as_count(round(sum(one.failures for one in since.reviews))),
+                message("groups at their count for a review: {due:count}", due=due),
+            ),
+            (message("Intervals that should move"), as_count(len(since.moves)), ""),
+        ]
+    )
+    show.notes(list(since.notes)[: show.MOST_ROWS])
+    show.table(since.review_table, is_low=True)
 
 
 def _concern(visit: Visit, concern: Concern, number: int) -> None:
@@ -73,22 +144,26 @@ def _concern(visit: Visit, concern: Concern, number: int) -> None:
 
 
 def _since_the_last_run(visit: Visit) -> None:
-    for newest in list_runs(visit.snapshot.store, 1):
+    store = visit.snapshot.store
+    for newest in list_runs(store, 1):
+        show.heading(message("Since the last nightly run"))
         if newest.error:
-            show.error(f"Run {newest.id} did not finish. {newest.error}")
-    run = last_good_run(visit.snapshot.store)
+            show.error(message("Run {id} did not finish. {why}", id=newest.id, why=newest.error))
+    run = last_good_run(store)
     if run is None or run.plan_id is None:
-        show.text("No nightly run has finished yet. 'checkplan schedule' starts them.")
         return
-    since = comparison_sentences(
-        compare_plans(visit.snapshot.store, run.plan_id, visit.plan().record)
+    facts = {"id": run.id, "when": format_moment(run.started_at)}
+    if since := comparison_sentences(compare_plans(store, run.plan_id, visit.plan().record)):
+        _changes(message("Changed since run {id}, of {when} UTC:", **facts), list(since))
+    else:
+        show.text(message("Nothing has changed since run {id}, of {when} UTC.", **facts))
+    if run.changes:
+        _changes(message("That run found these changes:"), list(run.changes))
+
+
+def _changes(heading: Words, changes: list[Words]) -> None:
+    show.text(heading)
+    more = len(changes) - MOST_CHANGES
+    show.bullets(
+        [*changes[:MOST_CHANGES], *[message("And {more:count} more.", more=more)] * (more > 0)]
     )
-    when = f"run {run.id}, of {format_moment(run.started_at)} UTC"
-    for heading, changes in (
-        (f"Changed since {when}:" if since else f"Nothing has changed since {when}.", since),
-        ("That run found these changes:" * bool(run.changes), run.changes),
-    ):
-        if heading:
-            show.text(heading)
-        more = len(changes) - MOST_CHANGES
-        show.bullets([*changes[:MOST_CHANGES], *[f"And {more:,} more."] * (more > 0)])

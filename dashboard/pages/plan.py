@@ -1,50 +1,64 @@
-"""The Plan page: tasks, crew load, the comparison with the approved plan, approval, exports."""
+"""The Plan page: tasks, crew load, ticking off, approval and exports."""
 
 from functools import partial
 
 import streamlit as st
 
+from checkplan.locale import translate
 from checkplan.reports.charts.load import load_chart
-from checkplan.reports.text.comparison import comparison_sentences
+from checkplan.reports.tables import records
+from checkplan.reports.text.decisions import decision_grid
 from checkplan.reports.text.plan import fleet_sentences, shared_assumptions
-from checkplan.reports.text.questions import provisional_sentence, question_words
-from checkplan.reports.text.schedule import task_sentences
+from checkplan.reports.text.questions import provisional_sentence
+from checkplan.reports.text.schedule import task_grid, task_sentences
+from checkplan.reports.text.standing import standing_sentence
 from dashboard import show
+from dashboard.pages import approval, ticking
 from dashboard.views.plans import (
     DOWNLOADS,
     TASK_KINDS,
     chosen_tasks,
-    comparison_table,
     default_target_note,
     exported,
-    grown_without_new_data,
-    interval_table,
+    is_up_to_date,
     saved_plan_table,
-    task_table,
 )
 from dashboard.views.table import group_title
 from dashboard.visit import Visit
-from estimation.errors import InputError
-from estimation.messages import Words, message, some
-from estimation.units import counted
+from estimation.messages import Words, message, paragraph, plural, some
 from planner.record import PlanRecord
-from planner.saved import SavedPlan, approve_plan, compare_plans, list_plans, save_plan
+from planner.saved import SavedPlan, list_plans
 
 # The files of a larger plan take long enough to need a step of their own, with progress.
 QUICK_TASKS, QUICK_GROUPS = 20_000, 50
-_PROPOSAL = 0
+PROPOSAL, APPROVAL = 0, message("Approval")
 
 
 def draw(visit: Visit) -> None:
-    show.title("Plan")
+    show.title(message("Plan"))
     plans = {one.id: one for one in list_plans(visit.snapshot.store)}
     saved = plans.get(_choose(visit, plans))
-    approved = visit.snapshot.approved
-    in_force = f"Plan {approved.id} is in force." if approved else "No plan is in force."
-    show.caption(f"This plan is {saved.state if saved else 'not saved'}. {in_force}")
-    with st.spinner("Opening the plan" if saved else "Making the plan", show_time=True):
+    with show.working(message("Opening the plan") if saved else message("Making the plan")):
         plan = visit.snapshot.saved(saved.id) if saved else visit.plan().record
+    standing, approved = [standing_sentence(plan)], visit.snapshot.approved
+    if approved and approved != saved:
+        standing.append(message("Plan {id} is in force.", id=approved.id))
+    show.caption(paragraph(standing))
     _downloads(plan, saved.title if saved else "")
+    _warnings(plan)
+    show.bullets(task_sentences(plan.schedule))
+    sections = {
+        message("Tasks and crew load"): partial(_tasks, plan),
+        message("Tick off"): partial(ticking.draw, visit),
+        message("Intervals"): partial(_intervals, plan),
+        APPROVAL: partial(_approval, visit, saved, list(plans.values())),
+    }
+    if visit.read_only or visit.is_demo:
+        del sections[message("Tick off")]
+    show.sections(sections, "plan-tab")
+
+
+def _warnings(plan: PlanRecord) -> None:
     if note := default_target_note(plan):
         show.info(note)
     if plan.questions:
@@ -62,122 +76,69 @@ def draw(visit: Visit) -> None:
                 "There is too little data to plan any check for {groups}.", groups=some(unplanned)
             )
         )
-    show.bullets(task_sentences(plan.schedule))
-    sections = {
-        "Tasks and crew load": partial(_tasks, plan),
-        "Intervals": partial(_intervals, plan),
-        "Approval": partial(_approval, visit, plan, saved, list(plans.values())),
-    }
-    tabs = st.tabs(list(sections), key="plan-tab", on_change="rerun")
-    for tab, section in zip(tabs, sections.values(), strict=True):
-        if tab.open:
-            with tab, show.problems():
-                section()
 
 
-def _groups(plan: PlanRecord, status: str) -> list[str]:
+def _groups(plan: PlanRecord, status: str) -> list[Words]:
     return [group_title(one.group) for one in plan.recommendations if one.status == status]
 
 
 def _choose(visit: Visit, plans: dict[int, SavedPlan]) -> int:
-    names = {_PROPOSAL: "The proposal from the data and the policy as they stand"} | {
-        id: f"{one.title}, saved {one.saved_at:%Y-%m-%d}" for id, one in reversed(plans.items())
+    names = {PROPOSAL: message("The proposal from the data and the policy as they stand")} | {
+        id: message("{title}, saved {day:day}", title=one.title, day=one.saved_at)
+        for id, one in reversed(plans.items())
     }
-    key = f"plan-{visit.is_demo}"
-    if (just_approved := st.session_state.pop("approved", None)) in names:
-        st.session_state[key] = just_approved
-    return st.selectbox("Plan", list(names), format_func=names.__getitem__, key=key, width=560)
+    state, key, approved = st.session_state, f"plan-{visit.is_demo}", visit.snapshot.approved
+    if (asked := state.pop("plan-to-show", None)) in names:
+        state[key] = asked
+    elif key not in state and approved and is_up_to_date(approved, visit.snapshot):
+        state[key] = approved.id
+    return show.choice(message("Plan"), names, key=key, width=560)
 
 
 def _downloads(plan: PlanRecord, title: Words) -> None:
     is_quick = len(plan.schedule.tasks) <= QUICK_TASKS and len(plan.study.names) <= QUICK_GROUPS
     with st.container(horizontal=True):
         for format, download in DOWNLOADS.items():
-            offer = partial(
-                st.download_button,
-                file_name=download.file,
-                on_click="ignore",
-                icon=":material/download:",
-            )
+            offer = partial(show.download, download.label, icon=":material/download:")
             make = partial(exported, plan, format, title)
             if is_quick:
-                offer(download.label, make, type="primary" if format == "xlsx" else "secondary")
-            elif st.button(f"Write: {download.label}"):
-                with st.spinner(f"Writing {download.file}", show_time=True):
-                    offer(download.label, make(), type="primary")
+                offer(make, download.file, type="primary" if format == "xlsx" else "secondary")
+            elif show.button(message("Write: {file}", file=download.label)):
+                with show.working(message("Writing {file}", file=download.file)):
+                    offer(make(), download.file, type="primary")
 
 
 def _tasks(plan: PlanRecord) -> None:
     if not len(plan.schedule.tasks):
-        show.text("No check falls due in this plan.")
+        show.text(message("No check falls due in this plan."))
         return
     show.chart(load_chart(plan.schedule.weekly_load), 300)
     with st.container(horizontal=True):
-        kind = st.selectbox("Show", TASK_KINDS, width=200)
-        group = st.selectbox("Of", plan.study.names, None, placeholder="All groups", width=320)
+        kind = show.choice(message("Show"), TASK_KINDS, width=200)
+        every = translate(message("All groups"))
+        group = st.selectbox(
+            translate(message("Of")), plan.study.names, None, placeholder=every, width=320
+        )
     tasks = chosen_tasks(plan, kind, group)
-    more = f"; the first {show.MOST_ROWS} are here, and the files have all"
-    show.caption(f"{counted(len(tasks), 'task')}{more * (len(tasks) > show.MOST_ROWS)}.")
-    show.table(task_table(tasks.head(show.MOST_ROWS)))
+    said = [plural("{count:count} task.", "{count:count} tasks.", len(tasks))]
+    if len(tasks) > show.MOST_ROWS:
+        said.append(
+            message("The first {shown:count} are here; the files have all.", shown=show.MOST_ROWS)
+        )
+    show.caption(paragraph(said))
+    show.table(task_grid(records(tasks.head(show.MOST_ROWS))))
 
 
 def _intervals(plan: PlanRecord) -> None:
-    show.table(interval_table(plan))
+    show.table(decision_grid(plan))
     show.bullets(fleet_sentences(plan))
-    with st.expander("What this plan takes for granted"):
+    with st.expander(translate(message("What this plan takes for granted"))):
         show.bullets(shared_assumptions(plan.study.names, plan.assumptions))
 
 
-def _approval(
-    visit: Visit, plan: PlanRecord, saved: SavedPlan | None, plans: list[SavedPlan]
-) -> None:
-    approved = visit.snapshot.approved
-    show.notes(("warning", message("Question"), question_words(it)) for it in plan.questions)
-    if saved and saved.in_force:
-        show.text("This is the approved plan. Its intervals are the current ones.")
-    else:
-        if approved:
-            st.subheader(f"Against the approved plan, number {approved.id}", anchor=False)
-            comparison = compare_plans(visit.snapshot.store, approved.id, plan)
-            show.table(comparison_table(comparison))
-            same = message("No interval, status or policy key differs.")
-            show.bullets(comparison_sentences(comparison) or [same])
-        else:
-            show.text("No plan is approved yet. An approved plan's intervals are the current ones.")
-        if grown := grown_without_new_data(plan, approved):
-            show.warning(
-                message(
-                    "This would lengthen the interval of {groups} on the same records as the "
-                    "approved plan. The limit on growth is meant to wait for new evidence.",
-                    groups=some(grown),
-                )
-            )
-        if not visit.read_only:
-            _approve(visit, plan, saved)
+def _approval(visit: Visit, saved: SavedPlan | None, plans: list[SavedPlan]) -> None:
+    with show.problems():
+        approval.draw(visit, saved)
     if plans:
-        st.subheader("Saved plans", anchor=False)
+        show.heading(message("Saved plans"))
         show.table(saved_plan_table(plans))
-
-
-def _approve(visit: Visit, plan: PlanRecord, saved: SavedPlan | None) -> None:
-    store = visit.snapshot.store
-    # A click must approve the plan that was on the screen, not one that came of a later change.
-    this = (visit.is_demo, saved.id if saved else (plan.scope, plan.policy.to_table()))
-    seen, st.session_state["plan-seen"] = st.session_state.get("plan-seen"), this
-    with st.form("approval", width=560, enter_to_submit=False):
-        label = "" if saved else st.text_input("Label", placeholder="such as Spring review")
-        by = visit.user or st.text_input("Approved by").strip()
-        with st.container(horizontal=True):
-            approves = st.form_submit_button("Approve this plan", type="primary")
-            keeps = not saved and st.form_submit_button("Save it as a proposal")
-    if not (approves or keeps):
-        return
-    if seen != this:
-        raise InputError("The data or the policy changed meanwhile. Look at the plan again first.")
-    with st.spinner("Saving"):
-        id = saved.id if saved else save_plan(store, plan, label)
-    if keeps:
-        show.done(f"Saved as plan {id}.")
-    approve_plan(store, id, by or None)
-    st.session_state["approved"] = id
-    show.done(f"Plan {id} is approved. Its intervals are now the current ones.")

@@ -47,7 +47,7 @@ def save(visit: Visit, text: str, source: str = "The policy", based_on: str | No
         save_policy_text(visit.snapshot.store, text, source, base)
     except PolicyClashError as clash:
         seen.text, seen.clashes = clash.stored, seen.clashes + 1
-        show.done("", f"{clash} Save again to go ahead.")
+        show.done("", message("{clash} Save again to go ahead.", clash=str(clash)))
     seen.text, seen.has_saved = text, True
 
 

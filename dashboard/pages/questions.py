@@ -1,4 +1,4 @@
-"""The open questions of a plan, with their answers."""
+"""The open questions of a plan, each settled with a click."""
 
 from collections.abc import Sequence
 
@@ -7,7 +7,7 @@ import streamlit as st
 from checkplan.policy_editing import with_lines
 from checkplan.reports.text.questions import answer_lines, provisional_sentence, question_words
 from dashboard import show
-from dashboard.pages import policy_saving
+from dashboard.pages import policy_saving, upload
 from dashboard.visit import Visit
 from estimation.messages import message
 from estimation.questions import Answer, Question
@@ -16,21 +16,32 @@ from estimation.questions import Answer, Question
 def draw(visit: Visit, questions: Sequence[Question]) -> None:
     if not questions:
         return
-    st.subheader("Open questions", anchor=False)
+    show.heading(message("Open questions"))
     show.caption(provisional_sentence(questions))
-    for number, question in enumerate(questions):
-        show.warning(question_words(question))
-        with st.expander("Answers"), show.problems():
+    for question in questions:
+        with st.container(border=True, gap="xsmall"), show.problems():
+            show.warning(question_words(question))
             for place, answer in enumerate(question.answers):
-                _answer(visit, answer, f"answer-{question.kind}-{number}-{place}")
+                _answer(visit, question, answer, f"answer-{hash(question)}-{place}")
 
 
-def _answer(visit: Visit, answer: Answer, key: str) -> None:
-    """One in the policy takes a click. The others need the file to be read again."""
-    meaning, text = answer_lines(answer)
-    show.text(meaning)
-    st.code(text, language=None)
-    if answer.policy and not visit.read_only and st.button("Save this answer", key=key):
+def _answer(visit: Visit, question: Question, answer: Answer, key: str) -> None:
+    """One that changes how a file is read takes a click only while that file is at hand."""
+    words, action = st.columns([4, 1], vertical_alignment="center")
+    if not (answer.policy or upload.is_at_hand(visit, question)):
+        meaning, text = answer_lines(answer)
+        with words:
+            show.text(meaning)
+            st.code(text, language=None)
+        return
+    with words:
+        show.text(answer.meaning)
+    with action:
+        if visit.read_only or not show.button(message("Choose this"), key=key, width="stretch"):
+            return
+    if answer.policy:
         text = visit.snapshot.policy_text
         policy_saving.save(visit, with_lines(text, answer.policy), based_on=text)
-        show.done(message("Saved to the policy: {answer}", answer=answer.meaning))
+    else:
+        upload.read_again(visit, question, answer)
+    show.done(message("Saved: {answer}", answer=answer.meaning))

@@ -2,58 +2,69 @@
 
 import streamlit as st
 
+from checkplan.locale import translate
 from checkplan.reports.charts.history import history_chart
 from dashboard import show
 from dashboard.views.runs import HISTORIES, alert_table, history_table, run_table
 from dashboard.views.table import group_title
 from dashboard.visit import Visit
+from estimation.messages import message
 from planner.saved import Run, estimate_history, list_alerts, list_runs
 
 
 def draw(visit: Visit) -> None:
-    show.title("Runs")
+    show.title(message("Runs"))
     store = visit.snapshot.store
     runs = list_runs(store, show.MOST_ROWS)
     if runs:
         _runs(runs)
     else:
         show.info(
-            "No nightly run yet. 'checkplan nightly' makes one, and 'checkplan schedule' "
-            "repeats it. Each imports new files, plans again, and raises alerts."
+            message(
+                "No nightly run yet. 'checkplan nightly' makes one, and 'checkplan schedule' "
+                "repeats it. Each imports new files, plans again, and raises alerts."
+            )
         )
     if alerts := list_alerts(store, limit=show.MOST_ROWS):
-        st.subheader("Alerts", anchor=False)
-        if not st.toggle("Also those that have ended"):
+        show.heading(message("Alerts"))
+        if not st.toggle(translate(message("Also those that have ended"))):
             alerts = list_alerts(store, open_only=True)
         show.table(alert_table(alerts))
-        show.caption("" if alerts else "No alert holds now.")
+        show.caption("" if alerts else message("No alert holds now."))
     if visit.group:
         _history(visit)
 
 
 def _runs(runs: tuple[Run, ...]) -> None:
     if runs[0].error:
-        show.error(f"The latest run did not finish. {runs[0].error}")
+        show.error(message("The latest run did not finish. {why}", why=runs[0].error))
     show.table(run_table(runs))
-    with st.expander("One run in full"):
+    with st.expander(translate(message("One run in full"))):
         by_id = {run.id: run for run in runs}
-        run = by_id[st.selectbox("Run", list(by_id), width=160)]
+        run = by_id[st.selectbox(translate(message("Run")), list(by_id), width=160)]
         found = [*filter(None, [run.error]), *run.imported, *run.changes]
-        show.bullets(found or ["It imported nothing and changed nothing."])
+        show.bullets(found or [message("It imported nothing and changed nothing.")])
 
 
 def _history(visit: Visit) -> None:
-    st.subheader("History of the estimates", anchor=False)
+    show.heading(message("History of the estimates"))
     history = estimate_history(visit.snapshot.store, visit.group)
     if history.empty:
-        show.text("No saved plan has this group yet. Each run, and each plan saved, adds a point.")
+        show.text(
+            message(
+                "No saved plan has this group yet. Each run, and each plan saved, adds a point."
+            )
+        )
         return
     show.caption(
-        f"{group_title(visit.group)}, in every saved plan, each with its own window and policy."
+        message(
+            "{group}, in every saved plan, each with its own window and policy.",
+            group=group_title(visit.group),
+        )
     )
-    key = st.selectbox("Estimate", list(HISTORIES), format_func=HISTORIES.__getitem__, width=320)
+    key = show.choice(message("Estimate"), HISTORIES, width=320)
     if history[key].notna().any():
-        show.chart(history_chart(history, key, HISTORIES[key]), 300)
+        show.chart(history_chart(history, key, translate(HISTORIES[key])), 300)
     else:
-        show.text("No saved plan has this estimate.")
+        show.text(message("No saved plan has this estimate."))
     show.table(history_table(history))

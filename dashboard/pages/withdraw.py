@@ -2,19 +2,22 @@
 
 import streamlit as st
 
+from checkplan.locale import translate
 from dashboard import show
 from dashboard.views.records import record_table
 from dashboard.views.withdrawals import doubts_to_settle, records_of_asset
 from dashboard.visit import Visit
+from estimation.messages import Message, message, plural
 from estimation.store import Selection
-from estimation.units import counted
 
 
 def draw(visit: Visit) -> None:
     if not visit.snapshot.imports:
-        show.text("Nothing is imported yet.")
+        show.text(message("Nothing is imported yet."))
         return
-    show.text("A withdrawn record leaves every estimate. Undo under History brings it back.")
+    show.text(
+        message("A withdrawn record leaves every estimate. Undo under History brings it back.")
+    )
     _doubted(visit)
     _of_one_asset(visit)
 
@@ -25,26 +28,37 @@ def _doubted(visit: Visit) -> None:
         with st.container(border=True):
             show.warning(question.text)
             show.table(record_table(suspects.head(show.MOST_ROWS), tables.timezone))
-            label = f"Withdraw {counted(len(suspects), 'record')}"
+            label = plural(
+                "Withdraw {count:count} record", "Withdraw {count:count} records", len(suspects)
+            )
             _withdrawing(visit, Selection(doubt=question.subject), label, question.subject)
 
 
 def _of_one_asset(visit: Visit) -> None:
     tables = visit.snapshot.tables
-    asset = st.text_input("The asset whose records to list", width=420).strip()
+    asset = st.text_input(translate(message("The asset whose records to list")), width=420).strip()
     if not asset:
         return
     choices = records_of_asset(tables, asset)
-    chosen = st.selectbox("Record", range(len(choices)), None, lambda at: choices[at].label)
+    chosen = st.selectbox(
+        translate(message("Record")), range(len(choices)), None, lambda at: choices[at].label
+    )
     if chosen is not None:
         show.table(record_table(choices[chosen].record, tables.timezone))
-        _withdrawing(visit, choices[chosen].selection, "Withdraw this record", "chosen")
+        _withdrawing(visit, choices[chosen].selection, message("Withdraw this record"), "chosen")
 
 
-def _withdrawing(visit: Visit, selection: Selection, label: str, key: str) -> None:
+def _withdrawing(visit: Visit, selection: Selection, label: Message, key: str) -> None:
     with st.form(f"withdraw-{key}", border=False), show.problems():
-        reason = st.text_input("Reason", key=f"reason-{key}", width=420)
-        if st.form_submit_button(label, type="primary"):
+        reason = st.text_input(translate(message("Reason")), key=f"reason-{key}", width=420)
+        if show.submit(label, type="primary"):
             signed = f"{reason} ({visit.user})" if visit.user and reason.strip() else reason
             done = visit.snapshot.store.withdraw(selection, signed)
-            show.done(f"Import {done.id} withdraws {counted(done.changes.withdrawn, 'record')}.")
+            show.done(
+                plural(
+                    "Import {id} withdraws {count:count} record.",
+                    "Import {id} withdraws {count:count} records.",
+                    done.changes.withdrawn,
+                    id=done.id,
+                )
+            )

@@ -6,15 +6,17 @@ from datetime import datetime, timedelta
 import numpy as np
 import pandas as pd
 
+from checkplan.locale import translate
 from checkplan.reports.charts.field import Episode
+from checkplan.reports.text.figures import as_count, as_duration, as_number
 from dashboard.views.records import record_table
 from dashboard.views.table import Table
 from estimation.arrays import Indices
-from estimation.errors import InputError, did_you_mean
+from estimation.errors import InputError
 from estimation.history.timeline import Result
 from estimation.history.window import local_time
+from estimation.messages import message, with_nearest_name
 from estimation.study.results import Study
-from estimation.units import format_duration, format_number
 
 _RESULTS = {
     Result.PASS: "Check passed",
@@ -48,23 +50,34 @@ def worst_table(study: Study, assets: Indices) -> Table:
     rows = [
         (
             history.assets.name[asset],
-            f"{history.failure_counts[asset]:,.0f}",
-            format_number(expected) if np.isfinite(expected := outliers.expected[asset]) else "-",
-            format_duration(history.down_hours[asset]),
-            "far more failures than its peers" if outliers.is_outlier[asset] else "",
+            as_count(history.failure_counts[asset].item()),
+            as_number(float(expected))
+            if np.isfinite(expected := outliers.expected[asset])
+            else "-",
+            as_duration(float(history.down_hours[asset])),
+            message("far more failures than its peers") if outliers.is_outlier[asset] else "",
         )
         for asset in assets
         if history.failure_counts[asset] or history.down_hours[asset]
     ]
-    return Table(["Asset", "Failures", "Expected failures", "Down time", "Stands out"], rows)
+    return Table(
+        [
+            message("Asset"),
+            message("Failures"),
+            message("Expected failures"),
+            message("Down time"),
+            message("Stands out"),
+        ],
+        rows,
+    )
 
 
 def asset_timeline(study: Study, name: str) -> Timeline:
     history, tables = study.history, study.tables
     found = np.flatnonzero(history.assets.name == name)
     if not found.size:
-        hint = did_you_mean(name, history.assets.name[:5000])
-        raise InputError(f"This group has no asset {name!r}.{hint}")
+        unknown = message("This group has no asset {asset:quoted}.", asset=name)
+        raise InputError(translate(with_nearest_name(unknown, name, history.assets.name[:5000])))
     first, last = history.shown
 
     def moment(hours: float) -> datetime:

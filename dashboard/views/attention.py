@@ -6,15 +6,15 @@ from datetime import date
 from typing import Literal
 
 from checkplan.jobs.conditions import risen_rates
+from checkplan.reports.text.decisions import decision_sentence, misses_as_planned
 from checkplan.reports.text.plan import function_sentence
 from checkplan.reports.text.schedule import unfitted_sentences
 from dashboard.views.table import group_title
 from estimation.history.window import local_time
 from estimation.messages import Message, Words, message, paragraph, plural, some
 from estimation.quality import Finding
-from estimation.units import DAY, format_duration
+from estimation.units import DAY
 from planner.plan import Plan
-from planner.recommend.choice import ROUNDING
 from planner.recommend.result import Recommendation
 from planner.schedule import Schedule
 
@@ -38,11 +38,12 @@ class Attention:
     """The concerns, and the counts that head them."""
 
     concerns: tuple[Concern, ...]
-    missing_target: int  # groups, as they are checked now or however they are checked
+    missing_in_force: int  # groups, as they are checked now
+    missing_proposed: int
     unjudged: int  # groups with too little data, or whose current interval is unknown
     rising: int
     log_ends: date
-    log_age: str
+    log_age: Message
 
 
 def needs_attention(plan: Plan, warnings: Sequence[Finding], today: date) -> Attention:
@@ -55,7 +56,9 @@ def needs_attention(plan: Plan, warnings: Sequence[Finding], today: date) -> Att
     concerns = [
         *_first_few([_missed(one) for one in missing], message("also miss their target")),
         *(
-            Concern("function", "error", "Safety function", function_sentence(one), "functions")
+            Concern(
+                "function", "error", message("Safety function"), function_sentence(one), "functions"
+            )
             for one in plan.advice.functions
             if not one.meets_target
         ),
@@ -72,28 +75,33 @@ def needs_attention(plan: Plan, warnings: Sequence[Finding], today: date) -> Att
             ],
             message("also have too little data"),
         ),
-        *(Concern("note", "warning", "Policy", note, "intervals") for note in plan.advice.notes),
+        *(
+            Concern("note", "warning", message("Policy"), note, "intervals")
+            for note in plan.advice.notes
+        ),
         *_doubtful_data(plan, warnings),
     ]
     log_ends = local_time(plan.study.window.end, plan.study.tables.timezone).date()
     days = (today - log_ends).days
     return Attention(
         tuple(concerns),
-        len(missing),
-        sum(
-            one.current is None and one.status != "no_hidden_failures" and not _misses(one)
-            for one in recommendations
-        ),
+        sum(not one.current.meets_target for one in recommendations if one.current),
+        sum(map(misses_as_planned, recommendations)),
+        sum(one.current is None and one.status != "no_hidden_failures" for one in recommendations),
         len(rising),
         log_ends,
-        f"{format_duration(days * DAY)} ago" if days > 0 else "today" if not days else "ahead",
+        _age(days),
     )
 
 
+def _age(days: int) -> Message:
+    if days > 0:
+        return message("{time:duration} ago", time=days * DAY)
+    return message("ahead") if days else message("today")
+
+
 def _misses(one: Recommendation) -> bool:
-    if one.status == "no_hidden_failures":
-        return (one.bound or 0) > one.target * ROUNDING
-    return one.status == "infeasible" or bool(one.current and not one.current.meets_target)
+    return misses_as_planned(one) or bool(one.current and not one.current.meets_target)
 
 
 def _worst_bound(one: Recommendation) -> float:
@@ -101,11 +109,11 @@ def _worst_bound(one: Recommendation) -> float:
 
 
 def _missed(one: Recommendation) -> Concern:
-    words = one.reason
+    words = decision_sentence(one) if one.interval_hours else one.reason
     if one.status != "infeasible" and one.current and one.interval_hours:
         words = message(
-            "Checked every {now:duration}, its unavailability may reach {bound:number}, against a "
-            "target of {target:number}. Check every {every:duration}.",
+            "Check every {every:duration}. Checked every {now:duration}, as now, its "
+            "unavailability may reach {bound:number}, against a target of {target:number}.",
             now=one.current.interval_hours,
             bound=one.current.bound,
             target=one.target,
@@ -171,7 +179,13 @@ def _late_work(plan: Plan) -> Iterator[Concern]:
 
 def _assets_by_group(schedule: Schedule, state: str) -> tuple[int, Message]:
     counts = schedule.assets.group[schedule.assets.state == state].value_counts()
-    return counts.sum(), some([f"{name} ({count:,})" for name, count in counts.items() if count])
+    return counts.sum(), some(
+        [
+            message("{name} ({count:count})", name=name, count=count)
+            for name, count in counts.items()
+            if count
+        ]
+    )
 
 
 def _doubtful_data(plan: Plan, warnings: Sequence[Finding]) -> Iterator[Concern]:

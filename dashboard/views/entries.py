@@ -5,12 +5,14 @@ from datetime import datetime, timedelta
 
 import pandas as pd
 
-from estimation.errors import InputError, did_you_mean
+from checkplan.locale import translate
+from estimation.errors import InputError
 from estimation.history.fleet import Roster
 from estimation.history.window import choose_window
 from estimation.ingest import Reading, ReadOptions, Upload, read_tables
+from estimation.messages import Words, message, paragraph, with_nearest_name
 from estimation.tables import Tables
-from estimation.units import MONTH, format_duration, parse_duration
+from estimation.units import MONTH, parse_duration
 
 
 @dataclass(frozen=True)
@@ -44,14 +46,16 @@ def read_entry(entry: FailureEntry | CheckEntry, tables: Tables, now: datetime) 
     if any(
         isinstance(it, datetime) and it > now + timedelta(days=1) for it in vars(entry).values()
     ):
-        raise InputError("A date is in the future.")
+        raise InputError(translate(message("A date is in the future.")))
     if isinstance(entry, FailureEntry):
         if not (entry.failed_at or entry.detected_at):
-            raise InputError("Say when it failed, or when the failure was found.")
+            raise InputError(
+                translate(message("Say when it failed, or when the failure was found."))
+            )
         table, name = "events", "failure entered in the dashboard"
     else:
         if not (entry.checked_at and entry.result):
-            raise InputError("Say when it was checked, and with what result.")
+            raise InputError(translate(message("Say when it was checked, and with what result.")))
         if cells["duration_h"]:
             cells["duration_h"] = f"{parse_duration(cells['duration_h']):.9f} h"
         table, name = "checks", "check entered in the dashboard"
@@ -59,11 +63,17 @@ def read_entry(entry: FailureEntry | CheckEntry, tables: Tables, now: datetime) 
     options = ReadOptions(map=[f"table={table}"], timezone=tables.timezone)
     reading = read_tables(Upload(name, pd.DataFrame(row)), options)
     for rejection in reading.inputs[0].rejected:
-        raise InputError(f"Not recorded. {rejection.column}: {rejection.reason}.")
+        raise InputError(
+            translate(
+                message(
+                    "Not recorded. {column}: {why}.", column=rejection.column, why=rejection.reason
+                )
+            )
+        )
     return reading
 
 
-def window_warning(tables: Tables, reading: Reading) -> str:
+def window_warning(tables: Tables, reading: Reading) -> Words:
     """One record far from the log stretches the window over time that may not be logged."""
     if not len(tables.events) + len(tables.checks):
         return ""
@@ -71,21 +81,33 @@ def window_warning(tables: Tables, reading: Reading) -> str:
     gap = max(entry.end - log.end, log.start - entry.start) / timedelta(hours=1)
     if gap < MONTH:
         return ""
-    return (
-        f"It lies {format_duration(gap)} outside the rest of the log. That time now counts as "
-        "logged, which flatters every group if its records are missing. Import them, or set the "
-        "window."
+    return message(
+        "It lies {gap:duration} outside the rest of the log. That time now counts as logged, which "
+        "flatters every group if its records are missing. Import them, or set the window.",
+        gap=gap,
     )
 
 
 def _check_asset(asset: str, group: str, roster: Roster) -> None:
     """A slip of the finger must not add an asset to the fleet, nor move one to another group."""
     if not asset:
-        raise InputError("Name the asset.")
+        raise InputError(translate(message("Name the asset.")))
     if asset in roster.names:
         known = roster.labels("group").fillna("")[roster.names.get_loc(asset)]
         if group and known and group != known:
-            raise InputError(f"{asset!r} is in the group {known!r}. Leave the group empty.")
+            raise InputError(
+                translate(
+                    message(
+                        "{asset:quoted} is in the group {group:quoted}. Leave the group empty.",
+                        asset=asset,
+                        group=known,
+                    )
+                )
+            )
     elif not group:
-        hint = did_you_mean(asset, roster.names)
-        raise InputError(f"There is no asset {asset!r}.{hint} For a new asset, give its group.")
+        unknown = message("There is no asset {asset:quoted}.", asset=asset)
+        said = [
+            with_nearest_name(unknown, asset, roster.names),
+            message("For a new asset, give its group."),
+        ]
+        raise InputError(translate(paragraph(said)))

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from functools import cached_property
 
+from checkplan.reports.text.figures import as_count
 from dashboard.views.memo import Memo
 from dashboard.views.table import Table, shown
 from estimation.fits.from_history import repair_sample
@@ -10,11 +11,11 @@ from estimation.fits.probability_plot import Paper, probability_paper
 from estimation.fits.ranking import Fit, Ranking
 from estimation.history.window import PERIODS
 from estimation.measures.trend import CumulativeFailures, cumulative_failures
-from estimation.messages import Message
+from estimation.messages import Message, message
 from estimation.study.assumptions import list_assumptions
 from estimation.study.labels import CAUSES, LABELS, format_bounds, format_parameters
 from estimation.study.results import GroupMeasures, Study
-from estimation.units import MONTH, YEAR, format_duration, format_number, format_share
+from estimation.units import MONTH, YEAR, format_duration
 
 MOST_PERIODS = 150
 _HOURS_IN = {"month": MONTH, "quarter": 3 * MONTH, "year": YEAR}
@@ -49,14 +50,23 @@ class GroupView:
                 label.name,
                 label.value(measure),
                 label.bounds(measure) or measure.reason or "",
-                f"{measure.n:,}",
+                as_count(measure.n),
                 label.meaning,
             )
             for key, label in LABELS.items()
             for measure in [self.measures.estimates[key]]
         ]
-        bounds = f"Bounds at {format_share(self.study.confidence)}"
-        return Table(["Measure", "Estimate", bounds, "n", "What it is"], rows)
+        bounds = message("Bounds at {level:share}", level=self.study.confidence)
+        return Table(
+            [
+                message("Measure"),
+                message("Estimate"),
+                bounds,
+                message("Records"),
+                message("What it is"),
+            ],
+            rows,
+        )
 
     @property
     def period_choices(self) -> list[str]:
@@ -75,16 +85,18 @@ class GroupView:
         return cumulative_failures(self.study.analysis.recurrence, self.study.confidence)
 
     @property
-    def trend(self) -> str:
+    def trend(self) -> Message:
         trend = self.study.trends[0]
         if trend.p_value is None:
-            return f"The trend is unknown. {trend.shape.reason}"
-        verdict = (
-            "No trend in the failure intensity is shown"
-            if trend.direction == "none"
-            else f"The failure intensity is {trend.direction}"
+            return message("The trend is unknown. {why}", why=trend.shape.reason)
+        verdicts = {
+            "rising": message("Failures come more and more often"),
+            "falling": message("Failures come less and less often"),
+        }
+        verdict = verdicts.get(trend.direction) or message("No trend in the failures is shown")
+        return message(
+            "{verdict} (Laplace test, p = {p:number}).", verdict=verdict, p=trend.p_value
         )
-        return f"{verdict} (Laplace test, p = {format_number(trend.p_value)})."
 
     @property
     def restoration_split(self) -> dict[str, float]:
@@ -114,4 +126,13 @@ def fit_table(ranking: Ranking) -> Table:
         for fit in ranking.fits
         for b10 in [fit.b_lives["b10"]]
     ]
-    return Table(["Distribution", "Parameters", "10 % ended by", "AICc", "p of fit"], rows)
+    return Table(
+        [
+            message("Distribution"),
+            message("Parameters"),
+            message("10 % ended by"),
+            message("AICc"),
+            message("p of fit"),
+        ],
+        rows,
+    )

@@ -5,15 +5,17 @@ from itertools import islice
 
 import pandas as pd
 
+from checkplan.reports.text.figures import as_duration
 from checkplan.reports.text.revisions import revision_sentence
 from dashboard.views.table import Table, format_moment
 from estimation.ingest import InputReport
 from estimation.ingest.records.changes import Changes
-from estimation.messages import Words
+from estimation.messages import Message, Words, message, plural
 from estimation.quality import Finding
 from estimation.store import Import
 from estimation.tables import ORIGIN_COLUMNS
-from estimation.units import counted, format_duration
+
+_ORIGINS: dict[str, Words] = {"source_file": message("File"), "source_row": message("Row")}
 
 
 def record_table(records: pd.DataFrame, timezone: str | None) -> Table:
@@ -22,24 +24,24 @@ def record_table(records: pd.DataFrame, timezone: str | None) -> Table:
     is_open = "still_open" in records and records.still_open.eq(True).any()
     names = [it for it in names if records[it].notna().any() and (it != "still_open" or is_open)]
 
-    def text(name: str, value: object) -> str:
+    def text(name: str, value: object) -> Words:
         if pd.isna(value):
             return ""
         if isinstance(value, pd.Timestamp):
             return format_moment(value.to_pydatetime(), timezone)
         if isinstance(value, float):
             is_duration = name.endswith("_h") and name != "meter_h"
-            return format_duration(value) if is_duration else f"{value:.10g}"
-        return {True: "yes", False: ""}[value] if isinstance(value, bool) else str(value)
+            return as_duration(value) if is_duration else f"{value:.10g}"
+        return (message("yes") if value else "") if isinstance(value, bool) else str(value)
 
     columns = [[text(name, value) for value in records[name].tolist()] for name in names]
-    header = [{"source_file": "File", "source_row": "Row"}.get(name, name) for name in names]
+    header = [_ORIGINS.get(name, name) for name in names]
     return Table(header, list(zip(*columns, strict=True)))
 
 
 def rejection_table(report: InputReport) -> Table:
     rows = [(str(one.row), one.column, one.reason) for one in report.rejected]
-    return Table(["Row", "Column", "Why it was rejected"], rows)
+    return Table([message("Row"), message("Column"), message("Why it was rejected")], rows)
 
 
 def warning_table(findings: Sequence[Finding]) -> Table:
@@ -62,26 +64,40 @@ def import_table(imports: Sequence[Import]) -> Table:
             format_moment(one.imported_at),
             one.label,
             import_outcome(one),
-            f"undone {format_moment(one.undone_at)}" if one.undone_at else "in force",
+            message("undone {when}", when=format_moment(one.undone_at))
+            if one.undone_at
+            else message("in force"),
         )
         for one in reversed(imports)
     ]
-    return Table(["Import", "When (UTC)", "Files", "Records", "State"], rows)
+    return Table(
+        [
+            message("Import"),
+            message("When (UTC)"),
+            message("Files"),
+            message("Records"),
+            message("State"),
+        ],
+        rows,
+    )
 
 
 def revision_table(changes: Changes, timezone: str | None, most: int | None = None) -> Table:
     revisions = islice(changes.revisions(), most)
     rows = [(str(it.old.values["asset"]), revision_sentence(it, timezone)) for it in revisions]
-    return Table(["Asset", "What happened"], rows)
+    return Table([message("Asset"), message("What happened")], rows)
 
 
-def import_outcome(done: Import) -> str:
-    others = {
-        "replaced by a later version": done.changes.replaced,
-        "withdrawn": done.changes.withdrawn,
-        "in doubt": done.changes.doubted,
-        "already known": done.changes.unchanged + done.changes.outdated,
-        "rejected": done.rejected,
-    }
-    parts = [f"{count:,} {what}" for what, count in others.items() if count]
-    return ", ".join([counted(done.changes.added, "new record")] * (not done.reason) + parts)
+def import_outcome(done: Import) -> Message:
+    changes = done.changes
+    known = changes.unchanged + changes.outdated
+    others = [
+        message("{count:count} replaced by a later version", count=changes.replaced),
+        message("{count:count} withdrawn", count=changes.withdrawn),
+        message("{count:count} in doubt", count=changes.doubted),
+        message("{count:count} already known", count=known),
+        message("{count:count} rejected", count=done.rejected),
+    ]
+    added = plural("{count:count} new record", "{count:count} new records", changes.added)
+    parts = [added] * (not done.reason) + [it for it in others if dict(it.facts)["count"]]
+    return message("{parts:list}", parts=parts)

@@ -4,9 +4,10 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from datetime import datetime
 
+from checkplan.locale import translate
 from estimation.history.window import local_time
 from estimation.ingest.formats.spreadsheet_text import csv_lines, csv_opening
-from estimation.messages import Words
+from estimation.messages import Words, message
 from estimation.units import format_number
 
 
@@ -26,11 +27,12 @@ def shown(value: float | None, show: Callable[[float], str] = format_number) -> 
     return "-" if value is None else show(value)
 
 
-def group_title(name: str) -> str:
+def group_title(name: str) -> Words:
     """A bare number would not read as a name."""
-    return name if any(map(str.isalpha, name)) else f"Group {name}"
+    return name if any(map(str.isalpha, name)) else message("Group {name}", name=name)
 
 
 def format_moment(moment: datetime, timezone: str | None = None) -> str:
     """To the minute, on the plant's clocks."""
-    return f"{local_time(moment, timezone):%Y-%m-%d %H:%M}"
+    local = local_time(moment, timezone)
+    return translate(message("{day:day} {time}", day=local, time=f"{local:%H:%M}"))

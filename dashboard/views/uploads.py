@@ -15,11 +15,12 @@ from estimation.errors import InputError
 from estimation.ingest import ColumnError, InputReport, Mapping, Reading, ReadOptions, Upload
 from estimation.ingest.formats.sheet import Sheet
 from estimation.ingest.formats.sources import open_sheets
+from estimation.ingest.layouts import Answers
 from estimation.ingest.meaning.layout import FIELDS_OF, mapped_choice
 from estimation.ingest.reading import read_tables
 from estimation.ingest.records.service import SERVICE_COLUMNS
 from estimation.ingest.vocabulary.words import VALUES
-from estimation.questions import Answer
+from estimation.questions import Answer, Question
 
 PREVIEW_ROWS = 5
 MOST_WORDS = 24
@@ -117,13 +118,28 @@ class Draft:
     reading: Reading | None = None
     problem: InputError | None = None
 
+    def sheets_asked(self, question: Question) -> list[SheetDraft]:
+        """Those whose reading raised a question of a plan."""
+        return [
+            sheet
+            for sheet in self.sheets
+            for own in (sheet.report.questions if sheet.report else ())
+            if (own.kind, own.subject, own.answers)
+            == (question.kind, question.subject, question.answers)
+        ]
 
-def read_draft(upload: Upload, corrections: Corrections, saved: Mapping) -> Draft:
+
+def read_draft(
+    upload: Upload,
+    corrections: Corrections,
+    saved: Mapping,
+    earlier: dict[str, Answers] | None = None,
+) -> Draft:
     sheets: dict[str, Sheet] = {}
     try:
         options = corrections.options(saved)
         sheets = {sheet.place: sheet for sheet in open_sheets(upload, options.resolved())}
-        reading = read_tables(upload, options)
+        reading = read_tables(upload, options, earlier=earlier)
     except InputError as problem:
         asked = problem if isinstance(problem, ColumnError) else None
         shown = [it for it in sheets.values() if asked and it.place == asked.file]
@@ -155,6 +171,7 @@ def joined(readings: Sequence[Reading]) -> Reading:
     return Reading(
         tuple(report for reading in readings for report in reading.inputs),
         tuple(batch for reading in readings for batch in reading.batches),
+        layouts={key: it for reading in readings for key, it in reading.layouts.items()},
     )
 
 

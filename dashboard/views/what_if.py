@@ -1,32 +1,59 @@
 """One group's recommendation under rules that are being tried out."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 from checkplan.policy_editing import set_keys
-from checkplan.reports.text.plan import function_sentence, own_trouble
-from dashboard.views.table import Table, shown
+from checkplan.reports.text.figures import (
+    as_count,
+    as_duration,
+    as_number,
+    as_rate,
+    as_share,
+    in_one_style,
+)
+from checkplan.reports.text.justification import SOURCE_WORDS
+from checkplan.reports.text.plan import function_sentence, has_estimate, own_trouble
+from dashboard.views.table import Table
 from dashboard.views.workspace import Snapshot
-from estimation.messages import Message, message
+from estimation.errors import InputError
+from estimation.messages import Message, Words, message
 from estimation.questions import Question
-from estimation.units import format_duration, format_number, format_rate, format_share
+from estimation.units import parse_number
 from planner.policy import Policy, parse_policy
 from planner.recommend.advise import advise
 from planner.recommend.curve import IntervalCurve, interval_curve
-from planner.recommend.result import Outcome, Recommendation
+from planner.recommend.result import Recommendation
 
 TRIED = ("target", "confidence", "miss", "false_alarm", "check_time")
 _INPUTS = {
-    "hidden_rate": ("Hidden rate", format_rate),
-    "evident_rate": ("Evident rate", format_rate),
-    "detected_rate": ("Detected rate", format_rate),
-    "safe_rate": ("Safe rate", format_rate),
-    "demand_rate": ("Demand rate", format_rate),
-    "false_alarm": ("False alarms", format_share),
-    "miss": ("Missed failures", format_share),
-    "check_time": ("Check time", format_duration),
-    "restore_time": ("Restoration time", format_duration),
+    "hidden_rate": (message("Hidden rate"), as_rate),
+    "evident_rate": (message("Evident rate"), as_rate),
+    "detected_rate": (message("Detected rate"), as_rate),
+    "safe_rate": (message("Safe rate"), as_rate),
+    "demand_rate": (message("Demand rate"), as_rate),
+    "false_alarm": (message("False alarms"), as_share),
+    "miss": (message("Missed failures"), as_share),
+    "check_time": (message("Check time"), as_duration),
+    "restore_time": (message("Restoration time"), as_duration),
+}
+_OUTCOMES: dict[str, tuple[Message, Callable[[list[Any]], Iterable[Words]]]] = {
+    "interval_hours": (message("Interval"), partial(map, as_duration)),
+    "unavailability": (message("Mean unavailability"), in_one_style),
+    "bound": (message("Unavailability at most"), in_one_style),
+    "meets_target": (message("Meets the target"), lambda sides: [_ANSWERS[it] for it in sides]),
+    "checks_per_year": (message("Checks a year"), partial(map, as_number)),
+    "crew_hours_per_year": (message("Crew hours a year"), partial(map, as_number)),
+    "cost_per_year": (message("Cost a year"), partial(map, as_number)),
+}
+_ANSWERS: dict[bool | None, Words] = {True: message("yes"), False: message("no"), None: "-"}
+_IN_FORCE = {
+    "approved plan": message("In force (approved plan)"),
+    "policy": message("In force (policy)"),
+    "register": message("In force (register)"),
+    "check log": message("In force (check log)"),
 }
 
 
@@ -71,48 +98,54 @@ def what_if(
 
 
 def outcome_table(one: Recommendation) -> Table:
-    """The current interval beside the recommended one."""
-    figures = {
-        "Interval": ("interval_hours", format_duration),
-        "Mean unavailability": ("unavailability", format_number),
-        "Its upper bound": ("bound", format_number),
-        "Meets the target": ("meets_target", lambda meets: "yes" if meets else "no"),
-        "Checks a year": ("checks_per_year", format_number),
-        "Crew hours a year": ("crew_hours_per_year", format_number),
-        "Cost a year": ("cost_per_year", format_number),
-    }
-    outcomes: tuple[Outcome | None, ...] = (one.current, one.recommended)
+    """The interval in force beside the proposed one."""
+    sides = (one.current, one.recommended)
     rows = [
-        (name, *(shown(getattr(outcome, key, None), show) for outcome in outcomes))
-        for name, (key, show) in figures.items()
+        [name, *show([getattr(outcome, key, None) for outcome in sides])]
+        for key, (name, show) in _OUTCOMES.items()
         if getattr(one.recommended, key, None) is not None
+        and (key != "unavailability" or has_estimate(one))
     ]
-    source = f" ({one.current_source})" if one.current_source else ""
-    return Table(["", f"Now{source}", "Recommended"], rows)
+    in_force = _IN_FORCE.get(one.current_source or "") or message("In force")
+    return Table(["", in_force, message("Proposed")], rows)
 
 
 def input_table(one: Recommendation) -> Table:
     rows = [
-        (name, show(found.value), show(found.bound), found.source)
+        (name, show(found.value or None), show(found.bound), SOURCE_WORDS[found.source])
         for key, found in one.inputs.items()
         for name, show in [_INPUTS[key]]
+        if found.value or found.bound
     ]
-    return Table(["Input", "Estimate", "Cautious value", "From"], rows)
+    return Table(
+        [message("Planned for"), message("Estimate"), message("Cautious value"), message("Source")],
+        rows,
+    )
 
 
 def own_interval_table(one: Recommendation) -> Table:
     rows = [
         (
             own.asset,
-            shown(own.failures, "{:,}".format),
-            shown(own.hidden_rate, format_rate),
-            format_duration(own.interval_hours),
-            shown(own.bound),
+            as_count(own.failures),
+            as_rate(own.hidden_rate),
+            as_duration(own.interval_hours),
+            as_number(own.bound),
             own_trouble(own) or message("meets the target"),
         )
         for own in one.own_intervals
     ]
-    return Table(["Asset", "Failures", "Hidden rate", "Check every", "U bound", "Status"], rows)
+    return Table(
+        [
+            message("Asset"),
+            message("Failures"),
+            message("Hidden rate"),
+            message("Check every"),
+            message("Unavailability at most"),
+            message("Status"),
+        ],
+        rows,
+    )
 
 
 def _answer(snapshot: Snapshot, group: str, text: str) -> WhatIf:
@@ -133,6 +166,6 @@ def _answer(snapshot: Snapshot, group: str, text: str) -> WhatIf:
 def _value(typed: str) -> Any:
     """A number if it is one; the policy then says what is wrong with any other text."""
     try:
-        return float(typed)
-    except ValueError:
+        return parse_number(typed)
+    except InputError:
         return typed.strip() or None

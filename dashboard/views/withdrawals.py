@@ -4,10 +4,12 @@ from dataclasses import dataclass
 
 import pandas as pd
 
+from checkplan.locale import translate
 from dashboard.views.table import format_moment
-from estimation.errors import InputError, did_you_mean
+from estimation.errors import InputError
 from estimation.history.fleet import Roster
 from estimation.ingest.records.facts import STARTS
+from estimation.messages import message, with_nearest_name
 from estimation.questions import Question
 from estimation.store import Selection
 from estimation.study.asking import unconfirmed
@@ -15,7 +17,7 @@ from estimation.study.asking.versions import on_doubtful_records
 from estimation.study.records import Records
 from estimation.tables import Tables
 
-_KINDS = {"events": "Event", "checks": "Check", "assets": "Register"}
+_KINDS = {"events": message("Event"), "checks": message("Check"), "assets": message("Register")}
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,8 +35,8 @@ def records_of_asset(tables: Tables, asset: str) -> list[Choice]:
         own = frame[frame.asset.isin([asset])]
         choices += [_choice(table, own.loc[[at]], tables.timezone) for at in own.index[::-1]]
     if not choices:
-        hint = did_you_mean(asset, Roster.of(tables).names)
-        raise InputError(f"No record in force is of the asset {asset!r}.{hint}")
+        unknown = message("No record in force is of the asset {asset:quoted}.", asset=asset)
+        raise InputError(translate(with_nearest_name(unknown, asset, Roster.of(tables).names)))
     return choices
 
 
@@ -43,7 +45,9 @@ def _choice(table: str, record: pd.DataFrame, timezone: str | None) -> Choice:
     start = next((row[name].to_pydatetime() for name in STARTS if name in row), None)
     place = f"{row.source_file}:{row.source_row}"
     told = [row[name] for name in ("record_id", "mode", "result") if name in row]
-    label = ", ".join([_KINDS[table], *([format_moment(start, timezone)] if start else []), *told])
+    label = ", ".join(
+        [translate(_KINDS[table]), *([format_moment(start, timezone)] if start else []), *told]
+    )
     at = start and start.isoformat() + "Z" * bool(timezone)
     # A tag that two sites share is shown with its site, but stored without.
     asset = None if table == "assets" else row.asset

@@ -7,7 +7,10 @@ from functools import cached_property
 from typing import Any
 from zoneinfo import ZoneInfo
 
+import pandas as pd
+
 from checkplan.demo.plant import demo_policy, read_demo
+from checkplan.policy_editing import set_in_tables
 from dashboard.views.group import GroupView
 from dashboard.views.memo import Memo
 from estimation.files import read_text
@@ -25,6 +28,7 @@ from estimation.tables import Tables
 from planner.backtest import Backtest, run_backtest
 from planner.plan import Plan, Scope
 from planner.policy import Policy, parse_policy
+from planner.progress import days_done
 from planner.record import PlanRecord
 from planner.saved import (
     SavedPlan,
@@ -35,10 +39,22 @@ from planner.saved import (
     save_policy_text,
     saved_plan,
 )
+from planner.saved.growth import unproven_groups
 from planner.saved.policy_text import policy_clashes
+from planner.saved.start_day import start_day
+from planner.wordings import Wordings, weigh_wordings
 
 # How many of each are kept. These hold the whole fleet, so only a few.
-_KEPT = {"tables": 1, "records": 2, "plan": 2, "saved": 1, "revisions": 1, "estimates": 2}
+_KEPT = {
+    "tables": 1,
+    "records": 2,
+    "plan": 2,
+    "saved": 2,
+    "revisions": 1,
+    "estimates": 2,
+    "held": 1,
+    "done": 1,
+}
 _KEPT_SMALL = 16
 
 
@@ -77,6 +93,7 @@ class Workspace:
             policy_text,
             approved_plan(store),
             policy_clashes(store),
+            start_day(store),
         )
 
 
@@ -91,6 +108,7 @@ class Snapshot:
     policy_text: str
     approved: SavedPlan | None
     policy_clashes: int = 0
+    start_day: date | None = None
 
     @property
     def is_outdated(self) -> bool:
@@ -123,6 +141,11 @@ class Snapshot:
         return datetime.now(ZoneInfo(zone) if zone else None).date()
 
     @property
+    def first_day(self) -> date:
+        """Of the proposal. A window chooses the records, and never moves the work into the past."""
+        return max(self.today, self.start_day or self.today)
+
+    @property
     def history(self) -> History:
         return self.records.history
 
@@ -143,6 +166,34 @@ class Snapshot:
         """What `checkplan plan` gives for this window."""
         return self.workspace.memo("plan").get(
             (self._review_key, self.policy_text), self._make_plan
+        )
+
+    @cached_property
+    def unproven(self) -> tuple[str, ...]:
+        """The groups whose intervals the proposal lengthens with no new service behind them."""
+        return unproven_groups(self.store, self.plan.record)
+
+    @property
+    def held_plan(self) -> Plan:
+        """The proposal, with those groups kept at their approved intervals."""
+        held: dict[tuple[str, ...], dict[str, int]] = {
+            ("groups", name): {"max_growth": 1} for name in self.unproven
+        }
+        return self.workspace.memo("held").get(
+            (self._review_key, self.policy_text),
+            lambda: self.plan.under(parse_policy(set_in_tables(self.policy_text, held))),
+        )
+
+    @property
+    def wordings(self) -> Wordings:
+        return self.workspace.memo("wordings").get(
+            (self._review_key, self.policy_text), lambda: weigh_wordings(self.plan)
+        )
+
+    def days_done(self, id: int) -> pd.Series:
+        """By task of a saved plan."""
+        return self.workspace.memo("done").get(
+            (self._records, id), lambda: days_done(self.plan.evidence, self.saved(id))
         )
 
     @property
@@ -214,7 +265,8 @@ class Snapshot:
 
     def _plan_with_estimates_of(self, policy: Policy) -> Plan:
         known = tuple(map(policy.known, self.history.groups))
-        scope = Scope(self.start, self.end, imports=self.imports)
+        first_day = max(self.first_day, self.end) if self.end else None
+        scope = Scope(self.start, self.end, first_day=first_day, imports=self.imports)
         return self.workspace.memo("estimates").get(
             (self._review_key, known, policy.two_sided_confidence),
             lambda: plan_from_store(self.store, policy, scope, self.today),
@@ -226,7 +278,7 @@ class Snapshot:
 
     @property
     def _review_key(self) -> tuple[object, ...]:
-        return self._records, self.approved and self.approved.approved_at, self.today
+        return self._records, self.approved and self.approved.approved_at, self.first_day
 
 
 def fill_with_demo(store: Store) -> None:

@@ -35,12 +35,14 @@ def compare_plans(store: Store, before: int | PlanRecord, after: int | PlanRecor
         was,
         now,
         tuple(GroupChange(name, old.get(name), new.get(name)) for name in new | old),
-        {
-            key: (old_keys.get(key), new_keys.get(key))
-            for key in new_keys | old_keys
-            if old_keys.get(key) != new_keys.get(key)
-        },
+        policy_differences(old_keys, new_keys),
     )
+
+
+def policy_differences(old: dict[str, Any], new: dict[str, Any]) -> dict[str, tuple[Any, Any]]:
+    """Between two policies as tables, by dotted key."""
+    old, new = _dotted(old), _dotted(new)
+    return {key: (old.get(key), new.get(key)) for key in new | old if old.get(key) != new.get(key)}
 
 
 def _side(
@@ -51,7 +53,7 @@ def _side(
     else:
         saved = saved_plan(store, plan)
         summary, figures, policy = saved.summary, plan_figures(store, plan), saved.policy
-    return summary, {one.group: one for one in figures}, _dotted(policy)
+    return summary, {one.group: one for one in figures}, policy
 
 
 def _dotted(table: dict[str, Any], prefix: str = "") -> dict[str, Any]:

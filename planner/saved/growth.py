@@ -13,24 +13,25 @@ from planner.saved.plans import approved_plan, plan_figures, same_column, saved_
 _LONGER = 1.02
 
 
-def unproven_growth(store: Store, plan: int | PlanRecord) -> Message | None:
-    """The warning for approving a saved plan, or one in hand; None if none is due."""
+def unproven_groups(store: Store, plan: int | PlanRecord) -> tuple[str, ...]:
+    """Of a saved plan, or of one in hand."""
     if isinstance(plan, PlanRecord):
         scope, figures = plan.scope, group_figures(plan)
     else:
         scope, figures = saved_plan(store, plan).scope, plan_figures(store, plan)
     approved = approved_plan(store)
     if approved is None or not same_column(approved.scope.by, scope.by):
-        return None
+        return ()
     in_force = {one.group: one for one in plan_figures(store, approved.id)}
-    grown = [
+    return tuple(
         it.group for it in figures if it.group in in_force and _is_unproven(in_force[it.group], it)
-    ]
-    if not grown:
-        return None
+    )
+
+
+def growth_warning(grown: tuple[str, ...]) -> Message:
     return message(
-        "This lengthens the interval of {groups} with no new service to show that the approved "
-        "one works. Wait for a round of checks at that interval.",
+        "The interval of {groups} would grow with no new service to show that the approved one "
+        "works. It is safer to keep that for a round of checks.",
         groups=some(grown),
     )
 

@@ -89,3 +89,25 @@ def press(page, label, role="button"):
 def go_to(page, title):
     page.get_by_test_id("stSidebarNav").get_by_text(title, exact=True).click()
     settle(page)
+
+
+def download(page, label, path):
+    with page.expect_download() as started:
+        page.get_by_role("button", name=label).click()
+    started.value.save_as(path)
+    return path
+
+
+def edit_cell(page, row, share_across, words=None):
+    """A grid is a canvas: click a cell by its row, from 0, and its place from left to right."""
+    grid = page.get_by_test_id("stDataFrame").last
+    grid.scroll_into_view_if_needed()
+    box = grid.bounding_box()
+    page.mouse.click(box["x"] + share_across * box["width"], box["y"] + 52 + 35 * row, delay=100)
+    page.wait_for_timeout(300)
+    if words:
+        page.keyboard.press("Enter")
+        page.locator("#portal textarea").fill(words)
+        page.wait_for_timeout(300)
+        page.keyboard.press("Enter")
+    page.wait_for_timeout(500)

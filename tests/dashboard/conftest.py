@@ -113,3 +113,20 @@ def plant(db, demo_db):
     shutil.copy(demo_db, db)
     with Store.open(db) as store:
         yield store
+
+
+@pytest.fixture
+def page(unavailable):
+    """Of Chromium."""
+    from browsing import CHROMIUM_FLAGS
+    from playwright.sync_api import expect, sync_playwright
+
+    if not (chromium := shutil.which("chromium") or shutil.which("chromium-browser")):
+        unavailable("Chromium is not on PATH")
+    expect.set_options(timeout=60_000)
+    with sync_playwright() as playwright:
+        browser = playwright.chromium.launch(executable_path=chromium, args=CHROMIUM_FLAGS)
+        page = browser.new_page(viewport={"width": 1400, "height": 1000})
+        page.set_default_timeout(60_000)
+        yield page
+        browser.close()

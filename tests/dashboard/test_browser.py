@@ -1,30 +1,15 @@
 """The real app in Chromium."""
 
 import re
-import shutil
 import zipfile
 
 import openpyxl
-import pytest
-from browsing import CHROMIUM_FLAGS, choose, go_to, press, serving, settle, type_in
-from playwright.sync_api import expect, sync_playwright
+from browsing import choose, download, go_to, press, serving, settle, type_in
+from playwright.sync_api import expect
 
 from estimation.units import format_duration, format_number
 
 VALVES = "**Ventile** <img src=x> ![a](http://127.0.0.1:9/a.png)"
-expect.set_options(timeout=60_000)
-
-
-@pytest.fixture
-def page(unavailable):
-    if not (chromium := shutil.which("chromium") or shutil.which("chromium-browser")):
-        unavailable("Chromium is not on PATH")
-    with sync_playwright() as playwright:
-        browser = playwright.chromium.launch(executable_path=chromium, args=CHROMIUM_FLAGS)
-        page = browser.new_page(viewport={"width": 1400, "height": 1000})
-        page.set_default_timeout(60_000)
-        yield page
-        browser.close()
 
 
 def messy_export():
@@ -34,13 +19,6 @@ def messy_export():
         day, group = f"{1 + n % 27:02}.{1 + n % 12:02}.{2021 + n // 12}", (VALVES, "Pumpen")[n % 2]
         lines.append(f"K-{n % 14};{group};{day} 06:00;{day} 23:00;{day} {8 + n % 5:02}:30")
     return "\r\n".join([*lines, "K-1;Pumpen;31.02.2022 06:00;;"]).encode("cp1252")
-
-
-def download(page, label, path):
-    with page.expect_download() as started:
-        page.get_by_role("button", name=label).click()
-    started.value.save_as(path)
-    return path
 
 
 def cells(path):
@@ -72,7 +50,7 @@ def test_from_a_messy_file_to_the_command_line_s_workbook(page, cli, tmp_path):
         go_to(page, "Intervals")
         expect(main.locator("h1")).to_have_text(f"Intervals: {VALVES}")
         choose(page, "Group", "Pumpen")
-        type_in(page, "Target", "0.03")
+        type_in(page, "Target", "3 %")
         expect(main).to_contain_text("target 0.03")
         shown = main.locator(".cp-value").all_inner_texts()
         press(page, "Save to the policy")

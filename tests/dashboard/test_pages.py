@@ -10,17 +10,24 @@ from dashboard.pages.calculator import FIELDS
 from estimation.store import Store
 from estimation.units import format_duration, format_number, format_scientific
 from planner.calculator import read_question
-from planner.saved import approved_plan, list_plans, load_policy_text, save_policy_text
+from planner.saved import (
+    approved_plan,
+    list_plans,
+    load_policy_text,
+    plan_figures,
+    save_policy_text,
+)
 
 TABS = {
     "data": ["Import", "Warnings", "History", "Record"],
     "group": ["Over time", "Measures", "Down time and modes", "Lives", "Repairs", "Assets"],
     "intervals": ["What if", "Policy"],
-    "plan": ["Tasks and crew load", "Intervals", "Approval"],
+    "plan": ["Tasks and crew load", "Tick off", "Intervals", "Approval"],
+    "setup": ["1. Questions", "2. What counts as a failure", "3. Targets and crew"],
 }
 OF_THE_STORE = [
     (path, tab)
-    for path in ("overview", "data", "group", "intervals", "plan", "runs")
+    for path in ("overview", "data", "setup", "group", "intervals", "plan", "runs")
     for tab in TABS.get(path, [None])
 ]
 MARKUP = "**b** <img src=x> [a](http://127.0.0.1:9/) :red[r] $x$"
@@ -61,7 +68,7 @@ def test_an_empty_store_offers_an_upload_and_the_demo(open_page):
         if needs_log:
             assert page.buttons == ["Upload files", "Look at the demo fleet"]
         else:
-            assert page.text.startswith(title)
+            assert page.text.startswith(str(title))
 
 
 def test_the_demo_is_that_of_the_command_and_stays_out_of_the_store(open_page, cli, db):
@@ -146,14 +153,25 @@ def test_an_edit_of_the_policy_does_not_silently_undo_another(plant, open_page):
 
 def test_approval_puts_the_shown_plan_in_force(plant, open_page):
     page = open_page("plan", "Approval")
+    assert "Give the name" in page.press("Approve this plan").text and not list_plans(plant)
     page.widget("text_input", "Approved by").set_value("QA")
     page.press("Approve this plan")
     assert (approved_plan(plant).id, approved_plan(plant).approved_by) == (1, "QA")
     assert "This is the approved plan" in page.text
     save_policy_text(plant, load_policy_text(plant).replace("target = 5e-3", "target = 2e-2"))
     later = open_page("plan", "Approval")
-    assert "Distance relay 6 months 1 year" in later.text
-    assert "on the same records as the approved plan" in later.text
+    assert "with no new service" in later.text
+    assert "6 months meets the target 1 year" not in later.text
+    later.widget("text_input", "Approved by").set_value("QA")
+    later.press("Approve this plan")
+    assert plan_figures(plant, 2)[0].interval_hours == 4380
+    save_policy_text(plant, load_policy_text(plant).replace("check_cost = 60", "check_cost = 70"))
+    again = open_page("plan", "Approval")
+    again.widget("checkbox", "Lengthen them all the same").check()
+    assert "6 months meets the target 1 year" in again.run().text
+    again.widget("text_input", "Approved by").set_value("QA")
+    again.press("Approve this plan")
+    assert plan_figures(plant, 3)[0].interval_hours == 8760
 
 
 def test_a_plan_that_changed_behind_the_screen_is_not_approved(plant, open_page):

@@ -121,7 +121,9 @@ def test_the_worst_assets_lead_to_their_source_rows(add_log, db):
         snapshot = Workspace(store).now()
         study = snapshot.group("all").study
         overlaps = warning_table(snapshot.warnings).rows
-    ranked = [(row[0], row[1], row[3]) for row in worst_table(study, worst_first(study)).rows]
+    ranked = [
+        (row[0], str(row[1]), str(row[3])) for row in worst_table(study, worst_first(study)).rows
+    ]
     assert ranked == [("B", "2", "5 h"), ("A", "1", "2 days")]
     assert worst_table(study, worst_first(study, by_down_time=True)).rows[0][0] == "A"
     timeline = asset_timeline(study, "B")
@@ -135,9 +137,10 @@ def test_attention_puts_what_no_interval_can_mend_first(plant):
     attention = needs_attention(snapshot.plan, snapshot.warnings, date(2026, 1, 11))
     missing = [one.group for one in attention.concerns if one.kind == "target"]
     assert missing[:2] == ["Emergency diesel", "Standby pump"]
-    assert "Pressure switch" not in missing and attention.missing_target == len(missing)
+    assert "Pressure switch" not in missing
+    assert (attention.missing_in_force, attention.missing_proposed) == (len(missing), 1)
     assert [one.group for one in attention.concerns if one.kind == "rising"] == ["Standby pump"]
-    assert attention.log_age == "10 days ago"
+    assert str(attention.log_age) == "10 days ago"
 
 
 def test_an_entry_is_on_the_plant_s_clocks_and_open_until_restored(db):

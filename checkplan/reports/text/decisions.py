@@ -21,7 +21,7 @@ def decision_grid(plan: PlanRecord) -> Grid:
     before, after = side_names(plan)
     header = [
         message("Group"),
-        message("Assets"),
+        message("In service"),
         message("Failures"),
         message("Target"),
         before,
@@ -63,9 +63,14 @@ def outcome_in_force(one: Recommendation) -> Words:
 
 
 def planned_outcome(one: Recommendation) -> Words:
-    if one.status == "no_hidden_failures" and (one.bound or 0) > one.target * ROUNDING:
-        return status_words("infeasible", one.provisional, _OUTCOMES)
-    return status_words(one.status, one.provisional, _OUTCOMES)
+    status = "infeasible" if misses_as_planned(one) else one.status
+    return status_words(status, one.provisional, _OUTCOMES)
+
+
+def misses_as_planned(one: Recommendation) -> bool:
+    if one.status == "no_hidden_failures":
+        return (one.bound or 0) > one.target * ROUNDING
+    return one.status == "infeasible"
 
 
 def decision_sentence(one: Recommendation) -> Message:

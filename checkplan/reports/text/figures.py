@@ -24,6 +24,10 @@ def as_rate(per_hour: float | None) -> Words:
     return _figure(per_hour, "rate")
 
 
+def as_share(share: float | None) -> Words:
+    return _figure(share, "share")
+
+
 def as_day(day: date | str | None) -> Words:
     """From a date, a moment or ISO text. A missing moment of pandas is unequal to itself."""
     return _figure(None if day is None or day != day else str(day)[:10], "day")

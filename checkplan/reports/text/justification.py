@@ -26,7 +26,7 @@ _INPUTS = {
     "check_time": (message("Time out of service for a check, d"), as_duration),
     "restore_time": (message("Time to restore, m"), as_duration),
 }
-_SOURCES = {
+SOURCE_WORDS = {
     "log": message("the log"),
     "prior": message("the prior and the log"),
     "policy": message("the policy"),
@@ -181,7 +181,7 @@ def _periods(outlook: Outlook | None) -> Grid:
 def _inputs(one: Recommendation) -> Step:
     header = [message("Input"), message("Estimate"), message("Cautious value"), message("Source")]
     rows = [
-        [name, show(it.value or None), show(it.bound), _SOURCES[it.source]]
+        [name, show(it.value or None), show(it.bound), SOURCE_WORDS[it.source]]
         for key, (name, show) in _INPUTS.items()
         if (it := one.inputs.get(key)) and (it.value or it.bound)
     ]

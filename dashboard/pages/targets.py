@@ -1,0 +1,115 @@
+"""The step in which targets, intervals, the crew and the start date are set."""
+
+import pandas as pd
+import streamlit as st
+
+from checkplan.locale import translate
+from checkplan.reports.text.decisions import decision_grid
+from checkplan.reports.text.figures import as_duration
+from checkplan.reports.text.schedule import task_sentences
+from dashboard import show
+from dashboard.pages import policy_saving
+from dashboard.views.plans import default_target_note
+from dashboard.views.setup import COLUMNS, Setup, interval_choices, setup_of, with_setup
+from dashboard.visit import Visit
+from estimation.messages import message
+from planner.saved.start_day import save_start_day
+
+_DAYS = {
+    "mon": message("Monday"),
+    "tue": message("Tuesday"),
+    "wed": message("Wednesday"),
+    "thu": message("Thursday"),
+    "fri": message("Friday"),
+    "sat": message("Saturday"),
+    "sun": message("Sunday"),
+}
+_HINTS = {
+    "target": (
+        message("such as 1 %"),
+        message(
+            "The share of time for which an asset may be unable to do its job. A whole safety "
+            "function of SIL 1 needs under 10 %, of SIL 2 under 1 %, of SIL 3 under 0.1 %."
+        ),
+    ),
+    "current_interval": (
+        message("such as 6 months"),
+        message("Empty: as the records show it. An approved plan's interval comes before this."),
+    ),
+    "crew_hours": (message("such as 2 h"), message("The crew's hours for one check.")),
+}
+
+
+def draw(visit: Visit) -> None:
+    snapshot, plan = visit.snapshot, visit.plan().record
+    shown = setup_of(snapshot.policy, plan.study.names)
+    with st.form(f"targets-{visit.is_demo}", border=False):
+        for_all = {
+            key: column.text_input(
+                translate(COLUMNS[key]),
+                shown.for_all[key],
+                placeholder=translate(example),
+                help=translate(meaning),
+            )
+            for column, (key, (example, meaning)) in zip(st.columns(3), _HINTS.items(), strict=True)
+        }
+        show.caption(message("Those hold for all groups. Fill a cell where a group differs."))
+        groups = _grid(shown)
+        intervals = st.multiselect(
+            translate(message("Intervals to choose from")),
+            interval_choices(shown),
+            shown.intervals,
+            lambda hours: translate(as_duration(hours)),
+            placeholder=translate(message("Any length")),
+        )
+        hours, days, start = st.columns([1, 3, 1])
+        typed = Setup(
+            for_all,
+            groups,
+            tuple(intervals),
+            hours.text_input(
+                translate(message("Crew hours a week")),
+                shown.hours_per_week,
+                placeholder=translate(message("no limit")),
+            ),
+            tuple(
+                days.multiselect(
+                    translate(message("Working days")),
+                    list(_DAYS),
+                    shown.working_days,
+                    lambda day: translate(_DAYS[day]),
+                )
+            ),
+        )
+        first_day = start.date_input(
+            translate(message("Start date")),
+            snapshot.first_day,
+            snapshot.today,
+            format=show.day_format(),
+        )
+        is_sent = show.submit(message("Save and plan"), type="primary", disabled=visit.read_only)
+    with st.container(), show.problems():
+        if is_sent:
+            policy_saving.save(visit, with_setup(snapshot.policy_text, typed))
+            save_start_day(snapshot.store, first_day)
+            show.done(message("Saved. The plan below follows these settings."))
+    show.heading(message("What that gives"))
+    if note := default_target_note(plan):
+        show.info(note)
+    show.table(decision_grid(plan))
+    show.bullets(task_sentences(plan.schedule))
+
+
+def _grid(shown: Setup) -> dict[str, dict[str, str]]:
+    names = list(shown.groups)
+    cells = pd.DataFrame(shown.groups.values(), dtype="string")
+    cells.insert(0, "group", names)
+    columns = {"group": message("Group"), **COLUMNS}
+    edited = st.data_editor(
+        cells,
+        hide_index=True,
+        disabled=["group"],
+        column_config={key: translate(name) for key, name in columns.items()},
+        placeholder="",
+    )
+    return dict(zip(names, edited[list(COLUMNS)].fillna("").to_dict("records"), strict=True))

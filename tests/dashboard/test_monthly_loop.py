@@ -1,0 +1,128 @@
+"""In Chromium: a messy Russian workbook to an approved plan with no TOML, then the next month."""
+
+from datetime import date, timedelta
+
+import openpyxl
+from browsing import choose, download, edit_cell, go_to, press, serving, settle
+from playwright.sync_api import expect
+
+from estimation.store import Store
+from planner.saved import approved_plan, plan_figures, stored_policy
+
+TODAY = date.today()
+VALVES, SENSORS = "Клапан отсечной", "Датчик давления"
+NOTES = ["не закрылся при проверке", "ложное срабатывание", "покраска корпуса", "заклинил шток"]
+COUNT_CLICKS = (
+    """() => { window.clicks = 0; addEventListener("pointerdown", () => window.clicks++, true) }"""
+)
+
+
+def days_ago(days):
+    return f"{TODAY - timedelta(days):%d.%m.%Y}"
+
+
+def export(path, days, with_register=False):
+    """Titles, a merged cell, dates and decimal commas as text, an odd heading and a total."""
+    book = openpyxl.Workbook()
+    log = book.active
+    log.title = "Журнал дефектов"
+    log.append(["Журнал дефектов КИПиА, цех № 2"])
+    log.merge_cells("A1:E1")
+    log.append([])
+    log.append(["№ п/п", "Шифр", "Дата отказа", "Простой, ч", "Примечание"])
+    for n, ago in enumerate(days):
+        asset = f"{('КО', 'ДД')[n // 4 % 2]}-{n * 7 % 30 + 1}"
+        log.append([n + 1, f"{asset} ", days_ago(ago), f"{2 + n % 5},5", NOTES[n % 4]])
+    log.append([None, "Итого", None, None, None])
+    if with_register:
+        register = book.create_sheet("Реестр")
+        register.append(["Шифр", "Тип оборудования", "Цех", "Последняя проверка"])
+        for n in range(30):
+            for tag, group in (("КО", VALVES), ("ДД", SENSORS)):
+                register.append([f"{tag}-{n + 1}", group, f"Цех {1 + n % 2}", days_ago(45 + 4 * n)])
+    book.save(path)
+    return path
+
+
+def upload(page, *files):
+    with page.expect_file_chooser() as chooser:
+        page.get_by_test_id("stFileUploaderDropzone").first.locator("button").click()
+    chooser.value.set_files(files)
+    settle(page)
+
+
+def approve(page, name):
+    page.get_by_role("textbox", name="Approved by").click()
+    page.keyboard.insert_text(name)
+    press(page, "Approve this plan")
+
+
+def first_hour(page, folder):
+    main = page.get_by_test_id("stMain")
+    press(page, "Upload files")
+    upload(page, export(folder / "выгрузка.xlsx", range(1800, 39, -44), with_register=True))
+    choose(page, "Asset", "Шифр")
+    press(page, "Import")
+
+    expect(main).to_contain_text("Open questions")
+    while (answers := page.get_by_role("button", name="Choose this")).count():
+        answers.first.click()
+        settle(page)
+    expect(main).to_contain_text("No question is open.")
+    press(page, "Next step")
+    expect(main).to_contain_text("покраска корпуса")
+    press(page, "Save these rules")
+    expect(main).to_contain_text("Rules in force")
+    press(page, "Next step")
+    for label, words in {
+        "Target": "2 %",
+        "Checked now every": "6 мес.",
+        "Work for one check": "1,5 ч",
+        "Crew hours a week": "40",
+    }.items():
+        page.get_by_role("textbox", name=label, exact=True).fill(words)
+    edit_cell(page, 0, 0.37, "0,01")
+    press(page, "Save and plan")
+    expect(main).to_contain_text("The plan below follows these settings.")
+    press(page, "Next step")
+    approve(page, "И. Петрова")
+    expect(main).to_contain_text("Approved by И. Петрова on")
+
+
+def test_a_messy_workbook_to_an_approved_plan_and_through_a_second_month(page, tmp_path):
+    main = page.get_by_test_id("stMain")
+    with serving(tmp_path) as url:
+        page.goto(url)
+        first_hour(page, tmp_path)
+        with Store.open(tmp_path / "checkplan.db") as store:
+            policy, figures = stored_policy(store), plan_figures(store, 1)
+            assert not approved_plan(store).summary.provisional
+        assert {it.group: it.target for it in figures} == {SENSORS: 0.01, VALVES: 0.02}
+        assert all(it.interval_hours in policy.allowed_intervals for it in figures)
+        assert (policy.crew_hours, policy.crew.hours_per_week) == (1.5, 40) and policy.classify
+
+        book = openpyxl.load_workbook(download(page, "Worksheets", tmp_path / "наряды.xlsx"))
+        for row in (5, 6, 7):
+            book.active[f"F{row}"], book.active[f"G{row}"] = days_ago(0), "исправен"
+        book.save(tmp_path / "наряды.xlsx")
+
+        page.goto(url)
+        settle(page)
+        page.evaluate(COUNT_CLICKS)
+        press(page, "Add new records")
+        upload(page, export(tmp_path / "месяц.xlsx", [12]), tmp_path / "наряды.xlsx")
+        press(page, "Import")
+        expect(main).to_contain_text("Checks done on time3 of 3")
+        expect(main).to_contain_text("New hidden failures1")
+        press(page, "Review and approve")
+        approve(page, "И. Петрова")
+        expect(main).to_contain_text("Plan 2 is approved.")
+        assert page.evaluate("window.clicks") <= 6
+
+        press(page, "Tick off", "tab")
+        edit_cell(page, 0, 0.04)
+        press(page, "Record the ticked checks")
+        expect(main).to_contain_text("1 check is recorded.")
+        go_to(page, "Overview")
+        expect(main).to_contain_text("Checks done on time1 of 1")
+    assert "Traceback" not in (tmp_path / "server.log").read_text()
