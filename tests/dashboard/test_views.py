@@ -59,7 +59,7 @@ def assert_same(own, whole):
     ],
 )
 def test_one_group_s_answers_are_the_whole_fleet_s(window, more, plant):
-    save_policy_text(plant, load_policy_text(plant) + more)
+    save_policy_text(plant, load_policy_text(plant).split("[functions.")[0] + more)
     workspace = Workspace(plant)
     for _ in ("as the log has it", "with an approved plan"):
         snapshot = workspace.now(*window)
