@@ -50,7 +50,7 @@ def advise(
     alone = _choose_alone(evidence, rules, period, approved or {})
     if (longer := _until_next_check(alone)) is not None:
         alone = _choose_alone(evidence, rules, longer, approved or {})
-    roster = call_roll(evidence, policy, alone.cases)
+    roster = call_roll(evidence, policy, alone.cases, approved or {})
     tags, choice, notes = share_out_with_tags(roster, alone.cases, alone.choice, policy, names)
     verdicts = judge(alone.cases, choice, policy, names, tags.answered_to())
     decision = Decision(evidence, replace(alone, choice=choice), verdicts)

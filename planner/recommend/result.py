@@ -68,6 +68,7 @@ class TagInterval:
     functions: tuple[str, ...]
     offset_hours: float = 0.0  # below the interval
     tied_to: str | None = None  # None if it has no redundant partner, so any dates will do
+    approved_hours: float | None = None  # its interval in the approved plan
 
 
 @dataclass(frozen=True)

@@ -53,7 +53,15 @@ def run(table, **policy):
     return functions(checkplan.run([REGISTER, table], POLICY | policy, window=WINDOW))
 
 
-@pytest.mark.parametrize("text", [TABLE, MERGED, TABLE.replace(",", ";").replace("1e-3", "0,001")])
+@pytest.mark.parametrize(
+    "text",
+    [
+        TABLE,
+        MERGED,
+        TABLE.replace("Trip,logic", "TRIP.,logic"),
+        TABLE.replace(",", ";").replace("1e-3", "0,001"),
+    ],
+)
 def test_a_table_gives_the_reference_value(written, text):
     trip = run(written(text))["Trip"]
     assert trip["structure"] == "all(2oo3(PT-1, PT-2, PT-3), PLC, 1oo2(XV-1, XV-2))"
@@ -123,3 +131,22 @@ def test_an_approved_plans_intervals_and_offsets_become_the_current_ones(cli, wr
     assert now() == pytest.approx(9.573e-4, abs=5e-8)
     assert cli("plans", "approve", 1).status == 0
     assert now() == pytest.approx(4.925e-4, abs=5e-8)
+
+
+def test_an_approved_tag_keeps_an_interval_far_longer_than_its_groups(cli, written):
+    checkplan.import_logs(REGISTER.assign(group="G", last_check="2024-12-20"), "checkplan.db")
+    rules = 'hidden_rate = 2e-6\nevident_rate = 0\nallowed_intervals = ["1 month", "1 year"]\n'
+    policy = written(
+        f'{rules}[functions.F]\nstructure = "1oo2(XV-1, XV-2)"\nsil = 3', "policy.toml"
+    )
+
+    def first_tasks(to):
+        tasks = cli("plan", "--policy", policy, "--from", WINDOW[0], "--to", to, "--json").json[
+            "tasks"
+        ]
+        return {it["asset"]: (it["interval_hours"], it["state"]) for it in reversed(tasks)}
+
+    first_tasks(WINDOW[1])
+    assert cli("plans", "approve", 1).status == 0
+    later = first_tasks("2025-06-01")
+    assert (later["PLC"], later["XV-1"]) == ((730, "overdue"), (8760, "planned"))

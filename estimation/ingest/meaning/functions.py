@@ -4,6 +4,7 @@ import hashlib
 import re
 from collections.abc import Callable
 from typing import Any
+from unicodedata import normalize
 
 import pyarrow as pa
 
@@ -81,11 +82,16 @@ def read_functions(sheet: Sheet, columns: dict[str, str]) -> tuple[Batch, InputR
 def _filled_down(sheet: Sheet, columns: dict[str, str]) -> list[dict[str, str]]:
     """Merged cells name a function, and its subsystem, only in their first row."""
     rows: list[dict[str, str]] = []
+    spellings: dict[tuple[str, str], str] = {}
     for cells in pa.table({field: sheet.columns[it] for field, it in columns.items()}).to_pylist():
         row = {field: cell.strip() for field, cell in cells.items() if cell and cell.strip()}
         if rows and "function" not in row:
             carried = ["function"] + ["subsystem"] * ("voting" not in row)
             row = {key: rows[-1][key] for key in carried if key in rows[-1]} | row
+        # A function in two spellings would be two, each too good without the other's tags.
+        for key in row.keys() & {"function", "subsystem"}:
+            plain = " ".join(normalize("NFKC", row[key]).casefold().rstrip(".").split())
+            row[key] = spellings.setdefault((key, plain), row[key])
         rows.append(row)
     return rows
 
@@ -98,7 +104,7 @@ def _row(cells: dict[str, str], at: int, audit: Audit) -> FunctionRow:
         meant = _target_field(cell) if field == "target" else field
         read, expected = _READERS.get(meant, (str, None))
         try:
-            values[meant] = read(cell)
+            values[meant] = read(normalize("NFKC", cell) if expected else cell)
         except (ValueError, InputError):
             reason = message("{cell:quoted} is not {expected}", cell=cell, expected=expected)
             audit.reject_cells(field, {at: reason})

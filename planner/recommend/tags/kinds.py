@@ -1,6 +1,6 @@
 """The equipment that a case stands for, the intervals that it may have, and their cost."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -23,30 +23,19 @@ _MOST_CHECKS_PER_OVERHAUL = 1000
 _LEAST_PRICE = 1e-4
 
 
-def kinds_of(
-    cases: Cases,
-    choice: Choice,
-    groups: Mapping[int, str],
-    has_own_target: Mapping[int, bool],
-    longest: Floats,
-) -> dict[int, Kind]:
-    """For the cases that are keys of `groups`. `longest` caps each case's interval."""
-    price = _price([cases.rules[case] for case in groups if cases.needs_checks[case]])
-    kinds = {}
-    for case, group in groups.items():
-        costs: dict[float | None, float] = {None: 0.0}
-        if cases.needs_checks[case]:
-            hours = _permitted(cases, choice, case, longest[case], has_own_target[case])
-            cost = yearly_use(cases, case, hours, price)
-            cost = cost if cost.any() else _LEAST_PRICE * YEAR / hours
-            costs = dict(zip(hours.tolist(), cost.tolist(), strict=True))
-        tests = cases.items.arrangements[case].partial_tests
-        estimated, cautious = (
-            _equipment(group, cases.rules[case], parameters[:, case], tests)
-            for parameters in (cases.items.value, cases.items.worst)
-        )
-        kinds[case] = Kind(estimated, cautious, costs)
-    return kinds
+def kind_of(cases: Cases, case: int, group: str, hours: Floats | None, price: str | None) -> Kind:
+    """With the intervals that it may have; None for equipment that needs no checks."""
+    costs: dict[float | None, float] = {None: 0.0}
+    if hours is not None:
+        cost = yearly_use(cases, case, hours, price)
+        cost = cost if cost.any() else _LEAST_PRICE * YEAR / hours
+        costs = dict(zip(hours.tolist(), cost.tolist(), strict=True))
+    tests = cases.items.arrangements[case].partial_tests
+    estimated, cautious = (
+        _equipment(group, cases.rules[case], parameters[:, case], tests)
+        for parameters in (cases.items.value, cases.items.worst)
+    )
+    return Kind(estimated, cautious, costs)
 
 
 def yearly_use(cases: Cases, case: int, hours: Floats, price: str | None) -> Floats:
@@ -69,7 +58,7 @@ def _equipment(
     return Equipment(group, item, rules.common_shares, rules.coverage, rules.overhaul, tests)
 
 
-def _price(rules: Sequence[Rules]) -> str | None:
+def common_price(rules: Sequence[Rules]) -> str | None:
     """Money if every tag has a price, else crew hours, else the number of tests."""
     for key in ("check_cost", "crew_hours"):
         if all(getattr(one, key) is not None for one in rules):
@@ -77,7 +66,7 @@ def _price(rules: Sequence[Rules]) -> str | None:
     return None
 
 
-def _permitted(
+def permitted(
     cases: Cases, choice: Choice, case: int, longest: float, has_own_target: bool
 ) -> Floats:
     """`allowed_intervals`, else the ladder. A target in the group's own table still holds."""

@@ -3,7 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterable
 from dataclasses import replace
-from functools import cached_property
+from functools import cache, cached_property
 
 import numpy as np
 
@@ -19,7 +19,7 @@ from planner.recommend.partial_tests import planned_tests
 from planner.recommend.result import FunctionResult, Outcome, Recommendation, TagInterval
 from planner.recommend.sharing import function_members, share_out
 from planner.recommend.tags.in_force import InForce
-from planner.recommend.tags.kinds import kinds_of, yearly_use
+from planner.recommend.tags.kinds import common_price, kind_of, permitted, yearly_use
 from planner.recommend.tags.results import PlannedFunction, bare_result
 from planner.recommend.tags.roster import Roster
 
@@ -31,12 +31,12 @@ def share_out_with_tags(
 
     A function of whole groups counts on every asset of them, so it caps their tags' intervals.
     """
-    tags = TagPlan(roster, cases, alone, policy, names, alone.longest)
+    tags = TagPlan(roster, cases, alone, policy, names, np.full(len(cases.group), np.inf))
     choice, notes = share_out(tags.other_assets(), alone, tags.with_budget_left(), names)
     in_series = [group for groups in function_members(policy, names).values() for group in groups]
     caps = np.where(np.isin(np.arange(len(cases.group)), in_series), choice.interval, np.inf)
     if any(hours > caps[roster.case_of[tag]] * ROUNDING for tag, hours in tags.intervals.items()):
-        tags = TagPlan(roster, cases, alone, policy, names, np.minimum(alone.longest, caps))
+        tags = TagPlan(roster, cases, alone, policy, names, caps)
     return tags, tags.for_whole_groups(choice), [*notes, *tags.notes()]
 
 
@@ -48,19 +48,15 @@ class TagPlan:
         alone: Choice,
         policy: Policy,
         names: tuple[str, ...],
-        longest: Floats,
+        caps: Floats,
     ) -> None:
+        """`caps` limit the tags' intervals, by case."""
         self._roster, self._cases, self._policy, self._names = roster, cases, policy, names
         self._functions_of: dict[str, list[str]] = defaultdict(list)
         for function in roster.plannable:
             for tag in function.tags:
                 self._functions_of[tag].append(function.name)
-        groups = {roster.case_of[tag]: self._group_of(tag) for tag in self._functions_of}
-        has_own_target = {case: policy.has_own_target(group) for case, group in groups.items()}
-        by_case = kinds_of(cases, alone, groups, has_own_target, longest)
-        self._kinds: dict[str, Kind] = {
-            tag: by_case[roster.case_of[tag]] for tag in self._functions_of
-        }
+        self._kinds = self._kinds_by_tag(alone, caps)
         self._settings: Settings = choose_settings(roster.plannable, self._kinds)
         by_tag = self._settings.by_tag
         self.intervals = {tag: it.interval for tag, it in by_tag.items() if it.interval}
@@ -153,6 +149,33 @@ class TagPlan:
             assumptions=(*one.assumptions, said),
         )
 
+    def _kinds_by_tag(self, alone: Choice, caps: Floats) -> dict[str, Kind]:
+        """A tag grows from its own approved interval, or else from its group's current one."""
+        cases, roster = self._cases, self._roster
+        used = {roster.case_of[tag] for tag in self._functions_of}
+        price = common_price([cases.rules[case] for case in used if cases.needs_checks[case]])
+
+        @cache
+        def kind(case: int, approved: float | None) -> Kind:
+            rules, group, hours = cases.rules[case], self._names[cases.group[case]], None
+            if cases.needs_checks[case]:
+                longest = (
+                    min(approved * rules.max_growth, rules.longest)
+                    if approved
+                    else alone.longest[case]
+                )
+                has_own_target = self._policy.has_own_target(group)
+                hours = permitted(cases, alone, case, min(longest, caps[case]), has_own_target)
+            return alike.setdefault(
+                (case, hours is not None and hours.tobytes()),
+                kind_of(cases, case, group, hours, price),
+            )
+
+        alike: dict[object, Kind] = {}
+        return {
+            tag: kind(roster.case_of[tag], roster.approved.get(tag)) for tag in self._functions_of
+        }
+
     def _tag_interval(self, tag: str) -> TagInterval:
         return TagInterval(
             asset=tag,
@@ -160,6 +183,7 @@ class TagPlan:
             functions=tuple(self._functions_of[tag]),
             offset_hours=self._settings.by_tag[tag].offset,
             tied_to=self._ties.get(tag),
+            approved_hours=self._roster.approved.get(tag),
         )
 
     def _recounted(self, outcome: Outcome, tags: list[str], counted: Floats) -> Outcome:

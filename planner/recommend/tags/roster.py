@@ -13,7 +13,7 @@ from planner.models.structures.voting import parse_structure, tags_of
 from planner.optimise.uncertain import PARAMETERS
 from planner.policy import Policy
 from planner.policy.functions import SafetyFunction
-from planner.recommend.cases import Cases
+from planner.recommend.cases import Cases, approved_tag_keys
 
 _DEMAND = PARAMETERS.index("demand_rate")
 # A SIL's PFH is its unavailability per this many hours (IEC 61508-1, tables 2 and 3).
@@ -25,17 +25,20 @@ class Roster:
     functions: tuple[Function, ...]
     case_of: Mapping[str, int]  # by tag: its group's case, or its own if it is an outlier
     obstacles: Mapping[str, Message]  # by function that cannot be planned
+    approved: Mapping[str, float]  # by tag: its interval in the approved plan
 
     @property
     def plannable(self) -> list[Function]:
         return [one for one in self.functions if one.name not in self.obstacles]
 
 
-def call_roll(evidence: FleetEvidence, policy: Policy, cases: Cases) -> Roster:
+def call_roll(
+    evidence: FleetEvidence, policy: Policy, cases: Cases, approved: Mapping[str, float]
+) -> Roster:
     stated = functions_of_tags(policy, evidence.function_rows)
     if not stated:
         _refuse_idle_common_cause(cases, evidence.groups)
-        return Roster((), {}, {})
+        return Roster((), {}, {}, {})
     register, first_outlier = evidence.register, len(evidence.groups)
     case_of = dict(zip(register.name.tolist(), register.group.tolist(), strict=True))
     case_of |= {name: first_outlier + at for at, name in enumerate(evidence.outliers.name)}
@@ -52,7 +55,9 @@ def call_roll(evidence: FleetEvidence, policy: Policy, cases: Cases) -> Roster:
                 "hidden_rate or a prior.",
                 tags=some(unknown),
             )
-    return Roster(functions, {tag: case_of[tag] for it in functions for tag in it.tags}, obstacles)
+    tags = {tag: case_of[tag] for it in functions for tag in it.tags}
+    in_force = {tag: hours for tag in tags if (hours := approved.get(approved_tag_keys(tag)[0]))}
+    return Roster(functions, tags, obstacles, in_force)
 
 
 def _function(
