@@ -29,6 +29,7 @@ _UNSCROLLED_ROWS = 30
 _LONG_CELL = 32
 # The layers' messages name flags, which a page has as fields.
 _FLAGS = {
+    "'checkplan classify'": message("step 2 of the Set-up page"),
     "--from": message("From"),
     "--to": message("To"),
     "--timezone NAME": message("its time zone"),

@@ -78,7 +78,7 @@ def _counts(visit: Visit, plan: Plan, attention: Attention) -> None:
     show.cards(
         [
             (
-                message("Miss their target as checked now"),
+                message("Miss their target now"),
                 as_count(attention.missing_in_force),
                 message("{all:clauses}", all=judged),
             ),

@@ -5,11 +5,11 @@ from collections.abc import Sequence
 import streamlit as st
 
 from checkplan.policy_editing import with_lines
-from checkplan.reports.text.questions import answer_lines, provisional_sentence, question_words
+from checkplan.reports.text.questions import provisional_sentence, question_words
 from dashboard import show
 from dashboard.pages import policy_saving, upload
 from dashboard.visit import Visit
-from estimation.messages import message
+from estimation.messages import message, paragraph, verbatim
 from estimation.questions import Answer, Question
 
 
@@ -29,10 +29,13 @@ def _answer(visit: Visit, question: Question, answer: Answer, key: str) -> None:
     """One that changes how a file is read takes a click only while that file is at hand."""
     words, action = st.columns([4, 1], vertical_alignment="center")
     if not (answer.policy or upload.is_at_hand(visit, question)):
-        meaning, text = answer_lines(answer)
+        again = message("To say so, undo the import on the Data page and upload the file again.")
+        # What is not about reading a file, such as the window, has a field of that name.
+        is_on_reading = answer.mapping or (answer.flag or "").startswith("--map")
         with words:
-            show.text(meaning)
-            st.code(text, language=None)
+            show.text(
+                paragraph([answer.meaning, again if is_on_reading else verbatim(answer.flag or "")])
+            )
         return
     with words:
         show.text(answer.meaning)

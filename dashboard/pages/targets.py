@@ -1,5 +1,7 @@
 """The step in which targets, intervals, the crew and the start date are set."""
 
+from collections.abc import Callable
+
 import pandas as pd
 import streamlit as st
 
@@ -40,7 +42,7 @@ _HINTS = {
 }
 
 
-def draw(visit: Visit) -> None:
+def draw(visit: Visit, go_on: Callable[[], None]) -> None:
     snapshot, plan = visit.snapshot, visit.plan().record
     shown = setup_of(snapshot.policy, plan.study.names)
     with st.form(f"targets-{visit.is_demo}", border=False):
@@ -87,11 +89,15 @@ def draw(visit: Visit) -> None:
             snapshot.today,
             format=show.day_format(),
         )
-        is_sent = show.submit(message("Save and plan"), type="primary", disabled=visit.read_only)
+        with st.container(horizontal=True):
+            stays = show.submit(message("Save and see the plan"), disabled=visit.read_only)
+            goes = show.submit(message("Save and go on"), type="primary", disabled=visit.read_only)
     with st.container(), show.problems():
-        if is_sent:
+        if stays or goes:
             policy_saving.save(visit, with_setup(snapshot.policy_text, typed))
             save_start_day(snapshot.store, first_day)
+            if goes:
+                go_on()
             show.done(message("Saved. The plan below follows these settings."))
     show.heading(message("What that gives"))
     if note := default_target_note(plan):

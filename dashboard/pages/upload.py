@@ -163,15 +163,23 @@ def draw(visit: Visit) -> None:
         )
     saved = read_mapping(given.name, given.getvalue()) if given else Mapping()
     earlier = {} if is_afresh else store.layouts()
+    # Month after month the files are read alike, so the button comes before their details.
+    above = st.container()
     for file in files:
         with st.container(border=True):
             with show.working(message("Reading the file")):
                 draft = file.read(saved, earlier)
             _file(file, draft)
+    with above if visit.snapshot.approved else st.container():
+        _importing(visit, files, turn)
+
+
+def _importing(visit: Visit, files: list[_File], turn: int) -> None:
+    store = visit.snapshot.store
     readings = [file.draft.reading for file in files if file.draft.reading]
     if len(readings) < len(files):
         show.button(message("Import"), disabled=True, key="cannot-import")
-        show.caption(message("Settle the question above, or take that file off the list."))
+        show.caption(message("Settle what is marked in red, or take that file off the list."))
         return
     reading = joined(readings)
     with show.working(message("Comparing with the store")):

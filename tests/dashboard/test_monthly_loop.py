@@ -70,9 +70,10 @@ def first_hour(page, folder):
         settle(page)
     expect(main).to_contain_text("No question is open.")
     press(page, "Next step")
-    expect(main).to_contain_text("покраска корпуса")
+    expect(main).to_contain_text("contains покраска: not a failure")
+    choose(page, "Counts as", "a failure that loses the function; found by a check")
     press(page, "Save these rules")
-    expect(main).to_contain_text("Rules in force")
+    expect(main).to_contain_text("No code or recurring phrase is left")
     press(page, "Next step")
     for label, words in {
         "Target": "2 %",
@@ -82,9 +83,7 @@ def first_hour(page, folder):
     }.items():
         page.get_by_role("textbox", name=label, exact=True).fill(words)
     edit_cell(page, 0, 0.37, "0,01")
-    press(page, "Save and plan")
-    expect(main).to_contain_text("The plan below follows these settings.")
-    press(page, "Next step")
+    press(page, "Save and go on")
     approve(page, "И. Петрова")
     expect(main).to_contain_text("Approved by И. Петрова on")
 
@@ -112,7 +111,8 @@ def test_a_messy_workbook_to_an_approved_plan_and_through_a_second_month(page, t
         press(page, "Add new records")
         upload(page, export(tmp_path / "месяц.xlsx", [12]), tmp_path / "наряды.xlsx")
         press(page, "Import")
-        expect(main).to_contain_text("Checks done on time3 of 3")
+        # The fourth is the check that found the month's failure.
+        expect(main).to_contain_text("Checks done on time4 of 4")
         expect(main).to_contain_text("New hidden failures1")
         press(page, "Review and approve")
         approve(page, "И. Петрова")

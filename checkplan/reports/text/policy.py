@@ -44,10 +44,7 @@ def verdict_words(verdict: Verdict) -> Message:
 
 
 def rule_sentence(rule: Rule) -> Message:
-    where = [
-        message("{column} is {patterns}", column=column, patterns=some(patterns, 8))
-        for column, patterns in rule.where
-    ]
+    where = [_condition(column, patterns) for column, patterns in rule.where]
     if not where:
         return message("Any other record: {verdict}.", verdict=verdict_words(rule.verdict))
     sentence = message(
@@ -56,6 +53,13 @@ def rule_sentence(rule: Rule) -> Message:
         verdict=verdict_words(rule.verdict),
     )
     return about(some(rule.groups), sentence) if rule.groups else sentence
+
+
+def _condition(column: str, patterns: tuple[str, ...]) -> Message:
+    if all(it.startswith("*") and it.endswith("*") and it.strip("*") for it in patterns):
+        words = some([it.strip("*") for it in patterns], 8)
+        return message("{column} contains {words}", column=column, words=words)
+    return message("{column} is {patterns}", column=column, patterns=some(patterns, 8))
 
 
 def _limits(rules: Rules, keys: set[str]) -> Iterator[Message]:
