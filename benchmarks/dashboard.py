@@ -43,7 +43,7 @@ PAGES = {
     "Calculator": "SIL band",
     "State diagrams": "Vesely",
     "Runs": "History of the estimates",
-    "Overview": "Since the last run",
+    "Overview": "Needs attention",
 }
 TABS = {
     "Measures": "What it is",

@@ -9,7 +9,7 @@ from checkplan.reports.text.questions import provisional_sentence, question_word
 from dashboard import show
 from dashboard.pages import policy_saving, upload
 from dashboard.visit import Visit
-from estimation.messages import message, paragraph, verbatim
+from estimation.messages import Message, message, paragraph, verbatim
 from estimation.questions import Answer, Question
 
 
@@ -22,20 +22,15 @@ def draw(visit: Visit, questions: Sequence[Question]) -> None:
         with st.container(border=True, gap="xsmall"), show.problems():
             show.warning(question_words(question))
             for place, answer in enumerate(question.answers):
-                _answer(visit, question, answer, f"answer-{hash(question)}-{place}")
+                _answer(visit, question, answer, f"answer-{question.kind}-{place}-{hash(question)}")
 
 
 def _answer(visit: Visit, question: Question, answer: Answer, key: str) -> None:
     """One that changes how a file is read takes a click only while that file is at hand."""
     words, action = st.columns([4, 1], vertical_alignment="center")
     if not (answer.policy or upload.is_at_hand(visit, question)):
-        again = message("To say so, undo the import on the Data page and upload the file again.")
-        # What is not about reading a file, such as the window, has a field of that name.
-        is_on_reading = answer.mapping or (answer.flag or "").startswith("--map")
         with words:
-            show.text(
-                paragraph([answer.meaning, again if is_on_reading else verbatim(answer.flag or "")])
-            )
+            show.text(paragraph([answer.meaning, *_where_to_say(answer)]))
         return
     with words:
         show.text(answer.meaning)
@@ -48,3 +43,11 @@ def _answer(visit: Visit, question: Question, answer: Answer, key: str) -> None:
     else:
         upload.read_again(visit, question, answer)
     show.done(message("Saved: {answer}", answer=answer.meaning))
+
+
+def _where_to_say(answer: Answer) -> list[Message]:
+    flag = answer.flag or ""
+    if answer.mapping or flag.startswith("--map"):
+        return [message("To say so, undo the import on the Data page and upload the file again.")]
+    # Any other flag is shown by the name of its field.
+    return [verbatim(flag)] if flag.startswith("--") else [message("Upload it on the Data page.")]

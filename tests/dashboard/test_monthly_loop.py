@@ -120,7 +120,9 @@ def test_a_messy_workbook_to_an_approved_plan_and_through_a_second_month(page, t
         assert page.evaluate("window.clicks") <= 6
 
         press(page, "Tick off", "tab")
-        edit_cell(page, 0, 0.04)
+        edit_cell(page, 0, 0.01)
+        page.keyboard.press("Space")
+        page.wait_for_timeout(500)
         press(page, "Record the ticked checks")
         expect(main).to_contain_text("1 check is recorded.")
         go_to(page, "Overview")

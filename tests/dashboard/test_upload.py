@@ -59,7 +59,8 @@ def test_a_choice_from_a_list_that_has_since_changed_does_no_harm(upload):
 def test_a_question_on_the_reading_takes_one_click_after_the_import_too(upload, db):
     page = upload("two-lines.csv").press("Import")
     before = len(page.buttons)
-    page.press("Choose this")
+    next(it for it in page.app.button if "asset_identity-0" in (it.key or "")).click()
+    page.run()
     with Store.open(db) as store:
         assert store.active_imports() == (2,) and store.tables().events.asset.nunique() == 2
     assert len(page.buttons) < before
