@@ -70,7 +70,9 @@ def _size(view: GroupView) -> Iterator[Message]:
         years=measures.up_hours / YEAR,
     )
     if (serving := int(view.study.history.in_service_at_end.sum())) != measures.assets:
-        yield message("Still in service, and so in the plan: {serving:count}.", serving=serving)
+        yield message(
+            "Assets in the plan, by their service dates: {serving:count}.", serving=serving
+        )
     yield message(
         "These are the log's own figures, with two-sided bounds at {level:share}. The Intervals "
         "page has the rate that is planned for.",

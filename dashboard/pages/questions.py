@@ -9,7 +9,7 @@ from checkplan.reports.text.questions import provisional_sentence, question_word
 from dashboard import show
 from dashboard.pages import policy_saving, upload
 from dashboard.visit import Visit
-from estimation.messages import Message, message, paragraph, verbatim
+from estimation.messages import Message, message, paragraph
 from estimation.questions import Answer, Question
 
 
@@ -30,7 +30,7 @@ def _answer(visit: Visit, question: Question, answer: Answer, key: str) -> None:
     words, action = st.columns([4, 1], vertical_alignment="center")
     if not (answer.policy or upload.is_at_hand(visit, question)):
         with words:
-            show.text(paragraph([answer.meaning, *_where_to_say(answer)]))
+            show.text(paragraph([answer.meaning, _where_to_say(answer)]))
         return
     with words:
         show.text(answer.meaning)
@@ -45,9 +45,8 @@ def _answer(visit: Visit, question: Question, answer: Answer, key: str) -> None:
     show.done(message("Saved: {answer}", answer=answer.meaning))
 
 
-def _where_to_say(answer: Answer) -> list[Message]:
+def _where_to_say(answer: Answer) -> Message:
     flag = answer.flag or ""
     if answer.mapping or flag.startswith("--map"):
-        return [message("To say so, undo the import on the Data page and upload the file again.")]
-    # Any other flag is shown by the name of its field.
-    return [verbatim(flag)] if flag.startswith("--") else [message("Upload it on the Data page.")]
+        return message("To say so, undo the import on the Data page and upload the file again.")
+    return message("That is done on the Data page.")

@@ -2,7 +2,7 @@
 
 from checkplan.reports.text.figures import MISSING, as_count, as_duration, in_one_style
 from checkplan.reports.text.plan import Grid, status_words
-from estimation.messages import Message, Words, message
+from estimation.messages import Message, Words, message, paragraph
 from planner.recommend.choice import ROUNDING
 from planner.recommend.result import Recommendation
 from planner.record import PlanRecord
@@ -39,7 +39,7 @@ def decision_grid(plan: PlanRecord) -> Grid:
             target,
             as_duration(one.current.interval_hours if one.current else None),
             outcome_in_force(one),
-            as_duration(one.interval_hours),
+            _planned_intervals(one),
             bound,
             planned_outcome(one),
         ]
@@ -47,6 +47,16 @@ def decision_grid(plan: PlanRecord) -> Grid:
             groups, plan.study.groups, figures[::2], figures[1::2], strict=True
         )
     ]
+
+
+def _planned_intervals(one: Recommendation) -> Words:
+    """With the partial tests, since the unavailability beside it counts on them."""
+    tests = [
+        message("{test} every {every:duration}", test=it.name, every=it.interval_hours)
+        for it in one.tests
+    ]
+    interval = as_duration(one.interval_hours)
+    return message("{all:clauses}", all=[interval, *tests]) if tests else interval
 
 
 def side_names(plan: PlanRecord) -> tuple[Message, Message]:
@@ -75,6 +85,18 @@ def misses_as_planned(one: Recommendation) -> bool:
 
 def decision_sentence(one: Recommendation) -> Message:
     """What to do, without the reasons."""
+    tests = [
+        message(
+            "Make the test {test:quoted} every {every:duration}.",
+            test=it.name,
+            every=it.interval_hours,
+        )
+        for it in one.tests
+    ]
+    return paragraph([_on_full_checks(one), *tests])
+
+
+def _on_full_checks(one: Recommendation) -> Message:
     if one.status == "no_data":
         return message("There is too little data to set an interval.")
     if not one.interval_hours:

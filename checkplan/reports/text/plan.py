@@ -251,6 +251,8 @@ def _totals(totals: Totals) -> Message:
         amounts.append(message("{hours:number} crew hours", hours=totals.crew_hours_per_year))
     if totals.cost_per_year is not None:
         amounts.append(message("a cost of {cost:number}", cost=totals.cost_per_year))
+    if not totals.unavailability:  # no failure is on record, so there is no estimate
+        return message("{amounts:list} a year", amounts=amounts)
     return message(
         "{amounts:list} a year; mean unavailability {unavailability:number}",
         amounts=amounts,

@@ -10,6 +10,7 @@ from scipy.stats import chi2
 
 from checkplan.locale import translate
 from checkplan.reports.exports import export_plan
+from checkplan.reports.text.decisions import decision_grid, decision_sentence
 from checkplan.reports.text.justification import justification
 from checkplan.reports.text.plan import interval_grid
 from estimation.ingest import read_tables
@@ -163,3 +164,10 @@ def test_a_group_with_no_failure_has_a_bound_and_no_estimate():
     header, (row,) = interval_grid(planned(failures=0))
     cells = dict(zip(map(str, header), map(str, row), strict=True))
     assert cells["U"] == cells["Hidden rate"] == "-" and float(cells["U bound"]) > 0
+
+
+def test_a_decision_names_the_partial_test_that_its_bound_counts_on():
+    stroke = {"coverage": 0.6, "allowed_intervals": ["1 month"]}
+    plan = planned(POLICY | {"groups": {"G": {"tests": {"stroke": stroke}}}})
+    assert "'stroke' every 1 month" in str(decision_sentence(plan.recommendations[0]))
+    assert "3 months; stroke every 1 month" in map(str, decision_grid(plan)[1][0])
