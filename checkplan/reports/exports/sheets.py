@@ -6,10 +6,11 @@ some thirty times quicker than writing cell by cell. Text stays text: no cell is
 """
 
 import io
+import math
 import re
 import zipfile
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 from xml.sax.saxutils import escape
@@ -28,6 +29,7 @@ Cell = str | Message | float
 SHEET_ROWS = 1_048_000  # under the headings
 A4 = 9
 _CHUNK_ROWS, _LONGEST_TEXT, _LONGEST_FOOTER = 50_000, 32_767, 100
+_MOST_LINES = 27  # in the tallest row that a spreadsheet allows
 _DAY_ZERO = np.datetime64("1899-12-30")
 # What XML cannot hold, and text that would be taken for the escape of such a character.
 _UNWRITABLE = re.compile(r"[\x00-\x08\x0b-\x1f\ufffe\uffff]|_(?=x[0-9A-Fa-f]{4}_)")
@@ -51,7 +53,7 @@ class Book:
     def __init__(self, footer: Words) -> None:
         self._skeleton, self._footer = io.BytesIO(), translate(footer)
         self.writer = xlsxwriter.Workbook(self._skeleton, {"in_memory": True})
-        self._tables: dict[str, tuple[int, list[pd.Series]]] = {}
+        self._tables: dict[str, tuple[int, list[Column]]] = {}
 
     def sheet(self, name: Words, landscape: bool = False) -> Any:
         sheet = self.writer.add_worksheet(translate(name)[:31])
@@ -93,14 +95,14 @@ class Book:
             self.headings(sheet, top, [column.heading for column in columns])
             lines = max(-(-len(translate(it.heading)) // max(it.width - 3, 1)) for it in columns)
             sheet.set_row(top, 15 * max(lines, 2) + 1)
-            cells = [column.cells.iloc[start : start + SHEET_ROWS] for column in columns]
+            parts = [replace(it, cells=it.cells.iloc[start : start + SHEET_ROWS]) for it in columns]
             for at, column in enumerate(columns):
                 sheet.set_column(at, at, column.width)
                 sheet.write_blank(top + 1, at, None, self.writer.add_format(column.style))
             sheet.freeze_panes(top + 1, 1)
             sheet.repeat_rows(top)
-            sheet.autofilter(top, 0, top + len(cells[0]), len(columns) - 1)
-            self._tables[f"xl/worksheets/sheet{sheet.index + 1}.xml"] = (top + 2, cells)
+            sheet.autofilter(top, 0, top + len(parts[0].cells), len(columns) - 1)
+            self._tables[f"xl/worksheets/sheet{sheet.index + 1}.xml"] = (top + 2, parts)
         return sheets
 
     def save(self, path: Path) -> None:
@@ -114,7 +116,7 @@ class Book:
                     book.writestr(name, skeleton.read(name))
                     continue
                 first_row, columns = self._tables[name]
-                is_huge = len(columns[0]) * len(columns) > 10**7
+                is_huge = len(columns[0].cells) * len(columns) > 10**7
                 with book.open(name, "w", force_zip64=is_huge) as part:
                     for piece in _filled(skeleton.read(name).decode(), first_row, columns):
                         part.write(piece)
@@ -126,21 +128,36 @@ def text_width(cells: pd.Series, least: int = 8, most: int = 40) -> int:
     return min(max(longest + 2, least), most)
 
 
-def _filled(sheet: str, first_row: int, columns: list[pd.Series]) -> Iterator[bytes]:
+def _filled(sheet: str, first_row: int, columns: list[Column]) -> Iterator[bytes]:
     """The sheet's XML, with the columns' cells in the place of its blank row."""
     before, blank_row, after = re.split(f'(<row r="{first_row}".*?</row>)', sheet)
     styles = re.findall(r'<c r="\w+"( s="\d+")?', blank_row)
-    rows = len(columns[0])
+    rows = len(columns[0].cells)
     last_row = first_row + rows - 1
     yield re.sub(r'(<dimension ref="\w+:[A-Z]+)\d+', rf"\g<1>{last_row}", before).encode()
-    encoded = [_encoded(column, style) for column, style in zip(columns, styles, strict=True)]
+    encoded = [_encoded(it.cells, style) for it, style in zip(columns, styles, strict=True)]
+    heights = _heights(columns)
     for start in range(0, rows, _CHUNK_ROWS):
         end = min(start + _CHUNK_ROWS, rows)
         numbers = pa.array(np.arange(start, end) + first_row).cast(pa.string())
         cells = [texts.take(codes[start:end]) for codes, texts in encoded]
-        lines = pc.binary_join_element_wise('<row r="', numbers, '">', *cells, "</row>", "")
+        lines = pc.binary_join_element_wise(
+            '<row r="', numbers, heights[start:end], *cells, "</row>", ""
+        )
         yield pc.binary_join(pa.ListArray.from_arrays([0, len(lines)], lines), "")[0].as_buffer()
     yield after.encode()
+
+
+def _heights(columns: list[Column]) -> pa.Array:
+    """The end of each row's tag. Not every program makes a row tall enough for wrapped text."""
+    lines = np.ones(len(columns[0].cells), np.intp)
+    for column in columns:
+        if column.style.get("text_wrap"):
+            codes, texts = pd.factorize(column.cells)
+            needed = [math.ceil(len(translate(it)) / (column.width - 1)) for it in texts]
+            lines = np.maximum(lines, np.array([*needed, 1])[codes])
+    tall = [f'" ht="{15 * count}" customHeight="1">' for count in range(2, _MOST_LINES + 1)]
+    return pa.array(['">', *tall]).take(lines.clip(max=_MOST_LINES) - 1)
 
 
 def _encoded(column: pd.Series, style: str) -> tuple[np.ndarray, pa.Array]:
