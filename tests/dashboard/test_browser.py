@@ -75,7 +75,9 @@ def test_from_a_messy_file_to_the_command_line_s_workbook(page, cli, tmp_path):
     (policy := tmp_path / "policy.toml").write_text("[groups.Pumpen]\ntarget = 0.03\n")
     columns = ("asset=Kennung", "group=Class", "restored_at=Wieder in Betrieb")
     assert cli("import", export, "--db", "cli.db", *(f"--map={it}" for it in columns)).status == 0
-    plan = cli("plan", "--db", "cli.db", "--policy", policy, "--out", "out", "--json").json
+    plan = cli(
+        "plan", "--no-save", "--db", "cli.db", "--policy", policy, "--out", "out", "--json"
+    ).json
     one = plan["groups"][1]["recommendation"]
     assert (one["target"], one["status"]) == (0.03, "ok")
     assert shown == [

@@ -32,6 +32,7 @@ _HEADINGS = {
     "missing_hours": message("Missing hours"),
     "obstacle": message("Obstacle"),
     "provisional": message("Provisional"),
+    "staggered_with": message("Staggered with"),
     "week": message("Week"),
     "tasks": message("Tasks"),
     "hours": message("Hours"),
@@ -118,7 +119,7 @@ def add_data_sheets(book: Book, plan: PlanRecord) -> None:
         columns = [_column(key, table[key]) for key in table]
         for sheet in book.table(name, columns):
             # Shrunk to one page's width, so many columns could not be read.
-            sheet.fit_to_pages(-(-sum(it.width for it in columns) // 280), 0)
+            sheet.fit_to_pages(-(-sum(it.width for it in columns) // 200), 0)
             sheet.repeat_columns(0)
 
 
