@@ -114,8 +114,7 @@ class Decision:
         outlook = self._outlooks[group]
         if outlook.applied:
             sentences.append(outlook.reason)
-        fails_often = self._evidence.hidden_rate.count[group] >= FEWEST_FAILURES
-        if choice.interval[group] <= REPAIR_FIRST and fails_often:
+        if choice.interval[group] <= REPAIR_FIRST and self._often_fails_unseen(group):
             sentences.insert(0, reasons.repair_first(choice.interval[group]))
         return replace(
             one,
@@ -133,6 +132,14 @@ class Decision:
             remedies=tuple(self._remedies.get(group, ())),
             extra_service_hours=finite(extra_hours),
         )
+
+    def _often_fails_unseen(self, group: int) -> bool:
+        """As the log or the policy says, and not only as the cautious reading assumes."""
+        is_stated = "hidden_share" in self._cases.rules[group].model_fields_set
+        count = (
+            self._evidence.hidden_rate.count if is_stated else self._evidence.failures.shown_hidden
+        )
+        return bool(count[group] >= FEWEST_FAILURES)
 
     @cached_property
     def _assumptions(self) -> list[tuple[Message, ...]]:

@@ -117,7 +117,8 @@ def over_horizon(
     confidence, logged = one_sided_confidence(rules), drift.pooled
     choice = choose_drift(drift, rules, by_age, confidence, period.delay, period.horizon)
     logged_bound = logged.upper(confidence)
-    is_higher = choice.bound > logged_bound
+    # After a fall, only bad years can be a reason to expect more than the log's mean.
+    is_higher = (choice.bound > logged_bound) & (~choice.has_fallen | drift.signs.has_bad_years)
     is_lower = choice.has_fallen & (choice.bound < np.fmin(logged_bound, rate.bound))
     raised_value = rate.value * np.fmax(ratio(choice.value, logged.value), 1)
     raised_bound = rate.bound * ratio(choice.bound, logged_bound)
@@ -127,7 +128,7 @@ def over_horizon(
         value=np.where(is_higher | is_lower, value, rate.value),
         bound=np.select([is_higher, is_lower], [raised_bound, choice.bound], rate.bound),
         exposure=np.where(is_higher | is_lower, np.nan, rate.exposure),
-        drift_cause=choice.cause,
+        drift_cause=np.where(choice.has_fallen & is_higher, "bad_years", choice.cause),
         follows_forecast=is_higher | is_lower,
     )
 
