@@ -22,6 +22,7 @@ from dashboard.pages import (
     policy_saving,
     runs,
     setup,
+    starting,
 )
 from dashboard.settings import Settings
 from dashboard.stores import demo_workspace, own_workspace
@@ -88,6 +89,10 @@ def draw_page(path: str, settings: Settings, pages: dict[str, StreamlitPage]) ->
         with show.working(message("Reading the store")):
             workspace = demo_workspace() if is_demo else own_workspace(settings)
             snapshot = workspace.now(start, end)
+    if path == "overview":
+        starting.draw(snapshot)
+    with st.sidebar:
+        with show.working(message("Reading the store")):
             groups, window, problem = _survey(snapshot)
         name = (
             st.selectbox(translate(message("Group")), groups, key="group", bind="query-params")

@@ -146,6 +146,8 @@ def _keep_warm(workspace: Workspace) -> None:
             state = (snapshot.imports, snapshot.policy_text, snapshot.approved, snapshot.today)
             if state != warmed:
                 warmed = state
+                if saved := snapshot.stand_in:
+                    snapshot.saved(saved.id)
                 snapshot.warm()
             diagrams.warm()
         time.sleep(_WATCH_SECONDS)

@@ -33,6 +33,7 @@ from planner.record import PlanRecord
 from planner.saved import (
     SavedPlan,
     approved_plan,
+    list_plans,
     load_policy_text,
     open_plan,
     plan_from_store,
@@ -40,6 +41,7 @@ from planner.saved import (
     saved_plan,
 )
 from planner.saved.growth import unproven_groups
+from planner.saved.plans import same_column
 from planner.saved.policy_text import policy_clashes
 from planner.saved.start_day import start_day
 from planner.wordings import Wordings, weigh_wordings
@@ -75,6 +77,7 @@ class Workspace:
     def __init__(self, store: Store, period: tuple[date, date] | None = None) -> None:
         self.store, self.period = store, period
         self._memos: dict[str, Memo[Any]] = {}
+        self.is_cold = True  # until its first plan is made
 
     def memo(self, kind: str) -> Memo[Any]:
         return self._memos.setdefault(kind, Memo(_KEPT.get(kind, _KEPT_SMALL)))
@@ -252,11 +255,20 @@ class Snapshot:
         analysis = self._analysis(policy, group)
         return Study(self.records, analysis, policy.two_sided_confidence)
 
+    @property
+    def stand_in(self) -> SavedPlan | None:
+        """The last saved plan, for as long as the server has not made one of its own."""
+        if not (self.workspace.is_cold and self.imports):
+            return None
+        of_groups = [it for it in list_plans(self.store) if same_column(it.scope.by, "group")]
+        return of_groups[-1] if of_groups else None
+
     def warm(self) -> None:
         """Work out what the first pages need."""
         if self.imports:
             _ = self.history, self.review, self.plan.record
             _ = self.plan.study.trends, self.warnings
+        self.workspace.is_cold = False
 
     def _make_plan(self) -> Plan:
         """A new target leaves the estimates as they are, and they take most of the time."""
