@@ -21,6 +21,7 @@ from planner.recommend.result import Advice, Recommendation
 from planner.record import PlanRecord, Scope
 from planner.schedule import Schedule, make_schedule
 from planner.schedule.delivery import with_scheduled_figures
+from planner.schedule.functions import functions_as_scheduled
 
 
 @dataclass(frozen=True, eq=False)
@@ -63,7 +64,7 @@ class Plan:
             study=summarise_study(self.study),
             recommendations=with_scheduled_figures(self.recommendations, self.schedule),
             fleet=self.advice.fleet,
-            functions=self.advice.functions,
+            functions=functions_as_scheduled(self.advice, self.schedule),
             questions=self.advice.questions,
             notes=self.advice.notes,
             curves=leading_curves(self.advice),

@@ -5,7 +5,7 @@ import streamlit as st
 from checkplan.locale import translate
 from checkplan.reports.charts.blocks import block_chart
 from checkplan.reports.charts.functions import function_sawtooth_chart, share_chart
-from checkplan.reports.text.functions import verdict_sentence
+from checkplan.reports.text.functions import missed_as_dated, verdict_sentence
 from checkplan.reports.text.plan import function_sentence
 from dashboard import show
 from dashboard.views.functions import function_cards, function_table, tag_table, worst_first
@@ -24,8 +24,9 @@ def draw(visit: Visit) -> None:
         message("Functions"), message("Safety functions, and the checks that their tags need.")
     )
     with st.spinner(translate(message("Choosing the intervals")), show_time=True):
-        advice = visit.snapshot.plan.advice
-    functions = {one.name: one for one in worst_first(advice.functions)}
+        plan = visit.snapshot.plan
+        results = plan.record.functions
+    functions = {one.name: one for one in worst_first(results)}
     if not functions:
         show.text(
             message(
@@ -43,18 +44,19 @@ def draw(visit: Visit) -> None:
         bind="query-params",
         width=420,
     )
-    _function(functions[name], advice)
+    _function(functions[name], plan.advice)
 
 
 def _function(one: FunctionResult, advice: Advice) -> None:
-    tone = "error" if not one.meets_target else "warning" if one.provisional else "success"
+    is_doubtful = one.provisional or one.schedule_misses_target
+    tone = "error" if not one.meets_target else "warning" if is_doubtful else "success"
     if one.structure is None or one.reason is None:
         show.notes([(tone, "", function_sentence(one))])
         show.caption(
             message("It is made of whole groups in series: {groups:list}.", groups=one.groups)
         )
         return
-    show.notes([(tone, "", paragraph([verdict_sentence(one), one.reason]))])
+    show.notes([(tone, "", paragraph([verdict_sentence(one), *missed_as_dated(one), one.reason]))])
     with st.container(horizontal=True):
         st.altair_chart(block_chart(one), width="content")
     if (model := advice.function_models.get(one.name)) is None:

@@ -92,6 +92,8 @@ def _status(one: FunctionResult) -> Message:
         return message("misses its target")
     if one.provisional:
         return message("provisional")
+    if one.schedule_misses_target:
+        return message("missed as the tasks are dated")
     return (
         message("met once the plan is followed")
         if missed_by_tags(one)

@@ -65,9 +65,7 @@ def default_target_note(plan: PlanRecord) -> Message | None:
     """A plan must not pass for the user's own while it rests on a target that nobody chose."""
     policy = plan.policy
     in_functions = {name for one in policy.functions.values() for name in one.groups}
-    in_functions |= {
-        it.group for it in plan.recommendations if len(it.tag_intervals) == it.assets > 0
-    }
+    in_functions |= {it.group for it in plan.recommendations if it.is_all_tags}
     unset = [
         it for it in plan.study.names if not policy.has_own_target(it) and it not in in_functions
     ]

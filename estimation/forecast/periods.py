@@ -10,9 +10,10 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from estimation.arrays import Columns, Flags, Floats, Indices, ratio, total
-from estimation.history.lives import Checking, unrevealed_hours
+from estimation.history.lives import Checking
 from estimation.history.spans import Spans
 from estimation.history.timeline import FoundBy, History
+from estimation.history.unrevealed import unrevealed_hours
 from estimation.units import DAY, YEAR
 
 MOST_PERIODS = 24

@@ -15,6 +15,7 @@ from estimation.arrays import Columns, Flags, Floats, Indices, expand, pick
 from estimation.history.kinds_of_test import BUILT_IN, DEMAND
 from estimation.history.spans import following, in_order, keyed, latest
 from estimation.history.timeline import Checks, FoundBy, History, Result
+from estimation.history.unrevealed import unrevealed_hours
 from estimation.units import DAY
 
 NEGLIGIBLE_CHANCE = 1e-5
@@ -403,19 +404,3 @@ def _lead_in(
     assumed = pick(checks.time, after, np.inf) - interval
     hours = np.maximum(begins - np.where(before >= 0, pick(checks.time, before, 0.0), assumed), 0)
     return unrevealed_hours(hours, interval, miss, demand_rate)
-
-
-def unrevealed_hours(
-    since_check: Floats, interval: Floats, miss: Floats, demand_rate: Floats
-) -> Floats:
-    """The past hours whose hidden failures would, on average, not have been found yet.
-
-    Misses add earlier hours, and demands take some away by exposing failures in time. With h
-    hours since the last check, the interval T, the demand rate d per hour and the chance m of a
-    miss, they are g(h) + exp(-d·h) · m · g(T) / (1 - m · exp(-d·T)), where
-    g(t) = (1 - exp(-d·t)) / d is the part of t hours whose failures no demand has exposed.
-    """
-    rate = np.clip(demand_rate, 1e-300, 1e100)
-    unchecked, in_interval = (-np.expm1(-rate * span) / rate for span in (since_check, interval))
-    missed = miss * in_interval / (1 - miss * np.exp(-rate * interval))
-    return unchecked + np.exp(-rate * since_check) * missed

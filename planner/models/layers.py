@@ -10,7 +10,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from estimation.arrays import Floats, ratio
-from estimation.history.lives import unrevealed_hours
+from estimation.history.unrevealed import unrevealed_hours
 from planner.models.arrangement import Arrangement, PartialTest
 from planner.models.item import Item
 

@@ -155,6 +155,11 @@ class Recommendation:
     schedule_misses_target: bool = False  # though the interval meets it
     tag_intervals: tuple[TagInterval, ...] = ()  # none of these assets is in `own_intervals`
 
+    @property
+    def is_all_tags(self) -> bool:
+        """Safety functions set the interval of every asset."""
+        return len(self.tag_intervals) == self.assets > 0
+
 
 @dataclass(frozen=True)
 class Totals:
@@ -211,6 +216,10 @@ class FunctionResult:
     current_bound: float | None = None  # on what the target is set for, at the current intervals
     tags: tuple[FunctionTag, ...] = ()
     assumptions: tuple[Message, ...] = ()
+    # Of the dated tasks, over the horizon. The bound is on what the target is set for.
+    scheduled_unavailability: float | None = None
+    scheduled_bound: float | None = None
+    schedule_misses_target: bool = False
 
 
 @dataclass(frozen=True)

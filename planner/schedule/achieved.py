@@ -11,7 +11,7 @@ import numpy as np
 import pandas as pd
 
 from estimation.arrays import Flags, Floats, Indices, pick, ratio, total
-from estimation.history.lives import unrevealed_hours
+from estimation.history.unrevealed import unrevealed_hours
 from estimation.units import DAY, WEEK
 from planner.models.arrangement import Arrangement, PartialTest
 from planner.models.layers import NODES, WEIGHTS, chance_down
@@ -53,13 +53,19 @@ def achieved_by_group(
     recommendations: Sequence[Recommendation],
     days: int,
 ) -> dict[str, Achieved]:
-    """Outliers are left out, as from the group's own figure. `share_done` is of recurring tests."""
+    """Outliers and tags are left out, as from the group's own figure.
+
+    `share_done` is of recurring tests.
+    """
     planned = [
         group
         for group, one in enumerate(recommendations)
         if one.unavailability is not None and one.interval_hours and one.inputs
     ]
     outliers = [it.asset for one in recommendations for it in one.own_intervals]
+    outliers += [
+        it.asset for one in recommendations if not one.is_all_tags for it in one.tag_intervals
+    ]
     checks = (duties.rank == CHECK_RANK) & np.isin(duties.group, planned) & (duties.opens < days)
     checks &= ~pd.Index(duties.name).isin(outliers)
     fleet = _Fleet(duties, _tests_made(duties, placed), share_done, routines, recommendations, days)

@@ -2,6 +2,8 @@
 
 from dataclasses import replace
 
+import pandas as pd
+
 from estimation.messages import message, paragraph
 from planner.recommend.result import Recommendation
 from planner.schedule.tasks import Schedule
@@ -10,28 +12,37 @@ from planner.schedule.tasks import Schedule
 LEEWAY = 1.02
 
 
-def with_scheduled_figures(
-    recommendations: tuple[Recommendation, ...], schedule: Schedule
-) -> tuple[Recommendation, ...]:
+def misses(estimate: float, bound: float, target: float, is_late: bool) -> bool:
     """Tasks miss a target if their estimate does, or if late work takes their bound past it.
 
     Tasks that are all on time are not held to the bound: over a short horizon it swings with the
     assets' ages, about the mean that the interval was chosen for.
     """
+    return (bound if is_late else estimate) > LEEWAY * target
+
+
+def late_work(schedule: Schedule) -> pd.DataFrame:
+    """The assets, with their groups, whose tasks are behind or do not fit."""
     tasks = schedule.tasks
-    behind = set(tasks.group[tasks.state.isin(["overdue", "catch_up"])])
-    unfitted = set(schedule.unfitted.group)
+    return tasks.loc[tasks.state.isin(["overdue", "catch_up"]) | ~tasks.fits, ["asset", "group"]]
+
+
+def with_scheduled_figures(
+    recommendations: tuple[Recommendation, ...], schedule: Schedule
+) -> tuple[Recommendation, ...]:
+    late, unfitted = set(late_work(schedule).group), set(schedule.unfitted.group)
 
     def judged(one: Recommendation) -> Recommendation:
         if (achieved := schedule.achieved.get(one.group)) is None:
             return one
-        is_late = one.group in behind or one.group in unfitted
-        misses = (achieved.bound if is_late else achieved.unavailability) > LEEWAY * one.target
+        is_late = one.group in late
         one = replace(
             one, scheduled_unavailability=achieved.unavailability, scheduled_bound=achieved.bound
         )
-        # A group that answers to a safety function alone has no target of its own to miss.
-        if not misses or one.tag_intervals or (one.bound or 0) > LEEWAY * one.target:
+        # A group that answers to safety functions alone has no target of its own to miss.
+        if one.is_all_tags or (one.bound or 0) > LEEWAY * one.target:
+            return one
+        if not misses(achieved.unavailability, achieved.bound, one.target, is_late):
             return one
         missed = message(
             "As dated, its tasks miss the target over the horizon: they give {mean:number}, and "

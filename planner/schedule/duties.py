@@ -118,6 +118,8 @@ def list_duties(
     is_listed = np.array([one.current_source == "register" for one in recommendations])[group]
     listed = np.where(is_listed & (rank == CHECK_RANK), register.listed_interval[asset], np.nan)
     in_force = np.where(listed > 0, listed, of_routine("in_force"))
+    of_tag = _approved_for_tags(register.name, recommendations)[asset]
+    in_force = np.where((of_tag > 0) & (rank == CHECK_RANK), of_tag, in_force)
     limit_in_force = _limit_in_force(clock, duties, checked, in_force, rules)
     if approved_from:
         before = _limit_in_force(clock, duties, checked, of_routine("before_approval"), rules)
@@ -141,6 +143,12 @@ def _own_intervals(names: Texts, recommendations: Sequence[Recommendation]) -> F
     own = {it.asset: it.interval_hours for one in recommendations for it in one.own_intervals}
     own |= {it.asset: it.interval_hours for one in recommendations for it in one.tag_intervals}
     return pd.Series(own, dtype=float).reindex(names).to_numpy()
+
+
+def _approved_for_tags(names: Texts, recommendations: Sequence[Recommendation]) -> Floats:
+    """By asset; NaN for one that no approved plan gave an interval as a function's tag."""
+    hours = {it.asset: it.approved_hours for one in recommendations for it in one.tag_intervals}
+    return pd.Series(hours, dtype=float).reindex(names).to_numpy()
 
 
 def _calendar_months(rules: Sequence[Rules], group: Indices, interval: Floats) -> Indices:

@@ -39,8 +39,12 @@ def leaves(tree, path=""):
 
 
 def assert_same(own, whole):
+    def tolerance(path):
+        # A remedy is a small difference of two figures, so it shows their rounding sooner.
+        return 1e-4 if path.startswith(("/remedies", "/reason")) else 1e-6
+
     expected = {
-        path: pytest.approx(it, rel=1e-6, abs=0) if isinstance(it, float) else it
+        path: pytest.approx(it, rel=tolerance(path), abs=0) if isinstance(it, float) else it
         for path, it in leaves(asdict(whole)).items()
     }
     assert leaves(asdict(own)) == expected
@@ -209,3 +213,13 @@ def test_an_edited_transition_table_is_what_is_solved():
     rows = (("up", "down", "1/year"), ("down", "up", "9/year"))
     text = edited_model(examples()["two-units"].read_text(), ModelTables(rows, (), ("up",), "up"))
     assert analyse(parse_diagram(text)).long_run.unavailability == pytest.approx(0.1)
+
+
+def test_a_new_server_stands_in_with_the_last_saved_plan_until_it_has_its_own(plant):
+    made = Workspace(plant).now()
+    assert made.stand_in is None
+    ids = [save_plan(plant, made.plan.record, label) for label in ("first", "second")]
+    snapshot = Workspace(plant).now()
+    assert snapshot.stand_in.id == ids[-1]
+    snapshot.warm()
+    assert snapshot.stand_in is None

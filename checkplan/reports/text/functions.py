@@ -6,7 +6,7 @@ from planner.recommend.result import FunctionResult, FunctionTag
 
 def tags_function_sentence(function: FunctionResult) -> Message:
     """Against its target, with its SIL band and its tags' checks."""
-    sentences = [verdict_sentence(function)]
+    sentences = [verdict_sentence(function), *missed_as_dated(function)]
     if function.bound is not None:
         sentences.append(band_sentence(function))
     if checks := [_checks(tag) for tag in function.tags if tag.interval_hours]:
@@ -55,6 +55,18 @@ def missed_by_tags(function: FunctionResult) -> Message | None:
         target=target_words(function),
         bound=figure_words(function, function.current_bound),
     )
+
+
+def missed_as_dated(function: FunctionResult) -> list[Message]:
+    if not function.schedule_misses_target:
+        return []
+    return [
+        message(
+            "But as its checks are dated, it misses the target over this plan's horizon: the "
+            "bound is {bound}.",
+            bound=figure_words(function, function.scheduled_bound),
+        )
+    ]
 
 
 def band_sentence(function: FunctionResult) -> Message:

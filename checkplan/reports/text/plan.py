@@ -185,6 +185,7 @@ def fleet_sentences(plan: PlanRecord) -> list[Message]:
 
 def _missed_as_dated(plan: PlanRecord) -> list[Message]:
     groups = [one.group for one in plan.recommendations if one.schedule_misses_target]
+    groups += [one.name for one in plan.functions if one.schedule_misses_target]
     missed = message("As dated, the tasks miss the target of: {groups}.", groups=some(groups))
     return [missed] if groups else []
 

@@ -3,8 +3,9 @@
 import math
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, lru_cache
 
+from estimation.history.kinds_of_test import OVERHAUL
 from planner.models.arrangement import CommonCause, PartialTest
 from planner.models.item import Item
 from planner.models.markov.part import DiagramPart
@@ -65,7 +66,7 @@ class Equipment:
         )
         if self.overhaul is not None and self.coverage < 1:
             checks = math.ceil(self.overhaul / interval - 1e-9)
-            yield ProofTest(checks * interval, beyond=self.coverage)
+            yield ProofTest(checks * interval, beyond=self.coverage, name=OVERHAUL)
         yield from self._partial_tests(interval)
 
     def _partial_tests(self, interval: float) -> Iterator[ProofTest]:
@@ -81,6 +82,7 @@ class Equipment:
                     duration=test.check_time,
                     miss=float(self.item.miss),
                     phases=tuple(phases),
+                    name=test.name,
                 )
 
 
@@ -94,13 +96,12 @@ class Assembly:
     node_limit: int = NODE_LIMIT
 
     def model(self, settings: Mapping[str, Setting], mission: float | None = None) -> FunctionModel:
-        """Subsystems that fall due together are tested in turn, so that they share no outage."""
-        tags, taken = {}, 0.0
-        for names in self._subsystems:
-            for name in names:
-                tag = self.equipment[name].tag(settings[name], is_redundant=len(names) > 1)
-                tags[name] = tag.later_by(-taken)
-            taken += max((it.duration for name in names for it in tags[name].tests), default=0)
+        tags = {
+            name: self.equipment[name].tag(settings[name], is_redundant=len(names) > 1)
+            for names in _tags_by_subsystem(self.structure)
+            for name in names
+        }
+        tags = tested_in_turn(self.structure, tags)
         return FunctionModel(self.structure, tags, self.common, mission, self.node_limit)
 
     @cached_property
@@ -112,6 +113,17 @@ class Assembly:
             self.common_cause,
         )
 
-    @cached_property
-    def _subsystems(self) -> list[tuple[str, ...]]:
-        return [tags_of(one) for one in subsystems(self.structure)]
+
+def tested_in_turn(structure: Block, tags: Mapping[str, Tag]) -> dict[str, Tag]:
+    """Subsystems that fall due together are tested in turn, so that they share no outage."""
+    in_turn: dict[str, Tag] = {}
+    taken = 0.0
+    for names in _tags_by_subsystem(structure):
+        in_turn |= {name: tags[name].later_by(-taken) for name in names}
+        taken += max((it.duration for name in names for it in tags[name].tests), default=0)
+    return in_turn
+
+
+@lru_cache(maxsize=1024)
+def _tags_by_subsystem(structure: Block) -> tuple[tuple[str, ...], ...]:
+    return tuple(tags_of(one) for one in subsystems(structure))

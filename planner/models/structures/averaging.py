@@ -42,7 +42,7 @@ def averaging(edges: Floats, fastest_rate: float) -> Averaging:
         lengths = edges[1:] - edges[:-1]
     return Averaging(
         hours=(edges[:-1, None] + lengths[:, None] * UNIT_POINTS).ravel(),
-        weights=(lengths[:, None] * UNIT_WEIGHTS).ravel() / edges[-1],
+        weights=(lengths[:, None] * UNIT_WEIGHTS).ravel() / (edges[-1] - edges[0]),
     )
 
 

@@ -50,6 +50,7 @@ class FunctionModel:
     common: tuple[CommonSet, ...] = ()
     mission: float | None = None  # means are over this time from new; None is the long run
     node_limit: int = NODE_LIMIT
+    counted_from: float = 0.0  # the means of a mission leave out the hours before this
 
     @property
     def unavailability(self) -> float:
@@ -62,7 +63,8 @@ class FunctionModel:
             for tag in self.tags.values()
         )
         rates += sum(part.fastest_rate for part in self._parts.values())
-        mean = averaging(self._edges, rates)
+        edges = np.append(self.counted_from, self._edges[self._edges > self.counted_from])
+        mean = averaging(edges, rates)
         return Solution(self._diagram, self._chances(self.timeline, mean.hours), mean.weights)
 
     @cached_property

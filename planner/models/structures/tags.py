@@ -4,6 +4,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 
 from estimation.errors import InputError
+from estimation.history.kinds_of_test import CHECK
 from planner.models.arrangement import CommonCause
 from planner.models.markov.part import DiagramPart
 from planner.models.structures.voting import Block, Vote, subsystems, tags_of, votes_of
@@ -24,6 +25,7 @@ class ProofTest:
     false_alarm: float = 0.0
     phases: tuple[float, ...] = (0.0,)  # a partial test is made this long after each full check
     beyond: float = 0.0  # an overhaul is credited only with what lies beyond this coverage
+    name: str = CHECK  # as its tasks have it
 
 
 @dataclass(frozen=True)

@@ -44,7 +44,9 @@ def test_a_file_that_ends_its_reader_is_set_aside(plant, monkeypatch, trouble, w
     monkeypatch.setattr(
         inbox,
         "read_tables",
-        lambda file, *rest: trouble() if file.name == "a.csv" else read(file, *rest),
+        lambda file, *rest, **named: (
+            trouble() if file.name == "a.csv" else read(file, *rest, **named)
+        ),
     )
     plant.fail("a.csv", [("P1", 700)])
     plant.fail("b.csv", [("P2", 800)])
