@@ -5,7 +5,7 @@ INSTALL := -m pip install --quiet --disable-pip-version-check
 # The tests start many processes, and each would compile the source again.
 PYTEST := PYTHONDONTWRITEBYTECODE= OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -n auto --dist worksteal
 
-.PHONY: demo dashboard quick test lint bench calibrate constraints
+.PHONY: demo dashboard quick test lint bench calibrate messages constraints
 
 demo: $(VENV)/installed
 	$(BIN)/checkplan demo
@@ -30,6 +30,10 @@ bench: .venv-bench/installed
 
 calibrate: $(VENV)/installed
 	$(BIN)/python -m benchmarks.calibration
+
+# Bring the catalogues up to date with the source; PACKAGES=dashboard does only that one.
+messages: $(VENV)/installed
+	$(BIN)/python -m checkplan.locale.extract $(PACKAGES)
 
 # Lock the newest versions that work together.
 constraints:

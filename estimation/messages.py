@@ -18,7 +18,7 @@ from gettext import NullTranslations
 from string import Formatter
 from typing import Any, TypeAlias
 
-from estimation.units import (
+from estimation.notation import (
     format_duration,
     format_number,
     format_rate,
@@ -29,7 +29,6 @@ from estimation.units import (
 Fact: TypeAlias = "str | int | float | Message | tuple[Fact, ...]"
 Words: TypeAlias = "str | Message"  # a str is shown as it is: a name, a figure or users' text
 
-ENGLISH = NullTranslations()
 WRITTEN_AS: dict[str, Callable[[Any], str]] = {
     "count": "{:,.10g}".format,
     "number": format_number,
@@ -37,10 +36,23 @@ WRITTEN_AS: dict[str, Callable[[Any], str]] = {
     "duration": format_duration,  # from hours
     "rate": format_rate,  # from a rate per hour
     "share": format_share,
-    "day": str,  # from an ISO date
+    "day": str,  # from an ISO date, which a time may follow
+    "figure": str,  # from a number that is already written in English, such as "1,234.50"
     "quoted": repr,
 }
 JOINED_BY = {"list": ", ", "clauses": "; ", "sentences": " "}
+
+
+class Language(NullTranslations):
+    """English. Another language gives its own templates, and its own way to write facts."""
+
+    code = "en"
+
+    def write(self, fact: str | float, style: str) -> str:
+        return WRITTEN_AS[style](fact) if style else str(fact)
+
+
+ENGLISH = Language()
 
 
 @dataclass(frozen=True)
@@ -54,15 +66,15 @@ class Message:
     def __str__(self) -> str:
         return self.render(ENGLISH)
 
-    def render(self, translations: NullTranslations) -> str:
-        """The sentence from a gettext catalogue, with the facts in their places."""
+    def render(self, language: Language) -> str:
+        """The sentence in a language, with the facts in their places."""
         facts: dict[str, Any] = dict(self.facts)
         if self.plural_template is None:
-            template = translations.gettext(self.template)
+            template = language.gettext(self.template)
         else:
-            template = translations.ngettext(self.template, self.plural_template, facts["count"])
+            template = language.ngettext(self.template, self.plural_template, facts["count"])
         return "".join(
-            text if place is None else text + _written(facts[place], style or "", translations)
+            text if place is None else text + _written(facts[place], style or "", language)
             for text, place, style, _ in Formatter().parse(template)
         )
 
@@ -117,6 +129,12 @@ def some(names: Sequence[Words], most: int = 5) -> Message:
     return message("{names:list} and {more:count} more", names=names[:most], more=len(names) - most)
 
 
+def reason_of(error: BaseException) -> Message:
+    """What an error says. One that was raised with a message can be translated."""
+    said = error.args[0] if len(error.args) == 1 else None
+    return said if isinstance(said, Message) else verbatim(str(error))
+
+
 def with_nearest_name(sentence: Message, name: str, known: Iterable[str]) -> Message:
     """A sentence about an unknown name, then one that suggests a known name if any is near."""
     nearest = get_close_matches(name, list(known), n=1)
@@ -137,12 +155,12 @@ def plain(value: Any) -> Any:
     return value
 
 
-def _written(fact: Fact, style: str, translations: NullTranslations) -> str:
+def _written(fact: Fact, style: str, language: Language) -> str:
     if isinstance(fact, tuple):
-        return JOINED_BY[style].join(_written(one, "", translations) for one in fact)
+        return JOINED_BY[style].join(_written(one, "", language) for one in fact)
     if isinstance(fact, Message):
-        return fact.render(translations)
-    return WRITTEN_AS[style](fact) if style else str(fact)
+        return fact.render(language)
+    return language.write(fact, style)
 
 
 def _as_fact(value: Any) -> Fact:

@@ -1,5 +1,4 @@
 import ast
-import gettext
 import json
 from datetime import date
 from pathlib import Path
@@ -7,10 +6,10 @@ from string import Formatter
 
 import numpy as np
 
-from checkplan.locale import speaking, translate
 from estimation.messages import (
     JOINED_BY,
     WRITTEN_AS,
+    Language,
     Message,
     message,
     paragraph,
@@ -23,7 +22,7 @@ ROOT = Path(__file__).parents[2]
 PACKAGES = ("estimation", "planner", "checkplan", "dashboard")
 
 
-class Catalogue(gettext.NullTranslations):
+class Catalogue(Language):
     """Another word order, and three plural forms as in Russian."""
 
     def gettext(self, template):
@@ -58,10 +57,8 @@ def test_each_place_is_written_in_its_own_style():
 def test_a_catalogue_chooses_the_word_order_and_the_plural_but_json_stays_english():
     own = message("{asset} every {hours:duration}", asset="P-1", hours=24)
     said = paragraph([own, failures(21), failures(3)])
-    with speaking(Catalogue()):
-        assert translate(said) == "1 day: P-1 21 отказ 3 отказа"
-        assert plain({"why": (said,)}) == {"why": ["P-1 every 1 day 21 failures 3 failures"]}
-    assert translate(own) == "P-1 every 1 day"
+    assert said.render(Catalogue()) == "1 day: P-1 21 отказ 3 отказа"
+    assert plain({"why": (said,)}) == {"why": ["P-1 every 1 day 21 failures 3 failures"]}
 
 
 def test_braces_in_users_text_stay_text():

@@ -4,10 +4,12 @@ import mmap
 import sys
 from functools import cache
 from pathlib import Path
+from typing import Any, TypeVar
 
 import altair as alt
 import vl_convert
 
+from checkplan.locale import chart_locale
 from estimation.errors import CheckplanError, InputError
 from estimation.files import replacing
 
@@ -15,6 +17,8 @@ from estimation.files import replacing
 PALETTE = ("#0072B2", "#E69F00", "#009E73", "#D55E00", "#CC79A7", "#56B4E9", "#999999", "#F0E442")
 # The renderer's JavaScript engine reserves these addresses as it starts, and uses few of them.
 _RESERVED_BYTES = 66 * 2**30
+
+Drawn = TypeVar("Drawn", bound=alt.TopLevelMixin)
 
 
 class ChartError(CheckplanError):
@@ -33,6 +37,17 @@ def _renderer_has_room() -> bool:
     return True
 
 
+def in_language(chart: Drawn) -> Drawn:
+    """The chart with the numbers and dates of its axes and tooltips in the reader's language."""
+    locale = chart_locale()
+    if locale is None:
+        return chart
+    local: Any = chart.copy(deep=False)
+    before = {} if local.config is alt.Undefined else local.config.to_dict()
+    local.config = alt.Config(**before | {"locale": locale})
+    return local
+
+
 def chart_svg(chart: alt.TopLevelMixin) -> str:
     """The chart as an SVG document."""
     if not _renderer_has_room():
@@ -40,7 +55,7 @@ def chart_svg(chart: alt.TopLevelMixin) -> str:
             "Charts cannot be drawn under a limit on virtual memory (ulimit -v). Lift it, or "
             "limit real memory instead, as systemd's MemoryMax does."
         )
-    return vl_convert.vegalite_to_svg(chart.to_dict(), allowed_base_urls=[])
+    return vl_convert.vegalite_to_svg(in_language(chart).to_dict(), allowed_base_urls=[])
 
 
 def save_chart(chart: alt.TopLevelMixin, path: Path) -> None:
