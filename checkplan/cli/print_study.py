@@ -84,9 +84,12 @@ def print_study(
         if effects:
             print_factors(effects[i])
         if series:
-            rows = [
-                [format_window(period.window, study.tables.timezone), f"{period.failures:,}"]
-                + [LABELS[key].value(period.estimates[key]) for key in _SERIES]
+            rows: list[list[Words]] = [
+                [
+                    format_window(period.window, study.tables.timezone),
+                    f"{period.failures:,}",
+                    *(LABELS[key].value(period.estimates[key]) for key in _SERIES),
+                ]
                 for period in series[i]
             ]
             _table(["Period", "Failures", *(LABELS[key].name for key in _SERIES)], rows)
@@ -145,7 +148,7 @@ def _print_measures(group: GroupMeasures) -> None:
     for key, label in LABELS.items():
         measure = group.estimates[key]
         if measure.value is None and not label.bounds(measure):
-            missing.setdefault(measure.reason, []).append(label.name)
+            missing.setdefault(measure.reason, []).append(str(label.name))
         else:
             rows.append([label.name, label.value(measure), label.bounds(measure), f"{measure.n:,}"])
     _table(["Measure", "Estimate", "Bounds", "n"], rows)
@@ -154,7 +157,7 @@ def _print_measures(group: GroupMeasures) -> None:
 
 
 def _print_ranking(title: str, ranking: Ranking, show: Callable[[float], str] | None) -> None:
-    rows = [
+    rows: list[list[Words]] = [
         [
             fit.distribution,
             format_parameters(fit, in_hours=show is not None),
@@ -242,7 +245,7 @@ def _trend(trend: Trend) -> str:
     return f"Trend: {trend.direction} (Laplace p = {format_number(trend.p_value)}){law}."
 
 
-def _table(header: Sequence[str], rows: Sequence[Sequence[str]]) -> None:
+def _table(header: Sequence[Words], rows: Sequence[Sequence[Words]]) -> None:
     if rows:
         say()
         print_table(header, rows)

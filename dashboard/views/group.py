@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from functools import cached_property
 
+from checkplan.locale import translate
 from checkplan.reports.text.figures import as_count
 from dashboard.views.memo import Memo
 from dashboard.views.table import Table, shown
@@ -102,7 +103,7 @@ class GroupView:
     def restoration_split(self) -> dict[str, float]:
         """Hours per restoration by cause, without the causes that took no time."""
         split = self.study.restoration_split[0]
-        return {CAUSES[cause]: hours for cause, hours in split.items() if hours > 1e-6}
+        return {translate(CAUSES[cause]): hours for cause, hours in split.items() if hours > 1e-6}
 
     def ranking(self, of_repairs: bool) -> Ranking:
         return (self.study.repair_fits if of_repairs else self.study.life_fits)[0]

@@ -6,6 +6,7 @@ from datetime import datetime
 
 import altair as alt
 
+from checkplan.locale import translate
 from checkplan.reports.charts.style import PALETTE
 from checkplan.reports.charts.unavailability import time_unit
 from estimation.history.window import local_time
@@ -44,9 +45,9 @@ def series_chart(series: Sequence[GroupMeasures], key: str, timezone: str | None
             # With no zone, the browser shows a moment as it is written.
             "start": local_time(period.window.start, timezone).isoformat(timespec="seconds"),
             "end": local_time(period.window.end, timezone).isoformat(timespec="seconds"),
-            "Period": format_window(period.window, timezone),
-            "Estimate": label.value(measure),
-            "Bounds": label.bounds(measure),
+            "Period": translate(format_window(period.window, timezone)),
+            "Estimate": translate(label.value(measure)),
+            "Bounds": translate(label.bounds(measure)),
             "Failures": period.failures,
         }
         | {
@@ -71,7 +72,7 @@ def series_chart(series: Sequence[GroupMeasures], key: str, timezone: str | None
 
     band = base.mark_rect(color=PALETTE[5], opacity=0.3).encode(y("lower"), alt.Y2("upper:Q"))
     level = base.mark_rule(color=PALETTE[0], strokeWidth=3).encode(y("value"))
-    return alt.LayerChart(layer=[band, level], title=label.name)
+    return alt.LayerChart(layer=[band, level], title=translate(label.name))
 
 
 def split_chart(split: Mapping[str, float]) -> alt.LayerChart:
