@@ -27,7 +27,7 @@ from estimation.notation import (
 )
 
 Fact: TypeAlias = "str | int | float | Message | tuple[Fact, ...]"
-Words: TypeAlias = "str | Message"  # a str is shown as it is: a name, a figure or users' text
+
 
 WRITTEN_AS: dict[str, Callable[[Any], str]] = {
     "count": "{:,.10g}".format,
@@ -102,6 +102,9 @@ class Message:
         )
 
 
+Words: TypeAlias = str | Message  # a str is shown as it is: a name, a figure or users' text
+
+
 def message(template: str, /, **facts: object) -> Message:
     """A sentence, or a label, with named places."""
     return Message(template, tuple((place, _as_fact(fact)) for place, fact in facts.items()))
@@ -127,6 +130,10 @@ def some(names: Sequence[Words], most: int = 5) -> Message:
     if len(names) <= most:
         return Message("{names:list}", (("names", _as_fact(names)),))
     return message("{names:list} and {more:count} more", names=names[:most], more=len(names) - most)
+
+
+def as_message(words: Words) -> Message:
+    return words if isinstance(words, Message) else verbatim(words)
 
 
 def reason_of(error: BaseException) -> Message:

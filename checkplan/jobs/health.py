@@ -29,8 +29,16 @@ class Health:
     undelivered: int = 0  # alerts
 
     def to_json(self) -> dict[str, Any]:
-        alerts = [one.to_json() for one in self.open_alerts]
-        return {"format": 1} | row_json(self) | {"open_alerts": alerts}
+        return (
+            {"format": 1}
+            | row_json(self)
+            | {
+                "reason": str(self.reason),
+                "last_good_run": self.last_good_run and self.last_good_run.to_json(),
+                "last_run": self.last_run and self.last_run.to_json(),
+                "open_alerts": [one.to_json() for one in self.open_alerts],
+            }
+        )
 
 
 def check_health(

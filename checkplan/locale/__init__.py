@@ -9,7 +9,7 @@ from functools import cache
 from typing import Any
 
 from estimation.errors import InputError
-from estimation.messages import ENGLISH, Language, Message, reason_of
+from estimation.messages import ENGLISH, Language, Message, Words, reason_of
 
 LANGUAGES = {"en": "English", "ru": "Русский"}
 VARIABLE = "CHECKPLAN_LANGUAGE"
@@ -36,7 +36,7 @@ def speaking(language: str | None) -> Iterator[None]:
         _chosen.reset(before)
 
 
-def translate(words: str | Message | BaseException) -> str:
+def translate(words: Words | BaseException) -> str:
     """A message, or an error that was raised with one, as a sentence; other text as it is."""
     if isinstance(words, BaseException):
         words = reason_of(words)

@@ -131,6 +131,7 @@ runs = sa.Table(
     sa.Column("error", sa.Text),
     sa.Column("imported", sa.JSON, nullable=False),
     sa.Column("changes", sa.JSON, nullable=False),
+    sa.Column("wording", sa.JSON),  # the three above as messages, to be shown in any language
 )
 
 alerts = sa.Table(
@@ -148,4 +149,5 @@ alerts = sa.Table(
     sa.Column("owes_webhook", sa.Boolean, nullable=False),
     sa.Column("owes_services", sa.Boolean, nullable=False, server_default=sa.false()),
     sa.Column("reached", sa.JSON),  # the recipients that have it, while others are still owed
+    sa.Column("wording", sa.JSON),  # `message` as a message, to be shown in any language
 )

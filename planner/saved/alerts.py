@@ -7,7 +7,7 @@ from typing import Any, Literal
 
 import sqlalchemy as sa
 
-from estimation.messages import Words, plain
+from estimation.messages import Message, Words, as_message, plain
 from estimation.store import Store, utc_now
 from estimation.store.schema import alerts
 from planner.saved.rows import next_number, row_json
@@ -53,15 +53,20 @@ class Alert:
     owes_webhook: bool
     owes_services: bool = False
     reached: list[str] | None = None  # the recipients that have it, while others are still owed
+    wording: dict[str, Any] | None = None  # the stored message of which `message` is the English
+
+    @property
+    def words(self) -> Message:
+        """What to show to people."""
+        return Message.from_stored(self.wording or self.message)
 
     @property
     def is_owed(self) -> bool:
         return self.owes_email or self.owes_webhook or self.owes_services
 
     def to_json(self) -> dict[str, Any]:
-        return {
-            key: value for key, value in row_json(self).items() if key not in ("state", "reached")
-        }
+        inner = ("state", "reached", "wording")
+        return {key: value for key, value in row_json(self).items() if key not in inner}
 
 
 def list_alerts(
@@ -99,7 +104,10 @@ def raise_alerts(
         connection.execute(alerts.update().where(each).values(cleared_at=now), ended)
     owed = {f"owes_{channel}": channel in channels for channel in CHANNELS}
     rows = [
-        plain(one) | owed | {"id": id, "run_id": run_id, "raised_at": now, "reached": list(reached)}
+        plain(one)
+        | owed
+        | {"id": id, "run_id": run_id, "raised_at": now, "reached": list(reached)}
+        | {"wording": as_message(one.message).to_stored()}
         for id, one in enumerate(found.values(), next_number(connection, alerts.c.id))
     ]
     if rows:

@@ -1,5 +1,6 @@
 """Nightly runs as the store keeps them, and how fresh its data is."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import datetime
 from pathlib import Path
@@ -8,6 +9,7 @@ from typing import Any, Literal
 import sqlalchemy as sa
 
 from estimation.errors import InputError
+from estimation.messages import Message, Words, as_message, plain
 from estimation.store import Store, StoreError, utc_now
 from estimation.store.schema import imports, runs
 from planner.saved.rows import next_number, row_json
@@ -28,9 +30,19 @@ class Run:
     error: str | None
     imported: list[str]  # a sentence for each file that was new, refused or left waiting
     changes: list[str]  # a sentence for each difference from the good run before it
+    wording: dict[str, Any] | None = None  # the stored messages of which those are the English
+
+    def words(self, part: Literal["error", "imported", "changes"]) -> list[Message]:
+        """That field's sentences, to show to people."""
+        english = {
+            "error": [self.error] if self.error else [],
+            "imported": self.imported,
+            "changes": self.changes,
+        }
+        return [Message.from_stored(it) for it in (self.wording or english)[part]]
 
     def to_json(self) -> dict[str, Any]:
-        return row_json(self)
+        return {key: value for key, value in row_json(self).items() if key != "wording"}
 
 
 @dataclass(frozen=True)
@@ -78,16 +90,34 @@ def begin_run(store: Store, now: datetime, stem: Path) -> tuple[int, Path]:
     return id, folder
 
 
-def end_run(connection: sa.Connection, id: int, status: RunStatus, **found: object) -> None:
-    """Close a run, with what it found under the names of `Run`'s fields."""
+def end_run(
+    connection: sa.Connection,
+    id: int,
+    status: RunStatus,
+    plan_id: int | None = None,
+    error: Words | None = None,
+    imported: Sequence[Words] = (),
+    changes: Sequence[Words] = (),
+) -> None:
+    """Close a run, with what it found."""
+    found = {"plan_id": plan_id} | _sentences(error, imported, changes)
     this = runs.update().where((runs.c.id == id) & (runs.c.status == "running"))
     if not connection.execute(this.values(status=status, finished_at=utc_now(), **found)).rowcount:
         raise StoreError(f"Run {id} lost its connection to the store, and another run took over.")
 
 
-def add_failed_run(connection: sa.Connection, at: datetime, error: str) -> int:
+def add_failed_run(connection: sa.Connection, at: datetime, error: Words) -> int:
     """Record a run that failed without a record of its own. The caller holds the run lock."""
-    return _add_run(connection, at, "failed", finished_at=at, error=error)
+    return _add_run(connection, at, "failed", finished_at=at, **_sentences(error))
+
+
+def _sentences(
+    error: Words | None = None, imported: Sequence[Words] = (), changes: Sequence[Words] = ()
+) -> dict[str, Any]:
+    """A run's columns of text: in English, and as messages."""
+    parts = {"error": [error] if error else [], "imported": imported, "changes": changes}
+    wording = {name: [as_message(it).to_stored() for it in part] for name, part in parts.items()}
+    return plain(parts) | {"error": plain(error), "wording": wording}
 
 
 def _add_run(connection: sa.Connection, at: datetime, status: RunStatus, **found: object) -> int:
@@ -95,7 +125,7 @@ def _add_run(connection: sa.Connection, at: datetime, status: RunStatus, **found
     connection.execute(runs.update().where(runs.c.status == "running").values(status="interrupted"))
     id = next_number(connection, runs.c.id)
     connection.execute(
-        runs.insert().values(id=id, started_at=at, status=status, imported=[], changes=[], **found)
+        runs.insert().values(id=id, started_at=at, status=status, **_sentences() | found)
     )
     return id
 
