@@ -8,7 +8,8 @@ from scipy.special import chdtrc
 from estimation.arrays import Floats, Indices, total
 from estimation.fits.families import Family
 from estimation.fits.fitting import Fitted
-from estimation.fits.likelihood import mixture_shares, range_jets, survival_jets
+from estimation.fits.likelihood import mixture_shares, range_jet
+from estimation.fits.runs import SharedTimes, survival_jets
 from estimation.fits.sample import Sample
 
 CELLS = 4
@@ -32,16 +33,17 @@ def goodness_of_fit(fitted: Fitted) -> tuple[Floats, Floats, Floats]:
         return results[0], results[1], results[2]
     family, sample, position = fitted.family, sample.only(tested), fitted.position[:, tested]
     size = len(family.parameters)
+    ends = SharedTimes(sample.group[sample.life], sample.groups, sample.lower, sample.upper)
     with np.errstate(all="ignore"):
-        scores, edges = _scores(family, sample, position)
+        scores, edges = _scores(family, sample, ends, position)
         directions, rank = _score_directions(sample, scores)
         times = np.exp(position[0] + family.quantile_offset(-np.expm1(-edges), position[1]))
         best = fitted.log_likelihood[tested]
         if size == 1:
-            best = np.fmax(best, _SteppedHazard(family, sample, position, times).best())
+            best = np.fmax(best, _SteppedHazard(family, sample, ends, position, times).best())
         for direction in directions:
             moved = position + np.vstack([direction[:size], np.zeros((2 - size, sample.groups))])
-            stepped = _SteppedHazard(family, sample, moved, times)
+            stepped = _SteppedHazard(family, sample, ends, moved, times)
             best = np.fmax(best, stepped.log_likelihood(direction[size:]))
     statistic, freedom = 2 * (best - fitted.log_likelihood[tested]), rank - size
     results[:, tested] = np.where(
@@ -50,17 +52,19 @@ def goodness_of_fit(fitted: Fitted) -> tuple[Floats, Floats, Floats]:
     return results[0], results[1], results[2]
 
 
-def _scores(family: Family, sample: Sample, position: Floats) -> tuple[Floats, Floats]:
+def _scores(
+    family: Family, sample: Sample, ends: SharedTimes, position: Floats
+) -> tuple[Floats, Floats]:
     """Each life's score for the parameters and the log factors; and the cells' edges in hazard."""
     group, is_exact = sample.group[sample.life], sample.lower == sample.upper
-    ranges = range_jets(family, sample.lower, sample.upper, position[:, group])
+    at_lower, at_upper = ends.survival_jets(family, position, np.arange(sample.groups))
     entered = survival_jets(family, sample.entry, position[:, sample.group])
-    chance = ranges.chance
+    chance = range_jet(at_lower, at_upper)
     chance[:, is_exact] = family.log_density(
         np.log(sample.lower[is_exact]), *position[:, group[is_exact]]
     )
     _, share = mixture_shares(chance[0] + np.log(sample.weight), np.bincount(sample.life))
-    low, high = -ranges.lower[0], -ranges.upper[0]
+    low, high = -at_lower[0], -at_upper[0]
     failed, count = sample.has_failed[sample.life], share * sample.count[sample.life]
     edges = _edges(group[failed], ((low + high) / 2)[failed], count[failed], sample.groups)
 
@@ -115,18 +119,22 @@ def _score_directions(sample: Sample, scores: Floats) -> tuple[list[Floats], Ind
 class _SteppedHazard:
     """A family's hazard at one position, with a free factor between each pair of `times`."""
 
-    def __init__(self, family: Family, sample: Sample, position: Floats, times: Floats) -> None:
+    def __init__(
+        self, family: Family, sample: Sample, ends: SharedTimes, position: Floats, times: Floats
+    ) -> None:
         self._sample, self._group = sample, sample.group[sample.life]
         self._is_exact = is_exact = sample.lower == sample.upper
         edges = np.array([-survival_jets(family, time, position)[0] for time in times])
 
-        def hazard_by_cell(time: Floats, owner: Indices) -> Floats:
-            hazard = -survival_jets(family, time, position[:, owner])[0]
-            return _within(hazard, edges[:-1, owner], edges[1:, owner])
+        def by_cell(hazard: Floats, owner: Indices) -> Floats:
+            own_edges = edges.take(owner, axis=1)
+            return _within(hazard, own_edges[:-1], own_edges[1:])
 
-        self._to_entry = hazard_by_cell(sample.entry, sample.group)
-        self._to_lower = hazard_by_cell(sample.lower, self._group)
-        self._to_upper = hazard_by_cell(sample.upper[~is_exact], self._group[~is_exact])
+        at_entry = -survival_jets(family, sample.entry, position[:, sample.group])[0]
+        at_lower, at_upper = ends.hazards(family, position)
+        self._to_entry = by_cell(at_entry, sample.group)
+        self._to_lower = by_cell(at_lower, self._group)
+        self._to_upper = by_cell(at_upper[~is_exact], self._group[~is_exact])
         time, owner = sample.lower[is_exact], self._group[is_exact]
         log_density = family.log_density(np.log(time), *position[:, owner])[0]
         self._log_hazard = log_density + self._to_lower[:, is_exact].sum(axis=0)
@@ -136,8 +144,8 @@ class _SteppedHazard:
         """By group; the factors have a row for each cell."""
         sample, group, is_exact = self._sample, self._group, self._is_exact
         factors = np.exp(log_factors)
-        low = (factors[:, group] * self._to_lower).sum(axis=0)
-        high = (factors[:, group[~is_exact]] * self._to_upper).sum(axis=0)
+        low = (factors.take(group, axis=1) * self._to_lower).sum(axis=0)
+        high = (factors.take(group[~is_exact], axis=1) * self._to_upper).sum(axis=0)
         chance = -low
         chance[~is_exact] += np.log(-np.expm1(low[~is_exact] - high))
         chance[is_exact] += self._log_hazard + log_factors[self._cell, group[is_exact]]

@@ -1,30 +1,16 @@
 """The log-likelihood of a sample and its derivatives, for many groups in one pass."""
 
-from dataclasses import dataclass
 from itertools import pairwise
 
 import numpy as np
 
-from estimation.arrays import Flags, Floats, Indices, expand, on_all_cores
+from estimation.arrays import Flags, Floats, Indices, on_all_cores
 from estimation.fits.families import Family, Jet, Kernel
+from estimation.fits.runs import Runs, SharedTimes
 from estimation.fits.sample import ROUNDING, Sample
 
 # Groups are taken a few at a time, so that the work stays in the processor's cache.
 BLOCK_ROWS = 24_000
-
-
-class _Runs:
-    """Rows that are sorted by group."""
-
-    def __init__(self, group: Indices, groups: int) -> None:
-        edges = np.searchsorted(group, np.arange(groups + 1))
-        self.starts, self.sizes = edges[:-1], np.diff(edges)
-
-    def rows(self, which: Indices) -> Indices | slice:
-        if which[-1] - which[0] == len(which) - 1:
-            return slice(self.starts[which[0]], self.starts[which[-1]] + self.sizes[which[-1]])
-        run, place = expand(self.sizes[which])
-        return self.starts[which][run] + place
 
 
 def _sum_runs(jet: Jet, sizes: Indices) -> Jet:
@@ -38,7 +24,7 @@ class _Points:
     """Times that each add `count` times a log density or a log survival."""
 
     def __init__(self, sample: Sample, life: Indices, time: Floats) -> None:
-        self.runs = _Runs(sample.group[life], sample.groups)
+        self.runs = Runs(sample.group[life], sample.groups)
         self.log_time = np.log(time)
         count = sample.count[life]
         self.count = None if (count == 1).all() else count
@@ -49,29 +35,8 @@ class _Points:
         return _sum_runs(jet if self.count is None else jet * self.count[rows], sizes)
 
 
-@dataclass(frozen=True, eq=False)
-class RangeJets:
-    """Log survival at both ends of ranges, and the log chance of each range."""
-
-    lower: Jet
-    upper: Jet
-    chance: Jet
-
-
-def survival_jets(family: Family, time: Floats, position: Floats) -> Jet:
-    """Log survival at times that may be zero or infinite; `position` has a column for each."""
-    inside = (time > 0) & np.isfinite(time)
-    if inside.all():
-        return family.log_survival(np.log(time), *position)
-    jet = np.zeros((6, len(time)))
-    jet[:, inside] = family.log_survival(np.log(time[inside]), *position[:, inside])
-    jet[0, np.isinf(time)] = -np.inf
-    return jet
-
-
-def range_jets(family: Family, lower: Floats, upper: Floats, position: Floats) -> RangeJets:
-    """log(S(lower) - S(upper)), kept in logs so that neither tail loses its digits."""
-    start, end = survival_jets(family, lower, position), survival_jets(family, upper, position)
+def range_jet(start: Jet, end: Jet) -> Jet:
+    """log(S(lower) - S(upper)) from log S at both ends; in logs, neither tail loses its digits."""
     drop = end - start
     odds = 1 / np.expm1(-drop[0])
     # Beyond all reach of the distribution, the upper end has no say.
@@ -81,7 +46,7 @@ def range_jets(family: Family, lower: Floats, upper: Floats, position: Floats) -
     pull = odds * drop[1:3]
     chance[1:3] -= pull
     chance[3:] -= odds * drop[3:] + _products(pull, pull + drop[1:3])
-    return RangeJets(start, end, chance)
+    return chance
 
 
 def _products(first: Floats, second: Floats) -> Floats:
@@ -104,15 +69,16 @@ class _Ranges:
         life = sample.life[chosen]
         first = np.flatnonzero(np.diff(life, prepend=-1))
         self.sizes, self.count = np.diff(first, append=len(life)), sample.count[life[first]]
-        self.lives = _Runs(sample.group[life[first]], sample.groups)
-        self.ranges = _Runs(sample.group[life], sample.groups)
-        self.lower, self.upper = sample.lower[chosen], sample.upper[chosen]
+        self.lives = Runs(sample.group[life[first]], sample.groups)
+        self.ranges = Runs(sample.group[life], sample.groups)
+        self.ends = SharedTimes(
+            sample.group[life], sample.groups, sample.lower[chosen], sample.upper[chosen]
+        )
         self.log_weight = np.log(sample.weight[chosen])
 
     def jet(self, family: Family, position: Floats, which: Indices) -> Jet:
         rows, lives = self.ranges.rows(which), self.lives.rows(which)
-        each = np.repeat(position, self.ranges.sizes[which], axis=1)
-        jet = range_jets(family, self.lower[rows], self.upper[rows], each).chance
+        jet = range_jet(*self.ends.survival_jets(family, position, which))
         jet[0] += self.log_weight[rows]
         if len(sizes := self.sizes[lives]) < jet.shape[1]:
             value, share = mixture_shares(jet[0], sizes)
@@ -127,9 +93,7 @@ class Likelihood:
     """A sample sorted once by kind of observation, for any family."""
 
     def __init__(self, sample: Sample) -> None:
-        self.sample = sample = (
-            sample.without_zero_times().simplified().with_like_survivors_counted()
-        )
+        self.sample = sample = sample.without_zero_times().simplified().with_like_lives_counted()
         life, lower, upper = sample.life, sample.lower, sample.upper
         alone = sample.is_plain or (np.bincount(life)[life] == 1)
         is_exact, is_open = (
@@ -141,7 +105,7 @@ class Likelihood:
         self._exact = _Points(sample, life[exact], lower[exact])
         self._suspended = _Points(sample, life[suspended], lower[suspended])
         self._entries = _Points(sample, late, sample.entry[late]) if len(late) else None
-        self._sizes = _Runs(sample.group[life], sample.groups).sizes
+        self._sizes = Runs(sample.group[life], sample.groups).sizes
         in_range = ~is_exact & ~is_open
         self._ranges = _Ranges(sample, in_range) if in_range.any() else None
 

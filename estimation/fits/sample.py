@@ -135,18 +135,15 @@ class Sample:
             weight=np.where(is_suspension, rise, weight)[kept],
         )
 
-    def with_like_survivors_counted(self) -> "Sample":
-        """Assets that were installed together and checked together all give the same term."""
-        lives = len(self.group)
-        moments = [self.weight * self.lower**power for power in (0, 1, 2)] + [self.lower]
-        table = pd.DataFrame({n: total(self.life, it, lives) for n, it in enumerate(moments)})
-        is_open = total(self.life, np.isfinite(self.upper), lives) == 0
-        table = table.assign(
-            group=self.group, entry=self.entry, own=np.where(is_open, -1, np.arange(lives))
-        )
-        kind, _ = pd.factorize(pd.util.hash_pandas_object(table, index=False))
+    def with_like_lives_counted(self) -> "Sample":
+        """Assets that were installed together, checked together and fared alike give one term."""
+        if not len(self.group):
+            return self
+        by_range = _fingerprints(self.lower, self.upper, self.weight)
+        by_life = np.add.reduceat(by_range, np.flatnonzero(np.diff(self.life, prepend=-1)))
+        kind, _ = pd.factorize(_fingerprints(self.group, self.entry, by_life))
         # Kinds are numbered as they first appear, so the first lives keep their order.
-        is_first = kind > np.maximum.accumulate(np.append(-1, kind[:-1])) if lives else is_open
+        is_first = kind > np.maximum.accumulate(np.append(-1, kind[:-1]))
         ranges = is_first[self.life]
         return Sample(
             self.groups,
@@ -174,3 +171,9 @@ class Sample:
         for time in (self.lower, self.upper):
             np.minimum.at(shortest, group[time > 0], time[time > 0])
         return replace(self, upper=np.where(is_zero, shortest[group], self.upper))
+
+
+def _fingerprints(*columns: np.ndarray) -> np.ndarray:
+    """64 bits for each row, which are the same for equal rows."""
+    table = pd.DataFrame(dict(enumerate(columns)), copy=False)
+    return pd.util.hash_pandas_object(table, index=False).to_numpy()
