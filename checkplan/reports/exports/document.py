@@ -4,7 +4,10 @@ import json
 from collections.abc import Iterator
 from pathlib import Path
 
-from checkplan.reports.tables import records
+import numpy as np
+import pandas as pd
+
+from checkplan.reports.tables import plain_cells, records
 from checkplan.reports.text.standing import standing_fields
 from estimation.messages import plain
 from estimation.study.document import Document
@@ -55,11 +58,23 @@ def json_parts(plan: PlanRecord) -> Iterator[str]:
     """`plan_json` as text, in parts: millions of tasks would not fit in memory at once."""
     head = json.dumps(_without_tasks(plan), indent=2, allow_nan=False)
     yield head.removesuffix("\n}") + ',\n  "tasks": ['
-    tasks, encode = plan.schedule.tasks, json.JSONEncoder(allow_nan=False).encode
-    for start in range(0, len(tasks), _CHUNK_ROWS):
-        rows = records(tasks.iloc[start : start + _CHUNK_ROWS])
-        yield "," * bool(start) + ",".join(f"\n    {encode(row)}" for row in rows)
+    for start in range(0, len(tasks := plan.schedule.tasks), _CHUNK_ROWS):
+        yield "," * bool(start) + _rows_as_json(tasks.iloc[start : start + _CHUNK_ROWS])
     yield "\n  ]\n}\n"
+
+
+def _rows_as_json(table: pd.DataFrame) -> str:
+    """An object to a line, with commas between. A column's distinct values are written once."""
+    encode = json.JSONEncoder(allow_nan=False).encode
+    pieces = np.full((len(table), len(table.columns) + 1), "}", object)
+    for place, name in enumerate(table):
+        before = ", " if place else ",\n    {"
+        kind, _ = pd.factorize(table[name], use_na_sentinel=False)
+        _, first = np.unique(kind, return_index=True)
+        key = f"{before}{encode(name)}: "
+        written = [key + encode(cell) for cell in plain_cells(table[name].iloc[first])]
+        pieces[:, place] = np.array(written, object)[kind]
+    return "".join(pieces.ravel().tolist()).removeprefix(",")
 
 
 def _write_plan(plan: PlanRecord, path: Path, _: str) -> None:
