@@ -25,8 +25,9 @@ lint: $(VENV)/installed-for-tests
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 
-bench: .venv-bench/installed
+bench: .venv-bench/installed $(VENV)/installed-for-tests
 	.venv-bench/bin/python -m benchmarks.speed
+	$(BIN)/python benchmarks/dashboard.py --start
 
 calibrate: $(VENV)/installed
 	$(BIN)/python -m benchmarks.calibration

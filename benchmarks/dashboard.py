@@ -1,6 +1,6 @@
 """How long the dashboard's pages and what-ifs take in Chromium, on a large store.
 
-    python benchmarks/dashboard.py [--groups 100] [--assets 100000] [--db FILE]
+    python benchmarks/dashboard.py [--groups 100] [--assets 100000] [--db FILE] [--start]
 
 A time runs from the click until the script has ended and every chart is drawn.
 """
@@ -30,7 +30,12 @@ from estimation.ingest import Upload, read_tables  # noqa: E402
 from estimation.store import Store  # noqa: E402
 from estimation.tables import COLUMNS, ORIGIN_COLUMNS  # noqa: E402
 from estimation.units import YEAR  # noqa: E402
-from planner.saved import save_policy_text  # noqa: E402
+from planner.saved import (  # noqa: E402
+    plan_from_store,
+    save_plan,
+    save_policy_text,
+    stored_policy,
+)
 
 POLICY = "target = 0.05\n"
 REPEATS = 5
@@ -77,6 +82,25 @@ def fill(path: Path, groups: int, assets: int) -> None:
     files = [Upload(name, it.dropna(axis=1, how="all").to_parquet()) for name, it in frames.items()]
     with Store.open(path) as store:
         store.add(read_tables(files))
+        save_policy_text(store, POLICY)
+        save_plan(store, plan_from_store(store, stored_policy(store)).record)
+
+
+def measure_start(page: Page, url: str, launched: float) -> dict[str, list[float]]:
+    """From the command that starts the server, and from opening its address."""
+    opened = time.perf_counter()
+    page.goto(url)
+    page.get_by_text("This is plan").wait_for()
+    page.get_by_test_id("stMain").get_by_text("Group 1", exact=True).first.wait_for(
+        state="attached"
+    )
+    saved_plan = time.perf_counter()
+    page.wait_for_function(DRAWN, arg=PAGES["Overview"], polling=20)
+    return {
+        "Cold: from the command to the last saved plan": [saved_plan - launched],
+        "Cold: from opening the page to the last saved plan": [saved_plan - opened],
+        "Cold: from opening the page to today's Overview": [time.perf_counter() - opened],
+    }
 
 
 def measure(page: Page, url: str) -> dict[str, list[float]]:
@@ -107,7 +131,6 @@ def measure(page: Page, url: str) -> dict[str, list[float]]:
         option.wait_for()
         timed(name, option.click, f"Group {number}\n")
 
-    timed("Cold: Overview as the server starts", partial(page.goto, url), PAGES["Overview"])
     for _ in range(REPEATS):
         for title in PAGES:
             go_to(title, f"Page: {title}")
@@ -146,6 +169,7 @@ def main() -> None:
     parser.add_argument("--groups", type=int, default=100, help="at least 6")
     parser.add_argument("--assets", type=int, default=100_000)
     parser.add_argument("--db", type=Path, help="keep the made-up store here, to use it again")
+    parser.add_argument("--start", action="store_true", help="time only the start")
     given = parser.parse_args()
     with TemporaryDirectory() as folder, sync_playwright() as playwright:
         db = Path(folder, "checkplan.db")
@@ -154,15 +178,16 @@ def main() -> None:
         if source != db:
             shutil.copy(source, db)
         with Store.open(db) as store:
-            save_policy_text(store, POLICY)
             tables = store.tables()
             print(", ".join(f"{len(getattr(tables, name)):,} {name}" for name in COLUMNS))
         chromium = shutil.which("chromium")
         browser = playwright.chromium.launch(executable_path=chromium, args=CHROMIUM_FLAGS)
         page = browser.new_page(viewport={"width": 1400, "height": 1000})
         page.set_default_timeout(300_000)
+        launched = time.perf_counter()
         with serving(folder) as url:
-            times = measure(page, url)
+            times = measure_start(page, url, launched)
+            times |= {} if given.start else measure(page, url)
             server = next(it for it in psutil.Process().children() if "dashboard" in it.cmdline())
             memory = server.memory_info().rss
     print("| what | median, s | slowest, s | times |\n| --- | --- | --- | --- |")
