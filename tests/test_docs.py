@@ -76,11 +76,18 @@ def test_the_page_runs(page, tmp_path, request, cli):
             assert done.returncode == 0, f"{code}\n{done.stderr}"
 
 
+def printed_in_the_readme():
+    return [code for language, code in BLOCK.findall(PAGES[0].read_text()) if language == "text"]
+
+
+def test_the_readme_shows_what_a_real_log_gives(cli, field_data):
+    printed = cli("run", field_data / "chiller-events.csv", "--target", "0.01").out
+    assert printed_in_the_readme()[0] in printed
+    assert "2 questions are open" in printed
+
+
 def test_the_readme_shows_what_the_demo_prints(cli):
-    table = next(
-        code for language, code in BLOCK.findall(PAGES[0].read_text()) if language == "text"
-    )
-    assert table in cli("demo", "--format", "csv").out
+    assert printed_in_the_readme()[1] in cli("demo", "--format", "csv").out
 
 
 def anchors(page):
