@@ -10,10 +10,20 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import stats
 
-from estimation.errors import InputError, did_you_mean
+from estimation.errors import InputError
+from estimation.messages import message, with_nearest_name
 
 # A frozen SciPy distribution; SciPy publishes no type for it.
 Distribution = Any
+
+DISTRIBUTION_NAMES = {
+    "exponential": message("exponential"),
+    "weibull": message("weibull"),
+    "lognormal": message("lognormal"),
+    "gamma": message("gamma"),
+    "erlang": message("erlang"),
+    "rayleigh": message("rayleigh"),
+}
 
 
 @dataclass(frozen=True)
@@ -72,15 +82,28 @@ def life_distribution(name: str, **parameters: float) -> Distribution:
     exp(-(αt)^β), so its α is 1 / `scale`.
     """
     if name not in _BUILDERS:
-        raise InputError(f"There is no distribution {name!r}.{did_you_mean(name, _BUILDERS)}")
+        raise InputError(
+            with_nearest_name(
+                message("There is no distribution {name:quoted}.", name=name), name, _BUILDERS
+            )
+        )
     is_of_moments = name == "lognormal" and parameters.keys() & {"mean", "variance"}
     build = _lognormal_of_moments if is_of_moments else _BUILDERS[name]
     needed = list(signature(build).parameters)
     if set(parameters) != set(needed):
-        raise InputError(f"The {name} distribution takes {' and '.join(needed)}.")
+        *first, last = needed
+        keys = message("{one} and {other}", one=", ".join(first), other=last) if first else last
+        raise InputError(message("The {name} distribution takes {keys}.", name=name, keys=keys))
     for key, value in parameters.items():
         if not math.isfinite(value) or (value <= 0 and key != "mu"):
-            raise InputError(f"The {name} distribution's {key} cannot be {value}.")
+            raise InputError(
+                message(
+                    "The {name} distribution's {key} cannot be {value}.",
+                    name=name,
+                    key=key,
+                    value=value,
+                )
+            )
     if name == "erlang" and parameters["shape"] % 1:
-        raise InputError("The Erlang distribution's shape must be a whole number.")
+        raise InputError(message("The Erlang distribution's shape must be a whole number."))
     return build(**parameters)

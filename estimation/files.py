@@ -8,6 +8,7 @@ from contextlib import contextmanager
 from pathlib import Path
 
 from estimation.errors import InputError
+from estimation.messages import message
 
 
 def bundled(folder: str) -> Path:
@@ -39,7 +40,11 @@ def decode_text(content: bytes, source: str) -> str:
     except UnicodeDecodeError as error:
         line = content.count(b"\n", 0, error.start) + 1
         raise InputError(
-            f"{source}, line {line}: this is not UTF-8. Save the file as UTF-8."
+            message(
+                "{source}, line {line}: this is not UTF-8. Save the file as UTF-8.",
+                source=source,
+                line=line,
+            )
         ) from None
     return text.replace("\r\n", "\n").replace("\r", "\n")
 
@@ -49,4 +54,6 @@ def read_text(path: Path) -> str:
     try:
         return decode_text(path.read_bytes(), str(path))
     except OSError as error:
-        raise InputError(f"{path}: {error.strerror}.") from None
+        raise InputError(
+            message("{path}: {strerror}.", path=path, strerror=error.strerror)
+        ) from None

@@ -15,11 +15,12 @@ from estimation.history.fleet import Roster
 from estimation.history.known_then import known_at
 from estimation.history.timeline import History
 from estimation.history.window import local_time
+from estimation.messages import message
 from estimation.questions import Question
 from estimation.study.evidence import gather_evidence
 from estimation.study.results import Study
 from estimation.tables import Tables
-from estimation.units import DAY, YEAR, format_duration
+from estimation.units import DAY, YEAR
 from planner.plan import study_for
 from planner.policy import Policy
 from planner.recommend.counts import allowed_failures, keeps_exceeding
@@ -120,13 +121,19 @@ def _least_past(history: History, horizon: float) -> float:
 def _horizons(whole: Study, horizon: float) -> Grid:
     history = whole.history
     if history.shares_assets:
-        raise InputError("A backtest needs groups of assets; this --by column describes failures.")
+        raise InputError(
+            message("A backtest needs groups of assets; this --by column describes failures.")
+        )
     length = history.shown[1]
     cuts = min(int((length - _least_past(history, horizon)) / horizon + 1e-3), MOST_CUTS)
     if cuts < 1:
         raise InputError(
-            f"The log spans {format_duration(length)}, which is too short to look "
-            f"{format_duration(horizon)} ahead from an earlier date. Give a shorter --horizon."
+            message(
+                "The log spans {length:duration}, which is too short to look "
+                "{horizon:duration} ahead from an earlier date. Give a shorter --horizon.",
+                length=length,
+                horizon=horizon,
+            )
         )
     first, step, last = np.outer(
         [length - cuts * horizon, horizon, length], np.ones(len(whole.names))

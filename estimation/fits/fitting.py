@@ -22,11 +22,11 @@ NO_FAILURE = message(
 )
 NO_TIME = message("The times are all zero, so there is nothing to fit.")
 NO_SPREAD = message(
-    "The failures could all be at one time, with no item lasting longer, so the likelihood grows "
-    "without end as the spread shrinks. Use the exponential fit, or add failures."
+    "The failures could all be at one time, with no item lasting longer, so no "
+    "spread can be fitted. Use the exponential fit, or add failures."
 )
 NO_PEAK = message(
-    "The likelihood has no peak: these data do not fix the parameters. Use a simpler "
+    "These data do not fix the parameters, so there is no best fit. Use a simpler "
     "distribution, or add failures at other ages."
 )
 

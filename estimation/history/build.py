@@ -16,6 +16,7 @@ from estimation.history.kinds_of_test import logged_kinds
 from estimation.history.spans import Spans, in_order
 from estimation.history.timeline import Checks, History, Outages, Result
 from estimation.history.window import When, choose_window, count_strays, hours_from
+from estimation.messages import message
 from estimation.tables import NOT_A_FAILURE, TEXT, Tables, Window
 from estimation.units import DAY
 
@@ -30,7 +31,7 @@ def build_history(
     """Merge the records into timelines, in groups by a column of any table."""
     roster = Roster.of(tables)
     if not len(roster.names):
-        raise InputError("There are no records. Give a log, or import one first.")
+        raise InputError(message("There are no records. Give a log, or import one first."))
     window = choose_window(tables, start, end)
     column = by if by == "group" else roster.find_column(by)
     of_failures = roster.describes_failures(column)
@@ -118,7 +119,13 @@ def _by_kind_of_failure(
     )
     size, kinds = len(assets.name), len(groups)
     if kinds * (size + len(kind) + len(planned.asset) + len(checks.asset)) > MOST_COPIED_RECORDS:
-        raise InputError(f"{column!r} has {kinds:,} values: too many to group this fleet by.")
+        raise InputError(
+            message(
+                "{column:quoted} has {kinds:count} values: too many to group this fleet by.",
+                column=column,
+                kinds=kinds,
+            )
+        )
 
     every_outage = _for_each_kind(outages, size, kinds)
     is_own = np.tile(kind, kinds) == every_outage.asset // size

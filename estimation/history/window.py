@@ -9,6 +9,7 @@ import pandas as pd
 
 from estimation.arrays import Floats
 from estimation.errors import InputError
+from estimation.messages import message
 from estimation.tables import Tables, Window
 
 When = str | date | None
@@ -45,7 +46,9 @@ def parse_moment(when: str | date, timezone: str | None = None) -> datetime:
         return moment.astimezone(UTC).replace(tzinfo=None) if moment.tzinfo else moment
     except (ValueError, OverflowError):
         raise InputError(
-            f"{when!r} is not a date such as 2024-01-31 or 2024-01-31T08:00."
+            message(
+                "{when:quoted} is not a date such as 2024-01-31 or 2024-01-31T08:00.", when=when
+            )
         ) from None
 
 
@@ -68,8 +71,10 @@ def choose_window(tables: Tables, start: When = None, end: When = None) -> Windo
         began, ended = _moments(tables)
         if not len(began):
             raise InputError(
-                "There are no events or checks to take the window from. Add a log, or give both "
-                "--from and --to."
+                message(
+                    "There are no events or checks to take the window from. Add a log, or give "
+                    "both --from and --to."
+                )
             )
         earliest, latest = _without_strays(began, ended)
         first = first or earliest.item()
@@ -78,8 +83,12 @@ def choose_window(tables: Tables, start: When = None, end: When = None) -> Windo
         last = last or max(after_last, latest.item())
     if first >= last:
         raise InputError(
-            f"The window from {first:%Y-%m-%d %H:%M} to {last:%Y-%m-%d %H:%M} is empty. --from "
-            "must be before --to, and an end that is not given is the log's own."
+            message(
+                "The window from {first:day} to {last:day} is empty. --from must be before "
+                "--to, and an end that is not given is the log's own.",
+                first=f"{first:%Y-%m-%d %H:%M}",
+                last=f"{last:%Y-%m-%d %H:%M}",
+            )
         )
     return Window(first, last)
 
@@ -121,7 +130,9 @@ def _without_strays(began: Any, ended: Any) -> tuple[Any, Any]:
 def periods(window: Window, every: str, timezone: str | None = None) -> list[Window]:
     """The window cut at the start of each calendar month, quarter or year."""
     if every not in PERIODS:
-        raise InputError(f"--every takes month, quarter or year, not {every!r}.")
+        raise InputError(
+            message("--every takes month, quarter or year, not {every:quoted}.", every=every)
+        )
     first, last = (local_time(moment, timezone) for moment in (window.start, window.end))
     starts = pd.date_range(first, last, freq=PERIODS[every], normalize=True)
     cuts = [parse_moment(moment.to_pydatetime(), timezone) for moment in starts]

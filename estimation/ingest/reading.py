@@ -22,7 +22,7 @@ from estimation.ingest.records.changes import Changes
 from estimation.ingest.records.service import SERVICE_COLUMNS
 from estimation.ingest.report import InputReport
 from estimation.ingest.vocabulary.headings import fields_named, is_plain_moment
-from estimation.messages import Message, message, paragraph
+from estimation.messages import Message, message, paragraph, reason_of
 from estimation.tables import Tables
 
 # Called with what is being done, and the share of the work that is behind, from 0 to 1.
@@ -126,7 +126,7 @@ def read_tables(
             reports.append(report)
             outlines.append(replace(sheet, columns=dict.fromkeys(sheet.header)))
     if not batches:
-        raise NotATableError(str(paragraph(notes)))
+        raise NotATableError(paragraph(notes))
     _check_mapping_applied(options, mapping, outlines, reports)
     common_timezone([batch.clock for batch in batches])
     if progress:
@@ -144,7 +144,7 @@ def _tables_in(
         sheets = open_sheets(source, mapping)
     except NotATableError as error:
         if optional:
-            return [], [message("Passed over: {error}", error=str(error))]
+            return [], [message("Passed over: {error}", error=reason_of(error))]
         raise
     tables = [
         sheet

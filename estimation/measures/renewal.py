@@ -13,6 +13,7 @@ from scipy.signal import fftconvolve
 from estimation.arrays import Floats
 from estimation.distributions import Distribution
 from estimation.errors import InputError
+from estimation.messages import message
 
 FEWEST_STEPS, MOST_STEPS = 2**13, 2**20
 STEPS_PER_SPREAD = 200
@@ -144,13 +145,19 @@ class RenewalItem:
     def _over_lives(self, effect: "Effect", time: float, after_failure: bool) -> float:
         """The mean sum of `effect(time since)` over all starts of lives, or over all failures."""
         if not 0 <= time < math.inf:
-            raise InputError(f"The time must be finite and not negative, not {time}.")
+            raise InputError(
+                message("The time must be finite and not negative, not {time}.", time=time)
+            )
         first_life = 0.0 if after_failure else float(effect(np.array(time)))
         if time == 0:
             return first_life
         wanted = STEPS_PER_SPREAD * time / min(self.life.std(), self.mttf)
         if wanted > 20 * MOST_STEPS:
-            raise InputError(f"{time} is too many lives away to solve for; use the steady state.")
+            raise InputError(
+                message(
+                    "{time} is too many lives away to solve for; use the steady state.", time=time
+                )
+            )
         steps = int(np.clip(2 ** np.ceil(np.log2(wanted)), FEWEST_STEPS, MOST_STEPS))
         coarse, fine = (self._on_grid(effect, time, n, after_failure) for n in (steps // 2, steps))
         return first_life + (4 * fine - coarse) / 3
@@ -184,7 +191,11 @@ Effect = Distribution  # any function of an array of elapsed times
 def _length(start: float, end: float) -> float:
     if not 0 <= start < end < math.inf:
         raise InputError(
-            f"The period from {start} to {end} must run forwards from time 0 or later."
+            message(
+                "The period from {start} to {end} must run forwards from time 0 or later.",
+                start=start,
+                end=end,
+            )
         )
     return end - start
 

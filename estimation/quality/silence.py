@@ -179,21 +179,21 @@ def _on_silence(timeline: Timeline, code: int, day: date, hours: float, events: 
     facts = {"day": day, "span": hours, "events": events}
     if group := _name_of(timeline, code):
         found = message(
-            "Group {group} has no record since {day:day}, {span:duration} in which its earlier "
-            "rate gives {events:number} events.",
+            "Group {group} has no record since {day:day}, though about {events:number} "
+            "events would be expected in the {span:duration} since.",
             group=group,
             **facts,
         )
     elif len(timeline.groups):
         found = message(
-            "The equipment without a group has no record since {day:day}, {span:duration} in which "
-            "its earlier rate gives {events:number} events.",
+            "The equipment without a group has no record since {day:day}, though about "
+            "{events:number} events would be expected in the {span:duration} since.",
             **facts,
         )
     else:
         found = message(
-            "The fleet has no record since {day:day}, {span:duration} in which its earlier rate "
-            "gives {events:number} events.",
+            "The fleet has no record since {day:day}, though about {events:number} events "
+            "would be expected in the {span:duration} since.",
             **facts,
         )
     return found
@@ -205,21 +205,21 @@ def _on_late_start(
     facts = {"day": day, "span": hours, "events": events}
     if group := _name_of(timeline, code):
         found = message(
-            "Group {group} has no record before {day:day}, {span:duration} in which its later rate "
-            "gives {events:number} events.",
+            "Group {group} has no record before {day:day}, though about {events:number} "
+            "events would be expected in the {span:duration} until then.",
             group=group,
             **facts,
         )
     elif len(timeline.groups):
         found = message(
-            "The equipment without a group has no record before {day:day}, {span:duration} in "
-            "which its later rate gives {events:number} events.",
+            "The equipment without a group has no record before {day:day}, though about "
+            "{events:number} events would be expected in the {span:duration} until then.",
             **facts,
         )
     else:
         found = message(
-            "The fleet has no record before {day:day}, {span:duration} in which its later rate "
-            "gives {events:number} events.",
+            "The fleet has no record before {day:day}, though about {events:number} "
+            "events would be expected in the {span:duration} until then.",
             **facts,
         )
     return found

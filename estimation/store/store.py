@@ -17,6 +17,7 @@ from estimation.ingest.reading import Progress
 from estimation.ingest.records.batches import Batch, Clock, combine, common_timezone, to_tables
 from estimation.ingest.records.changes import COUNTS, Changes
 from estimation.ingest.records.facts import Channel
+from estimation.messages import message
 from estimation.store import ledger, schema
 from estimation.store.clock import utc_now
 from estimation.store.database import Database
@@ -80,7 +81,9 @@ class Store:
         database = Database(location)
         if database.path and not database.path.is_file():
             if database.path.is_dir():
-                raise InputError(f"{database.path} is a folder. Name the store's file.")
+                raise InputError(
+                    message("{path} is a folder. Name the store's file.", path=database.path)
+                )
             if not create:
                 raise NoStoreError(database.url)
             database.path.parent.mkdir(parents=True, exist_ok=True)
@@ -136,7 +139,7 @@ class Store:
     def withdraw(self, selection: Selection, reason: str, dry_run: bool = False) -> Import:
         """Take records out of force. It is listed as an import, so `undo` brings them back."""
         if not reason.strip():
-            raise InputError("Give the reason for the withdrawal. It is kept with it.")
+            raise InputError(message("Give the reason for the withdrawal. It is kept with it."))
         with self.transaction(write=not dry_run) as connection:
             standing = ledger.load_snapshot(connection)
             zone = common_timezone(ledger.clocks_of(connection, _active(connection)))
@@ -200,7 +203,7 @@ class Store:
             _check_known(connection, [id])
             active = _active(connection)
             if id not in active:
-                raise InputError(f"Import {id} is already undone.")
+                raise InputError(message("Import {id} is already undone.", id=id))
             this = schema.imports.c.id == id
             connection.execute(
                 schema.imports.update().where(this).values(undone_at=utc_now(whole_seconds=True))
@@ -305,7 +308,9 @@ def _active(connection: sa.Connection) -> tuple[int, ...]:
 
 def _check_known(connection: sa.Connection, imports: Sequence[int]) -> tuple[int, ...]:
     if unknown := set(imports) - set(connection.scalars(sa.select(schema.imports.c.id))):
-        raise InputError(f"There is no import {min(unknown)}. 'checkplan imports' lists them.")
+        raise InputError(
+            message("There is no import {id}. 'checkplan imports' lists them.", id=min(unknown))
+        )
     return tuple(sorted(map(int, imports)))
 
 

@@ -63,9 +63,9 @@ def list_assumptions(analysis: Analysis) -> list[tuple[Message, ...]]:
             (
                 undated[i],
                 message(
-                    "Where the moment of a hidden failure is unknown, its restoration counts from "
-                    "detection: MFDT is not in MTTR, and the logged availability leaves out the "
-                    "hidden time."
+                    "Where the log does not say when a hidden failure happened, MTTR counts from "
+                    "when it was found, and the logged availability leaves out the time that it "
+                    "lay hidden."
                 ),
             ),
             (
@@ -86,10 +86,10 @@ def list_assumptions(analysis: Analysis) -> list[tuple[Message, ...]]:
             (
                 checking.is_logged[i] and never_checked[i],
                 plural(
-                    "No check is logged for {count:count} asset; time that no check vouches for "
-                    "is no evidence on the hidden rate.",
-                    "No check is logged for {count:count} assets; time that no check vouches for "
-                    "is no evidence on the hidden rate.",
+                    "No check is logged for {count:count} asset, and time without a check says "
+                    "nothing about the hidden rate.",
+                    "No check is logged for {count:count} assets, and time without a check says "
+                    "nothing about the hidden rate.",
                     never_checked[i],
                 ),
             ),
@@ -103,8 +103,8 @@ def list_assumptions(analysis: Analysis) -> list[tuple[Message, ...]]:
             (
                 analysis.before_first_checks[i] > 0,
                 message(
-                    "The first checks tell of the interval before them, so failure_rate, MTTF and "
-                    "MOTBF count that time too."
+                    "The first checks show how the assets did in the interval before them, so the "
+                    "failure rate, MTTF and MOTBF count that time too."
                 ),
             ),
             (
@@ -145,7 +145,7 @@ def list_assumptions(analysis: Analysis) -> list[tuple[Message, ...]]:
             (
                 part_time[i],
                 message(
-                    "Some assets run part of the time: failure_rate, MTTF and MOTBF count "
+                    "Some assets run part of the time: the failure rate, MTTF and MOTBF count "
                     "operating hours. The hidden and evident rates and the fits count calendar "
                     "hours, as checks do."
                 ),
@@ -172,8 +172,8 @@ def list_assumptions(analysis: Analysis) -> list[tuple[Message, ...]]:
             (
                 known.borrow and np.isnan(analysis.priors.before.count[i]),
                 message(
-                    "Nothing is borrowed. That needs two groups with evidence, each with one "
-                    "value in the column {column:quoted}, and the same one.",
+                    "Nothing is borrowed from related groups. That needs two groups with records, "
+                    "whose assets all have the same value in the column {column:quoted}.",
                     column=known.borrow,
                 ),
             ),

@@ -135,12 +135,6 @@ CAUSES = {
     "repair": message("repair"),
     "unexplained": message("not broken down"),
 }
-DISTRIBUTIONS = {
-    "exponential": message("exponential"),
-    "weibull": message("weibull"),
-    "lognormal": message("lognormal"),
-    "gamma": message("gamma"),
-}
 _PARAMETERS = {
     "rate": message("rate"),
     "scale": message("scale"),

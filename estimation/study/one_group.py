@@ -5,9 +5,10 @@ from typing import TypeVar
 
 import numpy as np
 
-from estimation.errors import InputError, did_you_mean
+from estimation.errors import InputError
 from estimation.history.spans import Spans
 from estimation.history.timeline import Checks, History, Outages
+from estimation.messages import message, with_nearest_name
 
 Records = TypeVar("Records", Outages, Spans, Checks)
 
@@ -18,7 +19,11 @@ def history_of_group(history: History, group: str) -> History:
     Cutting the tables would not do: whether an outage is open depends on the rest of its file.
     """
     if group not in history.groups:
-        raise InputError(f"There is no group {group!r}.{did_you_mean(group, history.groups)}")
+        raise InputError(
+            with_nearest_name(
+                message("There is no group {group:quoted}.", group=group), group, history.groups
+            )
+        )
     is_member = history.assets.group == history.groups.index(group)
     place = np.cumsum(is_member) - 1
 

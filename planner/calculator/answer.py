@@ -95,7 +95,9 @@ def calculate(question: Question) -> Answer:
     except TooManyStatesError:
         trips = None
     if question.as_published and not checked:
-        raise InputError(f"--as-published needs an interval, and there is none. {reason}")
+        raise InputError(
+            message("--as-published needs an interval, and there is none. {reason}", reason=reason)
+        )
     return Answer(
         question=question,
         status=status,
@@ -115,7 +117,11 @@ def verify(answer: Answer, seed: int = 0) -> list[Verification]:
     question, hours = answer.question, answer.evaluated_at
     item, life = question.item, question.life
     if answer.interval is None and question.arrangement.on_calendar:
-        raise InputError(f"--verify needs an interval on the calendar clock. {answer.reason}")
+        raise InputError(
+            message(
+                "--verify needs an interval on the calendar clock. {reason}", reason=answer.reason
+            )
+        )
     simulated = simulate_item(item, hours, question.arrangement, life, seed=seed).unavailability
     results = [Verification("unavailability", float(answer.means.unavailability), simulated)]
     if life is not None and question.age is not None and answer.over_horizon is not None:

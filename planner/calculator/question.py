@@ -8,8 +8,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from estimation.arrays import Floats
+from estimation.distributions import DISTRIBUTION_NAMES
 from estimation.errors import InputError
-from estimation.units import YEAR, format_duration, parse_duration, parse_rate
+from estimation.messages import Message, message, reason_of
+from estimation.units import YEAR, parse_duration, parse_rate
 from planner.models.ageing import Life, ageing_performance
 from planner.models.arrangement import Arrangement
 from planner.models.item import Item, Performance, positive_hours
@@ -37,36 +39,55 @@ class Question:
 
     def __post_init__(self) -> None:
         if (self.interval is None) == (self.target is None):
-            raise InputError("Give either --interval, to get U, or --target, to get the interval.")
+            raise InputError(
+                message("Give either --interval, to get U, or --target, to get the interval.")
+            )
         if self.target is not None and not 0 < self.target < 1:
-            raise InputError(f"--target must be above 0 and below 1, not {self.target}.")
+            raise InputError(
+                message("--target must be above 0 and below 1, not {target}.", target=self.target)
+            )
         for name in ("interval", "max_interval", "horizon"):
             if getattr(self, name) is not None:
                 positive_hours(getattr(self, name), name.replace("_", " "))
         calendar = self.arrangement.on_calendar
         if self.distribution and self.item.hidden_rate:
-            raise InputError("A life distribution replaces --hidden-rate: give only one of them.")
+            raise InputError(
+                message("A life distribution replaces --hidden-rate: give only one of them.")
+            )
         if self.distribution and calendar:
             raise InputError(
-                "Ageing is modelled for one item on the restart clock, so it cannot be combined "
-                "with voting, coverage, an overhaul or the calendar clock."
+                message(
+                    "Ageing is modelled for one item on the restart clock, so it cannot be "
+                    "combined with voting, coverage, an overhaul or the calendar clock."
+                )
             )
         if self.age is not None and not self.distribution:
-            raise InputError("--age and --horizon need a life distribution: --shape and --scale.")
+            raise InputError(
+                message("--age and --horizon need a life distribution: --shape and --scale.")
+            )
         if self.as_published and (calendar or self.distribution):
-            raise InputError("--as-published is for one item, a constant rate, the restart clock.")
+            raise InputError(
+                message("--as-published is for one item, a constant rate, the restart clock.")
+            )
         if self.as_published and self.item.detected_rate:
             raise InputError(
-                "The papers know no --detected-rate, so --as-published cannot take it."
+                message("The papers know no --detected-rate, so --as-published cannot take it.")
             )
         if self.interval is not None and self.max_interval is not None:
-            raise InputError("--max-interval limits the search for a --target, not an --interval.")
+            raise InputError(
+                message("--max-interval limits the search for a --target, not an --interval.")
+            )
         if self.interval is not None and self.interval > (self.arrangement.overhaul or np.inf):
-            raise InputError("The interval cannot be longer than the time between overhauls.")
+            raise InputError(
+                message("The interval cannot be longer than the time between overhauls.")
+            )
         if self.room_for_checks * (1 + 1e-6) >= (self.interval or self.cap):
             raise InputError(
-                f"The checks take {format_duration(self.room_for_checks)} of each interval, "
-                "so the interval must be longer than that."
+                message(
+                    "The checks take {room_for_checks:duration} of each interval, so the interval "
+                    "must be longer than that.",
+                    room_for_checks=self.room_for_checks,
+                )
             )
 
     @cached_property
@@ -90,8 +111,15 @@ class Question:
 
     @property
     def model_name(self) -> str:
-        ageing = f", {self.distribution} lives" if self.distribution else ""
-        return self.arrangement.model_name + ageing
+        return str(self.model_words)
+
+    @property
+    def model_words(self) -> Message:
+        model = self.arrangement.model_words
+        if not self.distribution:
+            return model
+        name = DISTRIBUTION_NAMES.get(self.distribution, self.distribution)
+        return message("{model}, {distribution} lives", model=model, distribution=name)
 
     def performance(self, intervals: ArrayLike) -> Performance:
         """The long-run means at these intervals."""
@@ -154,13 +182,17 @@ def read_question(
     if parameters and distribution is None:
         distribution = "lognormal" if parameters.keys() & {"mu", "sigma"} else "weibull"
     if (rate is None) == (distribution is None):
-        raise InputError("Give either --hidden-rate, or --shape and --scale for an item that ages.")
+        raise InputError(
+            message("Give either --hidden-rate, or --shape and --scale for an item that ages.")
+        )
     if overhaul is not None and coverage is None:
-        raise InputError("--overhaul finds what checks cannot: give their --coverage too.")
+        raise InputError(message("--overhaul finds what checks cannot: give their --coverage too."))
     if detected_common_cause and detected_rate is None:
-        raise InputError("--detected-common-cause is a share of --detected-rate: give that too.")
+        raise InputError(
+            message("--detected-common-cause is a share of --detected-rate: give that too.")
+        )
     if safe_common_cause and safe_rate is None:
-        raise InputError("--safe-common-cause is a share of --safe-rate: give that too.")
+        raise InputError(message("--safe-common-cause is a share of --safe-rate: give that too."))
     years_ahead = _hours("horizon", horizon)
     return Question(
         item=Item(
@@ -207,8 +239,14 @@ def _read(flag: str, typed: Typed, parse: Callable[[str | float], float]) -> flo
     try:
         value = None if typed is None else parse(typed)
     except InputError as error:
-        raise InputError(f"--{flag}: {error}") from None
+        raise InputError(message("--{flag}: {error}", flag=flag, error=reason_of(error))) from None
     # Within these limits no product of a rate and a time can overflow.
     if value and not 1e-30 <= value <= 1e30:
-        raise InputError(f"--{flag}: {typed!r} is outside the range from 1e-30 to 1e30.")
+        raise InputError(
+            message(
+                "--{flag}: {typed:quoted} is outside the range from 1e-30 to 1e30.",
+                flag=flag,
+                typed=typed,
+            )
+        )
     return value

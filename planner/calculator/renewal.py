@@ -8,6 +8,7 @@ from estimation.distributions import Distribution, life_distribution
 from estimation.errors import InputError
 from estimation.measures.evidence import finite
 from estimation.measures.renewal import RenewalItem
+from estimation.messages import message
 from estimation.units import parse_duration, parse_rate
 
 _READERS: dict[str, Callable[[str], float]] = {
@@ -36,7 +37,10 @@ def parse_distribution(typed: str) -> Distribution:
             parameters[key] = _READERS.get(key, float)(value)
         except ValueError:
             raise InputError(
-                f"{pair!r} is not NAME=VALUE, as in 'weibull, scale=2 years, shape=2'."
+                message(
+                    "{pair:quoted} is not NAME=VALUE, as in 'weibull, scale=2 years, shape=2'.",
+                    pair=pair,
+                )
             ) from None
     return life_distribution(name.lower(), **parameters)
 
@@ -44,7 +48,7 @@ def parse_distribution(typed: str) -> Distribution:
 def given_measures(life: str, repair: str | None, times: Sequence[str | float]) -> GivenMeasures:
     """With no `repair`, the item is restored at once."""
     if life.strip().lower().startswith("fixed"):
-        raise InputError("A fixed time is for repairs; a life needs a spread.")
+        raise InputError(message("A fixed time is for repairs; a life needs a spread."))
     item = RenewalItem(parse_distribution(life), parse_distribution(repair) if repair else None)
     steady = {
         "mttf": item.mttf,
@@ -60,7 +64,7 @@ def given_measures(life: str, repair: str | None, times: Sequence[str | float]) 
 
 def _at(item: RenewalItem, time: float) -> dict[str, float]:
     if time == 0:
-        raise InputError("A time must be above 0.")
+        raise InputError(message("A time must be above 0."))
     down = item.madt(0, time)
     return {
         "time": time,

@@ -6,10 +6,10 @@ from pydantic import ValidationError
 
 from estimation.errors import InputError
 from estimation.functions import FunctionRow
+from estimation.messages import message, reason_of
 from planner.models.structures.voting import Block, Vote, vote, written
 from planner.policy import Policy
 from planner.policy.functions import TARGETS, SafetyFunction
-from planner.policy.rules import describe_invalid
 
 
 def functions_of_tags(policy: Policy, rows: Iterable[FunctionRow]) -> dict[str, SafetyFunction]:
@@ -25,8 +25,11 @@ def functions_of_tags(policy: Policy, rows: Iterable[FunctionRow]) -> dict[str, 
         elif not stated.groups:
             if name not in listed:
                 raise InputError(
-                    f"The policy's function {name!r} needs groups or a structure, since no "
-                    "functions table lists it."
+                    message(
+                        "The policy's function {name:quoted} needs groups or a structure, since no "
+                        "functions table lists it.",
+                        name=name,
+                    )
                 )
             functions[name] = _from_table(listed[name], stated.model_dump(exclude_none=True))
     return functions
@@ -39,7 +42,9 @@ def _from_table(rows: Sequence[FunctionRow], stated: Mapping[str, object]) -> Sa
     try:
         return SafetyFunction.model_validate(listed | given | {"structure": written(_chain(rows))})
     except ValidationError as error:
-        raise InputError(f"{_place(rows[0])}: {describe_invalid(error)}") from None
+        raise InputError(
+            message("{place}: {error}", place=_place(rows[0]), error=reason_of(error))
+        ) from None
 
 
 def _chain(rows: Sequence[FunctionRow]) -> Block:
@@ -55,14 +60,20 @@ def _subsystem(rows: Sequence[FunctionRow]) -> Block:
     tags, voting = tuple(dict.fromkeys(row.asset for row in rows)), _one_value(rows, "voting")
     if voting is None and len(tags) > 1 and rows[0].subsystem:
         raise InputError(
-            f"{_place(rows[0])}: {rows[0].subsystem!r} has several tags and no voting."
+            message(
+                "{place}: {subsystem:quoted} has several tags and no voting.",
+                place=_place(rows[0]),
+                subsystem=rows[0].subsystem,
+            )
         )
     if voting is None or (voting == "1oo1" and (len(tags) == 1 or not rows[0].subsystem)):
         return tags[0] if len(tags) == 1 else Vote(None, tags)
     try:
         return vote(str(voting), tags)
     except InputError as error:
-        raise InputError(f"{_place(rows[0])}: {error}") from None
+        raise InputError(
+            message("{place}: {error}", place=_place(rows[0]), error=reason_of(error))
+        ) from None
 
 
 def _one_value(rows: Sequence[FunctionRow], key: str) -> object:
@@ -71,8 +82,14 @@ def _one_value(rows: Sequence[FunctionRow], key: str) -> object:
     for row in filled:
         if getattr(row, key) != getattr(filled[0], key):
             raise InputError(
-                f"{_place(row)}: {key} is {getattr(row, key)}, but row {filled[0].source_row} "
-                f"has {getattr(filled[0], key)}."
+                message(
+                    "{place}: {key} is {value}, but row {row} has {other_value}.",
+                    place=_place(row),
+                    key=key,
+                    value=getattr(row, key),
+                    row=filled[0].source_row,
+                    other_value=getattr(filled[0], key),
+                )
             )
     return getattr(filled[0], key) if filled else None
 

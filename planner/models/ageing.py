@@ -13,6 +13,7 @@ from numpy.typing import ArrayLike
 
 from estimation.arrays import Floats
 from estimation.errors import InputError
+from estimation.messages import message
 from planner.models.item import Item, Performance, positive_hours
 from planner.models.restart import Stretch, renewal_performance, span
 
@@ -84,7 +85,7 @@ def _landmarks(life: Life, first_stretch: float) -> Floats:
     quantiles = np.concatenate([life.ppf(tails[:32]), life.ppf(early), life.isf(tails)])
     oldest = float(np.max(quantiles))
     if not 0 < oldest < 1e250 or life.cdf(1e-280) > 1e-12:
-        raise InputError("The life distribution is spread too widely to compute with.")
+        raise InputError(message("The life distribution is spread too widely to compute with."))
     youngest = max(min(float(quantiles.min()), first_stretch), 1e-280)
     doublings = np.geomspace(youngest, oldest, int(math.log2(oldest) - math.log2(youngest)) + 2)
     return np.union1d(quantiles[quantiles > youngest], doublings)

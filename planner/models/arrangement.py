@@ -5,6 +5,7 @@ import re
 from dataclasses import dataclass
 
 from estimation.errors import InputError
+from estimation.messages import Message, message
 
 MOST_CHANNELS = 8
 COMMON_CAUSES = ("common_cause", "detected_common_cause", "safe_common_cause")
@@ -59,23 +60,45 @@ class Arrangement:
             self.needed <= self.channels <= MOST_CHANNELS
         ):
             raise InputError(
-                f"voting must be k out of n, such as 2oo3, with k at most n and n at most "
-                f"{MOST_CHANNELS}, not {self.voting!r}."
+                message(
+                    "voting must be k out of n, such as 2oo3, with k at most n and n at most "
+                    "{most_channels}, not {voting:quoted}.",
+                    most_channels=MOST_CHANNELS,
+                    voting=self.voting,
+                )
             )
         for name in (*COMMON_CAUSES, "coverage"):
             if not 0 <= (getattr(self, name) or 0) <= 1:
-                raise InputError(f"{name} must be a share from 0 to 1, not {getattr(self, name)}.")
+                raise InputError(
+                    message(
+                        "{name} must be a share from 0 to 1, not {value}.",
+                        name=name,
+                        value=getattr(self, name),
+                    )
+                )
         if self.overhaul is not None and not 0 < self.overhaul < math.inf:
-            raise InputError(f"overhaul must be a duration above 0, not {self.overhaul}.")
+            raise InputError(
+                message(
+                    "overhaul must be a duration above 0, not {overhaul}.", overhaul=self.overhaul
+                )
+            )
         if self.clock not in (None, "restart", "calendar"):
-            raise InputError(f"clock must be 'restart' or 'calendar', not {self.clock!r}.")
+            raise InputError(
+                message(
+                    "clock must be 'restart' or 'calendar', not {clock:quoted}.", clock=self.clock
+                )
+            )
         if self.coverage < 1 and self.overhaul is None:
-            raise InputError("A coverage below 1 needs an overhaul, which finds the rest.")
+            raise InputError(message("A coverage below 1 needs an overhaul, which finds the rest."))
         for name in (*COMMON_CAUSES, "staggered"):
             if getattr(self, name) and self.channels == 1:
-                raise InputError(f"{name} needs several channels: give a voting such as 1oo2.")
+                raise InputError(
+                    message("{name} needs several channels: give a voting such as 1oo2.", name=name)
+                )
         if self.clock == "restart" and self._needs_calendar:
-            raise InputError("Voting, coverage and overhauls need the calendar clock, not restart.")
+            raise InputError(
+                message("Voting, coverage and overhauls need the calendar clock, not restart.")
+            )
 
     @property
     def needed(self) -> int:
@@ -109,16 +132,22 @@ class Arrangement:
 
     @property
     def model_name(self) -> str:
-        """The model in words, such as `2oo3 voting, common cause, calendar clock`."""
+        """The model in English, such as `2oo3 voting, common cause, calendar clock`."""
+        return str(self.model_words)
+
+    @property
+    def model_words(self) -> Message:
+        voted = message("{voting} voting", voting=self.voting)
         features = {
-            f"{self.voting} voting" if self.channels > 1 else "one item": True,
-            "common cause": bool(self.common_shares),
-            "partial coverage with overhauls": self.coverage < 1,
-            "partial tests": bool(self.partial_tests),
-            "staggered checks": self.staggered,
-            "calendar clock" if self.on_calendar else "restart clock": True,
+            voted if self.channels > 1 else message("one item"): True,
+            message("common cause"): bool(self.common_shares),
+            message("partial coverage with overhauls"): self.coverage < 1,
+            message("partial tests"): bool(self.partial_tests),
+            message("staggered checks"): self.staggered,
+            message("calendar clock") if self.on_calendar else message("restart clock"): True,
         }
-        return ", ".join(name for name, present in features.items() if present)
+        present = [name for name, is_present in features.items() if is_present]
+        return message("{features:list}", features=present)
 
     @property
     def _needs_calendar(self) -> bool:

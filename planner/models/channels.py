@@ -11,6 +11,7 @@ import numpy as np
 
 from estimation.arrays import Floats
 from estimation.errors import InputError
+from estimation.messages import message
 from planner.models.arrangement import Arrangement
 
 SOUND, HIDDEN, RESTORING, TRIPPED = range(4)
@@ -55,8 +56,14 @@ def group_states(arrangement: Arrangement, restoring: bool, trips: bool = False)
         states = list(itertools.combinations_with_replacement(conditions, channels))
     if len(states) > MOST_STATES:
         raise TooManyStatesError(
-            f"{channels} staggered channels whose restoration takes time need {len(states):,} "
-            f"states, and the limit is {MOST_STATES:,}. Check them together, or use at most 6."
+            message(
+                "{channels} staggered channels whose restoration takes time need "
+                "{count:count} states, and the limit is {most_states:count}. Check them "
+                "together, or use at most 6.",
+                channels=channels,
+                count=len(states),
+                most_states=MOST_STATES,
+            )
         )
     numbers = {state: number for number, state in enumerate(states)}
 

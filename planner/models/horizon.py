@@ -14,6 +14,7 @@ from scipy.signal import lfilter
 
 from estimation.arrays import Flags, Floats
 from estimation.errors import InputError
+from estimation.messages import message
 from planner.models.ageing import Life
 from planner.models.item import Item, positive_hours
 from planner.models.restart import begun_sound, span
@@ -42,7 +43,7 @@ def horizon_unavailability(
     interval, horizon = float(positive_hours(interval)), float(positive_hours(horizon, "horizon"))
     given = np.asarray(ages, dtype=float)
     if not np.all((given >= 0) & (given < math.inf)):
-        raise InputError("An age must be finite and not negative.")
+        raise InputError(message("An age must be finite and not negative."))
     lengths, is_check, spacing = _steps(item, interval, horizon, cells)
     ends = np.cumsum(lengths)
     restored_at = np.where(is_check, ends, ends - lengths / 2)
@@ -69,7 +70,12 @@ def _steps(item: Item, interval: float, horizon: float, cells: int) -> tuple[Flo
     """Lengths of the cells and checks that fill the horizon, and the renewal equation's step."""
     period = interval + float(item.check_time)
     if horizon / period > _MOST_INTERVALS:
-        raise InputError(f"The horizon holds more than {_MOST_INTERVALS:,} intervals.")
+        raise InputError(
+            message(
+                "The horizon holds more than {most_intervals:count} intervals.",
+                most_intervals=_MOST_INTERVALS,
+            )
+        )
     service = min(interval, horizon)
     count = max(math.ceil(cells * service / horizon), 4 if horizon < 256 * period else 1)
     one_period = np.append(np.full(count, service / count), item.check_time)

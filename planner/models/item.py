@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike
 
 from estimation.arrays import Floats
 from estimation.errors import InputError
+from estimation.messages import message
 
 
 @dataclass(frozen=True)
@@ -26,11 +27,18 @@ class Item:
 
     def __post_init__(self) -> None:
         for name, given in vars(self).items():
-            below, allowed = _LIMITS.get(name, (math.inf, "finite and not negative"))
+            below, allowed = _LIMITS.get(name, (math.inf, message("finite and not negative")))
             values = np.asarray(given, dtype=float)
             valid = (values >= 0) & (values < below)
             if not valid.all():
-                raise InputError(f"{name} must be {allowed}, not {values[~valid][0]:g}.")
+                raise InputError(
+                    message(
+                        "{name} must be {allowed}, not {value:figure}.",
+                        name=name,
+                        allowed=allowed,
+                        value=f"{values[~valid][0]:g}",
+                    )
+                )
 
     @property
     def revealed_rate(self) -> float | Floats:
@@ -43,8 +51,8 @@ class Item:
 
 
 _LIMITS = {
-    "false_alarm": (math.nextafter(1, 2), "a probability from 0 to 1"),
-    "miss": (1.0, "a probability from 0 to below 1"),
+    "false_alarm": (math.nextafter(1, 2), message("a probability from 0 to 1")),
+    "miss": (1.0, message("a probability from 0 to below 1")),
 }
 
 
@@ -77,5 +85,11 @@ def positive_hours(hours: ArrayLike, name: str = "interval") -> Floats:
     values = np.asarray(hours, dtype=float)
     valid = (values > 0) & (values < math.inf)
     if not valid.all():
-        raise InputError(f"The {name} must be finite and above 0, not {values[~valid][0]:g}.")
+        raise InputError(
+            message(
+                "The {name} must be finite and above 0, not {value:figure}.",
+                name=name,
+                value=f"{values[~valid][0]:g}",
+            )
+        )
     return values

@@ -9,6 +9,7 @@ from dataclasses import dataclass
 
 from estimation.arrays import Floats
 from estimation.errors import InputError
+from estimation.messages import message
 from planner.models.item import Item
 from planner.models.restart import begun_sound
 from planner.models.semi_markov import SemiMarkovChain
@@ -34,7 +35,9 @@ def unreliable_checks_chain(item: Item, interval: float) -> SemiMarkovChain:
     fails: `start` holds all up time, and the two `failed` states all hidden time.
     """
     if item.evident_rate or item.demand_rate:
-        raise InputError("The unreliable-checks chain has no evident failures and no demands.")
+        raise InputError(
+            message("The unreliable-checks chain has no evident failures and no demands.")
+        )
     one = begun_sound(item, interval)
     false_alarm, miss = float(item.false_alarm), float(item.miss)
     return SemiMarkovChain(
@@ -65,7 +68,7 @@ def unreliable_checks_chain(item: Item, interval: float) -> SemiMarkovChain:
 def relay_chain(item: Item, interval: float) -> SemiMarkovChain:
     """The 9-state chain of that paper's figure 1, with a check time added."""
     if item.false_alarm or item.miss:
-        raise InputError("The relay chain has no false alarms and no misses.")
+        raise InputError(message("The relay chain has no false alarms and no misses."))
     one = begun_sound(item, interval)
     on_demand = _given(item.demand_rate * one.hidden_hours, one.hidden_failures)
     at_check = _given(one.failed, one.hidden_failures) if item.hidden_rate else 1.0
@@ -103,11 +106,14 @@ def as_published(item: Item, interval: float) -> Published:
     relay = bool(item.evident_rate or item.demand_rate or item.restore_time)
     if item.check_time or (relay and (item.false_alarm or item.miss)):
         raise InputError(
-            "Neither paper covers this item. One has false alarms and misses; the other has "
-            "evident failures, demands and a restoration time; neither has a check time."
+            message(
+                "Neither paper covers this item. One has false alarms and misses; the other "
+                "has evident failures, demands and a restoration time; neither has a check "
+                "time."
+            )
         )
     if not item.hidden_rate:
-        raise InputError("The papers' formulas need a hidden rate above 0.")
+        raise InputError(message("The papers' formulas need a hidden rate above 0."))
     one = begun_sound(item, interval)
     if relay:
         intervals = 1 / one.spoilt

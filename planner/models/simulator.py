@@ -10,6 +10,7 @@ import numpy as np
 
 from estimation.arrays import Flags, Floats, Indices
 from estimation.errors import InputError
+from estimation.messages import message
 from planner.models.ageing import Life
 from planner.models.arrangement import Arrangement
 from planner.models.item import Item
@@ -56,11 +57,13 @@ def simulate_item(
     random = np.random.default_rng(seed)
     if arrangement.on_calendar:
         if life is not None:
-            raise InputError("Ageing is simulated for one item on the restart clock only.")
+            raise InputError(message("Ageing is simulated for one item on the restart clock only."))
         counts, hours = _on_calendar(item, interval, arrangement, random, effort)
         return Simulation(*(_ratio(count, hours) for count in counts))
     if life is None and not (item.hidden_rate or item.revealed_rate or item.false_alarm):
-        raise InputError("This item never fails and is never restored: there is no life to draw.")
+        raise InputError(
+            message("This item never fails and is never restored: there is no life to draw.")
+        )
     lives = (
         _wait(random, item.hidden_rate, effort) if life is None else life.isf(random.random(effort))
     )
@@ -90,7 +93,7 @@ def simulate_horizon(
     random = np.random.default_rng(seed)
     surviving = float(life.sf(age))
     if surviving < 1e-290:
-        raise InputError("No asset lives to this age, so none can be simulated.")
+        raise InputError(message("No asset lives to this age, so none can be simulated."))
     period = interval + item.check_time
     left, up = np.full(effort, float(horizon)), np.zeros(effort)
     lives = np.maximum(life.isf(surviving * random.random(effort)) - age, 0)
@@ -136,7 +139,9 @@ def _on_calendar(
     visits_made = (warm_up + rounds) * arrangement.slots
     events = (warm_up + rounds) * rates * interval
     if visits_made + events > _MOST_PASSES:
-        raise InputError("There are too many events between overhauls or checks to simulate.")
+        raise InputError(
+            message("There are too many events between overhauls or checks to simulate.")
+        )
     # A visit that finds nothing costs far less than an event.
     work = events + visits_made / (8 if item.false_alarm else 50)
     fleet = _Fleet(item, arrangement, random, int(np.clip(2 * effort / work, 200, 300_000)))

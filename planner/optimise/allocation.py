@@ -9,6 +9,7 @@ from scipy.sparse import csr_array
 
 from estimation.arrays import Floats, Indices
 from estimation.errors import CheckplanError
+from estimation.messages import message
 
 # The solver's tolerances are absolute, so rows are scaled to be far above them.
 SCALE = 1e6
@@ -55,7 +56,9 @@ def choose_options(owner: Indices, cost: Floats, limits: Sequence[Limit]) -> Ind
         return None
     if result.status != _OPTIMAL:
         raise CheckplanError(
-            "No proven best set of intervals was found in five minutes. Shorten "
-            "allowed_intervals, or plan fewer groups together."
+            message(
+                "No proven best set of intervals was found in five minutes. Shorten "
+                "allowed_intervals, or plan fewer groups together."
+            )
         )
     return np.flatnonzero(result.x > 0.5)

@@ -5,6 +5,7 @@ from typing import Annotated, Self
 
 from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
+from estimation.messages import message
 from estimation.units import parse_rate
 from planner.models.arrangement import COMMON_CAUSES, CommonCause
 from planner.models.structures.voting import parse_structure
@@ -48,10 +49,14 @@ class SafetyFunction(StrictTable):
     def _consistent(self) -> Self:
         targets = [key for key in TARGETS if getattr(self, key) is not None]
         if len(targets) > 1 or (not targets and (self.groups or self.structure)):
-            raise ValueError("A function needs one of target, sil and pfh_target.")
+            raise ValueError(message("A function needs one of target, sil and pfh_target."))
         for key in ("structure", "pfh_target", "staggered", *COMMON_CAUSES):
             if self.groups and getattr(self, key) is not None:
-                raise ValueError(f"{key} is for a function of tags, so it cannot go with groups.")
+                raise ValueError(
+                    message(
+                        "{key} is for a function of tags, so it cannot go with groups.", key=key
+                    )
+                )
         return self
 
     @property

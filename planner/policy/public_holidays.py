@@ -3,6 +3,8 @@
 from collections.abc import Iterable
 from datetime import date
 
+from estimation.messages import message
+
 
 def public_holidays(country: str, years: Iterable[int]) -> list[date]:
     """`country` is an ISO 3166 code such as "DE", or with a region, "DE-BY"."""
@@ -17,6 +19,9 @@ def checked_country(country: object) -> str:
         public_holidays(str(country), ())
     except (NotImplementedError, TypeError, AttributeError):
         raise ValueError(
-            f"{country!r} is not a known country's ISO code, such as 'RU' or 'DE-BY'."
+            message(
+                "{country:quoted} is not a known country's ISO code, such as 'RU' or 'DE-BY'.",
+                country=country,
+            )
         ) from None
     return str(country)

@@ -18,23 +18,25 @@ from pydantic import (
 from estimation.errors import InputError
 from estimation.history.kinds_of_test import BUILT_IN, kind_named
 from estimation.measures.prior import JEFFREYS_WEIGHT, weight_of_error_factor
+from estimation.messages import Words, message, reason_of
 from estimation.study.analysis import Known
 from estimation.study.families import EVERY_GROUP
 from estimation.study.statements import Statements
-from estimation.units import YEAR, format_duration, is_calendar_span, parse_duration, parse_rate
+from estimation.units import YEAR, is_calendar_span, parse_duration, parse_rate
 from planner.models.arrangement import COMMON_CAUSES, Arrangement, CommonCause
 from planner.policy.functions import GroupsInSeries, SafetyFunction
 from planner.policy.public_holidays import checked_country
 from planner.policy.statements import ClassifyTable, ConfirmTable, OverruleTable, ServiceTable
-from planner.policy.tables import StrictTable
+from planner.policy.tables import StrictTable, describe_invalid
 
+THE_POLICY = message("The policy")
 TWO_SIDED_IF_POINT = 0.9
 WEEKDAYS = ("mon", "tue", "wed", "thu", "fri", "sat", "sun")
 
 
 def _weekday(name: object) -> str:
     if (short := str(name).strip().lower()[:3]) not in WEEKDAYS:
-        raise ValueError(f"{name!r} is not a day of the week such as 'Mon'.")
+        raise ValueError(message("{name} is not a day of the week such as 'Mon'.", name=repr(name)))
     return short
 
 
@@ -42,7 +44,11 @@ def _confidence(value: object) -> object:
     with suppress(ValueError):
         value = float(value) if isinstance(value, str) else value
     if value != "point" and not (isinstance(value, float) and 0.5 <= value < 1):
-        raise ValueError(f'{value!r} is neither "point" nor a number from 0.5 to below 1.')
+        raise ValueError(
+            message(
+                '{value} is neither "point" nor a number from 0.5 to below 1.', value=repr(value)
+            )
+        )
     return value
 
 
@@ -70,7 +76,7 @@ class Prior(StrictTable):
     @model_validator(mode="after")
     def _one_strength(self) -> Self:
         if (self.weight is None) == (self.error_factor is None):
-            raise ValueError("A prior needs either weight or error_factor.")
+            raise ValueError(message("A prior needs either weight or error_factor."))
         return self
 
     @property
@@ -98,7 +104,9 @@ def _prior(value: object, _: object) -> object:
     if not isinstance(value, str):
         return value if value is None else Prior.model_validate(value)
     if value.strip().casefold().rstrip("'") != "jeffreys":
-        raise ValueError(f'{value!r} is neither "jeffreys" nor a table with a rate.')
+        raise ValueError(
+            message('{value} is neither "jeffreys" nor a table with a rate.', value=repr(value))
+        )
     return "jeffreys"
 
 
@@ -212,21 +220,40 @@ class Rules(StrictTable):
     def check(self) -> None:
         """Refuse keys that contradict each other."""
         _ = self.arrangement
-        limits = f"{format_duration(self.shortest)} and {format_duration(self.longest)}"
+        limits = {"shortest": self.shortest, "longest": self.longest}
         if self.shortest > self.longest:
-            raise InputError(f"min_interval is above max_interval or overhaul: {limits}.")
+            raise InputError(
+                message(
+                    "min_interval is above max_interval or overhaul: {shortest:duration} and "
+                    "{longest:duration}.",
+                    **limits,
+                )
+            )
         fitting = [self.shortest <= hours <= self.longest for hours in self.allowed_intervals]
         if fitting and not any(fitting):
-            raise InputError(f"None of allowed_intervals lies between {limits}.")
+            raise InputError(
+                message(
+                    "None of allowed_intervals lies between {shortest:duration} and "
+                    "{longest:duration}.",
+                    **limits,
+                )
+            )
         for name, kind in self.partial_tests.items():
             if kind_named(name) in BUILT_IN:
                 raise InputError(
-                    f"tests.{name}: that name is not for a partial test with intervals."
+                    message(
+                        "tests.{name}: that name is not for a partial test with intervals.",
+                        name=name,
+                    )
                 )
             if not 0 < kind.coverage < self.coverage:
                 raise InputError(
-                    f"tests.{name}: a test with intervals needs a coverage above 0 and below the "
-                    f"full check's {self.coverage:g}."
+                    message(
+                        "tests.{name}: a test with intervals needs a coverage above 0 and below "
+                        "the full check's {coverage:figure}.",
+                        name=name,
+                        coverage=f"{self.coverage:g}",
+                    )
                 )
 
 
@@ -241,7 +268,7 @@ class Blackout(StrictTable):
     @model_validator(mode="after")
     def _forwards(self) -> Self:
         if self.end < self.start:
-            raise ValueError("The blackout ends before it begins.")
+            raise ValueError(message("The blackout ends before it begins."))
         return self
 
 
@@ -272,7 +299,7 @@ class Budget(StrictTable):
     @model_validator(mode="after")
     def _limits_something(self) -> Self:
         if self.money is None and self.crew_hours is None:
-            raise ValueError("A budget needs money or crew_hours, each for one year.")
+            raise ValueError(message("A budget needs money or crew_hours, each for one year."))
         return self
 
 
@@ -379,12 +406,14 @@ def _plain(value: Any) -> Any:
     return "unlimited" if value == float("inf") else value
 
 
-def policy_from_table(table: dict[str, Any], source: str = "The policy") -> Policy:
+def policy_from_table(table: dict[str, Any], source: Words = THE_POLICY) -> Policy:
     """Validate a parsed policy; an error names `source`, the key and the cause."""
     try:
         policy = Policy.model_validate(table)
     except ValidationError as error:
-        raise InputError(f"{source}: {describe_invalid(error)}") from None
+        raise InputError(
+            message("{source}: {error}", source=source, error=describe_invalid(error))
+        ) from None
     checks: dict[str, Callable[[], None]] = {
         f"groups.{name}: ": policy.rules(name).check for name in policy.groups
     }
@@ -392,26 +421,19 @@ def policy_from_table(table: dict[str, Any], source: str = "The policy") -> Poli
         try:
             check()
         except InputError as error:
-            raise InputError(f"{source}: {place}{error}") from None
+            raise InputError(
+                message(
+                    "{source}: {place}{error}", source=source, place=place, error=reason_of(error)
+                )
+            ) from None
     return policy
 
 
-def describe_invalid(error: ValidationError) -> str:
-    """Pydantic's findings as sentences that name the key."""
-    sentences = []
-    for found in error.errors():
-        place = ".".join(str(part) for part in found["loc"])
-        message = found["msg"].removeprefix("Value error, ").replace("Input should", "it must")
-        message = message.replace("valid tuple", "list").replace("Field required", "it is missing")
-        if found["type"] not in ("value_error", "missing"):
-            message += f", not {found['input']!r}."
-        sentences.append(f"{place}: {message}" if place else message)
-    return " ".join(sentences)
-
-
-def parse_policy(text: str, source: str = "The policy") -> Policy:
+def parse_policy(text: str, source: Words = THE_POLICY) -> Policy:
     """A policy from TOML text."""
     try:
         return policy_from_table(tomllib.loads(text), source)
     except tomllib.TOMLDecodeError as error:
-        raise InputError(f"{source} is not valid TOML: {error}.") from None
+        raise InputError(
+            message("{source} is not valid TOML: {error}.", source=source, error=reason_of(error))
+        ) from None

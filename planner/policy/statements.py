@@ -6,6 +6,7 @@ from typing import Annotated, Literal, Self
 from pydantic import BeforeValidator, Field, StringConstraints, model_validator
 
 from estimation.classify.rules import Overrule, Rule, Verdict
+from estimation.messages import message
 from estimation.study.statements import Confirmation, Service
 from planner.policy.tables import StrictTable
 
@@ -43,7 +44,7 @@ class _VerdictTable(StrictTable):
     @model_validator(mode="after")
     def _says_something(self) -> Self:
         if not self.verdict.fields:
-            raise ValueError("Give effect, detected_by or kind.")
+            raise ValueError(message("Give effect, detected_by or kind."))
         return self
 
     @property
@@ -74,7 +75,7 @@ class OverruleTable(_VerdictTable):
     @model_validator(mode="after")
     def _names_a_record(self) -> Self:
         if self.record_id is None and self.at is None:
-            raise ValueError("Name the record by its record_id, or by its moment as at.")
+            raise ValueError(message("Name the record by its record_id, or by its moment as at."))
         return self
 
     @property
@@ -93,11 +94,11 @@ class ServiceTable(StrictTable):
     @model_validator(mode="after")
     def _is_a_period(self) -> Self:
         if self.start is None and self.end is None:
-            raise ValueError("Give from, to or both.")
+            raise ValueError(message("Give from, to or both."))
         if self.retired and self.end in (None, "log end"):
-            raise ValueError('Say when they were retired: to = a date, or "last record".')
+            raise ValueError(message('Say when they were retired: to = a date, or "last record".'))
         if isinstance(self.start, date) and isinstance(self.end, date) and self.end <= self.start:
-            raise ValueError("The service ends before it begins.")
+            raise ValueError(message("The service ends before it begins."))
         return self
 
     @property

@@ -9,6 +9,7 @@ import numpy as np
 
 from estimation.arrays import Indices, expand
 from estimation.errors import InputError
+from estimation.messages import message
 from planner.models.arrangement import PartialTest
 from planner.models.layers import made_between
 from planner.policy import Rules
@@ -79,8 +80,11 @@ def _combinations(rules: Rules) -> Iterator[tuple[PartialTest, ...]]:
     ]
     if np.prod([len(choice) for choice in choices]) > MOST_COMBINATIONS:
         raise InputError(
-            f"The allowed_intervals of one group's tests give over {MOST_COMBINATIONS} "
-            "combinations. Allow fewer."
+            message(
+                "The allowed_intervals of one group's tests give over {most_combinations} "
+                "combinations. Allow fewer.",
+                most_combinations=MOST_COMBINATIONS,
+            )
         )
     return product(*choices)
 

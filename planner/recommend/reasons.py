@@ -77,13 +77,13 @@ def more_service(hours: float, interval: float, assets: int) -> Message:
     facts = {"years": hours / YEAR, "every": interval}
     if not assets:
         return message(
-            "Uncertainty is what binds: {years:number} more asset-years without a hidden failure "
-            "would meet the target at {every:duration}.",
+            "After {years:number} more asset-years with no hidden failure, a check every "
+            "{every:duration} would be enough.",
             **facts,
         )
     return message(
-        "Uncertainty is what binds: {years:number} more asset-years without a hidden failure "
-        "({wait:duration} for these assets) would meet the target at {every:duration}.",
+        "After about {wait:duration} more with no hidden failure ({years:number} "
+        "asset-years), a check every {every:duration} would be enough.",
         wait=hours / assets,
         **facts,
     )
@@ -166,13 +166,12 @@ def _within_budget(holds: Message, every: float, bound: float, misses_target: bo
     facts = {"holds": holds, "every": every, "bound": bound}
     if misses_target:
         return message(
-            "{holds}, but the least weighted unavailability within the budget has a check every "
-            "{every:duration}, which gives {bound:number}.",
+            "{holds}, but the best use of the budget is a check every {every:duration}, "
+            "which gives {bound:number}.",
             **facts,
         )
     return message(
-        "{holds}; the least weighted unavailability within the budget has a check every "
-        "{every:duration}.",
+        "{holds}; the best use of the budget is a check every {every:duration}.",
         **facts,
     )
 

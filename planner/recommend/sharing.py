@@ -5,8 +5,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from estimation.arrays import Flags, Floats, Indices
-from estimation.errors import InputError, did_you_mean
-from estimation.messages import Message, message, paragraph
+from estimation.errors import InputError
+from estimation.messages import Message, message, paragraph, with_nearest_name
 from estimation.units import YEAR
 from planner.optimise.allocation import Limit, choose_options
 from planner.optimise.uncertain import UncertainItems
@@ -24,8 +24,16 @@ def function_members(policy: Policy, names: tuple[str, ...]) -> dict[str, Indice
         for group in function.groups:
             if group not in names:
                 raise InputError(
-                    f"The policy's function {name!r} needs the group {group!r}, which is not in "
-                    f"the data.{did_you_mean(group, names)}"
+                    with_nearest_name(
+                        message(
+                            "The policy's function {name:quoted} needs the group {group:quoted}, "
+                            "which is not in the data.",
+                            name=name,
+                            group=group,
+                        ),
+                        group,
+                        names,
+                    )
                 )
     return {
         name: np.array([names.index(group) for group in function.groups])
@@ -57,7 +65,12 @@ class _Options:
         if np.isnan(price).any():
             group = self.names[self.cases.group[self.case[np.isnan(price)][0]]]
             raise InputError(
-                f"A budget of {resource} needs {_PRICED_BY[resource]} for the group {group!r}."
+                message(
+                    "A budget of {resource} needs {key} for the group {group:quoted}.",
+                    resource=resource,
+                    key=_PRICED_BY[resource],
+                    group=group,
+                )
             )
         return self.paid[_PRICED_BY[resource]]
 
@@ -181,17 +194,15 @@ def _least_risk_within(
 
 def _budget_too_small(money: float | None, hours: float | None) -> Message:
     if hours is None:
-        needs = message(
-            "The least one is given; it needs {money:number} of money a year.", money=money
-        )
+        needs = message("The smallest plan is given; it costs {money:number} a year.", money=money)
     elif money is None:
         needs = message(
-            "The least one is given; it needs {hours:number} of crew_hours a year.", hours=hours
+            "The smallest plan is given; it needs {hours:number} crew hours a year.", hours=hours
         )
     else:
         needs = message(
-            "The least one is given; it needs {money:number} of money and {hours:number} of "
-            "crew_hours a year.",
+            "The smallest plan is given; it costs {money:number} and needs {hours:number} "
+            "crew hours a year.",
             money=money,
             hours=hours,
         )

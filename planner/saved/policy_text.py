@@ -5,22 +5,24 @@ from difflib import SequenceMatcher
 import sqlalchemy as sa
 
 from estimation.errors import InputError
-from estimation.messages import Message, message, paragraph, some
+from estimation.messages import Message, Words, message, paragraph, some
 from estimation.store import Store
 from estimation.store.schema import settings
 from planner.policy import Policy, parse_policy
+from planner.policy.rules import THE_POLICY
 from planner.saved.memory import recall, remember
 
 _IS_POLICY = settings.c.name == "policy"
 _CLASHES = "policy clashes"
+STORED_POLICY = message("The store's policy")
 
 
 class PolicyClashError(InputError):
     """Somebody else saved the policy first."""
 
     def __init__(self, based_on: str, stored: str) -> None:
-        changes = policy_changes(based_on, stored)
-        super().__init__(f"Not saved: the policy was changed while you were editing. {changes}")
+        refusal = message("Not saved: the policy was changed while you were editing.")
+        super().__init__(paragraph([refusal, policy_changes(based_on, stored)]))
         self.stored = stored
 
 
@@ -31,7 +33,7 @@ def load_policy_text(store: Store) -> str | None:
 
 
 def save_policy_text(
-    store: Store, text: str, source: str = "The policy", based_on: str | None = None
+    store: Store, text: str, source: Words = THE_POLICY, based_on: str | None = None
 ) -> str:
     """Replace the stored policy, and give the text that it had.
 
@@ -69,4 +71,4 @@ def policy_changes(before: str, after: str) -> Message:
 
 def stored_policy(store: Store) -> Policy:
     """The stored policy; the defaults if there is none."""
-    return parse_policy(load_policy_text(store) or "", "The store's policy")
+    return parse_policy(load_policy_text(store) or "", STORED_POLICY)

@@ -9,9 +9,9 @@ import pandas as pd
 
 from estimation.arrays import Floats, Indices, ratio, total
 from estimation.errors import InputError
-from estimation.messages import Message
+from estimation.messages import Message, message
 from estimation.study.evidence import FleetEvidence
-from estimation.units import DAY, format_duration
+from estimation.units import DAY
 from planner.policy import Crew, Policy
 from planner.recommend.result import Recommendation
 from planner.schedule.achieved import Achieved, achieved_by_group
@@ -79,7 +79,11 @@ def make_schedule(
     """Date every test in the policy's horizon. The `approved` plan began on `approved_from`."""
     days, crew = round(policy.horizon / DAY), policy.crew
     if not 1700 < first_day.year < _LAST_YEAR:
-        raise InputError(f"A plan cannot begin on {first_day}. Give another --start.")
+        raise InputError(
+            message(
+                "A plan cannot begin on {first_day:day}. Give another --start.", first_day=first_day
+            )
+        )
     routines, notes = list_routines(evidence, policy, recommendations, approved)
     clock = Clock(evidence, first_day)
     duties, sites = list_duties(clock, policy, recommendations, routines, approved_from, days)
@@ -152,8 +156,13 @@ def _check_size(duties: Duties, days: int) -> None:
     expected = (days / duties.period[~duties.is_recurring]).sum()
     if expected > MOST_TASKS:
         raise InputError(
-            f"A horizon of {format_duration(days * DAY)} would hold about {expected:,.0f} tasks, "
-            f"and the most is {MOST_TASKS:,}. Give a shorter --horizon."
+            message(
+                "A horizon of {horizon:duration} would hold about {expected:figure} tasks, and "
+                "the most is {most_tasks:count}. Give a shorter --horizon.",
+                horizon=days * DAY,
+                expected=f"{expected:,.0f}",
+                most_tasks=MOST_TASKS,
+            )
         )
 
 

@@ -14,6 +14,7 @@ from estimation.ingest.formats.limits import LIMITS, check_limit
 from estimation.ingest.formats.sheet import HEAD_ROWS, Sheet, find_header, name_columns
 from estimation.ingest.problems import NotATableError
 from estimation.ingest.values.cells import Cells, as_cells, raw_bytes
+from estimation.messages import message
 
 _SEPARATORS = ",;\t|"
 _HEAD_BYTES = 1_000_000
@@ -25,9 +26,11 @@ def read_delimited(file: str, content: bytes, wanted: Collection[str]) -> Sheet:
     csv.field_size_limit(LIMITS["bytes when unpacked"])
     head = content[:_HEAD_BYTES].decode(errors="ignore")
     if not head.strip():
-        raise NotATableError(f"{file} is empty.")
+        raise NotATableError(message("{file} is empty.", file=file))
     if len(re.findall(r"[\x01-\x08\x0e-\x19]", head[:4000])) > 20 or head.startswith("%PDF"):
-        raise NotATableError(f"{file} is not a table in any format that checkplan reads.")
+        raise NotATableError(
+            message("{file} is not a table in any format that checkplan reads.", file=file)
+        )
     lines = list(islice(io.StringIO(head, newline=""), HEAD_ROWS))
     separator, position = _layout(lines, wanted)
     reader = csv.reader(lines[position:], delimiter=separator, skipinitialspace=True)

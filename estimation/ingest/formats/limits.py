@@ -3,6 +3,7 @@
 from collections.abc import Iterable
 
 from estimation.errors import InputError
+from estimation.messages import message
 
 LIMITS = {
     "bytes": 2_000_000_000,
@@ -12,14 +13,27 @@ LIMITS = {
     "cells in a sheet": 100_000_000,
     "characters in a cell": 100_000,
 }
+_COUNTED = {
+    "bytes": message("bytes"),
+    "bytes when unpacked": message("bytes when unpacked"),
+    "rows": message("rows"),
+    "columns": message("columns"),
+    "cells in a sheet": message("cells in a sheet"),
+    "characters in a cell": message("characters in a cell"),
+}
 
 
 def check_limit(place: str, what: str, amount: int) -> None:
     """Refuse a file that holds more of `what` than its limit."""
     if amount > LIMITS[what]:
         raise InputError(
-            f"{place} has more than {LIMITS[what]:,} {what}, which is the limit. "
-            "Split the file, or export less."
+            message(
+                "{place} has more than {limit:count} {things}, which is the limit. "
+                "Split the file, or export less.",
+                place=place,
+                limit=LIMITS[what],
+                things=_COUNTED[what],
+            )
         )
 
 
@@ -32,4 +46,8 @@ def check_lines(place: str, parts: Iterable[bytes]) -> None:
 
 
 def too_large_for_memory(place: str) -> InputError:
-    return InputError(f"{place} does not fit in this machine's memory. Split it, or export less.")
+    return InputError(
+        message(
+            "{place} does not fit in this machine's memory. Split it, or export less.", place=place
+        )
+    )

@@ -109,7 +109,7 @@ def is_unnamed(heading: str) -> bool:
 def tidy(sheet: Sheet) -> Sheet:
     """Set aside empty rows, comments, repeated headers, a row of units and rows of totals."""
     if not sheet.columns:
-        raise NotATableError(f"{sheet.place} is empty.")
+        raise NotATableError(message("{place} is empty.", place=sheet.place))
     check_limit(sheet.place, "rows", len(sheet.rows))
     first = pa.nulls(len(sheet.rows), pa.string())
     for name, cells in sheet.columns.items():
@@ -145,8 +145,12 @@ def tidy(sheet: Sheet) -> Sheet:
 def second_header(sheet: Sheet, position: int) -> InputError:
     """The error for a header below which the columns mean something else."""
     return InputError(
-        f"{sheet.place}, row {sheet.rows[position]}: a second header has other columns, or "
-        "another order. Put each table in a file or sheet of its own."
+        message(
+            "{place}, row {row}: a second header has other columns, or another order. Put "
+            "each table in a file or sheet of its own.",
+            place=sheet.place,
+            row=sheet.rows[position],
+        )
     )
 
 

@@ -28,7 +28,7 @@ from estimation.ingest.options import Mapping
 from estimation.ingest.problems import NotATableError
 from estimation.ingest.values.cells import folded
 from estimation.ingest.values.decoding import decode
-from estimation.messages import message
+from estimation.messages import message, reason_of
 
 SUFFIXES = frozenset(
     {".csv", ".tsv", ".tab", ".txt", ".xlsx", ".xlsm", ".xls", ".ods", ".parquet"}
@@ -61,7 +61,11 @@ def expand(sources: Source | Iterable[Source]) -> Iterator[tuple[Path | Upload, 
         elif isinstance(source, pd.DataFrame):
             yield Upload(f"DataFrame {number}", source), False
         elif not isinstance(source, str | os.PathLike):
-            raise InputError(f"A {type(source).__name__} is not a path, a DataFrame or an Upload.")
+            raise InputError(
+                message(
+                    "A {kind} is not a path, a DataFrame or an Upload.", kind=type(source).__name__
+                )
+            )
         elif str(source) == "-":
             yield Upload("standard input", _read_pipe(sys.stdin.buffer)), False
         elif os.path.isdir(source):
@@ -98,7 +102,7 @@ def _open(file: str, source: Path | Upload, mapping: Mapping) -> list[Sheet]:
         sheets = [unguard(sheet) for sheet in _parse(file, content, mapping)]
         digest = hashlib.sha256(content).hexdigest()
     if not sheets:
-        raise NotATableError(f"{file} is empty.")
+        raise NotATableError(message("{file} is empty.", file=file))
     return [replace(tidy(sheet), digest=digest) for sheet in sheets]
 
 
@@ -111,7 +115,11 @@ def _files_in(folder: Path) -> list[Path]:
         and not path.name.startswith((".", "~$"))
     )
     if not found:
-        raise InputError(f"The folder {folder} has no file in a format that checkplan reads.")
+        raise InputError(
+            message(
+                "The folder {folder} has no file in a format that checkplan reads.", folder=folder
+            )
+        )
     return found
 
 
@@ -122,7 +130,7 @@ def _matching(path: Path) -> list[Path]:
     found = sorted(map(Path, glob.glob(str(path).replace("[", "[[]"))))
     found = [it for it in found if it.is_file() and not it.name.startswith("~$")]
     if not found:
-        raise InputError(f"No file matches {path}.")
+        raise InputError(message("No file matches {path}.", path=path))
     return found
 
 
@@ -130,7 +138,9 @@ def _read(path: Path) -> bytes:
     try:
         return read_within_limits(path, str(path))
     except OSError as error:
-        raise InputError(f"{path}: {error.strerror}.") from None
+        raise InputError(
+            message("{path}: {strerror}.", path=path, strerror=error.strerror)
+        ) from None
 
 
 def read_within_limits(path: Path, file: str) -> bytes:
@@ -167,7 +177,9 @@ def _unpacked(file: str, content: bytes) -> bytes:
             stream.seek(0)
             return stream.read()
     except (OSError, EOFError, zlib.error) as error:
-        raise InputError(f"{file} is damaged or cut short ({error}).") from None
+        raise InputError(
+            message("{file} is damaged or cut short ({error}).", file=file, error=reason_of(error))
+        ) from None
 
 
 def _parts(file: str, stream: IO[bytes] | gzip.GzipFile) -> Iterator[bytes]:
@@ -195,7 +207,9 @@ def _parse(file: str, content: bytes, mapping: Mapping) -> list[Sheet]:
     if _JSON.match(text):
         return list(read_json(file, re.sub(_REMARK, b"", text).decode()))
     if re.match(rb"(?i)\s*<(\?xml|!doctype|html|table)", text):
-        raise NotATableError(f"{file} is HTML or XML. Open it and save it as XLSX or CSV.")
+        raise NotATableError(
+            message("{file} is HTML or XML. Open it and save it as XLSX or CSV.", file=file)
+        )
     guessed = message("The encoding is taken to be {encoding}.", encoding=encoding)
     notes = (guessed,) if encoding.startswith("cp") else ()
     return [replace(read_delimited(file, text, wanted), notes=notes)]

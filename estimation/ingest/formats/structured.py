@@ -20,6 +20,7 @@ from estimation.ingest.formats.limits import check_limit
 from estimation.ingest.formats.sheet import Sheet, name_columns
 from estimation.ingest.problems import NotATableError
 from estimation.ingest.values.cells import Cells, as_cells
+from estimation.messages import message, reason_of
 
 
 def read_parquet(file: str, content: bytes) -> Sheet:
@@ -37,7 +38,11 @@ def read_parquet(file: str, content: bytes) -> Sheet:
         table.validate(full=True)
         return _from_columns(file, table.column_names, table.columns, np.arange(len(table)) + 1)
     except (pa.ArrowException, OSError, UnicodeError, OverflowError) as error:
-        raise InputError(f"{file} cannot be opened as Parquet ({error}).") from None
+        raise InputError(
+            message(
+                "{file} cannot be opened as Parquet ({error}).", file=file, error=reason_of(error)
+            )
+        ) from None
 
 
 def read_frame(name: str, frame: pd.DataFrame) -> Sheet:
@@ -76,9 +81,18 @@ def _json_values(file: str, text: str) -> tuple[list[Any], list[int]]:
         try:
             value, end = decoder.raw_decode(text, start)
         except json.JSONDecodeError as error:
-            raise InputError(f"{file}, line {error.lineno}: not JSON ({error.msg}).") from None
+            raise InputError(
+                message(
+                    "{file}, line {line}: not JSON ({cause}).",
+                    file=file,
+                    line=error.lineno,
+                    cause=error.msg,
+                )
+            ) from None
         except RecursionError:
-            raise InputError(f"{file}, line {line}: the JSON is nested too deeply.") from None
+            raise InputError(
+                message("{file}, line {line}: the JSON is nested too deeply.", file=file, line=line)
+            ) from None
         values.append(value)
         lines.append(line)
     return values, lines
@@ -94,7 +108,7 @@ def _records_of_columns(file: str, document: dict[str, Any]) -> list[Any]:
             rows = zip(*document.values(), strict=True)
             return [dict(zip(document, row, strict=True)) for row in rows]
     except (TypeError, ValueError):
-        raise NotATableError(f"{file}: its lists do not make a table.") from None
+        raise NotATableError(message("{file}: its lists do not make a table.", file=file)) from None
     if kinds != {dict}:
         return [document]
     if all(map(str.isdigit, document)):
@@ -114,7 +128,11 @@ def _record_lists(document: dict[str, Any], depth: int = 3) -> Iterator[tuple[An
 def _from_records(file: str, title: str | None, records: list[Any], rows: list[int]) -> Sheet:
     for row, record in zip(rows, records, strict=True):
         if not isinstance(record, dict):
-            raise NotATableError(f"{file}, record {row}: not an object of names and values.")
+            raise NotATableError(
+                message(
+                    "{file}, record {row}: not an object of names and values.", file=file, row=row
+                )
+            )
     names = list(dict.fromkeys(name for record in records for name in record))
     check_limit(file, "columns", len(names))
     check_limit(file, "cells in a sheet", len(names) * len(records))

@@ -20,6 +20,7 @@ import pyarrow.compute as pc
 from estimation.errors import InputError
 from estimation.ingest.formats.limits import LIMITS, check_limit
 from estimation.ingest.formats.sheet import NOT_CALCULATED
+from estimation.messages import message
 
 Position = tuple[int, int]  # row and column, from 1
 
@@ -65,10 +66,14 @@ class _Extent:
             place = f"{place}, with its cell {_address(self.rightmost)},"
             check_limit(place, "columns", self.rightmost[1])
         if cells > max(_ALWAYS_READ, _SPARSEST * self.filled):
-            far = " and ".join(dict.fromkeys(map(_address, (self.lowest, self.rightmost))))
+            far = list(dict.fromkeys(map(_address, (self.lowest, self.rightmost))))
             raise InputError(
-                f"{place} reaches to {far}, but is almost empty. Delete the stray cells outside "
-                "the table, or save the table as CSV."
+                message(
+                    "{place} reaches to {far:list}, but is almost empty. Delete the stray cells "
+                    "outside the table, or save the table as CSV.",
+                    place=place,
+                    far=far,
+                )
             )
         check_limit(place, "cells in a sheet", cells)
 

@@ -15,7 +15,7 @@ from estimation.ingest.formats.workbook_archive import Position, prepare
 from estimation.ingest.problems import NotATableError
 from estimation.ingest.vocabulary.headings import fields_named, is_known
 from estimation.ingest.vocabulary.words import DURATION_NAMES
-from estimation.messages import message
+from estimation.messages import message, reason_of
 
 Grid = list[list[Any]]
 
@@ -33,7 +33,9 @@ def read_workbook(file: str, content: bytes, wanted: Collection[str]) -> list[Sh
         _sheet(file, title, grid, wanted) for title, grid in grids.items() if any(map(any, grid))
     ]
     if hidden and not sheets:
-        raise NotATableError(f"{file} has cells only in hidden sheets. Unhide those to read.")
+        raise NotATableError(
+            message("{file} has cells only in hidden sheets. Unhide those to read.", file=file)
+        )
     if hidden:
         notes = tuple(
             message("Passed over: the sheet {title:quoted} is hidden.", title=title)
@@ -62,8 +64,12 @@ def _open(file: str, content: bytes) -> tuple[dict[str, Grid], list[str]]:
         raise
     except BaseException as error:  # a panic in the Rust reader is no Exception
         raise InputError(
-            f"{file} cannot be opened as a workbook ({error}). It may be damaged, cut short or "
-            "locked with a password."
+            message(
+                "{file} cannot be opened as a workbook ({error}). It may be damaged, cut "
+                "short or locked with a password.",
+                file=file,
+                error=reason_of(error),
+            )
         ) from None
     return grids, [it.name for it in listed if it.name not in grids]
 

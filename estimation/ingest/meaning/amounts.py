@@ -24,7 +24,7 @@ from estimation.ingest.values.numbers import (
 )
 from estimation.ingest.vocabulary.headings import split_unit
 from estimation.ingest.vocabulary.words import WORDS
-from estimation.messages import Message, message
+from estimation.messages import Message, message, paragraph
 from estimation.questions import Answer, Question, confirmation, map_flag
 
 LIKELY_UNITS = ("h", "min", "s", "days")
@@ -95,12 +95,22 @@ class NumberReader:
                 if len(self._marks_shown) == 1 and not typed:
                     return str(*self._marks_shown)
                 row = self._sheet.rows[np.argmax(codes == code)]
-                advice = 'Put decimal = "," or decimal = "." in a file and give it with --mapping.'
-                raise InputError(
-                    f"{self._sheet.place}, row {row}, column {heading}: {quoted(text)} could have "
-                    "a decimal mark or a thousands separator, and the file does not settle it. "
-                    + ("Store it as a number, not as text." if typed else advice)
+                doubt = message(
+                    "{place}, row {row}, column {column}: {cell} could have a decimal mark or a "
+                    "thousands separator, and the file does not settle it.",
+                    place=self._sheet.place,
+                    row=row,
+                    column=heading,
+                    cell=quoted(text),
                 )
+                advice = (
+                    message("Store it as a number, not as text.")
+                    if typed
+                    else message(
+                        'Put decimal = "," or decimal = "." in a file and give it with --mapping.'
+                    )
+                )
+                raise InputError(paragraph([doubt, advice]))
         return "."
 
 

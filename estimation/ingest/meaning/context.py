@@ -12,14 +12,14 @@ import numpy as np
 import pyarrow as pa
 
 from estimation.arrays import Flags, Indices
-from estimation.errors import InputError, did_you_mean
+from estimation.errors import InputError
 from estimation.ingest.formats.sheet import Sheet, either, row_list
 from estimation.ingest.options import Mapping
 from estimation.ingest.report import SETTLED_COLUMN
 from estimation.ingest.values.cells import CellError, Cells, folded, parse_each, sample
 from estimation.ingest.values.dates import named_zone, parse_zone
 from estimation.ingest.vocabulary.headings import fields_named
-from estimation.messages import Message, message
+from estimation.messages import Message, message, with_nearest_name
 
 _ZONE_KEYS = ("timezone", "tz", "часовойпояс", "zeitzone")
 
@@ -46,8 +46,15 @@ def filter_rows(sheet: Sheet, mapping: Mapping) -> Sheet:
             # The rule may be meant for another table, unless it looks like a slip.
             if alike := get_close_matches(name, sheet.header, cutoff=0.8):
                 raise InputError(
-                    f"{sheet.place} has no column {name!r} for the mapping's rule."
-                    f"{did_you_mean(name, alike)}"
+                    with_nearest_name(
+                        message(
+                            "{place} has no column {name:quoted} for the mapping's rule.",
+                            place=sheet.place,
+                            name=name,
+                        ),
+                        name,
+                        alike,
+                    )
                 )
             notes.append(
                 message(
@@ -120,8 +127,12 @@ def clock_of(sheet: Sheet, mapping: Mapping) -> tuple[tzinfo | None, str | None]
                 return parse_zone(value), plant.key if plant else "UTC"
             if plant is None:
                 raise InputError(
-                    f"{sheet.place}: its time zone {value!r} is not known. "
-                    "Give --timezone with a name such as Europe/Berlin."
+                    message(
+                        "{place}: its time zone {value:quoted} is not known. Give --timezone "
+                        "with a name such as Europe/Berlin.",
+                        place=sheet.place,
+                        value=value,
+                    )
                 )
     return plant, plant.key if plant else None
 

@@ -49,7 +49,8 @@ def pair_states(records: pa.Table, kept: Flags, audit: Audit) -> tuple[pa.Table,
     audit.note(
         returns,
         lambda rows: message(
-            "An up row with no down row before it can only close an earlier file's: {rows}.",
+            "An up row with no down row before it can only end an outage from an earlier "
+            "file: {rows}.",
             rows=rows,
         ),
     )

@@ -230,8 +230,13 @@ def _clock(sheet: Sheet, moments: dict[str, Moments], kept: Flags, timezone: str
         local |= kept & column.known & ~column.in_utc & (column.ticks % DAY != 0)
     if zoned.any() and local.any():
         raise InputError(
-            f"{sheet.place}: row {sheet.rows[zoned][0]} has a time with a zone and row "
-            f"{sheet.rows[local][0]} a time without. Name the zone of those with --timezone."
+            message(
+                "{place}: row {zoned} has a time with a zone and row {local} a time without. "
+                "Name the zone of those with --timezone.",
+                place=sheet.place,
+                zoned=sheet.rows[zoned][0],
+                local=sheet.rows[local][0],
+            )
         )
     return Clock(sheet.place, timezone or ("UTC" if zoned.any() else None), bool(local.any()))
 

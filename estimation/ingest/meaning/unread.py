@@ -161,11 +161,11 @@ def _on_findings(log: _Log, column: Wording, kept: Flags) -> Question:
         meaning = message("No: {word:quoted} is a pass, and the rest are failures.", word=words[0])
         answers.append(Answer(meaning, mapping="\n".join(lines)))
     text = message(
-        "The column {column:quoted} says what the checks found, but not as pass or fail. Does the "
-        "result say that too, rather than what they left?",
+        "The column {column:quoted} says what the checks found, but not as pass or "
+        "fail. Is the result also the state as found, before any repair?",
         column=column.heading,
     )
-    assumed = message("It does. If not, failures are missing.")
+    assumed = message("It is. If not, failures are missing.")
     return _question(log, column.heading, text, assumed, answers, 1.0)
 
 

@@ -30,6 +30,7 @@ from estimation.ingest.records.service import with_service_from_logs
 from estimation.ingest.records.versions import Merge, merge
 from estimation.ingest.records.withdrawals import withdraw
 from estimation.ingest.values.cells import flags
+from estimation.messages import message
 from estimation.tables import COLUMNS, MOMENT, NUMBER, ORIGIN_COLUMNS, TEXT, Tables
 
 _ARROW_TYPES = {
@@ -109,9 +110,13 @@ def common_timezone(clocks: Sequence[Clock]) -> str | None:
     local = [clock for clock in clocks if clock.has_local_times]
     if zoned and local:
         raise InputError(
-            f"{zoned[0].place} has times in a known zone and {local[0].place} has times without "
-            f"one. Read {local[0].place} with --timezone NAME; if it is already in the store, "
-            "undo that import first."
+            message(
+                "{zoned} has times in a known zone and {local} has times without one. Read "
+                "{local} with --timezone NAME; if it is already in the store, undo that "
+                "import first.",
+                zoned=zoned[0].place,
+                local=local[0].place,
+            )
         )
     named = [clock.timezone for clock in zoned if clock.timezone != "UTC"]
     return named[-1] if named else "UTC" if zoned else None

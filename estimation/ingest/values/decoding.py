@@ -4,6 +4,7 @@ import codecs
 import re
 
 from estimation.errors import InputError
+from estimation.messages import message, paragraph
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -12,7 +13,7 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
-_ADVICE = 'Save it as UTF-8, or name its encoding in a mapping file: encoding = "cp1250".'
+_ADVICE = message('Save it as UTF-8, or name its encoding in a mapping file: encoding = "cp1250".')
 _FOREIGN_WORD = re.compile(rb"[A-Za-z]{0,40}[\x80-\xff][A-Za-z\x80-\xff]*")
 _SIGNS = "\xa0«»„“”‘’–—…°±µ·§©®™€"
 _RUSSIAN = re.compile(f"[{_SIGNS}№]*(?:[А-ЯЁ]*[а-яё]*|[кмМ][А-Я][а-я]*)[{_SIGNS}№]*[A-Za-z]?")
@@ -29,15 +30,22 @@ def decode(place: str, content: bytes, encoding: str | None = None) -> tuple[byt
     except UnicodeDecodeError as error:
         start = error.start
     except (LookupError, UnicodeError):
-        raise InputError(f"{place} cannot be read as {encoding}. {_ADVICE}") from None
+        cause = message("{place} cannot be read as {encoding}.", place=place, encoding=encoding)
+        raise InputError(paragraph([cause, _ADVICE])) from None
     if encoding is None and (page := _code_page(content)):
         try:
             return content.decode(page).encode(), page
         except UnicodeDecodeError as error:
             start = error.start
     line = content.count(b"\n", 0, start) + 1
-    tried = encoding or "UTF-8, Windows-1251 or Windows-1252"
-    raise InputError(f"{place}, line {line}: the encoding is not {tried} throughout. {_ADVICE}")
+    tried = encoding or message("UTF-8, Windows-1251 or Windows-1252")
+    cause = message(
+        "{place}, line {line}: the encoding is not {tried} throughout.",
+        place=place,
+        line=line,
+        tried=tried,
+    )
+    raise InputError(paragraph([cause, _ADVICE]))
 
 
 def _wide(head: bytes) -> str | None:

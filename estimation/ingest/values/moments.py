@@ -79,14 +79,23 @@ def decide_order(place: str, columns: Mapping[str, Written], rows: Ticks) -> str
                 seen[order] = f"{quoted(text)} (row {rows[np.argmax(codes == code)]}, {name})"
     if "day" in seen and "month" in seen:
         raise DateOrderError(
-            f"{place} has dates with the day first, such as {seen['day']}, and with the month "
-            f"first, such as {seen['month']}. Correct them, or give --day-first or --month-first."
+            message(
+                "{place} has dates with the day first, such as {day}, and with the month "
+                "first, such as {month}. Correct them, or give --day-first or --month-first.",
+                place=place,
+                day=seen["day"],
+                month=seen["month"],
+            )
         )
     order = next((order for order in ("day", "month", "either", "dotted") if order in seen), None)
     if order == "either":
         raise DateOrderError(
-            f"{place}: {seen['either']} could have the day or the month first, and no date in "
-            "the file settles it. Give --day-first or --month-first."
+            message(
+                "{place}: {either} could have the day or the month first, and no date in the "
+                "file settles it. Give --day-first or --month-first.",
+                place=place,
+                either=seen["either"],
+            )
         )
     return order
 

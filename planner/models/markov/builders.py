@@ -8,7 +8,8 @@ import numpy as np
 from scipy.sparse import csr_array, kron
 from scipy.special import comb
 
-from estimation.errors import InputError, did_you_mean
+from estimation.errors import InputError
+from estimation.messages import message, with_nearest_name
 from planner.models.markov.chain import Chain, PeriodicCheck, rate_matrix
 
 KINDS = ("series", "parallel", "standby", "k-out-of-n")
@@ -53,12 +54,23 @@ def system_chain(
     """
     needed = _needed(kind, units, needed)
     if not 0 <= common_cause <= 1:
-        raise InputError(f"common_cause must be a share from 0 to 1, not {common_cause}.")
+        raise InputError(
+            message(
+                "common_cause must be a share from 0 to 1, not {common_cause}.",
+                common_cause=common_cause,
+            )
+        )
     units = _lumped(units, order_matters=crews is not None or kind == "standby")
     counts = np.array([unit.count for unit in units])
     size = math.prod(unit.count + 1 for unit in units)
     if size > _MOST_STATES:
-        raise InputError(f"This system has {size:,} states, and the limit is {_MOST_STATES:,}.")
+        raise InputError(
+            message(
+                "This system has {size:count} states, and the limit is {most_states:count}.",
+                size=size,
+                most_states=_MOST_STATES,
+            )
+        )
     state = np.arange(size)
     strides = np.cumprod([1, *(counts[:-1] + 1)])
     failed = state[:, None] // strides % (counts + 1)
@@ -107,25 +119,35 @@ def _jumps(units: Sequence[Unit], check: int, probability: float) -> csr_array:
 def _needed(kind: str, units: Sequence[Unit], needed: int | None) -> int:
     """How many units must work, once the description is found consistent."""
     if kind not in KINDS:
-        raise InputError(f"kind must be one of {', '.join(KINDS)}.{did_you_mean(kind, KINDS)}")
+        raise InputError(
+            with_nearest_name(
+                message("kind must be one of {kinds:list}.", kinds=list(KINDS)), kind, KINDS
+            )
+        )
     if not units or min(unit.count for unit in units) < 1:
-        raise InputError("A system needs units, each with a count of at least 1.")
+        raise InputError(message("A system needs units, each with a count of at least 1."))
     if len({unit.name for unit in units}) < len(units):
-        raise InputError("Two units have the same name.")
+        raise InputError(message("Two units have the same name."))
     if len({unit.capacity is None for unit in units}) > 1:
-        raise InputError("Give a capacity for every unit or for none.")
+        raise InputError(message("Give a capacity for every unit or for none."))
     if kind != "standby" and any(unit.standby_rate for unit in units):
-        raise InputError("standby_rate needs kind = 'standby'.")
+        raise InputError(message("standby_rate needs kind = 'standby'."))
     if kind == "series" and units[0].capacity is not None:
-        raise InputError("Capacities add up, which those of units in series do not.")
+        raise InputError(message("Capacities add up, which those of units in series do not."))
     total = sum(unit.count for unit in units)
     implied = {"series": total, "parallel": 1}.get(kind)
     if implied and needed not in (None, implied):
-        raise InputError(f"This {kind} system needs {implied}; use kind = 'k-out-of-n'.")
+        raise InputError(
+            message(
+                "This {kind} system needs {implied}; use kind = 'k-out-of-n'.",
+                kind=kind,
+                implied=implied,
+            )
+        )
     if needed is None and kind != "k-out-of-n":
         return implied or 1
     if needed is None or not 1 <= needed <= total:
-        raise InputError(f"needed must be given, from 1 to the {total} units.")
+        raise InputError(message("needed must be given, from 1 to the {total} units.", total=total))
     return needed
 
 

@@ -10,6 +10,7 @@ from scipy.sparse.csgraph import connected_components, dijkstra
 
 from estimation.arrays import Flags, Floats, Indices
 from estimation.errors import InputError
+from estimation.messages import message
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,20 +48,30 @@ class Chain:
 
     def __post_init__(self) -> None:
         if not np.all((self.rates.data >= 0) & (self.rates.data < np.inf)):
-            raise InputError("Rates must be finite and not negative.")
+            raise InputError(message("Rates must be finite and not negative."))
         if self.rates.diagonal().any():
-            raise InputError("A transition must lead to another state.")
+            raise InputError(message("A transition must lead to another state."))
         if not (self.initial.min() >= 0 and abs(self.initial.sum() - 1) < 1e-9):
-            raise InputError("The initial probabilities must add up to 1.")
+            raise InputError(message("The initial probabilities must add up to 1."))
         for state in np.flatnonzero(self.up & self.dangerous):
-            raise InputError(f"The state {self.states[state]!r} cannot be both up and dangerous.")
+            raise InputError(
+                message(
+                    "The state {state:quoted} cannot be both up and dangerous.",
+                    state=self.states[state],
+                )
+            )
         for check in self.checks:
             if not (0 < check.interval < math.inf and 0 <= (check.first or 0) < math.inf):
                 raise InputError(
-                    "A check's interval must be above 0, and its first time not below."
+                    message("A check's interval must be above 0, and its first time not below.")
                 )
             for state in np.flatnonzero(check.jumps.sum(axis=1) > 1 + 1e-12):
-                raise InputError(f"A check's jumps from {self.states[state]!r} add up to over 1.")
+                raise InputError(
+                    message(
+                        "A check's jumps from {state:quoted} add up to over 1.",
+                        state=self.states[state],
+                    )
+                )
 
     @property
     def links(self) -> csr_array:

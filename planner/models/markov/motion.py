@@ -11,6 +11,7 @@ from scipy.sparse import csr_array, diags_array
 
 from estimation.arrays import Flags, Floats
 from estimation.errors import InputError
+from estimation.messages import message
 from planner.models.markov.chain import Chain
 from planner.models.stochastic import Passage, passage
 
@@ -43,11 +44,19 @@ class Motion:
         self.settles_at = self.period * math.ceil(late / self.period - 1e-12) if late else 0.0
         if sum((self.settles_at + self.period) / it.interval for it in chain.checks) > _MOST_CHECKS:
             raise InputError(
-                f"The checks do not repeat together within {_MOST_CHECKS:,} of them. Round their "
-                "intervals, or begin them sooner."
+                message(
+                    "The checks do not repeat together within {most_checks:count} of them. Round "
+                    "their intervals, or begin them sooner.",
+                    most_checks=_MOST_CHECKS,
+                )
             )
         if chain.checks and self.size > _MOST_DENSE:
-            raise InputError(f"A diagram with checks may have at most {_MOST_DENSE:,} states.")
+            raise InputError(
+                message(
+                    "A diagram with checks may have at most {most_dense:count} states.",
+                    most_dense=_MOST_DENSE,
+                )
+            )
         self._flow = cache(self._dense_flow)
 
     def advance(self, start: Floats, begin: float, hours: float) -> Leg:
@@ -195,8 +204,12 @@ def _uniformised(rates: csr_array, start: Floats, hours: float) -> tuple[Floats,
             return _decayed(rates, moving, now, spent, hours * (strides - stride) / strides)
         if stride < strides and stride * weights.size * (jump.nnz + 1e4) > _MOST_WORK:
             raise InputError(
-                f"With {start.size:,} states and rates this far apart, {hours:,g} hours are too "
-                "many to follow. Ask for an earlier time, or lump identical units."
+                message(
+                    "With {size:count} states and rates this far apart, {hours:figure} hours are "
+                    "too many to follow. Ask for an earlier time, or lump identical units.",
+                    size=start.size,
+                    hours=f"{hours:,g}",
+                )
             )
     return now, spent
 

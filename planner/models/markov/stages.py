@@ -8,6 +8,7 @@ import numpy as np
 from scipy.sparse import csr_array
 
 from estimation.errors import InputError
+from estimation.messages import message
 from planner.models.markov.chain import Chain, rate_matrix
 
 MOST_STAGES = 100
@@ -32,9 +33,17 @@ def with_stages(chain: Chain, staged: Sequence[StagedTransition]) -> Chain:
     for one in staged:
         name = chain.states[one.source]
         if not 1 <= one.stages <= MOST_STAGES:
-            raise InputError(f"stages must be from 1 to {MOST_STAGES}, not {one.stages}.")
+            raise InputError(
+                message(
+                    "stages must be from 1 to {most_stages}, not {stages}.",
+                    most_stages=MOST_STAGES,
+                    stages=one.stages,
+                )
+            )
         if sum(other.source == one.source for other in staged) > 1:
-            raise InputError(f"Only one transition from {name!r} can have stages.")
+            raise InputError(
+                message("Only one transition from {name:quoted} can have stages.", name=name)
+            )
         path = [one.source, *range(len(names), len(names) + one.stages - 1), one.target]
         original += [one.source] * (one.stages - 1)
         names += [f"{name} (stage {stage})" for stage in range(2, one.stages + 1)]

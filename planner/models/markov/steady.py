@@ -9,6 +9,7 @@ from scipy.sparse import csr_array, diags_array
 
 from estimation.arrays import Flags, Floats, Indices
 from estimation.errors import CheckplanError
+from estimation.messages import message
 from planner.models.markov.chain import closed_classes, rate_matrix, reachable
 from planner.models.stochastic import stationary
 
@@ -37,7 +38,7 @@ def limit_distribution(rates: csr_array, start: Floats) -> Floats:
         within = steady_state(rates[members][:, members]) if members.size > 1 else 1.0
         shares[members] = arrivals[members].sum() * within
     if not np.isfinite(shares).all():
-        raise CheckplanError("The chain takes more than 1e300 hours to settle.")
+        raise CheckplanError(message("The chain takes more than 1e300 hours to settle."))
     return shares / shares.sum()
 
 
@@ -94,7 +95,9 @@ def _by_folding(rates: csr_array) -> Floats | None:
         rates = rate_matrix(joined.row, joined.col, joined.data, joined.shape[0])
         folds.append((gone, stays))
     if len(closed_classes(rates, np.ones(size, dtype=bool))) > 1:
-        raise CheckplanError("Parts of the chain are linked by rates too small to compute with.")
+        raise CheckplanError(
+            message("Parts of the chain are linked by rates too small to compute with.")
+        )
     shares = stationary(rates.toarray())
     for gone, stays in reversed(folds):
         wider = np.empty(gone.size)

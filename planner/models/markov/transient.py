@@ -8,6 +8,7 @@ import numpy as np
 
 from estimation.arrays import Flags, Floats
 from estimation.errors import InputError
+from estimation.messages import message
 from planner.models.markov.chain import Chain
 from planner.models.markov.motion import Leg, Motion
 
@@ -49,7 +50,7 @@ class Moment:
 def moments(chain: Chain, times: Sequence[float], mission: float | None = None) -> list[Moment]:
     """The measures at each of `times`. Small probabilities are summed, never taken from 1."""
     if not all(0 <= time < math.inf for time in times):
-        raise InputError("A time must be finite and not negative.")
+        raise InputError(message("A time must be finite and not negative."))
     ordered = sorted(set(times))
     up, down, dangerous = chain.up, ~chain.up, chain.dangerous
     failing, endangering = chain.rates_into(down), chain.rates_into(dangerous)

@@ -8,6 +8,7 @@ from oxidd.bdd import BDDFunction, BDDManager
 from oxidd.util import DDMemoryError
 
 from estimation.errors import InputError
+from estimation.messages import message
 from planner.models.structures.diagram import DecisionDiagram
 from planner.models.structures.logic import Gate, Logic, inputs_first
 
@@ -30,8 +31,12 @@ def decision_diagram(top: Logic, node_limit: int = NODE_LIMIT) -> DecisionDiagra
         except DDMemoryError:
             continue
     raise TooManyNodesError(
-        f"This structure needs a decision diagram of more than {node_limit:,} nodes, so it is not "
-        "solved. Solve its independent parts apart, or raise the limit."
+        message(
+            "This structure needs a decision diagram of more than {node_limit:count} "
+            "nodes, so it is not solved. Solve its independent parts apart, or raise the "
+            "limit.",
+            node_limit=node_limit,
+        )
     )
 
 

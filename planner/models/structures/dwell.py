@@ -16,6 +16,7 @@ import numpy as np
 
 from estimation.arrays import Floats
 from estimation.errors import InputError
+from estimation.messages import message
 from planner.models.restart import span
 from planner.models.structures.averaging import SAME_MOMENT
 from planner.models.structures.tags import ProofTest, Tag
@@ -35,7 +36,12 @@ class Timeline:
     def moments(self, test: ProofTest) -> Floats:
         """Of one test, above 0 and up to the span, in any order."""
         if self.span / test.interval * len(test.phases) > MOST_TESTS:
-            raise InputError(f"A tag has more than {MOST_TESTS:,} tests in the time looked at.")
+            raise InputError(
+                message(
+                    "A tag has more than {most_tests:count} tests in the time looked at.",
+                    most_tests=MOST_TESTS,
+                )
+            )
         firsts = [(test.offset + phase) % test.interval or test.interval for phase in test.phases]
         return np.concatenate(
             [np.arange(first, self.span + SAME_MOMENT, test.interval) for first in firsts]

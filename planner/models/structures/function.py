@@ -15,6 +15,7 @@ import numpy as np
 
 from estimation.arrays import Floats
 from estimation.errors import InputError
+from estimation.messages import message
 from estimation.units import YEAR
 from planner.models.markov.part import DiagramPart
 from planner.models.structures.averaging import (
@@ -220,8 +221,13 @@ class FunctionModel:
                 alike.setdefault(self.tags[name].tests, []).append(name)
             if len(alike) > MOST_CALENDARS:
                 raise InputError(
-                    f"The tags that share a cause with {one.tags[0]} are tested at {len(alike)} "
-                    f"different times, and the limit is {MOST_CALENDARS}. Test some together."
+                    message(
+                        "The tags that share a cause with {tag} are tested at {count} different "
+                        "times, and the limit is {most_calendars}. Test some together.",
+                        tag=one.tags[0],
+                        count=len(alike),
+                        most_calendars=MOST_CALENDARS,
+                    )
                 )
             calendars[one] = [tuple(names) for names in alike.values()]
         return calendars

@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 
 from estimation.errors import InputError
 from estimation.history.kinds_of_test import CHECK
+from estimation.messages import message
 from planner.models.arrangement import CommonCause
 from planner.models.markov.part import DiagramPart
 from planner.models.structures.voting import Block, Vote, subsystems, tags_of, votes_of
@@ -47,8 +48,10 @@ class Tag:
     def __post_init__(self) -> None:
         if self.hidden_rate and max((test.coverage for test in self.tests), default=0) < 1:
             raise InputError(
-                "Some hidden failures would never be found: give an interval, and an overhaul "
-                "if its coverage is below 1."
+                message(
+                    "Some hidden failures would never be found: give an interval, and an overhaul "
+                    "if its coverage is below 1."
+                )
             )
 
     def later_by(self, hours: float) -> "Tag":

@@ -7,6 +7,7 @@ from functools import lru_cache
 from typing import NoReturn, TypeAlias
 
 from estimation.errors import InputError
+from estimation.messages import Message, message
 from planner.models.structures.building import decision_diagram
 from planner.models.structures.logic import Logic, at_least
 
@@ -40,12 +41,23 @@ def vote(label: str, members: tuple[Block, ...]) -> Vote:
     if word in ("all", "any"):
         return Vote(None if word == "all" else 1, members)
     if (counts := _K_OUT_OF_N.fullmatch(word)) is None:
-        raise InputError(f"{label!r} is not a voting such as 2oo3, all or any.")
+        raise InputError(
+            message("{label:quoted} is not a voting such as 2oo3, all or any.", label=label)
+        )
     needed, fitted = map(int, counts.groups())
     if not 1 <= needed <= fitted:
-        raise InputError(f"{label} cannot be: it must need from 1 to all of its members.")
+        raise InputError(
+            message("{label} cannot be: it must need from 1 to all of its members.", label=label)
+        )
     if fitted != len(members):
-        raise InputError(f"{label} needs {fitted} members, and it has {len(members)}.")
+        raise InputError(
+            message(
+                "{label} needs {fitted} members, and it has {count}.",
+                label=label,
+                fitted=fitted,
+                count=len(members),
+            )
+        )
     return Vote(needed, members)
 
 
@@ -54,7 +66,7 @@ def parse_structure(text: str) -> Block:
     reader = _Reader(text)
     block = reader.block(0)
     if reader.next:
-        reader.refuse("the end")
+        reader.refuse(message("the end"))
     return block
 
 
@@ -65,9 +77,11 @@ class _Reader:
 
     def block(self, depth: int) -> Block:
         if depth > DEEPEST:
-            raise InputError(f"The structure is nested more than {DEEPEST} deep.")
+            raise InputError(
+                message("The structure is nested more than {deepest} deep.", deepest=DEEPEST)
+            )
         if self.next in ("", "(", ")", ",", '""', "''"):
-            self.refuse("a tag or a voting")
+            self.refuse(message("a tag or a voting"))
         word = self._take()
         if word[0] in "\"'":
             return word[1:-1].replace(word[0] * 2, word[0])
@@ -79,20 +93,27 @@ class _Reader:
             self._take()
             members.append(self.block(depth + 1))
         if self.next != ")":
-            self.refuse("a comma or a closing bracket")
+            self.refuse(message("a comma or a closing bracket"))
         self._take()
         return vote(word, tuple(members))
 
-    def refuse(self, expected: str) -> NoReturn:
-        found = repr(self.next) if self.next else "the end"
+    def refuse(self, expected: Message) -> NoReturn:
+        found = repr(self.next) if self.next else message("the end")
         raise InputError(
-            f"At character {self._start + 1} the structure needs {expected}, not {found}."
+            message(
+                "At character {start} the structure needs {expected}, not {found}.",
+                start=self._start + 1,
+                expected=expected,
+                found=found,
+            )
         )
 
     def _take(self) -> str:
         taken, token = self.next, _TOKEN.match(self._text, self._end)
         if token is None and self._text[self._end :].strip():
-            raise InputError(f"A quote after character {self._end} is never closed.")
+            raise InputError(
+                message("A quote after character {end} is never closed.", end=self._end)
+            )
         self.next, self._start = (token[1], token.start(1)) if token else ("", len(self._text))
         self._end = token.end() if token else len(self._text)
         return taken

@@ -105,8 +105,9 @@ class TagPlan:
             return []
         return [
             message(
-                "The functions' tags are served first from the budget, with {money:number} of "
-                "money and {hours:number} of crew_hours a year. The other assets share the rest.",
+                "The functions' tags are served first from the budget: they cost "
+                "{money:number} and need {hours:number} crew hours a year. The other assets "
+                "share the rest.",
                 money=self._spent("check_cost"),
                 hours=self._spent("crew_hours"),
             )

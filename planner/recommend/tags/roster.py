@@ -3,8 +3,8 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 
-from estimation.errors import InputError, did_you_mean
-from estimation.messages import Message, message, some
+from estimation.errors import InputError
+from estimation.messages import Message, message, some, with_nearest_name
 from estimation.study.evidence import FleetEvidence
 from estimation.units import YEAR
 from planner.functions.definitions import functions_of_tags
@@ -69,8 +69,16 @@ def _function(
     for tag in tags:
         if tag not in case_of:
             raise InputError(
-                f"The function {name!r} needs the asset {tag!r}, which is not in the "
-                f"data.{did_you_mean(tag, case_of)}"
+                with_nearest_name(
+                    message(
+                        "The function {name:quoted} needs the asset {tag:quoted}, which is not "
+                        "in the data.",
+                        name=name,
+                        tag=tag,
+                    ),
+                    tag,
+                    case_of,
+                )
             )
     target, pfh_target = stated.unavailability_target or 0.0, stated.pfh_target
     demands = max(cases.items.value[_DEMAND, case_of[tag]] for tag in tags)
@@ -90,6 +98,9 @@ def _refuse_idle_common_cause(cases: Cases, groups: tuple[str, ...]) -> None:
     for group, rules in zip(groups, cases.rules, strict=False):
         if rules.common_shares and rules.arrangement.channels == 1:
             raise InputError(
-                f"The policy gives {group!r} a common_cause, which needs several channels: give "
-                "a voting such as 1oo2, or a function with a structure."
+                message(
+                    "The policy gives {group:quoted} a common_cause, which needs several "
+                    "channels: give a voting such as 1oo2, or a function with a structure.",
+                    group=group,
+                )
             )

@@ -192,7 +192,11 @@ def test_without_spread_only_the_exponential_fits(lower, upper, rate):
 
 @pytest.mark.parametrize(
     ("lower", "upper", "cause"),
-    [([1, 2], [INF, INF], "No failure"), ([0, 0], [0, 0], "all zero"), ([0, 0], [3, 3], "no peak")],
+    [
+        ([1, 2], [INF, INF], "No failure"),
+        ([0, 0], [0, 0], "all zero"),
+        ([0, 0], [3, 3], "no best fit"),
+    ],
 )
 def test_nothing_to_fit_gets_a_reason(lower, upper, cause):
     ranking = rank_fits(Sample.of(lower, upper), 0.9)[0]
