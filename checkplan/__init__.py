@@ -7,6 +7,7 @@ from checkplan import shadowing
 
 if TYPE_CHECKING:
     from checkplan.calculators import interval, markov, measures, system
+    from checkplan.locale import speaking
     from checkplan.logs import (
         Estimates,
         Plan,
@@ -42,6 +43,7 @@ __all__ = [
     "measures",
     "plan",
     "run",
+    "speaking",
     "system",
     "withdraw",
 ]
@@ -56,6 +58,7 @@ _HOMES = {
     "markov": "checkplan.calculators",
     "measures": "checkplan.calculators",
     "system": "checkplan.calculators",
+    "speaking": "checkplan.locale",
     **dict.fromkeys(("changes", "copy", "withdraw"), "checkplan.stores"),
 }
 

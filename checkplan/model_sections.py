@@ -4,7 +4,8 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from typing import Any, TypeVar
 
-from estimation.errors import InputError, did_you_mean
+from estimation.errors import InputError
+from estimation.messages import message, reason_of, with_nearest_name
 
 Value = TypeVar("Value")
 
@@ -15,7 +16,7 @@ def located(place: str) -> Iterator[None]:
     try:
         yield
     except InputError as error:
-        raise InputError(f"{place}: {error}") from None
+        raise InputError(message("{place}: {cause}", place=place, cause=reason_of(error))) from None
 
 
 class Section:
@@ -24,20 +25,36 @@ class Section:
     def __init__(self, content: object, keys: Sequence[str], place: str = "") -> None:
         self._prefix = f"{place}, " if place else ""
         if not isinstance(content, Mapping):
-            raise InputError(f"{place} must be a table with the keys {', '.join(keys)}.")
+            raise InputError(
+                message(
+                    "{place} must be a table with the keys {keys:list}.",
+                    place=place,
+                    keys=list(keys),
+                )
+            )
         self.content = content
         for key in content:
             if key not in keys:
-                raise InputError(f"{self._prefix}{key!r} is not a key.{did_you_mean(key, keys)}")
+                raise InputError(
+                    with_nearest_name(
+                        message("{prefix}{key:quoted} is not a key.", prefix=self._prefix, key=key),
+                        key,
+                        keys,
+                    )
+                )
 
     def need(self, key: str, read: Callable[[Any], Value]) -> Value:
         """The value of a key that must be there."""
         if key not in self.content:
-            raise InputError(f"{self._prefix}{key} is missing.")
+            raise InputError(message("{prefix}{key} is missing.", prefix=self._prefix, key=key))
         try:
             return read(self.content[key])
         except InputError as error:
-            raise InputError(f"{self._prefix}{key}: {error}") from None
+            raise InputError(
+                message(
+                    "{prefix}{key}: {cause}", prefix=self._prefix, key=key, cause=reason_of(error)
+                )
+            ) from None
 
     def get(self, key: str, read: Callable[[Any], Value]) -> Value | None:
         """The value of a key, or None."""
@@ -47,30 +64,38 @@ class Section:
         """The tables of a list, numbered from 1."""
         rows = self.content.get(key, [])
         if not isinstance(rows, list):
-            raise InputError(f"{self._prefix}{key} must be a list of tables.")
+            raise InputError(
+                message("{prefix}{key} must be a list of tables.", prefix=self._prefix, key=key)
+            )
         return [Section(row, keys, f"{self._prefix}{noun} {n}") for n, row in enumerate(rows, 1)]
 
 
 def text(written: object) -> str:
     """A name or a sentence; states may also be numbered."""
     if isinstance(written, bool) or not isinstance(written, str | int) or written == "":
-        raise InputError(f"{written!r} must be text in quotes, and not empty.")
+        raise InputError(
+            message("{written:quoted} must be text in quotes, and not empty.", written=written)
+        )
     return str(written)
 
 
 def names(written: object) -> list[str]:
     if not isinstance(written, list):
-        raise InputError(f"{written!r} must be a list, in square brackets.")
+        raise InputError(
+            message("{written:quoted} must be a list, in square brackets.", written=written)
+        )
     return [text(entry) for entry in written]
 
 
 def table(written: object) -> Mapping[str, Any]:
     if not isinstance(written, Mapping):
-        raise InputError(f"{written!r} must be a table of names and values.")
+        raise InputError(
+            message("{written:quoted} must be a table of names and values.", written=written)
+        )
     return written
 
 
 def truth(written: object) -> bool:
     if not isinstance(written, bool):
-        raise InputError(f"{written!r} must be true or false.")
+        raise InputError(message("{written:quoted} must be true or false.", written=written))
     return written

@@ -9,6 +9,7 @@ import tomlkit
 from tomlkit.exceptions import TOMLKitError
 
 from estimation.errors import InputError
+from estimation.messages import message, reason_of
 from estimation.study.results import Study
 from estimation.units import counted, format_duration, format_rate
 from planner.policy import parse_policy
@@ -99,7 +100,9 @@ def set_in_tables(toml_text: str, changes: Mapping[tuple[str, ...], Mapping[str,
                 else:
                     table[key] = value
     except TOMLKitError as error:
-        raise InputError(f"The policy cannot be changed: {error}.") from None
+        raise InputError(
+            message("The policy cannot be changed: {cause}.", cause=reason_of(error))
+        ) from None
     text = tomlkit.dumps(document)
     parse_policy(text)
     return text

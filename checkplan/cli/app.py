@@ -5,7 +5,9 @@ import importlib
 import io
 import os
 import sys
-from typing import Annotated
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Annotated, Any
 
 import typer
 
@@ -45,6 +47,10 @@ COMMANDS = {
 }
 
 
+# Through the variable, --language also reaches the threads and processes that a command starts.
+_LANGUAGE_VARIABLE = "CHECKPLAN_LANGUAGE"
+
+
 def _print_version(asked: bool) -> None:
     if asked:
         from estimation.version import VERSION
@@ -79,6 +85,54 @@ def build_app(wanted: str | None = None) -> typer.Typer:
     return app
 
 
+def _offer_language(command: Any, flag: Any) -> None:
+    """Give --language to a command and to all beneath it."""
+    command.params.append(flag)
+    for inner in getattr(command, "commands", {}).values():
+        _offer_language(inner, flag)
+
+
+def _language_flag() -> Any:
+    """Made by Typer on a command of its own, since no command's function takes the value."""
+    help = f"Of what people read; else {_LANGUAGE_VARIABLE}. JSON and CSV stay English."
+    option = typer.Option(
+        None,
+        "--language",
+        metavar="en|ru",
+        help=help,
+        callback=_choose_language,
+        is_eager=True,
+        expose_value=False,
+    )
+    holder = typer.Typer(add_completion=False)
+
+    @holder.command()
+    def _hold(language: str | None = option) -> None: ...
+
+    return typer.main.get_command(holder).params[0]
+
+
+def _choose_language(context: typer.Context, name: str | None) -> None:
+    from checkplan.locale import current_language, language_code
+
+    if name is not None:
+        os.environ[_LANGUAGE_VARIABLE] = language_code(name, "--language")
+    if not hasattr(context.command, "commands"):
+        current_language()  # a wrong variable stops the command before any work
+
+
+@contextmanager
+def _language_restored() -> Iterator[None]:
+    before = os.environ.get(_LANGUAGE_VARIABLE)
+    try:
+        yield
+    finally:
+        os.environ.pop(_LANGUAGE_VARIABLE, None)
+        if before is not None:
+            os.environ[_LANGUAGE_VARIABLE] = before
+
+
+@_language_restored()
 def main(arguments: list[str] | None = None) -> None:
     """Run one command and exit: 0 done, 2 bad input or usage, 1 any other failure."""
     arguments = sys.argv[1:] if arguments is None else arguments
@@ -90,27 +144,17 @@ def main(arguments: list[str] | None = None) -> None:
     gc.set_threshold(100_000)
     try:
         require_ours("estimation", "planner")
-        build_app(next(iter(arguments), None))(arguments, prog_name="checkplan")
+        command = typer.main.get_command(build_app(next(iter(arguments), None)))
+        _offer_language(command, _language_flag())
+        command(arguments, prog_name="checkplan")
     except HiddenPackageError as error:
         print(f"Error: {error}", file=sys.stderr)
         sys.exit(1)
     except Exception as error:
+        from checkplan.cli.output import print_error
         from estimation.errors import InputError
 
         if os.environ.get("CHECKPLAN_DEBUG"):
             raise
-        print(f"Error: {_describe(error)}", file=sys.stderr)
+        print_error(error)
         sys.exit(2 if isinstance(error, InputError) else 1)
-
-
-def _describe(error: Exception) -> str:
-    from estimation.errors import CheckplanError
-
-    if isinstance(error, CheckplanError):
-        return str(error)
-    if isinstance(error, OSError):
-        return f"{error.filename}: {error.strerror}" if error.filename else str(error)
-    return (
-        f"checkplan failed unexpectedly ({type(error).__name__}: {error}). "
-        "Set CHECKPLAN_DEBUG=1 to see where."
-    )

@@ -8,6 +8,7 @@ from checkplan.cli import options
 from checkplan.cli.output import print_json, print_table, say
 from checkplan.cli.progress import progress_shown
 from checkplan.cli.reading import read_files
+from estimation.messages import message
 
 
 def command(
@@ -65,7 +66,7 @@ def command(
     rules = rules.overridden(confidence=confidence, horizon=horizon)
     with progress_shown() as progress:
         found = run_backtest(
-            tables, rules, Scope(start, end, by), lambda done: progress("Backtest", done)
+            tables, rules, Scope(start, end, by), lambda done: progress(message("Backtest"), done)
         )
     if as_json:
         print_json(backtest_json(found))

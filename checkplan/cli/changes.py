@@ -6,6 +6,7 @@ from typer import Argument
 
 from checkplan.cli import options
 from checkplan.cli.output import print_json, say
+from estimation.messages import message
 
 
 def command(
@@ -28,8 +29,8 @@ def command(
         labels = {done.id: done.label for done in store.imports()}
     revising = {number: it for number, it in by_import.items() if it.replaced or it.withdrawn}
     for number, its in revising.items():
-        say(f"Import {number} ({labels[number]}):")
+        say(message("Import {number} ({labels}):", number=number, labels=labels[number]))
         for revision in its.revisions():
             say(revision_sentence(revision, zone), "- ")
     if not revising:
-        say("No record was replaced or withdrawn.")
+        say(message("No record was replaced or withdrawn."))

@@ -54,7 +54,9 @@ def command(
     from planner.wordings import weigh_wordings
 
     if accept and out is None:
-        raise InputError("--accept is for the rules that are written, so give --out FILE as well.")
+        raise InputError(
+            message("--accept is for the rules that are written, so give --out FILE as well.")
+        )
     text = read_text(policy) if policy else ""
     if files:
         reading = read_files(

@@ -6,7 +6,7 @@ from typer import Option
 
 from checkplan.cli import options
 from checkplan.cli.output import print_json, say
-from estimation.units import counted
+from estimation.messages import message, plural
 
 
 def command(
@@ -22,5 +22,17 @@ def command(
         print_json(done)
         return
     rows = done["rows"]
-    counts = ", ".join(counted(rows[f"{it}s"], it) for it in ("import", "plan", "run", "alert"))
-    say(f"Copied all of {done['from']} into {done['into']}: {counts}, and any policy.")
+    counts = [
+        plural("{count:count} import", "{count:count} imports", rows["imports"]),
+        plural("{count:count} plan", "{count:count} plans", rows["plans"]),
+        plural("{count:count} run", "{count:count} runs", rows["runs"]),
+        plural("{count:count} alert", "{count:count} alerts", rows["alerts"]),
+    ]
+    say(
+        message(
+            "Copied all of {source} into {target}: {counts:list}, and any policy.",
+            source=done["from"],
+            target=done["into"],
+            counts=counts,
+        )
+    )

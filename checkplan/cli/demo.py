@@ -7,6 +7,7 @@ from typer import Option
 
 from checkplan.cli import options
 from checkplan.cli.output import say, warn
+from estimation.messages import message
 
 
 def command(
@@ -28,10 +29,11 @@ def command(
     policy = read_policy(demo_policy()).overridden(horizon=horizon)
     reading = read_demo()
     plan = make_plan(reading.tables, policy, Scope(START, END, first_day=first_day), reading.inputs)
-    (warn if as_json else say)("This plant is made up: its logs come from our own simulator.")
-    closing = [
-        f"Open {out / 'plan.html'} for the report." * ("html" in chosen),
-        "For your own log: checkplan run FILE --target 0.01 --out plan",
-    ]
-    title = "Check plan for a made-up plant"
-    present_plan(plan.record, out, chosen, as_json, title, list(filter(None, closing)))
+    (warn if as_json else say)(
+        message("This plant is made up: its logs come from our own simulator.")
+    )
+    closing = [message("For your own log: checkplan run FILE --target 0.01 --out plan")]
+    if "html" in chosen:
+        closing.insert(0, message("Open {file} for the report.", file=out / "plan.html"))
+    title = message("Check plan for a made-up plant")
+    present_plan(plan.record, out, chosen, as_json, title, closing)

@@ -8,6 +8,7 @@ from typer import Argument, Option
 from checkplan.cli import options
 from checkplan.cli.output import print_json, say
 from estimation.errors import InputError
+from estimation.messages import message
 from estimation.units import counted
 
 
@@ -27,7 +28,11 @@ def command(
     folder = folder or out
     for path in (folder / f"{table}.csv" for table in (*COLUMNS, "functions")):
         if path.exists() and not overwrite:
-            raise InputError(f"{path} already exists. Name another folder, or give --overwrite.")
+            raise InputError(
+                message(
+                    "{path} already exists. Name another folder, or give --overwrite.", path=path
+                )
+            )
     with Store.open(db, create=False) as store:
         tables = store.tables()
     files: list[dict[str, Any]] = [

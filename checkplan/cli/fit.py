@@ -8,6 +8,7 @@ from typer import Argument, Option
 from checkplan.cli.options import Factors, Json, Map, MappingFile, Strict
 from checkplan.cli.output import print_json, warn
 from checkplan.cli.reading import read_options, report_inputs
+from estimation.messages import message
 
 
 def command(
@@ -40,7 +41,7 @@ def command(
         from checkplan.reports.charts.style import save_chart
 
         save_chart(life_study_chart(study), plot)
-        warn(f"Drew {plot}")
+        warn(message("Drew {plot}", plot=plot))
     if as_json:
         print_json(study.to_json())
     else:

@@ -9,7 +9,7 @@ from typer import Argument, Option
 from checkplan.cli import options
 from checkplan.cli.output import print_json, say, warn
 from checkplan.cli.reading import progress_shown, read_files
-from estimation.units import counted
+from estimation.messages import Message, message, plural
 
 if TYPE_CHECKING:
     from estimation.store import Import
@@ -63,10 +63,15 @@ def command(
     # Files first: if one cannot be written, the command fails with the store as it was.
     written = reading.write_rejected(rejected or "rejected") if rejected or not dry_run else []
     for path in written:
-        warn(f"Correct the rejected rows in {path}, and import that file with the same options.")
+        warn(
+            message(
+                "Correct the rejected rows in {path}, and import that file with the same options.",
+                path=path,
+            )
+        )
     if save_mapping:
         reading.learnt_mapping().save(save_mapping)
-        warn(f"Wrote the mapping to {save_mapping}.")
+        warn(message("Wrote the mapping to {file}.", file=save_mapping))
     try:
         with Store.open(db, create=not dry_run) as store, progress_shown() as progress:
             done = store.preview(reading) if dry_run else store.add(reading, progress)
@@ -84,22 +89,38 @@ def command(
             }
         )
     elif dry_run:
-        say(f"Dry run, nothing stored: {_outcome(done)}.")
+        say(message("Dry run, nothing stored: {outcome}.", outcome=_outcome(done)))
     elif done.id is None:
-        say("Already imported; nothing changed.")
+        say(message("Already imported; nothing changed."))
     else:
-        say(f"Import {done.id}: {_outcome(done)}. 'checkplan undo {done.id}' takes it back.")
+        say(
+            message(
+                "Import {id}: {outcome}. 'checkplan undo {id}' takes it back.",
+                id=done.id,
+                outcome=_outcome(done),
+            )
+        )
     for sentence in (*first_revisions(done.changes, zone), *doubt_sentences(done.changes)):
         warn(sentence)
 
 
-def _outcome(done: "Import") -> str:
-    counts = {
-        "replaced by a later version": done.changes.replaced,
-        "withdrawn": done.changes.withdrawn,
-        "already known": done.changes.unchanged,
-        "open but already known to be closed": done.changes.outdated,
-    }
-    parts = [counted(done.changes.added, "new record")]
-    parts += [f"{count:,} {what}" for what, count in counts.items() if count]
-    return ", ".join(parts + [f"{counted(done.rejected, 'row')} rejected"] * bool(done.rejected))
+def _outcome(done: "Import") -> Message:
+    changes = done.changes
+    counts = [
+        (
+            changes.replaced,
+            message("{count:count} replaced by a later version", count=changes.replaced),
+        ),
+        (changes.withdrawn, message("{count:count} withdrawn", count=changes.withdrawn)),
+        (changes.unchanged, message("{count:count} already known", count=changes.unchanged)),
+        (
+            changes.outdated,
+            message("{count:count} open but already known to be closed", count=changes.outdated),
+        ),
+        (
+            done.rejected,
+            plural("{count:count} row rejected", "{count:count} rows rejected", done.rejected),
+        ),
+    ]
+    added = plural("{count:count} new record", "{count:count} new records", changes.added)
+    return message("{parts:list}", parts=[added, *(words for count, words in counts if count)])

@@ -2,6 +2,8 @@
 
 from checkplan.cli import options
 from checkplan.cli.output import print_json, print_table, say
+from checkplan.reports.text.figures import as_count, as_moment
+from estimation.messages import message
 
 
 def command(db: options.Db = options.DEFAULT_DB, json: options.Json = False) -> None:
@@ -13,27 +15,27 @@ def command(db: options.Db = options.DEFAULT_DB, json: options.Json = False) -> 
     if json:
         print_json({"format": 1, "imports": [done.to_json() for done in imports]})
     elif not imports:
-        say("The store has no imports.")
+        say(message("The store has no imports."))
     else:
         print_table(
             (
-                "id",
-                "when (UTC)",
-                "state",
-                "rows",
-                "new",
-                "replaced",
-                "withdrawn",
-                "rejected",
-                "files",
+                message("id"),
+                message("when (UTC)"),
+                message("state"),
+                message("rows"),
+                message("new"),
+                message("replaced"),
+                message("withdrawn"),
+                message("rejected"),
+                message("files"),
             ),
             (
                 (
                     str(it.id),
-                    f"{it.imported_at:%Y-%m-%d %H:%M}",
-                    "undone" if it.undone_at else "active",
+                    as_moment(it.imported_at),
+                    message("undone") if it.undone_at else message("active"),
                     *(
-                        f"{n:,}"
+                        as_count(n)
                         for n in (
                             it.rows,
                             it.changes.added,

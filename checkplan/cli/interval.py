@@ -7,6 +7,7 @@ from typer import Option
 
 from checkplan.cli.options import Json
 from checkplan.cli.output import print_json, print_table, say, warn
+from estimation.messages import message
 
 
 def _option(metavar: str, meaning: str) -> Any:
@@ -73,6 +74,7 @@ def command(
 
     from checkplan.reports.text import calculator as present
     from checkplan.reports.text.calculator import answer_json, assumptions, result_rows
+    from checkplan.reports.text.models import model_words
     from planner import calculator
 
     answer = calculator.calculate(calculator.read_question(**flags))
@@ -94,18 +96,18 @@ def command(
         ):
             if path:
                 save_chart(draw(answer), path)
-                warn(f"Wrote {path}")
+                warn(message("Wrote {files:list}", files=[path]))
     if as_published:
-        warn(f"Warning: {present.PUBLISHED_WARNING}")
+        warn(message("Warning: {warning}", warning=present.PUBLISHED_WARNING))
     if as_json:
         print_json(answer_json(answer, swept, effects, checks))
         return
 
-    say(f"Model: {answer.question.model_name}.")
+    say(message("Model: {model}.", model=model_words(answer.question.model_name)))
     if target is not None:
         say(answer.reason)
     say()
-    print_table(["Measure", "Value"], result_rows(answer))
+    print_table([message("Measure"), message("Value")], result_rows(answer))
     for check in checks:
         say()
         say(present.verification_text(check))
@@ -114,6 +116,6 @@ def command(
             say()
             print_table(*table)
     say()
-    say("Assumptions")
+    say(message("Assumptions"))
     for assumption in assumptions(answer):
         say(assumption, indent="- ")

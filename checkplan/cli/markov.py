@@ -8,6 +8,7 @@ from typer import Argument, Option
 from checkplan.cli.options import Json
 from checkplan.cli.output import print_json, print_table, say, warn
 from estimation.errors import InputError
+from estimation.messages import message, reason_of
 from estimation.units import parse_duration
 
 
@@ -56,10 +57,10 @@ def command(
         if as_json:
             print_json({"format": 1, "examples": titles})
         else:
-            print_table(["Example", "Title"], titles.items())
+            print_table([message("Example"), message("Title")], titles.items())
         return
     if model is None:
-        raise InputError("Give a model file, or one of the names that --examples lists.")
+        raise InputError(message("Give a model file, or one of the names that --examples lists."))
     if source:
         print(model_text(model), end="")
         return
@@ -67,7 +68,7 @@ def command(
     diagram = diagrams.read_diagram(model, dict(map(_setting, settings or [])))
     if target is not None and (sensitivity or report):
         raise InputError(
-            "--sensitivity and --report are for the intervals as written, not --target."
+            message("--sensitivity and --report are for the intervals as written, not --target.")
         )
     answer = None if target is None else interval_for_target(diagram, target)
     diagram = answer.diagram if answer else diagram
@@ -75,7 +76,7 @@ def command(
     analysis = diagrams.analyse(diagram, times, _hours("--mission", mission) if mission else None)
     varied = effects(analysis) if sensitivity else None
     for warning in analysis.warnings:
-        warn(f"Warning: {warning}")
+        warn(message("Warning: {warning}", warning=warning))
     if report or draw or plot:
         from checkplan.reports.charts.diagrams import availability_chart, diagram_chart
         from checkplan.reports.charts.style import save_chart
@@ -87,7 +88,7 @@ def command(
             save_chart(diagram_chart(diagram), draw)
         if plot:
             save_chart(availability_chart(analysis), plot)
-        warn(f"Wrote {', '.join(str(path) for path in (report, draw, plot) if path)}")
+        warn(message("Wrote {files:list}", files=[path for path in (report, draw, plot) if path]))
     if as_json:
         print_json(analysis_json(analysis, varied, answer))
         return
@@ -108,7 +109,7 @@ def command(
 def _setting(typed: str) -> tuple[str, str]:
     name, equals, value = typed.partition("=")
     if not equals:
-        raise InputError(f"--set takes NAME=VALUE, not {typed!r}.")
+        raise InputError(message("--set takes NAME=VALUE, not {typed:quoted}.", typed=typed))
     return name.strip(), value
 
 
@@ -116,4 +117,4 @@ def _hours(flag: str, typed: str) -> float:
     try:
         return parse_duration(typed)
     except InputError as error:
-        raise InputError(f"{flag}: {error}") from None
+        raise InputError(message("{flag}: {cause}", flag=flag, cause=reason_of(error))) from None

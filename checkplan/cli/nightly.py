@@ -13,6 +13,7 @@ from typer import Exit, Option
 from checkplan.cli import options
 from checkplan.cli.output import print_json, say, warn
 from estimation.errors import InputError
+from estimation.messages import message
 
 Inbox = Annotated[Path | None, Option(metavar="DIR", help="Import what is new in this folder.")]
 
@@ -32,6 +33,7 @@ def command(
 ) -> None:
     """Import what is new, plan, export, and say what changed."""
     signal.signal(signal.SIGTERM, _stop)
+    from checkplan.jobs.failures import Failure
     from checkplan.jobs.nightly import run_nightly
     from checkplan.jobs.settings import read_settings
     from estimation.history.window import parse_moment
@@ -55,7 +57,7 @@ def command(
     if outcome.error:
         if os.environ.get("CHECKPLAN_DEBUG"):
             raise outcome.error
-        warn(f"Error: {outcome.message}")
+        warn(message("Error: {cause}", cause=Failure.of(outcome.error, settings).words))
         raise Exit(2 if isinstance(outcome.error, InputError) else 1)
 
 

@@ -7,6 +7,7 @@ from typing import Annotated
 from typer import Context, Option
 
 from estimation.errors import InputError
+from estimation.messages import message
 
 DEFAULT_DB = "checkplan.db"
 
@@ -87,4 +88,9 @@ def hand_down(context: Context, **flags: object) -> None:
     typed = source is not None and source.name == "COMMANDLINE"
     # The variable outranks a default, and the wrong store must not be chosen silently.
     if typed and os.environ.get("CHECKPLAN_DB", flags["db"]) != flags["db"]:
-        raise InputError(f"CHECKPLAN_DB is set, so put --db after {context.invoked_subcommand}.")
+        raise InputError(
+            message(
+                "CHECKPLAN_DB is set, so put --db after {invoked_subcommand}.",
+                invoked_subcommand=context.invoked_subcommand,
+            )
+        )

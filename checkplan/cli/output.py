@@ -8,7 +8,8 @@ import textwrap
 from collections.abc import Iterable, Sequence
 
 from checkplan.locale import translate
-from estimation.messages import Words
+from estimation.errors import CheckplanError, InputError
+from estimation.messages import Words, message, reason_of
 
 PAGE_WIDTH = 100
 _CONTROL = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]")
@@ -42,6 +43,26 @@ def say_exactly(line: str) -> None:
 def warn(text: Words) -> None:
     """Print a warning or progress on standard error."""
     print(_plain(text), file=sys.stderr)
+
+
+def print_error(error: Exception) -> None:
+    """Say on standard error why the command stops."""
+    cause: Words
+    if isinstance(error, CheckplanError):
+        cause = reason_of(error)
+    elif isinstance(error, OSError):
+        cause = f"{error.filename}: {error.strerror}" if error.filename else str(error)
+    else:
+        cause = message(
+            "checkplan failed unexpectedly ({kind}: {cause}). Set CHECKPLAN_DEBUG=1 to see where.",
+            kind=type(error).__name__,
+            cause=str(error),
+        )
+    sentence = message("Error: {cause}", cause=cause)
+    try:
+        print(translate(sentence), file=sys.stderr)
+    except InputError:  # the error is that the language is unknown
+        print(sentence, file=sys.stderr)
 
 
 def print_table(header: Sequence[Words], rows: Iterable[Sequence[Words]]) -> None:

@@ -54,6 +54,9 @@ def command(
                 saved = saved_plan(store, save_plan(store, plan, label))
             title, plan = saved.title, replace(plan, standing=saved.standing)
             closing = [
-                f"Saved as plan {saved.id}. 'checkplan plans approve {saved.id}' puts it in force."
+                message(
+                    "Saved as plan {id}. 'checkplan plans approve {id}' puts it in force.",
+                    id=saved.id,
+                )
             ]
     present_plan(plan, out, chosen, as_json, title, closing, verbose)

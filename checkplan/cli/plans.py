@@ -6,9 +6,9 @@ from typer import Argument, Context, Option, Typer
 
 from checkplan.cli import options
 from checkplan.cli.output import print_json, print_table, say, warn
+from checkplan.reports.text.figures import as_count, as_day, as_duration, as_moment, as_number
 from estimation.errors import InputError
-from estimation.messages import message
-from estimation.units import counted, format_duration, format_number
+from estimation.messages import Words, message, plural
 
 if TYPE_CHECKING:
     from planner.saved import Comparison
@@ -40,19 +40,32 @@ def list_(db: options.Db = options.DEFAULT_DB, as_json: options.Json = False) ->
     if as_json:
         print_json({"format": 1, "plans": [one.to_json() for one in plans]})
     elif not plans:
-        say("The store has no plans. 'checkplan plan' makes one.")
+        say(message("The store has no plans. 'checkplan plan' makes one."))
     else:
         print_table(
-            ("id", "saved (UTC)", "state", "log to", "begins", "infeasible", "tasks", "label"),
+            (
+                message("id"),
+                message("saved (UTC)"),
+                message("state"),
+                message("log to"),
+                message("begins"),
+                message("infeasible"),
+                message("tasks"),
+                message("label"),
+            ),
             (
                 (
                     str(one.id),
-                    f"{one.saved_at:%Y-%m-%d %H:%M}",
+                    as_moment(one.saved_at),
                     plan_state(one),
-                    one.summary.window_to[:10],
-                    one.summary.first_day,
-                    f"{one.summary.infeasible:,} of {one.summary.groups:,}",
-                    f"{one.summary.tasks:,}",
+                    as_day(one.summary.window_to),
+                    as_day(one.summary.first_day),
+                    message(
+                        "{some:count} of {all:count}",
+                        some=one.summary.infeasible,
+                        all=one.summary.groups,
+                    ),
+                    as_count(one.summary.tasks),
                     one.label,
                 )
                 for one in plans
@@ -82,7 +95,12 @@ def show(
         saved, plan = saved_plan(store, id), open_plan(store, id)
     if saved.flag:
         warn(saved.flag)
-    present_plan(plan, out, chosen, as_json, saved.title, [f"Plan {id} is {saved.state}."], verbose)
+    state = {
+        "proposed": message("Plan {id} is proposed.", id=id),
+        "approved": message("Plan {id} is approved.", id=id),
+        "superseded": message("Plan {id} is superseded.", id=id),
+    }[saved.state]
+    present_plan(plan, out, chosen, as_json, saved.title, [state], verbose)
 
 
 @command.command()
@@ -102,10 +120,13 @@ def compare(
     with Store.open(db, create=False) as store:
         if second is None:
             if (approved := approved_plan(store)) is None:
-                raise InputError("No plan is approved, so name two plans to compare.")
+                raise InputError(message("No plan is approved, so name two plans to compare."))
             first, second = approved.id, first
         print_comparison(
-            compare_plans(store, first, second), f"plan {first}", f"plan {second}", as_json
+            compare_plans(store, first, second),
+            message("plan {id}", id=first),
+            message("plan {id}", id=second),
+            as_json,
         )
 
 
@@ -144,7 +165,7 @@ def approve(
                 warn(question)
         print_json({"format": 1, "plan": saved.to_json()})
         return
-    say(f"Plan {id} is approved. Its intervals are now the current ones.")
+    say(message("Plan {id} is approved. Its intervals are now the current ones.", id=id))
     if saved.summary.provisional:
         say(approved_while_provisional(saved))
         for question in saved.summary.questions:
@@ -152,28 +173,40 @@ def approve(
     for sentence in changes:
         say(sentence, "- ")
     if saved.summary.infeasible:
-        say(f"It misses the target in {counted(saved.summary.infeasible, 'group')}.")
+        say(
+            plural(
+                "It misses the target in {count:count} group.",
+                "It misses the target in {count:count} groups.",
+                saved.summary.infeasible,
+            )
+        )
 
 
-def print_comparison(comparison: "Comparison", before: str, after: str, as_json: bool) -> None:
+def print_comparison(comparison: "Comparison", before: Words, after: Words, as_json: bool) -> None:
     """Each group's interval and bound in both plans, then what changed."""
     from checkplan.reports.text.comparison import comparison_json, comparison_sentences
 
     if as_json:
         print_json({"format": 1} | comparison_json(comparison))
         return
-    shows = {"interval_hours": format_duration, "bound": format_number}
+    shows = {"interval_hours": as_duration, "bound": as_number}
     print_table(
         [
-            "Group",
-            *(f"{what}, {side}" for what in ("Every", "U bound") for side in (before, after)),
+            message("Group"),
+            *(
+                message("{what}, {side}", what=what, side=side)
+                for what in (message("Every"), message("U bound"))
+                for side in (before, after)
+            ),
         ],
         (
-            [one.group]
-            + [
-                "-" if (figure := getattr(side, key, None)) is None else show(figure)
-                for key, show in shows.items()
-                for side in (one.before, one.after)
+            [
+                one.group,
+                *(
+                    show(getattr(side, key, None))
+                    for key, show in shows.items()
+                    for side in (one.before, one.after)
+                ),
             ]
             for one in comparison.groups
         ),

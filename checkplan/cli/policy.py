@@ -10,7 +10,7 @@ from checkplan.cli.output import print_json, say
 from checkplan.cli.reading import read_files
 from estimation.errors import InputError
 from estimation.files import read_text
-from estimation.units import counted
+from estimation.messages import Message, message, plural
 
 command = Typer(
     help="Start a policy, and move it between a file and the store.",
@@ -61,8 +61,14 @@ def init(
         starter_policy(study),
         out,
         force,
-        f"Wrote {out} for {counted(len(study.names), 'group')}. Set its targets, then pass it "
-        f"with --policy or store it with 'checkplan policy load {out}'.",
+        plural(
+            "Wrote {file} for {count:count} group. Set its targets, then pass it with --policy or "
+            "store it with 'checkplan policy load {file}'.",
+            "Wrote {file} for {count:count} groups. Set its targets, then pass it with --policy or "
+            "store it with 'checkplan policy load {file}'.",
+            len(study.names),
+            file=out,
+        ),
     )
 
 
@@ -92,7 +98,7 @@ def load(
     parse_policy(text, str(file))  # before a store is made for it
     with Store.open(db) as store:
         replaced = save_policy_text(store, text)
-    say(f"{file} is now the store's policy.")
+    say(message("{file} is now the store's policy.", file=file))
     if replaced:
         say(policy_changes(replaced, text))
 
@@ -104,7 +110,7 @@ def save(
     db: options.Db = options.DEFAULT_DB,
 ) -> None:
     """Write the store's policy to a file."""
-    _write(_stored_text(db), file, force, f"Wrote the store's policy to {file}.")
+    _write(_stored_text(db), file, force, message("Wrote the store's policy to {file}.", file=file))
 
 
 def _stored_text(db: str) -> str:
@@ -115,13 +121,15 @@ def _stored_text(db: str) -> str:
         text = load_policy_text(store)
     if text is None:
         raise InputError(
-            "The store has no policy, so the defaults hold. 'checkplan policy init' starts one, "
-            "and 'checkplan policy load FILE' stores it."
+            message(
+                "The store has no policy, so the defaults hold. 'checkplan policy init' starts "
+                "one, and 'checkplan policy load FILE' stores it."
+            )
         )
     return text
 
 
-def _write(text: str, path: Path, force: bool, done: str) -> None:
+def _write(text: str, path: Path, force: bool, done: Message) -> None:
     if str(path) == "-":
         print(text, end="")
         return

@@ -3,10 +3,10 @@
 from collections.abc import Sequence
 
 from checkplan.cli.output import print_table, say
+from checkplan.reports.text.figures import as_number
 from estimation.factors.terms import Effect
 from estimation.messages import Message, Words, message
 from estimation.study.factors import FactorEffects
-from estimation.units import format_number
 
 
 def print_factors(found: FactorEffects) -> None:
@@ -35,5 +35,5 @@ def _row(effect: Effect) -> list[Words]:
     if ratio.value is None:
         return [effect.factor, compared, "-", ratio.reason or "", ""]
     bounds = message("{lower:number} to {upper:number}", lower=ratio.lower, upper=ratio.upper)
-    p_value = "" if effect.p_value is None else format_number(effect.p_value)
-    return [effect.factor, compared, format_number(ratio.value), bounds, p_value]
+    p_value = "" if effect.p_value is None else as_number(effect.p_value)
+    return [effect.factor, compared, as_number(ratio.value), bounds, p_value]

@@ -34,7 +34,7 @@ def chosen_formats(out: Path | None, formats: Sequence[str] | None) -> tuple[str
     if out is not None:
         check_folder(out)
     elif formats:
-        raise InputError("--format chooses the files to write, so give --out DIR as well.")
+        raise InputError(message("--format chooses the files to write, so give --out DIR as well."))
     return chosen
 
 
@@ -52,7 +52,7 @@ def present_plan(
     if out is not None:
         with step_shown(message("Writing the files")):
             names = [path.name for path in export_plan(plan, out, formats, title)]
-        closing = [f"Wrote to {out}: {', '.join(names)}.", *closing]
+        closing = [message("Wrote to {folder}: {files:list}.", folder=out, files=names), *closing]
     if as_json:
         sys.stdout.writelines(json_parts(plan))
         if plan.questions:

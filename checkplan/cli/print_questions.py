@@ -7,7 +7,7 @@ from checkplan.cli.output import PAGE_WIDTH, say, say_exactly, warn
 from checkplan.locale import translate
 from checkplan.reports.text.questions import answer_lines, provisional_sentence, question_words
 from estimation.errors import InputError
-from estimation.messages import Message, plural
+from estimation.messages import Message, message, plural
 from estimation.questions import Question
 
 MOST_QUESTIONS = 6
@@ -49,11 +49,17 @@ def require_final(questions: Sequence[Question]) -> None:
     for question in questions:
         warn(question_words(question))
         for meaning, text in map(answer_lines, question.answers):
-            warn(f"  - {translate(meaning)}\n{textwrap.indent(text, '      ')}")
+            warn(
+                message(
+                    "  - {meaning}\n{text}",
+                    meaning=translate(meaning),
+                    text=textwrap.indent(text, "      "),
+                )
+            )
     if questions:
         stop = plural(
             "{count:count} question is open, and --final allows none.",
             "{count:count} questions are open, and --final allows none.",
             len(questions),
         )
-        raise InputError(translate(stop))
+        raise InputError(stop)

@@ -5,6 +5,15 @@ from collections.abc import Callable, Sequence
 from checkplan.cli.output import print_table, say, warn
 from checkplan.cli.print_factors import print_factors
 from checkplan.cli.print_questions import print_questions
+from checkplan.reports.text.figures import (
+    as_count,
+    as_duration,
+    as_figure,
+    as_number,
+    as_rate,
+    as_share,
+    per_hour,
+)
 from checkplan.reports.text.plan import shared_assumptions
 from checkplan.reports.text.questions import account_sentence
 from estimation.fits.empirical import Curves
@@ -13,21 +22,32 @@ from estimation.measures.trend import Trend
 from estimation.messages import Message, Words, message, plural, some
 from estimation.study.document import group_curves
 from estimation.study.factors import factors_by_group
-from estimation.study.labels import CAUSES, LABELS, format_bounds, format_parameters, format_window
+from estimation.study.labels import (
+    CAUSES,
+    DISTRIBUTIONS,
+    LABELS,
+    format_bounds,
+    format_parameters,
+    format_window,
+)
 from estimation.study.life_data import LifeStudy
 from estimation.study.results import GroupMeasures, Study
 from estimation.units import (
     YEAR,
-    counted,
-    format_duration,
-    format_number,
-    format_rate,
-    format_share,
 )
 
 MOST_LISTED = 5
 MOST_WARNINGS = 3
 _SERIES = ("failure_rate", "failure_intensity", "availability", "mttr", "reliability")
+_DIRECTIONS = {"rising": message("rising"), "falling": message("falling"), "none": message("none")}
+_CURVES = {
+    "reliability": message("Reliability"),
+    "maintainability": message("Maintainability"),
+    "failure_density": message("Failure density"),
+    "failure_rate": message("Failure rate"),
+    "mean_failure_rate": message("Mean failure rate"),
+    "repair_rate": message("Repair rate"),
+}
 
 
 def print_warnings(warnings: Sequence[Words], verbose: bool = False) -> None:
@@ -68,18 +88,24 @@ def print_study(
     effects = factors_by_group(study, factors) if factors else None
     drawn = group_curves(study) if curves else None
     window = format_window(study.window, study.tables.timezone)
-    say(f"Window {window}; two-sided bounds at {format_share(study.confidence)}.")
+    say(
+        message(
+            "Window {window}; two-sided bounds at {level:share}.",
+            window=window,
+            level=study.confidence,
+        )
+    )
     say(account_sentence(study.account))
     for i, group in enumerate(study.groups):
         _print_measures(group)
         if parts := [
-            f"{CAUSES[c]} {format_duration(h)}"
+            message("{cause} {hours:duration}", cause=CAUSES[c], hours=h)
             for c, h in study.restoration_split[i].items()
             if h > 1e-3
         ]:
-            say(f"Per restoration: {', '.join(parts)}.")
-        _print_ranking("Life", study.life_fits[i], format_duration)
-        _print_ranking("Repair", study.repair_fits[i], format_duration)
+            say(message("Per restoration: {parts:list}.", parts=parts))
+        _print_ranking(study.life_fits[i], as_duration)
+        _print_ranking(study.repair_fits[i], as_duration, of_repairs=True)
         _print_diagnostics(study, i)
         if effects:
             print_factors(effects[i])
@@ -87,26 +113,37 @@ def print_study(
             rows: list[list[Words]] = [
                 [
                     format_window(period.window, study.tables.timezone),
-                    f"{period.failures:,}",
+                    as_count(period.failures),
                     *(LABELS[key].value(period.estimates[key]) for key in _SERIES),
                 ]
                 for period in series[i]
             ]
-            _table(["Period", "Failures", *(LABELS[key].name for key in _SERIES)], rows)
+            _table(
+                [message("Period"), message("Failures"), *(LABELS[key].name for key in _SERIES)],
+                rows,
+            )
         if ratios:
             rows = [
                 [
                     one.value,
-                    f"{one.assets:,}",
+                    as_count(one.assets),
                     LABELS["failure_rate"].value(one.failure_rate),
-                    _number(one.rate_ratio.value),
+                    as_number(one.rate_ratio.value),
                     format_bounds(one.rate_ratio),
-                    _number(one.p_value),
+                    as_number(one.p_value),
                 ]
                 for one in ratios[i]
             ]
             _table(
-                [str(compare), "Assets", "Failure rate", "Ratio to the rest", "Bounds", "p"], rows
+                [
+                    str(compare),
+                    message("Assets"),
+                    message("Failure rate"),
+                    message("Ratio to the rest"),
+                    message("Bounds"),
+                    "p",
+                ],
+                rows,
             )
         if drawn:
             _print_curves(drawn[i][0], False)
@@ -117,8 +154,13 @@ def print_study(
 
 def print_life_study(study: LifeStudy) -> None:
     """The fits of one file, in its own unit of time."""
-    say(f"Times are in the file's unit; two-sided bounds at {format_share(study.confidence)}.")
-    _print_ranking("Life", study.ranking, None)
+    say(
+        message(
+            "Times are in the file's unit; two-sided bounds at {level:share}.",
+            level=study.confidence,
+        )
+    )
+    _print_ranking(study.ranking, None)
     if study.factors:
         print_factors(study.factors)
     if study.trend and study.cumulative:
@@ -127,54 +169,89 @@ def print_life_study(study: LifeStudy) -> None:
         found = study.cumulative
         rows = [
             [
-                format_number(found.time[i]),
-                f"{found.at_risk[i]:,.0f}",
-                format_number(found.mean[i]),
-                f"{format_number(found.lower[i])} to {format_number(found.upper[i])}",
+                as_number(found.time[i]),
+                as_count(round(found.at_risk[i])),
+                as_number(found.mean[i]),
+                message(
+                    "{lower:number} to {upper:number}", lower=found.lower[i], upper=found.upper[i]
+                ),
             ]
             for i in range(len(found.time) - 1, -1, -max(len(found.time) // 8, 1))
         ]
-        _table(["Time", "At risk", "Mean cumulative failures", "Bounds"], rows[::-1])
+        _table(
+            [
+                message("Time"),
+                message("At risk"),
+                message("Mean cumulative failures"),
+                message("Bounds"),
+            ],
+            rows[::-1],
+        )
 
 
 def _print_measures(group: GroupMeasures) -> None:
     say()
     say(
-        f"== {group.group}: {counted(group.assets, 'asset')}, "
-        f"{counted(group.failures, 'failure')} in {format_number(group.up_hours / YEAR)} "
-        "asset-years up"
+        message(
+            "== {group}: {assets}, {failures} in {years:number} asset-years up",
+            group=group.group,
+            assets=plural("{count:count} asset", "{count:count} assets", group.assets),
+            failures=plural("{count:count} failure", "{count:count} failures", group.failures),
+            years=group.up_hours / YEAR,
+        )
     )
-    rows, missing = [], dict[Message | None, list[str]]()
+    rows, missing = [], dict[Message | None, list[Message]]()
     for key, label in LABELS.items():
         measure = group.estimates[key]
         if measure.value is None and not label.bounds(measure):
-            missing.setdefault(measure.reason, []).append(str(label.name))
+            missing.setdefault(measure.reason, []).append(label.name)
         else:
-            rows.append([label.name, label.value(measure), label.bounds(measure), f"{measure.n:,}"])
-    _table(["Measure", "Estimate", "Bounds", "n"], rows)
+            rows.append(
+                [label.name, label.value(measure), label.bounds(measure), as_count(measure.n)]
+            )
+    _table([message("Measure"), message("Estimate"), message("Bounds"), "n"], rows)
     for reason, names in missing.items():
-        say(f"{', '.join(names)}: {reason}", "- ")
+        say(message("{names:list}: {reason}", names=names, reason=reason), "- ")
 
 
-def _print_ranking(title: str, ranking: Ranking, show: Callable[[float], str] | None) -> None:
+def _print_ranking(
+    ranking: Ranking, show: Callable[[float], Words] | None, of_repairs: bool = False
+) -> None:
     rows: list[list[Words]] = [
         [
-            fit.distribution,
+            DISTRIBUTIONS.get(fit.distribution, fit.distribution),
             format_parameters(fit, in_hours=show is not None),
-            f"{(show or format_number)(b10.value or 0)} "
-            f"({format_bounds(b10, show or format_number)})",
-            f"{fit.log_likelihood:.2f}",
-            "-" if fit.aicc is None else f"{fit.aicc:.1f}",
-            _number(fit.p_value),
+            message(
+                "{life} ({bounds})",
+                life=(show or as_number)(b10.value or 0),
+                bounds=format_bounds(b10, show),
+            ),
+            as_figure(f"{fit.log_likelihood:.2f}"),
+            "-" if fit.aicc is None else as_figure(f"{fit.aicc:.1f}"),
+            as_number(fit.p_value),
         ]
         for fit in ranking.fits
         for b10 in [fit.b_lives["b10"]]
     ]
-    header = f"{title} fits ({ranking.failures:,} of {ranking.lives:,} ended)"
-    _table([header, "Parameters", "B10", "log L", "AICc", "p of fit"], rows)
+    counts = {"ended": ranking.failures, "all": ranking.lives}
+    header = (
+        message("Repair fits ({ended:count} of {all:count} ended)", **counts)
+        if of_repairs
+        else message("Life fits ({ended:count} of {all:count} ended)", **counts)
+    )
+    _table([header, message("Parameters"), "B10", "log L", "AICc", message("p of fit")], rows)
     for reason in dict.fromkeys(ranking.not_fitted.values()):
-        names = [name for name, why in ranking.not_fitted.items() if why == reason]
-        say(f"No {', '.join(names) if rows else title.lower()} fit: {reason}", "- ")
+        names = [
+            DISTRIBUTIONS.get(name, name)
+            for name, why in ranking.not_fitted.items()
+            if why == reason
+        ]
+        if rows:
+            say(message("No {names:list} fit: {reason}", names=names, reason=reason), "- ")
+        elif of_repairs:
+            say(message("No repair fit: {reason}", reason=reason), "- ")
+        else:
+            say(message("No life fit: {reason}", reason=reason), "- ")
     for note in ranking.notes:
         say(note, "- ")
 
@@ -185,28 +262,44 @@ def _print_diagnostics(study: Study, i: int) -> None:
     say(_trend(study.trends[i]))
     if population.wear_out_p_value is not None:
         verdict = (
-            "Hidden failures rise with age" if population.wears_out else "No wear-out is shown"
+            message("Hidden failures rise with age")
+            if population.wears_out
+            else message("No wear-out is shown")
         )
-        say(f"{verdict} (p = {format_number(population.wear_out_p_value)}).")
+        say(message("{verdict} (p = {p:number}).", verdict=verdict, p=population.wear_out_p_value))
     if population.outliers:
         assets = [
-            f"{one.asset} ({one.failures} against {format_number(one.expected)})"
+            message(
+                "{asset} ({failures} against {expected:number})",
+                asset=one.asset,
+                failures=one.failures,
+                expected=one.expected,
+            )
             for one in population.outliers
         ]
-        say(f"Far more failures than their peers: {some(assets)}.")
+        say(message("Far more failures than their peers: {assets}.", assets=some(assets)))
     if study.modes[i]:
         modes = [
-            f"{m.mode} ({m.failures:,}, {format_share(m.down_share)} of down time)"
+            message(
+                "{mode} ({failures:count}, {share:share} of down time)",
+                mode=m.mode,
+                failures=m.failures,
+                share=m.down_share,
+            )
             for m in study.modes[i]
         ]
-        say(f"Modes: {some(modes)}.")
+        say(message("Modes: {modes}.", modes=some(modes)))
     if prior:
         label, stages = (
             LABELS["hidden_rate"],
-            {"prior": prior.prior, "log": prior.data, "posterior": prior.posterior},
+            {
+                message("prior"): prior.prior,
+                message("log"): prior.data,
+                message("posterior"): prior.posterior,
+            },
         )
         _table(
-            ["Hidden rate", "Estimate", "Bounds"],
+            [label.name, message("Estimate"), message("Bounds")],
             [[name, label.value(m), label.bounds(m)] for name, m in stages.items()],
         )
 
@@ -215,10 +308,10 @@ def _print_curves(curves: Curves | None, of_repairs: bool) -> None:
     if curves is None:
         return
     columns = curves.named(of_repairs)
-    rate = (lambda per_hour: f"{format_number(per_hour)}/h") if of_repairs else format_rate
-    shows = [format_share] + [rate] * (len(columns) - 1)
+    shows: list[Callable[[float], Words]] = [as_share]
+    shows += [per_hour if of_repairs else as_rate] * (len(columns) - 1)
     rows = [
-        [format_duration(time)]
+        [as_duration(time)]
         + [
             "-" if (value := column.at(row).value) is None else show(value)
             for column, show in zip(columns.values(), shows, strict=True)
@@ -227,29 +320,28 @@ def _print_curves(curves: Curves | None, of_repairs: bool) -> None:
     ]
     _table(
         [
-            "Repair time" if of_repairs else "Age",
-            *(name.replace("_", " ").capitalize() for name in columns),
+            message("Repair time") if of_repairs else message("Age"),
+            *(_CURVES[name] for name in columns),
         ],
         rows,
     )
 
 
-def _trend(trend: Trend) -> str:
+def _trend(trend: Trend) -> Message:
     if trend.p_value is None:
-        return f"Trend: unknown. {trend.shape.reason}"
-    law = (
-        f"; Crow-AMSAA shape {format_number(trend.shape.value)} ({format_bounds(trend.shape)})"
-        if trend.shape.value
-        else ""
+        return message("Trend: unknown. {reason}", reason=trend.shape.reason)
+    test = {"direction": _DIRECTIONS[trend.direction], "p": trend.p_value}
+    if not trend.shape.value:
+        return message("Trend: {direction} (Laplace p = {p:number}).", **test)
+    return message(
+        "Trend: {direction} (Laplace p = {p:number}); Crow-AMSAA shape {shape:number} ({bounds}).",
+        shape=trend.shape.value,
+        bounds=format_bounds(trend.shape),
+        **test,
     )
-    return f"Trend: {trend.direction} (Laplace p = {format_number(trend.p_value)}){law}."
 
 
 def _table(header: Sequence[Words], rows: Sequence[Sequence[Words]]) -> None:
     if rows:
         say()
         print_table(header, rows)
-
-
-def _number(value: float | None) -> str:
-    return "-" if value is None else format_number(value)

@@ -8,7 +8,7 @@ from contextlib import contextmanager
 
 from checkplan.cli.output import warn
 from checkplan.locale import translate
-from estimation.messages import Message
+from estimation.messages import Message, Words, message
 
 QUIET_SECONDS = 2.0
 
@@ -32,7 +32,7 @@ def step_shown(step: Message) -> Iterator[None]:
 
 
 @contextmanager
-def progress_shown() -> Iterator[Callable[[str, float], None]]:
+def progress_shown() -> Iterator[Callable[[Words, float], None]]:
     """A progress bar on a terminal; elsewhere a line for each step, once the work proves long."""
     if sys.stderr.isatty():
         from rich.console import Console
@@ -41,12 +41,12 @@ def progress_shown() -> Iterator[Callable[[str, float], None]]:
         columns = (TextColumn("{task.description}", markup=False), BarColumn(), TimeElapsedColumn())
         with Progress(*columns, console=Console(stderr=True), transient=True) as bar:
             task = bar.add_task("", total=1)
-            yield lambda step, share: bar.update(task, description=step, completed=share)
+            yield lambda step, share: bar.update(task, description=translate(step), completed=share)
         return
     started = time.monotonic()
 
-    def print_step(step: str, share: float) -> None:
+    def print_step(step: Words, share: float) -> None:
         if time.monotonic() - started > QUIET_SECONDS and share < 1:
-            warn(f"{step} ({share:.0%})")
+            warn(message("{step} ({share:figure})", step=translate(step), share=f"{share:.0%}"))
 
     yield print_step

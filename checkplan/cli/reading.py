@@ -8,8 +8,7 @@ from checkplan.cli.output import warn
 from checkplan.cli.progress import progress_shown
 from checkplan.locale import translate
 from estimation.errors import InputError
-from estimation.messages import Message
-from estimation.units import counted
+from estimation.messages import Message, message, plural
 
 if TYPE_CHECKING:
     from estimation.ingest import InputReport, Reading, ReadOptions
@@ -30,7 +29,7 @@ def read_options(
     from estimation.ingest import ReadOptions
 
     if day_first and month_first:
-        raise InputError("Give --day-first or --month-first, not both.")
+        raise InputError(message("Give --day-first or --month-first, not both."))
     order = day_first if day_first or month_first else None
     return ReadOptions(tuple(map or ()), mapping, order, timezone)
 
@@ -62,34 +61,66 @@ def read_files(
     if name_changes and len({report.table for report in reading.inputs}) < len(reading.inputs):
         replaced = reading.changes.replaced
         if replaced:
-            warn(f"A later file replaces {counted(replaced, 'record')} of an earlier one.")
+            warn(
+                plural(
+                    "A later file replaces {count:count} record of an earlier one.",
+                    "A later file replaces {count:count} records of an earlier one.",
+                    replaced,
+                )
+            )
         for sentence in first_revisions(reading.changes, reading.inputs[-1].timezone):
-            warn(f"  {translate(sentence)}")
+            warn("  " + translate(sentence))
     return reading
 
 
 def report_inputs(inputs: Sequence["InputReport"], *, strict: bool = False) -> None:
     """Say how each table was read and what was rejected; with `strict`, stop if anything was."""
     for report in inputs:
-        counts = [f"{report.accepted:,} accepted"]
-        counts += [f"{len(report.rejected):,} rejected"] * bool(report.rejected)
-        counts += [f"{report.filtered:,} filtered out"] * bool(report.filtered)
-        warn(f"{report.place}: {report.table}, {counted(report.rows, 'row')}: {', '.join(counts)}")
+        warn(_counts(report))
         plain = [it.field for it in report.columns if it.column == it.field and not it.how]
         if plain:
-            warn(f"  by name: {', '.join(plain)}")
+            warn("  " + translate(message("by name: {fields:list}", fields=plain)))
         for it in (it for it in report.columns if it.field not in plain):
-            how = f" ({it.how})" if it.how and it.column else it.how or ""
-            warn(f"  {it.field} <- {it.column or ''}{how}")
+            how = translate(it.how or "")
+            how = f" ({how})" if how and it.column else how
+            warn(f"  {it.field} <- {it.column or ''}" + how)
         read = "".join(f"+{it.column}+" for it in report.columns).replace(" [", "+")
         read += "+source_file+source_row+rejected_because+read_with+"
         if others := [name for name in report.header if f"+{name}+" not in read]:
-            warn(f"  other columns: {', '.join(others)}")
+            warn("  " + translate(message("other columns: {columns:list}", columns=others)))
         for note in report.notes:
-            warn(f"  {note}")
+            warn("  " + translate(note))
         _report_rejections(report)
     if strict and (rejected := sum(len(report.rejected) for report in inputs)):
-        raise InputError(f"{counted(rejected, 'row')} rejected, and --strict allows none.")
+        raise InputError(
+            plural(
+                "{count:count} row rejected, and --strict allows none.",
+                "{count:count} rows rejected, and --strict allows none.",
+                rejected,
+            )
+        )
+
+
+def _counts(report: "InputReport") -> Message:
+    counts = [message("{count:count} accepted", count=report.accepted)]
+    if report.rejected:
+        counts.append(message("{count:count} rejected", count=len(report.rejected)))
+    if report.filtered:
+        counts.append(message("{count:count} filtered out", count=report.filtered))
+    tables = {
+        "assets": message("assets"),
+        "events": message("events"),
+        "checks": message("checks"),
+        "functions": message("functions"),
+    }
+    return plural(
+        "{place}: {table}, {count:count} row: {counts:list}",
+        "{place}: {table}, {count:count} rows: {counts:list}",
+        report.rows,
+        place=report.place,
+        table=tables.get(report.table, report.table),
+        counts=counts,
+    )
 
 
 def _report_rejections(report: "InputReport") -> None:
@@ -99,6 +130,15 @@ def _report_rejections(report: "InputReport") -> None:
     for rejection in report.rejected:
         alike.setdefault((rejection.column, rejection.reason), []).append(rejection.row)
     for (column, reason), rows in list(alike.items())[:_REASONS_SHOWN]:
-        warn(f"  Rejected {row_list(rows)}, column {column}: {reason}.")
+        rejected = message(
+            "Rejected {rows}, column {column}: {reason}.",
+            rows=row_list(rows),
+            column=column,
+            reason=reason,
+        )
+        warn("  " + translate(rejected))
     if more := sum(map(len, list(alike.values())[_REASONS_SHOWN:])):
-        warn(f"  Rejected {more:,} more; --json lists them all.")
+        warn(
+            "  "
+            + translate(message("Rejected {more:count} more; --json lists them all.", more=more))
+        )

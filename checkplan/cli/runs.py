@@ -7,11 +7,19 @@ from typer import Argument, Context, Option, Typer
 from checkplan.cli import options
 from checkplan.cli.output import print_json, print_table, say
 from checkplan.cli.plans import print_comparison
+from checkplan.reports.text.figures import as_count, as_moment
 from estimation.errors import InputError
+from estimation.messages import Words, message, paragraph
 
 command = Typer(rich_markup_mode=None)
 Id = Annotated[int, Argument(metavar="ID", help="A run's number.")]
 Last = Annotated[int, Option(min=1, max=10**6, metavar="N", help="List the last N runs.")]
+_STATUSES = {
+    "running": message("running"),
+    "ok": message("ok"),
+    "failed": message("failed"),
+    "interrupted": message("interrupted"),
+}
 
 
 @command.callback(invoke_without_command=True)
@@ -53,21 +61,32 @@ def list_(
     if as_json:
         print_json({"format": 1, "runs": [run.to_json() for run in runs]})
     elif not runs:
-        say("The store has no runs. 'checkplan nightly' makes one.")
+        say(message("The store has no runs. 'checkplan nightly' makes one."))
     else:
         print_table(
-            ("id", "began (UTC)", "took", "status", "plan", "changes", "error"),
+            (
+                message("id"),
+                message("began (UTC)"),
+                message("took"),
+                message("status"),
+                message("plan"),
+                message("changes"),
+                message("error"),
+            ),
             (
                 (
                     str(run.id),
-                    f"{run.started_at:%Y-%m-%d %H:%M}",
-                    f"{(run.finished_at - run.started_at).total_seconds():,.0f} s"
+                    as_moment(run.started_at),
+                    message(
+                        "{seconds:number} s",
+                        seconds=round((run.finished_at - run.started_at).total_seconds()),
+                    )
                     if run.finished_at
                     else "-",
-                    run.status,
+                    _STATUSES[run.status],
                     str(run.plan_id or "-"),
-                    f"{len(run.changes):,}" if run.status == "ok" else "-",
-                    run.error or "",
+                    as_count(len(run.changes)) if run.status == "ok" else "-",
+                    paragraph(run.words("error")),
                 )
                 for run in runs
             ),
@@ -92,7 +111,9 @@ def show(
     if as_json:
         print_json({"format": 1, "run": run.to_json(), "alerts": [it.to_json() for it in alerts]})
         return
-    for sentence in (*run.imported, *describe_run(run), *(f"Alert: {it.message}" for it in alerts)):
+    raised = [message("Alert: {alert}", alert=it.words) for it in alerts]
+    sentences: list[Words] = [*run.words("imported"), *describe_run(run), *raised]
+    for sentence in sentences:
         say(sentence)
 
 
@@ -113,6 +134,17 @@ def compare(
         plans = []
         for run in (saved_run(store, first), saved_run(store, second)):
             if run.plan_id is None:
-                raise InputError(f"Run {run.id} has no plan: its status is {run.status}.")
+                raise InputError(
+                    message(
+                        "Run {id} has no plan: its status is {status}.",
+                        id=run.id,
+                        status=run.status,
+                    )
+                )
             plans.append(run.plan_id)
-        print_comparison(compare_plans(store, *plans), f"run {first}", f"run {second}", as_json)
+        print_comparison(
+            compare_plans(store, *plans),
+            message("run {id}", id=first),
+            message("run {id}", id=second),
+            as_json,
+        )

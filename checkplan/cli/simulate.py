@@ -8,7 +8,8 @@ from typer import Option
 from checkplan.cli.options import Json
 from checkplan.cli.output import print_json, say
 from estimation.errors import InputError
-from estimation.units import YEAR, counted, parse_duration, parse_rate
+from estimation.messages import message, plural
+from estimation.units import YEAR, parse_duration, parse_rate
 
 
 def command(
@@ -48,7 +49,7 @@ def command(
     from estimation.history.window import parse_moment
 
     if scale is not None and (hidden_rate is not None or not parse_duration(scale)):
-        raise InputError("--scale must be above 0, and takes the place of --hidden-rate.")
+        raise InputError(message("--scale must be above 0, and takes the place of --hidden-rate."))
     alike = [
         MadeUpGroup(
             name=f"Made-up group {number}",
@@ -79,9 +80,18 @@ def command(
         print_json({"format": 1, "window": window, "files": files})
         return
     tables = fleet.tables
+    counts = [
+        plural("{count:count} asset", "{count:count} assets", len(tables.assets)),
+        plural("{count:count} event", "{count:count} events", len(tables.events)),
+    ]
+    checks = plural("{count:count} check", "{count:count} checks", len(tables.checks))
     say(
-        f"Made up {counted(len(tables.assets), 'asset')}, {counted(len(tables.events), 'event')} "
-        f"and {counted(len(tables.checks), 'check')}, from {fleet.start:%Y-%m-%d} to "
-        f"{fleet.end:%Y-%m-%d}."
+        message(
+            "Made up {counts:list} and {checks}, from {start:day} to {end:day}.",
+            counts=counts,
+            checks=checks,
+            start=fleet.start,
+            end=fleet.end,
+        )
     )
-    say(f"Wrote {', '.join(files)}")
+    say(message("Wrote {files:list}", files=files))

@@ -6,7 +6,9 @@ from typer import Exit, Option
 
 from checkplan.cli import options
 from checkplan.cli.output import print_json, say
-from estimation.units import counted, parse_duration
+from checkplan.locale import translate
+from estimation.messages import message, plural
+from estimation.units import parse_duration
 
 _MOST_ALERTS = 20
 
@@ -32,14 +34,30 @@ def command(
         print_json(health.to_json())
     else:
         verdict = "OK" if health.healthy else "UNDELIVERED" if health.undelivered else "STALE"
-        say(f"{verdict}: {health.reason}")
+        say(
+            message("{verdict}: {reason}", verdict=verdict, reason=translate(health.reason))
+        )  # monitors match the first word
         if health.last_run and health.last_run.status != "ok":
             say(describe_run(health.last_run)[0])
         if health.last_new_data:
-            say(f"The last new record came at {health.last_new_data:%Y-%m-%d %H:%M} UTC.")
+            say(
+                message(
+                    "The last new record came at {last_new_data:day} UTC.",
+                    last_new_data=f"{health.last_new_data:%Y-%m-%d %H:%M}",
+                )
+            )
         shown = health.open_alerts[:_MOST_ALERTS]
-        more = f"; the newest {len(shown)} follow" * (len(shown) < len(health.open_alerts))
-        say(f"{counted(len(health.open_alerts), 'open alert')}{more}.")
+        count = plural(
+            "{count:count} open alert", "{count:count} open alerts", len(health.open_alerts)
+        )
+        if len(shown) < len(health.open_alerts):
+            say(
+                message(
+                    "{alerts}; the newest {shown:count} follow.", alerts=count, shown=len(shown)
+                )
+            )
+        else:
+            say(message("{alerts}.", alerts=count))
         for alert in shown:
-            say(f"{alert.raised_at:%Y-%m-%d}: {alert.message}", "- ")
+            say(message("{day:day}: {alert}", day=alert.raised_at, alert=alert.words), "- ")
     raise Exit(0 if health.healthy else 1)

@@ -7,6 +7,7 @@ from typer import Argument
 
 from checkplan.cli.output import say
 from estimation.errors import InputError
+from estimation.messages import message
 
 
 def command(
@@ -18,8 +19,17 @@ def command(
     from estimation.ingest.template import write_template
 
     if file.suffix.lower() != ".xlsx":
-        raise InputError(f"The template is a workbook, so {file} must end in .xlsx.")
+        raise InputError(
+            message("The template is a workbook, so {file} must end in .xlsx.", file=file)
+        )
     if file.exists():
-        raise InputError(f"{file} already exists, and may hold records. Name another file.")
+        raise InputError(
+            message("{file} already exists, and may hold records. Name another file.", file=file)
+        )
     write_template(file)
-    say(f"Wrote {file}. Fill it in and give it to 'checkplan run' or 'checkplan import'.")
+    say(
+        message(
+            "Wrote {file}. Fill it in and give it to 'checkplan run' or 'checkplan import'.",
+            file=file,
+        )
+    )

@@ -7,6 +7,8 @@ from typer import Argument, Option, confirm
 
 from checkplan.cli import options
 from checkplan.cli.output import print_json, say, warn
+from checkplan.locale import translate
+from estimation.messages import message
 
 
 def command(
@@ -27,10 +29,10 @@ def command(
         if warning:
             warn(warning)
             if sys.stdin.isatty() and not yes:
-                confirm("Undo it?", abort=True, err=True)
+                confirm(translate(message("Undo it?")), abort=True, err=True)
         undone = store.undo(id)
     if json:
         flagged = plan.id if plan and warning else None
         print_json({"format": 1, "import": undone.to_json(), "flagged_plan": flagged})
     else:
-        say(f"Undid import {id} ({undone.label}).")
+        say(message("Undid import {id} ({label}).", id=id, label=undone.label))

@@ -6,7 +6,7 @@ from typer import Argument, Option
 
 from checkplan.cli import options
 from checkplan.cli.output import print_json, say
-from estimation.units import counted
+from estimation.messages import message, plural
 
 
 def command(
@@ -41,14 +41,20 @@ def command(
     selection = Selection(rows or (), asset, at, record_id, table, doubt, every)
     with Store.open(db, create=False) as store:
         done, zone = store.withdraw(selection, reason, dry_run), store.timezone()
-    count = counted(done.changes.withdrawn, "record")
+    count = plural("{count:count} record", "{count:count} records", done.changes.withdrawn)
     if json:
         print_json(withdrawal_json(done, zone))
     elif dry_run:
-        say(f"Dry run, nothing stored. It would withdraw {count}:")
+        say(message("Dry run, nothing stored. It would withdraw {records}:", records=count))
         for revision in done.changes.revisions():
             say(revision_sentence(revision, zone), "- ")
     else:
-        say(f"Import {done.id} withdraws {count}. 'checkplan undo {done.id}' takes that back.")
+        say(
+            message(
+                "Import {id} withdraws {records}. 'checkplan undo {id}' takes that back.",
+                id=done.id,
+                records=count,
+            )
+        )
         for sentence in first_revisions(done.changes, zone):
             say(sentence, "- ")

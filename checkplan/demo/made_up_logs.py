@@ -10,6 +10,7 @@ import pandas as pd
 from estimation.arrays import Floats, Indices, expand
 from estimation.errors import InputError
 from estimation.history.window import moments_from
+from estimation.messages import message
 from estimation.tables import Tables, canonical
 from estimation.units import YEAR
 
@@ -48,10 +49,12 @@ class MadeUpGroup:
 
     def __post_init__(self) -> None:
         if self.assets < 1 or self.interval <= 0 or self.shape <= 0 or self.spread < 0:
-            raise InputError("The number of assets, the interval and the shape must be above 0.")
+            raise InputError(
+                message("The number of assets, the interval and the shape must be above 0.")
+            )
         if not (0 <= self.miss < 1 and 0 <= self.false_alarm < 1):
             raise InputError(
-                "The chances of a miss and of a false alarm must be from 0 to below 1."
+                message("The chances of a miss and of a false alarm must be from 0 to below 1.")
             )
 
 
@@ -78,7 +81,12 @@ def simulate_fleet(
 
     busiest = 1 / each("interval") + each("hidden_rate") + each("evident_rate")
     if (busiest * (hours + each("oldest"))).sum() > MOST_RECORDS:
-        raise InputError(f"That would be over {MOST_RECORDS:,} records. Use fewer assets or years.")
+        raise InputError(
+            message(
+                "That would be over {most_records:count} records. Use fewer assets or years.",
+                most_records=MOST_RECORDS,
+            )
+        )
     variance = np.maximum(each("spread") ** 2, 1e-30)
     rate = each("hidden_rate") * np.where(variance > 1e-30, rng.gamma(1 / variance, variance), 1)
     in_service = -np.floor(rng.uniform(size=len(group)) * each("oldest") / 24) * 24

@@ -56,9 +56,9 @@ def analyse(
     """Solve the diagram for the long run and at `times`, in hours."""
     chain = diagram.chain
     if not all(0 <= hours <= 1e30 for hours in (*times, mission or 0)):
-        raise InputError("A time must be from 0 to 1e30 hours.")
+        raise InputError(message("A time must be from 0 to 1e30 hours."))
     if mission is not None and chain.checks and not times:
-        raise InputError("With periodic checks a mission needs a start: give --at.")
+        raise InputError(message("With periodic checks a mission needs a start: give --at."))
     steady, to_failure = long_run(chain), first_passage(chain, ~chain.up)
     all_dangerous = np.array_equal(chain.dangerous, ~chain.up)
     lasting = None
@@ -105,7 +105,9 @@ def _lowered(diagram: Diagram, factor: float) -> Iterator[tuple[str, Chain | Non
     chain = diagram.chain
     if not diagram.parameters:
         if chain.rates.nnz > _MOST_VARIED:
-            raise InputError("There are too many transitions to vary each. Name some parameters.")
+            raise InputError(
+                message("There are too many transitions to vary each. Name some parameters.")
+            )
         for source, target in zip(*chain.rates.nonzero(), strict=True):
             rates = chain.rates.copy()
             rates[source, target] *= factor

@@ -9,7 +9,8 @@ import re
 from collections.abc import Mapping
 from dataclasses import dataclass
 
-from estimation.errors import InputError, did_you_mean
+from estimation.errors import InputError
+from estimation.messages import Message, message, reason_of, with_nearest_name
 from estimation.units import FIT, HOURS_IN
 
 _NAME = r"[^\W\d]\w*"
@@ -37,17 +38,26 @@ class Parameters:
         self._open: list[str] = []
         for name in written:
             if not re.fullmatch(_NAME, name):
-                raise InputError(f"{name!r} cannot name a parameter: use letters, digits and _.")
+                raise InputError(
+                    message(
+                        "{name:quoted} cannot name a parameter: use letters, digits and _.",
+                        name=name,
+                    )
+                )
 
     def named(self, name: str) -> Quantity:
         """The value of one parameter."""
         if name in self._open:
-            raise InputError(f"{' -> '.join([*self._open, name])} is a circle.")
+            raise InputError(
+                message("{value} is a circle.", value=" -> ".join([*self._open, name]))
+            )
         self._open.append(name)
         try:
             found = self.evaluate(self.written[name])
         except InputError as error:
-            raise InputError(f"parameter {name}: {error}") from None
+            raise InputError(
+                message("parameter {name}: {cause}", name=name, cause=reason_of(error))
+            ) from None
         finally:
             self._open.pop()
         return Quantity(found.value * self._factors.get(name, 1.0), found.power)
@@ -55,54 +65,56 @@ class Parameters:
     def evaluate(self, written: object) -> Quantity:
         """The value of a number or an expression."""
         if isinstance(written, bool) or not isinstance(written, str | int | float):
-            raise InputError(f"{written!r} is not a number or an expression.")
+            raise InputError(
+                message("{written:quoted} is not a number or an expression.", written=written)
+            )
         text = str(written)
         if text not in self._known:
             try:
                 found = _Parser(text, self).whole()
             except ZeroDivisionError:
-                raise InputError(f"{text!r} divides by zero.") from None
+                raise InputError(message("{text:quoted} divides by zero.", text=text)) from None
             except RecursionError:
-                raise InputError("The expression is nested too deeply.") from None
+                raise InputError(message("The expression is nested too deeply.")) from None
             except OverflowError:
                 found = Quantity(math.inf)
             if not math.isfinite(found.value):
-                raise InputError(f"{text!r} is not finite.")
+                raise InputError(message("{text:quoted} is not finite.", text=text))
             self._known[text] = found
         return self._known[text]
 
     def rate(self, written: object) -> float:
         """Per hour."""
-        return self._amount(written, -1, "a rate, such as '4/year' or '1/(8 h)'", 1e30)
+        return self._amount(written, -1, message("a rate, such as '4/year' or '1/(8 h)'"), 1e30)
 
     def moment(self, written: object) -> float:
         """Hours, from 0."""
-        return self._amount(written, 1, "a duration, such as '6 months'", 1e30)
+        return self._amount(written, 1, message("a duration, such as '6 months'"), 1e30)
 
     def duration(self, written: object) -> float:
         """Hours, above 0."""
         hours = self.moment(written)
         if not hours:
-            raise InputError(f"{written!r} must be above 0.")
+            raise InputError(message("{written:quoted} must be above 0.", written=written))
         return hours
 
     def share(self, written: object) -> float:
         """A probability or a share."""
-        return self._amount(written, 0, "a number from 0 to 1", 1)
+        return self._amount(written, 0, message("a number from 0 to 1"), 1)
 
     def count(self, written: object) -> int:
         """A whole number."""
-        number = self._amount(written, 0, "a whole number", 1e9)
+        number = self._amount(written, 0, message("a whole number"), 1e9)
         if number % 1:
-            raise InputError(f"{written!r} is not a whole number.")
+            raise InputError(message("{written:quoted} is not a whole number.", written=written))
         return int(number)
 
-    def _amount(self, written: object, power: int, kind: str, most: float) -> float:
+    def _amount(self, written: object, power: int, kind: Message, most: float) -> float:
         found = self.evaluate(written)
         if found.value < 0:
-            raise InputError(f"{written!r} is negative.")
+            raise InputError(message("{written:quoted} is negative.", written=written))
         if found.power not in (0, power) or found.value > most:
-            raise InputError(f"{written!r} is not {kind}.")
+            raise InputError(message("{written:quoted} is not {kind}.", written=written, kind=kind))
         return found.value
 
 
@@ -131,7 +143,9 @@ class _Parser:
         while sign := self._take("+", "-"):
             term = self._product()
             if total.power and term.power and total.power != term.power:
-                raise InputError(f"{self.text!r} adds quantities of different units.")
+                raise InputError(
+                    message("{text:quoted} adds quantities of different units.", text=self.text)
+                )
             combine = operator.add if sign == "+" else operator.sub
             total = Quantity(combine(total.value, term.value), total.power or term.power)
         return total
@@ -152,7 +166,13 @@ class _Parser:
         after_number = bool(re.fullmatch(_NUMBER, self.tokens[self.place - 2]))
         if word in self.parameters.written:
             if after_number and word in HOURS_IN:
-                raise InputError(f"{word!r} in {self.text!r} is a unit and a parameter: rename it.")
+                raise InputError(
+                    message(
+                        "{word:quoted} in {text:quoted} is a unit and a parameter: rename it.",
+                        word=word,
+                        text=self.text,
+                    )
+                )
         elif word.lower() in HOURS_IN and (after_number or len(word) > 1):
             self.place += 1
             return Quantity(HOURS_IN[word.lower()], 1)
@@ -168,7 +188,9 @@ class _Parser:
         exponent = self._power()
         value = base.value**exponent.value
         if exponent.power or isinstance(value, complex):
-            raise InputError(f"{self.text!r} has a power that cannot be taken.")
+            raise InputError(
+                message("{text:quoted} has a power that cannot be taken.", text=self.text)
+            )
         return Quantity(value, base.power * exponent.value)
 
     def _atom(self) -> Quantity:
@@ -177,14 +199,20 @@ class _Parser:
         if token == "(":
             inner = self._sum()
             if not self._take(")"):
-                raise InputError(f"{self.text!r} lacks a closing bracket.")
+                raise InputError(message("{text:quoted} lacks a closing bracket.", text=self.text))
             return inner
         if re.fullmatch(_NUMBER, token):
             word = self.tokens[self.place]
             unit = {"fit": Quantity(FIT, -1), "%": Quantity(0.01)}.get(word.lower())
             if word.lower() in HOURS_IN:
                 if word in self.parameters.written:
-                    raise InputError(f"{word!r} in {self.text!r} is a unit and a parameter.")
+                    raise InputError(
+                        message(
+                            "{word:quoted} in {text:quoted} is a unit and a parameter.",
+                            word=word,
+                            text=self.text,
+                        )
+                    )
                 unit = Quantity(HOURS_IN[word.lower()], 1)
             if unit is None:
                 return Quantity(float(token))
@@ -194,10 +222,20 @@ class _Parser:
             self.parameters.used.add(token)
             return self.parameters.named(token)
         if re.fullmatch(_NAME, token):
-            hint = did_you_mean(token, [*self.parameters.written, "year", "month", "week", "hour"])
-            raise InputError(f"There is no parameter {token!r}.{hint}")
+            known = [*self.parameters.written, "year", "month", "week", "hour"]
+            raise InputError(
+                with_nearest_name(
+                    message("There is no parameter {name:quoted}.", name=token), token, known
+                )
+            )
         raise self._unexpected(token)
 
     def _unexpected(self, token: str) -> InputError:
-        fault = f"{token!r} is not expected there" if token else "it ends too soon"
-        return InputError(f"{self.text!r} cannot be read: {fault}.")
+        fault = (
+            message("{token:quoted} is not expected there", token=token)
+            if token
+            else message("it ends too soon")
+        )
+        return InputError(
+            message("{text:quoted} cannot be read: {fault}.", text=self.text, fault=fault)
+        )

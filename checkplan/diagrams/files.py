@@ -13,8 +13,9 @@ from scipy.sparse import csr_array
 from checkplan.diagrams.expressions import Parameters, Quantity
 from checkplan.model_sections import Section, located, names, table, text, truth
 from estimation.arrays import Floats
-from estimation.errors import InputError, did_you_mean
+from estimation.errors import InputError
 from estimation.files import bundled
+from estimation.messages import message, reason_of, verbatim, with_nearest_name
 from planner.models.markov import Chain, PeriodicCheck, Unit, rate_matrix, system_chain
 from planner.models.markov.builders import UnitCheck
 from planner.models.markov.stages import StagedTransition, with_stages
@@ -67,10 +68,12 @@ def model_text(path: Path | str) -> str:
         return content.decode("utf-16" if wide else "utf-8-sig")
     except OSError as error:
         raise InputError(
-            f"{path}: {error.strerror}.{did_you_mean(path.stem, examples())}"
+            with_nearest_name(verbatim(f"{path}: {error.strerror}."), path.stem, examples())
         ) from None
     except UnicodeDecodeError:
-        raise InputError(f"{path}: this is not UTF-8 text. Save it as UTF-8.") from None
+        raise InputError(
+            message("{path}: this is not UTF-8 text. Save it as UTF-8.", path=path)
+        ) from None
 
 
 def parse_diagram(
@@ -83,12 +86,18 @@ def parse_diagram(
         try:
             document = tomllib.loads(model) if isinstance(model, str) else dict(model)
         except tomllib.TOMLDecodeError as error:
-            raise InputError(f"this is not valid TOML: {error}.") from None
+            raise InputError(
+                message("this is not valid TOML: {cause}.", cause=reason_of(error))
+            ) from None
         with located("parameters"):
             written = table(document.get("parameters", {}))
         for name in settings or {}:
             if name not in written:
-                raise InputError(f"there is no parameter {name!r}.{did_you_mean(name, written)}")
+                raise InputError(
+                    with_nearest_name(
+                        message("there is no parameter {name:quoted}.", name=name), name, written
+                    )
+                )
         return _build(document | {"parameters": {**written, **(settings or {})}}, source, {})
 
 
@@ -100,7 +109,9 @@ def _build(document: Mapping[str, Any], source: str, factors: Mapping[str, float
     written_rates: dict[tuple[int, int], str] = {}
     if "system" in document:
         for key in document.keys() & set(_DRAWN) - {"checks"}:
-            raise InputError(f"{key} cannot stand beside [system], which makes its own states.")
+            raise InputError(
+                message("{key} cannot stand beside [system], which makes its own states.", key=key)
+            )
         chain = _system(Section(document["system"], _SYSTEM, "system"), top, parameters)
     else:
         chain, written_rates = _drawn(top, parameters, meanings)
@@ -152,7 +163,11 @@ def _system(system: Section, top: Section, parameters: Parameters) -> Chain:
     stops = system.get("stops_when_down", truth)
     known = [unit.name for unit in units]
     for name in (name for own in covered for name in own or () if name not in known):
-        raise InputError(f"checks: there is no unit {name!r}.{did_you_mean(name, known)}")
+        raise InputError(
+            with_nearest_name(
+                message("checks: there is no unit {name:quoted}.", name=name), name, known
+            )
+        )
     unit_checks = [_unit_check(check, parameters) for check in checks]
     with located("system"):
         return system_chain(kind, units, needed, crews, common or 0.0, bool(stops), unit_checks)
@@ -175,7 +190,11 @@ def _drawn(
 
     def known(name: str) -> int:
         if name not in numbers:
-            raise InputError(f"There is no state {name!r}.{did_you_mean(name, numbers)}")
+            raise InputError(
+                with_nearest_name(
+                    message("There is no state {name:quoted}.", name=name), name, numbers
+                )
+            )
         return numbers[name]
 
     def state(written: object) -> int:
@@ -187,7 +206,9 @@ def _drawn(
 
         def elsewhere(written: object) -> int:
             if state(written) == source:
-                raise InputError(f"It leads from {written!r} to itself.")
+                raise InputError(
+                    message("It leads from {written:quoted} to itself.", written=written)
+                )
             return state(written)
 
         return source, row.need("to", elsewhere)
@@ -213,7 +234,7 @@ def _drawn(
         check.need("jumps", list)
         checks.append((check, jumps))
     if not numbers:
-        raise InputError("There are no states: give transitions, or a [system].")
+        raise InputError(message("There are no states: give transitions, or a [system]."))
 
     def matrix(entries: list[tuple[int, int, float]]) -> csr_array:
         sources, targets, values = np.reshape(entries, (-1, 3)).T
@@ -233,7 +254,7 @@ def _drawn(
 
     up, dangerous = top.need("up", members) > 0, top.get("dangerous", members)
     if not up.any():
-        raise InputError("up must name at least one state.")
+        raise InputError(message("up must name at least one state."))
     chain = Chain(
         states=tuple(numbers),
         rates=matrix(moves),

@@ -34,9 +34,13 @@ def interval_for_target(diagram: Diagram, target: float) -> TargetAnswer:
     All checks are stretched together, with their first times, so their proportions stay.
     """
     if not 0 < target < 1:
-        raise InputError(f"--target must be above 0 and below 1, not {target}.")
+        raise InputError(
+            message("--target must be above 0 and below 1, not {target}.", target=target)
+        )
     if not diagram.chain.checks:
-        raise InputError("--target finds the interval of a diagram's [[checks]], and it has none.")
+        raise InputError(
+            message("--target finds the interval of a diagram's [[checks]], and it has none.")
+        )
 
     def share_down(intervals: Floats) -> Floats:
         shares = [long_run(_checked_every(diagram, it).chain).pfd for it in intervals.ravel()]

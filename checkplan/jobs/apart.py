@@ -11,15 +11,16 @@ from multiprocessing.connection import Connection
 from pathlib import Path
 from typing import Any, TypeVar
 
+from checkplan.reports.text.figures import as_duration
 from estimation.errors import InputError
 from estimation.ingest.formats.limits import too_large_for_memory
-from estimation.units import format_duration
+from estimation.messages import Words, message, reason_of
 
 Result = TypeVar("Result")
 _SET_PARENT_DEATH_SIGNAL = 1
 
 
-def apart(work: Callable[[], Result], name: str, hours: float) -> Result:
+def apart(work: Callable[[], Result], name: Words, hours: float) -> Result:
     """What `work` gives. However it fails, that is an `InputError` about `name`."""
     # A fork has the libraries loaded already, but only Linux's can be trusted.
     processes: Any = multiprocessing.get_context("fork" if sys.platform == "linux" else "spawn")
@@ -37,11 +38,15 @@ def apart(work: Callable[[], Result], name: str, hours: float) -> Result:
     except (EOFError, OSError):
         process.join()
         raise InputError(
-            f"{name} ended its reader with status {process.exitcode}. It may be damaged, or too "
-            "large for this machine's memory."
+            message(
+                "{name} ended its reader with status {exitcode}. It may be damaged, or too large "
+                "for this machine's memory.",
+                name=name,
+                exitcode=process.exitcode,
+            )
         ) from None
     except MemoryError:
-        raise too_large_for_memory(name) from None
+        raise too_large_for_memory(str(name)) from None
     finally:
         process.kill()
         process.join()
@@ -51,21 +56,34 @@ def apart(work: Callable[[], Result], name: str, hours: float) -> Result:
     return result
 
 
-def out_of_time(name: str, hours: float) -> InputError:
-    limit = format_duration(hours) if hours >= 1 / 60 else f"{hours * 3600:.3g} s"
-    return InputError(f"{name} was stopped at its time limit of {limit}.")
+def out_of_time(name: Words, hours: float) -> InputError:
+    limit = (
+        as_duration(hours)
+        if hours >= 1 / 60
+        else message("{seconds:number} s", seconds=hours * 3600)
+    )
+    return InputError(
+        message("{name} was stopped at its time limit of {limit}.", name=name, limit=limit)
+    )
 
 
-def refusal_for(error: Exception, name: str) -> InputError:
+def refusal_for(error: Exception, name: Words) -> InputError:
     """A source that trips a reader would otherwise fail this run and every later one."""
     if isinstance(error, InputError):
         return error
     if isinstance(error, MemoryError):
-        return too_large_for_memory(name)
-    return InputError(f"{name} cannot be read ({type(error).__name__}: {error}).")
+        return too_large_for_memory(str(name))
+    return InputError(
+        message(
+            "{name} cannot be read ({kind}: {cause}).",
+            name=name,
+            kind=type(error).__name__,
+            cause=str(error),
+        )
+    )
 
 
-def _answer(work: Callable[[], object], name: str, pipe: Connection) -> None:
+def _answer(work: Callable[[], object], name: Words, pipe: Connection) -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # the run stops it
     if sys.platform == "linux":
         # It shares the run's lock, so it must not outlive the run.
@@ -77,4 +95,4 @@ def _answer(work: Callable[[], object], name: str, pipe: Connection) -> None:
     try:
         pipe.send((work(), None))
     except Exception as error:
-        pipe.send((None, str(refusal_for(error, name))))
+        pipe.send((None, reason_of(refusal_for(error, name))))

@@ -158,7 +158,12 @@ def overdue_checks(plan: Plan) -> Iterator[Condition]:
     late = schedule.assets[schedule.assets.state.isin(["overdue", "never_checked"])]
     if len(late):
         counts = late.group.value_counts()
-        groups = some([f"{name} {count:,}" for name, count in counts[counts > 0].items()])
+        groups = some(
+            [
+                message("{group} {late:count}", group=name, late=count)
+                for name, count in counts[counts > 0].items()
+            ]
+        )
         words = [
             plural(
                 "Overdue at the intervals in force: {count:count} asset.",
@@ -191,8 +196,8 @@ def flagged_plan(approved: SavedPlan | None) -> Iterator[Condition]:
 def stale_data(last_new: datetime | None, now: datetime, hours: float) -> Iterator[Condition]:
     if last_new and now - last_new > timedelta(hours=hours):
         words = message(
-            "No new record has come since {moment} UTC, which is more than {hours:duration}. See "
-            "whether the exports still arrive.",
+            "No new record has come since {moment:day} UTC, which is more than {hours:duration}. "
+            "See whether the exports still arrive.",
             moment=f"{last_new:%Y-%m-%d %H:%M}",
             hours=hours,
         )

@@ -12,6 +12,7 @@ from apscheduler.triggers.base import BaseTrigger
 from apscheduler.triggers.cron import CronTrigger
 
 from estimation.errors import InputError
+from estimation.messages import message, reason_of
 
 _DAYS = ("sun", "mon", "tue", "wed", "thu", "fri", "sat")
 _SHORTHANDS = {
@@ -44,7 +45,11 @@ class WallClockCron(BaseTrigger):
             self.after(datetime.now(UTC))
         except ValueError as error:
             raise InputError(
-                f"{expression!r} is not a cron expression such as '30 2 * * *': {error}."
+                message(
+                    "{expression:quoted} is not a cron expression such as '30 2 * * *': {cause}.",
+                    expression=expression,
+                    cause=reason_of(error),
+                )
             ) from None
 
     def after(self, moment: datetime) -> datetime:

@@ -7,17 +7,19 @@ from contextlib import suppress
 from dataclasses import asdict, dataclass, replace
 from datetime import datetime
 from pathlib import Path
+from typing import Any
 
 from checkplan.jobs.delivery import deliver
 from checkplan.jobs.settings import Settings
 from estimation.errors import CheckplanError
+from estimation.messages import Message, as_message, message, plain, reason_of, verbatim
 from estimation.store import Store, StoreError, utc_now
 from planner.saved.alerts import Alert, Condition, list_alerts, raise_alerts
 from planner.saved.runs import add_failed_run
 
 # The note is overwritten in place, which a full disk still allows.
 _NOTE_BYTES = 4096
-_LONGEST_MESSAGE = 600
+_LONGEST_MESSAGE, _LONGEST_WORDING = 600, 1200
 log = logging.getLogger("checkplan")
 
 
@@ -30,45 +32,58 @@ class Failure:
     at: str  # ISO, UTC
     told: tuple[str, ...] = ()  # the channels that have it
     reached: tuple[str, ...] = ()  # the recipients that have it
+    wording: dict[str, Any] | None = None  # the stored message of which `message` is the English
 
     @classmethod
     def of(cls, error: Exception, settings: Settings) -> "Failure":
         if isinstance(error, OSError):
             state = str(error.errno)
-            message = f"{error.filename or settings.out}: {error.strerror or error}."
+            words = verbatim(f"{error.filename or settings.out}: {error.strerror or error}.")
         elif isinstance(error, CheckplanError):
             # A database that is down says so in different words as it stops and starts.
-            state, message = "store" if isinstance(error, StoreError) else str(error), str(error)
+            state = "store" if isinstance(error, StoreError) else str(error)
+            words = reason_of(error)
         else:
             state = type(error).__name__
-            message = f"checkplan failed unexpectedly ({state}: {error})."
-        message = message.encode(errors="replace").decode().replace("\0", "")
+            words = message(
+                "checkplan failed unexpectedly ({kind}: {cause}).", kind=state, cause=str(error)
+            )
+        english = str(words).encode(errors="replace").decode().replace("\0", "")
         return cls(
-            hashlib.sha256(ascii(state).encode()).hexdigest(), message, utc_now().isoformat()
+            hashlib.sha256(ascii(state).encode()).hexdigest(),
+            english,
+            utc_now().isoformat(),
+            wording=words.to_stored() if english == str(words) else None,
         )
 
     @property
+    def words(self) -> Message:
+        return Message.from_stored(self.wording or self.message)
+
+    @property
     def condition(self) -> Condition:
-        return Condition("run_failed", "", self.state, f"The nightly run failed. {self.message}")
+        failed = message("The nightly run failed. {cause}", cause=self.words)
+        return Condition("run_failed", "", self.state, failed)
 
 
 def tell_without_store(failure: Failure, settings: Settings) -> int:
     """Deliver the alert directly, and note it for the store. Gives the deliveries still owed."""
     noted = _read_note(settings)
     if noted and noted.state == failure.state:
-        failure = noted
+        failure = replace(noted, wording=failure.wording)
     else:
         log.warning("Alert: %s", failure.condition.message)
     raised_at = datetime.fromisoformat(failure.at)
     alert = Alert(
         0,
         None,
-        **vars(failure.condition),
+        **plain(failure.condition),
         raised_at=raised_at,
         cleared_at=None,
         owes_email=False,
         owes_webhook=False,
         reached=list(failure.reached),
+        wording=as_message(failure.condition.message).to_stored(),
     )
     owed = [channel for channel in settings.alerts.channels if channel not in failure.told]
     told, reached = [], set(failure.reached)
@@ -76,11 +91,10 @@ def tell_without_store(failure: Failure, settings: Settings) -> int:
         found, is_owed = deliver(channel, [alert], settings.alerts, "not reached")
         reached |= found[alert.id]
         told += [] if is_owed else [channel]
-    short = failure.message[:_LONGEST_MESSAGE]
-    _write_note(
-        settings,
-        replace(failure, message=short, told=(*failure.told, *told), reached=tuple(reached)),
-    )
+    short = replace(failure, message=failure.message[:_LONGEST_MESSAGE])
+    if len(json.dumps(failure.wording)) > _LONGEST_WORDING:
+        short = replace(short, wording=None)
+    _write_note(settings, replace(short, told=(*failure.told, *told), reached=tuple(reached)))
     return len(owed) - len(told)
 
 
@@ -89,7 +103,7 @@ def catch_up_store(store: Store, settings: Settings) -> None:
     if noted := _read_note(settings):
         owed = set(settings.alerts.channels) - set(noted.told)
         with store.transaction() as connection:
-            id = add_failed_run(connection, datetime.fromisoformat(noted.at), noted.message)
+            id = add_failed_run(connection, datetime.fromisoformat(noted.at), noted.words)
             raise_alerts(connection, id, [noted.condition], (), owed, noted.reached)
     _write_note(settings, None)
 

@@ -6,7 +6,7 @@ from pathlib import Path
 
 from checkplan.reports.exports import export_plan
 from estimation.errors import InputError
-from estimation.messages import Words
+from estimation.messages import Words, message
 from planner.record import PlanRecord
 
 LATEST = "latest"
@@ -47,7 +47,9 @@ def publish(folder: Path) -> None:
 def check_latest(out: Path) -> None:
     """A `latest` that somebody else made must not be replaced."""
     if (out / LATEST).exists() and _shown(out / LATEST) is None:
-        raise InputError(f"{out / LATEST} was not made by a nightly run. Move it away.")
+        raise InputError(
+            message("{out} was not made by a nightly run. Move it away.", out=out / LATEST)
+        )
 
 
 def _link(link: Path, folder: Path) -> bool:

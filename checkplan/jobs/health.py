@@ -6,8 +6,8 @@ from typing import Any
 
 from checkplan.jobs.failures import is_failure_untold
 from checkplan.jobs.settings import Settings
+from estimation.messages import Message, message, paragraph, plural
 from estimation.store import Store
-from estimation.units import counted, format_duration
 from planner.saved import Alert, Run, data_freshness, last_good_run, list_alerts, list_runs
 from planner.saved.alerts import owed_alerts
 from planner.saved.rows import row_json
@@ -20,7 +20,7 @@ class Health:
     """Moments are in UTC."""
 
     healthy: bool
-    reason: str
+    reason: Message
     age_hours: float | None  # of the last good run
     last_good_run: Run | None
     last_run: Run | None
@@ -46,24 +46,36 @@ def check_health(
 ) -> Health:
     """Healthy if no alert is undelivered, and the last good run is recent enough."""
     good, timing, age = last_good_run(store), settings.schedule, None
-    healthy, reason = False, "There has been no good run."
+    healthy, reasons = False, [message("There has been no good run.")]
     if good and good.finished_at:
         age = max((now - good.finished_at) / timedelta(hours=1), 0.0)
         max_age = timing.max_age if max_age is None else max_age
         if max_age is None and "cron" in timing.model_fields_set:
             due = timing.trigger.latest(now.replace(tzinfo=UTC) - _GRACE).replace(tzinfo=None)
-            healthy, fault = good.finished_at >= due, f"One was due at {due:%Y-%m-%d %H:%M} UTC."
+            healthy = good.finished_at >= due
+            fault = message("One was due at {due:day} UTC.", due=f"{due:%Y-%m-%d %H:%M}")
         else:
             max_age = 24 + _GRACE / timedelta(hours=1) if max_age is None else max_age
-            healthy, fault = age <= max_age, f"The limit is {format_duration(max_age)}."
-        reason = f"The last good run, {good.id}, ended {format_duration(round(age * 60) / 60)} ago."
-        reason += f" {fault}" * (not healthy)
+            healthy = age <= max_age
+            fault = message("The limit is {limit:duration}.", limit=max_age)
+        ended = message(
+            "The last good run, {run}, ended {age:duration} ago.",
+            run=good.id,
+            age=round(age * 60) / 60,
+        )
+        reasons = [ended] if healthy else [ended, fault]
     owed = {it.id for channel in settings.watched_channels for it in owed_alerts(store, channel)}
     if undelivered := len(owed) + is_failure_untold(settings):
-        reason += f" Not delivered: {counted(undelivered, 'alert')}. The run's log says why."
+        reasons.append(
+            plural(
+                "Not delivered: {count:count} alert. The run's log says why.",
+                "Not delivered: {count:count} alerts. The run's log says why.",
+                undelivered,
+            )
+        )
     return Health(
         healthy and not undelivered,
-        reason,
+        paragraph(reasons),
         age,
         good,
         next(iter(list_runs(store, 1)), None),

@@ -18,6 +18,7 @@ from checkplan.jobs.query import run_query
 from checkplan.jobs.rejections import write_new_rejections
 from checkplan.jobs.settings import Query, Settings
 from checkplan.jobs.settling import is_being_written, stamp_of
+from checkplan.locale import translate
 from checkplan.reports.text.revisions import doubt_sentences, first_revisions
 from estimation.errors import InputError
 from estimation.files import replacing
@@ -25,6 +26,7 @@ from estimation.ingest import Mapping, Reading, ReadOptions, Upload, read_tables
 from estimation.ingest.formats.sources import SUFFIXES, name_of, read_within_limits
 from estimation.ingest.layouts import Answers
 from estimation.ingest.records.facts import Channel
+from estimation.messages import Message, message, plural, reason_of, verbatim
 from estimation.store import Import, Store, StoreError
 from estimation.units import counted
 from planner.saved.alerts import Condition
@@ -41,14 +43,14 @@ log = logging.getLogger("checkplan")
 class Intake:
     """What became of each source, and what must be raised."""
 
-    sentences: list[str] = field(default_factory=list)
+    sentences: list[Message] = field(default_factory=list)
     conditions: list[Condition] = field(default_factory=list)
 
-    def tell(self, sentence: str) -> None:
+    def tell(self, sentence: Message) -> None:
         log.info("%s", sentence)
         self.sentences.append(sentence)
 
-    def refuse(self, source: str, state: str, sentence: str) -> None:
+    def refuse(self, source: str, state: str, sentence: Message) -> None:
         self.tell(sentence)
         self.conditions.append(Condition("file_refused", source, state, sentence))
 
@@ -58,7 +60,9 @@ def take_in(store: Store, settings: Settings, intake: Intake) -> None:
     if settings.inbox.is_dir():
         _take_files(store, settings, intake)
     elif "inbox" in settings.model_fields_set:
-        intake.refuse("inbox", "missing", f"The inbox {settings.inbox} is not a folder.")
+        intake.refuse(
+            "inbox", "missing", message("The inbox {inbox} is not a folder.", inbox=settings.inbox)
+        )
     for query in settings.queries:
         _take_query(store, settings, query, intake)
     intake.conditions += _awaiting_correction(settings)
@@ -69,12 +73,15 @@ def _awaiting_correction(settings: Settings) -> Iterator[Condition]:
     for note in sorted((settings.inbox / REFUSED).glob(f"*{REASON}")):
         if (file := note.with_name(note.name.removesuffix(REASON))).exists():
             reason = note.read_text("utf-8", "replace").strip()
-            sentence = f"Refused and set aside as {name_of(file)}. {reason}"
+            sentence = message(
+                "Refused and set aside as {file}. {reason}", file=name_of(file), reason=reason
+            )
             yield Condition("file_refused", _name(file), reason, sentence)
     for file in sorted((settings.out / REJECTED).glob("[!.]*.csv")):
-        sentence = (
-            f"Rows were rejected, and are in {name_of(file)} with the reasons. Correct them and "
-            "move the file to the inbox, or delete it."
+        sentence = message(
+            "Rows were rejected, and are in {file} with the reasons. Correct them and move the "
+            "file to the inbox, or delete it.",
+            file=name_of(file),
         )
         yield Condition("file_refused", _name(file), "rows", sentence)
 
@@ -109,7 +116,7 @@ def _take_file(
     """Whether the file is dealt with where it lies."""
     name = _name(path)
     if path.suffix.lower() not in SUFFIXES:
-        intake.tell(f"{name} is passed over: its ending is not that of a table.")
+        intake.tell(message("{name} is passed over: its ending is not that of a table.", name=name))
         return True
     mapping, reading, refusal = _mapping_for(path, settings), None, None
     try:
@@ -121,10 +128,16 @@ def _take_file(
         refusal = error
     except OSError as error:
         cause = error.strerror or str(error)
-        intake.refuse(name, cause, f"{name} cannot be read now, and waits: {cause}.")
+        intake.refuse(
+            name,
+            cause,
+            message("{name} cannot be read now, and waits: {cause}.", name=name, cause=cause),
+        )
         return False
     if stamp_of(path) != stamp or not (reading or refusal):
-        intake.tell(f"{name} is still being written, and waits for the next run.")
+        intake.tell(
+            message("{name} is still being written, and waits for the next run.", name=name)
+        )
         return False
     try:
         if reading:
@@ -135,7 +148,7 @@ def _take_file(
             return True
     except InputError as error:
         refusal = error
-    _set_aside(path, str(refusal), intake)
+    _set_aside(path, reason_of(refusal) if refusal else verbatim(""), intake)
     return False
 
 
@@ -143,7 +156,8 @@ def _take_query(store: Store, settings: Settings, query: Query, intake: Intake) 
     mapping, name = Mapping.load(query.mapping) if query.mapping else None, f"query {query.name}"
     try:
         location = settings.location(query.url, f"url of {name}")
-        rows = apart(partial(run_query, location, query.sql, query.timeout), "It", query.timeout)
+        ask = partial(run_query, location, query.sql, query.timeout)
+        rows = apart(ask, message("It"), query.timeout)
         if len(rows):
             reading = apart(partial(_read, name, rows, mapping), name, settings.read_timeout)
             if (done := _add(store, name, reading, "query")).id:
@@ -152,7 +166,13 @@ def _take_query(store: Store, settings: Settings, query: Query, intake: Intake) 
     except InputError as error:
         # A bad row's number moves from night to night, and that is no news.
         state = re.sub(r"\b(rows?) [\d,]+", r"\1", str(error))
-        intake.refuse(name, state, f"The {name} was refused. {error}")
+        intake.refuse(
+            name,
+            state,
+            message(
+                "The query {name} was refused. {cause}", name=query.name, cause=reason_of(error)
+            ),
+        )
 
 
 def _read(
@@ -165,7 +185,11 @@ def _read(
     reading = read_tables(Upload(name, content), ReadOptions(mapping=mapping), earlier=earlier)
     has_any = any(report.accepted or report.cancelled for report in reading.inputs)
     if reading.rejected and not has_any:
-        raise InputError(f"{name}: every row is rejected. {_first_rejection(reading)}")
+        raise InputError(
+            message(
+                "{name}: every row is rejected. {first}", name=name, first=_first_rejection(reading)
+            )
+        )
     return reading
 
 
@@ -190,7 +214,9 @@ def _counting_deaths(store: Store, name: str, stamp: list[int]) -> Iterator[None
         remember(connection, "storing", [*deaths, file])
     try:
         if len(deaths) >= _MOST_DEATHS:
-            raise InputError(f"Two runs died while storing {name}. Split it, or export less.")
+            raise InputError(
+                message("Two runs died while storing {name}. Split it, or export less.", name=name)
+            )
         yield
     finally:
         with store.transaction() as connection:
@@ -199,16 +225,20 @@ def _counting_deaths(store: Store, name: str, stamp: list[int]) -> Iterator[None
 
 def _tell_of_import(store: Store, name: str, done: Import, intake: Intake) -> None:
     if done.id is None:
-        intake.tell(f"{name} was already imported.")
+        intake.tell(message("{name} was already imported.", name=name))
         return
     changes = done.changes
-    withdrawn = f", {changes.withdrawn:,} withdrawn" * bool(changes.withdrawn)
+    counts = [
+        plural("{count:count} new record", "{count:count} new records", changes.added),
+        message("{count:count} replaced", count=changes.replaced),
+    ]
+    if changes.withdrawn:
+        counts.append(message("{count:count} withdrawn", count=changes.withdrawn))
     intake.tell(
-        f"{name} is import {done.id}: {counted(changes.added, 'new record')}, "
-        f"{changes.replaced:,} replaced{withdrawn}."
+        message("{name} is import {id}: {counts:list}.", name=name, id=done.id, counts=counts)
     )
     for sentence in (*first_revisions(changes, store.timezone()), *doubt_sentences(changes)):
-        intake.tell(str(sentence))
+        intake.tell(sentence)
 
 
 def _report_rejected(
@@ -218,15 +248,28 @@ def _report_rejected(
         return
     news, files = write_new_rejections(store, reading, settings.out / REJECTED)
     if files:
-        sentence = f"{name}: {counted(news.rejected, 'row')} rejected, and written to"
-        intake.tell(f"{sentence} {', '.join(map(str, files))}. {_first_rejection(news)}")
+        intake.tell(
+            plural(
+                "{name}: {count:count} row rejected, and written to {files:list}. {first}",
+                "{name}: {count:count} rows rejected, and written to {files:list}. {first}",
+                news.rejected,
+                name=name,
+                files=files,
+                first=_first_rejection(news),
+            )
+        )
     if again := reading.rejected - news.rejected:
         log.info("%s: %s rejected as before.", name, counted(again, "row"))
 
 
-def _first_rejection(reading: Reading) -> str:
+def _first_rejection(reading: Reading) -> Message:
     first = next(row for report in reading.inputs for row in report.rejected)
-    return f"The first is row {first.row}, column {first.column}: {first.reason}."
+    return message(
+        "The first is row {row}, column {column}: {reason}.",
+        row=first.row,
+        column=first.column,
+        reason=first.reason,
+    )
 
 
 def _mapping_for(path: Path, settings: Settings) -> Mapping | None:
@@ -238,18 +281,23 @@ def _mapping_for(path: Path, settings: Settings) -> Mapping | None:
     return Mapping.load(default) if default.exists() else None
 
 
-def _set_aside(path: Path, reason: str, intake: Intake) -> None:
+def _set_aside(path: Path, reason: Message, intake: Intake) -> None:
     names = (path.name if n == 1 else f"{path.stem}-{n}{path.suffix}" for n in count(1))
     try:
         aside = next(it for name in names if not (it := path.parent / REFUSED / name).exists())
         with replacing(aside.with_name(aside.name + REASON)) as scratch:
-            scratch.write_text(f"{reason}\n", encoding="utf-8")
+            scratch.write_text(f"{translate(reason)}\n", encoding="utf-8")
         path.rename(aside)
     except OSError as error:
-        sentence = f"{_name(path)} is refused, but cannot be moved ({error.strerror}). {reason}"
-        intake.refuse(_name(path), reason, sentence)
+        sentence = message(
+            "{name} is refused, but cannot be moved ({cause}). {reason}",
+            name=_name(path),
+            cause=error.strerror,
+            reason=reason,
+        )
+        intake.refuse(_name(path), str(reason), sentence)
     else:
-        intake.tell(f"{_name(path)} is refused. {reason}")
+        intake.tell(message("{name} is refused. {reason}", name=_name(path), reason=reason))
 
 
 def _name(path: Path) -> str:

@@ -22,9 +22,8 @@ from checkplan.jobs.settings import Settings
 from checkplan.policy_files import read_policy
 from checkplan.reports.text.comparison import change_sentence, comparison_sentences
 from estimation.errors import CheckplanError, InputError
-from estimation.messages import plain
+from estimation.messages import message, paragraph
 from estimation.store import Store, utc_now
-from estimation.units import format_duration
 from planner.plan import Plan, Scope
 from planner.saved import (
     Alert,
@@ -60,7 +59,7 @@ class Outcome:
     alerts: tuple[Alert, ...] = ()  # that this run raised
     undelivered: int = 0
     error: Exception | None = None
-    message: str | None = None  # of the error
+    message: str | None = None  # of the error, in English
 
     def to_json(self) -> dict[str, Any]:
         return {
@@ -99,8 +98,13 @@ def _busy(store: Store, settings: Settings) -> Outcome:
     for run in list_runs(store, 1):
         if run.status == "running" and utc_now() - run.started_at > timedelta(hours=limit):
             raise CheckplanError(
-                f"Run {run.id} has held the store since {run.started_at:%Y-%m-%d %H:%M} UTC, "
-                f"which is more than {format_duration(limit)}. End its process."
+                message(
+                    "Run {id} has held the store since {started_at:day} UTC, which is more than "
+                    "{limit:duration}. End its process.",
+                    id=run.id,
+                    started_at=f"{run.started_at:%Y-%m-%d %H:%M}",
+                    limit=limit,
+                )
             )
     return Outcome("busy")
 
@@ -119,7 +123,12 @@ def _run_alone(store: Store, settings: Settings, due: datetime | None) -> Outcom
             check_latest(settings.out)
             take_in(store, settings, intake)
             plan = _plan(store, settings, local, intake)
-            write_folder(plan.record, folder, settings.formats, f"Check plan proposed by run {id}")
+            write_folder(
+                plan.record,
+                folder,
+                settings.formats,
+                message("Check plan proposed by run {run}", run=id),
+            )
             _commit(store, settings, id, plan, previous, intake)
             good, id = id, None
             alerts = log_alerts(store, good)
@@ -142,16 +151,23 @@ def _run_alone(store: Store, settings: Settings, due: datetime | None) -> Outcom
 def _plan(store: Store, settings: Settings, now: datetime, intake: Intake) -> Plan:
     policy = read_policy(settings.policy) if settings.policy else stored_policy(store)
     if settings.policy and not policy.model_fields_set:
-        raise InputError(f"{settings.policy} sets no key. It may have been cut short.")
+        raise InputError(
+            message("{policy} sets no key. It may have been cut short.", policy=settings.policy)
+        )
     scope = Scope(settings.start, by=settings.by)
     plan = plan_from_store(store, policy, scope, now.date())
     tomorrow = now.date() + timedelta(1)
-    found = " ".join(str(it.message) for it in plan.study.warnings if it.kind == "future_date")
-    if found and plan.study.history.left_out and plan.first_day <= tomorrow:
-        intake.refuse("future dates", found, f"The window leaves them out. {found}")
+    future = [it.message for it in plan.study.warnings if it.kind == "future_date"]
+    found = paragraph(future)
+    if future and plan.study.history.left_out and plan.first_day <= tomorrow:
+        intake.refuse(
+            "future dates", str(found), message("The window leaves them out. {found}", found=found)
+        )
     elif plan.study.window.start.date() < tomorrow < plan.first_day:
         # One mistyped year would add years of service without a failure, and nobody is watching.
-        intake.refuse("future dates", found, f"The window is cut at today. {found}")
+        intake.refuse(
+            "future dates", str(found), message("The window is cut at today. {found}", found=found)
+        )
         scope = replace(scope, end=tomorrow, first_day=now.date())
         plan = plan_from_store(store, policy, scope)
     return plan
@@ -181,9 +197,10 @@ def _commit(
         *intake.conditions,
     ]
     if previous and previous.plan_id:
-        changes = plain(comparison_sentences(compare_plans(store, previous.plan_id, plan.record)))
+        changes = list(comparison_sentences(compare_plans(store, previous.plan_id, plan.record)))
     else:
-        changes = [str(change_sentence(GroupChange(one.group, None, one))) for one in rows.figures]
+        new = (GroupChange(one.group, None, one) for one in rows.figures)
+        changes = list(filter(None, map(change_sentence, new)))
     with store.transaction() as connection:
         raise_alerts(connection, id, found, _EXAMINED, settings.alerts.channels)
         remember(connection, "announced", announced)
@@ -210,9 +227,9 @@ def _fail(
     try:
         with store.transaction() as connection:
             if id is None:
-                id = add_failed_run(connection, utc_now(), failure.message)
+                id = add_failed_run(connection, utc_now(), failure.words)
             else:
-                end_run(connection, id, "failed", error=failure.message, imported=intake.sentences)
+                end_run(connection, id, "failed", error=failure.words, imported=intake.sentences)
             found = [*intake.conditions, failure.condition]
             raise_alerts(connection, id, found, (), settings.alerts.channels)
         alerts, run = log_alerts(store, id), saved_run(store, id)

@@ -11,6 +11,7 @@ from sqlalchemy.exc import ArgumentError, NoSuchModuleError, SQLAlchemyError
 
 from checkplan.jobs.apart import out_of_time
 from estimation.errors import InputError
+from estimation.messages import message
 from estimation.store.database import cause_without_secrets
 
 _QUOTED = r"""'[^']*'|"[^"]*"|--[^\n]*|/\*.*?\*/"""
@@ -32,7 +33,7 @@ def run_query(location: str, sql: str, hours: float = 1 / 6) -> pd.DataFrame:
     quoted = _QUOTED if backend == "postgresql" else f"{_QUOTED}|{_QUOTED_NAME}"
     bare = re.sub(quoted, " ", sql, flags=re.DOTALL).strip().removesuffix(";")
     if not re.match(r"(?i)[\s(]*(?:select|with)\b", bare) or _WRITES.search(bare):
-        raise InputError("Its sql must be one SELECT that writes nothing.")
+        raise InputError(message("Its sql must be one SELECT that writes nothing."))
     try:
         arguments = {"connect_timeout": 30} if backend == "postgresql" else {}
         engine = sa.create_engine(url, poolclass=sa.NullPool, connect_args=arguments)
@@ -46,11 +47,15 @@ def run_query(location: str, sql: str, hours: float = 1 / 6) -> pd.DataFrame:
             # As objects, a column of whole numbers with a gap does not turn 17 into 17.0.
             return pd.DataFrame(map(tuple, result), columns=list(result.keys()), dtype=object)
     except (ImportError, NoSuchModuleError):
-        raise InputError(f"No driver for {url.drivername} is installed.") from None
+        raise InputError(
+            message("No driver for {drivername} is installed.", drivername=url.drivername)
+        ) from None
     except SQLAlchemyError as error:
         if getattr(getattr(error, "orig", None), "sqlstate", None) == _TIMED_OUT:
             raise out_of_time("It", hours) from None
-        raise InputError(f"The database said: {cause_without_secrets(error, url)}") from None
+        raise InputError(
+            message("The database said: {error}", error=cause_without_secrets(error, url))
+        ) from None
 
 
 def _parse(location: str) -> sa.URL:
@@ -58,12 +63,16 @@ def _parse(location: str) -> sa.URL:
     try:
         url = sa.make_url(location)
     except (ArgumentError, ValueError):
-        raise InputError("Its url is not of the form DIALECT://USER:PASSWORD@HOST/NAME.") from None
+        raise InputError(
+            message("Its url is not of the form DIALECT://USER:PASSWORD@HOST/NAME.")
+        ) from None
     if url.password and location.count("@") > 1:
-        raise InputError("In its url, write @ in a user name or password as %40.")
+        raise InputError(message("In its url, write @ in a user name or password as %40."))
     if url.get_backend_name() == "sqlite":
         if not Path(url.database or "").is_file():
-            raise InputError(f"There is no database file {url.database}.")
+            raise InputError(
+                message("There is no database file {database}.", database=url.database)
+            )
         file = quote(Path(url.database or "").as_posix())
         return url.set(database=f"file:{file}", query={"mode": "ro", "uri": "true"})
     is_plain = url.drivername in ("postgresql", "postgres")

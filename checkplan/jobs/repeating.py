@@ -13,7 +13,7 @@ from apscheduler.schedulers.background import BackgroundScheduler
 
 from checkplan.jobs.settings import Settings
 from estimation.errors import CheckplanError
-from estimation.units import format_duration
+from estimation.messages import message
 
 _WATCH_SECONDS = 30.0
 _GRACE_SECONDS = 20.0
@@ -118,12 +118,18 @@ class Scheduler:
         except ValueError:
             pass
         if asked_at is not None:
-            raise CheckplanError(f"It was stopped after its timeout of {format_duration(timeout)}.")
+            raise CheckplanError(
+                message("It was stopped after its timeout of {timeout:duration}.", timeout=timeout)
+            )
         cause = (
-            "its settings are wrong"
+            message("its settings are wrong")
             if run.returncode == 2
-            else "it may have been killed, or have run out of memory"
+            else message("it may have been killed, or have run out of memory")
         )
         raise CheckplanError(
-            f"Its process ended with status {run.returncode}: {cause}. See the scheduler's log."
+            message(
+                "Its process ended with status {status}: {cause}. See the scheduler's log.",
+                status=run.returncode,
+                cause=cause,
+            )
         )

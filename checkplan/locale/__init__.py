@@ -20,7 +20,7 @@ _chosen: ContextVar[str | None] = ContextVar("language", default=None)
 
 def current_language() -> str:
     """The code that `speaking` chose; else that of CHECKPLAN_LANGUAGE; else `"en"`."""
-    return _chosen.get() or _code(os.environ.get(VARIABLE) or "en", VARIABLE)
+    return _chosen.get() or language_code(os.environ.get(VARIABLE) or "en", VARIABLE)
 
 
 @contextmanager
@@ -29,7 +29,9 @@ def speaking(language: str | None) -> Iterator[None]:
 
     JSON, CSV and the tables of results stay in English.
     """
-    before = _chosen.set(_chosen.get() if language is None else _code(language, "The language"))
+    before = _chosen.set(
+        _chosen.get() if language is None else language_code(language, "The language")
+    )
     try:
         yield
     finally:
@@ -103,7 +105,7 @@ def _load(code: str) -> Language:
 
 
 @cache
-def _code(name: str, source: str) -> str:
+def language_code(name: str, source: str) -> str:
     """`ru` from `ru`, `RU`, `ru-RU` or `ru_RU.UTF-8`."""
     code = name.strip().lower().replace("-", "_").partition("_")[0]
     if code not in LANGUAGES:

@@ -63,17 +63,28 @@ def solve(
     hours = [_hours("--at", time) for time in at]
     length = None if mission is None else _hours("--mission", mission)
     if length is not None and length < 0.001:
-        raise InputError("--mission must be at least 0.001 h.")
+        raise InputError(message("--mission must be at least 0.001 h."))
     if not 0 <= cut_sets <= MOST_CUT_SETS:
-        raise InputError(f"--cut-sets must be from 0 to {MOST_CUT_SETS:,}.")
+        raise InputError(
+            message(
+                "--cut-sets must be from 0 to {most_cut_sets:count}.", most_cut_sets=MOST_CUT_SETS
+            )
+        )
     if not 1 <= node_limit <= HIGHEST_NODE_LIMIT:
-        raise InputError(f"--node-limit must be from 1 to {HIGHEST_NODE_LIMIT:,}.")
+        raise InputError(
+            message(
+                "--node-limit must be from 1 to {highest_node_limit:count}.",
+                highest_node_limit=HIGHEST_NODE_LIMIT,
+            )
+        )
     content = _content(path)
     if _is_xml(content):
         with located(str(path)):
             return _solve_tree(content, top, hours, length or YEAR, cut_sets, node_limit)
     if top is not None:
-        raise InputError(f"--top chooses a gate of a fault tree, and {path} is not one.")
+        raise InputError(
+            message("--top chooses a gate of a fault tree, and {path} is not one.", path=path)
+        )
     written = decode_text(content, str(path))
     with located(str(path)):
         return _solve_structure(written, path, hours, length, cut_sets, node_limit)
@@ -133,7 +144,7 @@ def _solve_structure(
 def _hours(flag: str, typed: str | float) -> float:
     with located(flag):
         if (hours := parse_duration(typed)) > 1e12:
-            raise InputError(f"{typed!r} is beyond 1e12 hours.")
+            raise InputError(message("{typed:quoted} is beyond 1e12 hours.", typed=typed))
         return hours
 
 
@@ -142,9 +153,17 @@ def _content(path: Path) -> bytes:
         with path.open("rb") as file:
             content = file.read(LARGEST_FILE + 1)
     except OSError as error:
-        raise InputError(f"{path}: {error.strerror}.") from None
+        raise InputError(
+            message("{path}: {strerror}.", path=path, strerror=error.strerror)
+        ) from None
     if len(content) > LARGEST_FILE:
-        raise InputError(f"{path}: a model file may have at most {LARGEST_FILE // 2**20} MB.")
+        raise InputError(
+            message(
+                "{path}: a model file may have at most {largest_file} MB.",
+                path=path,
+                largest_file=LARGEST_FILE // 2**20,
+            )
+        )
     return content
 
 

@@ -5,7 +5,8 @@ from collections.abc import Iterator
 from graphlib import CycleError, TopologicalSorter
 
 from checkplan.systems.xml_elements import Element, parse_xml
-from estimation.errors import InputError, did_you_mean
+from estimation.errors import InputError
+from estimation.messages import message, with_nearest_name
 from planner.models.structures.fault_tree import (
     BasicEvent,
     Constant,
@@ -29,11 +30,15 @@ def parse_fault_tree(content: bytes, top: str | None, node_limit: int) -> tuple[
     """The name of the top gate, and its tree. `top` is needed only where there are several."""
     root = parse_xml(content)
     if root.tag != "opsa-mef":
-        root.refuse(f"an Open-PSA file begins with <opsa-mef>, not <{root.tag}>.")
+        root.refuse(message("an Open-PSA file begins with <opsa-mef>, not <{tag}>.", tag=root.tag))
     model = _Model(root)
     top = top or model.only_top()
     if top not in model.gates:
-        raise InputError(f"there is no gate {top!r}.{did_you_mean(top, model.gates)}")
+        raise InputError(
+            with_nearest_name(
+                message("there is no gate {name:quoted}.", name=top), top, model.gates
+            )
+        )
     return top, FaultTree(model.logic[top], model.events, node_limit)
 
 
@@ -56,16 +61,21 @@ class _Model:
                 self.logic[name] = self._formula(self.gates[name].only_child())
         except CycleError as error:
             loop = error.args[1][::-1]
-            self.gates[loop[0]].refuse(f"these gates form a loop: {' > '.join(loop)}.")
+            self.gates[loop[0]].refuse(
+                message("these gates form a loop: {loop}.", loop=" > ".join(loop))
+            )
 
     def only_top(self) -> str:
         used = set().union(*self._inputs.values())
         tops = [name for name in self.gates if name not in used]
         if not tops:
-            raise InputError("it defines no gate.")
+            raise InputError(message("it defines no gate."))
         if len(tops) > 1:
             raise InputError(
-                f"it has several top gates. Choose with --top: {', '.join(tops[:20])}."
+                message(
+                    "it has several top gates. Choose with --top: {tops:list}.",
+                    tops=list(tops[:20]),
+                )
             )
         return tops[0]
 
@@ -75,7 +85,9 @@ class _Model:
         elif definition.tag == "define-basic-event":
             name = self._new_name(definition, "basic-event")
             if not definition.children:
-                definition.refuse(f"the basic event {name!r} has no probability.")
+                definition.refuse(
+                    message("the basic event {name:quoted} has no probability.", name=name)
+                )
             self.logic[name], self.events[name] = (
                 name,
                 BasicEvent(self._law(definition.only_child())),
@@ -88,38 +100,54 @@ class _Model:
         elif definition.tag == "define-CCF-group":
             self._define_common_cause(definition)
         elif definition.tag != "define-parameter":
-            definition.refuse(f"<{definition.tag}> is not supported; only fault trees are read.")
+            definition.refuse(
+                message("<{tag}> is not supported; only fault trees are read.", tag=definition.tag)
+            )
 
     def _new_name(self, definition: Element, kind: str) -> str:
         if (name := definition.need("name")) in self._kinds:
-            definition.refuse(f"{name!r} is defined twice.")
+            definition.refuse(message("{name:quoted} is defined twice.", name=name))
         self._kinds[name] = kind
         return name
 
     def _define_parameter(self, definition: Element) -> None:
         name, unit = definition.need("name"), definition.attributes.get("unit", "float")
         if name in self._parameters:
-            definition.refuse(f"the parameter {name!r} is defined twice.")
+            definition.refuse(message("the parameter {name:quoted} is defined twice.", name=name))
         if unit not in _UNITS:
-            definition.refuse(f"the unit {unit!r} is not supported. Give hours, or rates per hour.")
+            definition.refuse(
+                message(
+                    "the unit {unit:quoted} is not supported. Give hours, or rates per hour.",
+                    unit=unit,
+                )
+            )
         self._parameters[name] = definition.only_child()
 
     def _define_common_cause(self, group: Element) -> None:
         """A member's probability Q is split: (1 - β) Q of its own, and β Q shared with all."""
         if (model := group.need("model")) != "beta-factor":
-            group.refuse(f"the common-cause model {model!r} is not supported; beta-factor is.")
+            group.refuse(
+                message(
+                    "the common-cause model {model:quoted} is not supported; beta-factor is.",
+                    model=model,
+                )
+            )
         parts = [one.only_child() if one.tag == "factors" else one for one in group.children]
         if [one.tag for one in parts] != ["members", "distribution", "factor"]:
-            group.refuse("a beta-factor group holds <members>, <distribution> and one <factor>.")
+            group.refuse(
+                message("a beta-factor group holds <members>, <distribution> and one <factor>.")
+            )
         members, distribution, factor = parts
         if len(members.children) < 2:
-            members.refuse("a common-cause group needs at least two members.")
+            members.refuse(message("a common-cause group needs at least two members."))
         if factor.attributes.get("level", str(len(members.children))) != str(len(members.children)):
-            factor.refuse("the level of a beta factor is the number of members.")
+            factor.refuse(message("the level of a beta factor is the number of members."))
         law, beta = self._law(distribution.only_child()), self._number(factor.only_child(), most=1)
         common = f"common cause in {group.need('name')}"
         if common in self.events:
-            group.refuse(f"the group {group.need('name')!r} is defined twice.")
+            group.refuse(
+                message("the group {value:quoted} is defined twice.", value=group.need("name"))
+            )
         self.events[common] = BasicEvent(law, beta)
         for member in members.children:
             name = self._new_name(member, "basic-event")
@@ -136,19 +164,38 @@ class _Model:
         if formula.tag == "constant":
             return _constant(formula)
         if formula.tag not in _OPERATORS:
-            formula.refuse(f"<{formula.tag}> is not supported. Gates are {', '.join(_OPERATORS)}.")
+            formula.refuse(
+                message(
+                    "<{tag}> is not supported. Gates are {operators:list}.",
+                    tag=formula.tag,
+                    operators=list(_OPERATORS),
+                )
+            )
         inputs = [self._formula(child) for child in formula.children]
         if not inputs or len(inputs) != _INPUTS.get(formula.tag, len(inputs)):
-            formula.refuse(f"<{formula.tag}> cannot have {len(inputs)} inputs.")
+            formula.refuse(
+                message("<{tag}> cannot have {count} inputs.", tag=formula.tag, count=len(inputs))
+            )
         return _gate(formula, inputs)
 
     def _reference(self, reference: Element) -> Logic:
         name = reference.need("name")
         if name not in self._kinds:
-            reference.refuse(f"{name!r} is not defined.{did_you_mean(name, self._kinds)}")
+            reference.refuse(
+                with_nearest_name(
+                    message("{name:quoted} is not defined.", name=name), name, self._kinds
+                )
+            )
         kind = reference.attributes.get("type", reference.tag)
         if kind not in ("event", self._kinds[name]):
-            reference.refuse(f"{name!r} is a {self._kinds[name]}, not a {kind}.")
+            reference.refuse(
+                message(
+                    "{name:quoted} is a {kinds}, not a {kind}.",
+                    name=name,
+                    kinds=self._kinds[name],
+                    kind=kind,
+                )
+            )
         return self.logic[name]
 
     def _law(self, expression: Element) -> Law:
@@ -157,8 +204,12 @@ class _Model:
             return Constant(self._number(expression, most=1))
         if len(expression.children) not in (counts := _ARGUMENTS[expression.tag]):
             expression.refuse(
-                f"<{expression.tag}> is supported with {' or '.join(map(str, counts))} arguments, "
-                f"not {len(expression.children)}."
+                message(
+                    "<{tag}> is supported with {str} arguments, not {count}.",
+                    tag=expression.tag,
+                    str=" or ".join(map(str, counts)),
+                    count=len(expression.children),
+                )
             )
         *arguments, time = expression.children
         law = self._law_over_time(expression, arguments)
@@ -174,7 +225,7 @@ class _Model:
             return Repairable(numbers[1], numbers[2], self._number(arguments[0], most=1))
         failure_rate, *repair_rate, interval, first = numbers
         if not interval:
-            expression.refuse("the time between tests must be above 0.")
+            expression.refuse(message("the time between tests must be above 0."))
         return PeriodicTest(failure_rate, interval, first, *repair_rate)
 
     def _resolved(self, expression: Element) -> Element:
@@ -182,10 +233,12 @@ class _Model:
         while expression.tag == "parameter":
             name = expression.need("name")
             if name not in self._parameters:
-                hint = did_you_mean(name, self._parameters)
-                expression.refuse(f"the parameter {name!r} is not defined.{hint}")
+                unknown = message("the parameter {name:quoted} is not defined.", name=name)
+                expression.refuse(with_nearest_name(unknown, name, self._parameters))
             if name in followed:
-                expression.refuse(f"the parameter {name!r} is defined by itself.")
+                expression.refuse(
+                    message("the parameter {name:quoted} is defined by itself.", name=name)
+                )
             followed.add(name)
             expression = self._parameters[name]
         return expression
@@ -196,8 +249,12 @@ class _Model:
             return float(_is_true(expression))
         if expression.tag not in ("float", "int"):
             expression.refuse(
-                f"<{expression.tag}> is not supported here. A probability is a number, or "
-                f"{', '.join(_ARGUMENTS)} with numbers for arguments."
+                message(
+                    "<{tag}> is not supported here. A probability is a number, or {arguments:list} "
+                    "with numbers for arguments.",
+                    tag=expression.tag,
+                    arguments=list(_ARGUMENTS),
+                )
             )
         return _attribute_number(expression, "value", most)
 
@@ -205,7 +262,7 @@ class _Model:
 def _definitions(container: Element) -> Iterator[Element]:
     for child in container.children:
         if child.attributes.get("role") == "private":
-            child.refuse("private names are not supported. Make them public and unique.")
+            child.refuse(message("private names are not supported. Make them public and unique."))
         yield from _definitions(child) if child.tag in _CONTAINERS else [child]
 
 
@@ -229,14 +286,14 @@ def _gate(formula: Element, inputs: list[Logic]) -> Gate:
             return at_least(_count(formula, "min"), *inputs)
     least, most = _count(formula, "min"), _count(formula, "max")
     if least > most:
-        formula.refuse("min is above max.")
+        formula.refuse(message("min is above max."))
     return all_of(at_least(least, *inputs), negation(at_least(most + 1, *inputs)))
 
 
 def _count(formula: Element, attribute: str) -> int:
     count = _attribute_number(formula, attribute, len(formula.children))
     if count % 1:
-        formula.refuse(f"{attribute} must be a whole number.")
+        formula.refuse(message("{attribute} must be a whole number.", attribute=attribute))
     return int(count)
 
 
@@ -247,7 +304,14 @@ def _attribute_number(element: Element, attribute: str, most: float) -> float:
     except ValueError:
         value = math.nan
     if not 0 <= value <= most:
-        element.refuse(f"{attribute} must be a number from 0 to {most:g}, not {written!r}.")
+        element.refuse(
+            message(
+                "{attribute} must be a number from 0 to {most:figure}, not {written:quoted}.",
+                attribute=attribute,
+                most=f"{most:g}",
+                written=written,
+            )
+        )
     return value
 
 
@@ -257,5 +321,9 @@ def _constant(element: Element) -> Gate:
 
 def _is_true(element: Element) -> bool:
     if (value := element.need("value")) not in ("true", "false"):
-        element.refuse(f"<{element.tag}> must be true or false, not {value!r}.")
+        element.refuse(
+            message(
+                "<{tag}> must be true or false, not {value:quoted}.", tag=element.tag, value=value
+            )
+        )
     return value == "true"

@@ -8,7 +8,8 @@ from typing import Any
 
 from checkplan.diagrams.files import read_diagram
 from checkplan.model_sections import Section, located, table, text
-from estimation.errors import InputError, did_you_mean
+from estimation.errors import InputError
+from estimation.messages import message, reason_of, with_nearest_name
 from estimation.units import parse_duration, parse_rate
 from planner.models.arrangement import COMMON_CAUSES, CommonCause, PartialTest
 from planner.models.item import Item
@@ -26,20 +27,30 @@ class StructureFile:
 
 def _share(written: Any) -> float:
     if isinstance(written, bool) or not isinstance(written, int | float) or not 0 <= written <= 1:
-        raise InputError(f"{written!r} must be a number from 0 to 1, with no quotes.")
+        raise InputError(
+            message(
+                "{written:quoted} must be a number from 0 to 1, with no quotes.", written=written
+            )
+        )
     return float(written)
 
 
 def _chance(written: Any) -> float:
     if _share(written) == 1:
-        raise InputError("It must be below 1.")
+        raise InputError(message("It must be below 1."))
     return float(written)
 
 
 def _in_range(parse: Callable[[Any], float], least: float = 0.0) -> Callable[[Any], float]:
     def read(written: Any) -> float:
         if not least <= (value := parse(written)) <= 1e12:
-            raise InputError(f"{written!r} is outside the range from {least:g} to 1e12.")
+            raise InputError(
+                message(
+                    "{written:quoted} is outside the range from {least:figure} to 1e12.",
+                    written=written,
+                    least=f"{least:g}",
+                )
+            )
         return value
 
     return read
@@ -84,14 +95,20 @@ def parse_structure_file(content: str, node_limit: int, folder: Path = Path()) -
     try:
         document = tomllib.loads(content)
     except tomllib.TOMLDecodeError as error:
-        raise InputError(f"this is not valid TOML: {error}.") from None
+        raise InputError(
+            message("this is not valid TOML: {cause}.", cause=reason_of(error))
+        ) from None
     top = Section(document, ("title", "structure", "groups", "tags", *COMMON_CAUSES, *_OF_TAG))
     structure = top.need("structure", lambda written: parse_structure(text(written)))
     groups = _sections(top, "groups", (*COMMON_CAUSES, *_OF_TAG))
     tags = _sections(top, "tags", ("group", "diagram", *_OF_TAG))
     names = tags_of(structure)
     for name in tags.keys() - set(names):
-        raise InputError(f"the tag {name!r} is not in the structure.{did_you_mean(name, names)}")
+        raise InputError(
+            with_nearest_name(
+                message("the tag {name:quoted} is not in the structure.", name=name), name, names
+            )
+        )
 
     equipment, settings = {}, {}
     for name in names:
@@ -103,7 +120,11 @@ def parse_structure_file(content: str, node_limit: int, folder: Path = Path()) -
         group = own.get("group", text)
         if group is not None and group not in groups:
             raise InputError(
-                f"tags.{name}: there is no group {group!r}.{did_you_mean(group, groups)}"
+                with_nearest_name(
+                    message("tags.{tag}: there is no group {name:quoted}.", tag=name, name=group),
+                    group,
+                    groups,
+                )
             )
         of_group = groups[group] if group else Section({}, ())
         keys = _stated(top) | _stated(of_group) | _stated(own)
@@ -112,11 +133,16 @@ def parse_structure_file(content: str, node_limit: int, folder: Path = Path()) -
             equipment[name] = _equipment(f"group {group}" if group else name, keys, common)
             settings[name] = _setting(keys, equipment[name])
     for name in groups.keys() - {tag.get("group", text) for tag in tags.values()}:
-        raise InputError(f"no tag is in the group {name!r}. Give its tags: group = {name!r}.")
+        raise InputError(
+            message(
+                "no tag is in the group {name:quoted}. Give its tags: group = {name:quoted}.",
+                name=name,
+            )
+        )
     assembly = Assembly(structure, equipment, _common_cause(top), node_limit)
     if not assembly.common and any(map(_common_cause, (top, *groups.values()))):
         raise InputError(
-            "a common cause is given, but there are no redundant tags for it to strike."
+            message("a common cause is given, but there are no redundant tags for it to strike.")
         )
     return StructureFile(top.get("title", text), assembly, settings)
 
@@ -124,7 +150,7 @@ def parse_structure_file(content: str, node_limit: int, folder: Path = Path()) -
 def _of_diagram(name: str, own: Section, folder: Path) -> Equipment:
     """The file is looked for beside the structure's, and then among the examples."""
     if len(own.content) > 1:
-        raise InputError("a diagram holds its own rates and checks, so give no other key.")
+        raise InputError(message("a diagram holds its own rates and checks, so give no other key."))
     file = own.need("diagram", text)
     chain = read_diagram(folder / file if (folder / file).exists() else file).chain
     return Equipment(name, Item(0.0), CommonCause(), part=DiagramPart(chain))
@@ -146,7 +172,9 @@ def _common_cause(section: Section) -> CommonCause | None:
 
 def _equipment(group: str, keys: dict[str, Any], common: CommonCause) -> Equipment:
     if not keys.keys() & set(_RATES[:4]):
-        raise InputError("it has no hidden_rate. Give one, or 0 if it never fails silently.")
+        raise InputError(
+            message("it has no hidden_rate. Give one, or 0 if it never fails silently.")
+        )
     return Equipment(
         group,
         Item(**{"hidden_rate": 0.0} | {key: keys[key] for key in _OF_ITEM if key in keys}),
@@ -160,15 +188,22 @@ def _equipment(group: str, keys: dict[str, Any], common: CommonCause) -> Equipme
 def _setting(keys: dict[str, Any], equipment: Equipment) -> Setting:
     setting = Setting(keys.get("interval"), keys.get("offset", 0.0))
     if (setting.interval or 0) > keys.get("overhaul", float("inf")):
-        raise InputError("its interval is longer than the time between overhauls.")
+        raise InputError(message("its interval is longer than the time between overhauls."))
     for test in equipment.partial_tests:
         if not test.check_time < test.interval < (setting.interval or 0) <= test.interval * 10_000:
             raise InputError(
-                f"the interval of its test {test.name!r} must be above its check_time, and go "
-                "from over 1 to 10,000 times into the full interval."
+                message(
+                    "the interval of its test {name:quoted} must be above its check_time, and go "
+                    "from over 1 to 10,000 times into the full interval.",
+                    name=test.name,
+                )
             )
         if test.coverage > equipment.coverage:
-            raise InputError(f"its test {test.name!r} covers more than the full check does.")
+            raise InputError(
+                message(
+                    "its test {name:quoted} covers more than the full check does.", name=test.name
+                )
+            )
     if any(test.duration >= test.interval for test in equipment.tag(setting).tests):
-        raise InputError("a test takes as long as its interval, or longer.")
+        raise InputError(message("a test takes as long as its interval, or longer."))
     return setting

@@ -8,6 +8,7 @@ from defusedxml import DefusedXmlException
 from defusedxml.ElementTree import DefusedXMLParser
 
 from estimation.errors import InputError
+from estimation.messages import Message, message, reason_of
 
 DEEPEST = 200
 # These describe a model to people, and change nothing in it.
@@ -21,17 +22,23 @@ class Element:
     line: int
     children: list["Element"] = field(default_factory=list)
 
-    def refuse(self, cause: str) -> NoReturn:
-        raise InputError(f"line {self.line}: {cause}")
+    def refuse(self, cause: Message) -> NoReturn:
+        raise InputError(message("line {line}: {cause}", line=self.line, cause=cause))
 
     def need(self, attribute: str) -> str:
         if not (value := self.attributes.get(attribute, "").strip()):
-            self.refuse(f"<{self.tag}> needs a {attribute}.")
+            self.refuse(message("<{tag}> needs a {attribute}.", tag=self.tag, attribute=attribute))
         return value
 
     def only_child(self) -> "Element":
         if len(self.children) != 1:
-            self.refuse(f"<{self.tag}> must hold one element, not {len(self.children)}.")
+            self.refuse(
+                message(
+                    "<{tag}> must hold one element, not {count}.",
+                    tag=self.tag,
+                    count=len(self.children),
+                )
+            )
         return self.children[0]
 
 
@@ -43,7 +50,9 @@ class _Builder:
     def start(self, tag: str, attributes: dict[str, str]) -> None:
         element = Element(tag.rpartition("}")[2], attributes, self.parser.parser.CurrentLineNumber)
         if len(self._open) > DEEPEST:
-            element.refuse(f"elements are nested more than {DEEPEST} deep.")
+            element.refuse(
+                message("elements are nested more than {deepest} deep.", deepest=DEEPEST)
+            )
         if element.tag not in _REMARKS or len(self._open) == 1:
             self._open[-1].children.append(element)
         self._open.append(element)
@@ -62,8 +71,12 @@ def parse_xml(content: bytes) -> Element:
         parser.feed(content)
         return parser.close()
     except DefusedXmlException:
-        raise InputError("it declares entities, which are not read. Write them out.") from None
+        raise InputError(
+            message("it declares entities, which are not read. Write them out.")
+        ) from None
     except InputError:
         raise
     except (ParseError, LookupError, ValueError) as error:
-        raise InputError(f"this is not valid XML: {error}.") from None
+        raise InputError(
+            message("this is not valid XML: {cause}.", cause=reason_of(error))
+        ) from None

@@ -11,6 +11,8 @@ from email.utils import formatdate, make_msgid, parseaddr
 
 from checkplan.jobs.channels.text import Receipt, messages, sentence, subject
 from checkplan.jobs.settings import Alerts, Email, revealed
+from checkplan.locale import translate, write_moment
+from estimation.messages import message
 from planner.saved.alerts import Alert
 
 _TIMEOUT_SECONDS = 20
@@ -36,10 +38,10 @@ def send(
         _greet(server, email)
         stated = server.esmtp_features.get("size", "")
         most = min(int(stated) if stated.isdigit() and int(stated) else _MOST_BYTES, _MOST_BYTES)
-        message = _message(alerts, email, store, int((most - _HEADER_BYTES) / _GROWTH))
+        mail = _message(alerts, email, store, int((most - _HEADER_BYTES) / _GROWTH))
         addresses = {name: parseaddr(name)[1] for name in to}
         try:
-            refused = server.send_message(message, to_addrs=list(addresses.values()))
+            refused = server.send_message(mail, to_addrs=list(addresses.values()))
         except smtplib.SMTPRecipientsRefused as error:
             if len(to) == len(email.to):
                 raise
@@ -55,16 +57,17 @@ def send(
 
 
 def _message(alerts: Sequence[Alert], email: Email, store: str, most_bytes: int) -> EmailMessage:
-    message = EmailMessage()
-    message["Subject"] = subject(alerts)
-    message["From"], message["To"] = email.sender, ", ".join(email.to)
-    message["Date"], message["Message-ID"] = formatdate(), make_msgid(domain="checkplan.invalid")
-    message["Auto-Submitted"] = "auto-generated"
+    mail = EmailMessage()
+    mail["Subject"] = subject(alerts)
+    mail["From"], mail["To"] = email.sender, ", ".join(email.to)
+    mail["Date"], mail["Message-ID"] = formatdate(), make_msgid(domain="checkplan.invalid")
+    mail["Auto-Submitted"] = "auto-generated"
     ((_, text),) = messages(
-        alerts, most_bytes, 1, lambda it: f"{it.raised_at:%Y-%m-%d %H:%M} UTC: {sentence(it)}\n"
+        alerts, most_bytes, 1, lambda it: f"{write_moment(it.raised_at)} UTC: {sentence(it)}\n"
     )
-    message.set_content(f"{text}\nStore: {store}", cte="quoted-printable")
-    return message
+    source = translate(message("Store: {store}", store=store))
+    mail.set_content(f"{text}\n{source}", cte="quoted-printable")
+    return mail
 
 
 def _connect(email: Email) -> smtplib.SMTP:

@@ -2,19 +2,44 @@
 
 from collections.abc import Callable, Iterator, Sequence
 
+from checkplan.locale import translate
+from estimation.messages import message, plural
 from planner.saved.alerts import Alert
 
 Receipt = tuple[Sequence[Alert], Sequence[str]]  # these alerts have reached these recipients
-_MORE = "And {:,} more: see 'checkplan status'."
+KIND_WORDS = {
+    "target_missed": message("target missed"),
+    "rate_risen": message("rate risen"),
+    "review_due": message("review due"),
+    "recommendation_changed": message("recommendation changed"),
+    "checks_overdue": message("checks overdue"),
+    "no_new_data": message("no new data"),
+    "file_refused": message("file refused"),
+    "run_failed": message("run failed"),
+    "record_doubted": message("record doubted"),
+    "plan_flagged": message("plan flagged"),
+}
 
 
 def sentence(alert: Alert) -> str:
-    return alert.message + " (This has since ended.)" * bool(alert.cleared_at)
+    ended = message("{alert} (This has since ended.)", alert=alert.words)
+    return translate(ended if alert.cleared_at else alert.words)
 
 
 def subject(alerts: Sequence[Alert]) -> str:
-    kinds = ", ".join(dict.fromkeys(one.kind.replace("_", " ") for one in alerts))
-    return f"checkplan: {len(alerts):,} alert{'s' * (len(alerts) != 1)} ({kinds})"
+    kinds = list(dict.fromkeys(KIND_WORDS[one.kind] for one in alerts))
+    return translate(
+        plural(
+            "checkplan: {count:count} alert ({kinds:list})",
+            "checkplan: {count:count} alerts ({kinds:list})",
+            len(alerts),
+            kinds=kinds,
+        )
+    )
+
+
+def _more(count: int) -> str:
+    return translate(message("And {more:count} more: see 'checkplan status'.", more=count))
 
 
 def shortened(text: str, most_bytes: int) -> str:
@@ -31,7 +56,7 @@ def messages(
     line: Callable[[Alert], str] = sentence,
 ) -> Iterator[tuple[Sequence[Alert], str]]:
     """Each message's alerts and text. The last counts those for which there is no room."""
-    room = most_bytes - len(_MORE.format(len(alerts))) - 1
+    room = most_bytes - len(_more(len(alerts)).encode()) - 1
     for number in range(1, most_messages + 1):
         lines = [shortened(line(alerts[0]), room)]
         size = len(lines[0].encode())
@@ -41,7 +66,7 @@ def messages(
             lines.append(line(alert))
         count = len(lines)
         if number == most_messages and count < len(alerts):
-            lines.append(_MORE.format(len(alerts) - count))
+            lines.append(_more(len(alerts) - count))
             count = len(alerts)
         yield alerts[:count], "\n".join(lines)
         if not (alerts := alerts[count:]):

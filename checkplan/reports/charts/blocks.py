@@ -6,10 +6,9 @@ from typing import Any
 
 import altair as alt
 
-from checkplan.locale import translate
-from checkplan.reports.charts.style import PALETTE
+from checkplan.locale import translate, write_share
+from checkplan.reports.charts.style import PALETTE, tip
 from estimation.messages import message
-from estimation.units import format_duration, format_share
 from planner.models.structures.voting import Block, Vote, parse_structure
 from planner.recommend.result import FunctionResult, FunctionTag
 
@@ -93,7 +92,11 @@ def block_chart(function: FunctionResult) -> alt.LayerChart:
             x2="x2:Q",
             y2="y2:Q",
             fillOpacity=alt.FillOpacity("depth:Q", scale=None),
-            tooltip=["tag:N", "group:N", "share:N"],
+            tooltip=[
+                tip("tag:N", message("Tag")),
+                tip("group:N", message("Group")),
+                tip("share:N", message("Share")),
+            ],
         ),
         labels.mark_text(dy=-14, fontWeight="bold", fontSize=13, color=PALETTE[0]).encode(
             text="name:N"
@@ -120,15 +123,11 @@ def _box(name: str, centre: Point, known: Mapping[str, FunctionTag]) -> dict[str
     if tag := known.get(name):
         box |= {
             "group": tag.group,
-            "share": format_share(tag.share),
+            "share": write_share(tag.share),
             "depth": 0.03 + 0.25 * tag.share,
         }
         if tag.interval_hours:
-            box["every"] = translate(
-                message("every {time}", time=format_duration(tag.interval_hours))
-            )
+            box["every"] = translate(message("every {time:duration}", time=tag.interval_hours))
         if tag.offset_hours:
-            box["offset"] = translate(
-                message("offset {time}", time=format_duration(tag.offset_hours))
-            )
+            box["offset"] = translate(message("offset {time:duration}", time=tag.offset_hours))
     return box

@@ -11,10 +11,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from checkplan.diagrams.files import Diagram
+from checkplan.locale import translate, write_share
 from checkplan.reports.text.diagram import rate_label
 from estimation.arrays import Flags, Floats
 from estimation.errors import InputError
-from estimation.units import format_duration, format_share
+from estimation.messages import message
 from planner.models.markov import Chain
 from planner.models.markov.chain import steps_from
 
@@ -45,16 +46,21 @@ def lay_out(diagram: Diagram) -> Layout:
     chain = diagram.chain
     if len(chain.states) > MOST_DRAWN:
         raise InputError(
-            f"{len(chain.states):,} states are too many to draw; the limit is {MOST_DRAWN}."
+            message(
+                "{count:count} states are too many to draw; the limit is {most_drawn}.",
+                count=len(chain.states),
+                most_drawn=MOST_DRAWN,
+            )
         )
     wanted = [
-        (a, b, rate_label(diagram, a, b), False)
+        (a, b, translate(rate_label(diagram, a, b)), False)
         for a, b in zip(*chain.rates.nonzero(), strict=True)
     ]
     for check in chain.checks:
         for a, b in zip(*check.jumps.nonzero(), strict=True):
-            chance = f": {format_share(check.jumps[a, b])}" if check.jumps[a, b] < 1 else ""
-            wanted.append((a, b, f"every {format_duration(check.interval)}{chance}", True))
+            chance = f": {write_share(check.jumps[a, b])}" if check.jumps[a, b] < 1 else ""
+            every = translate(message("every {time:duration}", time=check.interval))
+            wanted.append((a, b, every + chance, True))
     # Columns stand far enough apart for an arrow to show on both sides of its label.
     longest = max((len(label) for _, _, label, _ in wanted), default=0)
     centres = _centres(chain) * np.maximum(_PITCH, (BOX[0] + 6 * longest + 60, 0))

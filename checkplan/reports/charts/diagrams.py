@@ -7,10 +7,13 @@ import altair as alt
 import numpy as np
 
 from checkplan.diagrams import Analysis, Diagram
+from checkplan.locale import translate
 from checkplan.reports.charts.diagram_layout import BOX, lay_out
 from checkplan.reports.charts.style import PALETTE
 from checkplan.reports.charts.unavailability import time_unit
+from checkplan.reports.text.diagram import STATE_KINDS
 from estimation.errors import InputError
+from estimation.messages import Message, message
 from estimation.units import YEAR
 from planner.models.markov import moments
 
@@ -36,8 +39,9 @@ def diagram_chart(diagram: Diagram) -> alt.LayerChart:
         )
 
     kinds = np.where(chain.up, "up", np.where(chain.dangerous, "down", "down, safe")).tolist()
+    named = {kind: translate(STATE_KINDS[kind]) for kind in _FILLS if kind in kinds}
     boxes = [
-        at(centre - BOX / 2) | at(centre + BOX / 2, "2") | {"kind": kind}
+        at(centre - BOX / 2) | at(centre + BOX / 2, "2") | {"kind": kind, "name": named[kind]}
         for centre, kind in zip(layout.centres, kinds, strict=True)
     ]
     names = [
@@ -55,7 +59,7 @@ def diagram_chart(diagram: Diagram) -> alt.LayerChart:
         heads.append(at(tip) | {"angle": math.degrees(math.atan2(across, -down))})
         labels.append(at(arrow.label_at) | {"text": arrow.label})
 
-    present = [kind for kind in _FILLS if kind in kinds]
+    legend = list(named.values())
     dashed = alt.condition("datum.check", alt.value([5, 4]), alt.value([1, 0]))
     layers = [
         layer(paths)
@@ -69,11 +73,11 @@ def diagram_chart(diagram: Diagram) -> alt.LayerChart:
         .encode(
             x2="x2:Q",
             y2="y2:Q",
-            fill=alt.Fill("kind:N", title=None)
-            .scale(domain=present, range=[_FILLS[kind] for kind in present])
+            fill=alt.Fill("name:N", title=None)
+            .scale(domain=legend, range=[_FILLS[kind] for kind in named])
             .legend(orient="bottom"),
-            stroke=alt.Stroke("kind:N", title=None).scale(
-                domain=present, range=[_EDGES[kind] for kind in present]
+            stroke=alt.Stroke("name:N", title=None).scale(
+                domain=legend, range=[_EDGES[kind] for kind in named]
             ),
             strokeWidth=alt.condition("datum.kind == 'up'", alt.value(1.2), alt.value(3)),
         ),
@@ -93,7 +97,12 @@ def availability_chart(analysis: Analysis, until: float | None = None) -> alt.HC
     """U(t), A(t) and R(t) up to `until` hours: by default the last time asked for."""
     chain = analysis.diagram.chain
     if len(chain.states) > _MOST_PLOTTED:
-        raise InputError(f"Curves over time are drawn for at most {_MOST_PLOTTED:,} states.")
+        raise InputError(
+            message(
+                "Curves over time are drawn for at most {most_plotted:count} states.",
+                most_plotted=_MOST_PLOTTED,
+            )
+        )
     until = until or max((moment.time for moment in analysis.moments), default=0) or _span(analysis)
     times = np.linspace(0, until, 81)
     for check in chain.checks:
@@ -102,9 +111,13 @@ def availability_chart(analysis: Analysis, until: float | None = None) -> alt.HC
             times = np.concatenate([times, dates, dates + 1e-6 * check.interval])
     size, unit = time_unit(until)
     solved = moments(chain, np.unique(times).tolist())
-    x = alt.X("time:Q", title=f"Time ({unit})").scale(nice=False).axis(tickCount=6)
+    x = (
+        alt.X("time:Q", title=translate(message("Time ({unit})", unit=unit)))
+        .scale(nice=False)
+        .axis(tickCount=6)
+    )
 
-    def panel(title: str, y: alt.Y, curves: dict[str, str], colours: slice) -> alt.Chart:
+    def panel(title: Message, y: alt.Y, curves: dict[str, str], colours: slice) -> alt.Chart:
         rows = [
             {"time": moment.time / size, "value": getattr(moment, key), "measure": name}
             for name, key in curves.items()
@@ -112,18 +125,21 @@ def availability_chart(analysis: Analysis, until: float | None = None) -> alt.HC
         ]
         colour = alt.Color("measure:N", title=None).legend(orient="bottom")
         return (
-            alt.Chart(alt.InlineData(values=rows), title=title, width=330, height=240)
+            alt.Chart(alt.InlineData(values=rows), title=translate(title), width=330, height=240)
             .mark_line(strokeJoin="round")
             .encode(x, y, colour.scale(domain=[*curves], range=PALETTE[colours]))
         )
 
-    down = {"U(t)": "unavailability", "Mean from 0": "mean_unavailability"}
+    down = {"U(t)": "unavailability", translate(message("Mean from 0")): "mean_unavailability"}
     up = {"A(t)": "availability", "R(t)": "reliability"}
-    y = alt.Y("value:Q", title="Probability")
+    y = alt.Y("value:Q", title=translate(message("Probability")))
     return alt.hconcat(
-        panel("Unavailability", y.axis(format=".2~e", tickCount=5), down, slice(0, 2)),
+        panel(message("Unavailability"), y.axis(format=".2~e", tickCount=5), down, slice(0, 2)),
         panel(
-            "Availability and reliability", y.scale(zero=False).axis(tickCount=5), up, slice(2, 4)
+            message("Availability and reliability"),
+            y.scale(zero=False).axis(tickCount=5),
+            up,
+            slice(2, 4),
         ),
     ).resolve_scale(color="independent")
 

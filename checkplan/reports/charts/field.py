@@ -6,23 +6,24 @@ from datetime import datetime
 
 import altair as alt
 
-from checkplan.locale import translate
-from checkplan.reports.charts.style import PALETTE
+from checkplan.locale import translate, write_duration, write_moment
+from checkplan.reports.charts.style import PALETTE, day_format, tip
 from checkplan.reports.charts.unavailability import time_unit
 from estimation.history.window import local_time
 from estimation.measures.breakdown import Mode
+from estimation.messages import Message, Words, message, plural
 from estimation.study.labels import LABELS, format_window
 from estimation.study.results import GroupMeasures
-from estimation.units import YEAR, format_duration
+from estimation.units import YEAR
 
 MOST_MODES = 12
 GREY = "#808495"  # readable on light and on dark
 _EPISODES = {
-    "Failure": PALETTE[3],
-    "Planned down time": PALETTE[5],
-    "Check passed": PALETTE[2],
-    "Check failed": PALETTE[4],
-    "False alarm": PALETTE[1],
+    message("Failure"): PALETTE[3],
+    message("Planned down time"): PALETTE[5],
+    message("Check passed"): PALETTE[2],
+    message("Check failed"): PALETTE[4],
+    message("False alarm"): PALETTE[1],
 }
 
 
@@ -30,7 +31,7 @@ _EPISODES = {
 class Episode:
     """An outage, planned work or a check, cut to the window and on the plant's clocks."""
 
-    kind: str
+    kind: Words  # one of `_EPISODES`, or its English
     start: datetime
     end: datetime
 
@@ -58,13 +59,20 @@ def series_chart(series: Sequence[GroupMeasures], key: str, timezone: str | None
         for measure in [period.estimates[key]]
         if measure.value is not None
     ]
-    title = "Failures per asset-year" if is_rate else f"{label.name} (%)"
+    title = translate(
+        message("Failures per asset-year") if is_rate else message("{name} (%)", name=label.name)
+    )
     base = alt.Chart(alt.InlineData(values=rows)).encode(
         date_axis(
             *(local_time(it, timezone) for it in (series[0].window.start, series[-1].window.end))
         ),
         alt.X2("end:T"),
-        tooltip=["Period:N", "Estimate:N", "Bounds:N", "Failures:Q"],
+        tooltip=[
+            tip("Period:N", message("Period")),
+            tip("Estimate:N", message("Estimate")),
+            tip("Bounds:N", message("Bounds")),
+            tip("Failures:Q", message("Failures")),
+        ],
     )
 
     def y(name: str) -> alt.Y:
@@ -78,8 +86,9 @@ def series_chart(series: Sequence[GroupMeasures], key: str, timezone: str | None
 def split_chart(split: Mapping[str, float]) -> alt.LayerChart:
     """Hours per restoration by cause, in the order in which they come."""
     size, unit = time_unit(max(split.values()))
-    bars = [(cause, hours / size, format_duration(hours)) for cause, hours in split.items()]
-    return _bars(bars, f"Mean time per restoration ({unit})", "Where the down time goes")
+    bars = [(cause, hours / size, write_duration(hours)) for cause, hours in split.items()]
+    axis = message("Mean time per restoration ({unit})", unit=unit)
+    return _bars(bars, axis, message("Where the down time goes"))
 
 
 def mode_chart(modes: Sequence[Mode], by_down_time: bool) -> alt.LayerChart:
@@ -87,33 +96,46 @@ def mode_chart(modes: Sequence[Mode], by_down_time: bool) -> alt.LayerChart:
     amounts = {mode.mode: mode.down_hours if by_down_time else mode.failures for mode in modes}
     ranked = sorted(amounts.items(), key=lambda pair: -pair[1])
     if len(rest := ranked[MOST_MODES:]) > 1:
-        ranked[MOST_MODES:] = [(f"({len(rest):,} other modes)", sum(it for _, it in rest))]
+        others = plural("({count:count} other mode)", "({count:count} other modes)", len(rest))
+        ranked[MOST_MODES:] = [(translate(others), sum(it for _, it in rest))]
     whole, so_far, bars = sum(amounts.values()) or 1, 0.0, []
     for name, amount in ranked:
         so_far += amount
-        shares = f"{100 * amount / whole:.3g} %, {100 * so_far / whole:.3g} % so far"
-        bars.append((name, amount, shares))
-    return _bars(bars, "Down time (hours)" if by_down_time else "Failures", "Failure modes")
+        shares = message(
+            "{own:number} %, {all:number} % so far",
+            own=100 * amount / whole,
+            all=100 * so_far / whole,
+        )
+        bars.append((name, amount, translate(shares)))
+    axis = message("Down time (hours)") if by_down_time else message("Failures")
+    return _bars(bars, axis, message("Failure modes"))
 
 
 def timeline_chart(episodes: Sequence[Episode], start: datetime, end: datetime) -> alt.LayerChart:
     """A lane for each kind of episode. A tick marks the start, since most are too short to see."""
+    names = {str(kind): translate(kind) for kind in _EPISODES}
     rows = [
         {
-            "What": one.kind,
+            "What": names[str(one.kind)],
             "start": one.start.isoformat(timespec="seconds"),
             "end": one.end.isoformat(timespec="seconds"),
-            "From": f"{one.start:%Y-%m-%d %H:%M}",
-            "To": f"{one.end:%Y-%m-%d %H:%M}",
+            "From": write_moment(one.start),
+            "To": write_moment(one.end),
         }
         for one in episodes
     ]
-    kinds = [kind for kind in _EPISODES if any(row["What"] == kind for row in rows)]
+    kinds = [kind for kind in names.values() if any(row["What"] == kind for row in rows)]
     base = alt.Chart(alt.InlineData(values=rows)).encode(
         date_axis(start, end),
         alt.Y("What:N", title=None, sort=kinds).axis(grid=True, labelLimit=200),
-        alt.Color("What:N", legend=None).scale(domain=[*_EPISODES], range=[*_EPISODES.values()]),
-        tooltip=["What:N", "From:N", "To:N"],
+        alt.Color("What:N", legend=None).scale(
+            domain=[*names.values()], range=[*_EPISODES.values()]
+        ),
+        tooltip=[
+            tip("What:N", message("What")),
+            tip("From:N", message("Start")),
+            tip("To:N", message("End")),
+        ],
     )
     marks = [base.mark_bar(size=18).encode(alt.X2("end:T")), base.mark_tick(thickness=3, size=18)]
     return alt.LayerChart(layer=marks, height=90 + 34 * len(kinds))
@@ -122,20 +144,22 @@ def timeline_chart(episodes: Sequence[Episode], start: datetime, end: datetime) 
 def date_axis(start: datetime, end: datetime) -> alt.X:
     """An axis on which every label has its year."""
     days = (end - start).days
-    written = "%Y" if days > 6 * 365 else "%b %Y" if days > 180 else "%d %b %Y"
+    written = "%Y" if days > 6 * 365 else "%b %Y" if days > 180 else day_format()
     axis = alt.Axis(format=written + " %H:%M" * (days < 6), tickCount=6, labelOverlap=True)
     window = [moment.isoformat(timespec="seconds") for moment in (start, end)]
-    return alt.X("start:T", title="Date", axis=axis, scale=alt.Scale(domain=window))
+    return alt.X(
+        "start:T", title=translate(message("Date")), axis=axis, scale=alt.Scale(domain=window)
+    )
 
 
-def _bars(bars: Sequence[tuple[str, float, str]], axis: str, title: str) -> alt.LayerChart:
+def _bars(bars: Sequence[tuple[str, float, str]], axis: Message, title: Message) -> alt.LayerChart:
     rows = [{"name": name, "amount": amount, "label": label} for name, amount, label in bars]
     room = 1.55 * max(amount for _, amount, _ in bars) or 1
     base = alt.Chart(alt.InlineData(values=rows)).encode(
-        alt.X("amount:Q", title=axis).scale(domain=[0, room]).axis(tickCount=5),
+        alt.X("amount:Q", title=translate(axis)).scale(domain=[0, room]).axis(tickCount=5),
         alt.Y("name:N", title=None, sort=None).axis(labelLimit=200),
-        tooltip=[alt.Tooltip("name:N", title=title), alt.Tooltip("label:N", title=axis)],
+        tooltip=[tip("name:N", title), tip("label:N", axis)],
     )
     labels = base.mark_text(align="left", dx=6, color=GREY).encode(text="label:N")
     layers = [base.mark_bar(color=PALETTE[0], size=20), labels]
-    return alt.LayerChart(layer=layers, title=title, height=120 + 32 * len(rows))
+    return alt.LayerChart(layer=layers, title=translate(title), height=120 + 32 * len(rows))

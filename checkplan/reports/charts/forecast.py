@@ -5,14 +5,18 @@ from datetime import datetime, timedelta
 
 import altair as alt
 
+from checkplan.locale import translate
 from checkplan.reports.charts.field import GREY, date_axis
-from checkplan.reports.charts.style import PALETTE
+from checkplan.reports.charts.style import PALETTE, day_format, tip
+from estimation.messages import Message, message
 from estimation.units import YEAR
 from planner.backtest import Trial
 from planner.recommend.result import Recommendation
 
-_LOGGED, _ESTIMATE, _BOUND = "In the log", "Planned for: estimate", "Planned for: upper bound"
-_ALLOWED, _WITHIN, _EXCEEDED = "Allowed by the bound", "Followed", "Followed: exceeded"
+_LOGGED = message("In the log")
+_ESTIMATE, _BOUND = message("Planned for: estimate"), message("Planned for: upper bound")
+_ALLOWED = message("Allowed by the bound")
+_WITHIN, _EXCEEDED = message("Followed"), message("Followed: exceeded")
 
 
 def rate_chart(one: Recommendation) -> alt.LayerChart:
@@ -21,21 +25,27 @@ def rate_chart(one: Recommendation) -> alt.LayerChart:
     assert outlook is not None
     horizon = {"start": outlook.start, "end": outlook.end}
     rows = [
-        {"start": it.start, "end": it.end, "What": _LOGGED, "Failures": it.failures}
+        {"start": it.start, "end": it.end, "What": translate(_LOGGED), "Failures": it.failures}
         | {"rate": YEAR * it.failures / it.exposure_hours}
         for it in outlook.periods
     ] + [
-        horizon | {"What": what, "rate": YEAR * rate * outlook.share_seen}
+        horizon | {"What": translate(what), "rate": YEAR * rate * outlook.share_seen}
         for what, rate in ((_ESTIMATE, planned.value), (_BOUND, planned.bound))
     ]
     base = alt.Chart(alt.InlineData(values=rows)).encode(
         date_axis(*map(datetime.fromisoformat, (outlook.periods[0].start, outlook.end))),
         alt.X2("end:T"),
-        alt.Y("rate:Q", title="Per asset-year"),
+        alt.Y("rate:Q", title=translate(message("Per asset-year"))),
         _colours({_LOGGED: PALETTE[0], _ESTIMATE: PALETTE[1], _BOUND: PALETTE[3]}),
-        tooltip=["What:N", alt.Tooltip("rate:Q", format=".3~r"), "Failures:Q"],
+        tooltip=[
+            tip("What:N", message("What")),
+            tip("rate:Q", message("Per asset-year"), format=".3~r"),
+            tip("Failures:Q", message("Failures")),
+        ],
     )
-    return alt.LayerChart(layer=[base.mark_rule(strokeWidth=3)], title="Hidden failure rate")
+    return alt.LayerChart(
+        layer=[base.mark_rule(strokeWidth=3)], title=translate(message("Hidden failure rate"))
+    )
 
 
 def backtest_chart(trials: Sequence[Trial], horizon: float) -> alt.LayerChart:
@@ -45,7 +55,7 @@ def backtest_chart(trials: Sequence[Trial], horizon: float) -> alt.LayerChart:
         {
             "start": it.cut.isoformat(timespec="seconds"),
             "end": (it.cut + ahead).isoformat(timespec="seconds"),
-            "What": what,
+            "What": translate(what),
             "Failures": failures,
         }
         for it in trials
@@ -57,15 +67,23 @@ def backtest_chart(trials: Sequence[Trial], horizon: float) -> alt.LayerChart:
     base = alt.Chart(alt.InlineData(values=rows)).encode(
         date_axis(trials[0].cut, trials[-1].cut + ahead),
         alt.X2("end:T"),
-        alt.Y("Failures:Q", title="Hidden failures").axis(tickMinStep=1),
+        alt.Y("Failures:Q", title=translate(message("Hidden failures"))).axis(tickMinStep=1),
         _colours({_WITHIN: PALETTE[5], _EXCEEDED: PALETTE[3], _ALLOWED: GREY}),
-        tooltip=["What:N", "Failures:Q", alt.Tooltip("start:T", title="Cut")],
+        tooltip=[
+            tip("What:N", message("What")),
+            tip("Failures:Q", message("Failures")),
+            tip("start:T", message("Cut"), format=day_format()),
+        ],
     )
-    followed = base.transform_filter(alt.datum.What != _ALLOWED).mark_rect(stroke="white")
-    allowed = base.transform_filter(alt.datum.What == _ALLOWED).mark_rule(strokeWidth=3)
-    return alt.LayerChart(layer=[followed.encode(y2=alt.datum(0)), allowed], title="Backtest")
+    followed = base.transform_filter(alt.datum.What != translate(_ALLOWED)).mark_rect(
+        stroke="white"
+    )
+    allowed = base.transform_filter(alt.datum.What == translate(_ALLOWED)).mark_rule(strokeWidth=3)
+    return alt.LayerChart(
+        layer=[followed.encode(y2=alt.datum(0)), allowed], title=translate(message("Backtest"))
+    )
 
 
-def _colours(colours: dict[str, str]) -> alt.Color:
-    colour = alt.Color("What:N", title=None).legend(orient="bottom")
-    return colour.scale(domain=list(colours), range=list(colours.values()))
+def _colours(colours: dict[Message, str]) -> alt.Color:
+    colour = alt.Color("What:N", title=None).legend(orient="bottom", labelLimit=0)
+    return colour.scale(domain=list(map(translate, colours)), range=list(colours.values()))

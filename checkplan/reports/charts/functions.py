@@ -3,7 +3,7 @@
 import altair as alt
 
 from checkplan.locale import translate
-from checkplan.reports.charts.style import PALETTE
+from checkplan.reports.charts.style import PALETTE, tip
 from checkplan.reports.charts.unavailability import time_unit
 from estimation.messages import message
 from planner.models.structures.function import FunctionModel
@@ -39,9 +39,9 @@ def function_sawtooth_chart(
                 nice=False, zero=False
             ),
             y,
-            alt.Color("curve:N", title=None, scale=colours).legend(orient="bottom"),
+            alt.Color("curve:N", title=None, scale=colours).legend(orient="bottom", labelLimit=0),
             order="order:Q",
-            tooltip=[alt.Tooltip("unavailability:Q", format=".2e")],
+            tooltip=[tip("unavailability:Q", message("Unavailability"), format=".2e")],
         )
     )
     layers = [lines]
@@ -71,7 +71,11 @@ def share_chart(function: FunctionResult) -> alt.Chart:
         .encode(
             alt.X("share:Q", title=None).axis(format=".0%"),
             alt.Y("tag:N", title=None, sort="-x"),
-            tooltip=["tag:N", "group:N", alt.Tooltip("share:Q", format=".1%")],
+            tooltip=[
+                tip("tag:N", message("Tag")),
+                tip("group:N", message("Group")),
+                tip("share:Q", message("Share"), format=".1%"),
+            ],
         )
         .properties(width=320, height=max(28 * len(rows), 300))
     )

@@ -3,20 +3,23 @@
 import altair as alt
 import pandas as pd
 
-from checkplan.reports.charts.style import PALETTE
+from checkplan.locale import translate
+from checkplan.reports.charts.style import PALETTE, tip
 from checkplan.reports.charts.unavailability import time_unit
+from estimation.messages import message
 from estimation.units import YEAR
 
 
 def history_chart(history: pd.DataFrame, key: str, name: str) -> alt.LayerChart:
     """`key` is a column of `estimate_history`; its bounds are drawn if it has them."""
     if key.endswith("_rate"):
-        factor, unit = YEAR, "per year"
+        factor, unit = YEAR, translate(message("per year"))
     elif key in ("mttr", "interval_hours"):
         size, unit = time_unit(history[key].max())
         factor = 1 / size
     else:
-        factor, unit = (100, "%") if key == "availability" else (1, "share of time")
+        share = translate(message("share of time"))
+        factor, unit = (100, "%") if key == "availability" else (1, share)
     points = pd.DataFrame(
         {"Plan": history.plan, "Saved": history.saved_at.dt.strftime("%Y-%m-%dT%H:%M:%S")}
         | {
@@ -25,8 +28,8 @@ def history_chart(history: pd.DataFrame, key: str, name: str) -> alt.LayerChart:
         }
     )
     base = alt.Chart(points).encode(
-        alt.X("Saved:T", title="Saved (UTC)").scale(padding=20),
-        tooltip=["Plan:O", alt.Tooltip("value:Q", title=name, format=".3~r")],
+        alt.X("Saved:T", title=translate(message("Saved (UTC)"))).scale(padding=20),
+        tooltip=[tip("Plan:O", message("Plan")), alt.Tooltip("value:Q", title=name, format=".3~r")],
     )
 
     def y(column: str) -> alt.Y:

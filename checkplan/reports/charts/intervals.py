@@ -5,12 +5,15 @@ import json
 import altair as alt
 import pandas as pd
 
-from checkplan.reports.charts.style import PALETTE
-from estimation.units import DAY, MONTH, WEEK, YEAR, format_duration, format_number
+from checkplan.locale import translate, write_duration
+from checkplan.reports.charts.style import PALETTE, tip
+from estimation.messages import message
+from estimation.units import DAY, MONTH, WEEK, YEAR
 from planner.recommend.curve import IntervalCurve
 from planner.recommend.result import Recommendation
 
 _TICKS = (0.1, 1, 4, DAY, WEEK, MONTH, 3 * MONTH, YEAR, 3 * YEAR, 10 * YEAR, 30 * YEAR)
+_ONE_LINE = 90  # letters of a legend that fit in three columns
 
 
 def interval_chart(curve: IntervalCurve, recommendation: Recommendation) -> alt.LayerChart:
@@ -24,14 +27,14 @@ def interval_chart(curve: IntervalCurve, recommendation: Recommendation) -> alt.
             "Bound": curve.bound,
             # With no failure the estimate is 0, which a log axis cannot show.
             "floor": [max(it, least) for it in curve.unavailability],
-            "Interval": [format_duration(hours) for hours in curve.interval],
+            "Interval": [write_duration(hours) for hours in curve.interval],
         }
     )
     ticks = [hours for hours in _TICKS if curve.interval[0] <= hours <= curve.interval[-1]]
-    labels = json.dumps([format_duration(hours) for hours in ticks])
+    labels = json.dumps([write_duration(hours) for hours in ticks])
     x = alt.X(
         "hours:Q",
-        title="Check interval",
+        title=translate(message("Check interval")),
         scale=alt.Scale(type="log", domain=[curve.interval[0], curve.interval[-1]], nice=False),
         axis=alt.Axis(
             values=ticks, labelExpr=f"{labels}[indexof({json.dumps(ticks)}, datum.value)]"
@@ -42,35 +45,41 @@ def interval_chart(curve: IntervalCurve, recommendation: Recommendation) -> alt.
         scale = alt.Scale(type="log", domain=[least, most], nice=False)
         return alt.Y(
             f"{column}:Q",
-            title="Mean unavailability",
+            title=translate(message("Mean unavailability")),
             scale=scale,
             axis=alt.Axis(format="~e", tickCount=5),
         )
 
-    level = (
-        "Bound"
-        if recommendation.confidence is None
-        else f"Bound at {100 * recommendation.confidence:g} %"
-    )
-    target = f"Target {format_number(recommendation.target)}"
+    estimate, level = translate(message("Estimate")), translate(message("Bound"))
+    if recommendation.confidence is not None:
+        level = translate(message("Bound at {level:share}", level=recommendation.confidence))
+    target = translate(message("Target {target:number}", target=recommendation.target))
     intervals = {
-        "Recommended": recommendation.interval_hours,
-        "Current": recommendation.current and recommendation.current.interval_hours,
+        message("Recommended"): recommendation.interval_hours,
+        message("Current"): recommendation.current and recommendation.current.interval_hours,
     }
     marks = {
-        f"{name}: {format_duration(hours)}": hours for name, hours in intervals.items() if hours
+        f"{translate(name)}: {write_duration(hours)}": hours
+        for name, hours in intervals.items()
+        if hours
     }
-    names = ["Estimate", level, target, *marks]
+    names = [estimate, level, target, *marks]
     colours = [PALETTE[n] for n in (0, 5, 3, 2, 6)][: len(names)]
     colour = alt.Color(
         "what:N",
         title=None,
         scale=alt.Scale(domain=names, range=colours),
-        legend=alt.Legend(orient="bottom", columns=3, symbolType="stroke"),
+        legend=alt.Legend(
+            orient="bottom",
+            columns=3 if sum(map(len, names)) < _ONE_LINE else 2,
+            symbolType="stroke",
+            labelLimit=0,
+        ),
     )
     tooltip = [
-        "Interval:N",
-        *(alt.Tooltip(f"{name}:Q", format=".2e") for name in ("Estimate", "Bound")),
+        tip("Interval:N", message("Interval")),
+        tip("Estimate:Q", message("Estimate"), format=".2e"),
+        tip("Bound:Q", message("Bound"), format=".2e"),
     ]
     shown = points[points.Estimate >= least]
     return alt.LayerChart(
@@ -78,7 +87,7 @@ def interval_chart(curve: IntervalCurve, recommendation: Recommendation) -> alt.
             alt.Chart(points)
             .mark_area(color=PALETTE[5], opacity=0.25, clip=True)
             .encode(x, y("floor"), alt.Y2("Bound:Q")),
-            alt.Chart(shown.assign(what="Estimate"))
+            alt.Chart(shown.assign(what=estimate))
             .mark_line(clip=True)
             .encode(x, y("Estimate"), colour, tooltip=tooltip),
             alt.Chart(points.assign(what=level))

@@ -6,13 +6,17 @@ import altair as alt
 import numpy as np
 import pandas as pd
 
-from checkplan.reports.charts.style import PALETTE
+from checkplan.locale import translate, write_figure
+from checkplan.reports.charts.style import PALETTE, tip
 from estimation.errors import InputError
 from estimation.fits.probability_plot import Paper, probability_paper
 from estimation.measures.trend import CumulativeFailures
+from estimation.messages import message
+from estimation.study.labels import DISTRIBUTIONS
 from estimation.study.life_data import LifeStudy
 
 _PERCENTS = np.array([0.001, 0.01, 0.1, 1, 2, 5, 10, 20, 50, 80, 95, 99, 99.9, 99.999])
+_METHODS = {"Kaplan–Meier": message("Kaplan–Meier"), "Turnbull": message("Turnbull")}
 
 
 def probability_plot(paper: Paper, time_title: str, unit: float = 1.0) -> alt.LayerChart:
@@ -35,13 +39,13 @@ def probability_plot(paper: Paper, time_title: str, unit: float = 1.0) -> alt.La
     ):
         if low <= height <= high and height - max(ticks, default=-np.inf) > (high - low) / 16:
             ticks[height] = percent
-    labels = json.dumps([f"{percent:g} %" for percent in ticks.values()])
+    labels = json.dumps([write_figure(f"{percent:g} %") for percent in ticks.values()])
     axis = alt.Axis(
         values=list(ticks), labelExpr=f"{labels}[indexof({json.dumps(list(ticks))}, datum.value)]"
     )
     y = alt.Y(
         "height:Q",
-        title="Share ended",
+        title=translate(message("Share ended")),
         axis=axis,
         scale=alt.Scale(domain=[low, high], nice=False, zero=False),
     )
@@ -56,10 +60,16 @@ def probability_plot(paper: Paper, time_title: str, unit: float = 1.0) -> alt.La
             axis=alt.Axis(format=",.3~g", tickCount=6, labelOverlap=True),
         )
 
-    fitted = alt.Chart(line)
+    fitted, law = alt.Chart(line), paper.fit.distribution
+    name = translate(DISTRIBUTIONS.get(law, law))
+    title = message(
+        "{distribution} fit and {method} points",
+        distribution=name[0].upper() + name[1:],
+        method=_METHODS.get(paper.method, paper.method),
+    )
     tooltip = [
         alt.Tooltip("time:Q", title=time_title, format=".3~g"),
-        alt.Tooltip("ended:Q", format=".3~p"),
+        tip("ended:Q", message("Share ended"), format=".3~p"),
     ]
     return alt.LayerChart(
         layer=[
@@ -71,7 +81,7 @@ def probability_plot(paper: Paper, time_title: str, unit: float = 1.0) -> alt.La
             .mark_circle(color=PALETTE[3], size=30, opacity=0.9)
             .encode(x("time"), y, tooltip=tooltip),
         ],
-        title=f"{paper.fit.distribution.capitalize()} fit and {paper.method} points",
+        title=translate(title),
     )
 
 
@@ -86,7 +96,7 @@ def cumulative_chart(
         "upper": found.upper,
     }
     base = alt.Chart(pd.DataFrame({name: np.append(0, column) for name, column in columns.items()}))
-    x, title = alt.X("time:Q", title=time_title), "Failures per asset"
+    x, title = alt.X("time:Q", title=time_title), translate(message("Failures per asset"))
     return alt.LayerChart(
         layer=[
             base.mark_area(color=PALETTE[0], opacity=0.2, interpolate="step-after").encode(
@@ -96,21 +106,20 @@ def cumulative_chart(
                 x, alt.Y("mean:Q", title=title)
             ),
         ],
-        title="Mean cumulative failures",
+        title=translate(message("Mean cumulative failures")),
     )
 
 
 def life_study_chart(study: LifeStudy) -> alt.ConcatChart:
     """A probability plot for each fit, best first, after the mean cumulative function if any."""
-    title = "Time (the file's unit)"
+    title = translate(message("Time (the file's unit)"))
     charts = [cumulative_chart(study.cumulative, title)] if study.cumulative else []
     charts += [
         probability_plot(probability_paper(study.sample, fit, study.confidence), title)
         for fit in study.ranking.fits
     ]
     if not charts:
-        raise InputError("Nothing could be fitted, so there is no plot.")
+        raise InputError(message("Nothing could be fitted, so there is no plot."))
     sized = [chart.properties(width=380, height=280) for chart in charts]
-    return alt.ConcatChart(
-        concat=sized, columns=2, title=f"Bands at {study.confidence:.0%} confidence"
-    )
+    bands = message("Bands at {level:share} confidence", level=study.confidence)
+    return alt.ConcatChart(concat=sized, columns=2, title=translate(bands))

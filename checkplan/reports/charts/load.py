@@ -3,7 +3,9 @@
 import altair as alt
 import pandas as pd
 
-from checkplan.reports.charts.style import PALETTE
+from checkplan.locale import translate
+from checkplan.reports.charts.style import PALETTE, day_format, tip
+from estimation.messages import message
 
 
 def load_chart(weekly_load: pd.DataFrame) -> alt.LayerChart:
@@ -21,23 +23,28 @@ def load_chart(weekly_load: pd.DataFrame) -> alt.LayerChart:
             "Capacity": weekly_load.capacity_hours,
         }
     )
-    layers = {
-        "Planned": (weeks, "none", "Planned", PALETTE[0]),
-        "Does not fit": (weeks[weeks.All > weeks.Planned], "Planned", "All", PALETTE[3]),
-        "Crew's hours": (weeks.dropna(subset="Capacity"), "Capacity", None, PALETTE[2]),
+    kinds = {
+        message("Planned"): (weeks, "none", "Planned", PALETTE[0]),
+        message("Does not fit"): (weeks[weeks.All > weeks.Planned], "Planned", "All", PALETTE[3]),
+        message("Crew's hours"): (weeks.dropna(subset="Capacity"), "Capacity", None, PALETTE[2]),
     }
-    layers = {name: layer for name, layer in layers.items() if len(layer[0])}
+    layers = {translate(name): layer for name, layer in kinds.items() if len(layer[0])}
     colour = alt.Color(
         "what:N",
         title=None,
         scale=alt.Scale(domain=list(layers), range=[layer[3] for layer in layers.values()]),
         legend=alt.Legend(orient="bottom"),
     )
-    x = alt.X("Week:T", title="Week", axis=alt.Axis(format="%d %b %Y", grid=False, tickCount=8))
-    title = "Crew hours a week" if timed else "Dated tasks a week"
+    x = alt.X(
+        "Week:T",
+        title=translate(message("Week")),
+        axis=alt.Axis(format=day_format(), grid=False, tickCount=8),
+    )
+    title = translate(message("Crew hours a week") if timed else message("Dated tasks a week"))
     tooltip = [
-        alt.Tooltip("Week:T"),
-        *(alt.Tooltip(f"{it}:Q", format=",.1f") for it in ("Planned", "All")),
+        tip("Week:T", message("Week"), format=day_format()),
+        tip("Planned:Q", message("Planned"), format=",.1f"),
+        tip("All:Q", message("All"), format=",.1f"),
     ]
     drawn = []
     for name, (rows, low, high, _) in layers.items():

@@ -9,9 +9,10 @@ from typing import Any, TypeVar
 import altair as alt
 import vl_convert
 
-from checkplan.locale import chart_locale
+from checkplan.locale import chart_locale, translate
 from estimation.errors import CheckplanError, InputError
 from estimation.files import replacing
+from estimation.messages import Words, message
 
 # Okabe and Ito's colours, which colour-blind readers can tell apart, on light and on dark.
 PALETTE = ("#0072B2", "#E69F00", "#009E73", "#D55E00", "#CC79A7", "#56B4E9", "#999999", "#F0E442")
@@ -37,6 +38,16 @@ def _renderer_has_room() -> bool:
     return True
 
 
+def tip(field: str, title: Words, **look: Any) -> alt.Tooltip:
+    """A line of a tooltip."""
+    return alt.Tooltip(field, title=translate(title), **look)
+
+
+def day_format() -> str:
+    """D3's code for a whole date. A locale's own is `%x`; English spells the month."""
+    return "%x" if chart_locale() else "%d %b %Y"
+
+
 def in_language(chart: Drawn) -> Drawn:
     """The chart with the numbers and dates of its axes and tooltips in the reader's language."""
     locale = chart_locale()
@@ -52,8 +63,10 @@ def chart_svg(chart: alt.TopLevelMixin) -> str:
     """The chart as an SVG document."""
     if not _renderer_has_room():
         raise ChartError(
-            "Charts cannot be drawn under a limit on virtual memory (ulimit -v). Lift it, or "
-            "limit real memory instead, as systemd's MemoryMax does."
+            message(
+                "Charts cannot be drawn under a limit on virtual memory (ulimit -v). Lift it, or "
+                "limit real memory instead, as systemd's MemoryMax does."
+            )
         )
     return vl_convert.vegalite_to_svg(in_language(chart).to_dict(), allowed_base_urls=[])
 
@@ -62,7 +75,9 @@ def save_chart(chart: alt.TopLevelMixin, path: Path) -> None:
     """Write the chart in the format that the file's ending names."""
     kind = path.suffix.lower()
     if kind not in (".png", ".svg", ".pdf", ".html"):
-        raise InputError(f"{path}: a plot's name must end in .png, .svg, .pdf or .html.")
+        raise InputError(
+            message("{path}: a plot's name must end in .png, .svg, .pdf or .html.", path=path)
+        )
     drawing = chart_svg(chart)
     if kind == ".png":
         content = vl_convert.svg_to_png(drawing, scale=2)

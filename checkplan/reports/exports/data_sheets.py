@@ -6,11 +6,12 @@ from checkplan.locale import translate
 from checkplan.reports.exports.sheets import DAY_FORMAT, Book, Column, text_width
 from checkplan.reports.tables import estimate_table, interval_table
 from checkplan.reports.text.figures import as_duration
+from checkplan.reports.text.models import model_words
 from estimation.messages import message
 from planner.record import PlanRecord
 
 _SMALL = "0.00E+00"
-_TRUTH = '"TRUE";"TRUE";"FALSE"'
+
 _HOURS = "#,##0.0#"
 _HEADINGS = {
     "asset": message("Asset"),
@@ -73,6 +74,7 @@ _HEADINGS = {
     "unit": message("Unit"),
     "assumption": message("Assumption"),
 }
+_UNITS = (message("per hour"), message("h"), message("h²"))
 # In English these stay as the CSV files have them.
 _CODES = {
     "overdue": message("overdue"),
@@ -104,6 +106,7 @@ def add_data_sheets(book: Book, plan: PlanRecord) -> None:
     ]
     intervals = interval_table(plan).assign(
         interval=[one.interval_hours and as_duration(one.interval_hours) for one in groups],
+        model=[one.model and model_words(one.model) for one in groups],
         reason=[one.reason for one in groups],
     )
     tables = {
@@ -112,7 +115,9 @@ def add_data_sheets(book: Book, plan: PlanRecord) -> None:
         message("Weekly load"): schedule.weekly_load,
         message("Assets"): schedule.assets,
         message("Intervals"): intervals,
-        message("Estimates"): estimate_table(plan.study.groups, translate),
+        message("Estimates"): estimate_table(plan.study.groups, translate).replace(
+            {"unit": {str(it): translate(it) for it in _UNITS}}
+        ),
         message("Assumptions"): pd.DataFrame(assumptions, columns=["group", "assumption"]),
     }
     for name, table in tables.items():
@@ -121,6 +126,11 @@ def add_data_sheets(book: Book, plan: PlanRecord) -> None:
             # Shrunk to one page's width, so many columns could not be read.
             sheet.fit_to_pages(-(-sum(it.width for it in columns) // 200), 0)
             sheet.repeat_columns(0)
+
+
+def _truth_format() -> str:
+    true, false = translate(message("TRUE")), translate(message("FALSE"))
+    return f'"{true}";"{true}";"{false}"'
 
 
 def _column(name: str, cells: pd.Series) -> Column:
@@ -133,7 +143,10 @@ def _column(name: str, cells: pd.Series) -> Column:
         )
     if kind in "biu":
         return Column(
-            heading, cells, max(least, 8), {"num_format": _TRUTH if kind == "b" else "#,##0"}
+            heading,
+            cells,
+            max(least, 8),
+            {"num_format": _truth_format() if kind == "b" else "#,##0"},
         )
     if kind == "f":
         is_amount = name.endswith(("hours", "year", "failures", "rise", "confidence"))

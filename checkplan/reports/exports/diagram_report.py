@@ -11,13 +11,14 @@ from checkplan.reports.exports.html import inline, render
 from checkplan.reports.text import diagram as present
 from estimation.errors import InputError
 from estimation.files import replacing
+from estimation.messages import Words, message, reason_of, verbatim
 from estimation.version import VERSION
 
 
 def report_html(analysis: Analysis) -> str:
     """The report. A figure that a large diagram rules out is replaced by the reason."""
     diagram = analysis.diagram
-    figures: dict[str, str] = {}
+    figures: dict[str, Words] = {}
     for name, draw in (
         ("drawing", lambda: diagram_chart(diagram)),
         ("curves", lambda: availability_chart(analysis)),
@@ -25,11 +26,11 @@ def report_html(analysis: Analysis) -> str:
         try:
             figures[name] = inline(draw())
         except InputError as error:
-            figures[name] = f"Not drawn: {error}"
+            figures[name] = message("Not drawn: {cause}", cause=reason_of(error))
     try:
-        varied, not_varied = effects(analysis), ""
+        varied, not_varied = effects(analysis), verbatim("")
     except InputError as error:
-        varied, not_varied = [], str(error)
+        varied, not_varied = [], reason_of(error)
     return render(
         "diagram_report.html",
         diagram=diagram,
@@ -50,7 +51,7 @@ def report_html(analysis: Analysis) -> str:
 def write_report(analysis: Analysis, path: Path) -> None:
     """Write the report, whole or not at all."""
     if path.suffix.lower() not in (".html", ".htm"):
-        raise InputError(f"{path}: a report's name must end in .html.")
+        raise InputError(message("{path}: a report's name must end in .html.", path=path))
     page = report_html(analysis)
     with replacing(path) as scratch:
         scratch.write_text(page, encoding="utf-8")

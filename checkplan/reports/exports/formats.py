@@ -6,9 +6,9 @@ from importlib import import_module
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from estimation.errors import InputError, did_you_mean
+from estimation.errors import InputError
 from estimation.files import replacing
-from estimation.messages import Words, message
+from estimation.messages import Words, message, paragraph, with_nearest_name
 
 if TYPE_CHECKING:
     from planner.record import PlanRecord
@@ -32,8 +32,9 @@ def parse_formats(names: str | Iterable[str]) -> tuple[str, ...]:
     asked = text.lower().replace(",", " ").split()
     for name in asked or [""]:
         if name not in _MODULES:
-            hint = did_you_mean(name, _MODULES)
-            raise InputError(f"There is no format {name!r}.{hint} Use any of {','.join(_MODULES)}.")
+            unknown = message("There is no format {name:quoted}.", name=name)
+            known = message("Use any of {formats}.", formats=",".join(_MODULES))
+            raise InputError(paragraph([with_nearest_name(unknown, name, _MODULES), known]))
     return tuple(dict.fromkeys(asked))
 
 
@@ -41,7 +42,9 @@ def check_folder(folder: Path) -> None:
     """Refuse a place that cannot be a folder."""
     for place in (folder, *folder.parents):
         if place.exists() and not place.is_dir():
-            raise InputError(f"{place} is a file. Name a folder for the exports.")
+            raise InputError(
+                message("{place} is a file. Name a folder for the exports.", place=place)
+            )
 
 
 def export_plan(

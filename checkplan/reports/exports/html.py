@@ -8,8 +8,9 @@ import altair as alt
 import jinja2
 from markupsafe import Markup
 
-from checkplan.locale import translate
+from checkplan.locale import current_language, translate
 from checkplan.reports.charts.style import ChartError, chart_svg
+from estimation.messages import message
 
 
 def render(template: str, **contents: object) -> str:
@@ -20,6 +21,7 @@ def render(template: str, **contents: object) -> str:
         undefined=jinja2.StrictUndefined,
         finalize=translate,
     )
+    templates.globals |= {"message": message, "language": current_language()}
     return templates.get_template(template).render(contents)
 
 
@@ -30,7 +32,7 @@ def inline(chart: alt.TopLevelMixin) -> Markup:
         return Markup(chart_svg(chart))
     except ChartError as error:
         _warn_once(f"The report has no charts. {error}")
-        return Markup('<p class="small">{}</p>').format(error)
+        return Markup('<p class="small">{}</p>').format(translate(error))
 
 
 @cache

@@ -2,10 +2,10 @@
 
 from typing import Any
 
+from checkplan.reports.text.figures import as_count, as_day, as_number, as_rate
 from checkplan.reports.text.plan import Grid
 from estimation.messages import Message, message, paragraph, plain
 from estimation.study.document import FORMAT
-from estimation.units import format_number, format_rate
 from planner.backtest import Backtest
 
 
@@ -50,9 +50,9 @@ def group_grid(found: Backtest) -> Grid:
     return header, [
         [
             name,
-            f"{len(own.trials):,}",
-            f"{own.exceeded:,}",
-            "-" if own.median_ratio is None else format_number(own.median_ratio),
+            as_count(len(own.trials)),
+            as_count(own.exceeded),
+            as_number(own.median_ratio),
         ]
         for name, own in found.by_group().items()
     ]
@@ -71,10 +71,10 @@ def trial_grid(found: Backtest) -> Grid:
     return header, [
         [
             it.group,
-            f"{it.cut:%Y-%m-%d}",
-            format_rate(it.bound),
-            f"{it.allowed_failures:,}",
-            f"{it.failures:,.10g}",
+            as_day(it.cut),
+            as_rate(it.bound),
+            as_count(it.allowed_failures),
+            as_count(it.failures),
             message("exceeded") if it.exceeded else message("held"),
         ]
         for it in found.trials

@@ -1,20 +1,24 @@
 """The calculator's results as JSON and as text for people."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import asdict
 from typing import Any
 
-from estimation.messages import Message, message, paragraph, plain
-from estimation.units import YEAR, format_duration, format_number, format_rate
+from checkplan.locale import translate
+from checkplan.reports.text.figures import as_duration, as_figure, as_number, as_rate, per_hour
+from estimation.arrays import Floats
+from estimation.messages import Message, Words, message, paragraph, plain
+from estimation.units import YEAR, format_duration
 from planner.calculator.answer import Answer, Verification
 from planner.calculator.sweep import Sensitivity, Sweep
+from planner.models.item import Performance
 from planner.models.published_chains import RELAY_CAUSES
 from planner.models.simulator import CONFIDENCE
 
-Table = tuple[list[str], list[list[str]]]
+Table = tuple[list[Words], list[list[Words]]]
 
-PUBLISHED_WARNING = (
+PUBLISHED_WARNING = message(
     "The published figure is too low: the papers count the hidden time of one interval once a "
     "cycle, not once an interval. Do not plan on it."
 )
@@ -25,7 +29,45 @@ _PARTS = (
     "false_alarm_unavailability",
     "restoration_unavailability",
 )
-_TOO_LARGE = "Not computed: its chain is too large for so many staggered channels."
+_TOO_LARGE = message("Not computed: its chain is too large for so many staggered channels.")
+_RESTORATIONS_AFTER = {
+    "trip": message("Restorations after a trip"),
+    "demand": message("Restorations after a demand"),
+    "check": message("Restorations after a check"),
+}
+_VISITS = {
+    "sound": message("Visits in a cycle: sound"),
+    "check when sound": message("Visits in a cycle: check when sound"),
+    "check when failed": message("Visits in a cycle: check when failed"),
+}
+# The names of inputs and measures, by their keys.
+_NAMES = {
+    str(name).replace(" ", "_"): name
+    for name in (
+        message("hidden rate"),
+        message("evident rate"),
+        message("detected rate"),
+        message("safe rate"),
+        message("demand rate"),
+        message("false alarm"),
+        message("miss"),
+        message("check time"),
+        message("restore time"),
+        message("common cause"),
+        message("detected common cause"),
+        message("safe common cause"),
+        message("coverage"),
+        message("overhaul"),
+        message("interval"),
+        message("target"),
+        message("scale"),
+        message("mu"),
+        message("sigma"),
+        message("shape"),
+        message("unavailability"),
+        message("horizon unavailability"),
+    )
+}
 
 
 def answer_json(
@@ -75,7 +117,9 @@ def answer_json(
         }
     if answer.published:
         document["as_published"] = answer.published.unavailability
-        document["as_published_details"] = asdict(answer.published) | {"warning": PUBLISHED_WARNING}
+        document["as_published_details"] = asdict(answer.published) | {
+            "warning": str(PUBLISHED_WARNING)
+        }
     if verifications:
         document["verification"] = {
             check.measure: asdict(check.simulated)
@@ -95,53 +139,92 @@ def answer_json(
     return document
 
 
-def result_rows(answer: Answer) -> list[list[str]]:
+def causes(means: Performance) -> dict[Message, Floats]:
+    """The parts of unavailability, named for people."""
+    return {
+        message("Hidden failures"): means.hidden_unavailability,
+        message("Checks"): means.check_unavailability,
+        message("False alarms"): means.false_alarm_unavailability,
+        message("Restoration"): means.restoration_unavailability,
+    }
+
+
+def result_rows(answer: Answer) -> list[list[Words]]:
     """The answer as pairs of a measure and its value, in units for people."""
-    means, tooth, question = answer.means, answer.sawtooth, answer.question
-    mean = float(means.unavailability)
-    each = " of each channel" if question.arrangement.channels > 1 else ""
-    rows = [
-        ["Interval", _interval(answer.interval) if answer.interval else "no checks"],
-        ["Mean unavailability", f"{format_number(mean)} ({format_duration(mean * YEAR)} a year)"],
-    ]
-    rows += [
-        [f"- {name.lower()}", format_number(float(part))]
-        for name, part in Sweep(means.cycle_hours, means).parts.items()
-        if part > 1e-9 * mean
-    ]
-    if (states := answer.cycle) and (question.item.evident_rate or question.item.demand_rate):
-        rows += [
-            [
-                f"Restorations after a {cause}",
-                format_rate(states.frequency(f"restoration after a {cause}")),
-            ]
-            for cause in RELAY_CAUSES
-        ]
-        rows += [
-            [f"Visits in a cycle: {state}", format_number(states.visits[state])]
-            for state in ("sound", "check when sound", "check when failed")
-        ]
-    if answer.published:
-        printed = format_number(answer.published.unavailability)
-        rows.append(["As published (too low)", f"{printed} ({answer.published.paper} paper)"])
+    parts = (_unavailability_rows, _relay_rows, _time_rows, _safety_rows)
+    return [list(row) for rows in parts for row in rows(answer)]
+
+
+def _unavailability_rows(answer: Answer) -> Iterator[tuple[Words, Words]]:
+    mean = float(answer.means.unavailability)
+    yield (
+        message("Interval"),
+        _interval(answer.interval) if answer.interval else message("no checks"),
+    )
+    yield (
+        message("Mean unavailability"),
+        message("{mean:number} ({time:duration} a year)", mean=mean, time=mean * YEAR),
+    )
+    for name, part in causes(answer.means).items():
+        if part > 1e-9 * mean:
+            yield f"- {translate(name).lower()}", as_number(float(part))
+
+
+def _relay_rows(answer: Answer) -> Iterator[tuple[Words, Words]]:
+    item = answer.question.item
+    if (states := answer.cycle) and (item.evident_rate or item.demand_rate):
+        for cause in RELAY_CAUSES:
+            yield (
+                _RESTORATIONS_AFTER[cause],
+                as_rate(states.frequency(f"restoration after a {cause}")),
+            )
+        for state, name in _VISITS.items():
+            yield name, as_number(states.visits[state])
+    if published := answer.published:
+        paper = {"relay": message("relay"), "facility": message("facility")}.get(
+            published.paper, published.paper
+        )
+        yield (
+            message("As published (too low)"),
+            message(
+                "{figure:number} ({paper} paper)", figure=published.unavailability, paper=paper
+            ),
+        )
+
+
+def _time_rows(answer: Answer) -> Iterator[tuple[Words, Words]]:
+    question = answer.question
+    is_voted = question.arrangement.channels > 1
     if answer.over_horizon is not None:
-        ahead, age = format_duration(question.horizon), format_duration(question.age or 0)
-        rows.append([f"Mean over {ahead} from age {age}", format_number(answer.over_horizon)])
-    if tooth:
-        rows.append(["Peak between checks", format_number(tooth.peak)])
+        name = message(
+            "Mean over {ahead:duration} from age {age:duration}",
+            ahead=question.horizon,
+            age=question.age or 0,
+        )
+        yield name, as_number(answer.over_horizon)
+    if tooth := answer.sawtooth:
+        yield message("Peak between checks"), as_number(tooth.peak)
         if tooth.peak_in_check is not None:
-            rows.append(["Peak during a check", format_number(tooth.peak_in_check)])
-        rows.append([f"Checks{each}", format_rate(float(means.check_frequency))])
+            yield message("Peak during a check"), as_number(tooth.peak_in_check)
+        name = message("Checks of each channel") if is_voted else message("Checks")
+        yield name, as_rate(float(answer.means.check_frequency))
     if cycle := _cycle(answer):
-        rows.append([f"Restorations{each}", f"one in {format_duration(cycle)}"])
-    rows.append(["PFH", f"{format_number(float(means.dangerous_failure_frequency))}/h"])
+        name = message("Restorations of each channel") if is_voted else message("Restorations")
+        yield name, message("one in {cycle:duration}", cycle=cycle)
+
+
+def _safety_rows(answer: Answer) -> Iterator[tuple[Words, Words]]:
+    question = answer.question
+    yield message("PFH"), per_hour(float(answer.means.dangerous_failure_frequency))
     if question.item.evident_rate or question.item.safe_rate:
         trips = answer.spurious_trip_rate
-        rows.append(["Spurious trips", _TOO_LARGE if trips is None else format_rate(trips)])
-    basis = "by PFH, as demands are frequent" if answer.high_demand else "by mean unavailability"
-    rows.append(["SIL band", f"{answer.sil or 'none'} ({basis})"])
-    rows.append(["Hardware fault tolerance", str(question.arrangement.fault_tolerance)])
-    return rows
+        yield message("Spurious trips"), _TOO_LARGE if trips is None else as_rate(trips)
+    band = answer.sil or message("none")
+    if answer.high_demand:
+        yield message("SIL band"), message("{band} (by PFH, as demands are frequent)", band=band)
+    else:
+        yield message("SIL band"), message("{band} (by mean unavailability)", band=band)
+    yield message("Hardware fault tolerance"), str(question.arrangement.fault_tolerance)
 
 
 def assumptions(answer: Answer) -> list[Message]:
@@ -204,34 +287,41 @@ def assumptions(answer: Answer) -> list[Message]:
 
 def sweep_table(sweep: Sweep) -> Table:
     """U and its parts against the interval."""
-    columns = [sweep.means.unavailability, *sweep.parts.values()]
+    parts = causes(sweep.means)
+    columns = [sweep.means.unavailability, *parts.values()]
     rows = [
-        [format_duration(hours), *(format_number(column[row]) for column in columns)]
+        [as_duration(hours), *(as_number(column[row]) for column in columns)]
         for row, hours in enumerate(sweep.intervals)
     ]
-    return ["Interval", "Unavailability", *sweep.parts], rows
+    return [message("Interval"), message("Unavailability"), *parts], rows
 
 
 def sensitivity_table(sensitivities: Sequence[Sensitivity]) -> Table:
     """What one per cent more of each input does."""
     rows = [
         [
-            result.name.replace("_", " "),
-            "n/a" if result.interval is None else f"{result.interval:+.3f} %",
-            "n/a" if result.name == "target" else f"{result.unavailability:+.3f} %",
+            _name(result.name),
+            message("n/a") if result.interval is None else as_figure(f"{result.interval:+.3f} %"),
+            message("n/a")
+            if result.name == "target"
+            else as_figure(f"{result.unavailability:+.3f} %"),
         ]
         for result in sensitivities
     ]
-    return ["1 % more of", "Interval for the same U", "U at the same interval"], rows
+    return [
+        message("1 % more of"),
+        message("Interval for the same U"),
+        message("U at the same interval"),
+    ], rows
 
 
 def verification_text(check: Verification) -> Message:
     """The simulation beside the computed value."""
     simulated = check.simulated
     figures = message(
-        "Simulated {measure}: {value} ({confidence:share} interval {lower} to {upper}); computed: "
-        "{computed}.",
-        measure=check.measure.replace("_", " "),
+        "Simulated {measure}: {value:figure} ({confidence:share} interval {lower:figure} to "
+        "{upper:figure}); computed: {computed:figure}.",
+        measure=_name(check.measure),
         value=f"{simulated.value:.4g}",
         confidence=CONFIDENCE,
         lower=f"{simulated.lower:.4g}",
@@ -257,6 +347,11 @@ def _cycle(answer: Answer) -> float | None:
     return None if idle or math.isinf(cycle) else cycle
 
 
-def _interval(hours: float) -> str:
-    in_words = format_duration(hours)
-    return f"{hours:,.6g} h" + ("" if in_words.endswith(" h") else f" ({in_words})")
+def _name(key: str) -> Words:
+    return _NAMES.get(key, key.replace("_", " "))
+
+
+def _interval(hours: float) -> Message:
+    exact = message("{hours:figure} h", hours=f"{hours:,.6g}")
+    is_in_hours = format_duration(hours).endswith(" h")
+    return exact if is_in_hours else message("{exact} ({hours:duration})", exact=exact, hours=hours)

@@ -2,9 +2,9 @@
 
 from typing import Any
 
+from checkplan.reports.text.figures import as_count, as_duration, as_number
 from checkplan.reports.text.plan import about, status_words
 from estimation.messages import Message, Words, message, plain, plural
-from estimation.units import format_duration, format_number
 from planner.saved import Comparison, GroupChange, GroupFigures, SavedPlan
 
 _STATES = {
@@ -76,7 +76,7 @@ def change_sentence(change: GroupChange) -> Message | None:
     differences = [
         message("{what} {old} to {new}", what=what, old=old, new=new)
         for what, (old, new) in _figures_side_by_side(before, after)
-        if old != new
+        if str(old) != str(new)  # as they are shown
     ]
     return about(change.group, message("{all:clauses}.", all=differences)) if differences else None
 
@@ -86,9 +86,9 @@ def _figures_side_by_side(*sides: GroupFigures) -> list[tuple[Message, list[Word
     return [
         (message("interval"), [_interval(one.interval_hours) for one in sides]),
         (message("status"), [status_words(one.status, one.provisional) for one in sides]),
-        (message("target"), [format_number(one.target) for one in sides]),
-        (message("assets"), [f"{one.assets:,}" for one in sides]),
-        (message("failures"), [f"{one.failures:,}" for one in sides]),
+        (message("target"), [as_number(one.target) for one in sides]),
+        (message("assets"), [as_count(one.assets) for one in sides]),
+        (message("failures"), [as_count(one.failures) for one in sides]),
         *(
             (
                 message("own interval of {asset}", asset=asset),
@@ -100,7 +100,7 @@ def _figures_side_by_side(*sides: GroupFigures) -> list[tuple[Message, list[Word
 
 
 def _interval(hours: float | None) -> Words:
-    return message("none") if hours is None else format_duration(hours)
+    return message("none") if hours is None else as_duration(hours)
 
 
 def _setting(value: object) -> Words:

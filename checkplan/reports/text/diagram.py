@@ -9,19 +9,34 @@ import numpy as np
 from checkplan.diagrams.analysis import Analysis, Effect
 from checkplan.diagrams.files import Diagram
 from checkplan.diagrams.target import TargetAnswer
+from checkplan.reports.text.figures import (
+    as_duration,
+    as_figure,
+    as_number,
+    as_rate,
+    as_share,
+    per_hour,
+)
 from estimation.arrays import Floats
-from estimation.messages import plain
-from estimation.units import format_duration, format_number, format_rate, format_share
+from estimation.messages import Message, Words, message, plain
 from planner.models.markov import Moment
 
-Table = tuple[list[str], list[list[str]]]
+Table = tuple[list[Words], list[list[Words]]]
+Show = Callable[[float], Words]
 
 MOST_ROWS = 40
 
-_NO_CYCLE = "in the long run the system has no one cycle of failure and restoration"
+STATE_KINDS = {
+    "up": message("up"),
+    "down": message("down"),
+    "dangerous": message("dangerous"),
+    "down, safe": message("down, safe"),
+}
+
+_NO_CYCLE = message("in the long run the system has no one cycle of failure and restoration")
 _REASONS = {
-    "mttf": "the system may never fail, or not within 1e300 hours",
-    "mttfh": "a dangerous failure may never come, or not within 1e300 hours",
+    "mttf": message("the system may never fail, or not within 1e300 hours"),
+    "mttfh": message("a dangerous failure may never come, or not within 1e300 hours"),
     "mut": _NO_CYCLE,
     "mdt": _NO_CYCLE,
     "vesely_rate": _NO_CYCLE,
@@ -81,61 +96,69 @@ def analysis_json(
 
 def measure_table(analysis: Analysis) -> Table:
     """The long-run measures and mean times."""
-    formats: dict[str, tuple[str, Callable[[float], str]]] = {
-        "availability": ("Availability", format_share),
-        "unavailability": ("Unavailability", format_number),
-        "production_availability": ("Production availability", format_share),
-        "failure_frequency": ("Failure frequency", format_rate),
-        "vesely_rate": ("Failures per up time (Vesely rate)", format_rate),
-        "mttf": ("Mean time to first failure (MTTF)", _duration),
-        "mut": ("Mean up time (MUT)", _duration),
-        "mdt": ("Mean down time (MDT)", _duration),
-        "interval_reliability": (f"Up throughout {_duration(analysis.mission or 0)}", format_share),
+    formats: dict[str, tuple[Message, Show]] = {
+        "availability": (message("Availability"), as_share),
+        "unavailability": (message("Unavailability"), as_number),
+        "production_availability": (message("Production availability"), as_share),
+        "failure_frequency": (message("Failure frequency"), as_rate),
+        "vesely_rate": (message("Failures per up time (Vesely rate)"), as_rate),
+        "mttf": (message("Mean time to first failure (MTTF)"), _duration),
+        "mut": (message("Mean up time (MUT)"), _duration),
+        "mdt": (message("Mean down time (MDT)"), _duration),
+        "interval_reliability": (
+            message("Up throughout {time}", time=_duration(analysis.mission or 0)),
+            as_share,
+        ),
     }
     if _about_safety(analysis):
         formats |= {
-            "pfd_avg": ("Mean probability of failure on demand (PFDavg)", format_number),
-            "pfh": ("Dangerous failures (PFH)", _per_hour),
-            "mttfh": ("Mean time to a dangerous failure (MTTFH)", _duration),
+            "pfd_avg": (message("Mean probability of failure on demand (PFDavg)"), as_number),
+            "pfh": (message("Dangerous failures (PFH)"), per_hour),
+            "mttfh": (message("Mean time to a dangerous failure (MTTFH)"), _duration),
         }
     values = _measures(analysis)
-    rows = [
-        [name, f"none: {_REASONS[key]}" if (value := values[key]) is None else show(value)]
+    rows: list[list[Words]] = [
+        [
+            name,
+            message("none: {why}", why=_REASONS[key])
+            if (value := values[key]) is None
+            else show(value),
+        ]
         for key, (name, show) in formats.items()
         if key in values
     ]
-    return ["Measure", "Value"], rows
+    return [message("Measure"), message("Value")], rows
 
 
 def moment_table(analysis: Analysis) -> Table:
     """The measures at the times asked for, a column for each."""
-    formats: dict[str, tuple[str, Callable[[float], str]]] = {
-        "availability": ("Availability", format_share),
-        "unavailability": ("Unavailability", format_number),
-        "mean_availability": ("Mean availability from 0", format_share),
-        "reliability": ("Reliability", format_share),
-        "failure_density": ("Density of the first failure", format_rate),
-        "failure_intensity": ("Failure intensity", format_rate),
-        "restoration_intensity": ("Restoration intensity", format_rate),
+    formats: dict[str, tuple[Message, Show]] = {
+        "availability": (message("Availability"), as_share),
+        "unavailability": (message("Unavailability"), as_number),
+        "mean_availability": (message("Mean availability from 0"), as_share),
+        "reliability": (message("Reliability"), as_share),
+        "failure_density": (message("Density of the first failure"), as_rate),
+        "failure_intensity": (message("Failure intensity"), as_rate),
+        "restoration_intensity": (message("Restoration intensity"), as_rate),
     }
     if len(analysis.moments) > 1:
         formats["mean_availability_since"] = (
-            "Mean availability since the time before",
-            format_share,
+            message("Mean availability since the time before"),
+            as_share,
         )
     if analysis.mission is not None:
-        name = f"Up throughout the next {_duration(analysis.mission)}"
-        formats["interval_reliability"] = (name, format_share)
+        name = message("Up throughout the next {time}", time=_duration(analysis.mission))
+        formats["interval_reliability"] = (name, as_share)
     if analysis.diagram.chain.capacity is not None:
-        formats["capacity"] = ("Capacity", format_share)
-        formats["production_availability"] = ("Production availability from 0", format_share)
+        formats["capacity"] = (message("Capacity"), as_share)
+        formats["production_availability"] = (message("Production availability from 0"), as_share)
     if _about_safety(analysis):
         formats |= {
-            "pfd": ("PFD", format_number),
-            "pfd_avg": ("PFDavg from 0", format_number),
-            "dangerous_failure_rate": ("Dangerous failure rate", _per_hour),
+            "pfd": (message("PFD"), as_number),
+            "pfd_avg": (message("PFDavg from 0"), as_number),
+            "dangerous_failure_rate": (message("Dangerous failure rate"), per_hour),
         }
-    rows = [
+    rows: list[list[Words]] = [
         [name, *(_shown(getattr(moment, key), show) for moment in analysis.moments)]
         for key, (name, show) in formats.items()
     ]
@@ -143,12 +166,12 @@ def moment_table(analysis: Analysis) -> Table:
     if len(states) <= MOST_ROWS:
         rows += [
             [
-                f"Time in {name} from 0",
+                message("Time in {state} from 0", state=name),
                 *(_duration(it.hours_in_states[at]) for it in analysis.moments),
             ]
             for at, name in enumerate(states)
         ]
-    return ["At", *(format_duration(moment.time) for moment in analysis.moments)], rows
+    return [message("At"), *(as_duration(moment.time) for moment in analysis.moments)], rows
 
 
 def state_table(analysis: Analysis) -> Table:
@@ -157,62 +180,92 @@ def state_table(analysis: Analysis) -> Table:
     stays, mttf = _mean_stays(analysis), analysis.to_failure.from_state
     shown = np.sort(np.argsort(-steady.probabilities, kind="stable")[:MOST_ROWS])
     down = "dangerous" if _about_safety(analysis) else "down"
-    rows = [
+    rows: list[list[Words]] = [
         [
             chain.states[state],
-            "up" if chain.up[state] else down if chain.dangerous[state] else "down, safe",
+            STATE_KINDS[
+                "up" if chain.up[state] else down if chain.dangerous[state] else "down, safe"
+            ],
             _probability(steady.probabilities[state]),
-            format_rate(steady.entry_frequencies[state]),
+            as_rate(steady.entry_frequencies[state]),
             _shown(stays[state], _duration),
             _shown(mttf[state] if mttf is not None and chain.up[state] else None, _duration),
         ]
         for state in shown
     ]
-    some = f" (the likeliest {MOST_ROWS} of {stays.size:,})" if stays.size > MOST_ROWS else ""
-    return [f"State{some}", "Kind", "Probability", "Entered", "Mean stay", "MTTF from it"], rows
+    first = message("State")
+    if stays.size > MOST_ROWS:
+        first = message(
+            "State (the likeliest {shown:count} of {all:count})", shown=MOST_ROWS, all=stays.size
+        )
+    return [
+        first,
+        message("Kind"),
+        message("Probability"),
+        message("Entered"),
+        message("Mean stay"),
+        message("MTTF from it"),
+    ], rows
 
 
 def transition_table(diagram: Diagram, most: int = 200) -> Table:
     """The first `most` transitions, and the jumps at checks."""
     chain, moves = diagram.chain, diagram.chain.rates.tocoo()
-    rows = [
-        [chain.states[a], chain.states[b], diagram.written_rates.get((a, b), ""), format_rate(rate)]
+    rows: list[list[Words]] = [
+        [chain.states[a], chain.states[b], diagram.written_rates.get((a, b), ""), as_rate(rate)]
         for a, b, rate in zip(moves.row[:most], moves.col[:most], moves.data[:most], strict=True)
     ]
     for check in chain.checks:
-        when = f"check every {format_duration(check.interval)}"
-        when += f", first at {format_duration(check.first)}" if check.first is not None else ""
+        when = message("check every {every:duration}", every=check.interval)
+        if check.first is not None:
+            when = message(
+                "check every {every:duration}, first at {first:duration}",
+                every=check.interval,
+                first=check.first,
+            )
         jumps = check.jumps.tocoo()
         rows += [
-            [chain.states[a], chain.states[b], when, f"probability {_probability(chance)}"]
+            [
+                chain.states[a],
+                chain.states[b],
+                when,
+                message("probability {chance}", chance=_probability(chance)),
+            ]
             for a, b, chance in zip(jumps.row, jumps.col, jumps.data, strict=True)
         ]
-    some = f" (the first {most} of {moves.nnz:,} transitions)" if moves.nnz > most else ""
-    return [f"From{some}", "To", "As written", "Value"], rows
+    first = message("From state")
+    if moves.nnz > most:
+        first = message(
+            "From state (the first {shown:count} of {all:count} transitions)",
+            shown=most,
+            all=moves.nnz,
+        )
+    return [first, message("To state"), message("As written"), message("Value")], rows
 
 
 def parameter_table(diagram: Diagram) -> Table:
     """Each parameter as written, or as set, and its value."""
-    shows: dict[float, Callable[[float], str]] = {1: format_duration, -1: _per_hour}
+    shows: dict[float, Show] = {1: as_duration, -1: per_hour}
     written = diagram.document["parameters"]
-    rows = [
-        [name, str(written[name]), shows.get(found.power, "{:.6g}".format)(found.value)]
+    rows: list[list[Words]] = [
+        [name, str(written[name]), shows.get(found.power, _six_digits)(found.value)]
         for name, found in diagram.parameters.items()
     ]
-    return ["Parameter", "As written", "Value"], rows
+    return [message("Parameter"), message("As written"), message("Value")], rows
 
 
 def effect_table(effects: Sequence[Effect]) -> Table:
     """What one per cent more of each input does."""
-    percent = "{:+.3f} %".format
-    rows = [[e.name, _shown(e.unavailability, percent), _shown(e.mttf, percent)] for e in effects]
-    return ["1 % more of", "Unavailability", "MTTF"], rows
+    rows: list[list[Words]] = [
+        [it.name, _shown(it.unavailability, _percent), _shown(it.mttf, _percent)] for it in effects
+    ]
+    return [message("1 % more of"), message("Unavailability"), message("MTTF")], rows
 
 
-def rate_label(diagram: Diagram, source: int, target: int) -> str:
+def rate_label(diagram: Diagram, source: int, target: int) -> Words:
     """A rate as its author wrote it, if that is short enough for an arrow."""
     written = diagram.written_rates.get((source, target), "")
-    return written if 0 < len(written) <= 28 else format_rate(diagram.chain.rates[source, target])
+    return written if 0 < len(written) <= 28 else as_rate(diagram.chain.rates[source, target])
 
 
 def _measures(analysis: Analysis) -> dict[str, float | None]:
@@ -252,17 +305,22 @@ def _finite(value: float) -> float | None:
     return value if math.isfinite(value) else None
 
 
-def _shown(value: float | None, show: Callable[[float], str]) -> str:
+def _shown(value: float | None, show: Show) -> Words:
     return "-" if value is None or not math.isfinite(value) else show(value)
 
 
-def _probability(value: float) -> str:
-    return f"{value:.6g}" if value > 0.9 else format_number(value)
+def _percent(value: float) -> Words:
+    return as_figure(f"{value:+.3f} %")
 
 
-def _duration(hours: float) -> str:
-    return f"{format_number(hours * 3600)} s" if 0 < hours < 1 / 60 else format_duration(hours)
+def _six_digits(value: float) -> Words:
+    return as_figure(f"{value:.6g}")
 
 
-def _per_hour(rate: float) -> str:
-    return f"{format_number(rate)}/h"
+def _probability(value: float) -> Words:
+    return _six_digits(value) if value > 0.9 else as_number(value)
+
+
+def _duration(hours: float) -> Words:
+    is_brief = 0 < hours < 1 / 60
+    return message("{seconds:number} s", seconds=hours * 3600) if is_brief else as_duration(hours)

@@ -1,9 +1,9 @@
 """Bare figures as messages, so that a table's cells are written in the reader's language."""
 
 from collections.abc import Sequence
-from datetime import date
+from datetime import date, datetime
 
-from estimation.messages import Message, Words
+from estimation.messages import Message, Words, message
 
 MISSING = "-"
 
@@ -31,6 +31,20 @@ def as_share(share: float | None) -> Words:
 def as_day(day: date | str | None) -> Words:
     """From a date, a moment or ISO text. A missing moment of pandas is unequal to itself."""
     return _figure(None if day is None or day != day else str(day)[:10], "day")
+
+
+def as_moment(moment: datetime) -> Words:
+    """The day, and the time to the minute."""
+    return _figure(f"{moment:%Y-%m-%d %H:%M}", "day")
+
+
+def as_figure(english: str) -> Words:
+    """From a number that a format such as `.6g` has written."""
+    return _figure(english, "figure")
+
+
+def per_hour(rate: float) -> Words:
+    return message("{rate:number}/h", rate=rate)
 
 
 def in_one_style(values: Sequence[float | None]) -> list[Words]:

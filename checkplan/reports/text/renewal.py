@@ -3,31 +3,31 @@
 from collections.abc import Callable
 from typing import Any
 
+from checkplan.reports.text.figures import as_duration, as_number, as_rate, as_share
 from estimation.messages import Message, Words, message
-from estimation.units import format_duration, format_number, format_rate, format_share
 from planner.calculator.renewal import GivenMeasures
 
 Table = tuple[list[Words], list[list[Words]]]
 
-_SHOWN: dict[str, tuple[Message, Callable[[float], str]]] = {
-    "mttf": (message("Mean time to failure (MTTF)"), format_duration),
-    "mttr": (message("Mean time to restoration (MTTR)"), format_duration),
-    "repair_variance": (message("Its variance, in hours²"), format_number),
-    "metbf": (message("Mean time between failures (METBF)"), format_duration),
-    "reliability": (message("Reliability"), format_share),
-    "failure_density": (message("Failure density"), format_rate),
-    "failure_rate": (message("Failure rate"), format_rate),
-    "mean_failure_rate": (message("Mean failure rate from 0"), format_rate),
-    "expected_failures": (message("Expected failures from 0"), format_number),
-    "failure_intensity": (message("Failure intensity"), format_rate),
-    "restoration_intensity": (message("Restoration intensity"), format_rate),
-    "availability": (message("Availability"), format_share),
-    "unavailability": (message("Unavailability"), format_number),
-    "mean_availability": (message("Mean availability from 0"), format_share),
-    "maut": (message("Up time from 0"), format_duration),
-    "madt": (message("Down time from 0"), format_duration),
-    "maintainability": (message("Chance that a repair is done by then"), format_share),
-    "repair_rate": (message("Repair rate"), format_rate),
+_SHOWN: dict[str, tuple[Message, Callable[[float], Words]]] = {
+    "mttf": (message("Mean time to failure (MTTF)"), as_duration),
+    "mttr": (message("Mean time to restoration (MTTR)"), as_duration),
+    "repair_variance": (message("Its variance, in hours²"), as_number),
+    "metbf": (message("Mean time between failures (METBF)"), as_duration),
+    "reliability": (message("Reliability"), as_share),
+    "failure_density": (message("Failure density"), as_rate),
+    "failure_rate": (message("Failure rate"), as_rate),
+    "mean_failure_rate": (message("Mean failure rate from 0"), as_rate),
+    "expected_failures": (message("Expected failures from 0"), as_number),
+    "failure_intensity": (message("Failure intensity"), as_rate),
+    "restoration_intensity": (message("Restoration intensity"), as_rate),
+    "availability": (message("Availability"), as_share),
+    "unavailability": (message("Unavailability"), as_number),
+    "mean_availability": (message("Mean availability from 0"), as_share),
+    "maut": (message("Up time from 0"), as_duration),
+    "madt": (message("Down time from 0"), as_duration),
+    "maintainability": (message("Chance that a repair is done by then"), as_share),
+    "repair_rate": (message("Repair rate"), as_rate),
 }
 
 
@@ -43,7 +43,7 @@ def measure_tables(found: GivenMeasures) -> list[Table]:
     """The long run, and a column for each time."""
     tables = [_table([message("In the long run")], [found.steady])]
     if found.at:
-        tables.append(_table([format_duration(it["time"] or 0) for it in found.at], found.at))
+        tables.append(_table([as_duration(it["time"] or 0) for it in found.at], found.at))
     return tables
 
 

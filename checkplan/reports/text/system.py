@@ -2,9 +2,9 @@
 
 from typing import Any
 
+from checkplan.reports.text.figures import as_figure, as_number, as_rate, as_share
 from checkplan.systems.analysis import SolvedSystem
 from estimation.messages import Words, message, plain
-from estimation.units import format_duration, format_number, format_rate, format_share
 from planner.models.safety import sil_by_pfd, sil_by_pfh
 
 Table = tuple[list[Words], list[list[Words]]]
@@ -57,15 +57,15 @@ def _measures(solved: SolvedSystem) -> Table:
         mean = message("Mean unavailability")
     else:
         mean = message("Probability of the top event")
-    rows: list[list[Words]] = [[mean, f"{solved.unavailability:.6g}"]]
+    rows: list[list[Words]] = [[mean, as_figure(f"{solved.unavailability:.6g}")]]
     rows += [
-        [message("Unavailability at {time}", time=format_duration(hours)), f"{value:.6g}"]
+        [message("Unavailability at {time:duration}", time=hours), as_figure(f"{value:.6g}")]
         for hours, value in solved.at
     ]
     if safety := solved.safety:
         rows.append([message("PFH"), message("{pfh:number}/h", pfh=safety.pfh)])
         if safety.spurious_trip_rate:
-            rows.append([message("Spurious trips"), format_rate(safety.spurious_trip_rate)])
+            rows.append([message("Spurious trips"), as_rate(safety.spurious_trip_rate)])
         band = message("SIL band, by PFH") if safety.is_high_demand else message("SIL band")
         rows.append([band, str(_sil(solved) or "") or message("none")])
         rows.append([message("Hardware fault tolerance"), str(safety.fault_tolerance)])
@@ -75,7 +75,7 @@ def _measures(solved: SolvedSystem) -> Table:
 def _shares(solved: SolvedSystem) -> Table:
     shares = solved.safety.shares if solved.safety else {}
     rows: list[list[Words]] = [
-        [tag, format_share(share)] for tag, share in sorted(shares.items(), key=lambda it: -it[1])
+        [tag, as_share(share)] for tag, share in sorted(shares.items(), key=lambda it: -it[1])
     ]
     return [message("Tag"), message("Share of the mean")], rows
 
@@ -85,16 +85,13 @@ def _cut_sets(solved: SolvedSystem) -> Table:
         message("Minimal cut sets") if solved.has_all_cut_sets else message("Leading cut sets")
     )
     rows: list[list[Words]] = [
-        [" + ".join(one.events) or message("no event is needed"), format_number(one.probability)]
+        [" + ".join(one.events) or message("no event is needed"), as_number(one.probability)]
         for one in solved.cut_sets
     ]
     return [heading, message("Probability")], rows
 
 
 def _importance(solved: SolvedSystem) -> Table:
-    def figure(value: float | None) -> str:
-        return "-" if value is None else format_number(value)
-
     header: list[Words] = [
         message("Event") if len(solved.importance) <= MOST_ROWS else message("Leading events"),
         message("Probability"),
@@ -106,8 +103,8 @@ def _importance(solved: SolvedSystem) -> Table:
     rows: list[list[Words]] = [
         [
             one.event,
-            *map(figure, (one.probability, one.criticality, one.birnbaum)),
-            *map(figure, (one.risk_achievement_worth, one.risk_reduction_worth)),
+            *map(as_number, (one.probability, one.criticality, one.birnbaum)),
+            *map(as_number, (one.risk_achievement_worth, one.risk_reduction_worth)),
         ]
         for one in solved.importance[:MOST_ROWS]
     ]

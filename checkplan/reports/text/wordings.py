@@ -5,11 +5,11 @@ from collections.abc import Sequence
 from typing import Any
 
 from checkplan.locale import translate
+from checkplan.reports.text.figures import as_count, as_number
 from checkplan.reports.text.plan import Grid
 from estimation.classify.rules import Rule, Verdict
 from estimation.classify.suggestions import rule_text
 from estimation.messages import Words, message, plain, plural
-from estimation.units import format_number
 from planner.wordings import WeighedWording, Wordings
 
 MOST_BLANK_RULES = 30
@@ -30,9 +30,9 @@ def wording_grid(wordings: Sequence[WeighedWording]) -> Grid:
         [
             one.column,
             _shortened(one.text),
-            f"{one.records:,}",
-            f"{one.hidden_failures:,.10g}",
-            format_number(one.checks_per_year),
+            as_count(one.records),
+            as_count(one.hidden_failures),
+            as_number(one.checks_per_year),
             _suggested(one),
             _shortened(one.examples[0].text) if one.examples[0].text != one.text else "",
         ]

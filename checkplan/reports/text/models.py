@@ -1,0 +1,33 @@
+"""A model's name in words. JSON and saved plans have it as English features between commas."""
+
+from estimation.messages import Message, Words, message
+from estimation.study.labels import DISTRIBUTIONS
+
+_FEATURES = {
+    str(feature): feature
+    for feature in (
+        message("one item"),
+        message("common cause"),
+        message("partial coverage with overhauls"),
+        message("partial tests"),
+        message("staggered checks"),
+        message("calendar clock"),
+        message("restart clock"),
+        message("constant rate"),
+        message("wear-out"),
+    )
+}
+
+
+def model_words(name: str) -> Message:
+    return message("{features:list}", features=[_feature(it) for it in name.split(", ")])
+
+
+def _feature(english: str) -> Words:
+    first, _, last = english.rpartition(" ")
+    if last == "voting":
+        return message("{voting} voting", voting=first)
+    if last == "lives":
+        law = message("Weibull") if first == "Weibull" else DISTRIBUTIONS.get(first, first)
+        return message("{distribution} lives", distribution=law)
+    return _FEATURES.get(english, english)
