@@ -181,9 +181,7 @@ def _relay_rows(answer: Answer) -> Iterator[tuple[Words, Words]]:
         for state, name in _VISITS.items():
             yield name, as_number(states.visits[state])
     if published := answer.published:
-        paper = {"relay": message("relay"), "facility": message("facility")}.get(
-            published.paper, published.paper
-        )
+        paper = message("relay") if published.paper == "relay" else message("unreliable checks")
         yield (
             message("As published (too low)"),
             message(
