@@ -1,12 +1,14 @@
 """Records that contradict themselves, each other or the register."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from datetime import UTC, datetime
 
 import numpy as np
 import pandas as pd
 
 from estimation.arrays import Flags
+from estimation.history.kinds_of_test import logged_kinds
 from estimation.messages import Message, message
 from estimation.quality.findings import Finding
 from estimation.quality.timeline import Log, Timeline, by_asset_and_time, hours
@@ -28,7 +30,7 @@ def record_problems(timeline: Timeline) -> Iterator[Finding]:
     found: dict[str, list[tuple[Log, Flags]]] = {
         "duplicate": [
             (events, same_start & ~timeline.day_only),
-            (checks, _same_start(checks, by_asset_and_time(checks.asset, checks.start))),
+            (checks, _same_check(checks)),
         ],
         "repeated_record_id": [(events, (ids.notna() & ids.duplicated(keep=False)).to_numpy(bool))],
         "overlap": [(events, _overlaps(timeline) & ~same_start & ~timeline.day_only)],
@@ -128,6 +130,13 @@ def _same_start(log: Log, order: np.ndarray) -> Flags:
     same = np.zeros(len(order), bool)
     same[order[1:]] = (np.diff(log.asset[order]) == 0) & (np.diff(log.start[order]) == 0)
     return same
+
+
+def _same_check(checks: Log) -> Flags:
+    """A partial stroke and a full check may share a moment."""
+    kinds, kind = logged_kinds(checks.frame)
+    by_kind = replace(checks, asset=checks.asset * len(kinds) + kind)
+    return _same_start(by_kind, by_asset_and_time(by_kind.asset, checks.start))
 
 
 def _overlaps(timeline: Timeline) -> Flags:

@@ -86,8 +86,12 @@ def rivals(table: str, meeting: Meeting) -> Doubt:
         found = list(_resembling_events(facts, nearest, meeting.is_later))
     else:
         found = [nearest([facts["asset"], at], single)]
+    if table == "checks":
+        found.append(nearest([facts["asset"], at, facts.test], single))
     old, new = (np.concatenate(side) for side in zip(*found, strict=True))
     apart = meeting.are_siblings(old, new)
+    if table == "checks" and len(old):
+        apart |= facts.are_unlike_tests(old, new)
     rows, case = _linked(old[~apart], new[~apart])
     return Doubt(_RIVALRY[table], rows, case, ~meeting.is_later[rows])
 

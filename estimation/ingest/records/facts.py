@@ -11,10 +11,12 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from estimation.arrays import Flags, Indices
-from estimation.ingest.records.marks import LISTED_IN, OUT, column, has, is_among
+from estimation.history.kinds_of_test import UNSTATED, stated_kinds
+from estimation.ingest.records.marks import LISTED_IN, OUT, column, content_names, has, is_among
 from estimation.ingest.values.cells import flags
 from estimation.ingest.values.dates import DAY, named_zone
 from estimation.ingest.values.moments import NEVER
+from estimation.tables import TEXT
 
 # How a batch came. A query and the inbox give the same source again and again, as it now is.
 Channel = Literal["file", "inbox", "query", "form", "withdrawal", "first release"]
@@ -103,6 +105,16 @@ class Facts:
     def listed_in(self) -> pa.ChunkedArray:
         return pc.coalesce(self[LISTED_IN], self["source_file"])
 
+    @cached_property
+    def test(self) -> Indices:
+        """Of a check: a code for its kind of test, or UNSTATED."""
+        return stated_kinds(self._texts())[1]
+
+    def are_unlike_tests(self, one: Indices, other: Indices) -> Flags:
+        """By pair of checks on a bare date: both state their kind of test, and differently."""
+        first, second = self.test[one], self.test[other]
+        return (first != second) & (first != UNSTATED) & (second != UNSTATED) & self.date_only[one]
+
     def conflict(self, names: Iterable[str], one: Indices, other: Indices) -> Flags:
         """By pair of rows: both fill one of these columns, and differently."""
         found = np.zeros(len(one), bool)
@@ -111,6 +123,12 @@ class Facts:
             found |= flags(pc.not_equal(values.take(one), values.take(other)))
         return found
 
+    def _texts(self) -> pd.DataFrame:
+        columns = {name: self[name] for name in content_names(self.records)}
+        return pd.DataFrame(
+            {name: pd.array(it, TEXT) for name, it in columns.items() if _is_text(it.type)}
+        )
+
     @cached_property
     def _local_start(self) -> Indices:
         if self._timezone in (None, "UTC"):
@@ -118,3 +136,7 @@ class Facts:
         moments = pd.DatetimeIndex(self.start.view("M8[us]"), tz="UTC")
         local = moments.tz_convert(named_zone(str(self._timezone))).tz_localize(None)
         return local.to_numpy("M8[us]").view(np.int64)
+
+
+def _is_text(kind: pa.DataType) -> bool:
+    return bool(pa.types.is_string(kind) or pa.types.is_large_string(kind))

@@ -122,12 +122,22 @@ class Meeting:
         moment: list[Key] = [facts["asset"], facts.start]
         retyped = self.has_its_name & (self._source.channel == "form")
 
-        def is_correction(old: Indices, new: Indices) -> Flags:
-            is_restated = (retyped | self._restated_whole())[old]
-            return (~facts.date_only[old] | is_restated) & ~self.are_siblings(old, new)
+        def is_restated(old: Indices) -> Flags:
+            return (retyped | self._restated_whole())[old]
 
-        self._pairs.if_alone([*moment, facts["result"]], facts.in_force, self._are_not_siblings)
-        self._pairs.if_alone(moment, facts.in_force, is_correction)
+        def is_same_test(old: Indices, new: Indices) -> Flags:
+            """A partial stroke and a full check may share a day."""
+            is_alike = ~facts.are_unlike_tests(old, new) | self._restated_whole()[old]
+            return is_alike & ~self.are_siblings(old, new)
+
+        def is_correction(old: Indices, new: Indices) -> Flags:
+            return (~facts.date_only[old] | is_restated(old)) & is_same_test(old, new)
+
+        if not (self.is_later & (self.partner < 0)).any() or self.is_later.all():
+            return
+        for keys in ([*moment, facts.test], moment):
+            self._pairs.if_alone([*keys, facts["result"]], facts.in_force, is_same_test)
+            self._pairs.if_alone(keys, facts.in_force, is_correction)
         self._pairs.in_turn([*moment, facts["result"]], self.is_later | ~facts.in_force)
 
     def _pair_events(self) -> None:

@@ -113,6 +113,28 @@ def test_failures_of_one_day_with_different_modes_are_two(store, end, timezone):
     assert list(store.tables().events["mode"]) == ["leak", "stuck"]
 
 
+@pytest.mark.parametrize("result", ["pass", "fail"])
+@pytest.mark.parametrize("heading", ["test", "Вид проверки", "Scope"])
+def test_a_stroke_and_a_full_check_of_one_day_both_stand(store, heading, result):
+    header = f"asset,checked_at,result,{heading}\n"
+    add(store, "full.csv", "asset,checked_at,result,test\nA,2024-01-01,pass,Full test\n")
+    add(store, "strokes.csv", f"{header}A,2024-01-01,{result},Partial stroke\n")
+    assert (len(store.tables().checks), kinds(store)) == (2, [])
+
+
+def test_a_later_export_that_names_the_kind_of_test_replaces_the_check(store):
+    add(store, "a.csv", CHECKS + "A,2024-01-01,pass\n")
+    add(store, "b.csv", "asset,checked_at,result,test\nA,2024-01-01,pass,PST\n")
+    assert list(store.tables().checks["test"]) == ["PST"]
+
+
+def test_a_retest_is_held_against_the_check_of_its_own_kind(store):
+    header = "asset,checked_at,result,test\n"
+    add(store, "a.csv", header + "A,2024-01-01,fail,full\nA,2024-01-01,pass,PST\n")
+    add(store, "b.csv", header + "A,2024-01-01,pass,full\n")
+    assert (len(store.tables().checks), kinds(store)) == (3, ["retest"])
+
+
 def test_a_passed_retest_leaves_the_failed_check(store):
     add(store, "a.csv", CHECKS + "A,2023-01-01,pass\nA,2024-01-01,fail\n")
     add(store, "b.csv", CHECKS + "A,2024-01-01,pass\n")
