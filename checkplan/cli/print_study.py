@@ -16,6 +16,7 @@ from checkplan.reports.text.figures import (
 )
 from checkplan.reports.text.plan import shared_assumptions
 from checkplan.reports.text.questions import account_sentence
+from estimation.distributions import DISTRIBUTION_NAMES
 from estimation.fits.empirical import Curves
 from estimation.fits.ranking import Ranking
 from estimation.measures.trend import Trend
@@ -24,7 +25,6 @@ from estimation.study.document import group_curves
 from estimation.study.factors import factors_by_group
 from estimation.study.labels import (
     CAUSES,
-    DISTRIBUTIONS,
     LABELS,
     format_bounds,
     format_parameters,
@@ -219,7 +219,7 @@ def _print_ranking(
 ) -> None:
     rows: list[list[Words]] = [
         [
-            DISTRIBUTIONS.get(fit.distribution, fit.distribution),
+            DISTRIBUTION_NAMES.get(fit.distribution, fit.distribution),
             format_parameters(fit, in_hours=show is not None),
             message(
                 "{life} ({bounds})",
@@ -242,7 +242,7 @@ def _print_ranking(
     _table([header, message("Parameters"), "B10", "log L", "AICc", message("p of fit")], rows)
     for reason in dict.fromkeys(ranking.not_fitted.values()):
         names = [
-            DISTRIBUTIONS.get(name, name)
+            DISTRIBUTION_NAMES.get(name, name)
             for name, why in ranking.not_fitted.items()
             if why == reason
         ]

@@ -8,11 +8,11 @@ import pandas as pd
 
 from checkplan.locale import translate, write_figure
 from checkplan.reports.charts.style import PALETTE, tip
+from estimation.distributions import DISTRIBUTION_NAMES
 from estimation.errors import InputError
 from estimation.fits.probability_plot import Paper, probability_paper
 from estimation.measures.trend import CumulativeFailures
 from estimation.messages import message
-from estimation.study.labels import DISTRIBUTIONS
 from estimation.study.life_data import LifeStudy
 
 _PERCENTS = np.array([0.001, 0.01, 0.1, 1, 2, 5, 10, 20, 50, 80, 95, 99, 99.9, 99.999])
@@ -61,7 +61,7 @@ def probability_plot(paper: Paper, time_title: str, unit: float = 1.0) -> alt.La
         )
 
     fitted, law = alt.Chart(line), paper.fit.distribution
-    name = translate(DISTRIBUTIONS.get(law, law))
+    name = translate(DISTRIBUTION_NAMES.get(law, law))
     title = message(
         "{distribution} fit and {method} points",
         distribution=name[0].upper() + name[1:],

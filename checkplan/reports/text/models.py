@@ -1,7 +1,7 @@
 """A model's name in words. JSON and saved plans have it as English features between commas."""
 
+from estimation.distributions import DISTRIBUTION_NAMES
 from estimation.messages import Message, Words, message
-from estimation.study.labels import DISTRIBUTIONS
 
 _FEATURES = {
     str(feature): feature
@@ -28,6 +28,6 @@ def _feature(english: str) -> Words:
     if last == "voting":
         return message("{voting} voting", voting=first)
     if last == "lives":
-        law = message("Weibull") if first == "Weibull" else DISTRIBUTIONS.get(first, first)
+        law = message("Weibull") if first == "Weibull" else DISTRIBUTION_NAMES.get(first, first)
         return message("{distribution} lives", distribution=law)
     return _FEATURES.get(english, english)
