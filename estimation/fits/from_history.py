@@ -4,7 +4,8 @@ import numpy as np
 
 from estimation.arrays import Flags, Floats, expand, ratio, total
 from estimation.fits.sample import Sample
-from estimation.history.lives import Ending, Gaps, Lives
+from estimation.history.cycles import Ending
+from estimation.history.lives import Gaps, Lives
 from estimation.history.timeline import History
 from estimation.measures.restoration import restoration_hours
 

@@ -5,32 +5,25 @@ check and a planned outage do not.
 """
 
 import itertools
-from dataclasses import dataclass, replace
-from enum import IntEnum
+from dataclasses import dataclass
 
 import numpy as np
-import pandas as pd
 
 from estimation.arrays import Columns, Flags, Floats, Indices, expand, pick
-from estimation.history.kinds_of_test import BUILT_IN, DEMAND
-from estimation.history.spans import following, in_order, keyed, latest
-from estimation.history.timeline import Checks, FoundBy, History, Result
-from estimation.history.unrevealed import unrevealed_hours
+from estimation.history.checking import Checking
+from estimation.history.cycles import (
+    Cycles,
+    Ending,
+    between_renewals,
+    lead_in_of_truncated,
+    within_window,
+)
+from estimation.history.spans import keyed, latest
+from estimation.history.timeline import Checks, History, Result
 from estimation.units import DAY
 
 NEGLIGIBLE_CHANCE = 1e-5
 MOST_MISSES = 100
-
-
-class Ending(IntEnum):
-    """How a life ends. The first four are the values of `FoundBy`."""
-
-    UNSTATED = 0
-    CHECK = 1
-    DEMAND = 2
-    SELF = 3
-    FALSE_ALARM = 4
-    SUSPENDED = 5
 
 
 @dataclass(frozen=True, eq=False)
@@ -59,31 +52,6 @@ class Gaps(Columns):
 
 
 @dataclass(frozen=True, eq=False)
-class Checking:
-    """What is known of each group's checks. Hours; NaN if unknown."""
-
-    is_logged: Flags
-    is_implied: Flags  # no check is logged, so they are taken to have been on time
-    is_partial: Flags  # the log has checks of too few assets, so it brackets nothing
-    interval: Floats
-    logged_interval: Floats  # of the full checks; `interval` counts partial tests too
-    coverage: Floats  # by check of the history: the share that it finds of what a full one does
-
-
-@dataclass(frozen=True, eq=False)
-class _Cycles(Columns):
-    """Lives on the calendar, in hours from the start of the window, by asset and time."""
-
-    asset: Indices
-    born: Floats  # NaN if unknown
-    begins: Floats  # of the part that is observed
-    ends: Floats
-    ending: Indices
-    hidden_hours: Floats
-    is_dated: Flags  # the log gives the moment of the failure that ends it
-
-
-@dataclass(frozen=True, eq=False)
 class _Passes:
     """The passed proof tests of each life, whether logged or implied."""
 
@@ -106,59 +74,6 @@ class _Passes:
         return np.where(back == 0, np.inf, np.where(back > self.count[life], -np.inf, age))
 
 
-def describe_checking(history: History, stated_interval: Floats, coverage: Floats) -> Checking:
-    """Find each group's usual interval, and whether its checks can bracket a failure.
-
-    Checks are implied where hidden failures need bracketing, no passes are logged to do it, and
-    an interval (hours) is stated.
-    """
-    checks, failures = history.checks, history.failures
-    has_happened = checks.time < history.shown[1]
-    # A demand keeps no interval, and a test that finds nothing is no check.
-    is_routine = has_happened & (checks.test != BUILT_IN.index(DEMAND))
-    logged_interval = any_interval = _usual_interval(
-        history, checks.take(is_routine & (coverage == 1))
-    )
-    if (coverage < 1).any():
-        any_interval = _usual_interval(history, checks.take(is_routine & (coverage > 0)))
-    checks = checks.take(has_happened & (coverage > 0))
-    is_stated = stated_interval > 0
-    has_checks = history.by_group(checks.time >= history.shown[0], checks.asset) > 0
-    is_partial = has_checks & _lacks_most_assets(history, checks)
-    has_log = has_checks & ~is_partial
-    has_passes = history.by_group(checks.result == Result.PASS, checks.asset) > 0
-    has_undated = history.by_group(~failures.dated, failures.asset) > 0
-    is_implied = has_undated & ~(has_log & has_passes) & is_stated
-    return Checking(
-        is_logged=has_log & ~is_implied,
-        is_implied=is_implied,
-        is_partial=is_partial,
-        interval=np.where(is_implied | np.isnan(any_interval), stated_interval, any_interval),
-        logged_interval=logged_interval,
-        coverage=coverage,
-    )
-
-
-def _usual_interval(history: History, checks: Checks) -> Floats:
-    """By group: the median hours from a passed check to the asset's next; NaN if there is none."""
-    spacing = np.diff(checks.time)
-    # A retest after a failure is not the routine.
-    routine = (np.diff(checks.asset) == 0) & (checks.result[:-1] == Result.PASS) & (spacing > 0)
-    usual = pd.Series(spacing[routine]).groupby(history.assets.group[checks.asset[1:][routine]])
-    return np.asarray(usual.median().reindex(range(len(history.groups))), float)
-
-
-def _lacks_most_assets(history: History, checks: Checks) -> Flags:
-    """By group: over half of the assets have no logged check.
-
-    A few recorded checks must not void the service of all the other assets, which would count
-    if there were no check log at all.
-    """
-    is_observed = history.observed_hours > 0
-    is_unchecked = is_observed & (history.by_asset(checks.asset, 1.0) == 0)
-    return history.by_group(is_unchecked) > history.by_group(is_observed) / 2
-
-
 def split_into_lives(
     history: History, checking: Checking, miss: Floats, demand_rate: Floats
 ) -> tuple[Lives, Gaps]:
@@ -167,45 +82,11 @@ def split_into_lives(
     A life that began before the window is left-truncated. Its age counts from the last logged
     restoration, else from `in_service`, else it is unknown.
     """
-    cycles = _within_window(history, _between_renewals(history))
-    lead_in = _lead_in_of_truncated(history, cycles, checking, miss, demand_rate)
+    cycles = within_window(history, between_renewals(history))
+    lead_in = lead_in_of_truncated(history, cycles, checking, miss, demand_rate)
     lives, origin = _by_age(history, cycles, lead_in, checking)
     passes = _passed_tests(history, cycles, lives, origin, checking)
     return lives, _gaps_between(passes, lives, miss)
-
-
-def _within_window(history: History, cycles: _Cycles) -> _Cycles:
-    """The observed part of each life. One that outlasts the observation is suspended."""
-    asset = cycles.asset
-    is_suspended = (cycles.ending == Ending.SUSPENDED) | ~history.is_observed(asset, cycles.ends)
-    observed = replace(
-        cycles,
-        begins=np.fmax(cycles.born, history.observed_from[asset]),
-        ends=np.minimum(cycles.ends, history.observed_to[asset]),
-        ending=np.where(is_suspended, Ending.SUSPENDED, cycles.ending),
-        hidden_hours=np.where(is_suspended, 0.0, cycles.hidden_hours),
-    )
-    return observed.take((observed.ends > observed.begins) | ~is_suspended)
-
-
-def _lead_in_of_truncated(
-    history: History, cycles: _Cycles, checking: Checking, miss: Floats, demand_rate: Floats
-) -> Floats:
-    """By life: the hours of exposure before the window, never reaching back past its birth."""
-    group = history.assets.group[cycles.asset]
-    is_truncated = checking.is_logged[group] & ~(cycles.born >= cycles.begins)
-    truncated, group = cycles.take(is_truncated), group[is_truncated]
-    hours = _lead_in(
-        history.checks,
-        truncated.asset,
-        truncated.begins,
-        checking.interval[group],
-        miss[group],
-        demand_rate[group],
-    )
-    lead_in = np.zeros(len(cycles.asset))
-    lead_in[is_truncated] = np.fmin(hours, truncated.begins - truncated.born)
-    return lead_in
 
 
 def _up_clock(history: History, asset: Indices, time: Floats) -> Floats:
@@ -214,7 +95,7 @@ def _up_clock(history: History, asset: Indices, time: Floats) -> Floats:
 
 
 def _by_age(
-    history: History, cycles: _Cycles, lead_in: Floats, checking: Checking
+    history: History, cycles: Cycles, lead_in: Floats, checking: Checking
 ) -> tuple[Lives, Floats]:
     """The lives in hours of age, and each one's age 0 on the up-time clock.
 
@@ -241,7 +122,7 @@ def _by_age(
 
 
 def _passed_tests(
-    history: History, cycles: _Cycles, lives: Lives, origin: Floats, checking: Checking
+    history: History, cycles: Cycles, lives: Lives, origin: Floats, checking: Checking
 ) -> _Passes:
     """Each life's passed proof tests: from the log, or on time at the group's stated interval."""
     is_proof = (history.checks.result == Result.PASS) & (checking.coverage > 0)
@@ -263,7 +144,7 @@ def _passed_tests(
     )
 
 
-def _finder_coverage(checks: Checks, coverage: Floats, cycles: _Cycles) -> Floats:
+def _finder_coverage(checks: Checks, coverage: Floats, cycles: Cycles) -> Floats:
     """A failure that a partial test found is of the kind that it can find."""
     is_find = checks.result == Result.FAIL
     row = latest(checks.asset[is_find], checks.time[is_find], cycles.asset, cycles.ends + DAY)
@@ -274,7 +155,7 @@ def _finder_coverage(checks: Checks, coverage: Floats, cycles: _Cycles) -> Float
     return np.where(is_own & (found_with > 0), found_with, 1.0)
 
 
-def _rows_within(passed: Checks, cycles: _Cycles) -> tuple[Indices, Indices]:
+def _rows_within(passed: Checks, cycles: Cycles) -> tuple[Indices, Indices]:
     """Each life's first row of `passed`, and one past its last.
 
     A pass at the very end counts for a suspended life, but not for one that ends in a renewal.
@@ -344,63 +225,3 @@ def _most_misses(miss: Floats) -> Floats:
     """How many checks in a row may have missed a failure before the chance is negligible."""
     runs = np.log(NEGLIGIBLE_CHANCE) / np.log(np.clip(miss, 1e-300, 1 - 1e-9))
     return np.minimum(np.floor(runs), MOST_MISSES)
-
-
-def _between_renewals(history: History) -> _Cycles:
-    """Every life of every asset. A failure or a false alarm ends one; the last has no end."""
-    outages, alarms = history.outages, _false_alarms_while_up(history)
-    everyone = np.arange(len(history.assets.name))
-    never = np.full(len(everyone), np.inf)
-    others = [len(alarms.asset), len(everyone)]
-    was_hidden = np.isin(outages.found_by, (FoundBy.CHECK, FoundBy.DEMAND))
-
-    asset = np.concatenate([outages.asset, alarms.asset, everyone])
-    died = np.concatenate([outages.start, alarms.time, never])
-    renewed = np.concatenate([outages.end, alarms.time, never])
-    ending = np.append(outages.found_by, np.repeat([Ending.FALSE_ALARM, Ending.SUSPENDED], others))
-    hidden_hours = np.append(was_hidden * (outages.detected - outages.start), np.zeros(sum(others)))
-    is_dated = np.append(outages.dated, np.ones(sum(others), bool))
-
-    order = in_order(asset, died)
-    # An asset's first life follows the endless one of the asset before it.
-    is_first = np.roll(ending[order], 1) == Ending.SUSPENDED
-    last_renewal = np.where(is_first, np.nan, np.roll(renewed[order], 1))
-    born = np.fmax(last_renewal, history.assets.in_service[asset[order]])
-    return _Cycles(
-        asset=asset[order],
-        born=born,
-        begins=born,
-        ends=died[order],
-        ending=ending[order],
-        hidden_hours=hidden_hours[order],
-        is_dated=is_dated[order],
-    )
-
-
-def _false_alarms_while_up(history: History) -> Checks:
-    """One during an outage renews nothing that the restoration does not."""
-    outages = history.outages
-    alarms = history.checks.take(history.checks.result == Result.FALSE_ALARM)
-    last_outage = latest(outages.asset, outages.start, alarms.asset, alarms.time)
-    return alarms.take(alarms.time > pick(outages.end, last_outage, -np.inf))
-
-
-def _lead_in(
-    checks: Checks,
-    asset: Indices,
-    begins: Floats,
-    interval: Floats,
-    miss: Floats,
-    demand_rate: Floats,
-) -> Floats:
-    """The hours before the window whose hidden failures are, on average, found within it.
-
-    They run from the last check; before the log begins, that is one usual interval before the
-    first.
-    """
-    just_before, interval = np.nextafter(begins, -np.inf), np.nan_to_num(interval)
-    before = latest(checks.asset, checks.time, asset, just_before)
-    after = following(checks.asset, checks.time, asset, just_before)
-    assumed = pick(checks.time, after, np.inf) - interval
-    hours = np.maximum(begins - np.where(before >= 0, pick(checks.time, before, 0.0), assumed), 0)
-    return unrevealed_hours(hours, interval, miss, demand_rate)

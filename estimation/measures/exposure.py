@@ -9,7 +9,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from estimation.arrays import Floats, total
-from estimation.history.lives import Ending, Gaps, Lives
+from estimation.history.cycles import Ending
+from estimation.history.lives import Gaps, Lives
 
 # Below this exponent the closed forms lose their digits, and their series take over.
 FLAT_EXPONENT = 1e-4

@@ -12,7 +12,8 @@ from functools import partial
 import numpy as np
 
 from estimation.arrays import Flags, Floats, ratio, total
-from estimation.history.lives import Ending, Gaps, Lives
+from estimation.history.cycles import Ending
+from estimation.history.lives import Gaps, Lives
 from estimation.measures.evidence import Rate
 from estimation.measures.exposure import Exposure, ExposureModel
 from estimation.measures.score import information_loss, solve_score

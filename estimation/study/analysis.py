@@ -13,15 +13,10 @@ from estimation.fits.sample import Sample
 from estimation.fits.wear_out import WearOut, detect_wear_out
 from estimation.forecast.drift import Drift, measure_drift
 from estimation.forecast.periods import Detection
+from estimation.history.checking import Checking, describe_checking
+from estimation.history.cycles import Ending
 from estimation.history.kinds_of_test import BUILT_IN, DEMAND, OVERHAUL, coverage_table
-from estimation.history.lives import (
-    Checking,
-    Ending,
-    Gaps,
-    Lives,
-    describe_checking,
-    split_into_lives,
-)
+from estimation.history.lives import Gaps, Lives, split_into_lives
 from estimation.history.timeline import FoundBy, History
 from estimation.measures.borrowing import borrow, family_margin
 from estimation.measures.evidence import Estimates, Mean, Rate, Share, first_reason

@@ -10,8 +10,8 @@ from estimation.errors import InputError
 from estimation.factors.regressions import LivesToFit, life_effects, rate_effects
 from estimation.factors.splitting import Split, worthwhile_splits
 from estimation.factors.terms import Effect
+from estimation.history.cycles import Ending
 from estimation.history.fleet import Roster
-from estimation.history.lives import Ending
 from estimation.ingest import LifeTable
 from estimation.messages import Message, message, plain
 from estimation.study.analysis import Analysis
