@@ -11,7 +11,7 @@ from estimation.units import YEAR
 from planner.optimise.allocation import Limit, choose_options
 from planner.optimise.uncertain import UncertainItems
 from planner.policy import Policy
-from planner.policy.rules import Budget
+from planner.policy.crew import Budget
 from planner.recommend.cases import Cases
 from planner.recommend.choice import Choice, permitted_intervals, tests_per_year, yearly_cost
 

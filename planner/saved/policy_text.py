@@ -9,7 +9,7 @@ from estimation.messages import Message, Words, message, paragraph, some
 from estimation.store import Store
 from estimation.store.schema import settings
 from planner.policy import Policy, parse_policy
-from planner.policy.rules import THE_POLICY
+from planner.policy.whole import THE_POLICY
 from planner.saved.memory import recall, remember
 
 _IS_POLICY = settings.c.name == "policy"

@@ -7,8 +7,8 @@ import numpy as np
 
 from estimation.arrays import Flags, Floats, Indices
 from planner.policy import Crew
+from planner.policy.crew import WEEKDAYS
 from planner.policy.public_holidays import public_holidays
-from planner.policy.rules import WEEKDAYS
 from planner.schedule.days import FAR
 from planner.schedule.duties import Duties
 

@@ -10,7 +10,7 @@ from estimation.messages import Message, message, plural, some, with_nearest_nam
 from estimation.study.evidence import FleetEvidence
 from estimation.units import DAY, MONTH
 from planner.policy import Crew
-from planner.policy.rules import Blackout
+from planner.policy.crew import Blackout
 from planner.schedule.days import FAR
 from planner.schedule.duties import Duties
 from planner.schedule.levelling import Placed
