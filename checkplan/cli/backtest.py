@@ -7,10 +7,12 @@ from typer import Argument, Option
 from checkplan.cli import options
 from checkplan.cli.output import print_json, print_table, say
 from checkplan.cli.progress import progress_shown
+from checkplan.cli.read_flags import NO_FLAGS, ReadFlags, with_read_flags
 from checkplan.cli.reading import read_files
 from estimation.messages import message
 
 
+@with_read_flags
 def command(
     files: Annotated[
         list[str] | None, Argument(metavar="[FILE]...", help="Logs; with none, the store.")
@@ -25,11 +27,7 @@ def command(
     end: options.To = None,
     by: options.By = "group",
     db: options.Db = options.DEFAULT_DB,
-    map: options.Map = None,
-    mapping: options.MappingFile = None,
-    day_first: options.DayFirst = False,
-    month_first: options.MonthFirst = False,
-    timezone: options.Timezone = None,
+    read_flags: ReadFlags = NO_FLAGS,
     strict: options.Strict = False,
     verbose: Annotated[bool, Option("--verbose", help="List every trial.")] = False,
     as_json: options.Json = False,
@@ -50,15 +48,7 @@ def command(
 
     rules = read_policy(policy)
     if files:
-        tables = read_files(
-            files,
-            map=map,
-            mapping=mapping,
-            day_first=day_first,
-            month_first=month_first,
-            timezone=timezone,
-            strict=strict,
-        ).tables
+        tables = read_files(files, read_flags, strict=strict).tables
     else:
         with Store.open(db, create=False) as store:
             tables = store.tables()

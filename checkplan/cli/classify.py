@@ -7,6 +7,7 @@ from typer import Argument, Option
 
 from checkplan.cli import options
 from checkplan.cli.output import print_json, print_table, say, warn
+from checkplan.cli.read_flags import NO_FLAGS, ReadFlags, with_read_flags
 from checkplan.cli.reading import read_files
 from estimation.errors import InputError
 from estimation.messages import message, plural
@@ -17,6 +18,7 @@ if TYPE_CHECKING:
 MOST_SHOWN = 30
 
 
+@with_read_flags
 def command(
     files: Annotated[
         list[str] | None, Argument(metavar="[FILE]...", help="Logs; with none, the store.")
@@ -34,11 +36,7 @@ def command(
     end: options.To = None,
     by: options.By = "group",
     db: options.Db = options.DEFAULT_DB,
-    map: options.Map = None,
-    mapping: options.MappingFile = None,
-    day_first: options.DayFirst = False,
-    month_first: options.MonthFirst = False,
-    timezone: options.Timezone = None,
+    read_flags: ReadFlags = NO_FLAGS,
     verbose: Annotated[bool, Option("--verbose", help="List every code and phrase.")] = False,
     as_json: options.Json = False,
 ) -> None:
@@ -59,14 +57,7 @@ def command(
         )
     text = read_text(policy) if policy else ""
     if files:
-        reading = read_files(
-            files,
-            map=map,
-            mapping=mapping,
-            day_first=day_first,
-            month_first=month_first,
-            timezone=timezone,
-        )
+        reading = read_files(files, read_flags)
         tables = reading.tables
     else:
         with Store.open(db, create=False) as store:

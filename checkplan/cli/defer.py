@@ -6,9 +6,11 @@ from typer import Argument, Option
 
 from checkplan.cli import options
 from checkplan.cli.output import print_json, say
+from checkplan.cli.read_flags import NO_FLAGS, ReadFlags, with_read_flags
 from checkplan.cli.reading import read_files
 
 
+@with_read_flags
 def command(
     asset: Annotated[str, Argument(metavar="ASSET", help="Its tag.")],
     files: Annotated[
@@ -24,11 +26,7 @@ def command(
     end: options.To = None,
     by: options.By = "group",
     db: options.Db = options.DEFAULT_DB,
-    map: options.Map = None,
-    mapping: options.MappingFile = None,
-    day_first: options.DayFirst = False,
-    month_first: options.MonthFirst = False,
-    timezone: options.Timezone = None,
+    read_flags: ReadFlags = NO_FLAGS,
     as_json: options.Json = False,
 ) -> None:
     """Say how long an asset's check may wait, and what a deferral or a bypass costs."""
@@ -45,14 +43,7 @@ def command(
     day, hours = parse_moment(until).date() if until else None, parse_duration(bypass)
     rules, scope = read_policy(policy), Scope(start, end, by)
     if files:
-        reading = read_files(
-            files,
-            map=map,
-            mapping=mapping,
-            day_first=day_first,
-            month_first=month_first,
-            timezone=timezone,
-        )
+        reading = read_files(files, read_flags)
         plan = make_plan(reading.tables, rules.overridden(target=target), scope, reading.inputs)
     else:
         with Store.open(db, create=False) as store:

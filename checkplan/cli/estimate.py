@@ -7,10 +7,12 @@ from typer import Argument, Option
 from checkplan.cli import options
 from checkplan.cli.output import print_json
 from checkplan.cli.progress import step_shown
+from checkplan.cli.read_flags import NO_FLAGS, ReadFlags, with_read_flags
 from checkplan.cli.reading import read_files
 from estimation.messages import message
 
 
+@with_read_flags
 def command(
     files: Annotated[
         list[str] | None, Argument(metavar="[FILE]...", help="Logs; with none, the store.")
@@ -31,11 +33,7 @@ def command(
     end: options.To = None,
     by: options.By = "group",
     db: options.Db = options.DEFAULT_DB,
-    map: options.Map = None,
-    mapping: options.MappingFile = None,
-    day_first: options.DayFirst = False,
-    month_first: options.MonthFirst = False,
-    timezone: options.Timezone = None,
+    read_flags: ReadFlags = NO_FLAGS,
     strict: options.Strict = False,
     final: options.Final = False,
     verbose: options.Verbose = False,
@@ -54,15 +52,7 @@ def command(
 
     rules = read_policy(policy).overridden(confidence=confidence)
     if files:
-        reading = read_files(
-            files,
-            map=map,
-            mapping=mapping,
-            day_first=day_first,
-            month_first=month_first,
-            timezone=timezone,
-            strict=strict,
-        )
+        reading = read_files(files, read_flags, strict=strict)
         tables, inputs = reading.tables, reading.inputs
     else:
         with Store.open(db, create=False) as store:

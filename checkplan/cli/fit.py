@@ -7,7 +7,8 @@ from typer import Argument, Option
 
 from checkplan.cli.options import Factors, Json, Map, MappingFile, Strict
 from checkplan.cli.output import print_json, warn
-from checkplan.cli.reading import read_options, report_inputs
+from checkplan.cli.read_flags import ReadFlags
+from checkplan.cli.reading import report_inputs
 from estimation.messages import message
 
 
@@ -33,7 +34,7 @@ def command(
     from estimation.study.factors import factor_names
     from estimation.study.life_data import study_life_data
 
-    data = read_life_data(file, read_options(map=map, mapping=mapping), factor_names(factors))
+    data = read_life_data(file, ReadFlags(map, mapping).as_options(), factor_names(factors))
     report_inputs([data.report], strict=strict)
     study = study_life_data(data, distribution, confidence)
     if plot:

@@ -8,6 +8,7 @@ from typer import Argument, Option
 
 from checkplan.cli import options
 from checkplan.cli.output import print_json, say, warn
+from checkplan.cli.read_flags import NO_FLAGS, ReadFlags, with_read_flags
 from checkplan.cli.reading import progress_shown, read_files
 from estimation.messages import Message, message, plural
 
@@ -15,16 +16,13 @@ if TYPE_CHECKING:
     from estimation.store import Import
 
 
+@with_read_flags
 def command(
     files: Annotated[
         list[str], Argument(metavar="FILE...", help="Files, folders, or - for stdin.")
     ],
     db: options.Db = options.DEFAULT_DB,
-    map: options.Map = None,
-    mapping: options.MappingFile = None,
-    day_first: options.DayFirst = False,
-    month_first: options.MonthFirst = False,
-    timezone: options.Timezone = None,
+    read_flags: ReadFlags = NO_FLAGS,
     strict: options.Strict = False,
     dry_run: Annotated[
         bool, Option("--dry-run", help="Show what would happen, and store nothing.")
@@ -51,11 +49,7 @@ def command(
             earlier = store.layouts()
     reading = read_files(
         files,
-        map=map,
-        mapping=mapping,
-        day_first=day_first,
-        month_first=month_first,
-        timezone=timezone,
+        read_flags,
         strict=strict,
         name_changes=False,
         earlier=earlier,

@@ -7,6 +7,7 @@ from typer import Argument, Option, Typer
 
 from checkplan.cli import options
 from checkplan.cli.output import print_json, say
+from checkplan.cli.read_flags import NO_FLAGS, ReadFlags, with_read_flags
 from checkplan.cli.reading import read_files
 from estimation.errors import InputError
 from estimation.files import read_text
@@ -21,6 +22,7 @@ _DEFAULT_FILE = Path("policy.toml")
 
 
 @command.command()
+@with_read_flags
 def init(
     files: Annotated[
         list[str] | None, Argument(metavar="[FILE]...", help="Logs; with none, the store.")
@@ -33,11 +35,7 @@ def init(
     end: options.To = None,
     by: options.By = "group",
     db: options.Db = options.DEFAULT_DB,
-    map: options.Map = None,
-    mapping: options.MappingFile = None,
-    day_first: options.DayFirst = False,
-    month_first: options.MonthFirst = False,
-    timezone: options.Timezone = None,
+    read_flags: ReadFlags = NO_FLAGS,
 ) -> None:
     """Write a commented policy for the groups in the data."""
     from checkplan.policy_editing import starter_policy
@@ -45,14 +43,7 @@ def init(
     from estimation.study.results import Study
 
     if files:
-        tables = read_files(
-            files,
-            map=map,
-            mapping=mapping,
-            day_first=day_first,
-            month_first=month_first,
-            timezone=timezone,
-        ).tables
+        tables = read_files(files, read_flags).tables
     else:
         with Store.open(db, create=False) as store:
             tables = store.tables()

@@ -6,42 +6,22 @@ from typing import TYPE_CHECKING
 
 from checkplan.cli.output import warn
 from checkplan.cli.progress import progress_shown
+from checkplan.cli.read_flags import ReadFlags
 from checkplan.locale import translate
 from estimation.errors import InputError
 from estimation.messages import Message, message, plural
 
 if TYPE_CHECKING:
-    from estimation.ingest import InputReport, Reading, ReadOptions
+    from estimation.ingest import InputReport, Reading
     from estimation.ingest.layouts import Answers
 
 _REASONS_SHOWN = 8
 
 
-def read_options(
-    *,
-    map: Sequence[str] | None = None,
-    mapping: Path | None = None,
-    day_first: bool = False,
-    month_first: bool = False,
-    timezone: str | None = None,
-) -> "ReadOptions":
-    """The reading flags as options."""
-    from estimation.ingest import ReadOptions
-
-    if day_first and month_first:
-        raise InputError(message("Give --day-first or --month-first, not both."))
-    order = day_first if day_first or month_first else None
-    return ReadOptions(tuple(map or ()), mapping, order, timezone)
-
-
 def read_files(
     files: Sequence[str | Path],
+    flags: ReadFlags,
     *,
-    map: Sequence[str] | None = None,
-    mapping: Path | None = None,
-    day_first: bool = False,
-    month_first: bool = False,
-    timezone: str | None = None,
     strict: bool = False,
     name_changes: bool = True,
     earlier: dict[str, "Answers"] | None = None,
@@ -50,9 +30,7 @@ def read_files(
     from checkplan.reports.text.revisions import first_revisions
     from estimation.ingest import read_tables
 
-    options = read_options(
-        map=map, mapping=mapping, day_first=day_first, month_first=month_first, timezone=timezone
-    )
+    options = flags.as_options()
     with progress_shown() as progress:
         reading = read_tables(files, options, progress, earlier)
     for note in reading.notes:

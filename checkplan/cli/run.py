@@ -6,10 +6,12 @@ from typer import Argument
 
 from checkplan.cli import options
 from checkplan.cli.progress import step_shown
+from checkplan.cli.read_flags import NO_FLAGS, ReadFlags, with_read_flags
 from checkplan.cli.reading import read_files
 from estimation.messages import message
 
 
+@with_read_flags
 def command(
     files: Annotated[list[str], Argument(metavar="FILE...", help="Logs: files, folders or -.")],
     policy: options.PolicyFile = None,
@@ -22,11 +24,7 @@ def command(
     start: options.From = None,
     end: options.To = None,
     by: options.By = "group",
-    map: options.Map = None,
-    mapping: options.MappingFile = None,
-    day_first: options.DayFirst = False,
-    month_first: options.MonthFirst = False,
-    timezone: options.Timezone = None,
+    read_flags: ReadFlags = NO_FLAGS,
     strict: options.Strict = False,
     final: options.Final = False,
     verbose: options.Verbose = False,
@@ -40,15 +38,7 @@ def command(
 
     chosen = chosen_formats(out, formats)
     rules = read_policy(policy).overridden(target=target, confidence=confidence, horizon=horizon)
-    reading = read_files(
-        files,
-        map=map,
-        mapping=mapping,
-        day_first=day_first,
-        month_first=month_first,
-        timezone=timezone,
-        strict=strict,
-    )
+    reading = read_files(files, read_flags, strict=strict)
     with step_shown(message("Planning")):
         scope = Scope(start, end, by, first_day)
         plan = make_plan(reading.tables, rules, scope, reading.inputs).record
