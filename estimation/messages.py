@@ -40,6 +40,7 @@ WRITTEN_AS: dict[str, Callable[[Any], str]] = {
     "figure": str,  # from a number that is already written in English, such as "1,234.50"
     "quoted": repr,
 }
+AFTER_CONTEXT = "\x04"  # as gettext joins a context to a template
 JOINED_BY = {"list": ", ", "clauses": "; ", "sentences": " "}
 
 
@@ -47,6 +48,9 @@ class Language(NullTranslations):
     """English. Another language gives its own templates, and its own way to write facts."""
 
     code = "en"
+
+    def gettext(self, message: str) -> str:
+        return message.rpartition(AFTER_CONTEXT)[2]
 
     def write(self, fact: str | float, style: str) -> str:
         return WRITTEN_AS[style](fact) if style else str(fact)
@@ -108,6 +112,11 @@ Words: TypeAlias = str | Message  # a str is shown as it is: a name, a figure or
 def message(template: str, /, **facts: object) -> Message:
     """A sentence, or a label, with named places."""
     return Message(template, tuple((place, _as_fact(fact)) for place, fact in facts.items()))
+
+
+def message_in(context: str, label: str, /) -> Message:
+    """A label whose English also means something else, which another language words apart."""
+    return Message(f"{context}{AFTER_CONTEXT}{label}")
 
 
 def plural(one: str, many: str, count: float, /, **facts: object) -> Message:

@@ -108,7 +108,7 @@ def _print_wordings(found: "Wordings", verbose: bool) -> None:
         )
     say(
         message(
-            "Hidden now: the records that drive an interval. Checks a year: about how many fewer "
-            "the plan would need without them."
+            "'Hidden now' counts the records that the intervals rest on. 'Checks a year' is about "
+            "how many checks the plan would save without them."
         )
     )

@@ -138,7 +138,10 @@ def _warnings(diagram: Diagram) -> Iterator[Message]:
         )
     elif 1 < classes[0].size < reached.sum():
         passing = listed(np.setdiff1d(np.flatnonzero(reached), classes[0]))
-        yield message("Left for good, so absent from the long run: {states}.", states=passing)
+        yield message(
+            "The system leaves these states for good, so the long-run figures omit them: {states}.",
+            states=passing,
+        )
     if chain.up.all():
         yield message("Every state is up, so the system cannot fail.")
     if unused := diagram.unused_parameters:

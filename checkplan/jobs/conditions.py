@@ -114,7 +114,8 @@ def reviews_due(plan: Plan, approved: PlanRecord | None) -> Iterator[Condition]:
         if one.is_due:
             words = message(
                 "Review the interval of {group}. Hidden failures within a year, since the approved "
-                "plan was made: {failures:number}. It asks for a review at {limit:count}.",
+                "plan was made: {failures:number}. That plan asks for a review after "
+                "{limit:count}.",
                 group=one.group,
                 failures=one.failures,
                 limit=one.review_after,

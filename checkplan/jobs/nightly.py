@@ -166,7 +166,9 @@ def _plan(store: Store, settings: Settings, now: datetime, intake: Intake) -> Pl
     elif plan.study.window.start.date() < tomorrow < plan.first_day:
         # One mistyped year would add years of service without a failure, and nobody is watching.
         intake.refuse(
-            "future dates", str(found), message("The window is cut at today. {found}", found=found)
+            "future dates",
+            str(found),
+            message("Only the records up to today are used. {found}", found=found),
         )
         scope = replace(scope, end=tomorrow, first_day=now.date())
         plan = plan_from_store(store, policy, scope)

@@ -2,8 +2,10 @@
 
 from pathlib import Path
 
-from babel.messages import Catalog
+from babel.messages import Catalog, Message
 from babel.messages.pofile import read_po
+
+from estimation.messages import AFTER_CONTEXT
 
 # A template that several packages use is in the catalogue of the first.
 PACKAGES = ("estimation", "planner", "checkplan", "dashboard")
@@ -26,11 +28,18 @@ def read_catalogue(code: str, package: str) -> Catalog:
 def translations(code: str) -> dict[Template, Template]:
     """Every finished translation, by its English template."""
     return {
-        _hashable(entry.id): _hashable(entry.string)
+        template_of(entry): _hashable(entry.string)
         for package in PACKAGES
         for entry in read_catalogue(code, package)
         if entry.id and entry.string and all(entry.string) and not entry.fuzzy
     }
+
+
+def template_of(entry: Message) -> Template:
+    """As the source has it. The context of a plural only keeps it apart from a like singular."""
+    if entry.context and not entry.pluralizable:
+        return f"{entry.context}{AFTER_CONTEXT}{entry.id}"
+    return _hashable(entry.id)
 
 
 def _hashable(template: Template | list[str]) -> Template:

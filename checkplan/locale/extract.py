@@ -13,9 +13,10 @@ from babel.messages.pofile import generate_po
 
 from checkplan.locale import LANGUAGES
 from checkplan.locale.catalogues import PACKAGES, Template, catalogue_path, translations
+from estimation.messages import AFTER_CONTEXT
 
 ROOT = Path(__file__).parents[2]
-_TEMPLATES_IN_CALL = {"message": 1, "plural": 2}
+_TEMPLATES_IN_CALL = {"message": 1, "message_in": 2, "plural": 2}
 _HEADER = """\
 # A language model wrote this translation. See docs/languages.md.
 msgid ""
@@ -47,13 +48,8 @@ def write_catalogue(code: str, package: str, known: Mapping[Template, Template])
     """Write the package's templates with the known translations. Gives how many have none."""
     catalogue = Catalog(locale=code)
     for template, path in templates_of(package).items():
-        # gettext tells entries apart by their singular alone, so a context marks the plural ones.
-        clashes = not isinstance(template, str) and template[0] in templates_of(package)
-        clashes = clashes or catalogue.get(template) is not None
-        entry = catalogue.add(
-            template, known.get(template), [(path, 0)], context=template[1] if clashes else None
-        )
-        entry.flags.clear()
+        context, id = _context_and_id(template, catalogue, package)
+        catalogue.add(id, known.get(template), [(path, 0)], context=context).flags.clear()
     path_of_file = catalogue_path(code, package)
     path_of_file.parent.mkdir(exist_ok=True)
     entries = "".join(generate_po(catalogue, width=0, omit_header=True, include_lineno=False))
@@ -72,12 +68,25 @@ def main(packages: Sequence[str]) -> None:
             print(f"{catalogue_path(code, package).relative_to(ROOT)}: {missing} to translate")
 
 
+def _context_and_id(
+    template: Template, so_far: Catalog, package: str
+) -> tuple[str | None, Template]:
+    if isinstance(template, str):
+        context, _, label = template.rpartition(AFTER_CONTEXT)
+        return context or None, label
+    # gettext tells entries apart by their singular alone.
+    clashes = template[0] in templates_of(package) or so_far.get(template) is not None
+    return template[1] if clashes else None, template
+
+
 def _in_python(source: str) -> Iterator[tuple[str, ...]]:
     calls = [node for node in ast.walk(ast.parse(source)) if isinstance(node, ast.Call)]
     for call in sorted(calls, key=lambda it: (it.lineno, it.col_offset)):
-        forms = call.args[: _TEMPLATES_IN_CALL.get(getattr(call.func, "id", ""), 0)]
-        if forms and all(isinstance(form, ast.Constant) for form in forms):
-            yield tuple(map(ast.literal_eval, forms))
+        name = getattr(call.func, "id", "")
+        given = call.args[: _TEMPLATES_IN_CALL.get(name, 0)]
+        if given and all(isinstance(it, ast.Constant) for it in given):
+            texts = tuple(map(ast.literal_eval, given))
+            yield (AFTER_CONTEXT.join(texts),) if name == "message_in" else texts
 
 
 def _in_page(source: str) -> Iterator[tuple[str, ...]]:

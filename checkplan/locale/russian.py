@@ -33,6 +33,8 @@ CASES = {
     "duration_acc": _NOMINATIVE | {"week": ("неделю", "недели", "недель")},
     "duration_gen": _GENITIVE,
 }
+# The styles that a translation may use for a place, beside the English one.
+OTHER_STYLES = {"duration": set(CASES), "number": {"years"}}
 _SYMBOLS = {"h": "ч", "min": "мин"}
 
 
@@ -46,7 +48,7 @@ class Russian(Language):
         self._templates = translations(self.code)
 
     def gettext(self, message: str) -> str:
-        return str(self._templates.get(message, message))
+        return str(self._templates.get(message) or super().gettext(message))
 
     def ngettext(self, msgid1: str, msgid2: str, n: float) -> str:
         forms = self._templates.get((msgid1, msgid2))
@@ -58,7 +60,9 @@ class Russian(Language):
 
     def write(self, fact: Any, style: str) -> str:
         if style in CASES:
-            return _duration(fact, style)
+            return _duration(*in_chosen_unit(fact), style)
+        if style == "years":
+            return _duration(fact, "year", "duration")
         if style == "rate":
             return f"{_figure(format_number(fact * YEAR))} в год"
         if style == "day":
@@ -103,8 +107,7 @@ def _figure(english: str) -> str:
     return english.translate(_SEPARATORS)
 
 
-def _duration(hours: float, case: str) -> str:
-    amount, unit = in_chosen_unit(hours)
+def _duration(amount: float, unit: str, case: str) -> str:
     written = format_number(amount)
     shown = float(written.replace(",", ""))  # the word agrees with the rounded number
     if unit in _SYMBOLS:

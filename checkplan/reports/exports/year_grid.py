@@ -7,7 +7,7 @@ from checkplan.reports.exports.sheets import RULED, Book, Column, text_width
 from checkplan.reports.text.figures import as_duration
 from checkplan.reports.text.schedule import kind_of_test
 from checkplan.reports.text.standing import standing_sentence
-from estimation.messages import Words, message
+from estimation.messages import Words, message, message_in
 from planner.record import PlanRecord
 from planner.schedule import Schedule
 
@@ -60,10 +60,11 @@ def add_year_grid(book: Book, plan: PlanRecord, title: Words) -> None:
         for at, month in enumerate(months)
     ]
     key = message(
-        "Each cell has the days of the month on which the work is due. {mark} is more than weekly.",
+        "Each cell has the days of the month on which the work is due. {mark} means more than once "
+        "a week.",
         mark=_RECURS,
     )
-    book.table(message("Year"), columns, [title, standing_sentence(plan), key])
+    book.table(message_in("sheet", "Year"), columns, [title, standing_sentence(plan), key])
 
 
 def _days_by_month(schedule: Schedule, months: pd.PeriodIndex) -> np.ndarray:

@@ -26,8 +26,8 @@ def backtest_summary(found: Backtest) -> Message:
         return message("No group had a bound at an earlier date and service after it.")
     sentences = [
         message(
-            "Trials exceeded, at a horizon of {horizon:duration}: {exceeded:count} of "
-            "{trials:count} ({share:share}). Up to 1 in 10 is expected.",
+            "Failures in the next {horizon:duration} exceeded the bound in {exceeded:count} of "
+            "{trials:count} trials ({share:share}). Up to 1 in 10 is expected.",
             horizon=found.horizon,
             exceeded=found.exceeded,
             trials=len(found.trials),
@@ -37,7 +37,7 @@ def backtest_summary(found: Backtest) -> Message:
     if found.median_ratio is not None:
         sentences.append(
             message(
-                "The median bound was {ratio:number} times the rate that followed.",
+                "In a typical trial, the bound was {ratio:number} times the rate that followed.",
                 ratio=found.median_ratio,
             )
         )

@@ -62,8 +62,8 @@ def missed_as_dated(function: FunctionResult) -> list[Message]:
         return []
     return [
         message(
-            "But as its checks are dated, it misses the target over this plan's horizon: the "
-            "bound is {bound}.",
+            "But with its checks on their planned dates, it misses the target during this plan: "
+            "the bound is {bound}.",
             bound=figure_words(function, function.scheduled_bound),
         )
     ]

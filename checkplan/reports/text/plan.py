@@ -149,12 +149,12 @@ def review_sentences(one: Recommendation) -> list[Message]:
 
 def track_record_sentence(record: TrackRecord) -> Message:
     if not record.trials:
-        return message("The log has no past years to try the bounds on.")
+        return message("The log is too short to test the bounds on its past years.")
     return plural(
-        "Tried on the log's own last years, the bound on the hidden rate was exceeded in "
-        "{exceeded:count} of {count:count} trial; up to 1 in 10 is expected.",
-        "Tried on the log's own last years, the bound on the hidden rate was exceeded in "
-        "{exceeded:count} of {count:count} trials; up to 1 in 10 is expected.",
+        "In a test on the log's own last years, failures exceeded the bound in {exceeded:count} of "
+        "{count:count} trial. Up to 1 in 10 is expected.",
+        "In a test on the log's own last years, failures exceeded the bound in {exceeded:count} of "
+        "{count:count} trials. Up to 1 in 10 is expected.",
         record.trials,
         exceeded=record.exceeded,
     )
@@ -186,7 +186,10 @@ def fleet_sentences(plan: PlanRecord) -> list[Message]:
 def _missed_as_dated(plan: PlanRecord) -> list[Message]:
     groups = [one.group for one in plan.recommendations if one.schedule_misses_target]
     groups += [one.name for one in plan.functions if one.schedule_misses_target]
-    missed = message("As dated, the tasks miss the target of: {groups}.", groups=some(groups))
+    missed = message(
+        "With their checks on the planned dates, these groups miss the target: {groups}.",
+        groups=some(groups),
+    )
     return [missed] if groups else []
 
 

@@ -64,7 +64,9 @@ def _condition(column: str, patterns: tuple[str, ...]) -> Message:
 
 def _limits(rules: Rules, keys: set[str]) -> Iterator[Message]:
     if "confidence" in keys and isinstance(rules.confidence, str):
-        yield message("Targets are held against the estimates, with no margin for uncertainty.")
+        yield message(
+            "The estimates themselves must meet the targets, with no margin for uncertainty."
+        )
     elif "confidence" in keys:
         yield message("Targets must hold at {level:share} confidence.", level=rules.confidence)
     if "allowed_intervals" in keys and rules.allowed_intervals:

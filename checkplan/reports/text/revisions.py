@@ -44,7 +44,13 @@ def first_revisions(changes: Changes, timezone: str | None) -> list[Message]:
     """The first few, and how many more there are."""
     named = [revision_sentence(it, timezone) for it in islice(changes.revisions(), _MOST_NAMED)]
     if named and (more := changes.replaced + changes.withdrawn - len(named)):
-        named.append(plural("So is {count:count} more.", "So are {count:count} more.", more))
+        named.append(
+            plural(
+                "{count:count} more record is replaced or withdrawn.",
+                "{count:count} more records are replaced or withdrawn.",
+                more,
+            )
+        )
     return named
 
 

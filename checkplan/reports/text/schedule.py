@@ -118,8 +118,10 @@ def _first_in_line(schedule: Schedule) -> Iterator[Message]:
         )
     if schedule.catching_up:
         yield plural(
-            "{count:count} asset is late only against the new intervals, and catches up.",
-            "{count:count} assets are late only against the new intervals, and catch up in turn.",
+            "{count:count} asset is on time for its interval in force but late for the new one, so "
+            "it is checked early in the plan.",
+            "{count:count} assets are on time for their intervals in force but late for the new "
+            "ones, so they are checked in turn.",
             schedule.catching_up,
         )
 

@@ -3,7 +3,7 @@
 from checkplan.reports.text.figures import as_day
 from checkplan.reports.text.plan import Grid
 from estimation.history.window import local_time
-from estimation.messages import Message, message, paragraph, plural
+from estimation.messages import Message, message, message_in, paragraph, plural
 from planner.record import PlanRecord
 
 
@@ -51,7 +51,7 @@ def signature_grid(plan: PlanRecord) -> Grid:
     """To fill in by hand, but for an approval that the store has on record."""
     standing, zone = plan.standing, plan.study.timezone
     day = as_day(local_time(standing.approved_at, zone)) if standing.approved_at else ""
-    return ["", message("Name"), message("Signature"), message("Date")], [
+    return ["", message_in("of a person", "Name"), message("Signature"), message("Date")], [
         [message("Prepared by"), "", "", ""],
         [message("Reviewed by"), "", "", ""],
         [message("Approved by"), standing.approved_by or "", "", day],
