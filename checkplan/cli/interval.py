@@ -74,7 +74,6 @@ def command(
 
     from checkplan.reports.text import calculator as present
     from checkplan.reports.text.calculator import answer_json, assumptions, result_rows
-    from checkplan.reports.text.models import model_words
     from planner import calculator
 
     answer = calculator.calculate(calculator.read_question(**flags))
@@ -103,7 +102,7 @@ def command(
         print_json(answer_json(answer, swept, effects, checks))
         return
 
-    say(message("Model: {model}.", model=model_words(answer.question.model_name)))
+    say(message("Model: {model}.", model=answer.question.model_words))
     if target is not None:
         say(answer.reason)
     say()

@@ -6,7 +6,6 @@ import numpy as np
 from checkplan.locale import translate, write_duration
 from checkplan.reports.charts.style import PALETTE, tip
 from checkplan.reports.text.calculator import causes
-from checkplan.reports.text.models import model_words
 from estimation.errors import InputError
 from estimation.messages import Message, message
 from estimation.units import DAY, MONTH, YEAR
@@ -78,7 +77,7 @@ def sweep_chart(answer: Answer) -> alt.LayerChart:
         ]
     title = alt.Title(
         translate(message("Unavailability against the interval")),
-        subtitle=translate(model_words(answer.question.model_name)),
+        subtitle=translate(answer.question.model_words),
     )
     return alt.LayerChart(layer=layers, title=title).properties(**_SIZE)
 
@@ -144,7 +143,7 @@ def sawtooth_chart(answer: Answer) -> alt.LayerChart:
             peak=tooth.peak,
             during=tooth.peak_in_check,
         )
-    beneath = [translate(model_words(answer.question.model_name)), translate(peaks)]
+    beneath = [translate(answer.question.model_words), translate(peaks)]
     title = alt.Title(translate(message("Unavailability over time")), subtitle=beneath)
     level = float(answer.means.unavailability)
     mean = _level(level, message("Mean {mean:number}", mean=level), y)

@@ -1,6 +1,5 @@
 """A model's name in words. JSON and saved plans have it as English features between commas."""
 
-from estimation.distributions import DISTRIBUTION_NAMES
 from estimation.messages import Message, Words, message
 
 _FEATURES = {
@@ -27,7 +26,5 @@ def _feature(english: str) -> Words:
     first, _, last = english.rpartition(" ")
     if last == "voting":
         return message("{voting} voting", voting=first)
-    if last == "lives":
-        law = message("Weibull") if first == "Weibull" else DISTRIBUTION_NAMES.get(first, first)
-        return message("{distribution} lives", distribution=law)
+
     return _FEATURES.get(english, english)
