@@ -116,4 +116,6 @@ def _duration(amount: float, unit: str, case: str) -> str:
         word = CASES[case][unit][plural_form(shown)]
     else:
         word = _GENITIVE[unit][ONE]
+    if case == "duration_acc" and written == "1" and unit not in _SYMBOLS:
+        return word  # раз в год, через неделю
     return f"{_figure(written)} {word}"
