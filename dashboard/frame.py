@@ -7,8 +7,8 @@ from pathlib import Path
 import streamlit as st
 from streamlit.navigation.page import StreamlitPage
 
-from checkplan.locale import translate
-from dashboard import show
+from checkplan.locale import current_language, speaking, translate
+from dashboard import language, show
 from dashboard.login import is_admitted, user_name
 from dashboard.pages import (
     calculator,
@@ -29,7 +29,7 @@ from dashboard.stores import demo_workspace, own_workspace
 from dashboard.views.workspace import Snapshot
 from dashboard.visit import Visit
 from estimation.errors import InputError
-from estimation.messages import Message, Words, message
+from estimation.messages import Message, Words, message, reason_of
 from estimation.study.labels import format_window
 
 _HERE = Path(__file__).parent
@@ -51,6 +51,11 @@ PAGES: dict[str, tuple[Message, str, Callable[[Visit], None], bool]] = {
 
 
 def draw() -> None:
+    with speaking(language.choose()):
+        _draw()
+
+
+def _draw() -> None:
     st.set_page_config(page_icon=_HERE / "icon.svg", layout="wide")
     st.html(_HERE / "style.css")
     settings = Settings.from_environment()
@@ -68,6 +73,8 @@ def draw() -> None:
     admitted = is_admitted(settings)
     chosen = st.navigation(list(pages.values()), position="sidebar" if admitted else "hidden")
     st.set_page_config(page_title=f"{chosen.title} · checkplan")
+    with st.sidebar if admitted else st.container():
+        language.switch()
     if admitted:
         chosen.run()
         with show.problems():
@@ -106,7 +113,7 @@ def draw_page(path: str, settings: Settings, pages: dict[str, StreamlitPage]) ->
             show.caption(message("Read-only: nothing here changes the store."))
         if settings.oidc:
             show.button(message("Log out"), on_click=st.logout)
-        _watch(snapshot)
+        _watch(snapshot, current_language())
     visit = Visit(snapshot, name, is_demo, settings.read_only, user_name(settings), pages)
     show.what_was_done()
     policy_saving.tell_of_others(visit)
@@ -127,21 +134,21 @@ def _day(label: Message, key: str, meaning: Message) -> date | None:
         None,
         _FIRST_DAY,
         _LAST_DAY,
-        key=key,
+        key=language.kept(key),
         help=translate(meaning),
         format=show.day_format(),
         bind="query-params",
     )
 
 
-def _survey(snapshot: Snapshot) -> tuple[tuple[str, ...], Words, str]:
+def _survey(snapshot: Snapshot) -> tuple[tuple[str, ...], Words, Words]:
     """The groups and the window in words, or why there are none."""
     if not snapshot.imports:
         return (), message("Nothing is imported yet."), ""
     try:
         history = snapshot.history
     except InputError as problem:
-        return (), "", str(problem)
+        return (), "", reason_of(problem)
     zone = snapshot.tables.timezone
     window = format_window(history.window, zone)
     if zone:
@@ -150,9 +157,9 @@ def _survey(snapshot: Snapshot) -> tuple[tuple[str, ...], Words, str]:
 
 
 @st.fragment(run_every=_WATCH_SECONDS)
-def _watch(snapshot: Snapshot) -> None:
+def _watch(snapshot: Snapshot, code: str) -> None:
     """Draw the page again when somebody else imports, undoes or saves the policy."""
-    with show.problems():
+    with speaking(code), show.problems():
         if snapshot.is_outdated:
             st.rerun()
 

@@ -67,7 +67,7 @@ def _by_password(settings: Settings) -> bool:
         return True
     st.title("checkplan")
     with st.form("login", width=420):
-        typed = st.text_input(translate(message("Password")), type="password")
+        typed = st.text_input(translate(message("Password")), type="password", key="password")
         if not show.submit(message("Log in"), type="primary"):
             return False
     with _GUESSING:

@@ -6,7 +6,7 @@ through this module, which escapes it, or into a drop-down's options, which are 
 
 import logging
 import re
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
 from contextlib import AbstractContextManager, contextmanager
 from contextvars import copy_context
 from html import escape
@@ -15,11 +15,13 @@ from typing import Any, TypeVar
 import streamlit as st
 from streamlit.navigation.page import StreamlitPage
 
-from checkplan.locale import translate
+from checkplan.locale import current_language, translate
 from checkplan.reports.charts.field import GREY
+from checkplan.reports.charts.style import in_language
+from dashboard.language import in_every_language, kept
 from dashboard.views.table import Table
 from estimation.errors import CheckplanError
-from estimation.messages import Message, Words, message
+from estimation.messages import Message, Words, message, reason_of
 
 Option = TypeVar("Option")
 Content = str | bytes
@@ -30,13 +32,16 @@ _LONG_CELL = 32
 # The layers' messages name flags, which a page has as fields.
 _FLAGS = {
     "'checkplan classify'": message("step 2 of the Set-up page"),
-    "--from": message("From"),
-    "--to": message("To"),
+    "--from": message("“From”"),
+    "--to": message("“To”"),
     "--timezone NAME": message("its time zone"),
     "--timezone": message("the time zone"),
-    "--day-first": message("day first"),
-    "--month-first": message("month first"),
+    "--day-first": message("“Day first”"),
+    "--month-first": message("“Month first”"),
+    "--mapping": message("“Mapping file”"),
     "--at": message("the times to solve at"),
+    "--horizon": message("the horizon"),
+    "--start": message("the start date"),
 }
 _FLAG = re.compile(rf"(?<![\w'\"-])({'|'.join(_FLAGS)})(?![\w-])")
 
@@ -104,20 +109,45 @@ def download(
     st.download_button(translate(label), later, file, on_click="ignore", **how)
 
 
-def choice(label: Message, options: Mapping[Option, Words], **how: Any) -> Option:
+def choice(label: Message, options: Mapping[Option, Words], key: str, **how: Any) -> Option:
     """A drop-down of values, each with the words that it is shown by."""
     names = {value: translate(words) for value, words in options.items()}
+    how.setdefault("placeholder", translate(message("Choose")))
     chosen: Option = st.selectbox(
-        translate(label), list(names), format_func=names.__getitem__, **how
+        translate(label), list(names), format_func=names.__getitem__, key=kept(key), **how
     )
     return chosen
 
 
+def choices(
+    label: Message, options: Mapping[Option, Words], chosen: Iterable[Option], key: str, **how: Any
+) -> tuple[Option, ...]:
+    """The same, of which several may be chosen."""
+    names = {value: translate(words) for value, words in options.items()}
+    how.setdefault("placeholder", translate(message("Choose")))
+    return tuple(
+        st.multiselect(
+            translate(label), list(names), list(chosen), names.__getitem__, kept(key), **how
+        )
+    )
+
+
+def folded(label: Message, key: str) -> Any:
+    """An expander whose content is worked out only while it is `open`."""
+    return st.expander(translate(label), key=kept(key), on_change="rerun")
+
+
 def working(words: Message) -> AbstractContextManager[object]:
-    return st.spinner(translate(words), show_time=True)
+    # Streamlit counts the seconds in English.
+    return st.spinner(translate(words), show_time=current_language() == "en")
 
 
-def tabs(names: Iterable[Message], key: str) -> Sequence[Any]:
+def tabs(names: Collection[Message], key: str) -> Sequence[Any]:
+    """Streamlit knows the open tab by its label, which may be in the language of before."""
+    if (label := st.session_state.get(key)) and label not in map(translate, names):
+        for name in names:
+            if label in in_every_language(name):
+                st.session_state[key] = translate(name)
     return st.tabs([translate(name) for name in names], key=key, on_change="rerun")
 
 
@@ -189,7 +219,7 @@ def chart(drawing: Any, height: int | None = None) -> None:
     size = {"height": height} if height else {}
     # The theme leaves subtitles black.
     sized = drawing.properties(width="container", **size).configure_title(subtitleColor=GREY)
-    st.altair_chart(sized, width="stretch")
+    st.altair_chart(in_language(sized), width="stretch")
 
 
 @contextmanager
@@ -198,7 +228,7 @@ def problems() -> Iterator[None]:
     try:
         yield
     except CheckplanError as problem:
-        error(str(problem))
+        error(reason_of(problem))
     except Exception as fault:
         # Its text is not ours, so it might hold anything, such as a database's address.
         logging.getLogger("checkplan").exception("A page failed")

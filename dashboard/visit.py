@@ -3,10 +3,9 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 
-import streamlit as st
 from streamlit.navigation.page import StreamlitPage
 
-from checkplan.locale import translate
+from dashboard import show
 from dashboard.views.workspace import Snapshot
 from estimation.messages import message
 from planner.plan import Plan
@@ -23,8 +22,6 @@ class Visit:
 
     def plan(self) -> Plan:
         """The whole fleet's, with progress while it is made."""
-        with st.spinner(
-            translate(message("Estimating and planning for the whole fleet")), show_time=True
-        ):
+        with show.working(message("Estimating and planning for the whole fleet")):
             self.snapshot.warm()
             return self.snapshot.plan

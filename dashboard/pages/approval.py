@@ -50,9 +50,13 @@ def _sign(visit: Visit, plan: PlanRecord, saved: SavedPlan | None, is_barred: bo
     this = (visit.is_demo, saved.id if saved else (plan.scope, plan.policy.to_table()))
     seen, st.session_state["plan-seen"] = st.session_state.get("plan-seen"), this
     with st.form("approval", width=560, enter_to_submit=False):
-        by = visit.user or st.text_input(translate(message("Approved by"))).strip()
+        by = visit.user or st.text_input(translate(message("Approved by")), key="approver").strip()
         example = translate(message("such as Spring review"))
-        label = "" if saved else st.text_input(translate(message("Label")), placeholder=example)
+        label = (
+            ""
+            if saved
+            else st.text_input(translate(message("Label")), placeholder=example, key="plan-label")
+        )
         with st.container(horizontal=True):
             approves = show.submit(message("Approve this plan"), type="primary", disabled=is_barred)
             keeps = not saved and show.submit(message("Save it as a proposal"))
@@ -60,9 +64,9 @@ def _sign(visit: Visit, plan: PlanRecord, saved: SavedPlan | None, is_barred: bo
         return
     if seen != this:
         stale = message("The data or the policy changed meanwhile. Look at the plan again first.")
-        raise InputError(translate(stale))
+        raise InputError(stale)
     if approves and not by:
-        raise InputError(translate(message("Give the name of the person who approves the plan.")))
+        raise InputError(message("Give the name of the person who approves the plan."))
     with show.working(message("Saving")):
         id = saved.id if saved else save_plan(store, plan, label)
     if keeps:

@@ -11,27 +11,32 @@ from checkplan.locale import translate
 from checkplan.reports.charts.unavailability import sawtooth_chart, sweep_chart
 from checkplan.reports.text import calculator as present
 from checkplan.reports.text.calculator import answer_json, assumptions, result_rows
-from checkplan.reports.text.figures import as_duration, as_number
+from checkplan.reports.text.figures import as_duration, as_number, as_rate
 from checkplan.reports.text.plan import about
 from dashboard import show
+from dashboard.language import prefilled
 from dashboard.pages import distributions
 from dashboard.visit import Visit
 from estimation.errors import InputError
-from estimation.messages import Message, message
-from estimation.units import parse_number
+from estimation.messages import Message, Words, message, reason_of
+from estimation.units import YEAR, parse_number
 from planner import calculator
 from planner.calculator import Answer
 from planner.models.arrangement import COMMON_CAUSES
 
 # By the name that `read_question` takes: the label, what it means, and a first value.
-FIELDS = {
+FIELDS: dict[str, tuple[Message, Message, Words]] = {
     "target": (message("Target"), message("The mean unavailability to meet."), "1e-3"),
-    "interval": (message("Interval"), message("Time between checks, such as 6 months."), "1 year"),
+    "interval": (
+        message("Interval"),
+        message("Time between checks, such as 6 months."),
+        as_duration(YEAR),
+    ),
     "max_interval": (message("Longest interval"), message("The longest interval to consider."), ""),
     "hidden_rate": (
         message("Hidden rate"),
         message("Silent failures, such as 0.012/year or 120 FIT."),
-        "0.012/year",
+        as_rate(0.012 / YEAR),
     ),
     "evident_rate": (message("Evident rate"), message("Failures that show themselves."), ""),
     "detected_rate": (
@@ -45,12 +50,16 @@ FIELDS = {
         message("Real demands, which expose a hidden failure."),
         "",
     ),
-    "restore_time": (message("Restoration time"), message("Mean time to restore."), "8 h"),
+    "restore_time": (message("Restoration time"), message("Mean time to restore."), as_duration(8)),
     "check_time": (message("Check time"), message("Time out of service for a check."), ""),
     "miss": (message("Miss chance"), message("That a check passes a failed item."), ""),
     "false_alarm": (message("False-alarm chance"), message("That a check fails a sound item."), ""),
     "shape": (message("Shape"), message("Of the life distribution."), "2"),
-    "scale": (message("Scale"), message("Of the life distribution, such as 10 years."), "10 years"),
+    "scale": (
+        message("Scale"),
+        message("Of the life distribution, such as 10 years."),
+        as_duration(10 * YEAR),
+    ),
     "mu": (message("Mu"), message("The mean of the log of hours."), "11"),
     "sigma": (message("Sigma"), message("The standard deviation of the log of hours."), "1"),
     "age": (
@@ -123,12 +132,8 @@ def draw(visit: Visit) -> None:
             question = calculator.read_question(**_numbers_read(typed), **choices)
             _answer(calculator.calculate(question))
         except InputError as problem:
-            raise InputError(re.sub(r"--([a-z][a-z-]+)", _label_of, str(problem))) from None
-    given = st.expander(
-        translate(message("Measures from given distributions")),
-        key="calculator-given",
-        on_change="rerun",
-    )
+            raise InputError(re.sub(r"--([a-z][a-z-]+)", _label_of, translate(problem))) from None
+    given = show.folded(message("Measures from given distributions"), "calculator-given")
     if given.open:
         with given:
             distributions.draw()
@@ -137,20 +142,20 @@ def draw(visit: Visit) -> None:
 def _ask() -> tuple[dict[str, str], dict[str, Any]]:
     wanted = _choice(message("Find"), _FINDS)
     typed = _fields(*(("target", "max_interval") if wanted == "target" else ("interval",)))
-    life = _choice(message("Lives"), _LIFE_NAMES)
+    life = _choice(message("Time to failure"), _LIFE_NAMES)
     ages = life != "constant rate"
     typed |= _fields(*_LIVES[life], *("age", "horizon") * ages, "evident_rate", "demand_rate")
     typed |= _fields(
         "detected_rate", "safe_rate", "restore_time", "check_time", "miss", "false_alarm"
     )
     choices: dict[str, Any] = {"distribution": life if ages else None}
-    with st.expander(translate(message("Voting, coverage and the clock"))):
+    with st.expander(translate(message("Voting, coverage and how intervals are counted"))):
         typed |= _fields("voting", *COMMON_CAUSES, "coverage", "overhaul")
-        clock = _choice(message("Clock"), _CLOCKS)
+        clock = _choice(message("Intervals are counted"), _CLOCKS)
         choices["clock"] = clock if clock in ("restart", "calendar") else None
         for name, label in (
             ("staggered", message("Check the channels in turn")),
-            ("as_published", message("Also give the papers' figure, which is too low")),
+            ("as_published", message("Also give the published formulas' figure, which is too low")),
         ):
             choices[name] = st.checkbox(
                 translate(label), key=f"calculator-{name}", persist_state="session"
@@ -169,8 +174,7 @@ def _fields(*names: str) -> dict[str, str]:
             label, meaning, start = FIELDS[name]
             typed[name] = column.text_input(
                 translate(label),
-                start,
-                key=f"calculator-{name}",
+                key=prefilled(f"calculator-{name}", start),
                 help=translate(meaning),
                 persist_state="session",
             ).strip()
@@ -183,13 +187,16 @@ def _numbers_read(typed: dict[str, str]) -> dict[str, Any]:
         try:
             values[name] = parse_number(typed[name])
         except InputError as error:
-            raise InputError(translate(about(FIELDS[name][0], str(error)))) from None
+            raise InputError(about(FIELDS[name][0], reason_of(error))) from None
     return values
 
 
 def _label_of(flag: re.Match[str]) -> str:
     name = flag[1].replace("-", "_")
-    return translate(FIELDS[name][0]) if name in FIELDS else flag[1].replace("-", " ")
+    if name == "as_published":
+        return translate(message("the published formulas' figure"))
+    label = FIELDS[name][0] if name in FIELDS else flag[1].replace("-", " ")
+    return translate(message("“{label}”", label=label))
 
 
 def _answer(answer: Answer) -> None:
@@ -197,7 +204,7 @@ def _answer(answer: Answer) -> None:
     interval = as_duration(answer.interval) if answer.interval else message("no checks")
     show.cards(
         [
-            (message("Check every"), interval, question.model_name),
+            (message("Check every"), interval, question.model_words),
             (message("Mean unavailability"), as_number(mean), message("in the long run")),
         ]
     )
@@ -206,7 +213,7 @@ def _answer(answer: Answer) -> None:
     if question.as_published:
         show.warning(present.PUBLISHED_WARNING)
     sections = {
-        message("Saw-tooth"): partial(_sawtooth, answer),
+        message("Over time"): partial(_sawtooth, answer),
         message("Against the interval"): partial(_sweep, answer),
         message("Simulation"): partial(_simulation, answer),
     }
@@ -220,7 +227,7 @@ def _answer(answer: Answer) -> None:
 
 def _sawtooth(answer: Answer) -> None:
     if answer.sawtooth is None:
-        show.text(message("There is no saw-tooth without checks."))
+        show.text(message("With no checks, there is no cycle to draw."))
     else:
         show.chart(sawtooth_chart(answer), 340)
 
@@ -233,7 +240,7 @@ def _sweep(answer: Answer) -> None:
 
 
 def _simulation(answer: Answer) -> None:
-    seed = st.number_input(translate(message("Seed")), 0, step=1, width=160)
+    seed = st.number_input(translate(message("Seed")), 0, step=1, width=160, key="calculator-seed")
     if show.button(message("Check by simulation")):
         with show.working(message("Simulating")):
             show.bullets(map(present.verification_text, calculator.verify(answer, seed)))

@@ -26,7 +26,10 @@ def draw_forecast(visit: Visit) -> None:
 def draw_backtest(visit: Visit) -> None:
     horizons = dict.fromkeys([visit.snapshot.policy.horizon, YEAR, 6 * MONTH, 3 * MONTH])
     horizon = show.choice(
-        message("Looking ahead"), {it: as_duration(it) for it in horizons}, width=200
+        message("Looking ahead"),
+        {it: as_duration(it) for it in horizons},
+        "backtest-horizon",
+        width=200,
     )
     found = visit.snapshot.backtest(horizon or YEAR)
     show.caption(

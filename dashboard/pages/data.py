@@ -6,9 +6,16 @@ import streamlit as st
 
 from checkplan.locale import translate
 from dashboard import show
-from dashboard.pages import upload, withdraw
+from dashboard.language import kept
+from dashboard.pages import upload, upload_file, withdraw
 from dashboard.views.entries import CheckEntry, FailureEntry, read_entry, window_warning
-from dashboard.views.records import import_outcome, import_table, revision_table, warning_table
+from dashboard.views.records import (
+    import_label,
+    import_outcome,
+    import_table,
+    revision_table,
+    warning_table,
+)
 from dashboard.visit import Visit
 from estimation.messages import Message, Words, message, plural
 
@@ -78,16 +85,19 @@ def _history(visit: Visit) -> None:
         show.text(message("Nothing is imported yet."))
         return
     show.table(import_table(list(imports.values())))
-    id = st.selectbox(
-        translate(message("Import")),
-        list(reversed(imports)),
-        format_func=lambda id: f"{id}: {imports[id].label}",
+    names = {
+        id: message("{id}: {label}", id=id, label=import_label(it)) for id, it in imports.items()
+    }
+    id = show.choice(
+        message("Look at an import"),
+        dict(reversed(names.items())),
+        f"import-of-{len(names)}",
         width=520,
     )
     if id is None:
         return
     for number, report in enumerate(store.inputs([id]) if imports[id].rejected else ()):
-        upload.rejected_rows(report, f"import-{id}-{number}")
+        upload_file.rejected_rows(report, f"import-{id}-{number}")
     if imports[id].changes.replaced or imports[id].changes.withdrawn:
         _revisions(visit, id)
     if imports[id].undone_at is None and not (visit.read_only or visit.is_demo):
@@ -109,7 +119,9 @@ def _history(visit: Visit) -> None:
 
 
 def _revisions(visit: Visit, id: int) -> None:
-    if not st.toggle(translate(message("List the records that it replaced or withdrew"))):
+    if not st.toggle(
+        translate(message("List the records that it replaced or withdrew")), key="revisions"
+    ):
         return
     with show.working(message("Going through the imports")):
         changes, zone = visit.snapshot.revisions(id), visit.snapshot.tables.timezone
@@ -188,7 +200,7 @@ def _moment(label: Message, turn: int, meaning: Words = "") -> datetime | None:
         translate(label),
         None,
         _EARLIEST,
-        key=f"{label}-{turn}",
+        key=kept(f"{label}-{turn}"),
         help=translate(meaning),
         format=show.day_format(),
     )

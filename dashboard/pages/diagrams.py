@@ -10,17 +10,19 @@ import streamlit as st
 from checkplan import diagrams
 from checkplan.diagrams import Analysis
 from checkplan.diagrams.analysis import effects
-from checkplan.locale import translate
+from checkplan.locale import current_language, speaking, translate
 from checkplan.reports.charts.diagrams import availability_chart, diagram_chart
 from checkplan.reports.charts.style import chart_svg
 from checkplan.reports.exports.diagram_report import report_html
 from checkplan.reports.text import diagram as present
 from dashboard import show
+from dashboard.language import is_new
+from dashboard.views.examples import example_words
 from dashboard.views.transitions import ModelTables, Row, edited_model, filled_rows
 from dashboard.visit import Visit
 from estimation.errors import InputError
 from estimation.files import decode_text, read_text
-from estimation.messages import Message, message
+from estimation.messages import Message, message, reason_of
 from estimation.units import parse_duration
 
 FIRST_EXAMPLE = "two-units"
@@ -39,15 +41,18 @@ def draw(visit: Visit) -> None:
         at = st.text_input(
             translate(message("Also solve at")),
             placeholder=translate(message("such as 1 month; 1 year")),
+            key="diagram-times",
         )
         mission = st.text_input(
-            translate(message("Mission time")), placeholder=translate(message("such as 30 days"))
+            translate(message("Mission time")),
+            placeholder=translate(message("such as 30 days")),
+            key="diagram-mission",
         )
     if text is None:
         return
     with result, show.problems(), show.working(message("Solving")):
         # Only text is parsed, so nothing that a viewer types can name a file on the server.
-        diagram = diagrams.parse_diagram(text, source="The model")
+        diagram = diagrams.parse_diagram(text, source=translate(message("The model")))
         times = [parse_duration(part) for part in at.split(";") if part.strip()]
         analysis = diagrams.analyse(diagram, times, parse_duration(mission) if mission else None)
         _picture(analysis, text)
@@ -64,32 +69,35 @@ def _examples() -> dict[str, tuple[str, str]]:
 def _model() -> str:
     examples = _examples()
     names = sorted(examples, key=lambda name: name != FIRST_EXAMPLE)
-    name = st.selectbox(
-        translate(message("Example")), names, format_func=lambda name: examples[name][0]
+    name = show.choice(
+        message("Example"), {it: example_words(examples[it][0]) for it in names}, "example"
     )
     text = examples[name][1]
     with st.expander(translate(message("Open a model file, or edit it as text"))):
         if given := st.file_uploader(
-            translate(message("Model file")), type="toml", max_upload_size=1
+            translate(message("Model file")), type="toml", max_upload_size=1, key="model-file"
         ):
             text = decode_text(given.getvalue(), given.name)
         text = st.text_area(
-            translate(message("The model, in TOML. A change here resets the tables.")), text, 320
+            translate(message("The model, in TOML. A change here resets the tables.")),
+            text,
+            320,
+            key=f"model-{hash(text)}",
         )
-    tables = ModelTables.of(diagrams.parse_diagram(text, source="The model"))
+    tables = ModelTables.of(diagrams.parse_diagram(text, source=translate(message("The model"))))
     place = str(hash(text))
     if tables.transitions is not None:
         show.caption(message("Transitions. A rate is such as 2/year, or 2 * lambda."))
         rows = _edit(
             tables.transitions,
-            [message("From"), message("To"), message("Rate")],
+            [message("From state"), message("To state"), message("Rate")],
             f"transitions-{place}",
         )
         tables = replace(tables, transitions=rows)
         states = tables.states
         up = [name for name in tables.up if name in states]
-        up = st.multiselect(translate(message("Up states")), states, up, key=f"up-{place}")
-        tables = replace(tables, up=tuple(up))
+        chosen = show.choices(message("Up states"), {it: it for it in states}, up, f"up-{place}")
+        tables = replace(tables, up=chosen)
         if tables.initial is not None:
             first = states.index(tables.initial) if tables.initial in states else 0
             initial = st.selectbox(
@@ -104,29 +112,39 @@ def _model() -> str:
 
 
 def _edit(rows: Sequence[Row], header: list[Message], key: str) -> tuple[Row, ...]:
-    frame = pd.DataFrame(list(rows), columns=list(map(translate, header)), dtype="string")
+    """Another language makes another editor, which starts from the rows as they were edited."""
+    state = st.session_state
+    if key not in state:
+        state[f"{key}-first"] = rows
+    elif is_new():
+        state[f"{key}-first"] = state[f"{key}-last"]
+    frame = pd.DataFrame(
+        list(state[f"{key}-first"]), columns=list(map(translate, header)), dtype="string"
+    )
     edited = st.data_editor(frame, num_rows="dynamic", hide_index=True, key=key, placeholder="")
-    return filled_rows(edited.to_numpy(object).tolist())
+    state[f"{key}-last"] = filled = filled_rows(edited.to_numpy(object).tolist())
+    return filled
 
 
 @lru_cache(maxsize=32)
-def _drawing(text: str) -> str:
-    return chart_svg(diagram_chart(diagrams.parse_diagram(text)))
+def _drawing(text: str, language: str) -> str:
+    with speaking(language):
+        return chart_svg(diagram_chart(diagrams.parse_diagram(text)))
 
 
 def warm() -> None:
     """The renderer takes a second to start."""
-    _drawing(_examples()[FIRST_EXAMPLE][1])
+    _drawing(_examples()[FIRST_EXAMPLE][1], current_language())
 
 
 def _picture(analysis: Analysis, text: str) -> None:
     diagram = analysis.diagram
-    show.notes([("info", diagram.title, diagram.description)])
+    show.notes([("info", example_words(diagram.title), example_words(diagram.description))])
     show.notes(("warning", "", warning) for warning in analysis.warnings)
     try:
-        drawing = _drawing(text)
+        drawing = _drawing(text, current_language())
     except InputError as limit:
-        show.caption(message("Not drawn. {why}", why=str(limit)))
+        show.caption(message("Not drawn. {why}", why=reason_of(limit)))
     else:
         # As a picture it shrinks to fit, where a chart would be cut off.
         st.image(drawing)

@@ -5,23 +5,28 @@ import streamlit as st
 from checkplan.locale import translate
 from checkplan.reports.text.renewal import measure_tables
 from dashboard import show
+from dashboard.language import prefilled
 from estimation.messages import message
 from planner.calculator.renewal import given_measures
 
 _FIELDS = {
     "life": (
         message("Life distribution"),
-        "weibull, scale=2 years, shape=2",
+        message("weibull, scale=2 years, shape=2"),
         message(
             "A name and its parameters: exponential, weibull, gamma, erlang, rayleigh or lognormal."
         ),
     ),
     "repair": (
         message("Repair distribution"),
-        "lognormal, mean=1.5 h, variance=0.16",
+        message("lognormal, mean=1.5 h, variance=0.16"),
         message("The same, or a fixed time, such as: fixed, time=8 h. Empty is no time."),
     ),
-    "at": (message("At the times"), "6 months; 1 year", message("Separate them by semicolons.")),
+    "at": (
+        message("At the times"),
+        message("6 months; 1 year"),
+        message("Separate them by semicolons."),
+    ),
 }
 
 
@@ -29,8 +34,7 @@ def draw() -> None:
     life, repair, times = (
         column.text_input(
             translate(label),
-            first,
-            key=f"given-{key}",
+            key=prefilled(f"given-{key}", first),
             help=translate(meaning),
             persist_state="session",
         ).strip()

@@ -5,6 +5,7 @@ import streamlit as st
 from checkplan.locale import translate
 from checkplan.reports.charts.blocks import block_chart
 from checkplan.reports.charts.functions import function_sawtooth_chart, share_chart
+from checkplan.reports.charts.style import in_language
 from checkplan.reports.text.functions import missed_as_dated, verdict_sentence
 from checkplan.reports.text.plan import function_sentence
 from dashboard import show
@@ -23,7 +24,7 @@ def draw(visit: Visit) -> None:
     show.title(
         message("Functions"), message("Safety functions, and the checks that their tags need.")
     )
-    with st.spinner(translate(message("Choosing the intervals")), show_time=True):
+    with show.working(message("Choosing the intervals")):
         plan = visit.snapshot.plan
         results = plan.record.functions
     functions = {one.name: one for one in worst_first(results)}
@@ -58,7 +59,7 @@ def _function(one: FunctionResult, advice: Advice) -> None:
         return
     show.notes([(tone, "", paragraph([verdict_sentence(one), *missed_as_dated(one), one.reason]))])
     with st.container(horizontal=True):
-        st.altair_chart(block_chart(one), width="content")
+        st.altair_chart(in_language(block_chart(one)), width="content")
     if (model := advice.function_models.get(one.name)) is None:
         return
     show.cards(function_cards(one))

@@ -16,6 +16,7 @@ from dashboard.views.assets import asset_timeline, worst_first, worst_table
 from dashboard.views.group import GroupView, fit_table
 from dashboard.views.table import group_title
 from dashboard.visit import Visit
+from estimation.distributions import DISTRIBUTION_NAMES
 from estimation.messages import Message, message, paragraph, plural
 from estimation.study.labels import LABELS
 from estimation.units import YEAR
@@ -87,7 +88,10 @@ def _measures(view: GroupView) -> None:
 def _over_time(view: GroupView, visit: Visit) -> None:
     coming_rate.draw_forecast(visit)
     every = show.choice(
-        message("Period"), {it: _PERIODS[it] for it in view.period_choices}, width=160
+        message("Period"),
+        {it: _PERIODS[it] for it in view.period_choices},
+        f"period-{view.period_choices}",
+        width=160,
     )
     series, zone = view.series(every), view.study.tables.timezone
     for column, key in zip(st.columns(2), ("availability", "failure_intensity"), strict=True):
@@ -119,7 +123,9 @@ def _causes(view: GroupView) -> None:
     with right:
         if modes := view.study.modes[0]:
             chart = st.container()
-            by_down_time = st.toggle(translate(message("Rank the modes by down time")))
+            by_down_time = st.toggle(
+                translate(message("Rank the modes by down time")), key="modes-by-time"
+            )
             with chart:
                 show.chart(mode_chart(modes, by_down_time))
         else:
@@ -129,8 +135,9 @@ def _causes(view: GroupView) -> None:
 def _fits(view: GroupView, of_repairs: bool) -> None:
     ranking = view.ranking(of_repairs)
     if fits := {fit.distribution: fit for fit in ranking.fits}:
-        name = st.selectbox(
-            translate(message("Distribution, best first")), fits, width=240, key=f"fit-{of_repairs}"
+        names = {it: DISTRIBUTION_NAMES[it] for it in fits}
+        name = show.choice(
+            message("Distribution, best first"), names, f"fit-{of_repairs}", width=240
         )
         paper = view.paper(fits[name or next(iter(fits))], of_repairs)
         size, unit = time_unit(float(paper.time[len(paper.time) // 2]) * (1 if of_repairs else 3))
@@ -148,7 +155,7 @@ def _fits(view: GroupView, of_repairs: bool) -> None:
     show.bullets(
         [
             *(
-                message("No {name} fit: {why}", name=it, why=why)
+                message("No {name} fit: {why}", name=DISTRIBUTION_NAMES[it], why=why)
                 for it, why in ranking.not_fitted.items()
             ),
             *ranking.notes,
@@ -158,11 +165,15 @@ def _fits(view: GroupView, of_repairs: bool) -> None:
 
 def _assets(view: GroupView) -> None:
     study = view.study
-    order = worst_first(study, st.toggle(translate(message("Rank the assets by down time"))))
+    order = worst_first(
+        study, st.toggle(translate(message("Rank the assets by down time")), key="assets-by-time")
+    )
     show.table(worst_table(study, order[:WORST_SHOWN]))
+    listed = study.history.assets.name[order[:ASSETS_LISTED]].tolist()
     name = st.selectbox(
         translate(message("Timeline of")),
-        study.history.assets.name[order[:ASSETS_LISTED]].tolist(),
+        listed,
+        key=f"timeline-{hash(tuple(listed))}",
         accept_new_options=len(order) > ASSETS_LISTED,
         help=translate(message("The worst come first. Type a name to find any other.")),
         width=320,

@@ -76,7 +76,8 @@ def _what_if(visit: Visit) -> None:
         for column, (key, (label, why, hint)) in zip(st.columns(5), _FIELDS.items(), strict=True)
     }
     for_all = st.checkbox(
-        translate(message("Apply a change also to every group that has no such rule of its own"))
+        translate(message("Apply a change also to every group that has no such rule of its own")),
+        key="what-if-for-all",
     )
     with show.working(message("Planning")):
         saved, tried = what_if(snapshot, group), what_if(snapshot, group, typed, for_all)

@@ -17,7 +17,7 @@ from dashboard.views.plans import default_target_note
 from dashboard.views.since_approval import since_approval
 from dashboard.views.table import format_moment
 from dashboard.visit import Visit
-from estimation.messages import Words, message, plural
+from estimation.messages import Words, message, paragraph, plural
 from planner.plan import Plan
 from planner.saved import SavedPlan, compare_plans, data_freshness, last_good_run, list_runs
 
@@ -148,7 +148,13 @@ def _since_the_last_run(visit: Visit) -> None:
     for newest in list_runs(store, 1):
         show.heading(message("Since the last nightly run"))
         if newest.error:
-            show.error(message("Run {id} did not finish. {why}", id=newest.id, why=newest.error))
+            show.error(
+                message(
+                    "Run {id} did not finish. {why}",
+                    id=newest.id,
+                    why=paragraph(newest.words("error")),
+                )
+            )
     run = last_good_run(store)
     if run is None or run.plan_id is None:
         return
@@ -158,7 +164,7 @@ def _since_the_last_run(visit: Visit) -> None:
     else:
         show.text(message("Nothing has changed since run {id}, of {when} UTC.", **facts))
     if run.changes:
-        _changes(message("That run found these changes:"), list(run.changes))
+        _changes(message("That run found these changes:"), [*run.words("changes")])
 
 
 def _changes(heading: Words, changes: list[Words]) -> None:

@@ -114,10 +114,15 @@ def _tasks(plan: PlanRecord) -> None:
         return
     show.chart(load_chart(plan.schedule.weekly_load), 300)
     with st.container(horizontal=True):
-        kind = show.choice(message("Show"), TASK_KINDS, width=200)
+        kind = show.choice(message("Show"), TASK_KINDS, "task-kind", width=200)
         every = translate(message("All groups"))
         group = st.selectbox(
-            translate(message("Of")), plan.study.names, None, placeholder=every, width=320
+            translate(message("Of the group")),
+            plan.study.names,
+            None,
+            placeholder=every,
+            key="task-group",
+            width=320,
         )
     tasks = chosen_tasks(plan, kind, group)
     said = [plural("{count:count} task.", "{count:count} tasks.", len(tasks))]

@@ -25,7 +25,9 @@ def draw(visit: Visit) -> None:
     show.download(message("Download policy.toml"), text, "policy.toml")
     if visit.read_only:
         return
-    given = st.file_uploader(translate(message("Load a policy file")), type="toml")
+    given = st.file_uploader(
+        translate(message("Load a policy file")), type="toml", key="policy-file"
+    )
     if given and show.button(message("Replace the policy with this file")):
         text = decode_text(given.getvalue(), given.name)
         policy_saving.save(visit, text, given.name)

@@ -6,7 +6,8 @@ import streamlit as st
 
 from dashboard import show
 from dashboard.visit import Visit
-from estimation.messages import message
+from estimation.messages import Words, message, reason_of
+from planner.policy.rules import THE_POLICY
 from planner.saved.policy_text import PolicyClashError, policy_changes, save_policy_text
 
 
@@ -39,7 +40,7 @@ def tell_of_others(visit: Visit) -> None:
     seen.before, seen.text, seen.clashes = seen.text, text, clashes
 
 
-def save(visit: Visit, text: str, source: str = "The policy", based_on: str | None = None) -> None:
+def save(visit: Visit, text: str, source: Words = THE_POLICY, based_on: str | None = None) -> None:
     """Refused if the policy is not `based_on`: by default, the one that the viewer was shown."""
     seen: _Seen = st.session_state[_key(visit)]
     try:
@@ -47,7 +48,7 @@ def save(visit: Visit, text: str, source: str = "The policy", based_on: str | No
         save_policy_text(visit.snapshot.store, text, source, base)
     except PolicyClashError as clash:
         seen.text, seen.clashes = clash.stored, seen.clashes + 1
-        show.done("", message("{clash} Save again to go ahead.", clash=str(clash)))
+        show.done("", message("{clash} Save again to go ahead.", clash=reason_of(clash)))
     seen.text, seen.has_saved = text, True
 
 

@@ -8,7 +8,7 @@ from dashboard import show
 from dashboard.views.runs import HISTORIES, alert_table, history_table, run_table
 from dashboard.views.table import group_title
 from dashboard.visit import Visit
-from estimation.messages import message
+from estimation.messages import message, paragraph
 from planner.saved import Run, estimate_history, list_alerts, list_runs
 
 
@@ -27,7 +27,7 @@ def draw(visit: Visit) -> None:
         )
     if alerts := list_alerts(store, limit=show.MOST_ROWS):
         show.heading(message("Alerts"))
-        if not st.toggle(translate(message("Also those that have ended"))):
+        if not st.toggle(translate(message("Also those that have ended")), key="ended-alerts"):
             alerts = list_alerts(store, open_only=True)
         show.table(alert_table(alerts))
         show.caption("" if alerts else message("No alert holds now."))
@@ -37,12 +37,14 @@ def draw(visit: Visit) -> None:
 
 def _runs(runs: tuple[Run, ...]) -> None:
     if runs[0].error:
-        show.error(message("The latest run did not finish. {why}", why=runs[0].error))
+        show.error(
+            message("The latest run did not finish. {why}", why=paragraph(runs[0].words("error")))
+        )
     show.table(run_table(runs))
     with st.expander(translate(message("One run in full"))):
         by_id = {run.id: run for run in runs}
-        run = by_id[st.selectbox(translate(message("Run")), list(by_id), width=160)]
-        found = [*filter(None, [run.error]), *run.imported, *run.changes]
+        run = by_id[st.selectbox(translate(message("Run")), list(by_id), width=160, key="run")]
+        found = [*run.words("error"), *run.words("imported"), *run.words("changes")]
         show.bullets(found or [message("It imported nothing and changed nothing.")])
 
 
@@ -62,7 +64,7 @@ def _history(visit: Visit) -> None:
             group=group_title(visit.group),
         )
     )
-    key = show.choice(message("Estimate"), HISTORIES, width=320)
+    key = show.choice(message("Estimate"), HISTORIES, "history-of", width=320)
     if history[key].notna().any():
         show.chart(history_chart(history, key, translate(HISTORIES[key])), 300)
     else:

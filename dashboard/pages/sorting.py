@@ -2,7 +2,6 @@
 
 import streamlit as st
 
-from checkplan.locale import translate
 from checkplan.policy_editing import without_rule
 from checkplan.reports.text.policy import rule_sentence, verdict_words
 from checkplan.reports.text.questions import account_sentence
@@ -55,9 +54,11 @@ def _choice(one: WeighedWording, number: int) -> Verdict | None:
         if examples := [it.text for it in one.examples if it.text != one.text]:
             show.caption(message("Such as: {examples:clauses}", examples=examples))
     as_logged = message("as the log has it")
-    names = {translate(verdict_words(it) if it else as_logged): it for it in verdicts_for(one)}
+    verdicts = verdicts_for(one)
+    names = {at: verdict_words(it) if it else as_logged for at, it in enumerate(verdicts)}
     label = message("Counts as (suggested)") if one.suggestion else message("Counts as")
-    return names[choice.selectbox(translate(label), names, key=f"verdict-{number}-{hash(one)}")]
+    with choice:
+        return verdicts[show.choice(label, names, f"verdict-{number}-{hash(one)}")]
 
 
 def _rules_in_force(visit: Visit) -> None:

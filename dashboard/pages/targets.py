@@ -5,7 +5,7 @@ from collections.abc import Callable
 import pandas as pd
 import streamlit as st
 
-from checkplan.locale import translate
+from checkplan.locale import current_language, translate
 from checkplan.reports.text.decisions import decision_grid
 from checkplan.reports.text.figures import as_duration
 from checkplan.reports.text.schedule import task_sentences
@@ -45,6 +45,8 @@ _HINTS = {
 def draw(visit: Visit, go_on: Callable[[], None]) -> None:
     snapshot, plan = visit.snapshot, visit.plan().record
     shown = setup_of(snapshot.policy, plan.study.names)
+    # A field starts afresh when what it shows changes, be it with the policy or the language.
+    place = hash((visit.is_demo, shown.intervals, shown.working_days, current_language()))
     with st.form(f"targets-{visit.is_demo}", border=False):
         for_all = {
             key: column.text_input(
@@ -57,32 +59,24 @@ def draw(visit: Visit, go_on: Callable[[], None]) -> None:
         }
         show.caption(message("Those hold for all groups. Fill a cell where a group differs."))
         groups = _grid(shown)
-        intervals = st.multiselect(
-            translate(message("Intervals to choose from")),
-            interval_choices(shown),
+        intervals = show.choices(
+            message("Intervals to choose from"),
+            {it: as_duration(it) for it in interval_choices(shown)},
             shown.intervals,
-            lambda hours: translate(as_duration(hours)),
+            f"intervals-{place}",
             placeholder=translate(message("Any length")),
         )
         hours, days, start = st.columns([1, 3, 1])
-        typed = Setup(
-            for_all,
-            groups,
-            tuple(intervals),
-            hours.text_input(
-                translate(message("Crew hours a week")),
-                shown.hours_per_week,
-                placeholder=translate(message("no limit")),
-            ),
-            tuple(
-                days.multiselect(
-                    translate(message("Working days")),
-                    list(_DAYS),
-                    shown.working_days,
-                    lambda day: translate(_DAYS[day]),
-                )
-            ),
+        per_week = hours.text_input(
+            translate(message("Crew hours a week")),
+            shown.hours_per_week,
+            placeholder=translate(message("no limit")),
         )
+        with days:
+            working = show.choices(
+                message("Working days"), _DAYS, shown.working_days, f"days-{place}"
+            )
+        typed = Setup(for_all, groups, intervals, per_week, working)
         first_day = start.date_input(
             translate(message("Start date")),
             snapshot.first_day,

@@ -30,7 +30,8 @@ def draw(visit: Visit) -> None:
         return
     tasks = open_tasks(snapshot.saved(approved.id).schedule.tasks, snapshot.days_done(approved.id))
     show.caption(message("Each asset's next task in the approved plan {id}.", id=approved.id))
-    if wanted := st.text_input(translate(message("Find an asset")), width=320).strip():
+    find = translate(message("Find an asset"))
+    if wanted := st.text_input(find, width=320, key="ticks-of").strip():
         tasks = tasks[tasks.asset.str.contains(wanted, case=False, regex=False)]
     tasks = tasks.head(show.MOST_ROWS)
     with st.form(f"ticks-{hash((snapshot.imports, approved.id, wanted))}", border=False):

@@ -36,12 +36,17 @@ def _doubted(visit: Visit) -> None:
 
 def _of_one_asset(visit: Visit) -> None:
     tables = visit.snapshot.tables
-    asset = st.text_input(translate(message("The asset whose records to list")), width=420).strip()
+    asset = st.text_input(
+        translate(message("The asset whose records to list")), width=420, key="withdraw-of"
+    ).strip()
     if not asset:
         return
     choices = records_of_asset(tables, asset)
-    chosen = st.selectbox(
-        translate(message("Record")), range(len(choices)), None, lambda at: choices[at].label
+    chosen = show.choice(
+        message("Which record"),
+        {at: one.label for at, one in enumerate(choices)},
+        f"withdrawn-{hash((asset, visit.snapshot.imports))}",
+        index=None,
     )
     if chosen is not None:
         show.table(record_table(choices[chosen].record, tables.timezone))

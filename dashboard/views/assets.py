@@ -6,7 +6,6 @@ from datetime import datetime, timedelta
 import numpy as np
 import pandas as pd
 
-from checkplan.locale import translate
 from checkplan.reports.charts.field import Episode
 from checkplan.reports.text.figures import as_count, as_duration, as_number
 from dashboard.views.records import record_table
@@ -19,9 +18,9 @@ from estimation.messages import message, with_nearest_name
 from estimation.study.results import Study
 
 _RESULTS = {
-    Result.PASS: "Check passed",
-    Result.FAIL: "Check failed",
-    Result.FALSE_ALARM: "False alarm",
+    Result.PASS: message("Check passed"),
+    Result.FAIL: message("Check failed"),
+    Result.FALSE_ALARM: message("False alarm"),
 }
 
 
@@ -77,7 +76,7 @@ def asset_timeline(study: Study, name: str) -> Timeline:
     found = np.flatnonzero(history.assets.name == name)
     if not found.size:
         unknown = message("This group has no asset {asset:quoted}.", asset=name)
-        raise InputError(translate(with_nearest_name(unknown, name, history.assets.name[:5000])))
+        raise InputError(with_nearest_name(unknown, name, history.assets.name[:5000]))
     first, last = history.shown
 
     def moment(hours: float) -> datetime:
@@ -93,8 +92,11 @@ def asset_timeline(study: Study, name: str) -> Timeline:
     planned = history.planned.take(history.planned.asset == found[0])
     checks = history.checks.take(history.checks.asset == found[0])
     spans = [
-        *(("Failure", *span) for span in zip(outages.start, outages.end, strict=True)),
-        *(("Planned down time", *span) for span in zip(planned.start, planned.end, strict=True)),
+        *((message("Failure"), *span) for span in zip(outages.start, outages.end, strict=True)),
+        *(
+            (message("Planned down time"), *span)
+            for span in zip(planned.start, planned.end, strict=True)
+        ),
         *((_RESULTS[it], at, at) for it, at in zip(checks.result, checks.time, strict=True)),
     ]
     return Timeline(

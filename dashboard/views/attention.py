@@ -97,7 +97,7 @@ def needs_attention(plan: Plan, warnings: Sequence[Finding], today: date) -> Att
 def _age(days: int) -> Message:
     if days > 0:
         return message("{time:duration} ago", time=days * DAY)
-    return message("ahead") if days else message("today")
+    return message("in the future") if days else message("today")
 
 
 def _misses(one: Recommendation) -> bool:

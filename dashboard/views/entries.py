@@ -5,7 +5,6 @@ from datetime import datetime, timedelta
 
 import pandas as pd
 
-from checkplan.locale import translate
 from estimation.errors import InputError
 from estimation.history.fleet import Roster
 from estimation.history.window import choose_window
@@ -46,16 +45,14 @@ def read_entry(entry: FailureEntry | CheckEntry, tables: Tables, now: datetime) 
     if any(
         isinstance(it, datetime) and it > now + timedelta(days=1) for it in vars(entry).values()
     ):
-        raise InputError(translate(message("A date is in the future.")))
+        raise InputError(message("A date is in the future."))
     if isinstance(entry, FailureEntry):
         if not (entry.failed_at or entry.detected_at):
-            raise InputError(
-                translate(message("Say when it failed, or when the failure was found."))
-            )
+            raise InputError(message("Say when it failed, or when the failure was found."))
         table, name = "events", "failure entered in the dashboard"
     else:
         if not (entry.checked_at and entry.result):
-            raise InputError(translate(message("Say when it was checked, and with what result.")))
+            raise InputError(message("Say when it was checked, and with what result."))
         if cells["duration_h"]:
             cells["duration_h"] = f"{parse_duration(cells['duration_h']):.9f} h"
         table, name = "checks", "check entered in the dashboard"
@@ -64,11 +61,7 @@ def read_entry(entry: FailureEntry | CheckEntry, tables: Tables, now: datetime) 
     reading = read_tables(Upload(name, pd.DataFrame(row)), options)
     for rejection in reading.inputs[0].rejected:
         raise InputError(
-            translate(
-                message(
-                    "Not recorded. {column}: {why}.", column=rejection.column, why=rejection.reason
-                )
-            )
+            message("Not recorded. {column}: {why}.", column=rejection.column, why=rejection.reason)
         )
     return reading
 
@@ -91,17 +84,15 @@ def window_warning(tables: Tables, reading: Reading) -> Words:
 def _check_asset(asset: str, group: str, roster: Roster) -> None:
     """A slip of the finger must not add an asset to the fleet, nor move one to another group."""
     if not asset:
-        raise InputError(translate(message("Name the asset.")))
+        raise InputError(message("Name the asset."))
     if asset in roster.names:
         known = roster.labels("group").fillna("")[roster.names.get_loc(asset)]
         if group and known and group != known:
             raise InputError(
-                translate(
-                    message(
-                        "{asset:quoted} is in the group {group:quoted}. Leave the group empty.",
-                        asset=asset,
-                        group=known,
-                    )
+                message(
+                    "{asset:quoted} is in the group {group:quoted}. Leave the group empty.",
+                    asset=asset,
+                    group=known,
                 )
             )
     elif not group:
@@ -110,4 +101,4 @@ def _check_asset(asset: str, group: str, roster: Roster) -> None:
             with_nearest_name(unknown, asset, roster.names),
             message("For a new asset, give its group."),
         ]
-        raise InputError(translate(paragraph(said)))
+        raise InputError(paragraph(said))

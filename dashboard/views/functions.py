@@ -2,10 +2,10 @@
 
 from collections.abc import Sequence
 
+from checkplan.reports.text.figures import as_count, as_duration, as_number, as_rate, as_share
 from checkplan.reports.text.functions import bound_words, figure_words, missed_by_tags, target_words
-from dashboard.views.table import Table, shown
+from dashboard.views.table import Table
 from estimation.messages import Message, Words, message
-from estimation.units import format_duration, format_rate, format_share
 from planner.recommend.result import FunctionResult
 
 
@@ -30,7 +30,7 @@ def function_table(functions: Sequence[FunctionResult]) -> Table:
             bound_words(one),
             figure_words(one, one.current_bound),
             _band(one),
-            shown(one.hardware_fault_tolerance, str),
+            as_count(one.hardware_fault_tolerance),
             _status(one),
         )
         for one in functions
@@ -43,7 +43,7 @@ def function_cards(one: FunctionResult) -> list[tuple[Words, Words, Words]]:
     return [
         (
             message("Mean unavailability"),
-            shown(one.unavailability),
+            as_number(one.unavailability),
             message("bound {bound:number}", bound=one.bound),
         ),
         (
@@ -56,7 +56,7 @@ def function_cards(one: FunctionResult) -> list[tuple[Words, Words, Words]]:
             _band(one),
             message("hardware fault tolerance {tolerance}", tolerance=tolerance),
         ),
-        (message("Spurious trips"), shown(one.spurious_trip_rate, format_rate), ""),
+        (message("Spurious trips"), as_rate(one.spurious_trip_rate), ""),
     ]
 
 
@@ -72,9 +72,9 @@ def tag_table(function: FunctionResult) -> Table:
         (
             tag.asset,
             tag.group,
-            shown(tag.interval_hours, format_duration),
-            shown(tag.offset_hours or None, format_duration),
-            format_share(tag.share),
+            as_duration(tag.interval_hours),
+            as_duration(tag.offset_hours or None),
+            as_share(tag.share),
         )
         for tag in function.tags
     ]
@@ -82,7 +82,7 @@ def tag_table(function: FunctionResult) -> Table:
 
 
 def _band(one: FunctionResult) -> Words:
-    return message("none") if one.sil == 0 else shown(one.sil, str)
+    return message("below SIL 1") if one.sil == 0 else as_count(one.sil)
 
 
 def _status(one: FunctionResult) -> Message:

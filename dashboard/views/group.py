@@ -4,9 +4,10 @@ from collections.abc import Sequence
 from functools import cached_property
 
 from checkplan.locale import translate
-from checkplan.reports.text.figures import as_count
+from checkplan.reports.text.figures import as_count, as_duration, as_number
 from dashboard.views.memo import Memo
-from dashboard.views.table import Table, shown
+from dashboard.views.table import Table
+from estimation.distributions import DISTRIBUTION_NAMES
 from estimation.fits.from_history import repair_sample
 from estimation.fits.probability_plot import Paper, probability_paper
 from estimation.fits.ranking import Fit, Ranking
@@ -16,7 +17,7 @@ from estimation.messages import Message, message
 from estimation.study.assumptions import list_assumptions
 from estimation.study.labels import CAUSES, LABELS, format_bounds, format_parameters
 from estimation.study.results import GroupMeasures, Study
-from estimation.units import MONTH, YEAR, format_duration
+from estimation.units import MONTH, YEAR
 
 MOST_PERIODS = 150
 _HOURS_IN = {"month": MONTH, "quarter": 3 * MONTH, "year": YEAR}
@@ -118,11 +119,15 @@ def fit_table(ranking: Ranking) -> Table:
     """Best first."""
     rows = [
         (
-            fit.distribution,
+            DISTRIBUTION_NAMES[fit.distribution],
             format_parameters(fit),
-            f"{shown(b10.value, format_duration)} ({format_bounds(b10, format_duration)})",
-            shown(fit.aicc, "{:,.1f}".format),
-            shown(fit.p_value),
+            message(
+                "{value} ({bounds})",
+                value=as_duration(b10.value),
+                bounds=format_bounds(b10, as_duration),
+            ),
+            "-" if fit.aicc is None else message("{aicc:figure}", aicc=f"{fit.aicc:,.1f}"),
+            as_number(fit.p_value),
         )
         for fit in ranking.fits
         for b10 in [fit.b_lives["b10"]]

@@ -7,15 +7,26 @@ import pandas as pd
 
 from checkplan.reports.text.figures import as_duration
 from checkplan.reports.text.revisions import revision_sentence
+from dashboard.views.fields import MEANINGS, field_name
 from dashboard.views.table import Table, format_moment
 from estimation.ingest import InputReport
 from estimation.ingest.records.changes import Changes
-from estimation.messages import Message, Words, message, plural
+from estimation.ingest.vocabulary.words import VALUES
+from estimation.messages import Message, Words, message, plural, some
 from estimation.quality import Finding
 from estimation.store import Import
 from estimation.tables import ORIGIN_COLUMNS
 
-_ORIGINS: dict[str, Words] = {"source_file": message("File"), "source_row": message("Row")}
+# The store names records from the forms by these, in English, where it names others by their file.
+_FORMS = {
+    str(name): name
+    for name in (
+        message("failure entered in the dashboard"),
+        message("check entered in the dashboard"),
+        message("checks ticked off in the dashboard"),
+    )
+}
+_MOST_FILES = 3
 
 
 def record_table(records: pd.DataFrame, timezone: str | None) -> Table:
@@ -31,11 +42,15 @@ def record_table(records: pd.DataFrame, timezone: str | None) -> Table:
             return format_moment(value.to_pydatetime(), timezone)
         if isinstance(value, float):
             is_duration = name.endswith("_h") and name != "meter_h"
-            return as_duration(value) if is_duration else f"{value:.10g}"
+            return as_duration(value) if is_duration else message("{it:figure}", it=f"{value:.10g}")
+        if name == "source_file":
+            return file_name(str(value))
+        if name in VALUES and isinstance(value, str):
+            return MEANINGS.get(value, value)
         return (message("yes") if value else "") if isinstance(value, bool) else str(value)
 
     columns = [[text(name, value) for value in records[name].tolist()] for name in names]
-    header = [_ORIGINS.get(name, name) for name in names]
+    header = [field_name(name) for name in names]
     return Table(header, list(zip(*columns, strict=True)))
 
 
@@ -62,17 +77,17 @@ def import_table(imports: Sequence[Import]) -> Table:
         (
             str(one.id),
             format_moment(one.imported_at),
-            one.label,
+            import_label(one),
             import_outcome(one),
             message("undone {when}", when=format_moment(one.undone_at))
             if one.undone_at
-            else message("in force"),
+            else message("in use"),
         )
         for one in reversed(imports)
     ]
     return Table(
         [
-            message("Import"),
+            message("Number"),
             message("When (UTC)"),
             message("Files"),
             message("Records"),
@@ -80,6 +95,17 @@ def import_table(imports: Sequence[Import]) -> Table:
         ],
         rows,
     )
+
+
+def import_label(one: Import) -> Message:
+    """Its first files, or the reason of a withdrawal."""
+    if one.reason:
+        return message("withdrawal: {reason}", reason=one.reason)
+    return some([file_name(it) for it in one.files], _MOST_FILES)
+
+
+def file_name(stored: str) -> Words:
+    return _FORMS.get(stored, stored)
 
 
 def revision_table(changes: Changes, timezone: str | None, most: int | None = None) -> Table:

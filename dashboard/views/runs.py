@@ -4,11 +4,10 @@ from collections.abc import Sequence
 
 import pandas as pd
 
-from checkplan.reports.text.figures import as_count
+from checkplan.reports.text.figures import as_count, as_duration, as_number
 from dashboard.views.table import Table, format_moment
-from estimation.messages import Words, message
+from estimation.messages import Message, Words, message, paragraph
 from estimation.study.labels import LABELS
-from estimation.units import format_duration, format_number
 from planner.saved import Alert, Run
 from planner.saved.figures import TRACKED
 
@@ -19,9 +18,22 @@ HISTORIES: dict[str, Words] = {
     "bound": message("Unavailability at most"),
 }
 _STATUSES: dict[str, Words] = {
-    "ok": message("ok"),
-    "failed": message("failed"),
+    "ok": message("finished"),
+    "failed": message("did not finish"),
     "running": message("running"),
+    "interrupted": message("interrupted"),
+}
+_ALERTS: dict[str, Words] = {
+    "target_missed": message("target missed"),
+    "rate_risen": message("rate risen"),
+    "review_due": message("review due"),
+    "recommendation_changed": message("recommendation changed"),
+    "checks_overdue": message("checks overdue"),
+    "record_doubted": message("record doubted"),
+    "plan_flagged": message("plan flagged"),
+    "no_new_data": message("no new data"),
+    "file_refused": message("file refused"),
+    "run_failed": message("run failed"),
 }
 
 
@@ -38,7 +50,7 @@ def run_table(runs: Sequence[Run]) -> Table:
             else "-",
             _STATUSES.get(run.status, run.status),
             str(run.plan_id or "-"),
-            run.error or " ".join(run.imported[:3]) + " …" * (len(run.imported) > 3),
+            paragraph(run.words("error") or _first_few(run.words("imported"))),
         )
         for run in runs
     ]
@@ -55,17 +67,20 @@ def run_table(runs: Sequence[Run]) -> Table:
     )
 
 
+def _first_few(sentences: list[Message], most: int = 3) -> list[Message]:
+    more = message("And {more:count} more.", more=len(sentences) - most)
+    return sentences if len(sentences) <= most else [*sentences[:most], more]
+
+
 def alert_table(alerts: Sequence[Alert]) -> Table:
     rows = [
         (
             format_moment(alert.raised_at),
-            alert.kind.replace("_", " "),
+            _ALERTS.get(alert.kind, alert.kind),
             message("ended {when}", when=format_moment(alert.cleared_at))
             if alert.cleared_at
-            else message("holds"),
-            message("{alert} (Not sent yet.)", alert=alert.message)
-            if alert.is_owed
-            else alert.message,
+            else message("still holds"),
+            message("{alert} (Not sent yet.)", alert=alert.words) if alert.is_owed else alert.words,
         )
         for alert in alerts
     ]
@@ -77,7 +92,7 @@ def alert_table(alerts: Sequence[Alert]) -> Table:
 def history_table(history: pd.DataFrame) -> Table:
     """Newest first."""
     shows = {key: LABELS[key].show for key in TRACKED}
-    shows |= {"interval_hours": format_duration, "bound": format_number}
+    shows |= {"interval_hours": as_duration, "bound": as_number}
     rows = [
         (
             str(row["plan"]),

@@ -8,7 +8,7 @@ from checkplan.policy_editing import USUAL_INTERVALS, set_in_tables
 from checkplan.reports.text.figures import as_duration, as_number
 from checkplan.reports.text.plan import about
 from estimation.errors import InputError
-from estimation.messages import Words, message
+from estimation.messages import Words, message, reason_of
 from estimation.units import parse_duration, parse_number
 from planner.policy import Crew, Policy, Rules, parse_policy
 
@@ -55,7 +55,7 @@ def with_setup(policy_text: str, typed: Setup) -> str:
     if {*typed.intervals} != {*policy.allowed_intervals}:
         top["allowed_intervals"] = [_USUAL.get(it, it) for it in sorted(typed.intervals)] or None
     if not typed.working_days:
-        raise InputError(translate(message("Choose at least one working day.")))
+        raise InputError(message("Choose at least one working day."))
     if policy.crew is None or {*typed.working_days} != {*shown.working_days}:
         crew["working_days"] = [day.capitalize() for day in typed.working_days]
     hours = ({"hours_per_week": it.hours_per_week} for it in (shown, typed))
@@ -82,12 +82,12 @@ def _changes(place: Words, shown: Mapping[str, str], typed: Mapping[str, str]) -
             key: _READERS.get(key, _duration)(it) if it else None for key, it in changed.items()
         }
     except InputError as error:
-        raise InputError(translate(about(place, str(error)))) from None
+        raise InputError(about(place, reason_of(error))) from None
 
 
 def _target(text: str) -> float:
     if not 0 < (target := parse_number(text)) < 1:
-        raise InputError(translate(message("A target lies between 0 and 1, such as 0.01 or 1 %.")))
+        raise InputError(message("A target lies between 0 and 1, such as 0.01 or 1 %."))
     return target
 
 
@@ -95,7 +95,7 @@ def _interval(text: str) -> str:
     """A bare 6 would be six hours, where six months were meant."""
     if not any(map(str.isalpha, text)):
         problem = message("Give {text:quoted} a unit, such as months.", text=text)
-        raise InputError(translate(problem))
+        raise InputError(problem)
     return _duration(text)
 
 

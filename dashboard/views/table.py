@@ -1,14 +1,12 @@
 """A table of text for people, on a page or as a file."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import datetime
 
-from checkplan.locale import translate
 from estimation.history.window import local_time
 from estimation.ingest.formats.spreadsheet_text import csv_lines, csv_opening
-from estimation.messages import Words, message
-from estimation.units import format_number
+from estimation.messages import Message, Words, message
 
 
 @dataclass(frozen=True)
@@ -22,17 +20,12 @@ class Table:
         return csv_opening(header, None) + csv_lines(rows)
 
 
-def shown(value: float | None, show: Callable[[float], str] = format_number) -> str:
-    """A figure that may be missing."""
-    return "-" if value is None else show(value)
-
-
 def group_title(name: str) -> Words:
     """A bare number would not read as a name."""
     return name if any(map(str.isalpha, name)) else message("Group {name}", name=name)
 
 
-def format_moment(moment: datetime, timezone: str | None = None) -> str:
+def format_moment(moment: datetime, timezone: str | None = None) -> Message:
     """To the minute, on the plant's clocks."""
     local = local_time(moment, timezone)
-    return translate(message("{day:day} {time}", day=local, time=f"{local:%H:%M}"))
+    return message("{day:day} {time}", day=local, time=f"{local:%H:%M}")

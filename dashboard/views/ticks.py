@@ -4,7 +4,6 @@ from datetime import date
 
 import pandas as pd
 
-from checkplan.locale import translate
 from estimation.errors import InputError
 from estimation.ingest import Reading, ReadOptions, Upload, read_tables
 from estimation.messages import message, some
@@ -21,11 +20,11 @@ def open_tasks(tasks: pd.DataFrame, done: pd.Series) -> pd.DataFrame:
 def read_ticks(ticked: pd.DataFrame, today: date, timezone: str | None) -> Reading:
     """From the columns `asset`, `test`, `checked_at` and `result`, for `Store.add`."""
     if ticked.empty:
-        raise InputError(translate(message("Tick the checks that were done first.")))
+        raise InputError(message("Tick the checks that were done first."))
     days = pd.to_datetime(ticked.checked_at)
     if len(wrong := ticked.asset[~(days <= pd.Timestamp(today))]):
         problem = message("Give a day no later than today for {assets}.", assets=some(list(wrong)))
-        raise InputError(translate(problem))
+        raise InputError(problem)
     rows = ticked.assign(checked_at=days.dt.strftime("%Y-%m-%d")).astype(str)
     options = ReadOptions(map=["table=checks"], timezone=timezone)
     return read_tables(Upload("checks ticked off in the dashboard", rows), options)

@@ -7,7 +7,10 @@ from dataclasses import dataclass, replace
 import tomlkit
 
 from checkplan.diagrams import Diagram, parse_diagram
+from checkplan.locale import translate
+from dashboard.views.examples import example_words
 from estimation.errors import InputError
+from estimation.messages import message
 
 Row = tuple[str, ...]
 
@@ -55,10 +58,11 @@ def edited_model(text: str, tables: ModelTables) -> str:
     document = tomllib.loads(text)
     # What the author said of the model may not hold for the edited one.
     document.pop("description", None)
-    document["title"] = f"{document.get('title', 'Model')} (edited)"
+    title = example_words(document["title"]) if "title" in document else message("The model")
+    document["title"] = translate(message("{title} (edited)", title=title))
     names = [name for name, _ in tables.parameters]
     if twice := [name for name in names if names.count(name) > 1]:
-        raise InputError(f"The parameter {twice[0]!r} is given twice.")
+        raise InputError(message("The parameter {name:quoted} is given twice.", name=twice[0]))
     document["parameters"] = {row[0]: row[1] for row in tables.parameters}
     if tables.transitions is not None:
         keys = ("from", "to", "rate")

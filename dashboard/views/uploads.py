@@ -6,9 +6,11 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from tempfile import TemporaryDirectory
+from typing import Any
 
 import numpy as np
 
+from checkplan.locale import translate
 from dashboard.views.records import record_table
 from dashboard.views.table import Table
 from estimation.errors import InputError
@@ -129,6 +131,35 @@ class Draft:
         ]
 
 
+@dataclass
+class OpenFile:
+    """One uploaded file, and what the viewer has said about it so far."""
+
+    upload: Upload
+    key: str
+    corrections: Corrections
+    read_with: tuple[Corrections, Mapping, dict[str, Answers]] | None = None
+    draft: Draft = Draft(())
+
+    def read(self, saved: Mapping, earlier: dict[str, Answers]) -> Draft:
+        if self.read_with != (self.corrections, saved, earlier):
+            self.draft = read_draft(self.upload, self.corrections, saved, earlier)
+            self.read_with = (self.corrections, saved, earlier)
+        return self.draft
+
+    def correct(self, **changes: Any) -> None:
+        self.corrections = replace(self.corrections, **changes)
+
+    def set_source(self, place: str, field: str, source: Source) -> None:
+        self.correct(sources=self.corrections.sources | {(place, field): source})
+
+    def answer(self, sheet: SheetDraft, answer: Answer) -> None:
+        self.corrections = self.corrections.answered(sheet, answer)
+
+    def set_meaning(self, word: tuple[str, str], meaning: str) -> None:
+        self.correct(meanings=self.corrections.meanings | {word: meaning})
+
+
 def read_draft(
     upload: Upload,
     corrections: Corrections,
@@ -183,7 +214,7 @@ def read_mapping(name: str, content: bytes) -> Mapping:
         try:
             return Mapping.load(path)
         except InputError as error:
-            raise InputError(str(error).replace(str(path), name)) from None
+            raise InputError(translate(error).replace(str(path), name)) from None
 
 
 def meanings_of(name: str) -> list[str]:

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from functools import partial
 from typing import Any
 
+from checkplan.locale import translate, write_figure
 from checkplan.policy_editing import set_keys
 from checkplan.reports.text.figures import (
     as_count,
@@ -76,7 +77,8 @@ def typed_rules(policy: Policy, group: str) -> dict[str, str]:
     def typed(key: str, value: float | str | None) -> str:
         if value is None or isinstance(value, str):
             return value or ""
-        return f"{value:.12g}" + (" h" if key == "check_time" else "")
+        figure = write_figure(f"{value:.12g}")
+        return translate(message("{hours} h", hours=figure)) if key == "check_time" else figure
 
     return {key: typed(key, getattr(rules, key)) for key in TRIED}
 

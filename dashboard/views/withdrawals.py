@@ -4,12 +4,13 @@ from dataclasses import dataclass
 
 import pandas as pd
 
-from checkplan.locale import translate
+from dashboard.views.fields import MEANINGS
+from dashboard.views.records import file_name
 from dashboard.views.table import format_moment
 from estimation.errors import InputError
 from estimation.history.fleet import Roster
 from estimation.ingest.records.facts import STARTS
-from estimation.messages import message, with_nearest_name
+from estimation.messages import Message, message, with_nearest_name
 from estimation.questions import Question
 from estimation.store import Selection
 from estimation.study.asking import unconfirmed
@@ -22,7 +23,7 @@ _KINDS = {"events": message("Event"), "checks": message("Check"), "assets": mess
 
 @dataclass(frozen=True, eq=False)
 class Choice:
-    label: str
+    label: Message
     record: pd.DataFrame  # of one row
     selection: Selection
 
@@ -36,7 +37,7 @@ def records_of_asset(tables: Tables, asset: str) -> list[Choice]:
         choices += [_choice(table, own.loc[[at]], tables.timezone) for at in own.index[::-1]]
     if not choices:
         unknown = message("No record in force is of the asset {asset:quoted}.", asset=asset)
-        raise InputError(translate(with_nearest_name(unknown, asset, Roster.of(tables).names)))
+        raise InputError(with_nearest_name(unknown, asset, Roster.of(tables).names))
     return choices
 
 
@@ -44,14 +45,18 @@ def _choice(table: str, record: pd.DataFrame, timezone: str | None) -> Choice:
     row = record.iloc[0].dropna()
     start = next((row[name].to_pydatetime() for name in STARTS if name in row), None)
     place = f"{row.source_file}:{row.source_row}"
-    told = [row[name] for name in ("record_id", "mode", "result") if name in row]
-    label = ", ".join(
-        [translate(_KINDS[table]), *([format_moment(start, timezone)] if start else []), *told]
+    told = [row[name] for name in ("record_id", "mode") if name in row]
+    result = [MEANINGS[row.result]] if table == "checks" else []
+    label = message(
+        "{facts:list} ({file}:{row})",
+        facts=[_KINDS[table], *([format_moment(start, timezone)] if start else []), *told, *result],
+        file=file_name(row.source_file),
+        row=row.source_row,
     )
     at = start and start.isoformat() + "Z" * bool(timezone)
     # A tag that two sites share is shown with its site, but stored without.
     asset = None if table == "assets" else row.asset
-    return Choice(f"{label} ({place})", record, Selection([place], asset, at, table=table))
+    return Choice(label, record, Selection([place], asset, at, table=table))
 
 
 def doubts_to_settle(records: Records) -> list[tuple[Question, pd.DataFrame]]:

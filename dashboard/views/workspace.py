@@ -42,7 +42,7 @@ from planner.saved import (
 )
 from planner.saved.growth import unproven_groups
 from planner.saved.plans import same_column
-from planner.saved.policy_text import policy_clashes
+from planner.saved.policy_text import STORED_POLICY, policy_clashes
 from planner.saved.start_day import start_day
 from planner.wordings import Wordings, weigh_wordings
 
@@ -127,7 +127,7 @@ class Snapshot:
     @cached_property
     def policy(self) -> Policy:
         return self.workspace.memo("policy").get(
-            self.policy_text, lambda: parse_policy(self.policy_text, "The store's policy")
+            self.policy_text, lambda: parse_policy(self.policy_text, STORED_POLICY)
         )
 
     @property

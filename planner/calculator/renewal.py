@@ -1,6 +1,7 @@
 """The measures of GOST R 27.010 for typed distributions. Hours, and rates per hour."""
 
 import math
+import re
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
@@ -9,7 +10,7 @@ from estimation.errors import InputError
 from estimation.measures.evidence import finite
 from estimation.measures.renewal import RenewalItem
 from estimation.messages import message
-from estimation.units import parse_duration, parse_rate
+from estimation.units import parse_duration, parse_number, parse_rate
 
 _READERS: dict[str, Callable[[str], float]] = {
     "rate": parse_rate,
@@ -29,12 +30,12 @@ class GivenMeasures:
 
 def parse_distribution(typed: str) -> Distribution:
     """From `"weibull, scale=2 years, shape=2"`. `mu` is of hours, and a variance in hours²."""
-    name, *pairs = (part.strip() for part in typed.split(","))
+    name, *pairs = (part.strip() for part in re.split(r",(?!\d)", typed))  # not at a decimal comma
     parameters = {}
     for pair in pairs:
         key, _, value = (part.strip() for part in pair.partition("="))
         try:
-            parameters[key] = _READERS.get(key, float)(value)
+            parameters[key] = _READERS.get(key, parse_number)(value)
         except ValueError:
             raise InputError(
                 message(

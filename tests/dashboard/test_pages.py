@@ -87,7 +87,7 @@ def test_the_demo_is_that_of_the_command_and_stays_out_of_the_store(open_page, c
 
 def test_a_window_that_cannot_be_is_explained_in_the_page_s_words(plant, open_page):
     page = open_page("group", **{"from": "2024-01-01", "to": "2020-01-01"})
-    assert "is empty. From must be before To" in page.text
+    assert "is empty. “From” must be before “To”" in page.text
 
 
 def test_users_text_reaches_the_page_only_escaped(add_log, open_page):
@@ -227,7 +227,7 @@ def test_the_calculator_gives_the_command_s_rows(open_page, cli):
         *("--miss", "0.1", "--json"),
     ).json
     assert f"Interval {answer['interval_hours']:,.6g} h" in page.run().text
-    assert "Hidden rate: 'often' is not a rate" in page.type("Hidden rate", "often").text
+    assert "“Hidden rate”: 'often' is not a rate" in page.type("Hidden rate", "often").text
 
 
 def test_the_calculator_has_a_field_for_every_input_of_the_command():

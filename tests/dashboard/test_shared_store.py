@@ -31,7 +31,7 @@ def test_two_saves_of_a_what_if_both_learn_of_it_and_neither_is_lost(add_log, op
 def test_a_record_is_withdrawn_with_a_reason_and_listed(add_log, open_page, db):
     add_log(LOG)
     page = open_page("data", "Withdraw").type("The asset whose records to list", "B")
-    page.widget("selectbox", "Record").set_value(0)
+    page.widget("selectbox", "Which record").set_value(0)
     assert "Give the reason" in page.run().press("Withdraw this record").text
     page.widget("text_input", "Reason").set_value("False alarm")
     assert "Import 2 withdraws 1 record." in page.press("Withdraw this record").text
