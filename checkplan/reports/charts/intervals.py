@@ -13,7 +13,7 @@ from planner.recommend.curve import IntervalCurve
 from planner.recommend.result import Recommendation
 
 _TICKS = (0.1, 1, 4, DAY, WEEK, MONTH, 3 * MONTH, YEAR, 3 * YEAR, 10 * YEAR, 30 * YEAR)
-_ONE_LINE = 90  # letters of a legend that fit in three columns
+_ONE_LINE = 80  # letters of a legend that fit in three columns
 
 
 def interval_chart(curve: IntervalCurve, recommendation: Recommendation) -> alt.LayerChart:

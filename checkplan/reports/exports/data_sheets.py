@@ -3,7 +3,7 @@
 import pandas as pd
 
 from checkplan.locale import translate
-from checkplan.reports.exports.sheets import DAY_FORMAT, Book, Column, text_width
+from checkplan.reports.exports.sheets import DAY_FORMAT, Book, Column, heading_width, text_width
 from checkplan.reports.tables import estimate_table, interval_table
 from checkplan.reports.text.figures import as_duration
 from checkplan.reports.text.models import model_words
@@ -136,7 +136,7 @@ def _truth_format() -> str:
 def _column(name: str, cells: pd.Series) -> Column:
     heading = _HEADINGS.get(name) or name.replace("_", " ").capitalize()
     # The filter's button takes room in the heading.
-    least, kind = max(map(len, translate(heading).split())) + 3, cells.dtype.kind
+    least, kind = heading_width(heading) + 1, cells.dtype.kind
     if kind == "M":
         return Column(
             heading, cells, max(least, 11), {"num_format": translate(DAY_FORMAT), "align": "left"}

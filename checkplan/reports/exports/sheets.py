@@ -33,6 +33,7 @@ _MOST_LINES = 27  # in the tallest row that a spreadsheet allows
 _DAY_ZERO = np.datetime64("1899-12-30")
 # What XML cannot hold, and text that would be taken for the escape of such a character.
 _UNWRITABLE = re.compile(r"[\x00-\x08\x0b-\x1f\ufffe\uffff]|_(?=x[0-9A-Fa-f]{4}_)")
+_CYRILLIC = re.compile("[А-яЁё]")
 _HEADING = {"bold": True, "bg_color": "#DDEBF7", "border": 1, "text_wrap": True, "valign": "top"}
 RULED = {"border": 1, "border_color": "#999999", "valign": "top"}
 # Translators: these two are a spreadsheet's codes for a date, and must stay in Latin letters.
@@ -87,13 +88,14 @@ class Book:
     ) -> list[Any]:
         """A sheet of lines `above`, headings and rows. Rows past its limit go on further sheets."""
         sheets, top = [], len(above)
+        columns = [replace(it, width=max(it.width, heading_width(it.heading))) for it in columns]
         for number, start in enumerate(range(0, max(len(columns[0].cells), 1), SHEET_ROWS), 1):
             title = name if number == 1 else f"{translate(name)[:27]} {number}"
             sheets.append(sheet := self.sheet(title, landscape))
             for row, line in enumerate(above):
                 self.text(sheet, row, 0, line, **({} if row else {"bold": True, "font_size": 14}))
             self.headings(sheet, top, [column.heading for column in columns])
-            lines = max(-(-len(translate(it.heading)) // max(it.width - 3, 1)) for it in columns)
+            lines = max(-(-shown_length(it.heading) // max(it.width - 3, 1)) for it in columns)
             sheet.set_row(top, 15 * max(lines, 2) + 1)
             parts = [replace(it, cells=it.cells.iloc[start : start + SHEET_ROWS]) for it in columns]
             for at, column in enumerate(columns):
@@ -122,9 +124,20 @@ class Book:
                         part.write(piece)
 
 
+def shown_length(words: Words) -> int:
+    """In a column's units of width. Cyrillic letters are wider than Latin ones."""
+    text = translate(words)
+    return len(text) + (0 if text.isascii() else math.ceil(len(_CYRILLIC.findall(text)) / 7))
+
+
+def heading_width(heading: Words) -> int:
+    """The least in which no word of the heading is broken."""
+    return max(map(shown_length, translate(heading).split()), default=0) + 2
+
+
 def text_width(cells: pd.Series, least: int = 8, most: int = 40) -> int:
     """In characters, with room for the margins."""
-    longest = max((len(translate(it)) for it in cells.dropna().unique()), default=0)
+    longest = max((shown_length(it) for it in cells.dropna().unique()), default=0)
     return min(max(longest + 2, least), most)
 
 
@@ -154,7 +167,7 @@ def _heights(columns: list[Column]) -> pa.Array:
     for column in columns:
         if column.style.get("text_wrap"):
             codes, texts = pd.factorize(column.cells)
-            needed = [math.ceil(len(translate(it)) / (column.width - 1)) for it in texts]
+            needed = [math.ceil(shown_length(it) / (column.width - 1)) for it in texts]
             lines = np.maximum(lines, np.array([*needed, 1])[codes])
     tall = [f'" ht="{15 * count}" customHeight="1">' for count in range(2, _MOST_LINES + 1)]
     return pa.array(['">', *tall]).take(lines.clip(max=_MOST_LINES) - 1)

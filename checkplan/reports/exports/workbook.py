@@ -7,7 +7,7 @@ from typing import Any
 
 from checkplan.locale import translate
 from checkplan.reports.exports.data_sheets import add_data_sheets
-from checkplan.reports.exports.sheets import RULED, Book, Cell
+from checkplan.reports.exports.sheets import RULED, Book, Cell, heading_width, shown_length
 from checkplan.reports.exports.year_grid import add_year_grid
 from checkplan.reports.text.decisions import decision_sentence, planned_outcome, side_names
 from checkplan.reports.text.figures import as_duration
@@ -21,7 +21,7 @@ from checkplan.reports.text.plan import (
 from checkplan.reports.text.questions import question_words
 from checkplan.reports.text.schedule import task_sentences
 from checkplan.reports.text.standing import signature_grid, standing_sentence
-from estimation.messages import Words, message, paragraph, some
+from estimation.messages import Words, message, message_in, paragraph, some
 from estimation.units import MONTH, WEEK
 from planner.recommend.result import Recommendation
 from planner.record import PlanRecord
@@ -42,18 +42,20 @@ def write_workbook(plan: PlanRecord, path: Path, title: Words) -> None:
 def _add_front(book: Book, plan: PlanRecord, title: Words) -> None:
     sheet = book.sheet(message("Plan"))
     sheet.hide_gridlines(2)
+    headings = [
+        message("Group"),
+        message_in("how many", "Assets"),
+        *side_names(plan),
+        message("In months"),
+        message("In weeks"),
+        message("With this plan"),
+    ]
     for at, width in enumerate(_WIDTHS):
-        sheet.set_column(at, at, width)
+        sheet.set_column(at, at, max(width, heading_width(headings[at])))
     book.text(sheet, 0, 0, title, bold=True, font_size=16)
     _across(book, sheet, 1, standing_sentence(plan), bold=True)
     row = 3
-    before, after = side_names(plan)
-    headings = [message("Group"), message("Assets"), before, after]
-    book.headings(
-        sheet,
-        row,
-        [*headings, message("In months"), message("In weeks"), message("With this plan")],
-    )
+    book.headings(sheet, row, headings)
     sheet.set_row(row, 3 * _LINE)
     sheet.repeat_rows(row)
     for one in plan.recommendations:
@@ -93,14 +95,14 @@ def _ruled_row(book: Book, sheet: Any, row: int, cells: list[Cell]) -> None:
             sheet.write_number(row, at, cell, book.writer.add_format(RULED | {"align": "center"}))
         else:
             book.text(sheet, row, at, cell, text_wrap=True, bold=at == 3, **RULED)
-            lines = max(lines, len(translate(cell)) / (_WIDTHS[at] - 1))
+            lines = max(lines, shown_length(cell) / (_WIDTHS[at] - 1))
     sheet.set_row(row, _LINE * math.ceil(lines) + 2)
 
 
 def _across(book: Book, sheet: Any, row: int, words: Words, bold: bool = False) -> None:
     sheet.merge_range(row, 0, row, len(_WIDTHS) - 1, "")
     book.text(sheet, row, 0, words, text_wrap=True, valign="top", bold=bold)
-    sheet.set_row(row, _LINE * math.ceil(len(translate(words)) / sum(_WIDTHS)))
+    sheet.set_row(row, _LINE * math.ceil(shown_length(words) / sum(_WIDTHS)))
 
 
 def _signatures(book: Book, sheet: Any, top: int, plan: PlanRecord) -> None:
@@ -138,7 +140,9 @@ def _add_summary(book: Book, plan: PlanRecord, title: Words) -> None:
         for cells in section:
             row += 1
             name, text = map(translate, cells)
-            sheet.set_row(row, _LINE * math.ceil(max(len(text) / 115, len(name) / 25, 1)))
+            sheet.set_row(
+                row, _LINE * math.ceil(max(shown_length(text) / 115, shown_length(name) / 25, 1))
+            )
             book.text(sheet, row, 0, name, bold=True, valign="top", text_wrap=True)
             book.text(sheet, row, 1, text, valign="top", text_wrap=True)
         row += 1
