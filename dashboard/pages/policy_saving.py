@@ -7,7 +7,7 @@ import streamlit as st
 from dashboard import show
 from dashboard.visit import Visit
 from estimation.messages import Words, message, reason_of
-from planner.policy.rules import THE_POLICY
+from planner.policy.whole import THE_POLICY
 from planner.saved.policy_text import PolicyClashError, policy_changes, save_policy_text
 
 
