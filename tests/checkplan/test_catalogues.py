@@ -5,11 +5,11 @@ from string import Formatter
 
 import pytest
 
-from checkplan.locale.catalogues import read_catalogue, template_of
+from checkplan.locale.catalogues import PACKAGES, read_catalogue, template_of
 from checkplan.locale.extract import templates_of
 from checkplan.locale.russian import OTHER_STYLES
 
-each_package = pytest.mark.parametrize("package", ["estimation", "planner", "checkplan"])
+each_package = pytest.mark.parametrize("package", PACKAGES)
 FLAG = re.compile(r"--[a-z][a-z-]+")
 # Those that are rightly written without a Russian letter.
 SYMBOLS = re.compile(r"[^a-zA-Z]*|[^a-z]*|[^a-z]*\bp\b[^a-z]*|[dmy.]+")

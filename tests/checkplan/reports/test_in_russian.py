@@ -134,7 +134,9 @@ def test_a_russian_worksheet_is_read_back_as_the_english_one(folders, tmp_path):
     assert sheet["E5"].number_format == "dd.mm.yyyy"
     assert list(logs_read["ru"].result) == ["pass", "fail", "false_alarm"]
     assert list(logs_read["ru"].test) == ["проверка"] * 3
-    pd.testing.assert_frame_equal(*(it.drop(columns=["test", "source_file"]) for it in logs_read.values()))
+    pd.testing.assert_frame_equal(
+        *(it.drop(columns=["test", "source_file"]) for it in logs_read.values())
+    )
 
 
 @pytest.mark.parametrize(
