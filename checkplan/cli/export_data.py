@@ -8,8 +8,7 @@ from typer import Argument, Option
 from checkplan.cli import options
 from checkplan.cli.output import print_json, say
 from estimation.errors import InputError
-from estimation.messages import message
-from estimation.units import counted
+from estimation.messages import message, plural
 
 
 def command(
@@ -43,4 +42,5 @@ def command(
         print_json({"format": 1, "files": files})
         return
     for file in files:
-        say(f"{file['file']}: {counted(file['rows'], 'record')}")
+        records = plural("{count:count} record", "{count:count} records", file["rows"])
+        say(message("{file}: {records}", file=file["file"], records=records))

@@ -36,8 +36,8 @@ def command(
     from checkplan.jobs.failures import Failure
     from checkplan.jobs.nightly import run_nightly
     from checkplan.jobs.settings import read_settings
+    from checkplan.reports.text.runs import describe_run
     from estimation.history.window import parse_moment
-    from planner.saved.runs import describe_run
 
     settings = read_settings(config, db, policy=policy, inbox=inbox, out=out, formats=formats)
     log = start_log()

@@ -90,6 +90,7 @@ def _counts(report: "InputReport") -> Message:
         "events": message("events"),
         "checks": message("checks"),
         "functions": message("functions"),
+        "life": message("life"),
     }
     return plural(
         "{place}: {table}, {count:count} row: {counts:list}",

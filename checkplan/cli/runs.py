@@ -9,17 +9,11 @@ from checkplan.cli.output import print_json, print_table, say
 from checkplan.cli.plans import print_comparison
 from checkplan.reports.text.figures import as_count, as_moment
 from estimation.errors import InputError
-from estimation.messages import Words, message, paragraph
+from estimation.messages import message, paragraph
 
 command = Typer(rich_markup_mode=None)
 Id = Annotated[int, Argument(metavar="ID", help="A run's number.")]
 Last = Annotated[int, Option(min=1, max=10**6, metavar="N", help="List the last N runs.")]
-_STATUSES = {
-    "running": message("running"),
-    "ok": message("ok"),
-    "failed": message("failed"),
-    "interrupted": message("interrupted"),
-}
 
 
 @command.callback(invoke_without_command=True)
@@ -53,6 +47,7 @@ def list_(
 ) -> None:
     """List the runs, newest first."""
     from checkplan.jobs.settings import read_settings
+    from checkplan.reports.text.runs import RUN_STATUS_WORDS
     from estimation.store import Store
     from planner.saved import list_runs
 
@@ -83,7 +78,7 @@ def list_(
                     )
                     if run.finished_at
                     else "-",
-                    _STATUSES[run.status],
+                    RUN_STATUS_WORDS[run.status],
                     str(run.plan_id or "-"),
                     as_count(len(run.changes)) if run.status == "ok" else "-",
                     paragraph(run.words("error")),
@@ -102,9 +97,9 @@ def show(
 ) -> None:
     """Say what a run imported, what changed, and what it raised."""
     from checkplan.jobs.settings import read_settings
+    from checkplan.reports.text.runs import describe_run
     from estimation.store import Store
     from planner.saved import list_alerts, saved_run
-    from planner.saved.runs import describe_run
 
     with Store.open(read_settings(config, db).store_location, create=False) as store:
         run, alerts = saved_run(store, id), list_alerts(store, run_id=id)[::-1]
@@ -112,8 +107,7 @@ def show(
         print_json({"format": 1, "run": run.to_json(), "alerts": [it.to_json() for it in alerts]})
         return
     raised = [message("Alert: {alert}", alert=it.words) for it in alerts]
-    sentences: list[Words] = [*run.words("imported"), *describe_run(run), *raised]
-    for sentence in sentences:
+    for sentence in (*run.words("imported"), *describe_run(run), *raised):
         say(sentence)
 
 

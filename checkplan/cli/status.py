@@ -24,8 +24,8 @@ def command(
     """Exit with 1 if the last good run is too old or an alert is undelivered; for monitoring."""
     from checkplan.jobs.health import check_health
     from checkplan.jobs.settings import read_settings
+    from checkplan.reports.text.runs import describe_run
     from estimation.store import Store, utc_now
-    from planner.saved.runs import describe_run
 
     settings, hours = read_settings(config, db), parse_duration(max_age) if max_age else None
     with Store.open(settings.store_location, create=False) as store:

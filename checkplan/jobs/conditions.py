@@ -158,7 +158,7 @@ def overdue_checks(plan: Plan) -> Iterator[Condition]:
     schedule = plan.schedule
     late = schedule.assets[schedule.assets.state.isin(["overdue", "never_checked"])]
     if len(late):
-        counts = late.group.value_counts()
+        counts = late.drop_duplicates("asset").group.value_counts()  # each test has its own row
         groups = some(
             [
                 message("{group} {late:count}", group=name, late=count)

@@ -134,12 +134,3 @@ def _select(store: Store, which: sa.ColumnElement[bool], limit: int | None) -> t
     query = runs.select().where(which).order_by(runs.c.id.desc()).limit(limit)
     with store.transaction(write=False) as connection:
         return tuple(Run(**row) for row in connection.execute(query).mappings())
-
-
-def describe_run(run: Run) -> list[str]:
-    """What a run left, and what changed."""
-    if run.status != "ok":
-        return [f"Run {run.id}: {run.status}. {run.error or ''}".strip()]
-    files = f" Its files are in {run.folder}." if run.folder else ""
-    heading = "What changed:" if run.changes else "No interval, status or count has changed."
-    return [f"Run {run.id} proposes plan {run.plan_id}.{files}", heading, *run.changes]

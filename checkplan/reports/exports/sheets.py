@@ -36,8 +36,8 @@ _UNWRITABLE = re.compile(r"[\x00-\x08\x0b-\x1f\ufffe\uffff]|_(?=x[0-9A-Fa-f]{4}_
 _CYRILLIC = re.compile("[А-яЁё]")
 _HEADING = {"bold": True, "bg_color": "#DDEBF7", "border": 1, "text_wrap": True, "valign": "top"}
 RULED = {"border": 1, "border_color": "#999999", "valign": "top"}
-# Translators: these two are a spreadsheet's codes for a date, and must stay in Latin letters.
-DAY_FORMAT, MONTH_FORMAT = message("yyyy-mm-dd"), message("mmm yy")
+# Translators: this is a spreadsheet's code for a date, and must stay in Latin letters.
+DAY_FORMAT = message("yyyy-mm-dd")
 
 
 @dataclass(frozen=True, eq=False)

@@ -47,7 +47,8 @@ def visit_parts(plan: PlanRecord, title: Words, now: datetime) -> Iterator[str]:
 
 
 def _listed(task: Task) -> str:
-    name, remarks = task_name(task), translate(task_remarks(task))
+    # The name already says which test it is.
+    name, remarks = task_name(task), translate(task_remarks(task | {"test": "check"}))
     return translate(about(name, remarks) if remarks else name)
 
 

@@ -104,4 +104,8 @@ def _interval(hours: float | None) -> Words:
 
 
 def _setting(value: object) -> Words:
-    return message("unset") if value is None else str(value)
+    return (
+        message("unset")
+        if value is None
+        else message("{value}", value=value if isinstance(value, float) else str(value))
+    )

@@ -3,6 +3,7 @@
 from datetime import datetime, time
 from itertools import islice
 
+from checkplan.reports.text.figures import as_day, as_figure
 from estimation.history.window import local_time
 from estimation.ingest.records.changes import Changes, Revision, Version
 from estimation.ingest.records.facts import STARTS
@@ -78,10 +79,12 @@ def _value(value: object, timezone: str | None) -> Words:
     if isinstance(value, datetime):
         moment = local_time(value, timezone)
         if moment.time() == time():
-            return moment.date().isoformat()
-        return moment.isoformat(" ", "seconds" if moment.second else "minutes")
+            return as_day(moment)
+        return message(
+            "{day:day}", day=moment.isoformat(" ", "seconds" if moment.second else "minutes")
+        )
     if isinstance(value, bool):
         return message("yes")
     if value is None:
         return message("empty")
-    return f"{value:.10g}" if isinstance(value, float) else str(value)
+    return as_figure(f"{value:.10g}") if isinstance(value, float) else str(value)

@@ -86,6 +86,15 @@ def test_overdue_checks_and_stale_data_are_told_once_and_again_on_a_change(plant
     assert raised(plant) == [] and plant.open_alerts() == []
 
 
+def test_an_asset_that_is_late_for_two_kinds_of_test_counts_once(plant):
+    stroke = '[groups.Pump.tests.stroke]\ncoverage = 0.6\nallowed_intervals = ["1 month"]\n'
+    plant.policy.write_text(plant.policy.read_text() + "\n" + stroke)
+    late = f"P20,Pump,{ago(900)},{ago(400)}\n"
+    plant.drop("late.csv", f"asset,group,in_service,last_check\n{late}")
+    (alert,) = [it for it in plant.run().alerts if it.kind == "checks_overdue"]
+    assert alert.message.endswith("1 asset. By group: Pump 1.")
+
+
 @pytest.mark.parametrize("years", [3, 36])
 def test_a_mistyped_year_adds_no_service_and_postpones_no_check(plant, years):
     plant.drop("typo.csv", f"asset,checked_at,result\nP1,{ago(-years * 365)},pass\n")
