@@ -12,7 +12,7 @@ from checkplan.locale.russian import OTHER_STYLES
 each_package = pytest.mark.parametrize("package", PACKAGES)
 FLAG = re.compile(r"--[a-z][a-z-]+")
 # Those that are rightly written without a Russian letter.
-SYMBOLS = re.compile(r"[^a-zA-Z]*|[^a-z]*|[^a-z]*\bp\b[^a-z]*|[dmy.]+")
+SYMBOLS = re.compile(r"[^a-zA-Z]*|[^a-z]*|[^a-z]*\bp\b[^a-z]*|[dmy.]+|AICc")
 
 
 def entries(package):

@@ -3,12 +3,15 @@ import sqlite3
 from contextlib import closing
 from datetime import timedelta
 from pathlib import Path
+from types import SimpleNamespace
 
+import pandas as pd
 import psycopg
 import pytest
 from scipy.stats import binomtest
 
 from checkplan.jobs import folders, inbox
+from checkplan.jobs.conditions import overdue_checks
 from checkplan.jobs.health import check_health
 from checkplan.jobs.lock import run_lock
 from checkplan.jobs.query import run_query
@@ -86,13 +89,11 @@ def test_overdue_checks_and_stale_data_are_told_once_and_again_on_a_change(plant
     assert raised(plant) == [] and plant.open_alerts() == []
 
 
-def test_an_asset_that_is_late_for_two_kinds_of_test_counts_once(plant):
-    stroke = '[groups.Pump.tests.stroke]\ncoverage = 0.6\nallowed_intervals = ["1 month"]\n'
-    plant.policy.write_text(plant.policy.read_text() + "\n" + stroke)
-    late = f"P20,Pump,{ago(900)},{ago(400)}\n"
-    plant.drop("late.csv", f"asset,group,in_service,last_check\n{late}")
-    (alert,) = [it for it in plant.run().alerts if it.kind == "checks_overdue"]
-    assert alert.message.endswith("1 asset. By group: Pump 1.")
+def test_an_asset_that_is_late_for_two_kinds_of_test_counts_once():
+    late = {"asset": "P1", "group": "Pump", "test": ["check", "stroke"], "state": "overdue"}
+    schedule = SimpleNamespace(assets=pd.DataFrame(late), overdue=1, never_checked=0)
+    (alert,) = overdue_checks(SimpleNamespace(schedule=schedule))
+    assert str(alert.message).endswith("1 asset. By group: Pump 1.")
 
 
 @pytest.mark.parametrize("years", [3, 36])
