@@ -8,7 +8,6 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from estimation.arrays import Floats
-from estimation.distributions import DISTRIBUTION_NAMES
 from estimation.errors import InputError
 from estimation.messages import Message, message, reason_of
 from estimation.units import YEAR, parse_duration, parse_rate
@@ -118,6 +117,8 @@ class Question:
         model = self.arrangement.model_words
         if not self.distribution:
             return model
+        from estimation.distributions import DISTRIBUTION_NAMES  # it loads SciPy
+
         name = DISTRIBUTION_NAMES.get(self.distribution, self.distribution)
         return message("{model}, {distribution} lives", model=model, distribution=name)
 

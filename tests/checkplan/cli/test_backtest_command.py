@@ -12,5 +12,5 @@ def test_the_store_and_the_files_give_the_same_trials(cli, tmp_path):
     assert found["exceeded_share"] == 0
     cli("import", log, "--db", db)
     assert cli("backtest", "--db", db, "--json").json == found
-    assert "0 of 3 (0 %)" in cli("backtest", "--db", db, "--verbose").out
+    assert "0 of 3 trials (0 %)" in cli("backtest", "--db", db, "--verbose").out
     assert cli("backtest", log, "--horizon", "9 years").status == 2
