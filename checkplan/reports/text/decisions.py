@@ -11,6 +11,7 @@ _OUTCOMES = {
     "ok": message("meets the target"),
     "capped": message("meets the target; held at a limit"),
     "infeasible": message("misses the target"),
+    "missed_as_dated": message("the interval meets the target, but the planned dates miss it"),
     "no_hidden_failures": message("needs no checks"),
     "no_data": message("too little data"),
 }
@@ -73,7 +74,9 @@ def outcome_in_force(one: Recommendation) -> Words:
 
 
 def planned_outcome(one: Recommendation) -> Words:
-    status = "infeasible" if misses_as_planned(one) else one.status
+    status: str = "infeasible" if misses_as_planned(one) else one.status
+    if status != "infeasible" and one.schedule_misses_target:
+        status = "missed_as_dated"
     return status_words(status, one.provisional, _OUTCOMES)
 
 

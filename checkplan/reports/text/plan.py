@@ -185,7 +185,6 @@ def fleet_sentences(plan: PlanRecord) -> list[Message]:
 
 def _missed_as_dated(plan: PlanRecord) -> list[Message]:
     groups = [one.group for one in plan.recommendations if one.schedule_misses_target]
-    groups += [one.name for one in plan.functions if one.schedule_misses_target]
     missed = message(
         "With their checks on the planned dates, these groups miss the target: {groups}.",
         groups=some(groups),

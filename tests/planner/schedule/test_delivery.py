@@ -7,6 +7,7 @@ import pandas as pd
 import pytest
 
 from checkplan.reports.exports import export_plan
+from checkplan.reports.text.decisions import planned_outcome
 from estimation.errors import InputError
 from estimation.units import YEAR
 from planner.policy import policy_from_table
@@ -42,6 +43,7 @@ def test_a_channel_with_no_partner_gets_no_credit_for_staggering():
     one = record([asset("A", 0)], horizon="10 years", target=6e-4, **PAIR).recommendations[0]
     assert one.scheduled_unavailability == pytest.approx(9.573e-4, 0.01)
     assert one.schedule_misses_target and "miss the target" in str(one.reason)
+    assert "the planned dates miss it" in str(planned_outcome(one))
 
 
 def test_strokes_fall_between_the_full_checks():

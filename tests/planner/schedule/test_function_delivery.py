@@ -74,7 +74,7 @@ def test_a_function_whose_checks_do_not_fit_misses_its_target():
     (one,) = made.functions
     assert one.meets_target and one.schedule_misses_target
     assert one.scheduled_unavailability == pytest.approx(-np.expm1(-RATE * 24 * 542.5), 1e-3)
-    assert "the tasks miss the target of: Trip" in " ".join(map(str, fleet_sentences(made)))
+    assert "on their planned dates, it misses" in " ".join(map(str, fleet_sentences(made)))
 
 
 def test_a_function_of_groups_adds_up_their_figures():
