@@ -14,9 +14,10 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, fields, is_dataclass
 from datetime import date
 from difflib import get_close_matches
+from functools import lru_cache
 from gettext import NullTranslations
 from string import Formatter
-from typing import Any, TypeAlias
+from typing import Any, TypeAlias, cast
 
 from estimation.notation import (
     format_duration,
@@ -77,10 +78,10 @@ class Message:
             template = language.gettext(self.template)
         else:
             template = language.ngettext(self.template, self.plural_template, facts["count"])
-        return "".join(
-            text if place is None else text + _written(facts[place], style or "", language)
-            for text, place, style, _ in Formatter().parse(template)
-        )
+        sentence = ""
+        for text, place, style in _pieces(template):
+            sentence += text if place is None else text + _written(facts[place], style, language)
+        return sentence
 
     def to_stored(self) -> dict[str, Any]:
         """As JSON can hold it. The template goes along, so it outlives any later rewording."""
@@ -160,6 +161,8 @@ def with_nearest_name(sentence: Message, name: str, known: Iterable[str]) -> Mes
 
 def plain(value: Any) -> Any:
     """Results as JSON holds them: dataclasses as dictionaries, and messages in English."""
+    if value is None or isinstance(value, (str, float, int)):
+        return value
     if isinstance(value, Message):
         return str(value)
     if is_dataclass(value):
@@ -169,6 +172,13 @@ def plain(value: Any) -> Any:
     if isinstance(value, list | tuple):
         return [plain(inner) for inner in value]
     return value
+
+
+@lru_cache(maxsize=8192)
+def _pieces(template: str) -> tuple[tuple[str, str | None, str], ...]:
+    """Each stretch of text, with the place that follows it and that place's style."""
+    parsed = Formatter().parse(template)
+    return tuple((text, place, style or "") for text, place, style, _ in parsed)
 
 
 def _written(fact: Fact, style: str, language: Language) -> str:
@@ -181,6 +191,8 @@ def _written(fact: Fact, style: str, language: Language) -> str:
 
 def _as_fact(value: Any) -> Fact:
     """Python's own values, so that a message can be compared and stored."""
+    if type(value) in (str, float, int, Message):
+        return cast(Fact, value)
     if hasattr(value, "tolist"):
         value = value.tolist()
     if isinstance(value, list | tuple):

@@ -7,7 +7,7 @@ import sys
 import textwrap
 from collections.abc import Iterable, Sequence
 
-from checkplan.locale import translate
+from checkplan.locale import current_language, speaking, translate
 from estimation.errors import CheckplanError, InputError
 from estimation.messages import Words, message, reason_of
 
@@ -67,7 +67,9 @@ def print_error(error: Exception) -> None:
 
 def print_table(header: Sequence[Words], rows: Iterable[Sequence[Words]]) -> None:
     """Print aligned columns. Nothing is cut or folded, since half a number misleads."""
-    cells = [[" ".join(_plain(cell).split()) for cell in row] for row in (header, *rows)]
+    # The language is looked up once, and not for each cell.
+    with speaking(current_language()):
+        cells = [[" ".join(_plain(cell).split()) for cell in row] for row in (header, *rows)]
     widths = [max(map(len, column)) for column in zip(*cells, strict=True)]
     for row in (cells[0], ["-" * width for width in widths], *cells[1:]):
         print("  ".join(map(str.ljust, row, widths)).rstrip())

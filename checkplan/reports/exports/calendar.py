@@ -23,6 +23,7 @@ from estimation.version import VERSION
 from planner.record import PlanRecord
 
 _CONTROL = re.compile(r"[\x00-\x09\x0b-\x1f\x7f-\x9f\u2028\u2029]")
+_ESCAPES = (("\\", "\\\\"), (";", "\\;"), (",", "\\,"), ("\n", "\\n"))
 _EPOCH = datetime(2025, 1, 1, tzinfo=UTC)
 _MARKS = {"overdue": message("OVERDUE"), "never_checked": message("NEVER CHECKED")}
 _STATUSES = {"proposed": "TENTATIVE", "approved": "CONFIRMED", "superseded": "TENTATIVE"}
@@ -77,7 +78,9 @@ def whole_day(day: str) -> str:
 
 def text_line(name: str, value: str) -> str:
     # RFC 5545, 3.3.11. The library's own escaping takes the \N of Plant\North for a line break.
-    escaped = re.sub(r"[\\;,]", r"\\\g<0>", _CONTROL.sub(" ", value)).replace("\n", "\\n")
+    escaped = _CONTROL.sub(" ", value)
+    for mark, written in _ESCAPES:
+        escaped = escaped.replace(mark, written)
     line = f"{name}:{escaped}"
     is_short = len(line.encode()) < _LINE_BYTES
     return (line if is_short else Contentline(line).to_ical().decode()) + "\r\n"

@@ -6,6 +6,7 @@ from importlib import import_module
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from checkplan.locale import current_language, speaking
 from estimation.errors import InputError
 from estimation.files import replacing
 from estimation.messages import Words, message, paragraph, with_nearest_name
@@ -59,7 +60,8 @@ def export_plan(
     """
     check_folder(Path(folder))
     paths = []
-    with ExitStack() as written:
+    # The language is looked up once, and not for each cell.
+    with speaking(current_language()), ExitStack() as written:
         for name in parse_formats(formats):
             for file, write in import_module(f"{__package__}.{_MODULES[name]}").FILES.items():
                 paths.append(Path(folder, file))

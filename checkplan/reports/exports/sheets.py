@@ -29,6 +29,8 @@ Cell = str | Message | float
 SHEET_ROWS = 1_048_000  # under the headings
 A4 = 9
 _CHUNK_ROWS, _LONGEST_TEXT, _LONGEST_FOOTER = 50_000, 32_767, 100
+# Most distinct texts are assets' names, which need none of the escapes.
+_PLAIN_NAME = re.compile(r"(?:[^\W_]|[-./]){1,100}")
 _MOST_LINES = 27  # in the tallest row that a spreadsheet allows
 _DAY_ZERO = np.datetime64("1899-12-30")
 # What XML cannot hold, and text that would be taken for the escape of such a character.
@@ -186,7 +188,9 @@ def _encoded(column: pd.Series, style: str) -> tuple[np.ndarray, pa.Array]:
 def _cell(value: Cell, style: str) -> str:
     if isinstance(value, bool):
         return f'<c{style} t="b"><v>{value:d}</v></c>'
-    if not isinstance(value, str | Message) and np.isfinite(value):
+    if isinstance(value, str) and _PLAIN_NAME.fullmatch(value):
+        return f'<c{style} t="inlineStr"><is><t>{value}</t></is></c>'
+    if not isinstance(value, (str, Message)) and math.isfinite(value):
         return f"<c{style}><v>{value!r}</v></c>"
     text = (translate(value) if isinstance(value, Message) else str(value))[:_LONGEST_TEXT]
     text = escape(_UNWRITABLE.sub(lambda found: f"_x{ord(found[0]):04X}_", text))
