@@ -29,7 +29,7 @@ from dashboard.stores import demo_workspace, own_workspace
 from dashboard.views.workspace import Snapshot
 from dashboard.visit import Visit
 from estimation.errors import InputError
-from estimation.messages import Message, Words, message, reason_of
+from estimation.messages import Message, Words, message, message_in, reason_of
 from estimation.study.labels import format_window
 
 _HERE = Path(__file__).parent
@@ -41,7 +41,7 @@ PAGES: dict[str, tuple[Message, str, Callable[[Visit], None], bool]] = {
     "data": (message("Data"), "upload_file", data.draw, False),
     "setup": (message("Set-up"), "checklist", setup.draw, True),
     "group": (message("Group"), "monitoring", group.draw, True),
-    "intervals": (message("Intervals"), "tune", intervals.draw, True),
+    "intervals": (message_in("page", "Intervals"), "tune", intervals.draw, True),
     "functions": (message("Functions"), "shield", functions.draw, True),
     "plan": (message("Plan"), "calendar_month", plan.draw, True),
     "calculator": (message("Calculator"), "calculate", calculator.draw, False),
@@ -86,12 +86,14 @@ def draw_page(path: str, settings: Settings, pages: dict[str, StreamlitPage]) ->
     with st.sidebar:
         is_demo = st.toggle(translate(message("Demo fleet")), key="demo", bind="query-params")
         start = _day(
-            message("From"),
+            message_in("window", "From"),
             "from",
             message("The first day of the records to use. Empty: the first."),
         )
         end = _day(
-            message("To"), "to", message("The day after the last records to use. Empty: all.")
+            message_in("window", "To"),
+            "to",
+            message("The day after the last records to use. Empty: all."),
         )
         with show.working(message("Reading the store")):
             workspace = demo_workspace() if is_demo else own_workspace(settings)

@@ -25,6 +25,7 @@ from dashboard.settings import Settings, is_loopback
 from dashboard.stores import own_workspace
 from dashboard.views.workspace import Workspace
 from estimation.errors import CheckplanError, InputError
+from estimation.messages import message
 
 APP = Path(__file__).with_name("script") / "app.py"
 _WATCH_SECONDS = 20
@@ -39,7 +40,10 @@ def serve(db: str, host: str, port: int, read_only: bool, oidc: bool, browser: b
     settings = Settings.from_environment()
     if not is_loopback(host) and not settings.has_login:
         raise InputError(
-            f"Listening on {host} needs a login. Set CHECKPLAN_PASSWORD, or give --oidc."
+            message(
+                "Listening on {host} needs a login. Set CHECKPLAN_PASSWORD, or give --oidc.",
+                host=host,
+            )
         )
     options = server_options(host, port, settings)
     bootstrap.load_config_options(options)
@@ -52,7 +56,13 @@ def serve(db: str, host: str, port: int, read_only: bool, oidc: bool, browser: b
         refuse_uploads_before_login()
     name = {"0.0.0.0": "localhost", "::": "localhost"}.get(host, host)
     url = f"http://[{name}]:{port}" if ":" in name else f"http://{name}:{port}"
-    warn(f"The dashboard of {workspace.store.url} is at {url}. Ctrl+C stops it.")
+    warn(
+        message(
+            "The dashboard of {store} is at {url}. Ctrl+C stops it.",
+            store=workspace.store.url,
+            url=url,
+        )
+    )
     threading.Thread(target=_keep_warm, args=(workspace,), daemon=True).start()
     if browser and sys.stdout.isatty() and _has_screen():
         threading.Timer(1.5, webbrowser.open, [url]).start()
@@ -114,9 +124,9 @@ def refuse_uploads_before_login() -> None:
 
 def _check_oidc() -> None:
     if not is_authlib_installed():
-        raise InputError("--oidc needs Authlib: pip install 'streamlit[auth]'.")
+        raise InputError(message("--oidc needs Authlib: pip install 'streamlit[auth]'."))
     if not get_secrets_auth_section():
-        raise InputError("--oidc needs an [auth] table in .streamlit/secrets.toml.")
+        raise InputError(message("--oidc needs an [auth] table in .streamlit/secrets.toml."))
 
 
 def _check_port(host: str, port: int) -> None:
@@ -126,7 +136,12 @@ def _check_port(host: str, port: int) -> None:
     except OSError as error:
         cause = os.strerror(error.errno) if error.errno and error.errno > 0 else error.strerror
         raise CheckplanError(
-            f"Cannot listen on {host}, port {port}: {cause}. Give another --port or --host."
+            message(
+                "Cannot listen on {host}, port {port}: {cause}. Give another --port or --host.",
+                host=host,
+                port=port,
+                cause=cause,
+            )
         ) from None
 
 

@@ -28,7 +28,7 @@ Content = str | bytes
 
 MOST_ROWS = 300
 _UNSCROLLED_ROWS = 30
-_LONG_CELL = 32
+_SHORT_CELL, _LONG_CELL = 20, 32
 # The layers' messages name flags, which a page has as fields.
 _FLAGS = {
     "'checkplan classify'": message("step 2 of the Set-up page"),
@@ -122,13 +122,11 @@ def choice(label: Message, options: Mapping[Option, Words], key: str, **how: Any
 def choices(
     label: Message, options: Mapping[Option, Words], chosen: Iterable[Option], key: str, **how: Any
 ) -> tuple[Option, ...]:
-    """The same, of which several may be chosen."""
+    """The same, of which several may be chosen. Translated options need the language in `key`."""
     names = {value: translate(words) for value, words in options.items()}
     how.setdefault("placeholder", translate(message("Choose")))
     return tuple(
-        st.multiselect(
-            translate(label), list(names), list(chosen), names.__getitem__, kept(key), **how
-        )
+        st.multiselect(translate(label), list(names), list(chosen), names.__getitem__, key, **how)
     )
 
 
@@ -198,8 +196,11 @@ def table(
         return
 
     def cell(words: Words) -> str:
-        opening = '<td class="cp-long">' if len(translate(words)) > _LONG_CELL else "<td>"
-        return f"{opening}{_shown(words)}</td>"
+        """A phrase may wrap where room is short, but a figure keeps its unit beside it."""
+        text = translate(words)
+        is_phrase = len(text) > _SHORT_CELL and not any(map(str.isdigit, text))
+        kind = "cp-long" if len(text) > _LONG_CELL else "cp-phrase" if is_phrase else ""
+        return f'<td class="{kind}">{escape(text)}</td>' if kind else f"<td>{escape(text)}</td>"
 
     head = "".join(f"<th>{_shown(name)}</th>" for name in header)
     body = "".join(f"<tr>{''.join(map(cell, row))}</tr>" for row in rows[:MOST_ROWS])

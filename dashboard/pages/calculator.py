@@ -170,7 +170,8 @@ def _choice(label: Message, options: dict[str, Message]) -> str:
 def _fields(*names: str) -> dict[str, str]:
     typed = {}
     for first in range(0, len(names), 2):
-        for column, name in zip(st.columns(2), names[first : first + 2], strict=False):
+        columns = st.columns(2, vertical_alignment="bottom")
+        for column, name in zip(columns, names[first : first + 2], strict=False):
             label, meaning, start = FIELDS[name]
             typed[name] = column.text_input(
                 translate(label),
@@ -196,7 +197,7 @@ def _label_of(flag: re.Match[str]) -> str:
     if name == "as_published":
         return translate(message("the published formulas' figure"))
     label = FIELDS[name][0] if name in FIELDS else flag[1].replace("-", " ")
-    return translate(message("“{label}”", label=label))
+    return translate(message("{label:quoted}", label=translate(label)))
 
 
 def _answer(answer: Answer) -> None:
@@ -240,7 +241,7 @@ def _sweep(answer: Answer) -> None:
 
 
 def _simulation(answer: Answer) -> None:
-    seed = st.number_input(translate(message("Seed")), 0, step=1, width=160, key="calculator-seed")
+    seed = st.number_input(translate(message("Seed")), 0, step=1, width=240, key="calculator-seed")
     if show.button(message("Check by simulation")):
         with show.working(message("Simulating")):
             show.bullets(map(present.verification_text, calculator.verify(answer, seed)))

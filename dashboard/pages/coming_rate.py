@@ -11,13 +11,15 @@ from dashboard.visit import Visit
 from estimation.messages import message, paragraph
 from estimation.units import MONTH, YEAR
 
+_UNSCROLLED_TRIALS = 12
+
 
 def draw_forecast(visit: Visit) -> None:
     one = what_if(visit.snapshot, visit.group).recommendation
     if one.forecast is None:
         return
     if one.forecast.periods:
-        show.chart(rate_chart(one), 280)
+        show.chart(rate_chart(one), 360)
     show.caption(paragraph([one.forecast.reason, *review_sentences(one)]))
     if one.design:
         show.text(one.design.reason)
@@ -34,14 +36,15 @@ def draw_backtest(visit: Visit) -> None:
     found = visit.snapshot.backtest(horizon or YEAR)
     show.caption(
         message(
-            "At each past date, a plan is made from the records known then. Its bound allows a "
-            "number of hidden failures, which is set against those that followed."
+            "Would earlier plans have held? At each past date, a plan is made from the "
+            "records known then. A line is the most hidden failures that it allowed for, "
+            "and a bar is how many followed."
         )
     )
     if own := found.by_group().get(visit.group):
-        show.chart(backtest_chart(own.trials, own.horizon), 320)
+        show.chart(backtest_chart(own.trials, own.horizon), 380)
         show.text(backtest_summary(own))
-        show.table(trial_grid(own), is_low=True)
+        show.table(trial_grid(own), is_low=len(own.trials) > _UNSCROLLED_TRIALS)
     else:
         show.text(message("This group has too short a past for a trial."))
     show.notes(

@@ -33,7 +33,7 @@ def draw(visit: Visit) -> None:
         message("State diagrams"),
         message("Markov models of systems with spares, crews and proof tests."),
     )
-    form, result = st.columns([2, 3], gap="large")
+    form, result = st.columns([5, 6], gap="medium")
     text = None
     with form:
         with show.problems():
@@ -46,6 +46,7 @@ def draw(visit: Visit) -> None:
         mission = st.text_input(
             translate(message("Mission time")),
             placeholder=translate(message("such as 30 days")),
+            help=translate(message("Also give the chance of no failure over this time.")),
             key="diagram-mission",
         )
     if text is None:
@@ -159,7 +160,7 @@ def _results(analysis: Analysis, text: str) -> None:
     )
     with over_time, show.problems():
         for panel in reversed(availability_chart(analysis).hconcat) if over_time.open else ():
-            show.chart(panel, 300)
+            show.chart(panel, 380)
     with states:
         show.table(present.state_table(analysis))
     if sensitivity.open:

@@ -31,6 +31,12 @@ _FIELDS = {
 
 
 def draw() -> None:
+    show.caption(
+        message(
+            "The measures of GOST R 27.010 for one item whose failures show at once, and which "
+            "each repair makes as good as new. The fields above play no part."
+        )
+    )
     life, repair, times = (
         column.text_input(
             translate(label),

@@ -38,6 +38,12 @@ def draw(visit: Visit) -> None:
         st.code(_EXAMPLE, "toml")
         return
     show.table(function_table(list(functions.values())), is_low=len(functions) > 8)
+    show.caption(
+        message(
+            "The figures are the mean unavailability or, with /h, the frequency of dangerous "
+            "failures (PFH). “At most” is the upper confidence bound."
+        )
+    )
     name = st.selectbox(
         translate(message("Function")),
         list(functions),
@@ -65,9 +71,15 @@ def _function(one: FunctionResult, advice: Advice) -> None:
     show.cards(function_cards(one))
     over_time, shares = st.columns([2, 1], gap="large")
     with over_time:
-        show.chart(function_sawtooth_chart(one, model(False), model(True)), 360)
+        show.chart(function_sawtooth_chart(one, model(False), model(True)), 400)
     with shares:
-        show.chart(share_chart(one), max(360, 24 * len(one.tags)))
-    show.table(tag_table(one))
+        show.chart(share_chart(one), max(400, 24 * len(one.tags)))
+    show.table(tag_table(one, advice.recommendations))
+    show.caption(
+        message(
+            "An offset puts a tag's checks that much later, so that redundant tags are checked in "
+            "turn. A share is the tag's part of the function's unavailability."
+        )
+    )
     with st.expander(translate(message("Assumptions"))):
         show.bullets(one.assumptions)

@@ -97,13 +97,13 @@ def _over_time(view: GroupView, visit: Visit) -> None:
     for column, key in zip(st.columns(2), ("availability", "failure_intensity"), strict=True):
         with column:
             if any(period.estimates[key].value is not None for period in series):
-                show.chart(series_chart(series, key, zone), 300)
+                show.chart(series_chart(series, key, zone), 340)
             else:
                 show.text(about(LABELS[key].name, view.measures.estimates[key].reason or ""))
     if view.cumulative is not None:
         size, unit = time_unit(view.hours)
         axis = translate(message("Time from the start of the window ({unit})", unit=unit))
-        show.chart(cumulative_chart(view.cumulative, axis, size), 300)
+        show.chart(cumulative_chart(view.cumulative, axis, size), 380)
         show.caption(
             paragraph(
                 [message("A straight line means that failures come at a steady pace."), view.trend]

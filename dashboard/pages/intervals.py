@@ -69,11 +69,12 @@ def _what_if(visit: Visit) -> None:
     rules = typed_rules(snapshot.policy, group)
     place = f"{visit.is_demo}-{group}-{st.session_state.get('what-ifs', 0)}"
     _follow_policy(place, rules)
+    columns = st.columns(len(_FIELDS), vertical_alignment="bottom")
     typed = {
         key: column.text_input(
             translate(label), key=f"{key}-{place}", help=translate(why), placeholder=translate(hint)
         )
-        for column, (key, (label, why, hint)) in zip(st.columns(5), _FIELDS.items(), strict=True)
+        for column, (key, (label, why, hint)) in zip(columns, _FIELDS.items(), strict=True)
     }
     for_all = st.checkbox(
         translate(message("Apply a change also to every group that has no such rule of its own")),

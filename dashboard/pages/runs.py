@@ -66,7 +66,7 @@ def _history(visit: Visit) -> None:
     )
     key = show.choice(message("Estimate"), HISTORIES, "history-of", width=320)
     if history[key].notna().any():
-        show.chart(history_chart(history, key, translate(HISTORIES[key])), 300)
+        show.chart(history_chart(history, key, translate(HISTORIES[key])), 380)
     else:
         show.text(message("No saved plan has this estimate."))
     show.table(history_table(history))

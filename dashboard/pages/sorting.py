@@ -7,6 +7,7 @@ from checkplan.reports.text.policy import rule_sentence, verdict_words
 from checkplan.reports.text.questions import account_sentence
 from dashboard import show
 from dashboard.pages import policy_saving
+from dashboard.views.fields import field_name
 from dashboard.views.sorting import MOST_WORDINGS, unsorted, verdicts_for, with_verdicts
 from dashboard.visit import Visit
 from estimation.classify.rules import Verdict
@@ -44,10 +45,12 @@ def _choice(one: WeighedWording, number: int) -> Verdict | None:
     words, choice = st.columns([3, 2], vertical_alignment="center")
     with words:
         size = plural(
-            "{count:count} record in {column}; about {checks:count} checks a year rest on it.",
-            "{count:count} records in {column}; about {checks:count} checks a year rest on them.",
+            "{count:count} record has this under “{column}”; about {checks:count} checks "
+            "a year rest on it.",
+            "{count:count} records have this under “{column}”; about {checks:count} "
+            "checks a year rest on them.",
             one.records,
-            column=one.column,
+            column=field_name(one.column),
             checks=round(one.checks_per_year),
         )
         show.notes([("info", one.text, size)])

@@ -124,7 +124,11 @@ def _missed(one: Recommendation) -> Concern:
 
 def _rising(plan: Plan) -> list[Concern]:
     """What would raise a nightly alert, then the weaker trends that the Group page shows."""
-    found = {one.subject: one.message for one in risen_rates(plan, set())}
+    # An alert's sentence names its group.
+    found: dict[str, tuple[Words, Words]] = {
+        one.subject: (message("Rising failure rate"), one.message)
+        for one in risen_rates(plan, set())
+    }
     trends = zip(plan.study.names, plan.study.trends, strict=True)
     for name, trend in sorted(trends, key=lambda pair: pair[1].p_value or 0):
         if trend.direction == "rising":
@@ -132,10 +136,10 @@ def _rising(plan: Plan) -> list[Concern]:
                 "Failures come more and more often (Laplace test, p = {p:number}).",
                 p=trend.p_value or 0,
             )
-            found.setdefault(name, rising)
+            found.setdefault(name, (group_title(name), rising))
     return [
-        Concern("rising", "warning", group_title(name), words, "group", name)
-        for name, words in found.items()
+        Concern("rising", "warning", subject, words, "group", name)
+        for name, (subject, words) in found.items()
     ]
 
 
@@ -216,5 +220,9 @@ def _first_few(concerns: list[Concern], others_do: Message) -> list[Concern]:
         return concerns
     rest = concerns[MOST_OF_A_KIND:]
     subject = plural("{count:count} other group", "{count:count} other groups", len(rest))
-    words = message("{what}: {groups}.", what=others_do, groups=some([it.subject for it in rest]))
+    words = message(
+        "{what}: {groups}.",
+        what=others_do,
+        groups=some([group_title(it.group or "") for it in rest]),
+    )
     return [*concerns[:MOST_OF_A_KIND], Concern(rest[0].kind, rest[0].tone, subject, words, "plan")]

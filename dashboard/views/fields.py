@@ -1,7 +1,7 @@
 """The fields of a record, and their fixed words, as people read them."""
 
 from checkplan.reports.text.schedule import RESULT_WORDS
-from estimation.messages import Words, message
+from estimation.messages import Words, message, message_in
 
 _FIELDS = {
     "asset": message("Asset"),
@@ -32,7 +32,7 @@ _FIELDS = {
     "state": message("Down or up"),
     "stage": message("Done or cancelled"),
     "effect": message("Effect"),
-    "in_service": message("In service"),
+    "in_service": message_in("date", "In service"),
     "test": message("Test"),
     "still_open": message("Still open"),
     "source_file": message("File"),

@@ -3,10 +3,10 @@
 from collections.abc import Sequence
 
 from checkplan.reports.text.figures import as_count, as_duration, as_number, as_rate, as_share
-from checkplan.reports.text.functions import bound_words, figure_words, missed_by_tags, target_words
+from checkplan.reports.text.functions import missed_by_tags
 from dashboard.views.table import Table
-from estimation.messages import Message, Words, message
-from planner.recommend.result import FunctionResult
+from estimation.messages import Message, Words, message, some
+from planner.recommend.result import FunctionResult, Recommendation
 
 
 def worst_first(functions: Sequence[FunctionResult]) -> list[FunctionResult]:
@@ -17,8 +17,8 @@ def function_table(functions: Sequence[FunctionResult]) -> Table:
     header = [
         message("Function"),
         message("Target"),
-        message("Bound"),
-        message("Bound now"),
+        message("At most, as proposed"),
+        message("At most, as checked now"),
         message("SIL band"),
         message("Fault tolerance"),
         message("Status"),
@@ -26,9 +26,9 @@ def function_table(functions: Sequence[FunctionResult]) -> Table:
     rows = [
         (
             one.name,
-            target_words(one),
-            bound_words(one),
-            figure_words(one, one.current_bound),
+            _figure(one, one.pfh_target or one.target),
+            _figure(one, one.pfh_bound if one.pfh_target else one.bound),
+            _figure(one, one.current_bound),
             _band(one),
             as_count(one.hardware_fault_tolerance),
             _status(one),
@@ -44,12 +44,12 @@ def function_cards(one: FunctionResult) -> list[tuple[Words, Words, Words]]:
         (
             message("Mean unavailability"),
             as_number(one.unavailability),
-            message("bound {bound:number}", bound=one.bound),
+            message("at most {bound:number}", bound=one.bound),
         ),
         (
             message("PFH"),
             message("{pfh:number}/h", pfh=one.pfh),
-            message("bound {bound:number}/h", bound=one.pfh_bound),
+            message("at most {bound:number}/h", bound=one.pfh_bound),
         ),
         (
             message("SIL band, by PFH") if one.sil_basis == "pfh" else message("SIL band"),
@@ -60,12 +60,21 @@ def function_cards(one: FunctionResult) -> list[tuple[Words, Words, Words]]:
     ]
 
 
-def tag_table(function: FunctionResult) -> Table:
+def tag_table(function: FunctionResult, groups: Sequence[Recommendation]) -> Table:
+    """A tag has the partial tests of its group."""
+    tests = {
+        one.group: [
+            message("{name} every {every:duration}", name=it.name, every=it.interval_hours)
+            for it in one.tests
+        ]
+        for one in groups
+    }
     header = [
         message("Tag"),
         message("Group"),
         message("Check every"),
         message("Offset"),
+        message("Partial tests"),
         message("Share"),
     ]
     rows = [
@@ -74,11 +83,21 @@ def tag_table(function: FunctionResult) -> Table:
             tag.group,
             as_duration(tag.interval_hours),
             as_duration(tag.offset_hours or None),
+            some(tests[tag.group]) if tests.get(tag.group) else "-",
             as_share(tag.share),
         )
         for tag in function.tags
     ]
     return Table(header, rows)
+
+
+def _figure(one: FunctionResult, value: float | None) -> Words:
+    """In the terms of its target, and always with an exponent, so that a column reads alike."""
+    if value is None:
+        return "-"
+    if one.pfh_target:
+        return message("{pfh:scientific}/h", pfh=value)
+    return message("{unavailability:scientific}", unavailability=value)
 
 
 def _band(one: FunctionResult) -> Words:

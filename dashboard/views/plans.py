@@ -109,7 +109,7 @@ def saved_plan_table(plans: Sequence[SavedPlan]) -> Table:
                 "{done:count} of {all:count}", done=one.summary.infeasible, all=one.summary.groups
             ),
             as_count(one.summary.tasks),
-            one.label,
+            one.label_words,
         )
         for one in reversed(plans)
     ]

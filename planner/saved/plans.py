@@ -1,5 +1,6 @@
 """Plans from the store, and plans kept whole in it."""
 
+import re
 from dataclasses import asdict, dataclass, replace
 from datetime import date, datetime
 from typing import Any, Literal
@@ -10,7 +11,7 @@ import sqlalchemy as sa
 
 from estimation.errors import InputError
 from estimation.history.window import choose_window, local_time
-from estimation.messages import Message, message, plural
+from estimation.messages import Message, Words, message, plural
 from estimation.store import Store, schema, utc_now
 from estimation.store.schema import alerts, plan_contents, plan_groups, plans
 from planner.papers import Standing
@@ -84,8 +85,14 @@ class SavedPlan:
     @property
     def title(self) -> Message:
         if self.label:
-            return message("Check plan {id}: {label}", id=self.id, label=self.label)
+            return message("Check plan {id}: {label}", id=self.id, label=self.label_words)
         return message("Check plan {id}", id=self.id)
+
+    @property
+    def label_words(self) -> Words:
+        """A nightly run stores its label in English. Any other is a user's text."""
+        run = re.fullmatch(r"nightly run (\d+)", self.label)
+        return message("nightly run {id}", id=run[1]) if run else self.label
 
     def to_json(self) -> dict[str, Any]:
         return row_json(self) | {"state": self.state}

@@ -72,7 +72,7 @@ def db(tmp_path, monkeypatch):
     """The store that pages, and the `cli` fixture, open."""
     path = tmp_path / "checkplan.db"
     monkeypatch.chdir(tmp_path)
-    for name in ("DB", "PASSWORD", "READ_ONLY", "OIDC", "USERS"):
+    for name in ("DB", "PASSWORD", "READ_ONLY", "OIDC", "USERS", "LANGUAGE"):
         monkeypatch.delenv(f"CHECKPLAN_{name}", raising=False)
     return path
 
@@ -116,8 +116,8 @@ def plant(db, demo_db):
 
 
 @pytest.fixture
-def page(unavailable):
-    """Of Chromium."""
+def page(unavailable, request):
+    """Of Chromium, in English unless the test gives a locale as the parameter."""
     from browsing import CHROMIUM_FLAGS
     from playwright.sync_api import expect, sync_playwright
 
@@ -126,7 +126,8 @@ def page(unavailable):
     expect.set_options(timeout=60_000)
     with sync_playwright() as playwright:
         browser = playwright.chromium.launch(executable_path=chromium, args=CHROMIUM_FLAGS)
-        page = browser.new_page(viewport={"width": 1400, "height": 1000})
+        locale = getattr(request, "param", "en-US")
+        page = browser.new_page(viewport={"width": 1400, "height": 1000}, locale=locale)
         page.set_default_timeout(60_000)
         yield page
         browser.close()

@@ -1,9 +1,10 @@
-"""In Chromium: a messy Russian workbook to an approved plan with no TOML, then the next month."""
+"""In Russian: a messy workbook to an approved plan with no TOML, then the next month."""
 
 from datetime import date, timedelta
 
 import openpyxl
-from browsing import choose, download, edit_cell, go_to, press, serving, settle
+import pytest
+from browsing import choose, download, edit_cell, go_to, press, serving, settle, type_in
 from playwright.sync_api import expect
 
 from estimation.store import Store
@@ -52,42 +53,60 @@ def upload(page, *files):
 
 
 def approve(page, name):
-    page.get_by_role("textbox", name="Approved by").click()
+    page.get_by_role("textbox", name="Утвердил").click()
     page.keyboard.insert_text(name)
-    press(page, "Approve this plan")
+    press(page, "Утвердить план")
 
 
 def first_hour(page, folder):
     main = page.get_by_test_id("stMain")
-    press(page, "Upload files")
+    press(page, "Загрузить файлы")
     upload(page, export(folder / "выгрузка.xlsx", range(1800, 39, -44), with_register=True))
-    choose(page, "Asset", "Шифр")
-    press(page, "Import")
+    choose(page, "Оборудование", "Шифр")
+    press(page, "Загрузить")
 
-    expect(main).to_contain_text("Open questions")
-    while (answers := page.get_by_role("button", name="Choose this")).count():
+    expect(main).to_contain_text("Открытые вопросы")
+    while (answers := page.get_by_role("button", name="Выбрать")).count():
         answers.first.click()
         settle(page)
-    expect(main).to_contain_text("No question is open.")
-    press(page, "Next step")
-    expect(main).to_contain_text("contains покраска: not a failure")
-    choose(page, "Counts as", "a failure that loses the function; found by a check")
-    press(page, "Save these rules")
-    expect(main).to_contain_text("No code or recurring phrase is left")
-    press(page, "Next step")
+    expect(main).to_contain_text("Открытых вопросов нет.")
+    press(page, "Следующий шаг")
+    expect(main).to_contain_text("покраска: не отказ")
+    choose(page, "Считать как", "отказ с потерей функции; выявлен проверкой")
+    press(page, "Сохранить правила")
+    expect(main).to_contain_text("Все коды и повторяющиеся фразы разобраны")
+    press(page, "Следующий шаг")
     for label, words in {
-        "Target": "2 %",
-        "Checked now every": "6 мес.",
-        "Work for one check": "1,5 ч",
-        "Crew hours a week": "40",
+        "Норматив": "2 %",
+        "Действующий интервал": "6 мес.",
+        "Трудоёмкость проверки": "1,5 ч",
+        "Чел.-ч в неделю": "40",
     }.items():
         page.get_by_role("textbox", name=label, exact=True).fill(words)
     edit_cell(page, 0, 0.37, "0,01")
-    press(page, "Save and go on")
+    press(page, "Сохранить и продолжить")
     approve(page, "И. Петрова")
-    expect(main).to_contain_text("Approved by И. Петрова on")
+    expect(main).to_contain_text(": И. Петрова.")
 
 
+def switch_to_english(page):
+    """What was chosen and typed stays, and so does the language after a reload."""
+    main = page.get_by_test_id("stMain")
+    go_to(page, "Калькулятор")
+    choose(page, "Найти", "Неготовность по интервалу")
+    type_in(page, "Интервал", "3 мес.")
+    press(page, "Моделирование", "tab")
+    page.get_by_test_id("stSidebar").get_by_text("English").click()
+    settle(page)
+    type_in(page, "Restoration time", "0")
+    expect(main).to_contain_text("Check every3 months")
+    expect(main).to_contain_text("Check by simulation")
+    go_to(page, "Runs")
+    page.reload()
+    expect(main).to_contain_text("No nightly run yet.")
+
+
+@pytest.mark.parametrize("page", ["ru-RU"], indirect=True)
 def test_a_messy_workbook_to_an_approved_plan_and_through_a_second_month(page, tmp_path):
     main = page.get_by_test_id("stMain")
     with serving(tmp_path) as url:
@@ -100,7 +119,8 @@ def test_a_messy_workbook_to_an_approved_plan_and_through_a_second_month(page, t
         assert all(it.interval_hours in policy.allowed_intervals for it in figures)
         assert (policy.crew_hours, policy.crew.hours_per_week) == (1.5, 40) and policy.classify
 
-        book = openpyxl.load_workbook(download(page, "Worksheets", tmp_path / "наряды.xlsx"))
+        book = openpyxl.load_workbook(download(page, "Ведомости", tmp_path / "наряды.xlsx"))
+        assert book.active["G4"].value.startswith("Результат")
         for row in (5, 6, 7):
             book.active[f"F{row}"], book.active[f"G{row}"] = days_ago(0), "исправен"
         book.save(tmp_path / "наряды.xlsx")
@@ -108,23 +128,24 @@ def test_a_messy_workbook_to_an_approved_plan_and_through_a_second_month(page, t
         page.goto(url)
         settle(page)
         page.evaluate(COUNT_CLICKS)
-        press(page, "Add new records")
+        press(page, "Добавить новые записи")
         upload(page, export(tmp_path / "месяц.xlsx", [12]), tmp_path / "наряды.xlsx")
-        press(page, "Import")
+        press(page, "Загрузить")
         # The fourth is the check that found the month's failure.
-        expect(main).to_contain_text("Checks done on time4 of 4")
-        expect(main).to_contain_text("New hidden failures1")
-        press(page, "Review and approve")
+        expect(main).to_contain_text("Проверки, выполненные в срок4 из 4")
+        expect(main).to_contain_text("Новые скрытые отказы1")
+        press(page, "Рассмотреть и утвердить")
         approve(page, "И. Петрова")
-        expect(main).to_contain_text("Plan 2 is approved.")
+        expect(main).to_contain_text("План 2 утверждён.")
         assert page.evaluate("window.clicks") <= 6
 
-        press(page, "Tick off", "tab")
+        press(page, "Отметить выполнение", "tab")
         edit_cell(page, 0, 0.01)
         page.keyboard.press("Space")
         page.wait_for_timeout(500)
-        press(page, "Record the ticked checks")
-        expect(main).to_contain_text("1 check is recorded.")
-        go_to(page, "Overview")
-        expect(main).to_contain_text("Checks done on time1 of 1")
+        press(page, "Внести отмеченные проверки")
+        expect(main).to_contain_text("Внесена 1 проверка.")
+        go_to(page, "Обзор")
+        expect(main).to_contain_text("Проверки, выполненные в срок1 из 1")
+        switch_to_english(page)
     assert "Traceback" not in (tmp_path / "server.log").read_text()

@@ -227,7 +227,7 @@ def test_the_calculator_gives_the_command_s_rows(open_page, cli):
         *("--miss", "0.1", "--json"),
     ).json
     assert f"Interval {answer['interval_hours']:,.6g} h" in page.run().text
-    assert "“Hidden rate”: 'often' is not a rate" in page.type("Hidden rate", "often").text
+    assert "'Hidden rate': 'often' is not a rate" in page.type("Hidden rate", "often").text
 
 
 def test_the_calculator_has_a_field_for_every_input_of_the_command():

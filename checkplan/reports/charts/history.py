@@ -4,7 +4,7 @@ import altair as alt
 import pandas as pd
 
 from checkplan.locale import translate
-from checkplan.reports.charts.style import PALETTE, tip
+from checkplan.reports.charts.style import PALETTE, day_format, tip
 from checkplan.reports.charts.unavailability import time_unit
 from estimation.messages import message
 from estimation.units import YEAR
@@ -27,8 +27,10 @@ def history_chart(history: pd.DataFrame, key: str, name: str) -> alt.LayerChart:
             for side in ("", "_lower", "_upper")
         }
     )
+    is_brief = (history.saved_at.max() - history.saved_at.min()).days < 6
+    axis = alt.Axis(format=day_format() + " %H:%M" * is_brief, tickCount=6, labelOverlap=True)
     base = alt.Chart(points).encode(
-        alt.X("Saved:T", title=translate(message("Saved (UTC)"))).scale(padding=20),
+        alt.X("Saved:T", title=translate(message("Saved (UTC)")), axis=axis).scale(padding=20),
         tooltip=[tip("Plan:O", message("Plan")), alt.Tooltip("value:Q", title=name, format=".3~r")],
     )
 

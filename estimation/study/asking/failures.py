@@ -9,10 +9,12 @@ from estimation.classify.matching import WordColumns
 from estimation.classify.suggestions import Suggestion, matched_by, rule_text, suggest
 from estimation.history.fleet import Roster
 from estimation.history.timeline import FoundBy
-from estimation.messages import message, plural, some
+from estimation.messages import message, message_in, plural, some
 from estimation.questions import MATERIAL, Answer, Question, confirmation, groups_named, toml_text
 from estimation.study.analysis import Analysis
 from estimation.study.records import Records
+
+_COLUMNS = {"note": message_in("column", "note"), "mode": message_in("column", "mode")}
 
 
 def on_how_found(analysis: Analysis) -> Iterator[Question]:
@@ -93,8 +95,8 @@ def on_suggestions(records: Records, analysis: Analysis) -> Iterator[Question]:
             "In {groups}, the words {words} in {columns:list} suggest that some records are "
             "counted wrongly. Which of them are hidden dangerous failures?",
             groups=groups_named(groups),
-            words=some([repr(one.word) for one in telling]),
-            columns=list(dict.fromkeys(one.column for one in telling)),
+            words=some([message("{word:quoted}", word=one.word) for one in telling]),
+            columns=list(dict.fromkeys(_COLUMNS.get(it.column, it.column) for it in telling)),
         ),
         assumed=message(
             "No suggestion is used: every one of these records is a dangerous failure."
