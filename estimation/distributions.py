@@ -7,8 +7,8 @@ from inspect import signature
 from typing import Any
 
 import numpy as np
+import scipy  # it loads `stats`, which takes half a second, only when that is used
 from numpy.typing import ArrayLike
-from scipy import stats
 
 from estimation.errors import InputError
 from estimation.messages import message, with_nearest_name
@@ -59,16 +59,16 @@ class FixedTime:
 def _lognormal_of_moments(mean: float, variance: float) -> Distribution:
     """σ² = ln(1 + variance / mean²) and μ = ln(mean) - σ² / 2 (6.4.18)."""
     log_variance = math.log1p(variance / mean**2)
-    return stats.lognorm(math.sqrt(log_variance), scale=mean * math.exp(-log_variance / 2))
+    return scipy.stats.lognorm(math.sqrt(log_variance), scale=mean * math.exp(-log_variance / 2))
 
 
 _BUILDERS: dict[str, Callable[..., Distribution]] = {
-    "exponential": lambda rate: stats.expon(scale=1 / rate),
-    "weibull": lambda scale, shape: stats.weibull_min(shape, scale=scale),
-    "gamma": lambda scale, shape: stats.gamma(shape, scale=scale),
-    "erlang": lambda scale, shape: stats.gamma(shape, scale=scale),
-    "rayleigh": lambda scale: stats.weibull_min(2, scale=scale),
-    "lognormal": lambda mu, sigma: stats.lognorm(sigma, scale=math.exp(mu)),
+    "exponential": lambda rate: scipy.stats.expon(scale=1 / rate),
+    "weibull": lambda scale, shape: scipy.stats.weibull_min(shape, scale=scale),
+    "gamma": lambda scale, shape: scipy.stats.gamma(shape, scale=scale),
+    "erlang": lambda scale, shape: scipy.stats.gamma(shape, scale=scale),
+    "rayleigh": lambda scale: scipy.stats.weibull_min(2, scale=scale),
+    "lognormal": lambda mu, sigma: scipy.stats.lognorm(sigma, scale=math.exp(mu)),
     "fixed": FixedTime,
 }
 

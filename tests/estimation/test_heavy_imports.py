@@ -12,11 +12,11 @@ def loaded_after(*arguments):
         runpy.run_module("checkplan", run_name="__main__")
     except SystemExit as stop:
         assert not stop.code, arguments
-    return {"lifelines", "statsmodels"} & set(sys.modules)
+    return {"lifelines", "statsmodels", "scipy.stats"} & set(sys.modules)
 
 assert loaded_after("estimate", "log.csv") == set()
 assert loaded_after("run", "log.csv", "--target", "0.1", "--out", "plan") == set()
-assert loaded_after("estimate", "log.csv", "--curves") == {"lifelines"}
+assert loaded_after("estimate", "log.csv", "--curves") == {"lifelines", "scipy.stats"}
 """
 
 
