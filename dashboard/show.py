@@ -28,7 +28,7 @@ Content = str | bytes
 
 MOST_ROWS = 300
 _UNSCROLLED_ROWS = 30
-_SHORT_CELL, _LONG_CELL = 20, 32
+_SHORT_CELL, _LONG_CELL = 16, 32
 # The layers' messages name flags, which a page has as fields.
 _FLAGS = {
     "'checkplan classify'": message("step 2 of the Set-up page"),
@@ -198,7 +198,7 @@ def table(
     def cell(words: Words) -> str:
         """A phrase may wrap where room is short, but a figure keeps its unit beside it."""
         text = translate(words)
-        is_phrase = len(text) > _SHORT_CELL and not any(map(str.isdigit, text))
+        is_phrase = len(text) > _SHORT_CELL and (";" in text or not any(map(str.isdigit, text)))
         kind = "cp-long" if len(text) > _LONG_CELL else "cp-phrase" if is_phrase else ""
         return f'<td class="{kind}">{escape(text)}</td>' if kind else f"<td>{escape(text)}</td>"
 

@@ -33,7 +33,7 @@ def draw(visit: Visit) -> None:
         message("State diagrams"),
         message("Markov models of systems with spares, crews and proof tests."),
     )
-    form, result = st.columns([5, 6], gap="medium")
+    form, result = st.columns([3, 4], gap="medium")
     text = None
     with form:
         with show.problems():

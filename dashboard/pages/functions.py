@@ -6,7 +6,7 @@ from checkplan.locale import translate
 from checkplan.reports.charts.blocks import block_chart
 from checkplan.reports.charts.functions import function_sawtooth_chart, share_chart
 from checkplan.reports.charts.style import in_language
-from checkplan.reports.text.functions import missed_as_dated, verdict_sentence
+from checkplan.reports.text.functions import missed_as_dated, missed_by_tags, verdict_sentence
 from checkplan.reports.text.plan import function_sentence
 from dashboard import show
 from dashboard.views.functions import function_cards, function_table, tag_table, worst_first
@@ -63,7 +63,10 @@ def _function(one: FunctionResult, advice: Advice) -> None:
             message("It is made of whole groups in series: {groups:list}.", groups=one.groups)
         )
         return
-    show.notes([(tone, "", paragraph([verdict_sentence(one), *missed_as_dated(one), one.reason]))])
+    verdict = paragraph([verdict_sentence(one), *missed_as_dated(one), one.reason])
+    show.notes([(tone, message("As proposed"), verdict)])
+    if one.meets_target and (now := missed_by_tags(one)):
+        show.notes([("warning", message("As checked now"), now)])
     with st.container(horizontal=True):
         st.altair_chart(in_language(block_chart(one)), width="content")
     if (model := advice.function_models.get(one.name)) is None:

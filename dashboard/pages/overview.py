@@ -71,6 +71,11 @@ def _counts(visit: Visit, plan: Plan, attention: Attention) -> None:
     judged = [groups]
     if attention.unjudged:
         judged.append(message("{count:count} cannot be judged", count=attention.unjudged))
+    proposed = [groups]
+    if attention.missing_as_dated:
+        proposed.append(
+            message("{count:count} more on the planned dates", count=attention.missing_as_dated)
+        )
     age = [attention.log_age]
     if imported := not visit.is_demo and data_freshness(visit.snapshot.store).last_new_data:
         age.append(message("imported {day:day}", day=imported))
@@ -82,7 +87,11 @@ def _counts(visit: Visit, plan: Plan, attention: Attention) -> None:
                 as_count(attention.missing_in_force),
                 message("{all:clauses}", all=judged),
             ),
-            (message("Would miss it as proposed"), as_count(attention.missing_proposed), groups),
+            (
+                message("Would miss it as proposed"),
+                as_count(attention.missing_proposed),
+                message("{all:clauses}", all=proposed),
+            ),
             (
                 message("Overdue checks"),
                 as_count(plan.schedule.overdue),

@@ -40,6 +40,7 @@ class Attention:
     concerns: tuple[Concern, ...]
     missing_in_force: int  # groups, as they are checked now
     missing_proposed: int
+    missing_as_dated: int  # others, whose interval would do but whose planned dates do not
     unjudged: int  # groups with too little data, or whose current interval is unknown
     rising: int
     log_ends: date
@@ -87,6 +88,10 @@ def needs_attention(plan: Plan, warnings: Sequence[Finding], today: date) -> Att
         tuple(concerns),
         sum(not one.current.meets_target for one in recommendations if one.current),
         sum(map(misses_as_planned, recommendations)),
+        sum(
+            one.schedule_misses_target and not misses_as_planned(one)
+            for one in plan.record.recommendations
+        ),
         sum(one.current is None and one.status != "no_hidden_failures" for one in recommendations),
         len(rising),
         log_ends,

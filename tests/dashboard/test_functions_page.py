@@ -14,6 +14,8 @@ TABLE = b"function,subsystem,voting,asset,target\n<i>F,s,1oo2,A,0.01\n<i>F,s,1oo
 def test_the_demo_has_functions_with_their_figures(open_page):
     text = open_page("functions", demo="true").text
     assert "High-pressure trip" in text and "hardware fault tolerance 1" in text
+    assert "As checked now The function 'High-pressure trip' misses its target" in text
+    assert "XV-001 Shutdown valve 1 year - stroke every 1 month" in text
 
 
 def test_an_uploaded_table_gives_functions(open_page, add_log, monkeypatch):

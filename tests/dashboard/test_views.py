@@ -143,6 +143,7 @@ def test_attention_puts_what_no_interval_can_mend_first(plant):
     assert missing[:2] == ["Emergency diesel", "Standby pump"]
     assert "Pressure switch" not in missing
     assert (attention.missing_in_force, attention.missing_proposed) == (len(missing), 1)
+    assert attention.missing_as_dated == 2
     assert [one.group for one in attention.concerns if one.kind == "rising"] == ["Standby pump"]
     assert str(attention.log_age) == "10 days ago"
 
