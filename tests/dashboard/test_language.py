@@ -80,7 +80,6 @@ def valves(add_log, db):
 
 
 @pytest.mark.slow
-@pytest.mark.one_pandas
 def test_no_english_is_left_on_a_russian_page(valves, open_page, cli):
     assert cli("nightly").status == 0
     approve_plan(valves, 1, "Петрова")
