@@ -209,16 +209,32 @@ def beside_pandas(work, usage, reading, bar):
     )
 
 
+def fastest(usages):
+    return min(usages, key=lambda usage: usage.seconds)
+
+
 def quiet_rows(scratch):
     files = made(scratch / "quiet", 1000, write_quiet_fleet)
     policy, out = (files[0].with_name(name) for name in ("policy.toml", "plan"))
-    reading, rows = best_time(lambda: read_with_pandas(files), 3)
-    run = timed_run(files, 2, QUIET_RATE)
+    rows = read_with_pandas(files)
+    readings, runs, every_format, estimates = zip(
+        *(
+            # In turn, so that a slow spell of the machine hits all.
+            (
+                best_time(lambda: read_with_pandas(files), 2)[0],
+                timed_run(files, 1, QUIET_RATE),
+                run_process(CHECKPLAN, "run", *files, "--policy", policy, "--out", out),
+                run_process(CHECKPLAN, "estimate", *files),
+            )
+            for _ in range(3)
+        ),
+        strict=True,
+    )
+    reading, run = min(readings), fastest(runs)
     work = f"`run --out --format csv`: {rows[0]:,} assets, {rows[1]:,} events, {rows[2]:,} checks"
     yield beside_pandas(work, run, reading, 6)
-    every_format = run_process(CHECKPLAN, "run", *files, "--policy", policy, "--out", out)
-    yield beside_pandas("`run --out`, every format", every_format, reading, 25)
-    yield beside_pandas("`estimate`", best_process(2, CHECKPLAN, "estimate", *files), reading, 10)
+    yield beside_pandas("`run --out`, every format", fastest(every_format), reading, 25)
+    yield beside_pandas("`estimate`", fastest(estimates), reading, 10)
     large = timed_run(made(scratch / "large", 10_000, write_quiet_fleet), 1, QUIET_RATE)
     shutil.rmtree(scratch / "large")
     growth = large.seconds / run.seconds
