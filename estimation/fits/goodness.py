@@ -5,11 +5,11 @@ from itertools import pairwise
 import numpy as np
 from scipy.special import chdtrc
 
-from estimation.arrays import Floats, Indices, total
+from estimation.arrays import Floats, Indices, on_all_cores, total
 from estimation.fits.families import Family
 from estimation.fits.fitting import Fitted
 from estimation.fits.likelihood import mixture_shares, range_jet
-from estimation.fits.runs import SharedTimes, survival_jets
+from estimation.fits.runs import SharedTimes, blocks_of, survival_jets
 from estimation.fits.sample import Sample
 
 CELLS = 4
@@ -31,25 +31,38 @@ def goodness_of_fit(fitted: Fitted) -> tuple[Floats, Floats, Floats]:
     tested = np.isfinite(fitted.log_likelihood) & (sample.failures >= FEWEST_FAILURES)
     if not tested.any():
         return results[0], results[1], results[2]
-    family, sample, position = fitted.family, sample.only(tested), fitted.position[:, tested]
+    which, sample = np.flatnonzero(tested), sample.only(tested)
+
+    def fill(block: slice) -> None:
+        groups = which[block]
+        results[:, groups] = _test(
+            fitted.family,
+            sample.of_block(block),
+            fitted.position[:, groups],
+            fitted.log_likelihood[groups],
+        )
+
+    on_all_cores(fill, blocks_of(np.bincount(sample.group[sample.life])))
+    return results[0], results[1], results[2]
+
+
+def _test(family: Family, sample: Sample, position: Floats, fitted: Floats) -> Floats:
+    """Rows of statistic, freedom and p-value. `fitted` is the log-likelihood at `position`."""
     size = len(family.parameters)
     ends = SharedTimes(sample.group[sample.life], sample.groups, sample.lower, sample.upper)
     with np.errstate(all="ignore"):
         scores, edges = _scores(family, sample, ends, position)
         directions, rank = _score_directions(sample, scores)
         times = np.exp(position[0] + family.quantile_offset(-np.expm1(-edges), position[1]))
-        best = fitted.log_likelihood[tested]
+        best = fitted
         if size == 1:
             best = np.fmax(best, _SteppedHazard(family, sample, ends, position, times).best())
         for direction in directions:
             moved = position + np.vstack([direction[:size], np.zeros((2 - size, sample.groups))])
             stepped = _SteppedHazard(family, sample, ends, moved, times)
             best = np.fmax(best, stepped.log_likelihood(direction[size:]))
-    statistic, freedom = 2 * (best - fitted.log_likelihood[tested]), rank - size
-    results[:, tested] = np.where(
-        freedom > 0, [statistic, freedom, chdtrc(freedom, statistic)], np.nan
-    )
-    return results[0], results[1], results[2]
+    statistic, freedom = 2 * (best - fitted), rank - size
+    return np.where(freedom > 0, [statistic, freedom, chdtrc(freedom, statistic)], np.nan)
 
 
 def _scores(

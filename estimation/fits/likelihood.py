@@ -1,16 +1,11 @@
 """The log-likelihood of a sample and its derivatives, for many groups in one pass."""
 
-from itertools import pairwise
-
 import numpy as np
 
 from estimation.arrays import Flags, Floats, Indices, on_all_cores
 from estimation.fits.families import Family, Jet, Kernel
-from estimation.fits.runs import Runs, SharedTimes
+from estimation.fits.runs import Runs, SharedTimes, blocks_of
 from estimation.fits.sample import ROUNDING, Sample
-
-# Groups are taken a few at a time, so that the work stays in the processor's cache.
-BLOCK_ROWS = 24_000
 
 
 def _sum_runs(jet: Jet, sizes: Indices) -> Jet:
@@ -112,16 +107,11 @@ class Likelihood:
     def jet(self, family: Family, position: Floats, which: Indices) -> Jet:
         """The jet of the groups `which`, in rising order, each at its column of `position`."""
         jet = np.empty((6, len(which)))
-        block = np.cumsum(self._sizes[which]) // BLOCK_ROWS
-        blocks = [
-            slice(*ends)
-            for ends in pairwise([*np.flatnonzero(np.diff(block, prepend=-1)), len(which)])
-        ]
 
         def fill(rows: slice) -> None:
             jet[:, rows] = self._block_jet(family, position[:, rows], which[rows])
 
-        on_all_cores(fill, blocks)
+        on_all_cores(fill, blocks_of(self._sizes[which]))
         return jet
 
     def _block_jet(self, family: Family, position: Floats, which: Indices) -> Jet:

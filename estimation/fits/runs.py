@@ -1,10 +1,20 @@
 """Rows that are sorted by group, and the times that many of them share."""
 
+from itertools import pairwise
+
 import numpy as np
 
 from estimation.arrays import Floats, Indices, expand
 from estimation.fits.families import Family, Jet
 from estimation.history.spans import in_order
+
+BLOCK_ROWS = 24_000
+
+
+def blocks_of(sizes: Indices) -> list[slice]:
+    """Groups of these sizes, a few at a time, so that the work stays in the processor's cache."""
+    firsts = np.flatnonzero(np.diff(np.cumsum(sizes) // BLOCK_ROWS, prepend=-1))
+    return [slice(*ends) for ends in pairwise([*firsts, len(sizes)])]
 
 
 class Runs:

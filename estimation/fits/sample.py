@@ -105,6 +105,21 @@ class Sample:
             self.weight[ranges],
         )
 
+    def of_block(self, groups: slice) -> "Sample":
+        """The lives of some neighbouring groups, which are numbered afresh."""
+        lives = slice(*np.searchsorted(self.group, [groups.start, groups.stop]))
+        ranges = slice(*np.searchsorted(self.life, [lives.start, lives.stop]))
+        return Sample(
+            int(groups.stop - groups.start),
+            self.group[lives] - groups.start,
+            self.count[lives],
+            self.entry[lives],
+            self.life[ranges] - lives.start,
+            self.lower[ranges],
+            self.upper[ranges],
+            self.weight[ranges],
+        )
+
     def of_group(self, group: int) -> "Sample":
         return self.only(np.arange(self.groups) == group)
 
