@@ -1,5 +1,6 @@
 import json
 import os
+import sys
 import uuid
 from dataclasses import dataclass
 from pathlib import Path
@@ -14,11 +15,18 @@ from tests.release.fixtures import released_store  # noqa: F401
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=60, database=None)
 settings.load_profile("seeded")
 
+MAIN = sys.modules["__main__"]
 ROOT = Path(__file__).parent.parent
 POSTGRES = os.environ.get("CHECKPLAN_TEST_POSTGRES", "postgresql://postgres@127.0.0.1/postgres")
 
 
 @pytest.hookimpl(tryfirst=True)
+@pytest.fixture(autouse=True)
+def own_main_module():
+    """Streamlit's AppTest leaves its script as `__main__`, which a spawned process would run."""
+    sys.modules["__main__"] = MAIN
+
+
 def pytest_collection_modifyitems(items):
     for item in items:
         for mark, pattern in MARKS.items():
