@@ -16,8 +16,8 @@ from scipy import stats
 
 from checkplan.demo.made_up_logs import MadeUpGroup, simulate_fleet
 from estimation.units import MONTH, YEAR
-from planner.models.horizon import horizon_unavailability
-from planner.models.item import Item
+from planner.models.ageing.horizon import horizon_unavailability
+from planner.models.item.parameters import Item
 from planner.models.performance import performance
 from planner.optimise.interval import longest_interval
 from planner.plan import Scope, make_plan

@@ -30,7 +30,7 @@ from estimation.ingest import Upload, read_tables  # noqa: E402
 from estimation.store import Store  # noqa: E402
 from estimation.tables import COLUMNS, ORIGIN_COLUMNS  # noqa: E402
 from estimation.units import YEAR  # noqa: E402
-from planner.saved import (  # noqa: E402
+from planner.approval import (  # noqa: E402
     plan_from_store,
     save_plan,
     save_policy_text,

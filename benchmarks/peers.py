@@ -10,9 +10,9 @@ from estimation.fits.families import WEIBULL
 from estimation.fits.fitting import fit_family
 from estimation.fits.likelihood import Likelihood
 from estimation.fits.sample import Sample
-from planner.models.arrangement import Arrangement
-from planner.models.item import Item
+from planner.models.item.parameters import Item
 from planner.models.performance import performance
+from planner.models.voted.arrangement import Arrangement
 from planner.optimise.interval import longest_interval
 
 GROUPS, LIVES, ITEMS = 1000, 100, 10_000

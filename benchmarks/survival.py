@@ -24,7 +24,8 @@ import sqlalchemy as sa
 from checkplan.cli.app import main
 from estimation.store import Store
 from estimation.store.schema import metadata
-from planner.saved import approve_plan, last_good_run, list_plans, list_runs
+from planner.approval import approve_plan, list_plans
+from planner.monitoring.runs import last_good_run, list_runs
 from tests.plant import Plant
 
 KEPT = {"runs": 5, "exports": 2}

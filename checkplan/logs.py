@@ -26,11 +26,11 @@ from estimation.study.life_data import study_life_data
 from estimation.study.results import Study
 from estimation.units import counted, parse_duration
 from planner import plan as planning
-from planner.backtest import run_backtest
-from planner.deferral import weigh_deferral
+from planner.approval import plan_from_store, stored_policy
 from planner.policy import Policy, policy_from_table
-from planner.saved import plan_from_store, stored_policy
-from planner.wordings import weigh_wordings
+from planner.review.backtest import run_backtest
+from planner.review.deferral import weigh_deferral
+from planner.review.wording_effects import weigh_wordings
 
 Sources = Source | Iterable[Source]
 PolicySource = str | Path | dict[str, Any] | None

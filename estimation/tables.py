@@ -12,7 +12,7 @@ from datetime import datetime
 import pandas as pd
 
 from estimation.arrays import Flags
-from estimation.functions import FunctionRow
+from estimation.function_members import FunctionRow
 
 TEXT = "string[pyarrow]"
 MOMENT = "datetime64[us]"

@@ -13,7 +13,7 @@ from estimation.study.results import Study
 from estimation.study.summary import summarise_study
 from estimation.tables import Tables
 from estimation.version import VERSION
-from planner.papers import logged_rates, register_references
+from planner.approval_state import logged_rates, register_references
 from planner.policy import Policy
 from planner.recommend.advise import advise
 from planner.recommend.curve import leading_curves
@@ -21,7 +21,7 @@ from planner.recommend.result import Advice, Recommendation
 from planner.record import PlanRecord, Scope
 from planner.schedule import Schedule, make_schedule
 from planner.schedule.delivery import with_scheduled_figures
-from planner.schedule.functions import functions_as_scheduled
+from planner.schedule.function_delivery import functions_as_scheduled
 
 
 @dataclass(frozen=True, eq=False)

@@ -12,7 +12,7 @@ from estimation.messages import Message
 from estimation.questions import Question
 from estimation.study.document import Document
 from estimation.study.summary import StudySummary
-from planner.papers import LoggedRate, Standing
+from planner.approval_state import LoggedRate, Standing
 from planner.policy import Policy
 from planner.recommend.curve import IntervalCurve
 from planner.recommend.result import FleetChange, FunctionResult, Recommendation, TrackRecord

@@ -9,7 +9,6 @@ import pytest
 from hypothesis import settings
 
 from checkplan.cli.app import main
-from tests.marks import MARKS
 from tests.release.fixtures import released_store  # noqa: F401
 
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=60, database=None)
@@ -29,9 +28,6 @@ def own_main_module():
 
 def pytest_collection_modifyitems(items):
     for item in items:
-        for mark, pattern in MARKS.items():
-            if pattern.search(item.nodeid):
-                item.add_marker(mark)
         if "field_data" in item.fixturenames:
             item.add_marker("slow")
 
@@ -66,7 +62,7 @@ def postgres_url(unavailable):
         server.execute(f"DROP DATABASE {name} WITH (FORCE)")
 
 
-@pytest.fixture(params=["sqlite", "postgresql"])
+@pytest.fixture(params=["sqlite", pytest.param("postgresql", marks=pytest.mark.one_pandas)])
 def store_url(request, tmp_path):
     if request.param == "sqlite":
         return f"sqlite:///{tmp_path / 'store.db'}"

@@ -20,7 +20,9 @@ from checkplan.jobs.lock import run_lock
 from checkplan.jobs.nightly import run_nightly
 from checkplan.jobs.settings import read_settings
 from estimation.store import Store
-from planner.saved import list_alerts, list_plans, list_runs, plan_figures
+from planner.approval import list_plans, plan_figures
+from planner.monitoring.alerts import list_alerts
+from planner.monitoring.runs import list_runs
 
 POLICY = 'target = 0.03\nallowed_intervals = ["1 week", "1 month", "3 months", "6 months"]\n'
 EVENTS = "asset,failed_at,restored_at\n"

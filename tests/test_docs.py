@@ -39,9 +39,14 @@ def plain_commands(code):
     return commands
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "page",
-    [p for p in PAGES if re.search("^```(sh|python)$", p.read_text(), re.M)],
+    [
+        pytest.param(page, marks=[pytest.mark.both_pandas] * (page.name == "python.md"))
+        for page in PAGES
+        if re.search("^```(sh|python)$", page.read_text(), re.M)
+    ],
     ids=lambda page: page.name,
 )
 def test_the_page_runs(page, tmp_path, request, cli):
@@ -80,12 +85,14 @@ def printed_in_the_readme():
     return [code for language, code in BLOCK.findall(PAGES[0].read_text()) if language == "text"]
 
 
+@pytest.mark.slow
 def test_the_readme_shows_what_a_real_log_gives(cli, field_data):
     printed = cli("run", field_data / "chiller-events.csv", "--target", "0.01").out
     assert printed_in_the_readme()[0] in printed
     assert "2 questions are open" in printed
 
 
+@pytest.mark.slow
 def test_the_readme_shows_what_the_demo_prints(cli):
     assert printed_in_the_readme()[1] in cli("demo", "--format", "csv").out
 

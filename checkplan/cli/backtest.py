@@ -42,9 +42,9 @@ def command(
         trial_grid,
     )
     from estimation.store import Store
-    from planner.backtest import run_backtest
+    from planner.approval import stored_policy
     from planner.plan import Scope
-    from planner.saved import stored_policy
+    from planner.review.backtest import run_backtest
 
     rules = read_policy(policy)
     if files:

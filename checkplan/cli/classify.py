@@ -13,7 +13,7 @@ from estimation.errors import InputError
 from estimation.messages import message, plural
 
 if TYPE_CHECKING:
-    from planner.wordings import Wordings
+    from planner.review.wording_effects import Wordings
 
 MOST_SHOWN = 30
 
@@ -46,10 +46,10 @@ def command(
     from checkplan.reports.text.wordings import starter_rules, wordings_json
     from estimation.files import read_text
     from estimation.store import Store
+    from planner.approval import load_policy_text
     from planner.plan import Scope, make_plan
     from planner.policy import parse_policy
-    from planner.saved import load_policy_text
-    from planner.wordings import weigh_wordings
+    from planner.review.wording_effects import weigh_wordings
 
     if accept and out is None:
         raise InputError(

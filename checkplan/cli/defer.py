@@ -36,9 +36,9 @@ def command(
     from estimation.messages import paragraph
     from estimation.store import Store
     from estimation.units import parse_duration
-    from planner.deferral import weigh_deferral
+    from planner.approval import plan_from_store, stored_policy
     from planner.plan import Scope, make_plan
-    from planner.saved import plan_from_store, stored_policy
+    from planner.review.deferral import weigh_deferral
 
     day, hours = parse_moment(until).date() if until else None, parse_duration(bypass)
     rules, scope = read_policy(policy), Scope(start, end, by)

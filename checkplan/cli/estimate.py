@@ -47,8 +47,8 @@ def command(
     from estimation.study.document import study_json
     from estimation.study.factors import factor_names
     from estimation.study.summary import fleet_warnings
+    from planner.approval import stored_policy
     from planner.plan import Scope, study_for
-    from planner.saved import stored_policy
 
     rules = read_policy(policy).overridden(confidence=confidence)
     if files:

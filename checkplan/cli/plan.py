@@ -37,8 +37,8 @@ def command(
     from checkplan.cli.print_questions import require_final
     from checkplan.policy_files import read_policy
     from estimation.store import Store
+    from planner.approval import plan_from_store, save_plan, saved_plan, stored_policy
     from planner.plan import Scope
-    from planner.saved import plan_from_store, save_plan, saved_plan, stored_policy
 
     title: Words = label
     chosen, closing = chosen_formats(out, formats), []

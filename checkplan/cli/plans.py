@@ -11,7 +11,7 @@ from estimation.errors import InputError
 from estimation.messages import Words, message, plural
 
 if TYPE_CHECKING:
-    from planner.saved import Comparison
+    from planner.approval import Comparison
 
 command = Typer(rich_markup_mode=None)
 Id = Annotated[int, Argument(metavar="ID", help="A plan's number.")]
@@ -33,7 +33,7 @@ def list_(db: options.Db = options.DEFAULT_DB, as_json: options.Json = False) ->
     """List the saved plans."""
     from checkplan.reports.text.comparison import plan_state
     from estimation.store import Store
-    from planner.saved import list_plans
+    from planner.approval import list_plans
 
     with Store.open(db, create=False) as store:
         plans = list_plans(store)
@@ -88,7 +88,7 @@ def show(
     """Show a saved plan as it was saved; with --out, export it."""
     from checkplan.cli.print_plan import chosen_formats, present_plan
     from estimation.store import Store
-    from planner.saved import open_plan, saved_plan
+    from planner.approval import open_plan, saved_plan
 
     chosen = chosen_formats(out, formats)
     with Store.open(db, create=False) as store:
@@ -115,7 +115,7 @@ def compare(
 ) -> None:
     """Say what differs between two plans."""
     from estimation.store import Store
-    from planner.saved import approved_plan, compare_plans
+    from planner.approval import approved_plan, compare_plans
 
     with Store.open(db, create=False) as store:
         if second is None:
@@ -142,8 +142,8 @@ def approve(
     from checkplan.cli.print_questions import require_final
     from checkplan.reports.text.comparison import approved_while_provisional, comparison_sentences
     from estimation.store import Store
-    from planner.saved import approve_plan, approved_plan, compare_plans, open_plan
-    from planner.saved.growth import growth_warning, unproven_groups
+    from planner.approval import approve_plan, approved_plan, compare_plans, open_plan
+    from planner.approval.growth import growth_warning, unproven_groups
 
     with Store.open(db, create=False) as store:
         if final:

@@ -82,8 +82,8 @@ def load(
 ) -> None:
     """Check a policy file and make it the store's policy."""
     from estimation.store import Store
+    from planner.approval.policy_text import policy_changes, save_policy_text
     from planner.policy import parse_policy
-    from planner.saved.policy_text import policy_changes, save_policy_text
 
     text = read_text(file)
     parse_policy(text, str(file))  # before a store is made for it
@@ -106,7 +106,7 @@ def save(
 
 def _stored_text(db: str) -> str:
     from estimation.store import Store
-    from planner.saved import load_policy_text
+    from planner.approval import load_policy_text
 
     with Store.open(db, create=False) as store:
         text = load_policy_text(store)

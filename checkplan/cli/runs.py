@@ -49,7 +49,7 @@ def list_(
     from checkplan.jobs.settings import read_settings
     from checkplan.reports.text.runs import RUN_STATUS_WORDS
     from estimation.store import Store
-    from planner.saved import list_runs
+    from planner.monitoring.runs import list_runs
 
     with Store.open(read_settings(config, db).store_location, create=False) as store:
         runs = list_runs(store, last)
@@ -99,7 +99,8 @@ def show(
     from checkplan.jobs.settings import read_settings
     from checkplan.reports.text.runs import describe_run
     from estimation.store import Store
-    from planner.saved import list_alerts, saved_run
+    from planner.monitoring.alerts import list_alerts
+    from planner.monitoring.runs import saved_run
 
     with Store.open(read_settings(config, db).store_location, create=False) as store:
         run, alerts = saved_run(store, id), list_alerts(store, run_id=id)[::-1]
@@ -122,7 +123,8 @@ def compare(
     """Say what differs between the plans of two runs."""
     from checkplan.jobs.settings import read_settings
     from estimation.store import Store
-    from planner.saved import compare_plans, saved_run
+    from planner.approval import compare_plans
+    from planner.monitoring.runs import saved_run
 
     with Store.open(read_settings(config, db).store_location, create=False) as store:
         plans = []

@@ -21,7 +21,7 @@ def command(
 ) -> None:
     """Take an import or a withdrawal back, as if it had never been made."""
     from estimation.store import Store
-    from planner.saved import approved_plan
+    from planner.approval import approved_plan
 
     with Store.open(db, create=False) as store:
         plan = approved_plan(store)

@@ -6,19 +6,19 @@ from collections.abc import Collection, Iterator, Sequence
 from datetime import datetime, timedelta
 from typing import Any, get_args
 
-from checkplan.reports.text.functions import missed_by_tags
 from checkplan.reports.text.plan import STATUS_WORDS
-from estimation.ingest.records import doubts
+from checkplan.reports.text.safety_functions import missed_by_tags
+from estimation.ingest.versions import doubts
 from estimation.messages import Message, message, paragraph, plural, some
 from estimation.study.rises import find_rises
+from planner.approval import GroupFigures, SavedPlan
+from planner.monitoring.alerts import Condition
 from planner.plan import Plan
 from planner.policy.targets import with_cautious_targets
 from planner.recommend.cases import SAME_INTERVAL
 from planner.recommend.result import Recommendation
 from planner.record import PlanRecord
-from planner.review import review_counts
-from planner.saved import GroupFigures, SavedPlan
-from planner.saved.alerts import Condition
+from planner.review.failure_counts import review_counts
 
 # The chance of a false alert of a rise on one night, for each test and for the whole fleet.
 FALSE_RISE = 0.01

@@ -10,7 +10,7 @@ from checkplan.jobs.channels import mail, services, webhook
 from checkplan.jobs.settings import Alerts
 from estimation.errors import CheckplanError
 from estimation.store import Store
-from planner.saved.alerts import Alert, mark_reached, owed_alerts
+from planner.monitoring.alerts import Alert, mark_reached, owed_alerts
 
 PAUSES = (0.0, 0.5, 2.0)  # seconds before each attempt
 _CHANNELS = {"email": mail, "webhook": webhook, "services": services}

@@ -14,8 +14,8 @@ from checkplan.jobs.settings import Settings
 from estimation.errors import CheckplanError
 from estimation.messages import Message, as_message, message, plain, reason_of, verbatim
 from estimation.store import Store, StoreError, utc_now
-from planner.saved.alerts import Alert, Condition, list_alerts, raise_alerts
-from planner.saved.runs import add_failed_run
+from planner.monitoring.alerts import Alert, Condition, list_alerts, raise_alerts
+from planner.monitoring.runs import add_failed_run
 
 # The note is overwritten in place, which a full disk still allows.
 _NOTE_BYTES = 4096

@@ -8,9 +8,9 @@ from checkplan.jobs.failures import is_failure_untold
 from checkplan.jobs.settings import Settings
 from estimation.messages import Message, message, paragraph, plural
 from estimation.store import Store
-from planner.saved import Alert, Run, data_freshness, last_good_run, list_alerts, list_runs
-from planner.saved.alerts import owed_alerts
-from planner.saved.rows import row_json
+from planner.approval.rows import row_json
+from planner.monitoring.alerts import Alert, list_alerts, owed_alerts
+from planner.monitoring.runs import Run, data_freshness, last_good_run, list_runs
 
 _GRACE = timedelta(hours=2)  # for the run itself, and for a night on which the clocks change
 

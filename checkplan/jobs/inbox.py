@@ -13,11 +13,11 @@ from pathlib import Path
 
 import pandas as pd
 
-from checkplan.jobs.apart import apart, refusal_for
+from checkplan.jobs.finished_files import is_being_written, stamp_of
+from checkplan.jobs.isolated_process import apart, refusal_for
 from checkplan.jobs.query import run_query
 from checkplan.jobs.rejections import write_new_rejections
 from checkplan.jobs.settings import Query, Settings
-from checkplan.jobs.settling import is_being_written, stamp_of
 from checkplan.locale import translate
 from checkplan.reports.text.revisions import doubt_sentences, first_revisions
 from estimation.errors import InputError
@@ -25,12 +25,12 @@ from estimation.files import replacing
 from estimation.ingest import Mapping, Reading, ReadOptions, Upload, read_tables
 from estimation.ingest.formats.sources import SUFFIXES, name_of, read_within_limits
 from estimation.ingest.layouts import Answers
-from estimation.ingest.records.facts import Channel
+from estimation.ingest.versions.facts import Channel
 from estimation.messages import Message, message, plural, reason_of, verbatim
 from estimation.store import Import, Store, StoreError
 from estimation.units import counted
-from planner.saved.alerts import Condition
-from planner.saved.memory import recall, remember
+from planner.approval.memory import recall, remember
+from planner.monitoring.alerts import Condition
 
 REFUSED, REJECTED = "refused", "rejected"
 REASON, DEFAULT_MAPPING = ".reason.txt", "mapping.toml"

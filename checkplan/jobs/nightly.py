@@ -24,26 +24,29 @@ from checkplan.reports.text.comparison import change_sentence, comparison_senten
 from estimation.errors import CheckplanError, InputError
 from estimation.messages import message, paragraph
 from estimation.store import Store, utc_now
-from planner.plan import Plan, Scope
-from planner.saved import (
-    Alert,
+from planner.approval import (
     GroupChange,
-    Run,
     approved_plan,
     compare_plans,
-    data_freshness,
-    last_good_run,
-    list_alerts,
-    list_runs,
     open_plan,
     plan_figures,
     plan_from_store,
     stored_policy,
 )
-from planner.saved.alerts import Condition, Kind, raise_alerts
-from planner.saved.memory import recall, remember
-from planner.saved.plans import insert_plan, plan_rows
-from planner.saved.runs import add_failed_run, begin_run, end_run, saved_run
+from planner.approval.memory import recall, remember
+from planner.approval.plans import insert_plan, plan_rows
+from planner.monitoring.alerts import Alert, Condition, Kind, list_alerts, raise_alerts
+from planner.monitoring.runs import (
+    Run,
+    add_failed_run,
+    begin_run,
+    data_freshness,
+    end_run,
+    last_good_run,
+    list_runs,
+    saved_run,
+)
+from planner.plan import Plan, Scope
 
 # A changed recommendation is an event: it stays open until a plan with it is approved.
 _EXAMINED = set(get_args(Kind)) - {"recommendation_changed"}

@@ -9,7 +9,7 @@ import pandas as pd
 import sqlalchemy as sa
 from sqlalchemy.exc import ArgumentError, NoSuchModuleError, SQLAlchemyError
 
-from checkplan.jobs.apart import out_of_time
+from checkplan.jobs.isolated_process import out_of_time
 from estimation.errors import InputError
 from estimation.messages import message
 from estimation.store.database import cause_without_secrets

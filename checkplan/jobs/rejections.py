@@ -7,7 +7,7 @@ from pathlib import Path
 from estimation.ingest import InputReport, Reading
 from estimation.ingest.report import REASON_COLUMN, Rejection
 from estimation.store import Store
-from planner.saved.memory import recall, remember
+from planner.approval.memory import recall, remember
 
 _MOST_REMEMBERED = 100_000
 

@@ -8,7 +8,7 @@ from checkplan.jobs.folders import remove_folder
 from checkplan.jobs.settings import Settings
 from estimation.store import Store
 from estimation.store.schema import alerts, plans, runs
-from planner.saved.plans import delete_plan
+from planner.approval.plans import delete_plan
 
 
 def apply_retention(store: Store, settings: Settings) -> None:

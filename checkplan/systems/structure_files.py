@@ -11,11 +11,11 @@ from checkplan.model_sections import Section, located, table, text
 from estimation.errors import InputError
 from estimation.messages import message, reason_of, with_nearest_name
 from estimation.units import parse_duration, parse_rate
-from planner.models.arrangement import COMMON_CAUSES, CommonCause, PartialTest
-from planner.models.item import Item
+from planner.models.item.parameters import Item
 from planner.models.markov.part import DiagramPart
 from planner.models.structures.assembly import Assembly, Equipment, Setting
 from planner.models.structures.voting import parse_structure, tags_of
+from planner.models.voted.arrangement import COMMON_CAUSES, CommonCause, PartialTest
 
 
 @dataclass(frozen=True, eq=False)

@@ -10,9 +10,9 @@ from dashboard import show
 from dashboard.visit import Visit
 from estimation.errors import InputError
 from estimation.messages import message
+from planner.approval import SavedPlan, approve_plan, compare_plans, save_plan
+from planner.approval.growth import growth_warning, unproven_groups
 from planner.record import PlanRecord
-from planner.saved import SavedPlan, approve_plan, compare_plans, save_plan
-from planner.saved.growth import growth_warning, unproven_groups
 
 
 def draw(visit: Visit, saved: SavedPlan | None) -> None:

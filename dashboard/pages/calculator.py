@@ -22,7 +22,7 @@ from estimation.messages import Message, Words, message, reason_of
 from estimation.units import YEAR, parse_number
 from planner import calculator
 from planner.calculator import Answer
-from planner.models.arrangement import COMMON_CAUSES
+from planner.models.voted.arrangement import COMMON_CAUSES
 
 # By the name that `read_question` takes: the label, what it means, and a first value.
 FIELDS: dict[str, tuple[Message, Message, Words]] = {

@@ -4,12 +4,16 @@ import streamlit as st
 
 from checkplan.locale import translate
 from checkplan.reports.charts.blocks import block_chart
-from checkplan.reports.charts.functions import function_sawtooth_chart, share_chart
+from checkplan.reports.charts.function_charts import function_sawtooth_chart, share_chart
 from checkplan.reports.charts.style import in_language
-from checkplan.reports.text.functions import missed_as_dated, missed_by_tags, verdict_sentence
 from checkplan.reports.text.plan import function_sentence
+from checkplan.reports.text.safety_functions import (
+    missed_as_dated,
+    missed_by_tags,
+    verdict_sentence,
+)
 from dashboard import show
-from dashboard.views.functions import function_cards, function_table, tag_table, worst_first
+from dashboard.views.function_details import function_cards, function_table, tag_table, worst_first
 from dashboard.visit import Visit
 from estimation.messages import message, paragraph
 from planner.recommend.result import Advice, FunctionResult

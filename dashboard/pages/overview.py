@@ -18,8 +18,9 @@ from dashboard.views.since_approval import since_approval
 from dashboard.views.table import format_moment
 from dashboard.visit import Visit
 from estimation.messages import Words, message, paragraph, plural
+from planner.approval import SavedPlan, compare_plans
+from planner.monitoring.runs import data_freshness, last_good_run, list_runs
 from planner.plan import Plan
-from planner.saved import SavedPlan, compare_plans, data_freshness, last_good_run, list_runs
 
 MOST_CHANGES = 10
 

@@ -26,8 +26,8 @@ from dashboard.views.plans import (
 from dashboard.views.table import group_title
 from dashboard.visit import Visit
 from estimation.messages import Words, message, paragraph, plural, some
+from planner.approval import SavedPlan, list_plans
 from planner.record import PlanRecord
-from planner.saved import SavedPlan, list_plans
 
 # The files of a larger plan take long enough to need a step of their own, with progress.
 QUICK_TASKS, QUICK_GROUPS = 20_000, 50

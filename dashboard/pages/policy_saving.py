@@ -7,8 +7,8 @@ import streamlit as st
 from dashboard import show
 from dashboard.visit import Visit
 from estimation.messages import Words, message, reason_of
-from planner.policy.whole import THE_POLICY
-from planner.saved.policy_text import PolicyClashError, policy_changes, save_policy_text
+from planner.approval.policy_text import PolicyClashError, policy_changes, save_policy_text
+from planner.policy.policy import THE_POLICY
 
 
 @dataclass

@@ -9,7 +9,9 @@ from dashboard.views.runs import HISTORIES, alert_table, history_table, run_tabl
 from dashboard.views.table import group_title
 from dashboard.visit import Visit
 from estimation.messages import message, paragraph
-from planner.saved import Run, estimate_history, list_alerts, list_runs
+from planner.approval import estimate_history
+from planner.monitoring.alerts import list_alerts
+from planner.monitoring.runs import Run, list_runs
 
 
 def draw(visit: Visit) -> None:

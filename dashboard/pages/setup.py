@@ -8,7 +8,7 @@ import streamlit as st
 from checkplan.locale import translate
 from checkplan.reports.text.schedule import task_sentences
 from dashboard import show
-from dashboard.pages import approval, questions, sorting, targets
+from dashboard.pages import approval, event_kinds, questions, targets
 from dashboard.views.plans import default_target_note
 from dashboard.visit import Visit
 from estimation.messages import Message, message
@@ -43,7 +43,7 @@ def _questions(visit: Visit) -> None:
 
 
 def _sorting(visit: Visit) -> None:
-    sorting.draw(visit)
+    event_kinds.draw(visit)
     show.button(message("Next step"), on_click=_go_to, args=[_TARGETS])
 
 

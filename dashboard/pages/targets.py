@@ -15,7 +15,7 @@ from dashboard.views.plans import default_target_note
 from dashboard.views.setup import COLUMNS, Setup, interval_choices, setup_of, with_setup
 from dashboard.visit import Visit
 from estimation.messages import message
-from planner.saved.start_day import save_start_day
+from planner.approval.start_day import save_start_day
 
 _DAYS = {
     "mon": message("Monday"),

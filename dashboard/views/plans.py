@@ -15,9 +15,9 @@ from dashboard.views.table import Table, format_moment
 from dashboard.views.workspace import Snapshot
 from estimation.messages import Message, Words, message
 from estimation.questions import groups_named
+from planner.approval import SavedPlan
+from planner.approval.compare import policy_differences
 from planner.record import PlanRecord
-from planner.saved import SavedPlan
-from planner.saved.compare import policy_differences
 
 TASK_KINDS = {
     "all": message("All tasks"),

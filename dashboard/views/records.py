@@ -10,7 +10,7 @@ from checkplan.reports.text.revisions import revision_sentence
 from dashboard.views.fields import MEANINGS, field_name
 from dashboard.views.table import Table, format_moment
 from estimation.ingest import InputReport
-from estimation.ingest.records.changes import Changes
+from estimation.ingest.versions.changes import Changes
 from estimation.ingest.vocabulary.words import VALUES
 from estimation.messages import Message, Words, message, plural, some
 from estimation.quality import Finding

@@ -8,8 +8,9 @@ from checkplan.reports.text.figures import as_count, as_duration, as_number
 from dashboard.views.table import Table, format_moment
 from estimation.messages import Message, Words, message, paragraph
 from estimation.study.labels import LABELS
-from planner.saved import Alert, Run
-from planner.saved.figures import TRACKED
+from planner.approval.figures import TRACKED
+from planner.monitoring.alerts import Alert
+from planner.monitoring.runs import Run
 
 # By column of `estimate_history`.
 HISTORIES: dict[str, Words] = {

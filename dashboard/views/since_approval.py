@@ -9,9 +9,9 @@ from checkplan.reports.text.figures import as_count
 from dashboard.views.table import Table, group_title
 from dashboard.views.workspace import Snapshot
 from estimation.messages import Words, message, some
-from planner.progress import Progress, progress
-from planner.review import ReviewCount, review_counts
-from planner.saved import SavedPlan, plan_figures
+from planner.approval import SavedPlan, plan_figures
+from planner.review.failure_counts import ReviewCount, review_counts
+from planner.review.progress import Progress, progress
 
 Note = tuple[Literal["error", "warning", "info"], Words, Words]
 

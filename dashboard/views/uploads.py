@@ -18,9 +18,9 @@ from estimation.ingest import ColumnError, InputReport, Mapping, Reading, ReadOp
 from estimation.ingest.formats.sheet import Sheet
 from estimation.ingest.formats.sources import open_sheets
 from estimation.ingest.layouts import Answers
-from estimation.ingest.meaning.layout import FIELDS_OF, mapped_choice
-from estimation.ingest.reading import read_tables
-from estimation.ingest.records.service import SERVICE_COLUMNS
+from estimation.ingest.read_files import read_tables
+from estimation.ingest.reading.layout import FIELDS_OF, mapped_choice
+from estimation.ingest.versions.service import SERVICE_COLUMNS
 from estimation.ingest.vocabulary.words import VALUES
 from estimation.questions import Answer, Question
 

@@ -9,7 +9,7 @@ from dashboard.views.records import file_name
 from dashboard.views.table import format_moment
 from estimation.errors import InputError
 from estimation.history.fleet import Roster
-from estimation.ingest.records.facts import STARTS
+from estimation.ingest.versions.facts import STARTS
 from estimation.messages import Message, message, with_nearest_name
 from estimation.questions import Question
 from estimation.store import Selection

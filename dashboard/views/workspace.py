@@ -15,7 +15,7 @@ from dashboard.views.group import GroupView
 from dashboard.views.memo import Memo
 from estimation.files import read_text
 from estimation.history.timeline import History
-from estimation.ingest.records.changes import Changes
+from estimation.ingest.versions.changes import Changes
 from estimation.quality import Finding
 from estimation.questions import Question
 from estimation.store import Store
@@ -25,12 +25,7 @@ from estimation.study.one_group import history_of_group
 from estimation.study.records import Records
 from estimation.study.results import Study
 from estimation.tables import Tables
-from planner.backtest import Backtest, run_backtest
-from planner.plan import Plan, Scope
-from planner.policy import Policy, parse_policy
-from planner.progress import days_done
-from planner.record import PlanRecord
-from planner.saved import (
+from planner.approval import (
     SavedPlan,
     approved_plan,
     list_plans,
@@ -40,11 +35,16 @@ from planner.saved import (
     save_policy_text,
     saved_plan,
 )
-from planner.saved.growth import unproven_groups
-from planner.saved.plans import same_column
-from planner.saved.policy_text import STORED_POLICY, policy_clashes
-from planner.saved.start_day import start_day
-from planner.wordings import Wordings, weigh_wordings
+from planner.approval.growth import unproven_groups
+from planner.approval.plans import same_column
+from planner.approval.policy_text import STORED_POLICY, policy_clashes
+from planner.approval.start_day import start_day
+from planner.plan import Plan, Scope
+from planner.policy import Policy, parse_policy
+from planner.record import PlanRecord
+from planner.review.backtest import Backtest, run_backtest
+from planner.review.progress import days_done
+from planner.review.wording_effects import Wordings, weigh_wordings
 
 # How many of each are kept. These hold the whole fleet, so only a few.
 _KEPT = {

@@ -9,8 +9,8 @@ from estimation.arrays import Floats, Indices, on_all_cores, total
 from estimation.fits.families import Family
 from estimation.fits.fitting import Fitted
 from estimation.fits.likelihood import mixture_shares, range_jet
-from estimation.fits.runs import SharedTimes, blocks_of, survival_jets
 from estimation.fits.sample import Sample
+from estimation.fits.sorted_rows import SharedTimes, blocks_of, survival_jets
 
 CELLS = 4
 PAST_TIES = 1 + 1e-7

@@ -4,8 +4,8 @@ import numpy as np
 
 from estimation.arrays import Flags, Floats, Indices, on_all_cores
 from estimation.fits.families import Family, Jet, Kernel
-from estimation.fits.runs import Runs, SharedTimes, blocks_of
 from estimation.fits.sample import ROUNDING, Sample
+from estimation.fits.sorted_rows import Runs, SharedTimes, blocks_of
 
 
 def _sum_runs(jet: Jet, sizes: Indices) -> Jet:

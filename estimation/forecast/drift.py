@@ -7,8 +7,8 @@ import numpy as np
 
 from estimation.arrays import Flags, Floats, Indices, ratio
 from estimation.forecast.average import Forecast, forecast_rate
+from estimation.forecast.change_tests import Signs, signs_of_change
 from estimation.forecast.periods import Detection, Periods, count_by_period, yearly_grid
-from estimation.forecast.signs import Signs, signs_of_change
 from estimation.history.timeline import History
 from estimation.measures.evidence import Rate
 

@@ -10,7 +10,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from estimation.arrays import Columns, Flags, Floats, Indices, ratio, total
-from estimation.history.checking import Checking
+from estimation.history.check_record import Checking
 from estimation.history.spans import Spans
 from estimation.history.timeline import FoundBy, History
 from estimation.history.unrevealed import unrevealed_hours

@@ -6,7 +6,7 @@ from enum import IntEnum
 import numpy as np
 
 from estimation.arrays import Columns, Flags, Floats, Indices, pick
-from estimation.history.checking import Checking
+from estimation.history.check_record import Checking
 from estimation.history.spans import following, in_order, latest
 from estimation.history.timeline import Checks, FoundBy, History, Result
 from estimation.history.unrevealed import unrevealed_hours

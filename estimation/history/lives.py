@@ -10,7 +10,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from estimation.arrays import Columns, Flags, Floats, Indices, expand, pick
-from estimation.history.checking import Checking
+from estimation.history.check_record import Checking
 from estimation.history.cycles import (
     Cycles,
     Ending,

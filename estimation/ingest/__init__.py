@@ -1,10 +1,10 @@
 """Files to clean tables: formats, columns, dates and durations, and an account of every row."""
 
 from estimation.ingest.formats.sources import Source, Upload
-from estimation.ingest.meaning.life import LifeTable, Recurrences, read_life_data
 from estimation.ingest.options import Mapping, ReadOptions
 from estimation.ingest.problems import ColumnError, DateOrderError, UnitError
-from estimation.ingest.reading import Reading, read_tables
+from estimation.ingest.read_files import Reading, read_tables
+from estimation.ingest.reading.life import LifeTable, Recurrences, read_life_data
 from estimation.ingest.report import InputReport, Rejection
 
 __all__ = [

@@ -7,11 +7,11 @@ from dataclasses import asdict, dataclass, replace
 from typing import Any
 
 from estimation.ingest.formats.sheet import Sheet
-from estimation.ingest.meaning.rows import read_records
 from estimation.ingest.options import Mapping
 from estimation.ingest.problems import DateOrderError
-from estimation.ingest.records.batches import Batch
+from estimation.ingest.reading.rows import read_records
 from estimation.ingest.report import InputReport
+from estimation.ingest.versions.batches import Batch
 from estimation.messages import message
 
 

@@ -8,9 +8,9 @@ import pyarrow.compute as pc
 from pyarrow import csv
 
 from estimation.files import replacing
-from estimation.functions import FUNCTIONS
+from estimation.function_members import FUNCTIONS
 from estimation.ingest.formats.spreadsheet_text import csv_opening, guard
-from estimation.ingest.records.functions import as_records
+from estimation.ingest.versions.function_versions import as_records
 from estimation.tables import COLUMNS, Tables
 
 # Programs may read the first release's columns by their position.

@@ -12,11 +12,12 @@ import numpy as np
 import pyarrow as pa
 import sqlalchemy as sa
 
-from estimation.functions import FUNCTIONS
+from estimation.compat.first_release_versions import FirstReleaseBatch
+from estimation.function_members import FUNCTIONS
 from estimation.ingest import InputReport
-from estimation.ingest.records.batches import Batch, Clock, combine
-from estimation.ingest.records.changes import Changes
-from estimation.ingest.records.marks import STORED_AS, column
+from estimation.ingest.versions.batches import Batch, Clock, combine
+from estimation.ingest.versions.changes import Changes
+from estimation.ingest.versions.marks import STORED_AS, column
 from estimation.store.rows import insert_records, pack, select_records, unpack
 from estimation.store.schema import batches, records, snapshots
 from estimation.tables import COLUMNS, ORIGIN_COLUMNS
@@ -160,7 +161,8 @@ def _batches_in(
         }
         clock = Clock(row.file, row.timezone, row.has_local_times)
         cancelled = unpack(row.cancelled) if row.cancelled else None
+        kind = FirstReleaseBatch if row.channel == "first release" else Batch
         yield (
             row.import_id,
-            Batch(table, pa.table(columns), row.digest, clock, None, cancelled, row.channel),
+            kind(table, pa.table(columns), row.digest, clock, None, cancelled, row.channel),
         )

@@ -11,9 +11,9 @@ import pyarrow.compute as pc
 import sqlalchemy as sa
 from pyarrow import csv, parquet
 
-from estimation.ingest.records.batches import arrow_type
-from estimation.ingest.records.marks import STORED_AS
 from estimation.ingest.values.cells import distinct
+from estimation.ingest.versions.batches import arrow_type
+from estimation.ingest.versions.marks import STORED_AS
 from estimation.store import schema
 from estimation.tables import COLUMNS, ORIGIN_COLUMNS
 

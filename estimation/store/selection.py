@@ -12,10 +12,10 @@ import pyarrow.compute as pc
 from estimation.arrays import Flags
 from estimation.errors import InputError
 from estimation.history.window import parse_moment
-from estimation.ingest.records.doubts import open_doubts
-from estimation.ingest.records.facts import Facts
-from estimation.ingest.records.marks import in_force, is_among, unmarked
 from estimation.ingest.values.cells import flags
+from estimation.ingest.versions.doubts import open_doubts
+from estimation.ingest.versions.facts import Facts
+from estimation.ingest.versions.marks import in_force, is_among, unmarked
 from estimation.messages import some
 from estimation.tables import COLUMNS
 

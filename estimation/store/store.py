@@ -13,10 +13,10 @@ import sqlalchemy as sa
 from estimation.errors import InputError
 from estimation.ingest import InputReport, Reading
 from estimation.ingest.layouts import Answers
-from estimation.ingest.reading import Progress
-from estimation.ingest.records.batches import Batch, Clock, combine, common_timezone, to_tables
-from estimation.ingest.records.changes import COUNTS, Changes
-from estimation.ingest.records.facts import Channel
+from estimation.ingest.read_files import Progress
+from estimation.ingest.versions.batches import Batch, Clock, combine, common_timezone, to_tables
+from estimation.ingest.versions.changes import COUNTS, Changes
+from estimation.ingest.versions.facts import Channel
 from estimation.messages import message
 from estimation.store import ledger, schema
 from estimation.store.clock import utc_now

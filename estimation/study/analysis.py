@@ -13,7 +13,7 @@ from estimation.fits.sample import Sample
 from estimation.fits.wear_out import WearOut, detect_wear_out
 from estimation.forecast.drift import Drift, measure_drift
 from estimation.forecast.periods import Detection
-from estimation.history.checking import Checking, describe_checking
+from estimation.history.check_record import Checking, describe_checking
 from estimation.history.cycles import Ending
 from estimation.history.kinds_of_test import BUILT_IN, DEMAND, OVERHAUL, coverage_table
 from estimation.history.lives import Gaps, Lives, split_into_lives

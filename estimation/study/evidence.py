@@ -12,7 +12,7 @@ import pandas as pd
 from estimation.arrays import Flags, Floats, Indices, Texts, pick, ratio, total
 from estimation.fits.wear_out import WearOut, coming_rate, worst_laws
 from estimation.forecast.drift import Drift
-from estimation.functions import FunctionRow
+from estimation.function_members import FunctionRow
 from estimation.history.days import SECOND
 from estimation.history.kinds_of_test import CHECK
 from estimation.history.spans import latest

@@ -20,12 +20,12 @@ from estimation.measures.trend import Trend, find_trends
 from estimation.messages import Message, message, plural
 from estimation.quality import Finding
 from estimation.questions import Question
-from estimation.study.account import RowAccount, account_for_rows
 from estimation.study.analysis import Analysis, Known, window_measures
 from estimation.study.asking import open_questions
 from estimation.study.assumptions import list_assumptions, overruled_records
 from estimation.study.families import families_of
 from estimation.study.records import Records
+from estimation.study.row_account import RowAccount, account_for_rows
 from estimation.study.statements import Statements
 from estimation.tables import Tables, Window
 

@@ -3,8 +3,8 @@
 from dataclasses import dataclass
 
 from estimation.messages import Message
-from estimation.study.account import RowAccount
 from estimation.study.results import GroupMeasures, Study
+from estimation.study.row_account import RowAccount
 from estimation.tables import Window
 
 

@@ -8,11 +8,11 @@ from estimation.messages import Message, message, paragraph
 from estimation.units import YEAR
 from planner.calculator.question import Question
 from planner.models import safety
-from planner.models.channels import TooManyStatesError
-from planner.models.item import Performance
-from planner.models.published_chains import Published, as_published, relay_chain
-from planner.models.semi_markov import Cycle
-from planner.models.simulator import Sampled, simulate_horizon, simulate_item
+from planner.models.item.parameters import Performance
+from planner.models.verification.published_chains import Published, as_published, relay_chain
+from planner.models.verification.semi_markov import Cycle
+from planner.models.verification.simulator import Sampled, simulate_horizon, simulate_item
+from planner.models.voted.channels import TooManyStatesError
 from planner.optimise.interval import longest_interval
 
 _MINUTE = 1 / 60

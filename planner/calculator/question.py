@@ -11,10 +11,10 @@ from estimation.arrays import Floats
 from estimation.errors import InputError
 from estimation.messages import Message, message, reason_of
 from estimation.units import YEAR, parse_duration, parse_rate
-from planner.models.ageing import Life, ageing_performance
-from planner.models.arrangement import Arrangement
-from planner.models.item import Item, Performance, positive_hours
+from planner.models.ageing.long_run import Life, ageing_performance
+from planner.models.item.parameters import Item, Performance, positive_hours
 from planner.models.performance import performance
+from planner.models.voted.arrangement import Arrangement
 
 Typed = str | float | None
 
@@ -132,7 +132,7 @@ class Question:
         """Mean unavailability over the horizon, if an age is given."""
         if self.age is None or self.life is None:
             return None
-        from planner.models.horizon import horizon_unavailability
+        from planner.models.ageing.horizon import horizon_unavailability
 
         mean = horizon_unavailability(self.item, interval, self.life, self.age, self.horizon, 1024)
         return float(mean)

@@ -12,7 +12,7 @@ from estimation.arrays import Floats
 from estimation.units import YEAR
 from planner.calculator.answer import Answer
 from planner.calculator.question import Question
-from planner.models.item import Performance
+from planner.models.item.parameters import Performance
 
 # Inputs are only lowered, which keeps every one of them within its range.
 _STEP = 1e-5

@@ -5,11 +5,11 @@ from dataclasses import replace
 from numpy.typing import ArrayLike
 
 from estimation.arrays import Floats
-from planner.models.arrangement import Arrangement
-from planner.models.calendar import calendar_performance
-from planner.models.item import Item, Performance, positive_hours
-from planner.models.layers import made_between, share_left_hidden
-from planner.models.restart import restart_performance
+from planner.models.item.parameters import Item, Performance, positive_hours
+from planner.models.item.restart import restart_performance
+from planner.models.voted.arrangement import Arrangement
+from planner.models.voted.calendar import calendar_performance
+from planner.models.voted.layers import made_between, share_left_hidden
 
 _ONE_ITEM = Arrangement()
 

@@ -9,12 +9,12 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from estimation.arrays import Flags, Floats
-from planner.models.ageing import Life, cycle_stretch
-from planner.models.arrangement import Arrangement
-from planner.models.calendar import halted_share, periodic_slot
-from planner.models.item import Item, Performance
-from planner.models.restart import Stretch, begun_failed, begun_sound
+from planner.models.ageing.long_run import Life, cycle_stretch
+from planner.models.item.parameters import Item, Performance
+from planner.models.item.restart import Stretch, begun_failed, begun_sound
 from planner.models.stochastic import passage
+from planner.models.voted.arrangement import Arrangement
+from planner.models.voted.calendar import halted_share, periodic_slot
 
 _STEPS = 32
 _FEWEST_INTERVALS = 3

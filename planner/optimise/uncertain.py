@@ -6,9 +6,9 @@ from dataclasses import dataclass, fields, replace
 import numpy as np
 
 from estimation.arrays import Flags, Floats, Indices
-from planner.models.arrangement import Arrangement
-from planner.models.item import Item, Performance
+from planner.models.item.parameters import Item, Performance
 from planner.models.performance import performance
+from planner.models.voted.arrangement import Arrangement
 
 PARAMETERS = tuple(field.name for field in fields(Item))
 HIDDEN, EVIDENT = PARAMETERS.index("hidden_rate"), PARAMETERS.index("evident_rate")

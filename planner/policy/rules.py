@@ -17,7 +17,7 @@ from estimation.measures.prior import JEFFREYS_WEIGHT, weight_of_error_factor
 from estimation.messages import message
 from estimation.study.families import EVERY_GROUP
 from estimation.units import YEAR, is_calendar_span
-from planner.models.arrangement import COMMON_CAUSES, Arrangement, CommonCause
+from planner.models.voted.arrangement import COMMON_CAUSES, Arrangement, CommonCause
 from planner.policy.tables import StrictTable
 from planner.policy.values import Amount, Chance, Duration, Interval, Number, Part, PerHour, Target
 

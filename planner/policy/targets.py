@@ -6,7 +6,7 @@ from typing import Any
 
 from estimation.messages import message
 from estimation.questions import Answer, Question, confirmation, groups_named
-from planner.policy.whole import Policy, policy_from_table
+from planner.policy.policy import Policy, policy_from_table
 
 KIND = "target_is_availability"
 LOOKS_LIKE_AVAILABILITY = 0.5

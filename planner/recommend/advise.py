@@ -23,7 +23,7 @@ from planner.recommend.result import (
 )
 from planner.recommend.tags.in_force import InForce
 from planner.recommend.tags.plan import share_out_with_tags
-from planner.recommend.tags.roster import call_roll
+from planner.recommend.tags.roster import resolve_tags
 from planner.recommend.track_record import exceeding_question, replay_years
 from planner.recommend.verdicts import judge
 
@@ -50,7 +50,7 @@ def advise(
     alone = _choose_alone(evidence, rules, period, approved or {})
     if (longer := _until_next_check(alone)) is not None:
         alone = _choose_alone(evidence, rules, longer, approved or {})
-    roster = call_roll(evidence, policy, alone.cases, approved or {})
+    roster = resolve_tags(evidence, policy, alone.cases, approved or {})
     tags, choice, notes = share_out_with_tags(roster, alone.cases, alone.choice, policy, names)
     verdicts = judge(alone.cases, choice, policy, names, tags.answered_to())
     decision = Decision(evidence, replace(alone, choice=choice), verdicts)

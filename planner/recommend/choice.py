@@ -6,8 +6,8 @@ import numpy as np
 
 from estimation.arrays import Flags, Floats, Indices, expand
 from estimation.units import DAY, MONTH, WEEK, YEAR
-from planner.models.item import Performance
-from planner.models.layers import made_between
+from planner.models.item.parameters import Performance
+from planner.models.voted.layers import made_between
 from planner.optimise.interval import IntervalSearch, longest_interval
 from planner.recommend.cases import Cases
 

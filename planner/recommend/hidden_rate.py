@@ -6,8 +6,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from estimation.arrays import Flags, Floats, ratio
+from estimation.forecast.change_tests import calendar_gain
 from estimation.forecast.drift import Drift
-from estimation.forecast.signs import calendar_gain
 from estimation.measures.evidence import Rate
 from estimation.study.evidence import FleetEvidence
 from planner.policy import Rules

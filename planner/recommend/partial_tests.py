@@ -10,8 +10,8 @@ import numpy as np
 from estimation.arrays import Indices, expand
 from estimation.errors import InputError
 from estimation.messages import message
-from planner.models.arrangement import PartialTest
-from planner.models.layers import made_between
+from planner.models.voted.arrangement import PartialTest
+from planner.models.voted.layers import made_between
 from planner.policy import Rules
 from planner.recommend.cases import Cases, approved_key
 from planner.recommend.choice import ROUNDING, choose_intervals, tests_per_year, yearly_cost

@@ -6,7 +6,7 @@ import numpy as np
 
 from estimation.arrays import Floats, Indices
 from estimation.messages import Message, message
-from planner.models.arrangement import MOST_CHANNELS, Arrangement
+from planner.models.voted.arrangement import MOST_CHANNELS, Arrangement
 from planner.optimise.interval import longest_interval
 from planner.optimise.uncertain import PARAMETERS, UncertainItems
 from planner.recommend.cases import Cases

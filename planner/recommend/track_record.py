@@ -1,7 +1,7 @@
 """How the bound would have fared in the log's last years: the backtest that every plan makes.
 
 It replays the yearly counts under the policy's `drift` and `confidence`. That is quick enough for
-every plan, because it leaves out priors and ages; `planner.backtest` makes whole plans.
+every plan, because it leaves out priors and ages; `planner.review.backtest` makes whole plans.
 """
 
 from collections.abc import Mapping, Sequence

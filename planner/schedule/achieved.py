@@ -1,6 +1,6 @@
 """The unavailability that the dated tasks give over the horizon, whatever the plan intended.
 
-Between two tests each layer of hidden failures builds up as `planner.models.layers` has it. A
+Between two tests each layer of hidden failures builds up as `planner.models.voted.layers` has it. A
 task that does not fit counts as not done, and a late one is as late as its date.
 """
 
@@ -13,8 +13,8 @@ import pandas as pd
 from estimation.arrays import Flags, Floats, Indices, pick, ratio, total
 from estimation.history.unrevealed import unrevealed_hours
 from estimation.units import DAY, WEEK
-from planner.models.arrangement import Arrangement, PartialTest
-from planner.models.layers import NODES, WEIGHTS, chance_down
+from planner.models.voted.arrangement import Arrangement, PartialTest
+from planner.models.voted.layers import NODES, WEIGHTS, chance_down
 from planner.optimise.uncertain import PARAMETERS, UncertainItems
 from planner.policy import Rules
 from planner.recommend.result import Recommendation

@@ -7,6 +7,8 @@ import pytest
 
 import checkplan
 
+pytestmark = [pytest.mark.slow, pytest.mark.both_pandas]
+
 REGISTER = pd.DataFrame(
     {"asset": ["PT-1", "PT-2", "PT-3", "PLC", "XV-1", "XV-2"], "group": list("SSSLVV")}
 )

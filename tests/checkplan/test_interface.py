@@ -6,12 +6,15 @@ import pytest
 import checkplan
 from checkplan.demo.plant import demo_logs, demo_policy
 
+pytestmark = pytest.mark.both_pandas
+
 
 def test_every_public_name_loads():
     assert all(callable(getattr(checkplan, name)) for name in checkplan.__all__)
     assert not hasattr(checkplan, "make_plan")
 
 
+@pytest.mark.slow
 def test_frames_paths_the_store_and_the_command_agree(cli, tmp_path):
     scope = {"window": ("2016-01-01", "2026-01-01"), "start": "2026-02-01"}
     frames = [pd.read_csv(path, comment="#") for path in demo_logs()]

@@ -7,6 +7,8 @@ from pathlib import Path
 
 import pytest
 
+pytestmark = pytest.mark.one_pandas
+
 ROOT = Path(__file__).parents[2]
 THEIRS = "raise SystemExit('their file was run')\n"
 
@@ -59,6 +61,7 @@ def test_a_file_that_was_imported_first_is_found_too(python, tmp_path):
     assert f"Rename {tmp_path / 'planner.py'}," in done.stderr
 
 
+@pytest.mark.slow
 def test_a_dashboard_of_their_own_stops_only_the_dashboard_command(python, tmp_path):
     (tmp_path / "dashboard.py").write_text("import checkplan\nprint(checkplan.interval.__name__)")
     assert python("dashboard.py").stdout == "interval\n"

@@ -16,6 +16,8 @@ from dashboard.pages import overview
 from dashboard.settings import Settings
 from dashboard.stores import own_workspace
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.fixture
 def never_serves(monkeypatch):

@@ -4,10 +4,13 @@ import re
 import zipfile
 
 import openpyxl
+import pytest
 from browsing import choose, download, go_to, press, serving, settle, type_in
 from playwright.sync_api import expect
 
 from estimation.units import format_duration, format_number
+
+pytestmark = pytest.mark.slow
 
 VALVES = "**Ventile** <img src=x> ![a](http://127.0.0.1:9/a.png)"
 

@@ -2,10 +2,13 @@
 
 from types import SimpleNamespace
 
+import pytest
 import streamlit as st
 
 from checkplan.reports.charts.blocks import Drawing, size
 from planner.models.structures.voting import parse_structure
+
+pytestmark = [pytest.mark.slow, pytest.mark.both_pandas]
 
 LOG = "asset,failed_at\nA,2020-01-01\n<b>B,2024-01-01\n"
 TABLE = b"function,subsystem,voting,asset,target\n<i>F,s,1oo2,A,0.01\n<i>F,s,1oo2,<b>B,0.01\n"

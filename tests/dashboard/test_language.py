@@ -12,7 +12,9 @@ from checkplan.diagrams import examples, parse_diagram
 from dashboard.views.examples import example_words
 from estimation.messages import Message
 from estimation.store import Store
-from planner.saved import approve_plan, load_policy_text, save_policy_text
+from planner.approval import approve_plan, load_policy_text, save_policy_text
+
+pytestmark = pytest.mark.slow
 
 LOG = "Позиция;Группа;Дата отказа;Простой, ч;Вид отказа\n" + "".join(
     f"К-{n % 9};Клапаны;{1 + n}.{1 + n % 12:02}.{2016 + n // 3} 08:00;{2 + n % 5},5;заклинил\n"

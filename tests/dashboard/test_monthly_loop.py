@@ -8,7 +8,9 @@ from browsing import choose, download, edit_cell, go_to, press, serving, settle,
 from playwright.sync_api import expect
 
 from estimation.store import Store
-from planner.saved import approved_plan, plan_figures, stored_policy
+from planner.approval import approved_plan, plan_figures, stored_policy
+
+pytestmark = pytest.mark.slow
 
 TODAY = date.today()
 VALVES, SENSORS = "Клапан отсечной", "Датчик давления"

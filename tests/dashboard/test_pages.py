@@ -9,14 +9,14 @@ from dashboard.frame import PAGES
 from dashboard.pages.calculator import FIELDS
 from estimation.store import Store
 from estimation.units import format_duration, format_number, format_scientific
-from planner.calculator import read_question
-from planner.saved import (
+from planner.approval import (
     approved_plan,
     list_plans,
     load_policy_text,
     plan_figures,
     save_policy_text,
 )
+from planner.calculator import read_question
 
 TABS = {
     "data": ["Import", "Warnings", "History", "Record"],
@@ -49,6 +49,8 @@ LOGS = {
 }
 
 
+@pytest.mark.both_pandas
+@pytest.mark.slow
 @pytest.mark.parametrize("name", LOGS)
 def test_a_tiny_or_odd_store_draws_every_tab(name, add_log, open_page):
     log, window = LOGS[name]
@@ -71,6 +73,7 @@ def test_an_empty_store_offers_an_upload_and_the_demo(open_page):
             assert page.text.startswith(str(title))
 
 
+@pytest.mark.slow
 def test_the_demo_is_that_of_the_command_and_stays_out_of_the_store(open_page, cli, db):
     page = open_page("overview").press("Look at the demo fleet")
     plan = cli("demo", "--json", "--format", "json").json
@@ -90,6 +93,7 @@ def test_a_window_that_cannot_be_is_explained_in_the_page_s_words(plant, open_pa
     assert "is empty. “From” must be before “To”" in page.text
 
 
+@pytest.mark.slow
 def test_users_text_reaches_the_page_only_escaped(add_log, open_page):
     rows = "".join(f"{MARKUP},{MARKUP},2024-0{n}-01,{n},{MARKUP}\n" for n in range(1, 8))
     add_log(f"asset,group,failed_at,downtime_h,mode\n{rows}B,G,{MARKUP},1,x\n", f"{MARKUP}.csv")
@@ -106,6 +110,7 @@ def test_users_text_reaches_the_page_only_escaped(add_log, open_page):
     assert seen >= 10
 
 
+@pytest.mark.slow
 def test_an_import_from_elsewhere_shows_at_the_next_look(add_log, open_page, cli):
     add_log("asset,failed_at\nA,2024-01-01\nA,2024-05-01\n")
     page = open_page("group")
@@ -116,6 +121,7 @@ def test_an_import_from_elsewhere_shows_at_the_next_look(add_log, open_page, cli
     assert "1 asset, 2 failures" in page.run().text
 
 
+@pytest.mark.slow
 def test_a_what_if_changes_the_plan_only_once_it_is_saved(plant, open_page, cli):
     before = load_policy_text(plant)
     page = open_page("intervals", group="Shutdown valve")
@@ -132,6 +138,7 @@ def test_a_what_if_changes_the_plan_only_once_it_is_saved(plant, open_page, cli)
     assert f"Upper bound at 90 % {format_number(one['bound'])}" in shown
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("typed", ["2", "soon", "nan", "1,5"])
 def test_a_bad_what_if_is_named_and_cannot_be_saved(typed, plant, open_page):
     page = open_page("intervals").type("Target", typed)
@@ -139,6 +146,7 @@ def test_a_bad_what_if_is_named_and_cannot_be_saved(typed, plant, open_page):
     assert "Save to the policy" not in page.buttons
 
 
+@pytest.mark.slow
 def test_an_edit_of_the_policy_does_not_silently_undo_another(plant, open_page):
     page = open_page("intervals", "Policy")
     page.app.text_area[0].set_value("traget = 0.1")
@@ -151,6 +159,7 @@ def test_an_edit_of_the_policy_does_not_silently_undo_another(plant, open_page):
     assert load_policy_text(plant) == "target = 0.1"
 
 
+@pytest.mark.slow
 def test_approval_puts_the_shown_plan_in_force(plant, open_page):
     page = open_page("plan", "Approval")
     assert "Give the name" in page.press("Approve this plan").text and not list_plans(plant)
@@ -196,6 +205,8 @@ def test_a_check_is_recorded_and_a_mistake_keeps_the_form(plant, open_page):
     assert "It lies 2 years outside the rest of the log" in page.press("Record the failure").text
 
 
+@pytest.mark.both_pandas
+@pytest.mark.slow
 def test_runs_alerts_and_changes_are_shown(plant, open_page, cli):
     assert cli("nightly").status == 0
     save_policy_text(plant, load_policy_text(plant).replace("target = 5e-3", "target = 2e-2"))
@@ -235,6 +246,7 @@ def test_the_calculator_has_a_field_for_every_input_of_the_command():
     assert FIELDS.keys() | choices == signature(read_question).parameters.keys()
 
 
+@pytest.mark.slow
 def test_every_example_diagram_is_solved_as_by_the_command(open_page, cli):
     page = open_page("diagrams", "States")
     for name in cli("markov", "--examples", "--json").json["examples"]:

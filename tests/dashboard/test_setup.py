@@ -6,17 +6,19 @@ from datetime import date, timedelta
 import pytest
 
 from checkplan.policy_editing import starter_policy, without_rule
+from dashboard.views.event_kinds import unsorted, with_verdicts
 from dashboard.views.setup import setup_of, with_setup
 from dashboard.views.since_approval import since_approval
-from dashboard.views.sorting import unsorted, with_verdicts
 from dashboard.views.ticks import open_tasks, read_ticks
 from dashboard.views.workspace import Workspace
 from estimation.errors import InputError
 from estimation.store import Store
+from planner.approval import approve_plan, save_plan, save_policy_text
+from planner.approval.start_day import save_start_day
 from planner.policy import Policy, parse_policy
-from planner.saved import approve_plan, save_plan, save_policy_text
-from planner.saved.start_day import save_start_day
 from tests import logs
+
+pytestmark = [pytest.mark.slow, pytest.mark.both_pandas]
 
 NOTES = ("spurious trip", "failed to close", "paint damaged")
 LOG = "asset,failed_at,note\n" + "".join(

@@ -2,9 +2,13 @@
 
 from datetime import datetime
 
+import pytest
+
 from estimation.store import Store
+from planner.approval import approve_plan, load_policy_text, plan_from_store, save_plan
 from planner.policy import Policy, parse_policy
-from planner.saved import approve_plan, load_policy_text, plan_from_store, save_plan
+
+pytestmark = pytest.mark.slow
 
 LOG = "asset,group,failed_at,restored_at,record_id\nA,G,2022-01-05 08:00,2022-01-05 09:00,1\n"
 LOG += "B,G,2023-02-01 08:00,2023-02-01 09:00,2\nA,G,2024-03-01 08:00,,3\n"

@@ -8,6 +8,8 @@ import streamlit as st
 
 from estimation.store import Store
 
+pytestmark = [pytest.mark.slow, pytest.mark.both_pandas]
+
 CASES = Path(__file__).parents[1] / "cases"
 
 

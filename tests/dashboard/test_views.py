@@ -18,7 +18,7 @@ from dashboard.views.workspace import Workspace
 from estimation.errors import InputError
 from estimation.ingest import DateOrderError, Mapping, ReadOptions, Upload, read_tables
 from estimation.store import Store
-from planner.saved import (
+from planner.approval import (
     approve_plan,
     load_policy_text,
     plan_from_store,
@@ -26,7 +26,7 @@ from planner.saved import (
     save_policy_text,
     stored_policy,
 )
-from planner.saved.plans import plan_rows
+from planner.approval.plans import plan_rows
 
 NOW = datetime(2026, 1, 1)
 
@@ -50,6 +50,7 @@ def assert_same(own, whole):
     assert leaves(asdict(own)) == expected
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("window", "more"),
     [
@@ -78,6 +79,7 @@ def test_one_group_s_answers_are_the_whole_fleet_s(window, more, plant):
     assert plan.recommendations[0].current_source == "approved plan"
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "changes",
     [
@@ -107,6 +109,7 @@ def test_an_open_outage_is_judged_by_its_whole_file_also_in_one_group(add_log, d
         assert Workspace(store).now().group("A").measures.down_hours == 6 * 24
 
 
+@pytest.mark.slow
 def test_a_what_if_for_all_groups_leaves_other_groups_own_rules(plant):
     snapshot = Workspace(plant).now()
     save_policy_text(plant, what_if(snapshot, "Gas detector", {"target": "0.04"}, True).policy_text)
@@ -216,6 +219,7 @@ def test_an_edited_transition_table_is_what_is_solved():
     assert analyse(parse_diagram(text)).long_run.unavailability == pytest.approx(0.1)
 
 
+@pytest.mark.slow
 def test_a_new_server_stands_in_with_the_last_saved_plan_until_it_has_its_own(plant):
     made = Workspace(plant).now()
     assert made.stand_in is None

@@ -5,6 +5,7 @@ from pathlib import Path
 from string import Formatter
 
 import numpy as np
+import pytest
 
 from estimation.messages import (
     JOINED_BY,
@@ -17,6 +18,8 @@ from estimation.messages import (
     plural,
     some,
 )
+
+pytestmark = pytest.mark.one_pandas
 
 ROOT = Path(__file__).parents[2]
 PACKAGES = ("estimation", "planner", "checkplan", "dashboard")

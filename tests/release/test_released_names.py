@@ -80,6 +80,7 @@ def test_every_released_command_with_json_is_on_record():
         assert "--json" not in flags or any(it.startswith(f"{command} ") for it in recorded)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("command", OUTPUTS, ids=str)
 def test_json_keys_files_and_csv_columns(command, cli, beside_the_store, tmp_path):
     released = OUTPUTS[command]
@@ -90,6 +91,7 @@ def test_json_keys_files_and_csv_columns(command, cli, beside_the_store, tmp_pat
         assert written[file][: len(columns)] == columns, file
 
 
+@pytest.mark.slow
 def test_dashboard_addresses(beside_the_store, tmp_path, monkeypatch):
     from streamlit.testing.v1 import AppTest
     from streamlit.testing.v1.util import patch_config_options

@@ -10,6 +10,8 @@ from tests.release import plant
 from tests.release.dump import RECORDS, dumped_rows
 from tests.release.names import read_csv
 
+pytestmark = pytest.mark.both_pandas
+
 
 def recorded(name):
     return json.loads((RECORDS / name).read_text(encoding="utf-8"))
@@ -66,6 +68,7 @@ def test_the_imports_policy_plans_runs_and_alerts(ask, cli, released_store):
     assert cli("policy", "show", "--db", released_store).out == plant.POLICY
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("number", [1, 2, 3], ids=["approved", "proposed", "nightly"])
 def test_a_plan_shows_its_saved_intervals_bounds_and_tasks(ask, number):
     released, shown = recorded(f"plan-{number}.json"), ask("plans", "show", number)
@@ -88,6 +91,7 @@ def test_a_plan_shows_its_saved_intervals_bounds_and_tasks(ask, number):
     assert ("dates differ" in " ".join(shown["notes"])) == (dates(shown) != dates(released))
 
 
+@pytest.mark.slow
 def test_work_goes_on_in_it(ask, tmp_path):
     plant.write_plant(tmp_path)
     plant.write_files(tmp_path / "inbox", plant.INBOX)

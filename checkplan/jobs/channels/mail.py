@@ -13,7 +13,7 @@ from checkplan.jobs.channels.text import Receipt, messages, sentence, subject
 from checkplan.jobs.settings import Alerts, Email, revealed
 from checkplan.locale import translate, write_moment
 from estimation.messages import message
-from planner.saved.alerts import Alert
+from planner.monitoring.alerts import Alert
 
 _TIMEOUT_SECONDS = 20
 _PORTS = {"starttls": 587, "tls": 465, "none": 25}

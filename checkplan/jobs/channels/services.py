@@ -9,7 +9,7 @@ from pydantic import SecretStr
 from checkplan.jobs.channels.text import Receipt, messages, subject
 from checkplan.jobs.settings import Alerts, revealed
 from estimation.errors import CheckplanError
-from planner.saved.alerts import Alert
+from planner.monitoring.alerts import Alert
 
 _MOST_MESSAGES = 5  # to one service at a time; more would bury a chat
 # The most is a screenful, and leaves room for the escaping of such services as Telegram.

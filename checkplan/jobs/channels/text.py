@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterator, Sequence
 
 from checkplan.locale import translate
 from estimation.messages import message, plural
-from planner.saved.alerts import Alert
+from planner.monitoring.alerts import Alert
 
 Receipt = tuple[Sequence[Alert], Sequence[str]]  # these alerts have reached these recipients
 KIND_WORDS = {

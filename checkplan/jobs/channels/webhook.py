@@ -12,7 +12,7 @@ from urllib.parse import quote, unquote_to_bytes, urlsplit
 from checkplan.jobs.channels.text import Receipt, sentence, shortened
 from checkplan.jobs.settings import Alerts, revealed
 from estimation.errors import InputError
-from planner.saved.alerts import Alert
+from planner.monitoring.alerts import Alert
 
 _TIMEOUT_SECONDS = 20
 # Google Chat takes 4,096 letters of text, and Teams 28 kB in all.

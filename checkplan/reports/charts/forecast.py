@@ -10,8 +10,8 @@ from checkplan.reports.charts.field import GREY, date_axis
 from checkplan.reports.charts.style import PALETTE, day_format, tip
 from estimation.messages import Message, message
 from estimation.units import YEAR
-from planner.backtest import Trial
 from planner.recommend.result import Recommendation
+from planner.review.backtest import Trial
 
 _LOGGED = message("In the log")
 _ESTIMATE, _BOUND = message("Planned for: estimate"), message("Planned for: upper bound")

@@ -11,7 +11,7 @@ from checkplan.reports.text.standing import standing_sentence
 from estimation.messages import Words, message
 from planner.record import PlanRecord
 
-# Translators: estimation/ingest/meaning/worksheets.py must know these headings in each language.
+# Translators: estimation/ingest/reading/worksheets.py must know these headings in each language.
 _HEADINGS = {
     "asset": message("Asset"),
     "group": message("Group"),

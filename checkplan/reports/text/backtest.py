@@ -6,7 +6,7 @@ from checkplan.reports.text.figures import as_count, as_day, as_number, as_rate
 from checkplan.reports.text.plan import Grid
 from estimation.messages import Message, message, paragraph, plain
 from estimation.study.document import FORMAT
-from planner.backtest import Backtest
+from planner.review.backtest import Backtest
 
 
 def backtest_json(found: Backtest) -> dict[str, Any]:

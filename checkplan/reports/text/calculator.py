@@ -12,9 +12,9 @@ from estimation.messages import Message, Words, message, paragraph, plain
 from estimation.units import YEAR, format_duration
 from planner.calculator.answer import Answer, Verification
 from planner.calculator.sweep import Sensitivity, Sweep
-from planner.models.item import Performance
-from planner.models.published_chains import RELAY_CAUSES
-from planner.models.simulator import CONFIDENCE
+from planner.models.item.parameters import Performance
+from planner.models.verification.published_chains import RELAY_CAUSES
+from planner.models.verification.simulator import CONFIDENCE
 
 Table = tuple[list[Words], list[list[Words]]]
 

@@ -5,7 +5,7 @@ from typing import Any
 from checkplan.reports.text.figures import as_count, as_duration, as_number
 from checkplan.reports.text.plan import about, status_words
 from estimation.messages import Message, Words, message, plain, plural
-from planner.saved import Comparison, GroupChange, GroupFigures, SavedPlan
+from planner.approval import Comparison, GroupChange, GroupFigures, SavedPlan
 
 _STATES = {
     "proposed": message("proposed"),

@@ -6,7 +6,7 @@ from typing import Any
 
 from estimation.messages import Message, message, plain, some
 from estimation.study.document import FORMAT
-from planner.deferral import Deferral
+from planner.review.deferral import Deferral
 
 
 def deferral_json(found: Deferral) -> dict[str, Any]:

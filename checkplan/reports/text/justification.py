@@ -9,8 +9,8 @@ from checkplan.reports.text.plan import Grid, group_reason
 from estimation.messages import Message, Words, message, paragraph, plural
 from estimation.study.results import GroupMeasures
 from estimation.units import YEAR
-from planner.by_hand import chi_square_bound, first_order_terms
-from planner.papers import LoggedRate
+from planner.approval_state import LoggedRate
+from planner.audit_formulas import chi_square_bound, first_order_terms
 from planner.policy import Rules
 from planner.recommend.result import Outlook, Recommendation
 from planner.record import PlanRecord

@@ -4,8 +4,8 @@ from collections.abc import Mapping, Sequence
 
 from checkplan.locale import translate
 from checkplan.reports.text.figures import as_count, as_duration, as_rate, in_one_style
-from checkplan.reports.text.functions import tags_function_sentence
 from checkplan.reports.text.questions import account_sentence, provisional_sentence
+from checkplan.reports.text.safety_functions import tags_function_sentence
 from estimation.messages import Message, Words, message, paragraph, plural, some
 from estimation.study.labels import LABELS, format_window
 from planner.recommend.result import (

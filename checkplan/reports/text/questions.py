@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from estimation.messages import Message, message, paragraph, plural
 from estimation.questions import Answer, Question, groups_named
-from estimation.study.account import RowAccount
+from estimation.study.row_account import RowAccount
 
 
 def provisional_sentence(questions: Sequence[Question]) -> Message:

@@ -5,8 +5,8 @@ from itertools import islice
 
 from checkplan.reports.text.figures import as_day, as_figure
 from estimation.history.window import local_time
-from estimation.ingest.records.changes import Changes, Revision, Version
-from estimation.ingest.records.facts import STARTS
+from estimation.ingest.versions.changes import Changes, Revision, Version
+from estimation.ingest.versions.facts import STARTS
 from estimation.messages import Message, Words, message, plural
 
 _MOST_NAMED = 5

@@ -1,7 +1,7 @@
 """A nightly run in words."""
 
 from estimation.messages import Message, message, paragraph
-from planner.saved.runs import Run
+from planner.monitoring.runs import Run
 
 RUN_STATUS_WORDS = {
     "running": message("running"),

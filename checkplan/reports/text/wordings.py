@@ -10,7 +10,7 @@ from checkplan.reports.text.plan import Grid
 from estimation.classify.rules import Rule, Verdict
 from estimation.classify.suggestions import rule_text
 from estimation.messages import Words, message, plain, plural
-from planner.wordings import WeighedWording, Wordings
+from planner.review.wording_effects import WeighedWording, Wordings
 
 MOST_BLANK_RULES = 30
 _EXAMPLE_WIDTH = 40

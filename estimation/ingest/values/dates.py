@@ -9,8 +9,8 @@ from zoneinfo import ZoneInfo, available_timezones
 from estimation.ingest.values.cells import NOTHING, CellError
 from estimation.messages import Message, message
 
-SECOND = 1_000_000
-DAY = 86_400 * SECOND
+TICKS_PER_SECOND = 1_000_000  # a tick is the unit of a stored moment
+TICKS_PER_DAY = 86_400 * TICKS_PER_SECOND
 EPOCH = date(1970, 1, 1).toordinal()
 
 _MONTHS = {
@@ -120,8 +120,10 @@ def parse_time(text: str) -> tuple[int, tzinfo | None]:
         if not 1 <= hour <= 12:
             raise CellError(_not_a_time)
         hour = hour % 12 + 12 * (found[5] == "p")
-    clock = (3600 * hour + 60 * minute + second) * SECOND + int((found[4] or "").ljust(6, "0")[:6])
-    if minute > 59 or second > 59 or clock > DAY:
+    clock = (3600 * hour + 60 * minute + second) * TICKS_PER_SECOND + int(
+        (found[4] or "").ljust(6, "0")[:6]
+    )
+    if minute > 59 or second > 59 or clock > TICKS_PER_DAY:
         raise CellError(_not_a_time)
     return clock, parse_zone(found[6]) if found[6] else None
 
@@ -162,7 +164,7 @@ def _zone_names() -> dict[str, str]:
 def _from_number(whole: str, fraction: str) -> tuple[int, bool]:
     if len(whole) == 5 or (whole == "2958465"):  # the latter is a spreadsheet's 9999-12-31
         days = float(f"{whole}.{fraction or 0}") - _SERIAL_OF_EPOCH
-        return round(days * 86_400) * SECOND, False
+        return round(days * 86_400) * TICKS_PER_SECOND, False
     if len(whole) == 8 and not fraction:
         return _midnight(whole[:4], whole[4:6], whole[6:]), False
     # Unix time in seconds, milliseconds, microseconds or nanoseconds.
@@ -187,7 +189,7 @@ def _with_month_name(text: str) -> int:
 def _midnight(year: str, month: str, day: str) -> int:
     century = 0 if len(year) == 4 else 2000 if int(year) < 50 else 1900
     try:
-        return (date(century + int(year), int(month), int(day)).toordinal() - EPOCH) * DAY
+        return (date(century + int(year), int(month), int(day)).toordinal() - EPOCH) * TICKS_PER_DAY
     except ValueError:
         raise CellError(
             lambda cell: message("{cell} is not a day of the calendar", cell=cell)

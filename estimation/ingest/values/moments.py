@@ -12,7 +12,13 @@ from numpy.typing import NDArray
 from estimation.arrays import Flags
 from estimation.ingest.problems import DateOrderError
 from estimation.ingest.values.cells import Cells, distinct, flags, parse_each, quoted
-from estimation.ingest.values.dates import DAY, SECOND, order_shown, parse_date, parse_time
+from estimation.ingest.values.dates import (
+    TICKS_PER_DAY,
+    TICKS_PER_SECOND,
+    order_shown,
+    parse_date,
+    parse_time,
+)
 from estimation.messages import Message, message
 
 Ticks = NDArray[np.int64]  # microseconds from 1970
@@ -21,7 +27,7 @@ NEVER = np.iinfo(np.int64).min  # NumPy's NaT
 _DATE_AND_TIME = r"^(?P<date>.*?)[Tt,_ ]+(?P<time>\d\d?:\d\d.*)$"
 # After a whole date, 14.30, 14-30 and 14h30 are times of day.
 _TIME_WITHOUT_COLON = r"^(\d+[-./]\d\d?[-./]\d+),? +(\d\d?)[-.h](\d\d)([.-]\d\d)?$"
-_HOUR = 3600 * SECOND
+_HOUR = 3600 * TICKS_PER_SECOND
 
 
 @dataclass(frozen=True, eq=False)
@@ -112,7 +118,7 @@ def finish(column: Written, day_first: bool) -> Moments:
     times = parse_each(column.times, read_time, (0, 0), np.int64)
     known = dates.values[:, 0] != NEVER
     faults = times.faults | dates.faults
-    timed_twice = known & flags(column.times.is_valid()) & (dates.values[:, 0] % DAY != 0)
+    timed_twice = known & flags(column.times.is_valid()) & (dates.values[:, 0] % TICKS_PER_DAY != 0)
     for position in np.flatnonzero(timed_twice & (times.values[:, 0] != 0)).tolist():
         faults[position] = message(
             "{cell} has two times of day", cell=quoted(column.cells[position].as_py())
@@ -142,14 +148,17 @@ def _to_utc(ticks: Ticks, zone: tzinfo) -> tuple[Ticks, Ticks]:
     """UTC by the offset before a change of the clocks, and by the one after where that differs."""
 
     def offset(tick: int, fold: int) -> int:
-        tick = min(max(tick, -700_000 * DAY), 2_900_000 * DAY)
+        tick = min(max(tick, -700_000 * TICKS_PER_DAY), 2_900_000 * TICKS_PER_DAY)
         local = datetime(1970, 1, 1, tzinfo=zone) + timedelta(microseconds=tick)
         return (local.replace(fold=fold).utcoffset() or timedelta()) // timedelta(microseconds=1)
 
     if zone is UTC or zone.utcoffset(None) is not None:
         return ticks - offset(0, 0), np.full(len(ticks), NEVER)
-    days, places = np.unique(ticks // DAY, return_inverse=True)
-    ends = [(offset(day * DAY, 0), offset((day + 1) * DAY + _HOUR, 1)) for day in days.tolist()]
+    days, places = np.unique(ticks // TICKS_PER_DAY, return_inverse=True)
+    ends = [
+        (offset(day * TICKS_PER_DAY, 0), offset((day + 1) * TICKS_PER_DAY + _HOUR, 1))
+        for day in days.tolist()
+    ]
     before, after = np.array(ends, np.int64).reshape(-1, 2)[places].T.copy()
     for position in np.flatnonzero(before != after):
         before[position], after[position] = (offset(int(ticks[position]), f) for f in (0, 1))

@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from estimation.functions import FUNCTIONS
+from estimation.function_members import FUNCTIONS
 from estimation.ingest import InputReport
 from estimation.messages import message, plural
 from estimation.questions import MATERIAL, Answer, Question, confirmation

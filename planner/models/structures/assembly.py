@@ -6,8 +6,7 @@ from dataclasses import dataclass
 from functools import cached_property, lru_cache
 
 from estimation.history.kinds_of_test import OVERHAUL
-from planner.models.arrangement import CommonCause, PartialTest
-from planner.models.item import Item
+from planner.models.item.parameters import Item
 from planner.models.markov.part import DiagramPart
 from planner.models.structures.building import NODE_LIMIT
 from planner.models.structures.function import FunctionModel
@@ -17,6 +16,7 @@ from planner.models.structures.voting import (
     subsystems,
     tags_of,
 )
+from planner.models.voted.arrangement import CommonCause, PartialTest
 
 
 @dataclass(frozen=True)

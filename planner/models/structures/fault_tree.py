@@ -9,7 +9,7 @@ import numpy as np
 
 from estimation.arrays import Floats
 from estimation.errors import InputError
-from planner.models.restart import span
+from planner.models.item.restart import span
 from planner.models.structures.averaging import SAME_MOMENT, averaging, piece_edges
 from planner.models.structures.building import NODE_LIMIT, decision_diagram
 from planner.models.structures.diagram import DecisionDiagram

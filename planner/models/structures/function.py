@@ -27,10 +27,10 @@ from planner.models.structures.averaging import (
 )
 from planner.models.structures.building import NODE_LIMIT, decision_diagram
 from planner.models.structures.diagram import DecisionDiagram
-from planner.models.structures.dwell import Timeline, common_period, dwell
 from planner.models.structures.logic import Logic, any_of
 from planner.models.structures.solution import Solution
 from planner.models.structures.tags import CommonSet, Tag
+from planner.models.structures.undetected_time import Timeline, common_period, dwell
 from planner.models.structures.voting import (
     Block,
     failure_logic,

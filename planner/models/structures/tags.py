@@ -6,9 +6,9 @@ from dataclasses import dataclass, replace
 from estimation.errors import InputError
 from estimation.history.kinds_of_test import CHECK
 from estimation.messages import message
-from planner.models.arrangement import CommonCause
 from planner.models.markov.part import DiagramPart
 from planner.models.structures.voting import Block, Vote, subsystems, tags_of, votes_of
+from planner.models.voted.arrangement import CommonCause
 
 
 @dataclass(frozen=True)

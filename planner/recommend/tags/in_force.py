@@ -5,9 +5,9 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from planner.functions.problem import Function, Kind
 from planner.models.structures.assembly import Assembly, Setting
 from planner.recommend.cases import Cases, approved_tag_keys
+from planner.safety_functions.problem import Function, Kind
 
 
 @dataclass(frozen=True, eq=False)

@@ -7,13 +7,13 @@ import numpy as np
 
 from estimation.arrays import Floats
 from estimation.units import DAY, MONTH, WEEK, YEAR
-from planner.functions.problem import Kind
-from planner.models.arrangement import PartialTest
-from planner.models.item import Item
+from planner.models.item.parameters import Item
 from planner.models.structures.assembly import Equipment
+from planner.models.voted.arrangement import PartialTest
 from planner.policy import Rules
 from planner.recommend.cases import Cases
 from planner.recommend.choice import ROUNDING, Choice, tests_per_year, yearly_cost
+from planner.safety_functions.problem import Kind
 
 # Few, and mostly multiples of each other, which keeps the search small.
 _LADDER = [DAY, WEEK, 2 * WEEK, *(MONTH * months for months in (1, 3, 6, 12, 24, 48, 96))]

@@ -10,8 +10,6 @@ import numpy as np
 from estimation.arrays import Floats
 from estimation.messages import Message, message, plural
 from estimation.units import YEAR
-from planner.functions.problem import Kind
-from planner.functions.search import Settings, choose_settings, sharing_tags
 from planner.policy import Policy
 from planner.recommend.cases import Cases
 from planner.recommend.choice import ROUNDING, Choice, tests_per_year, yearly_cost
@@ -22,6 +20,8 @@ from planner.recommend.tags.in_force import InForce
 from planner.recommend.tags.kinds import common_price, kind_of, permitted, yearly_use
 from planner.recommend.tags.results import PlannedFunction, bare_result
 from planner.recommend.tags.roster import Roster
+from planner.safety_functions.problem import Kind
+from planner.safety_functions.search import Settings, choose_settings, sharing_tags
 
 
 def share_out_with_tags(

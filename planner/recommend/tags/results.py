@@ -5,14 +5,14 @@ from dataclasses import dataclass, replace
 from itertools import combinations
 
 from estimation.messages import Message, message, paragraph, some
-from planner.functions.problem import Function, Kind, are_multiples
-from planner.functions.search import ROUNDING
 from planner.models.safety import sil_by_pfd, sil_by_pfh
 from planner.models.structures.assembly import Assembly, Setting
 from planner.models.structures.assumptions import function_assumptions
 from planner.models.structures.function import FunctionModel
 from planner.models.structures.voting import fault_tolerance, written
 from planner.recommend.result import FunctionResult, FunctionTag
+from planner.safety_functions.problem import Function, Kind, are_multiples
+from planner.safety_functions.search import ROUNDING
 
 
 @dataclass(frozen=True, eq=False)

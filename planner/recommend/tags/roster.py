@@ -7,13 +7,13 @@ from estimation.errors import InputError
 from estimation.messages import Message, message, some, with_nearest_name
 from estimation.study.evidence import FleetEvidence
 from estimation.units import YEAR
-from planner.functions.definitions import functions_of_tags
-from planner.functions.problem import Function
 from planner.models.structures.voting import parse_structure, tags_of
 from planner.optimise.uncertain import PARAMETERS
 from planner.policy import Policy
-from planner.policy.functions import SafetyFunction
+from planner.policy.function_rules import SafetyFunction
 from planner.recommend.cases import Cases, approved_tag_keys
+from planner.safety_functions.definitions import functions_of_tags
+from planner.safety_functions.problem import Function
 
 _DEMAND = PARAMETERS.index("demand_rate")
 # A SIL's PFH is its unavailability per this many hours (IEC 61508-1, tables 2 and 3).
@@ -32,7 +32,7 @@ class Roster:
         return [one for one in self.functions if one.name not in self.obstacles]
 
 
-def call_roll(
+def resolve_tags(
     evidence: FleetEvidence, policy: Policy, cases: Cases, approved: Mapping[str, float]
 ) -> Roster:
     stated = functions_of_tags(policy, evidence.function_rows)

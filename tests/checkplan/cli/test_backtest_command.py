@@ -1,5 +1,9 @@
 """`checkplan backtest`, from files and from the store."""
 
+import pytest
+
+pytestmark = pytest.mark.slow
+
 
 def test_the_store_and_the_files_give_the_same_trials(cli, tmp_path):
     rows = [f"P{n % 7},{2015 + n // 6}-{1 + 2 * (n % 6):02}-11" for n in range(30)]

@@ -9,6 +9,8 @@ import checkplan
 from estimation.errors import InputError
 from planner.policy import parse_policy
 
+pytestmark = [pytest.mark.slow, pytest.mark.both_pandas]
+
 HOURS = 20 * 8760
 POLICY = "target = 0.01\nhidden_share = 1\nrestore_time = 0\n"
 LEAKS = '[[classify]]\nwhere = { mode = ["EL*"] }\neffect = "none"\n'

@@ -2,7 +2,10 @@ import pytest
 
 from checkplan.demo.plant import demo_logs, demo_policy
 
+pytestmark = pytest.mark.both_pandas
 
+
+@pytest.mark.slow
 def test_simulated_logs_read_back_to_their_parameters(cli):
     made = cli(
         "simulate", "--assets", 800, "--hidden-rate", "0.8/year", "--restore-time", 20, "--json"
@@ -17,6 +20,7 @@ def test_simulated_logs_read_back_to_their_parameters(cli):
     assert group["fits"]["repair"][0]["parameters"]["sigma"] == pytest.approx(0.6, rel=0.04)
 
 
+@pytest.mark.slow
 def test_the_store_and_the_files_give_the_same_estimates(cli):
     flags = ("--policy", demo_policy(), "--every", "year", "--compare", "site", "--curves")
     assert cli("import", *demo_logs()).status == 0
@@ -37,6 +41,7 @@ def test_the_demo_logs_are_labelled_as_made_up():
     assert all(path.read_text().startswith("# Made-up data") for path in demo_logs())
 
 
+@pytest.mark.slow
 def test_fit_prints_ranks_and_draws(cli, tmp_path):
     (tmp_path / "lives.csv").write_text(
         "time,status,count\n10,failed,1\n20,failed,2\n30,suspended,5\n"

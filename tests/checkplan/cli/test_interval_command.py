@@ -4,6 +4,8 @@ from pathlib import Path
 
 import pytest
 
+pytestmark = pytest.mark.one_pandas
+
 RELAY = (
     "--hidden-rate 0.012/year --evident-rate 0.006/year --demand-rate 2.45/year --restore-time 10"
 )
@@ -63,6 +65,7 @@ def test_a_narrow_dip_before_a_plateau_is_found(ask):
     assert found["unavailability"] <= ask(f"{item} --common-cause 1 --interval 6")["unavailability"]
 
 
+@pytest.mark.slow
 def test_an_old_asset_gets_a_shorter_interval_and_simulation_agrees(ask):
     found = ask(f"{WEARING} --target 0.05 --age 12y --horizon 3y --verify")
     assert found["horizon_unavailability"] == pytest.approx(0.05)
@@ -83,6 +86,7 @@ def test_sensitivity_predicts_the_new_interval(ask):
     assert found["sweep"][8]["unavailability"] == pytest.approx(5e-3)
 
 
+@pytest.mark.slow
 def test_text_and_plots(cli):
     flags = f"{SLOW} --target 5e-3 --sweep --plot u.svg --sawtooth t.svg"
     out = cli("interval", *flags.split()).out
@@ -118,6 +122,7 @@ def test_no_option_is_silently_ignored(cli, flags, complaint):
     assert outcome.status == 2 and complaint in outcome.err
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("flags", "light"),
     [

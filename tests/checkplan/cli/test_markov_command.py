@@ -3,6 +3,8 @@ from pathlib import Path
 
 import pytest
 
+pytestmark = pytest.mark.one_pandas
+
 
 def test_json_of_an_example_with_a_setting(cli):
     found = cli(
@@ -26,6 +28,7 @@ def test_what_has_no_value_is_null_with_a_reason(cli):
     assert (never["availability"], never["mttf"]) == (1, None)
 
 
+@pytest.mark.slow
 def test_from_an_example_to_a_report(cli):
     assert "proof-tested-valve" in cli("markov", "--examples").out
     Path("valve.toml").write_text(cli("markov", "proof-tested-valve", "--source").out)

@@ -5,8 +5,10 @@ from pathlib import Path
 
 import pytest
 
-from planner.progress import Progress, days_done, progress
+from planner.review.progress import Progress, days_done, progress
 from tests import logs
+
+pytestmark = [pytest.mark.slow, pytest.mark.both_pandas]
 
 HEADER = "Kennung,Class,Failed at\n"
 

@@ -9,6 +9,8 @@ from checkplan.demo.plant import demo_logs, demo_policy
 from estimation.study.results import Study
 from tests.plant import rows_of
 
+pytestmark = [pytest.mark.slow, pytest.mark.both_pandas]
+
 WINDOW = ("--from", "2016-01-01", "--to", "2026-01-01")
 
 

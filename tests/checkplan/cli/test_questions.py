@@ -18,6 +18,8 @@ from checkplan.policy_editing import with_lines
 from planner.policy import parse_policy
 from tests.logs import check, outage, register, study
 
+pytestmark = [pytest.mark.slow, pytest.mark.both_pandas]
+
 LANL = (
     *("--map", "asset=System+nodenum", "--map", "group=System"),
     *("--map", "failed_at=Prob Started", "--map", "restored_at=Prob Fixed"),

@@ -7,6 +7,8 @@ import pytest
 
 from checkplan.policy_editing import with_lines
 
+pytestmark = pytest.mark.slow
+
 OF_READING = {"unread_column", "unknown_unit", "asset_identity", "similar_names"}
 
 

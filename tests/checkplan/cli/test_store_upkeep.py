@@ -10,6 +10,8 @@ import sqlalchemy as sa
 import checkplan
 from estimation.store import Store, schema
 
+pytestmark = [pytest.mark.slow, pytest.mark.both_pandas]
+
 HEADER = "WONUM,asset,status,failed_at,restored_at\n"
 OLD = "1,A,COMP,2022-01-01 08:00,2022-01-01 09:00\n2,B,APPR,2023-01-01 08:00,\n"
 NEW = "1,A,COMP,2022-01-01 08:00,2022-01-01 11:00\n2,B,CAN,2023-01-01 08:00,\n"

@@ -7,6 +7,8 @@ from scipy import integrate, stats
 import checkplan
 from estimation.errors import InputError
 
+pytestmark = pytest.mark.one_pandas
+
 RATE = 1e-4
 SILENT = f"""initial = "sound"
 up = ["sound"]

@@ -12,6 +12,8 @@ from checkplan.reports.charts.style import chart_svg
 from checkplan.reports.exports.diagram_report import report_html
 from estimation.errors import InputError
 
+pytestmark = pytest.mark.one_pandas
+
 MODEL = """
 initial = "ok"
 up = ["ok"]
@@ -143,6 +145,7 @@ def test_every_example_is_drawn_with_failures_to_the_right(name):
     assert len(set(map(tuple, lay_out(diagram).centres))) == across.size
 
 
+@pytest.mark.slow
 def test_the_report_covers_clause_10_and_keeps_text_as_text():
     diagram = parse_diagram('title = "<i>T</i>"' + MODEL.replace('"out"', '"<b>&out"'))
     assert "<b>&out" in ElementTree.fromstring(chart_svg(diagram_chart(diagram))).itertext()

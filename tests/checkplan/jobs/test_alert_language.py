@@ -3,7 +3,7 @@ from typing import get_args
 
 from checkplan import speaking
 from checkplan.jobs.channels.text import KIND_WORDS
-from planner.saved.alerts import Kind
+from planner.monitoring.alerts import Kind
 
 
 def test_every_kind_of_alert_has_words():

@@ -10,7 +10,9 @@ from checkplan.jobs.cron import WallClockCron
 from checkplan.jobs.repeating import Scheduler
 from checkplan.jobs.settings import read_settings
 from estimation.errors import InputError
-from planner.saved import list_alerts
+from planner.monitoring.alerts import list_alerts
+
+pytestmark = pytest.mark.one_pandas
 
 BERLIN = ZoneInfo("Europe/Berlin")
 
@@ -24,6 +26,7 @@ def firings(trigger, start, count):
     return times
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "zone", ["Europe/Berlin", "America/New_York", "America/Santiago", "Australia/Lord_Howe"]
 )
@@ -84,6 +87,7 @@ def recording_scheduler(plant, monkeypatch, answer=lambda: True):
     return scheduler, hours
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("eve", [datetime(2026, 3, 28, 12), datetime(2026, 10, 24, 12)])
 def test_the_scheduler_runs_once_on_the_night_that_the_clocks_change(plant, monkeypatch, eve):
     scheduler, hours = recording_scheduler(plant, monkeypatch)
@@ -107,6 +111,7 @@ def test_a_failed_run_is_tried_again_less_and_less_often(plant, monkeypatch):
     assert tried == [0, 6, 17, 38, 79, 140, 201]
 
 
+@pytest.mark.slow
 def test_a_run_that_hangs_is_stopped_and_told(plant):
     plant.run()
     plant.configure(schedule={"timeout": "0.1 s", "timezone": "UTC"})

@@ -16,8 +16,10 @@ from apprise.plugins.telegram import NotifyTelegram
 from checkplan.jobs.delivery import deliver_owed
 from checkplan.jobs.settings import Alerts
 from estimation.store import Store
-from planner.saved.alerts import Condition, raise_alerts
+from planner.monitoring.alerts import Condition, raise_alerts
 from tests.plant import mail_server, webhook_server
+
+pytestmark = pytest.mark.slow
 
 PASSWORD = "Пароль/ö@#?: x"
 

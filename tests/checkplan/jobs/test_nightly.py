@@ -20,7 +20,8 @@ from estimation.errors import InputError
 from estimation.store import Store, utc_now
 from estimation.store.schema import imports
 from estimation.study.rises import find_rises
-from planner.saved import approve_plan, approved_plan, list_plans, list_runs, open_plan
+from planner.approval import approve_plan, approved_plan, list_plans, open_plan
+from planner.monitoring.runs import list_runs
 from tests import logs
 from tests.plant import EVENTS, POLICY, ago, free_port, mail_server, mail_settings
 
@@ -46,6 +47,7 @@ def test_a_run_imports_what_is_new_and_says_what_changed(each_plant):
     assert each_plant.run().run.changes == ["Pump: failures 11 to 10."]
 
 
+@pytest.mark.slow
 def test_a_run_proposes_and_never_changes_the_approved_plan(plant):
     approved = plant.read(approve_plan, plant.run().run.plan_id)
     plant.fail("burst.csv", [(f"P{n}", days) for n in range(20) for days in (5, 12)])
@@ -56,6 +58,7 @@ def test_a_run_proposes_and_never_changes_the_approved_plan(plant):
     assert raised(plant) == [] and plant.open_alerts() == ["rate_risen"]
 
 
+@pytest.mark.slow
 def test_a_slow_drift_of_the_interval_is_told_once_it_adds_up(plant):
     told = []
     for step in range(5):
@@ -64,6 +67,7 @@ def test_a_slow_drift_of_the_interval_is_told_once_it_adds_up(plant):
     assert told == [[], [], [], ["recommendation_changed"], []]
 
 
+@pytest.mark.slow
 def test_a_safety_function_answers_to_its_own_target(plant):
     function = 'current_interval = "6 months"\n[functions.Trip]\ngroups = ["Pump"]\ntarget = '
     plant.policy.write_text(f"target = 1e-4\n{function}0.05")
@@ -72,6 +76,7 @@ def test_a_safety_function_answers_to_its_own_target(plant):
     assert "function Trip" in [one.subject for one in plant.run().alerts]
 
 
+@pytest.mark.slow
 def test_overdue_checks_and_stale_data_are_told_once_and_again_on_a_change(plant):
     assert raised(plant) == []
     for asset in ("P20", "P21"):
@@ -96,6 +101,7 @@ def test_an_asset_that_is_late_for_two_kinds_of_test_counts_once():
     assert str(alert.message).endswith("1 asset. By group: Pump 1.")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("years", [3, 36])
 def test_a_mistyped_year_adds_no_service_and_postpones_no_check(plant, years):
     plant.drop("typo.csv", f"asset,checked_at,result\nP1,{ago(-years * 365)},pass\n")
@@ -120,6 +126,7 @@ def test_the_recent_rise_is_the_exact_test_of_two_rates():
     assert rises.expected[0] == pytest.approx(4 * 730 / 9270)
 
 
+@pytest.mark.slow
 def test_refused_files_and_rows_are_told_and_none_is_lost(plant):
     for text in ("one\n", "two\n"):
         plant.drop("bad.csv", text)
@@ -141,6 +148,7 @@ def test_refused_files_and_rows_are_told_and_none_is_lost(plant):
     assert len(plant.read(Store.tables).events) == 12
 
 
+@pytest.mark.slow
 def test_a_file_that_grows_while_it_settles_waits(plant, monkeypatch):
     plant.run()
     plant.fail("growing.csv", [("P1", 700)])
@@ -155,6 +163,7 @@ def test_a_file_that_grows_while_it_settles_waits(plant, monkeypatch):
     assert plant.run().run.imported == ["growing.csv is import 3: 2 new records, 0 replaced."]
 
 
+@pytest.mark.slow
 def test_files_are_read_with_their_saved_mappings(plant):
     plant.configure(mappings={"WO-*.csv": "orders.toml"})
     plant.drop("wo-1.csv", f"Thing,Broke\nP1,{ago(700)}\n")
@@ -164,6 +173,8 @@ def test_files_are_read_with_their_saved_mappings(plant):
     assert len(plant.read(Store.tables).events) == 11 and plant.open_alerts() == []
 
 
+@pytest.mark.both_pandas
+@pytest.mark.slow
 def test_a_query_is_imported_only_when_it_brings_something(plant, store_url):
     is_sqlite = store_url.startswith("sqlite")
     if is_sqlite:
@@ -211,6 +222,7 @@ def test_a_query_that_fails_is_told_without_its_password_and_the_run_goes_on(pla
     assert "s3cret" not in str(outcome.to_json())
 
 
+@pytest.mark.slow
 def test_a_failed_delivery_is_retried_and_never_fails_the_run(plant, webhook, monkeypatch):
     port, address = free_port(), webhook.url.replace("//", "//bot:${HOOK}@")
     monkeypatch.setenv("HOOK", "s3cret")
@@ -228,6 +240,7 @@ def test_a_failed_delivery_is_retried_and_never_fails_the_run(plant, webhook, mo
     assert "<!here>" not in body["text"] and body["login"] == "Basic Ym90OnMzY3JldA=="
 
 
+@pytest.mark.slow
 def test_retention_keeps_the_newest_and_every_approved_plan(each_plant):
     each_plant.configure(retention={"runs": 3, "exports": 2})
     each_plant.read(approve_plan, each_plant.run().run.plan_id)
@@ -245,6 +258,7 @@ def test_retention_keeps_the_newest_and_every_approved_plan(each_plant):
     assert each_plant.read(open_plan, 1).study.groups[0].failures == 10
 
 
+@pytest.mark.slow
 def test_without_links_latest_is_a_whole_copy(plant, monkeypatch):
     monkeypatch.setattr(folders, "_link", lambda *_: False)
     plant.run()
@@ -267,6 +281,7 @@ def test_a_second_run_does_nothing_while_the_first_has_the_store(each_plant):
     assert each_plant.run().status == "ok"
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("schedule", "hours", "healthy"),
     [
@@ -283,6 +298,7 @@ def test_health_follows_the_age_of_the_last_good_run(plant, schedule, hours, hea
     assert plant.read(check_health, read_settings(plant.config), later).healthy == healthy
 
 
+@pytest.mark.slow
 def test_the_commands_list_compare_and_watch_the_runs(plant, cli):
     config = ("--config", plant.config)
     plant.policy.write_text("target = 2")

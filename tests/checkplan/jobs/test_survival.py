@@ -13,12 +13,14 @@ import sqlalchemy as sa
 from benchmarks.survival import kill_at_each_step, kill_at_random, watch_scheduler
 from estimation.store import Store
 from estimation.store.schema import runs
-from planner.saved import list_alerts, list_runs
+from planner.monitoring.alerts import list_alerts
+from planner.monitoring.runs import list_runs
 from tests.plant import EVENTS, POLICY, ago, free_port, proxy, wait_for
 
-pytestmark = pytest.mark.skipif(
-    sys.platform != "linux", reason="it uses Linux's signals and limits"
-)
+pytestmark = [
+    pytest.mark.slow,
+    pytest.mark.skipif(sys.platform != "linux", reason="it uses Linux's signals and limits"),
+]
 
 
 def schedule(**keys):

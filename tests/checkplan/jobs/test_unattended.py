@@ -16,10 +16,12 @@ import pytest
 from checkplan.jobs import inbox
 from checkplan.jobs.lock import run_lock
 from estimation.store import Selection, Store, utc_now
-from planner.saved import approve_plan
-from planner.saved.runs import begin_run
-from tests.estimation.ingest.test_workbooks import stray_ods, stray_xlsx
+from planner.approval import approve_plan
+from planner.monitoring.runs import begin_run
+from tests.estimation.ingest.formats.test_workbooks import stray_ods, stray_xlsx
 from tests.plant import ago
+
+pytestmark = pytest.mark.slow
 
 on_linux = pytest.mark.skipif(sys.platform != "linux", reason="it uses Linux's forks and limits")
 

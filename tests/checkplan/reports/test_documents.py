@@ -15,11 +15,13 @@ from checkplan.reports.text.justification import justification
 from checkplan.reports.text.plan import interval_grid
 from estimation.ingest import read_tables
 from estimation.store import Store
-from planner.by_hand import first_order_terms
-from planner.papers import Standing
-from planner.saved.packing import pack, unpack
+from planner.approval.packing import pack, unpack
+from planner.approval_state import Standing
+from planner.audit_formulas import first_order_terms
 from tests import logs
 from tests.plant import rows_of
+
+pytestmark = [pytest.mark.slow, pytest.mark.both_pandas]
 
 POLICY = {"target": 0.05, "allowed_intervals": ["3 months"]}
 EVERY_FORMAT = "xlsx,csv,json,ics,html,worksheets,visits"

@@ -14,6 +14,8 @@ from checkplan.reports.exports.calendar import calendar_parts
 from tests import logs
 from tests.plant import rows_of
 
+pytestmark = pytest.mark.both_pandas
+
 NAMES = [
     "=1+1",
     "<b>",
@@ -49,6 +51,7 @@ def events_of(plan, now=datetime(2026, 1, 1, tzinfo=UTC)):
     return icalendar.Calendar.from_ical("".join(calendar_parts(plan, "Plan", now))).walk("VEVENT")
 
 
+@pytest.mark.slow
 def test_the_workbook_has_real_dates_and_numbers_and_no_formula(plan, folder):
     book = openpyxl.load_workbook(folder / "plan.xlsx")
     assert {"Summary", "Intervals", "Tasks", "Does not fit", "Estimates", "Assumptions"} <= {

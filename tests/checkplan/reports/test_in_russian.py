@@ -17,10 +17,12 @@ from checkplan.policy_files import read_policy
 from checkplan.reports.exports import export_plan
 from estimation.ingest import read_tables
 from estimation.study.labels import LABELS
-from planner.papers import Standing
+from planner.approval.packing import pack, unpack
+from planner.approval_state import Standing
 from planner.plan import Scope, make_plan
-from planner.saved.packing import pack, unpack
 from tests import logs
+
+pytestmark = pytest.mark.slow
 
 EVERY_FORMAT = "xlsx,csv,json,ics,html,worksheets,visits"
 # Names of programs and files, signs, and what the user types.

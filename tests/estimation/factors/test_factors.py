@@ -14,7 +14,8 @@ from estimation.study.factors import factors_by_group
 from estimation.units import YEAR
 from tests.logs import outage, study
 
-pytestmark = pytest.mark.slow  # the libraries take seconds to import
+# The libraries take seconds to import.
+pytestmark = [pytest.mark.slow, pytest.mark.both_pandas]
 INSULATORS = Path(__file__).parents[4] / "shared" / "field-data" / "insulator-strings.csv"
 
 

@@ -72,6 +72,8 @@ def test_published_life_tables(field_data, file, weibull, lognormal):
         )
 
 
+@pytest.mark.both_pandas
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(4))
 def test_agrees_with_lifelines_and_is_never_less_likely(seed):
     rng = np.random.default_rng(seed)
@@ -149,6 +151,7 @@ HARD = {
 }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", HARD)
 def test_hard_samples_get_the_peak_and_its_likelihood_ratio_bounds(name):
     ranking = rank_fits(HARD[name], 0.9)[0]
@@ -228,6 +231,7 @@ def test_groups_fitted_together_equal_groups_fitted_alone():
 TIME = st.sampled_from([0, 1e-6, 1, 2, 2.5, 40, 1e9])
 
 
+@pytest.mark.slow
 @given(
     st.lists(
         st.tuples(
@@ -251,6 +255,7 @@ def test_any_sample_gives_finite_fits_or_reasons(rows):
             assert (measure.lower or -INF) <= measure.value <= (measure.upper or INF)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("inspected", [False, True])
 def test_the_test_of_fit_keeps_its_level_under_censoring_and_has_power(inspected):
     rng = np.random.default_rng(7)
@@ -359,6 +364,7 @@ def test_wear_out_is_recovered_through_misses_and_demands():
     assert (fitted["scale"][0], fitted["shape"][0]) == pytest.approx((6 * YEAR, 2.5), rel=0.04)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("assets", [3, 15])
 def test_a_constant_rate_is_seldom_called_wear_out(assets):
     groups = [MadeUpGroup(f"{n}", assets, hidden_rate=0.2 / YEAR, tag=f"{n}") for n in range(1500)]

@@ -7,8 +7,8 @@ from scipy.special import gammainc, logsumexp
 
 from checkplan.demo.made_up_logs import MadeUpGroup
 from estimation.forecast import average
+from estimation.forecast.change_tests import signs_of_change
 from estimation.forecast.periods import Periods
-from estimation.forecast.signs import signs_of_change
 from estimation.units import YEAR
 from tests.logs import check, outage, register, simulated, study
 

@@ -29,6 +29,7 @@ def test_the_down_times_of_a_day_add_up(cli):
     assert found["records"]["merged"] == 0 and not found["warnings"]
 
 
+@pytest.mark.slow
 @given(
     st.lists(
         st.tuples(st.sampled_from("ab"), st.integers(1, 6), st.floats(0, 30)),

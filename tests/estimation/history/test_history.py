@@ -164,6 +164,7 @@ def test_periods_follow_the_plant_calendar():
 RECORDS = st.tuples(st.sampled_from("ab"), st.integers(-10, 60), st.integers(0, 12), st.booleans())
 
 
+@pytest.mark.slow
 @given(st.lists(RECORDS, min_size=1, max_size=12))
 def test_hours_agree_with_marking_each_one(records):
     events = [outage(a, t, t + d, kind="planned" if p else "failure") for a, t, d, p in records]

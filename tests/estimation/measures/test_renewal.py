@@ -9,6 +9,8 @@ from estimation.distributions import life_distribution
 from estimation.errors import InputError
 from estimation.measures.renewal import RenewalItem
 
+pytestmark = pytest.mark.one_pandas
+
 ITEM = RenewalItem(
     life_distribution("exponential", rate=2), life_distribution("exponential", rate=10)
 )

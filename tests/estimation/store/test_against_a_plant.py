@@ -9,6 +9,8 @@ import pytest
 
 from estimation.ingest import ReadOptions, Upload, read_tables
 
+pytestmark = pytest.mark.slow
+
 FIRST_DAY, DAYS, STEP = datetime(2023, 10, 1), 180, 30
 
 
@@ -125,6 +127,7 @@ def judged(plant, tables):
     return list(lost.elements()), asked, silent
 
 
+@pytest.mark.both_pandas
 @pytest.mark.parametrize("seed", range(16))
 def test_the_records_are_the_truth_or_a_question_names_them(seed):
     plant = Plant(seed)

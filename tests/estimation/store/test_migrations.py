@@ -4,6 +4,7 @@ import json
 from datetime import datetime
 
 import pyarrow as pa
+import pytest
 import sqlalchemy as sa
 from alembic import command
 from alembic.config import Config
@@ -13,6 +14,8 @@ from estimation.ingest import Upload, read_tables
 from estimation.store import Store, utc_now
 from estimation.store.database import Database
 from estimation.store.rows import pack
+
+pytestmark = pytest.mark.slow
 
 
 def write_at_0003(url, imports):

@@ -9,6 +9,8 @@ from estimation.store import Selection, export_tables
 from estimation.study.asking.versions import on_doubtful_records
 from estimation.study.records import Records
 
+pytestmark = [pytest.mark.slow, pytest.mark.both_pandas]
+
 ORDERS = "asset,record_id,failed_at,restored_at\n"
 MAXIMO = "WONUM,ASSETNUM,STATUS,failed_at,restored_at\n"
 OUTAGES = "asset,failed_at,restored_at\n"

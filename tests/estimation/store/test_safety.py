@@ -17,6 +17,8 @@ from estimation.files import bundled
 from estimation.ingest import read_tables
 from estimation.store import NoStoreError, Store, StoreError, migrations, schema
 
+pytestmark = pytest.mark.slow
+
 STALLED_IMPORT = """
 import sys, pandas as pd
 from estimation.ingest import read_tables

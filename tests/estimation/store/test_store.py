@@ -6,7 +6,7 @@ from pandas.testing import assert_frame_equal
 
 from estimation.errors import InputError
 from estimation.ingest import ReadOptions, Upload, read_tables
-from estimation.ingest.records.changes import Changes
+from estimation.ingest.versions.changes import Changes
 from estimation.store import Store, export_tables, ledger, schema
 from estimation.tables import COLUMNS, canonical
 
@@ -88,6 +88,7 @@ def random_file(chance):
     return "\n".join([",".join(["asset", *names]), *rows])
 
 
+@pytest.mark.slow
 def test_any_imports_and_undos_give_what_reading_the_active_files_gives(store):
     chance = random.Random(1)
     pool, files = [random_file(chance) for _ in range(25)], {}
@@ -104,6 +105,8 @@ def test_any_imports_and_undos_give_what_reading_the_active_files_gives(store):
         assert_same(store.tables(), reading(*active).tables)
 
 
+@pytest.mark.both_pandas
+@pytest.mark.slow
 @pytest.mark.parametrize("timezone", [None, "Europe/Berlin"])
 def test_an_export_imports_again_to_the_same_tables(store, tmp_path, timezone):
     others = ("asset,group,duty\nA,G,0.125\n", "asset,checked_at,result\nA,2024-01-01,ok\n")

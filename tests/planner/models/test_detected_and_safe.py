@@ -4,10 +4,12 @@ import pandas as pd
 import pytest
 
 import checkplan
-from planner.models.arrangement import Arrangement
-from planner.models.item import Item
+from planner.models.item.parameters import Item
 from planner.models.performance import performance
-from planner.models.simulator import simulate_item
+from planner.models.verification.simulator import simulate_item
+from planner.models.voted.arrangement import Arrangement
+
+pytestmark = pytest.mark.one_pandas
 
 VOTED = {"hidden_rate": 2e-6, "voting": "2oo3", "restore_time": 8, "interval": 8760}
 

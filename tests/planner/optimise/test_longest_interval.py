@@ -3,9 +3,11 @@ import pytest
 from scipy.optimize import brentq
 
 from estimation.errors import CheckplanError
-from planner.models.item import Item
+from planner.models.item.parameters import Item
 from planner.models.performance import performance
 from planner.optimise.interval import longest_interval
+
+pytestmark = pytest.mark.one_pandas
 
 
 def curve(item):

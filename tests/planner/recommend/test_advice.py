@@ -293,6 +293,7 @@ RULES = st.fixed_dictionaries(
 )
 
 
+@pytest.mark.slow
 @settings(phases=[Phase.generate])  # shrinking would refit hundreds of logs
 @given(
     st.lists(EVENT, max_size=8),
@@ -312,6 +313,7 @@ def test_any_small_log_gives_strict_json_and_an_honest_status(events, checks, ru
             assert len(ordered) == 3 or measure.reason
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "name",
     [

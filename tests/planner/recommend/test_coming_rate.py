@@ -9,13 +9,15 @@ from scipy import stats
 from checkplan.demo.made_up_logs import MadeUpGroup, simulate_fleet
 from checkplan.reports.text.plan import group_reason
 from estimation.units import DAY, MONTH, YEAR
-from planner.models.item import Item
+from planner.models.item.parameters import Item
 from planner.models.performance import performance
 from planner.plan import Scope, make_plan
 from planner.policy import policy_from_table
 from planner.recommend.counts import allowed_failures
-from planner.review import review_counts
+from planner.review.failure_counts import review_counts
 from tests.logs import ORIGIN, check, outage, plan, register
+
+pytestmark = pytest.mark.slow
 
 RATE = 0.03 / YEAR
 TREBLED = (1,) * 7 + (3,)

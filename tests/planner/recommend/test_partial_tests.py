@@ -7,11 +7,13 @@ import pytest
 
 from estimation.errors import InputError
 from estimation.units import MONTH, YEAR
-from planner.models.arrangement import Arrangement, PartialTest
-from planner.models.item import Item
+from planner.models.item.parameters import Item
 from planner.models.performance import performance
+from planner.models.voted.arrangement import Arrangement, PartialTest
 from planner.policy import parse_policy, policy_from_table
 from tests.logs import check, plan, register
+
+pytestmark = [pytest.mark.slow, pytest.mark.both_pandas]
 
 STROKE = (PartialTest("stroke", 0.6, 730),)
 

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from estimation.errors import InputError
-from planner.models.item import Item
+from planner.models.item.parameters import Item
 from planner.models.performance import performance
 from tests.logs import plan, register
 
@@ -68,6 +68,7 @@ def test_a_budget_buys_the_least_weighted_unavailability(seed):
     ]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(8))
 def test_functions_get_the_cheapest_set_even_when_they_share_a_group(seed):
     fleet = Fleet(seed)

@@ -26,6 +26,7 @@ def of(tasks, name, test="check"):
     return tasks[(tasks.asset == name) & (tasks.test == test)].sort_values("due")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("crew", [None, {"hours_per_week": 10}])
 @pytest.mark.parametrize("days_ago", [(100, 100), (None, None), (500, 500), (20, 210)])
 def test_a_staggered_pair_is_checked_half_an_interval_apart(days_ago, crew):
@@ -164,6 +165,7 @@ def replay(tasks, last_checks, rules, rng, runs=20_000):
     return ((~failed).sum(axis=0) < int(rules.get("voting", "1")[0])).mean()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(8))
 def test_a_replay_of_the_exported_tasks_gives_the_scheduled_figure(seed, tmp_path):
     rng = np.random.default_rng(seed)

@@ -10,6 +10,8 @@ from planner.recommend.cases import approved_tag_keys
 from tests import logs
 from tests.planner.schedule.test_tasks import FIRST, asset, days
 
+pytestmark = pytest.mark.slow
+
 RATE = 2e-6
 
 

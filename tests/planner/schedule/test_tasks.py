@@ -176,6 +176,7 @@ def test_too_many_tasks_are_refused_before_they_fill_the_memory():
         schedule([asset(f"A{n}") for n in range(8000)], "1 week", horizon="50 years")
 
 
+@pytest.mark.slow
 @settings(max_examples=40)
 @given(
     fleet=st.lists(

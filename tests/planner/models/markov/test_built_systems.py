@@ -10,6 +10,8 @@ from estimation.errors import CheckplanError, InputError
 from planner.models.markov import Unit, first_passage, long_run, moments, steady, system_chain
 from planner.models.stochastic import passage, stationary
 
+pytestmark = pytest.mark.one_pandas
+
 
 def mttf(chain):
     return first_passage(chain, ~chain.up).mean
@@ -45,6 +47,7 @@ def test_standby_crews_common_cause_and_capacity():
     assert one_crew.production_availability == pytest.approx((1 + 0.6 * 0.2) / 1.22)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("units", [stiff_units(16), [Unit("a", 1e-3, 0.1, 65_535)]])
 def test_65536_states_keep_their_digits(units):
     chain = system_chain("parallel", units)
@@ -56,6 +59,7 @@ def test_65536_states_keep_their_digits(units):
     np.testing.assert_allclose(long_run(chain).probabilities, reduce(np.kron, laws), 1e-10, 1e-250)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(3))
 def test_the_sparse_solvers_match_elimination_on_dependent_units(seed):
     rates = system_chain("parallel", stiff_units(10, seed), crews=2, common_cause=0.1).rates
@@ -72,6 +76,7 @@ def test_aggregation_sees_a_slow_passage_between_two_busy_halves():
     np.testing.assert_allclose(steady._by_aggregation(csr_array(rates)), stationary(rates), 1e-9)
 
 
+@pytest.mark.slow
 def test_a_stalled_aggregation_is_an_error_not_an_answer():
     links = system_chain("parallel", stiff_units(9)).rates.toarray() > 0
     from_ridge = abs(np.bitwise_count(np.arange(512)) - 4.4)

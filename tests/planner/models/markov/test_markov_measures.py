@@ -5,10 +5,12 @@ import numpy as np
 import pytest
 from scipy.sparse import csr_array
 
-from planner.models.arrangement import Arrangement
-from planner.models.item import Item
+from planner.models.item.parameters import Item
 from planner.models.markov import Chain, PeriodicCheck, first_passage, long_run, moments
 from planner.models.performance import performance
+from planner.models.voted.arrangement import Arrangement
+
+pytestmark = pytest.mark.one_pandas
 
 
 def chain(rates, up, checks=(), dangerous=None):
@@ -56,6 +58,7 @@ def test_two_units_in_parallel(fail, mend):
                 assert moment.dangerous_failure_rate == exact(float(hazard))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(4))
 @mpmath.workdps(90)
 def test_stiff_chains_keep_their_digits(seed):

@@ -8,8 +8,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from estimation.errors import InputError
-from planner.models.arrangement import Arrangement, CommonCause, PartialTest
-from planner.models.item import Item
+from planner.models.item.parameters import Item
 from planner.models.performance import performance
 from planner.models.safety import spurious_trip_rate
 from planner.models.structures.assembly import Assembly, Equipment, Setting
@@ -20,6 +19,9 @@ from planner.models.structures.voting import (
     subsystems,
     written,
 )
+from planner.models.voted.arrangement import Arrangement, CommonCause, PartialTest
+
+pytestmark = pytest.mark.one_pandas
 
 YEAR = 8760.0
 

@@ -1,0 +1,1 @@
+"""What only the stores of earlier releases need."""

@@ -1,0 +1,264 @@
+"""The values of each field of a sheet, from its column, a constant or the file's name."""
+
+from contextlib import suppress
+from dataclasses import replace
+from datetime import tzinfo
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from estimation.arrays import Floats
+from estimation.ingest.formats.sheet import either
+from estimation.ingest.options import Mapping
+from estimation.ingest.reading.amounts import (
+    GUESSED,
+    LIKELY_UNITS,
+    NumberReader,
+    choose_unit,
+    on_unit,
+)
+from estimation.ingest.reading.audit import Audit, word_meanings
+from estimation.ingest.reading.layout import Choice, Layout
+from estimation.ingest.values.cells import (
+    NOTHING,
+    CellError,
+    Cells,
+    distinct,
+    flags,
+    parse_each,
+    quoted,
+)
+from estimation.ingest.values.dates import TICKS_PER_DAY, microseconds, parse_zone
+from estimation.ingest.values.moments import (
+    NEVER,
+    Moments,
+    Written,
+    decide_order,
+    finish,
+    localise,
+    prepare,
+)
+from estimation.ingest.values.numbers import UNITS
+from estimation.ingest.vocabulary.glossary import Glossary
+from estimation.ingest.vocabulary.headings import zone_named
+from estimation.ingest.vocabulary.words import DURATION_NAMES, MOMENT_NAMES, VALUES
+from estimation.messages import Message, message
+from estimation.questions import Question
+
+_EARLIEST, _LATEST = microseconds("1900-01-02"), microseconds("2200-01-01")
+# What databases and spreadsheets write for "no date".
+_PLACEHOLDER_DAYS = [
+    microseconds(day) // TICKS_PER_DAY
+    for day in (
+        *("0001-01-01", "1753-01-01", "1899-12-30", "1899-12-31", "1900-01-01", "1901-01-01"),
+        *("2099-12-31", "2999-12-31", "4712-12-31", "9999-01-01", "9999-09-09", "9999-12-31"),
+    )
+]
+_ORIGIN = "2000-01-01"  # of elapsed times, unless the mapping gives one
+_ORDERS = {
+    "day": message("Dates have the day first, as the file shows."),
+    "month": message("Dates have the month first, as the file shows."),
+    "dotted": message("Dates with dots are taken to have the day first."),
+}
+
+
+class FieldReader:
+    """Reads the fields of one sheet, and tells the audit how, and which rows fail."""
+
+    def __init__(self, audit: Audit, layout: Layout, mapping: Mapping, given: dict[str, Cells]):
+        self._audit, self._sheet, self._mapping = audit, audit.sheet, mapping
+        self._choices, self._given = layout.fields, given
+        self.names = [*layout.fields, *(name for name in given if name not in layout.fields)]
+        amounts = [it.columns[0] for name, it in layout.fields.items() if name in DURATION_NAMES]
+        duty = layout.fields["duty"].columns if "duty" in layout.fields else ()
+        self._numbers = NumberReader(audit.sheet, [*amounts, *duty], mapping.decimal)
+        for name, choice in layout.fields.items():
+            audit.read(name, choice.spec)
+        self.questions: list[Question] = []
+
+    @classmethod
+    def aside(cls, audit: Audit, field: str, choice: Choice, mapping: Mapping) -> "FieldReader":
+        """A reader of one more column, whose faults reject no row."""
+        if audit.day_first is not None:
+            mapping = replace(mapping, day_first=audit.day_first)
+        return cls(Audit(audit.sheet), Layout("", {field: choice}), mapping, {})
+
+    def text(self, field: str) -> Cells:
+        """A field's cells: its columns joined, and its value table applied."""
+        if field not in self._choices:
+            return self._given[field]
+        headings = self._choices[field].columns
+        parts = [self._sheet.columns[heading] for heading in headings]
+        cells = parts[0]
+        if field in ("asset", "record_id") and len(parts) > 1:
+            cells = pc.binary_join_element_wise(*parts, "/")
+        elif len(parts) > 1:
+            glue = " " if field in MOMENT_NAMES | DURATION_NAMES else "/"
+            if field in MOMENT_NAMES:
+                cells = pc.replace_substring_regex(cells, r"[T ]0?0:00(:00(\.0+)?)?$", "")
+            for part in parts[1:]:
+                joined = pc.binary_join_element_wise(cells, part, glue)
+                cells = pc.coalesce(joined, cells, *([part] if glue == "/" else []))
+        if field == "record_id":
+            # Records that all say n/a are not versions of one record.
+            cells = pc.if_else(pc.is_in(pc.utf8_lower(cells), pa.array([*NOTHING])), None, cells)
+        if field == "asset":
+            for heading, part in zip(headings, parts, strict=True):
+                self._audit.reject(
+                    heading, flags(part.is_null()), message("is empty, so the asset is unknown")
+                )
+        if table := self._mapping.values.get(field):
+            # A table may tell + from -, so only case is ignored.
+            lowered = {word.casefold(): meaning for word, meaning in table.items()}
+            codes, texts = distinct(cells)
+            meanings = [lowered.get(text.casefold(), text) or None for text in (*texts, "")]
+            cells = pa.array(meanings, pa.string()).take(codes)
+        return cells
+
+    def keyword(self, field: str) -> Cells:
+        """A field with a fixed set of values, in our words."""
+        meanings = sorted(set(VALUES[field].values()))
+        choices, seen = either(meanings), {}
+        glossary = Glossary(field, self._heading(field))
+
+        def unknown(cell: str) -> Message:
+            return message(
+                "{cell} is not {choices}; say what it means under [values.{field}] in a mapping "
+                "file",
+                cell=cell,
+                choices=choices,
+                field=field,
+            )
+
+        def meaning(text: str) -> int | None:
+            if (meant := glossary.meaning(text)) is not None:
+                seen[text] = meant
+                return meanings.index(meant)
+            # Only a few of the many stages of an order matter here.
+            if text.lower() in NOTHING or field == "stage":
+                return None
+            raise CellError(unknown)
+
+        parsed = parse_each(self.text(field), meaning, len(meanings), np.intp)
+        self._describe(field, word_meanings({a: b for a, b in seen.items() if a.lower() != b}))
+        self._audit.reject_cells(field, parsed.faults)
+        return pa.array([*meanings, None], pa.string()).take(parsed.values)
+
+    def moments(self, zone: tzinfo | None) -> dict[str, Moments]:
+        """Every field that holds moments, since they decide day or month first together."""
+        columns = {name: self._prepared(name, zone) for name in self.names if name in MOMENT_NAMES}
+        written = {self._heading(a): b for a, b in columns.items() if isinstance(b, Written)}
+        day_first = self._mapping.day_first
+        if day_first is None and (
+            order := decide_order(self._sheet.place, written, self._sheet.rows)
+        ):
+            day_first = order != "month"
+            self._audit.notes.append(_ORDERS[order])
+        self._audit.day_first = day_first
+        read = {}
+        for name, column in columns.items():
+            moments = finish(column, bool(day_first)) if isinstance(column, Written) else column
+            self._audit.reject_cells(name, moments.faults)
+            moments = self._plausible(name, moments)
+            own_zone = zone
+            with suppress(CellError):
+                own_zone = parse_zone(zone_named(self._heading(name)) or "")
+            read[name] = localise(moments, own_zone) if own_zone else moments
+            if read[name].in_utc.any():
+                self._describe(name, message("converted to UTC"))
+        return read
+
+    def duration(self, field: str, spans: Floats | None) -> Floats | None:
+        """A field in hours, or None if the times give it and its unit cannot be known."""
+        parsed, is_bare = self._numbers.durations(self._heading(field), self.text(field))
+        choice = self._choices.get(field, Choice((field,), 0))
+        bare = np.where(is_bare, parsed.values, 0.0)
+        stated = self._mapping.units.get(field)
+        unit, how = choose_unit(self._sheet, field, choice, stated, bare, spans)
+        if unit is None:
+            del self._audit.readings[field]
+            self._audit.notes.append(
+                message(
+                    "{column:quoted} is not read: it has no unit, and agrees with the times in "
+                    "none.",
+                    column=choice.spec,
+                )
+            )
+            return None
+        if how == GUESSED:
+            self._describe(field, how)
+            assumed = message("It is in hours.")
+            self.questions.append(on_unit(self._sheet, field, choice, LIKELY_UNITS, assumed))
+        elif is_bare.any() and choice.spec != field:
+            self._audit.units[field] = unit
+            self._describe(field, how)
+        self._audit.reject_cells(field, parsed.faults)
+        hours = np.where(is_bare, parsed.values * UNITS[unit], parsed.values)
+        self._audit.reject(
+            field, hours > (_LATEST - _EARLIEST) / TICKS_PER_DAY * 24, message("is over 300 years")
+        )
+        return hours
+
+    def share(self, field: str) -> Floats:
+        """A field above 0 and at most 1, which may be written in per cent."""
+        cells, heading = self.text(field), self._heading(field)
+        per_cent = flags(pc.ends_with(cells, "%")) | ("%" in heading)
+        parsed = self._numbers.numbers(
+            heading, pc.replace_substring_regex(cells, r"(.) ?%$", r"\1")
+        )
+        self._audit.reject_cells(field, parsed.faults)
+        shares = np.where(per_cent, parsed.values / 100, parsed.values)
+        self._audit.reject(
+            field, (shares <= 0) | (shares > 1), message("must be above 0 and at most 1")
+        )
+        return shares
+
+    def _prepared(self, field: str, zone: tzinfo | None) -> Moments | Written:
+        """Elapsed times become moments after the origin, which no change of the clocks shifts."""
+        cells, unit = self.text(field), field in self._choices and self._choices[field].unit
+        if not unit:
+            return prepare(cells)
+        heading, origin = self._heading(field), self._mapping.origin or _ORIGIN
+        parsed = NumberReader(self._sheet, [heading], self._mapping.decimal).numbers(heading, cells)
+        start = Moments(np.array([microseconds(origin)]), np.zeros(1, bool), {})
+        start = localise(start, zone) if zone else start
+        known = ~np.isnan(parsed.values)
+        most = 1e7 / UNITS[unit]  # far enough to be rejected, and too little to overflow
+        hours = np.clip(np.nan_to_num(parsed.values), -most, most) * UNITS[unit]
+        elapsed = np.round(hours * TICKS_PER_DAY / 24).astype(np.int64)
+        self._describe(field, message("counted from {origin}", origin=origin))
+        ticks = np.where(known, start.ticks[0] + elapsed, NEVER)
+        return Moments(ticks, known & start.in_utc[0], parsed.faults)
+
+    def _plausible(self, field: str, moments: Moments) -> Moments:
+        ticks = moments.ticks
+        blank = moments.known & np.isin(ticks // TICKS_PER_DAY, _PLACEHOLDER_DAYS)
+        if field != "in_service":  # old plant may well date from the start of Unix time
+            blank |= ticks == 0
+        self._audit.note(
+            blank,
+            lambda rows: message(
+                "A placeholder date in {column} is read as empty: {rows}.",
+                column=self._heading(field),
+                rows=rows,
+            ),
+        )
+        absurd = moments.known & ~blank & ((ticks < _EARLIEST) | (ticks >= _LATEST))
+        if absurd.any():
+            cells = self.text(field)
+            self._audit.reject(
+                field,
+                absurd,
+                lambda at: message(
+                    "{cell} is not between 1900 and 2200", cell=quoted(cells[at].as_py())
+                ),
+            )
+        return replace(moments, ticks=np.where(blank | absurd, NEVER, ticks))
+
+    def _heading(self, field: str) -> str:
+        return self._choices[field].columns[0] if field in self._choices else field
+
+    def _describe(self, field: str, how: Message | None) -> None:
+        if field in self._choices:
+            self._audit.read(field, self._choices[field].spec, how)

@@ -1,0 +1,101 @@
+"""Which rows speak of one asset: tags that recur on several lines, and tags in two alphabets."""
+
+from collections.abc import Iterator
+
+import numpy as np
+import pyarrow as pa
+
+from estimation.arrays import Flags, Indices
+from estimation.ingest.formats.sheet import Sheet
+from estimation.ingest.reading.layout import Layout
+from estimation.ingest.values.alphabets import as_seen, has_cyrillic
+from estimation.ingest.values.cells import Cells, distinct, raw_bytes
+from estimation.ingest.vocabulary.headings import mentions, words
+from estimation.messages import message, plural, some
+from estimation.questions import MATERIAL, Answer, Question, confirmation, map_flag, toml_text
+
+# `Line ID` names a place, and `Line speed` does not.
+_NAMING = frozenset({"id", "no", "nr", "number", "name", "code", "production", "номер", "код"})
+
+
+def on_places(sheet: Sheet, layout: Layout, assets: Cells, kept: Flags) -> Iterator[Question]:
+    """One tag on two lines is two machines, or one that was moved."""
+    if (own := layout.fields.get("asset")) is None:
+        return
+    asset, names = distinct(assets)
+    for heading in (it for it in sheet.header if it not in own.columns and _names_a_place(it)):
+        place, places = distinct(sheet.columns[heading])
+        rows = kept & (place < len(places)) & (asset < len(names))
+        pairs = np.unique(asset[rows] * len(places) + place[rows])
+        spread = np.bincount(pairs // max(len(places), 1), minlength=len(names) + 1)
+        shared = np.flatnonzero(spread > 1)
+        if not len(shared) or (rows & (spread[asset] > 1)).sum() < MATERIAL * kept.sum():
+            continue
+        tags = [names[at] for at in shared]
+        flag = map_flag(asset="+".join((heading, *own.columns)))
+        yield Question(
+            kind="asset_identity",
+            text=plural(
+                "{tags} has rows with different values of {column:quoted}. Is each another asset?",
+                "{tags} have rows with different values of {column:quoted}. Is each another asset?",
+                len(tags),
+                tags=some(tags),
+                column=heading,
+            ),
+            assumed=message("One tag is one asset, and its outages merge where they overlap."),
+            answers=(
+                Answer(message("Each is; if the file is imported, undo that first."), flag=flag),
+                confirmation("asset_identity", heading, message("It is one asset.")),
+            ),
+            subject=heading,
+            assets=tuple(tags),
+            weight=float(spread.sum() / np.count_nonzero(spread) - 1),
+        )
+
+
+def in_one_spelling(assets: Cells) -> tuple[Cells, list[Question]]:
+    """Tags that differ only in look-alike letters are one asset, which gives the higher rate."""
+    if raw_bytes(assets).isascii():
+        return assets, []
+    codes, names = distinct(assets)
+    usual = _usual_spellings(names, codes)
+    if not usual:
+        return assets, []
+    odd = sorted(usual)
+    # A crew could not tell the two apart either, so one gets a number.
+    lines = [f"{toml_text(it)} = {toml_text(f'{it} ({n})')}" for n, it in enumerate(odd, 2)]
+    question = Question(
+        kind="similar_names",
+        text=message(
+            "Some tags look the same, but differ in Latin and Cyrillic letters: {pairs}. Is each "
+            "pair one asset?",
+            pairs=some([message("{one} and {other}", one=it, other=usual[it]) for it in odd]),
+        ),
+        assumed=message("It is."),
+        answers=(
+            confirmation("similar_names", odd[0]),
+            Answer(
+                message("They are different assets."), mapping="\n".join(["[values.asset]", *lines])
+            ),
+        ),
+        subject=odd[0],
+        assets=tuple(dict.fromkeys(usual.values())),
+        weight=len(odd) / (len(names) - len(odd)),
+    )
+    spelt = pa.array([*(usual.get(name, name) for name in names), None], pa.string())
+    return spelt.take(codes), [question]
+
+
+def _usual_spellings(names: list[str], codes: Indices) -> dict[str, str]:
+    """For each odd tag its look-alike: in the alphabet of most rows, and then the commonest."""
+    rows = dict(zip(names, np.bincount(codes).tolist(), strict=False))
+    mostly_cyrillic = 2 * sum(rows[it] for it in names if has_cyrillic(it)) >= len(codes)
+    first: dict[str, str] = {}
+    for name in sorted(names, key=lambda it: (has_cyrillic(it) != mostly_cyrillic, -rows[it], it)):
+        first.setdefault(as_seen(name), name)
+    return {name: first[as_seen(name)] for name in names if first[as_seen(name)] != name}
+
+
+def _names_a_place(heading: str) -> bool:
+    parts = [word for word in words(heading) if word not in _NAMING]
+    return len(parts) == 1 and mentions(parts[0], "place")

@@ -1,0 +1,90 @@
+"""Outages without an end: which are still open, and which column might hold the ends."""
+
+from datetime import tzinfo
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from estimation.arrays import Flags
+from estimation.ingest.options import Mapping
+from estimation.ingest.problems import DateOrderError
+from estimation.ingest.reading.audit import Audit
+from estimation.ingest.reading.cell_samples import dated_columns
+from estimation.ingest.reading.event_kinds import with_column
+from estimation.ingest.reading.fields import FieldReader
+from estimation.ingest.reading.layout import Choice, Layout
+from estimation.ingest.values.cells import flags
+from estimation.ingest.values.moments import NEVER
+from estimation.ingest.vocabulary.headings import fields_named, mentions
+from estimation.ingest.vocabulary.words import MOMENT_NAMES, VAGUE
+from estimation.messages import message
+from estimation.tables import NOT_A_FAILURE
+
+_NEARLY_ALL = 0.9
+
+
+def with_still_open(records: pa.Table, is_done: Flags, audit: Audit) -> pa.Table:
+    """An outage with no end is open, unless its work is done: then its length is not known."""
+    names = records.column_names
+    if not {"restored_at", "still_open", "downtime_h"} & set(names):
+        return records
+    is_open = np.zeros(len(records), bool)
+    if "restored_at" in names:
+        is_open = flags(records["restored_at"].is_null())
+    if "still_open" in names:
+        said = flags(pc.equal(records["still_open"], "true"))
+        is_open = said & is_open if "restored_at" in names else said
+        records = records.drop_columns("still_open")
+    elif "downtime_h" in names:
+        hours = records["downtime_h"]
+        if audit.readings["downtime_h"].column != "downtime_h":
+            # Maintenance systems write a down time of 0 until the end is entered.
+            hours = pc.if_else(is_open & flags(pc.equal(hours, 0)), None, hours)
+            records = with_column(records, "downtime_h", hours)
+        is_open &= flags(hours.is_null())
+    if NOT_A_FAILURE in names:
+        is_open &= flags(records[NOT_A_FAILURE].is_null())
+    audit.note(
+        is_open & is_done & audit.accepted,
+        lambda rows: message("Done, but with no known down time: {rows}.", rows=rows),
+    )
+    is_open &= ~is_done
+    if len(is_open) > 1 and is_open.all():
+        audit.notes.append(
+            message(
+                "No row has an end, so every outage counts as still open. If ends are not "
+                "recorded, give --map restored_at="
+            )
+        )
+    return records.append_column("still_open", pa.array(is_open, mask=~is_open))
+
+
+def note_possible_end(
+    records: pa.Table, audit: Audit, layout: Layout, mapping: Mapping, zone: tzinfo | None
+) -> None:
+    """Point to a column of dates that follow the starts, unless its heading says otherwise."""
+    if {"restored_at", "downtime_h"} & set(records.column_names):
+        return
+    starts = [records[it] for it in ("failed_at", "detected_at") if it in records.column_names]
+    start = pc.coalesce(*starts).cast(pa.int64()).fill_null(NEVER).to_numpy()
+    unread = layout.unread(audit.sheet, mapping)
+    for heading in (it for it in dated_columns(audit.sheet) if it in unread):
+        if mentions(heading, "bookkeeping") or fields_named(heading).keys() & MOMENT_NAMES.keys():
+            continue
+        reader = FieldReader.aside(audit, "restored_at", Choice((heading,), VAGUE), mapping)
+        try:
+            end = reader.moments(zone)["restored_at"]
+        except DateOrderError:
+            continue
+        both = end.known & (start != NEVER)
+        later, earlier = end.ticks[both] > start[both], end.ticks[both] < start[both]
+        if later.any() and np.mean(~earlier) >= _NEARLY_ALL:
+            audit.notes.append(
+                message(
+                    "No column gives the end of an outage. If {column:quoted} does, give "
+                    '--map "restored_at={column}".',
+                    column=heading,
+                )
+            )
+            return

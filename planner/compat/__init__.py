@@ -1,0 +1,1 @@
+"""What only the plans of earlier releases need."""

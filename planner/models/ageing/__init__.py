@@ -1,0 +1,1 @@
+"""Items whose hidden failures depend on their age."""

@@ -1,0 +1,1 @@
+"""Like channels that vote, and checks that keep their dates."""
