@@ -9,7 +9,7 @@ import pytest
 from hypothesis import settings
 
 from checkplan.cli.app import main
-from tests.release.fixtures import released_store  # noqa: F401
+from tests.release.fixtures import release, released_store  # noqa: F401
 
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=60, database=None)
 settings.load_profile("seeded")

@@ -47,6 +47,22 @@ JSON_COMMANDS = [
     "runs compare 1 2",
     "status --max-age '100 years'",
 ]
+LATER_JSON_COMMANDS = [
+    f"run {LOGS} functions.csv --policy later-policy.toml {WINDOW} --out out",
+    "changes",
+    "changes 3",
+    "withdraw --record-id WO-2 --reason 'A drill'",
+    "withdraw --record-id WO-2 --reason 'A drill' --dry-run",
+    "copy --into copy.db",
+    f"estimate {LOGS} {WINDOW} --factors site",
+    f"classify {LOGS} {WINDOW}",
+    f"backtest {WINDOW}",
+    f"defer V-05 {WINDOW} --until 2026-06-01 --bypass '8 h'",
+    "interval --hidden-rate 1e-6 --detected-rate 1e-6 --safe-rate 1e-6 --interval 8760",
+    "measures --life 'weibull, scale=2 years, shape=2' --repair 'fixed, time=8 h' --at '1 year'",
+    "markov proof-tested-valve --target 0.01",
+    "system trip.toml --at '18 months' --mission '2 years'",
+]
 
 
 def words(command):

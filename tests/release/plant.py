@@ -84,6 +84,44 @@ P-2,2025-08-09 15:30,up
     + "1500,suspended\n" * 3,
 }
 
+# The second release's store has these too: functions of tags, partial tests and a confirmation.
+LATER_FILES = {
+    "functions.csv": """\
+function,subsystem,voting,asset,target
+Overfill,sensors,2oo3,001,2e-2
+Overfill,sensors,2oo3,002,
+Overfill,sensors,2oo3,003,
+Overfill,valve,1oo1,V-01,
+""",
+    "later-policy.toml": POLICY.replace("miss = 0.05", "miss = 0.05\ndesign_rate = 2e-5")
+    + """
+[groups.Valve.tests.stroke]
+coverage = 0.5
+allowed_intervals = ["1 month"]
+crew_hours = "0.5 h"
+
+[functions.Isolation]
+structure = "1oo2(V-03, V-04)"
+target = 5e-3
+common_cause = 0.05
+
+[[confirm]]
+question = "silent_group"
+groups = ["Pump"]
+""",
+    "trip.toml": """\
+structure = "1oo2(A, B)"
+
+[tags.A]
+hidden_rate = "0.02/year"
+interval = "1 year"
+
+[tags.B]
+hidden_rate = "0.02/year"
+interval = "1 year"
+""",
+}
+
 INBOX = {
     "mapping.toml": 'timezone = "Europe/Berlin"\n',
     "late.csv": """\
@@ -101,7 +139,8 @@ def write_files(folder, files):
 
 
 def write_plant(folder):
-    write_files(folder, FILES | {"register.csv": _register(), "checks.csv": _checks()})
+    logs = {"register.csv": _register(), "checks.csv": _checks()}
+    write_files(folder, FILES | LATER_FILES | logs)
 
 
 def _register():

@@ -1,8 +1,7 @@
-"""No name that the first release gave its users goes away. New ones may come."""
+"""No name that a release gave its users goes away. New ones may come."""
 
 import dataclasses
 import hashlib
-import json
 import shutil
 from datetime import date
 
@@ -15,11 +14,12 @@ from estimation.ingest.options import FIELDS, Mapping
 from planner.calculator import read_question
 from planner.policy import Policy
 from tests.release import names, plant
-from tests.release.dump import HERE, RECORDS, load_store
+from tests.release.dump import HERE, RELEASES, load_store
 
 ROOT = HERE.parents[1]
-NAMES = json.loads((RECORDS / "names.json").read_text(encoding="utf-8"))
-OUTPUTS = json.loads((RECORDS / "outputs.json").read_text(encoding="utf-8"))
+COMMANDS = [
+    (release, command) for release in RELEASES for command in release.recorded("outputs.json")
+]
 
 
 def gone(released, present):
@@ -31,59 +31,65 @@ def gone_from_each(released, present):
     return {owner: it for owner, it in lost.items() if it or owner not in present}
 
 
+@pytest.fixture
+def released(release):
+    return release.recorded("names.json")
+
+
 @pytest.fixture(scope="module")
-def stored(tmp_path_factory):
-    path = tmp_path_factory.mktemp("released") / "checkplan.db"
-    load_store(f"sqlite:///{path}")
-    return path
+def stores(tmp_path_factory):
+    paths = {it: tmp_path_factory.mktemp("released") / "checkplan.db" for it in RELEASES}
+    for release, path in paths.items():
+        load_store(release, f"sqlite:///{path}")
+    return paths
 
 
 @pytest.fixture
-def beside_the_store(cli, stored, tmp_path):
+def beside_the_store(cli, release, stores, tmp_path):
     plant.write_plant(tmp_path)
-    shutil.copy(stored, tmp_path)
+    shutil.copy(stores[release], tmp_path)
 
 
-def test_commands_and_flags():
-    assert gone_from_each(NAMES["commands"], names.commands(build_app())) == {}
+def test_commands_and_flags(released):
+    assert gone_from_each(released["commands"], names.commands(build_app())) == {}
 
 
-def test_python_names_with_their_arguments_and_members():
+def test_python_names_with_their_arguments_and_members(released):
     present = names.python_names(checkplan)
-    assert gone_from_each(NAMES["python"], present) == {}
-    assert gone(NAMES["interval keywords"], names.arguments_of(read_question)) == []
-    for name, released in NAMES["python"].items():
-        new = {way.split()[0] for way in gone(present[name], released) if way.endswith("by name")}
+    assert gone_from_each(released["python"], present) == {}
+    assert gone(released["interval keywords"], names.arguments_of(read_question)) == []
+    for name, ways in released["python"].items():
+        new = {way.split()[0] for way in gone(present[name], ways) if way.endswith("by name")}
         assert [it for it in new if f"{it} left out" not in present[name]] == [], name
 
 
-def test_keys_of_the_policy_the_nightly_settings_and_mapping_files():
-    assert gone(NAMES["policy"], names.settings_keys(Policy)) == []
-    assert gone(NAMES["nightly"], names.settings_keys(Settings)) == []
-    assert gone(NAMES["mapping"], [field.name for field in dataclasses.fields(Mapping)]) == []
-    assert gone(NAMES["mapped fields"], FIELDS) == []
+def test_keys_of_the_policy_the_nightly_settings_and_mapping_files(released):
+    assert gone(released["policy"], names.settings_keys(Policy)) == []
+    assert gone(released["nightly"], names.settings_keys(Settings)) == []
+    assert gone(released["mapping"], [field.name for field in dataclasses.fields(Mapping)]) == []
+    assert gone(released["mapped fields"], FIELDS) == []
 
 
-def test_environment_variables():
-    assert gone(NAMES["environment"], names.environment_variables(ROOT)) == []
+def test_environment_variables(released):
+    assert gone(released["environment"], names.environment_variables(ROOT)) == []
 
 
-def test_the_released_migrations_are_as_they_were():
-    for name, digest in NAMES["migrations"].items():
+def test_the_released_migrations_are_as_they_were(released):
+    for name, digest in released["migrations"].items():
         text = (ROOT / "alembic" / "versions" / name).read_text()
         assert hashlib.sha256(text.encode()).hexdigest() == digest, name
 
 
-def test_every_released_command_with_json_is_on_record():
-    recorded = [f"checkplan {command} " for command in OUTPUTS]
-    for command, flags in NAMES["commands"].items():
+def test_every_released_command_with_json_is_on_record(release, released):
+    recorded = [f"checkplan {command} " for command in release.recorded("outputs.json")]
+    for command, flags in released["commands"].items():
         assert "--json" not in flags or any(it.startswith(f"{command} ") for it in recorded)
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("command", OUTPUTS, ids=str)
-def test_json_keys_files_and_csv_columns(command, cli, beside_the_store, tmp_path):
-    released = OUTPUTS[command]
+@pytest.mark.parametrize(("release", "command"), COMMANDS, ids=str)
+def test_json_keys_files_and_csv_columns(release, command, cli, beside_the_store, tmp_path):
+    released = release.recorded("outputs.json")[command]
     assert gone(released["keys"], names.json_keys(cli(*names.words(command)).json)) == []
     written = names.written_files(tmp_path / "out")
     assert gone(released["files"], written) == []
@@ -92,20 +98,20 @@ def test_json_keys_files_and_csv_columns(command, cli, beside_the_store, tmp_pat
 
 
 @pytest.mark.slow
-def test_dashboard_addresses(beside_the_store, tmp_path, monkeypatch):
+def test_dashboard_addresses(released, beside_the_store, tmp_path, monkeypatch):
     from streamlit.testing.v1 import AppTest
     from streamlit.testing.v1.util import patch_config_options
 
     from dashboard.frame import PAGES
     from dashboard.server import APP
 
-    assert gone(NAMES["pages"], PAGES) == []
+    assert gone(released["pages"], PAGES) == []
     monkeypatch.setenv("CHECKPLAN_DB", str(tmp_path / "checkplan.db"))
     page = AppTest.from_file(str(APP), default_timeout=120)
     page.query_params.update({"group": "Valve", "from": "2022-01-01", "to": "2025-01-01"})
     with patch_config_options({"server.address": "127.0.0.1"}):
         page.run()
     assert not page.exception
-    assert gone(NAMES["query parameters"], names.bound_widgets(page)) == []
+    assert gone(released["query parameters"], names.bound_widgets(page)) == []
     chosen = [page.session_state[key] for key in ("group", "from", "to")]
     assert chosen == ["Valve", date(2022, 1, 1), date(2025, 1, 1)]

@@ -10,12 +10,17 @@ from checkplan.reports.exports.document import SCHEMA
 from estimation.store import Store
 from planner.approval import saved_plan
 from planner.recommend import hidden_rate
-from tests.release.dump import RECORDS
+from tests.release.dump import FIRST
 
 pytestmark = [pytest.mark.slow, pytest.mark.both_pandas]
 
-RELEASED = json.loads((RECORDS / "plan-1.json").read_text(encoding="utf-8"))
+RELEASED = FIRST.recorded("plan-1.json")
 FIGURES = ("status", "interval_hours", "limit_hours", "unavailability", "bound")
+
+
+@pytest.fixture
+def release():
+    return FIRST
 
 
 @pytest.fixture
