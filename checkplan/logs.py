@@ -19,6 +19,7 @@ from estimation.errors import InputError
 from estimation.history.window import When, parse_moment
 from estimation.ingest import InputReport, Reading, ReadOptions, Source, read_life_data, read_tables
 from estimation.messages import Words
+from estimation.notices import question_json
 from estimation.store import Store
 from estimation.study.document import study_json
 from estimation.study.factors import factor_names, factors_by_group
@@ -65,7 +66,7 @@ class Estimates:
     @property
     def questions(self) -> list[dict[str, Any]]:
         """What the logs leave open that could change a result, as in the JSON."""
-        return [question.to_json() for question in self._study.questions]
+        return [question_json(question) for question in self._study.questions]
 
     def factors(self, columns: str | Sequence[str]) -> dict[str, dict[str, Any]]:
         """By group: what these columns do to the rate and the life, as `--factors` gives it."""
@@ -100,7 +101,7 @@ class Plan(Estimates):
 
     @property
     def questions(self) -> list[dict[str, Any]]:
-        return [question.to_json() for question in self._plan.advice.questions]
+        return [question_json(question) for question in self._plan.advice.questions]
 
     def to_json(self) -> dict[str, Any]:
         return plan_json(self._plan.record)

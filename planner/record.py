@@ -9,7 +9,7 @@ import pandas as pd
 
 from estimation.history.window import When
 from estimation.messages import Message
-from estimation.questions import Question
+from estimation.notices import Notice
 from estimation.study.document import Document
 from estimation.study.summary import StudySummary
 from planner.approval_state import LoggedRate, Standing
@@ -43,7 +43,7 @@ class PlanRecord:
     recommendations: tuple[Recommendation, ...]  # in the order of `study.groups`
     fleet: FleetChange
     functions: tuple[FunctionResult, ...]
-    questions: tuple[Question, ...]
+    questions: tuple[Notice, ...]
     notes: tuple[Message, ...]
     curves: Mapping[str, IntervalCurve]  # of the leading groups
     schedule: Schedule

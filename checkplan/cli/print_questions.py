@@ -8,12 +8,12 @@ from checkplan.locale import translate
 from checkplan.reports.text.questions import answer_lines, provisional_sentence, question_words
 from estimation.errors import InputError
 from estimation.messages import Message, message, plural
-from estimation.questions import Question
+from estimation.notices import Notice
 
 MOST_QUESTIONS = 6
 
 
-def print_questions(questions: Sequence[Question], verbose: bool) -> None:
+def print_questions(questions: Sequence[Notice], verbose: bool) -> None:
     """The weightiest first, each with the text that answers it."""
     if not questions:
         return
@@ -44,7 +44,7 @@ def _print_answer(meaning: Message, text: str) -> None:
         say_exactly(f"       {line}")
 
 
-def require_final(questions: Sequence[Question]) -> None:
+def require_final(questions: Sequence[Notice]) -> None:
     """For --final: an open question is an error, before anything is written or saved."""
     for question in questions:
         warn(question_words(question))

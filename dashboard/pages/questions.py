@@ -10,10 +10,10 @@ from dashboard import show
 from dashboard.pages import policy_saving, upload
 from dashboard.visit import Visit
 from estimation.messages import Message, message, paragraph
-from estimation.questions import Answer, Question
+from estimation.notices import Answer, Notice
 
 
-def draw(visit: Visit, questions: Sequence[Question]) -> None:
+def draw(visit: Visit, questions: Sequence[Notice]) -> None:
     if not questions:
         return
     show.heading(message("Open questions"))
@@ -25,7 +25,7 @@ def draw(visit: Visit, questions: Sequence[Question]) -> None:
                 _answer(visit, question, answer, f"answer-{question.kind}-{place}-{hash(question)}")
 
 
-def _answer(visit: Visit, question: Question, answer: Answer, key: str) -> None:
+def _answer(visit: Visit, question: Notice, answer: Answer, key: str) -> None:
     """One that changes how a file is read takes a click only while that file is at hand."""
     words, action = st.columns([4, 1], vertical_alignment="center")
     if not (answer.policy or upload.is_at_hand(visit, question)):

@@ -19,7 +19,7 @@ from dashboard.views.uploads import (
 from dashboard.visit import Visit
 from estimation.ingest import Mapping, Upload
 from estimation.messages import message
-from estimation.questions import Answer, Question
+from estimation.notices import Answer, Notice
 
 
 def draw(visit: Visit) -> None:
@@ -86,14 +86,14 @@ def _importing(visit: Visit, files: list[OpenFile], turn: int) -> None:
         show.done(outcome, page=visit.pages["overview" if visit.snapshot.approved else "setup"])
 
 
-def is_at_hand(visit: Visit, question: Question) -> bool:
+def is_at_hand(visit: Visit, question: Notice) -> bool:
     """Whether the question is on a file of the latest import, and this viewer uploaded it."""
     id, files = st.session_state.get("last-import", (None, []))
     is_latest = not visit.is_demo and visit.snapshot.imports[-1:] == (id,)
     return is_latest and any(file.draft.sheets_asked(question) for file in files)
 
 
-def read_again(visit: Visit, question: Question, answer: Answer) -> None:
+def read_again(visit: Visit, question: Notice, answer: Answer) -> None:
     """Replace the latest import with its files as the answer reads them."""
     (id, files), store = st.session_state["last-import"], visit.snapshot.store
     readings = []

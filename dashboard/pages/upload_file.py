@@ -19,7 +19,7 @@ from estimation.errors import InputError
 from estimation.ingest import ColumnError, DateOrderError, InputReport, UnitError
 from estimation.ingest.vocabulary.words import VALUES
 from estimation.messages import Message, Words, message, paragraph, plural, reason_of
-from estimation.questions import Question
+from estimation.notices import Notice
 
 _MAIN = ("asset", "group", "failed_at", "restored_at", "in_service", "checked_at", "result")
 _TABLES = {
@@ -170,7 +170,7 @@ def _note(note: Message) -> None:
         show.caption(note)
 
 
-def _ask(file: OpenFile, sheet: SheetDraft, question: Question, key: str) -> None:
+def _ask(file: OpenFile, sheet: SheetDraft, question: Notice, key: str) -> None:
     """An answer that changes the reading is a button. Those for the policy wait for the plan."""
     show.warning(question_words(question))
     for number, answer in enumerate(question.answers):

@@ -14,7 +14,7 @@ from checkplan.reports.text.figures import as_count, as_day
 from dashboard.views.table import Table, format_moment
 from dashboard.views.workspace import Snapshot
 from estimation.messages import Message, Words, message
-from estimation.questions import groups_named
+from estimation.notices import groups_named
 from planner.approval import SavedPlan
 from planner.approval.compare import policy_differences
 from planner.record import PlanRecord

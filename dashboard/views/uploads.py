@@ -22,7 +22,7 @@ from estimation.ingest.read_files import read_tables
 from estimation.ingest.reading.layout import FIELDS_OF, mapped_choice
 from estimation.ingest.versions.service import SERVICE_COLUMNS
 from estimation.ingest.vocabulary.words import VALUES
-from estimation.questions import Answer, Question
+from estimation.notices import Answer, Notice
 
 PREVIEW_ROWS = 5
 MOST_WORDS = 24
@@ -120,7 +120,7 @@ class Draft:
     reading: Reading | None = None
     problem: InputError | None = None
 
-    def sheets_asked(self, question: Question) -> list[SheetDraft]:
+    def sheets_asked(self, question: Notice) -> list[SheetDraft]:
         """Those whose reading raised a question of a plan."""
         return [
             sheet

@@ -21,7 +21,7 @@ from dashboard.views.table import Table
 from dashboard.views.workspace import Snapshot
 from estimation.errors import InputError
 from estimation.messages import Message, Words, message
-from estimation.questions import Question
+from estimation.notices import Notice
 from estimation.units import parse_number
 from planner.policy import Policy, parse_policy
 from planner.recommend.advise import advise
@@ -67,7 +67,7 @@ class WhatIf:
     curve: IntervalCurve | None
     is_coupled: bool  # a budget or a safety function ties the groups together
     notes: tuple[Message, ...]
-    questions: tuple[Question, ...]  # that touch the group
+    questions: tuple[Notice, ...]  # that touch the group
 
 
 def typed_rules(policy: Policy, group: str) -> dict[str, str]:

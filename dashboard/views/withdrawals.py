@@ -11,7 +11,7 @@ from estimation.errors import InputError
 from estimation.history.fleet import Roster
 from estimation.ingest.versions.facts import STARTS
 from estimation.messages import Message, message, with_nearest_name
-from estimation.questions import Question
+from estimation.notices import Notice
 from estimation.store import Selection
 from estimation.study.asking import unconfirmed
 from estimation.study.asking.versions import on_doubtful_records
@@ -59,7 +59,7 @@ def _choice(table: str, record: pd.DataFrame, timezone: str | None) -> Choice:
     return Choice(label, record, Selection([place], asset, at, table=table))
 
 
-def doubts_to_settle(records: Records) -> list[tuple[Question, pd.DataFrame]]:
+def doubts_to_settle(records: Records) -> list[tuple[Notice, pd.DataFrame]]:
     """Each open question on versions, with the records that it takes for false."""
     tables, found = records.tables, []
     for question in unconfirmed(on_doubtful_records(records), records.statements.confirmations):

@@ -16,8 +16,8 @@ from dashboard.views.memo import Memo
 from estimation.files import read_text
 from estimation.history.timeline import History
 from estimation.ingest.versions.changes import Changes
+from estimation.notices import Notice
 from estimation.quality import Finding
-from estimation.questions import Question
 from estimation.store import Store
 from estimation.study.analysis import Analysis
 from estimation.study.evidence import FleetEvidence, gather_evidence
@@ -200,7 +200,7 @@ class Snapshot:
         )
 
     @property
-    def questions(self) -> tuple[Question, ...]:
+    def questions(self) -> tuple[Notice, ...]:
         """What the records leave open under the saved policy."""
         return self._plan_with_estimates_of(self.policy).study.questions
 

@@ -12,7 +12,7 @@ import numpy as np
 from estimation.arrays import Flags
 from estimation.classify.matching import WordColumns
 from estimation.classify.rules import Rule, Verdict
-from estimation.questions import toml_text
+from estimation.notices import toml_text
 
 WORDED_COLUMNS = ("mode", "note")
 

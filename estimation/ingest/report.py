@@ -6,7 +6,7 @@ from typing import Any
 
 from estimation.ingest.formats.spreadsheet_text import csv_lines, csv_opening
 from estimation.messages import Message, plain, verbatim
-from estimation.questions import Answer, Question
+from estimation.notices import Answer, Notice
 from estimation.tables import ORIGIN_COLUMNS
 
 REASON_COLUMN = "rejected_because"
@@ -53,7 +53,7 @@ class InputReport:
     units: dict[str, str] = field(default_factory=dict)  # of bare numbers, by field
     timezone: str | None = None
     separator: str = ","
-    questions: tuple[Question, ...] = ()  # results list them, so `to_json` does not
+    questions: tuple[Notice, ...] = ()  # results list them, so `to_json` does not
     cancelled: int = 0  # of the filtered rows; a filter left out the others
 
     @property
@@ -138,20 +138,45 @@ class InputReport:
         return cls(**saved | parts)
 
 
-def _question_to_stored(question: Question) -> dict[str, Any]:
-    return vars(question) | {
+def _question_to_stored(question: Notice) -> dict[str, Any]:
+    return {
+        "kind": question.kind,
         "text": question.text.to_stored(),
-        "assumed": question.assumed.to_stored(),
-        "answers": [vars(it) | {"meaning": it.meaning.to_stored()} for it in question.answers],
+        "assumed": question.assumed and question.assumed.to_stored(),
+        "answers": [
+            {
+                "meaning": answer.meaning.to_stored(),
+                "flag": answer.flag,
+                "mapping": answer.mapping,
+                "policy": answer.policy,
+            }
+            for answer in question.answers
+        ],
+        "subject": question.subject,
+        "groups": question.groups,
+        "files": question.files,
+        "assets": question.assets,
+        "weight": question.weight,
     }
 
 
-def _question_from_stored(saved: dict[str, Any]) -> Question:
-    answers = (it | {"meaning": Message.from_stored(it["meaning"])} for it in saved["answers"])
-    parts: dict[str, Any] = {
-        "text": Message.from_stored(saved["text"]),
-        "assumed": Message.from_stored(saved["assumed"]),
-        "answers": tuple(Answer(**answer) for answer in answers),
-    }
-    parts |= {name: tuple(saved[name]) for name in ("groups", "files", "assets")}
-    return Question(**saved | parts)
+def _question_from_stored(stored: dict[str, Any]) -> Notice:
+    return Notice(
+        kind=stored["kind"],
+        text=Message.from_stored(stored["text"]),
+        assumed=stored["assumed"] and Message.from_stored(stored["assumed"]),
+        answers=tuple(
+            Answer(
+                meaning=Message.from_stored(answer["meaning"]),
+                flag=answer["flag"],
+                mapping=answer["mapping"],
+                policy=answer["policy"],
+            )
+            for answer in stored["answers"]
+        ),
+        subject=stored["subject"],
+        groups=tuple(stored["groups"]),
+        files=tuple(stored["files"]),
+        assets=tuple(stored["assets"]),
+        weight=stored["weight"],
+    )

@@ -9,6 +9,7 @@ from estimation.fits.ranking import Ranking
 from estimation.history.window import local_time
 from estimation.measures.trend import cumulative_failures
 from estimation.messages import plain
+from estimation.notices import question_json
 from estimation.study.factors import factors_by_group
 from estimation.study.results import GroupMeasures, PriorUpdate, Study
 from estimation.tables import Window
@@ -77,7 +78,7 @@ def study_json(
         "warnings": [finding.to_json() for finding in study.warnings],
         "groups": groups,
         "records": plain(study.account),
-        "questions": [question.to_json() for question in study.questions],
+        "questions": [question_json(question) for question in study.questions],
     }
 
 

@@ -18,8 +18,8 @@ from estimation.measures.evidence import Estimates, Measure, checked_confidence,
 from estimation.measures.restoration import split_of_restoration
 from estimation.measures.trend import Trend, find_trends
 from estimation.messages import Message, message, plural
+from estimation.notices import Notice
 from estimation.quality import Finding
-from estimation.questions import Question
 from estimation.study.analysis import Analysis, Known, window_measures
 from estimation.study.asking import open_questions
 from estimation.study.assumptions import list_assumptions, overruled_records
@@ -150,7 +150,7 @@ class Study:
         return self.records.warnings
 
     @cached_property
-    def questions(self) -> tuple[Question, ...]:
+    def questions(self) -> tuple[Notice, ...]:
         return open_questions(self.records, self.analysis, self.inputs)
 
     @cached_property

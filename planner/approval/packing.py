@@ -15,7 +15,7 @@ import pandas as pd
 from pydantic import ConfigDict, TypeAdapter
 
 from estimation.messages import Message
-from estimation.questions import Question
+from estimation.notices import Notice
 from estimation.study.summary import StudySummary
 from estimation.tables import TEXT
 from planner.approval_state import LoggedRate
@@ -38,7 +38,7 @@ class _Results:
     recommendations: tuple[Recommendation, ...]
     fleet: FleetChange
     functions: tuple[FunctionResult, ...]
-    questions: tuple[Question, ...]
+    questions: tuple[Notice, ...]
     notes: tuple[Message, ...]
     curves: dict[str, IntervalCurve]
     first_day: date

@@ -5,7 +5,7 @@ from decimal import Decimal
 from typing import Any
 
 from estimation.messages import message
-from estimation.questions import Answer, Question, confirmation, groups_named
+from estimation.notices import Answer, Notice, confirmation, groups_named
 from planner.policy.policy import Policy, policy_from_table
 
 KIND = "target_is_availability"
@@ -28,7 +28,7 @@ def with_cautious_targets(policy: Policy) -> Policy:
     return policy_from_table(table)
 
 
-def target_questions(policy: Policy, names: Sequence[str]) -> list[Question]:
+def target_questions(policy: Policy, names: Sequence[str]) -> list[Notice]:
     """One for each such figure."""
     questions = []
     for target in _doubtful(policy):
@@ -43,9 +43,9 @@ def target_questions(policy: Policy, names: Sequence[str]) -> list[Question]:
     return questions
 
 
-def _question(target: float, groups: tuple[str, ...]) -> Question:
+def _question(target: float, groups: tuple[str, ...]) -> Notice:
     meant = _complement(target)
-    return Question(
+    return Notice(
         kind=KIND,
         text=message(
             "The target of {groups} is {target}, but a target is the share of time that an asset "

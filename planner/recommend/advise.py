@@ -8,7 +8,7 @@ import numpy as np
 from estimation.arrays import Flags
 from estimation.errors import InputError
 from estimation.messages import Message, message, with_nearest_name
-from estimation.questions import Question, weightiest_first
+from estimation.notices import Notice, weightiest_first
 from estimation.study.evidence import FleetEvidence
 from planner.policy import Policy, Rules
 from planner.policy.targets import target_questions, with_cautious_targets
@@ -33,7 +33,7 @@ def advise(
     policy: Policy,
     delay: float = 0.0,
     approved: Mapping[str, float] | None = None,
-    questions: Sequence[Question] = (),
+    questions: Sequence[Notice] = (),
 ) -> Advice:
     """Recommend an interval for every group.
 

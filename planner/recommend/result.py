@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from typing import Literal
 
 from estimation.messages import Message
-from estimation.questions import Question
+from estimation.notices import Notice
 from planner.models.structures.function import FunctionModel
 from planner.optimise.uncertain import UncertainItems
 
@@ -237,7 +237,7 @@ class Advice:
     recommendations: tuple[Recommendation, ...]
     fleet: FleetChange
     functions: tuple[FunctionResult, ...]
-    questions: tuple[Question, ...]
+    questions: tuple[Notice, ...]
     notes: tuple[Message, ...]
     track_record: TrackRecord
     items: UncertainItems = field(repr=False, compare=False)  # the groups first, to draw curves

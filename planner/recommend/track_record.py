@@ -12,7 +12,7 @@ import numpy as np
 from estimation.arrays import Flags, Floats, Indices, ratio, total
 from estimation.forecast.drift import Drift
 from estimation.messages import message
-from estimation.questions import Answer, Question, confirmation, groups_named, toml_text
+from estimation.notices import Answer, Notice, confirmation, groups_named, toml_text
 from estimation.study.asking import not_confirmed
 from estimation.units import YEAR
 from planner.policy import Policy, Rules
@@ -76,7 +76,7 @@ def _years_to_replay(drift: Drift, wanted: Flags) -> tuple[Indices, Indices]:
     return group, column
 
 
-def exceeding_question(worst_rates: Mapping[str, float], policy: Policy) -> list[Question]:
+def exceeding_question(worst_rates: Mapping[str, float], policy: Policy) -> list[Notice]:
     """For the groups that keep exceeding, given with the highest rate that did so, per hour."""
     groups = not_confirmed(KIND, "", tuple(worst_rates), policy.statements.confirmations)
     if not groups:
@@ -85,7 +85,7 @@ def exceeding_question(worst_rates: Mapping[str, float], policy: Policy) -> list
         f'[groups.{toml_text(name)}]\nhidden_rate = "{worst_rates[name] * YEAR:.3g}/year"'
         for name in groups
     )
-    question = Question(
+    question = Notice(
         kind=KIND,
         text=message(
             "Time and again, {groups} had more hidden failures than a plan from the earlier "

@@ -16,7 +16,7 @@ from estimation.history.past_tables import known_at
 from estimation.history.timeline import History
 from estimation.history.window import local_time
 from estimation.messages import message
-from estimation.questions import Question
+from estimation.notices import Notice
 from estimation.study.evidence import gather_evidence
 from estimation.study.results import Study
 from estimation.tables import Tables
@@ -50,7 +50,7 @@ class Backtest:
 
     horizon: float
     trials: tuple[Trial, ...]
-    questions: tuple[Question, ...] = ()
+    questions: tuple[Notice, ...] = ()
 
     def by_group(self) -> dict[str, "Backtest"]:
         runs = groupby(self.trials, lambda trial: trial.group)
@@ -169,7 +169,7 @@ def _share_of_known_assets(history: History, known: Tables, start: float, end: f
     return ratio(history.by_group(hours * is_known), history.by_group(hours), 0.0)
 
 
-def _questions(found: Backtest, policy: Policy) -> tuple[Question, ...]:
+def _questions(found: Backtest, policy: Policy) -> tuple[Notice, ...]:
     worst_rates = {
         name: max(it.failures / it.exposure_hours for it in own.trials if it.exceeded)
         for name, own in found.by_group().items()

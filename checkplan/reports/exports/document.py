@@ -10,6 +10,7 @@ import pandas as pd
 from checkplan.reports.tables import plain_cells, records
 from checkplan.reports.text.standing import standing_fields
 from estimation.messages import plain
+from estimation.notices import question_json
 from estimation.study.document import Document
 from planner.record import PlanRecord
 
@@ -33,7 +34,7 @@ def _without_tasks(plan: PlanRecord) -> Document:
         del recommendation["group"], recommendation["assumptions"]
         group |= {"recommendation": recommendation, "assumptions": plain(assumptions)}
     return document | {
-        "questions": [question.to_json() for question in plan.questions],
+        "questions": [question_json(question) for question in plan.questions],
         "fleet": plain(plan.fleet),
         "functions": plain(plan.functions),
         "track_record": plain(plan.track_record),

@@ -5,6 +5,7 @@ from typing import Any
 from checkplan.reports.text.figures import as_count, as_day, as_number, as_rate
 from checkplan.reports.text.plan import Grid
 from estimation.messages import Message, message, paragraph, plain
+from estimation.notices import question_json
 from estimation.study.document import FORMAT
 from planner.review.backtest import Backtest
 
@@ -17,7 +18,7 @@ def backtest_json(found: Backtest) -> dict[str, Any]:
         "trials": [plain(it) | {"cut": it.cut.isoformat()} for it in found.trials],
         "exceeded_share": found.exceeded_share,
         "median_ratio": found.median_ratio,
-        "questions": [question.to_json() for question in found.questions],
+        "questions": [question_json(question) for question in found.questions],
     }
 
 

@@ -3,11 +3,11 @@
 from collections.abc import Sequence
 
 from estimation.messages import Message, message, paragraph, plural
-from estimation.questions import Answer, Question, groups_named
+from estimation.notices import Answer, Notice, groups_named
 from estimation.study.row_account import RowAccount
 
 
-def provisional_sentence(questions: Sequence[Question]) -> Message:
+def provisional_sentence(questions: Sequence[Notice]) -> Message:
     """What the open questions mean for the results."""
     groups = list(dict.fromkeys(name for one in questions for name in one.groups))
     return plural(
@@ -18,7 +18,7 @@ def provisional_sentence(questions: Sequence[Question]) -> Message:
     )
 
 
-def question_words(question: Question) -> Message:
+def question_words(question: Notice) -> Message:
     """The question, and the reading that holds until it is answered."""
     return paragraph([question.text, message("Meanwhile: {assumed}", assumed=question.assumed)])
 

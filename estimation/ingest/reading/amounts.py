@@ -25,7 +25,7 @@ from estimation.ingest.values.numbers import (
 from estimation.ingest.vocabulary.headings import split_unit
 from estimation.ingest.vocabulary.words import WORDS
 from estimation.messages import Message, message, paragraph
-from estimation.questions import Answer, Question, confirmation, map_flag
+from estimation.notices import Answer, Notice, confirmation, map_flag
 
 LIKELY_UNITS = ("h", "min", "s", "days")
 _WEIGHT_OF_UNIT = 23.0  # hours for days
@@ -151,7 +151,7 @@ def choose_unit(
 
 def on_unit(
     sheet: Sheet, field: str, choice: Choice, units: Iterable[str], assumed: Message
-) -> Question:
+) -> Notice:
     """The question on a column of bare numbers."""
     answers = [
         Answer(
@@ -160,7 +160,7 @@ def on_unit(
         )
         for unit in units
     ]
-    return Question(
+    return Notice(
         kind="unknown_unit",
         text=message("In what unit is the column {column:quoted}?", column=choice.spec),
         assumed=assumed,

@@ -21,7 +21,7 @@ from estimation.ingest.vocabulary.headings import (
 from estimation.ingest.vocabulary.words import (
     MOMENT_NAMES,
 )
-from estimation.questions import map_flag
+from estimation.notices import map_flag
 
 
 def ambiguous(sheet: Sheet, field: str, choices: list[Choice], table: str | None) -> ColumnError:

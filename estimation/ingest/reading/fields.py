@@ -44,7 +44,7 @@ from estimation.ingest.vocabulary.glossary import Glossary
 from estimation.ingest.vocabulary.headings import zone_named
 from estimation.ingest.vocabulary.words import DURATION_NAMES, MOMENT_NAMES, VALUES
 from estimation.messages import Message, message
-from estimation.questions import Question
+from estimation.notices import Notice
 
 _EARLIEST, _LATEST = microseconds("1900-01-02"), microseconds("2200-01-01")
 # What databases and spreadsheets write for "no date".
@@ -75,7 +75,7 @@ class FieldReader:
         self._numbers = NumberReader(audit.sheet, [*amounts, *duty], mapping.decimal)
         for name, choice in layout.fields.items():
             audit.read(name, choice.spec)
-        self.questions: list[Question] = []
+        self.questions: list[Notice] = []
 
     @classmethod
     def aside(cls, audit: Audit, field: str, choice: Choice, mapping: Mapping) -> "FieldReader":

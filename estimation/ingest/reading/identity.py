@@ -12,13 +12,13 @@ from estimation.ingest.values.alphabets import as_seen, has_cyrillic
 from estimation.ingest.values.cells import Cells, distinct, raw_bytes
 from estimation.ingest.vocabulary.headings import mentions, words
 from estimation.messages import message, plural, some
-from estimation.questions import MATERIAL, Answer, Question, confirmation, map_flag, toml_text
+from estimation.notices import MATERIAL, Answer, Notice, confirmation, map_flag, toml_text
 
 # `Line ID` names a place, and `Line speed` does not.
 _NAMING = frozenset({"id", "no", "nr", "number", "name", "code", "production", "номер", "код"})
 
 
-def on_places(sheet: Sheet, layout: Layout, assets: Cells, kept: Flags) -> Iterator[Question]:
+def on_places(sheet: Sheet, layout: Layout, assets: Cells, kept: Flags) -> Iterator[Notice]:
     """One tag on two lines is two machines, or one that was moved."""
     if (own := layout.fields.get("asset")) is None:
         return
@@ -33,7 +33,7 @@ def on_places(sheet: Sheet, layout: Layout, assets: Cells, kept: Flags) -> Itera
             continue
         tags = [names[at] for at in shared]
         flag = map_flag(asset="+".join((heading, *own.columns)))
-        yield Question(
+        yield Notice(
             kind="asset_identity",
             text=plural(
                 "{tags} has rows with different values of {column:quoted}. Is each another asset?",
@@ -53,7 +53,7 @@ def on_places(sheet: Sheet, layout: Layout, assets: Cells, kept: Flags) -> Itera
         )
 
 
-def in_one_spelling(assets: Cells) -> tuple[Cells, list[Question]]:
+def in_one_spelling(assets: Cells) -> tuple[Cells, list[Notice]]:
     """Tags that differ only in look-alike letters are one asset, which gives the higher rate."""
     if raw_bytes(assets).isascii():
         return assets, []
@@ -64,7 +64,7 @@ def in_one_spelling(assets: Cells) -> tuple[Cells, list[Question]]:
     odd = sorted(usual)
     # A crew could not tell the two apart either, so one gets a number.
     lines = [f"{toml_text(it)} = {toml_text(f'{it} ({n})')}" for n, it in enumerate(odd, 2)]
-    question = Question(
+    question = Notice(
         kind="similar_names",
         text=message(
             "Some tags look the same, but differ in Latin and Cyrillic letters: {pairs}. Is each "

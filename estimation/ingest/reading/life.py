@@ -33,7 +33,7 @@ from estimation.ingest.vocabulary.headings import (
 )
 from estimation.ingest.vocabulary.words import EXACT, LIFE_NAMES
 from estimation.messages import message
-from estimation.questions import MATERIAL, toml_text
+from estimation.notices import MATERIAL, toml_text
 from estimation.tables import TEXT
 
 _RECURRENT = ("replacement", "replaced", "repair", "end", "замена")

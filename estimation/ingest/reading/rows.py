@@ -42,7 +42,7 @@ from estimation.ingest.versions.merging import repeats
 from estimation.ingest.versions.service import SERVICE_COLUMNS, as_carried
 from estimation.ingest.vocabulary.words import DURATION_NAMES, MOMENT_NAMES, VAGUE, VALUES
 from estimation.messages import Message, message
-from estimation.questions import Question
+from estimation.notices import Notice
 from estimation.tables import COLUMNS, ORIGIN_COLUMNS
 
 _DISPENSABLE = ("note", "name", "stage")  # a row may stop short of these
@@ -310,7 +310,7 @@ def _with_asset_column(report: InputReport, asset: Cells) -> InputReport:
     return replace(report, header=("asset", *report.header), rejected=tuple(rejected))
 
 
-def _digest(sheet: Sheet, table: str, records: pa.Table, questions: list[Question]) -> str:
+def _digest(sheet: Sheet, table: str, records: pa.Table, questions: list[Notice]) -> str:
     """The same for the same file when it gives the same records, however the options are spelt."""
     digest = hashlib.sha256(repr((sheet.digest, sheet.title, table)).encode())
     # To say that a unit is the one assumed changes no record, but the store must learn of it.

@@ -22,7 +22,7 @@ from estimation.ingest.values.numbers import UNITS
 from estimation.ingest.vocabulary.headings import split_unit
 from estimation.ingest.vocabulary.words import PERIODS
 from estimation.messages import message
-from estimation.questions import Question
+from estimation.notices import Notice
 
 _CONSISTENT = 0.9
 _LIKELY_UNITS = ("months", "days", "years", "h")
@@ -33,7 +33,7 @@ class Service:
     """By row, the values of the fields of a register; and what could not be known."""
 
     values: dict[str, pa.Array] = field(default_factory=dict)
-    questions: list[Question] = field(default_factory=list)
+    questions: list[Notice] = field(default_factory=list)
 
 
 def read_service(

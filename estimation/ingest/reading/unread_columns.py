@@ -17,7 +17,7 @@ from estimation.ingest.reading.periods import follow_on
 from estimation.ingest.values.cells import flags
 from estimation.ingest.vocabulary.headings import is_one_of
 from estimation.messages import Message, message, plural, some
-from estimation.questions import MATERIAL, Answer, Question, confirmation, map_flag, toml_text
+from estimation.notices import MATERIAL, Answer, Notice, confirmation, map_flag, toml_text
 
 _KIND = "unread_column"
 _PLANNED, _HARMLESS = 'kind = "planned"', 'effect = "none"'
@@ -54,7 +54,7 @@ class _Log:
 
 def on_event_columns(
     sheet: Sheet, layout: Layout, mapping: Mapping, rows: Sorted, kept: Flags
-) -> Iterator[Question]:
+) -> Iterator[Notice]:
     """At most one for each column, and none for a column that says what another has said."""
     counted = kept & ~_is(rows.records, "kind", "planned") & ~_is(rows.records, "effect", "none")
     log, doubted = _Log(sheet, layout, mapping, counted), np.zeros(len(kept), bool)
@@ -78,7 +78,7 @@ def on_event_columns(
         yield from _on_periods(log, rows.records)
 
 
-def _on_periods(log: _Log, records: pa.Table) -> Iterator[Question]:
+def _on_periods(log: _Log, records: pa.Table) -> Iterator[Notice]:
     """An asset whose rows follow on each other with no gap is not down in all of them."""
     if not follow_on(records, log.counted):
         return
@@ -105,7 +105,7 @@ def _on_periods(log: _Log, records: pa.Table) -> Iterator[Question]:
 
 def on_check_columns(
     sheet: Sheet, layout: Layout, mapping: Mapping, records: pa.Table, kept: Flags
-) -> Iterator[Question]:
+) -> Iterator[Notice]:
     """A second column of results may hold what was found, and the first only what was left."""
     failed = kept & _is(records, "result", "fail")
     log = _Log(sheet, layout, mapping, failed)
@@ -152,7 +152,7 @@ def on_check_columns(
             )
 
 
-def _on_findings(log: _Log, column: Wording, kept: Flags) -> Question:
+def _on_findings(log: _Log, column: Wording, kept: Flags) -> Notice:
     """What was found is in the plant's own words, or in figures."""
     words, answers = column.words_in(kept & column.unknown), []
     if len(words) > 1 and not any(word[0].isdigit() for word in words):
@@ -187,7 +187,7 @@ def _readings(log: _Log, heading: str) -> Iterator[Wording]:
             yield column
 
 
-def _on_words(log: _Log, column: Wording, rows: Flags) -> Question:
+def _on_words(log: _Log, column: Wording, rows: Flags) -> Notice:
     verdicts = _VERDICTS[column.glossary.field]
     rules = [
         _rule(log, column.heading, column.words_in(rows & column.rows(meaning)), verdict)
@@ -223,7 +223,7 @@ def _as_another_log(log: _Log, column: Wording) -> Iterator[Answer]:
         )
 
 
-def _on_kinds_of_work(log: _Log, column: Wording) -> Iterator[Question]:
+def _on_kinds_of_work(log: _Log, column: Wording) -> Iterator[Notice]:
     """Each plant has its own codes for its orders. Were all of one kind, there would be one."""
     codes = column.words_in(rows := column.unknown & log.counted)
     commonest = column.codes == (column.words.index(codes[0]) if codes else -1)
@@ -232,7 +232,7 @@ def _on_kinds_of_work(log: _Log, column: Wording) -> Iterator[Question]:
         yield _on_codes(log, column, rows)
 
 
-def _on_codes(log: _Log, column: Wording, rows: Flags) -> Question:
+def _on_codes(log: _Log, column: Wording, rows: Flags) -> Notice:
     codes = column.words_in(rows)
     answers = [
         Answer(
@@ -252,18 +252,18 @@ def _on_codes(log: _Log, column: Wording, rows: Flags) -> Question:
 
 def _counted_meanwhile(
     log: _Log, heading: str, text: Message, answers: list[Answer], rows: Flags
-) -> Question:
+) -> Notice:
     weight = rows.sum() / max((log.counted & ~rows).sum(), 1)
     return _question(log, heading, text, message("Each is a failure."), answers, weight)
 
 
 def _question(
     log: _Log, heading: str, text: Message, assumed: Message, answers: list[Answer], weight: float
-) -> Question:
+) -> Notice:
     subject = log.stored_name(heading)
     every = (*answers, confirmation(_KIND, subject))
     files = (log.sheet.place,)
-    return Question(_KIND, text, assumed, every, subject, files=files, weight=float(weight))
+    return Notice(_KIND, text, assumed, every, subject, files=files, weight=float(weight))
 
 
 def _rule(log: _Log, heading: str, words: list[str], verdict: str) -> str:

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import replace
 
 from estimation.ingest import InputReport
-from estimation.questions import Question, weightiest_first
+from estimation.notices import Notice, weightiest_first
 from estimation.study.analysis import Analysis
 from estimation.study.asking import failures, files, kinds_of_test, names, service, versions
 from estimation.study.records import Records
@@ -13,7 +13,7 @@ from estimation.study.statements import Confirmation
 
 def open_questions(
     records: Records, analysis: Analysis, inputs: Sequence[InputReport]
-) -> tuple[Question, ...]:
+) -> tuple[Notice, ...]:
     """The weightiest first."""
     asked = [
         *files.from_reading(records, inputs),
@@ -29,9 +29,7 @@ def open_questions(
     return weightiest_first(unconfirmed(asked, records.statements.confirmations))
 
 
-def unconfirmed(
-    questions: Iterable[Question], confirmations: Sequence[Confirmation]
-) -> list[Question]:
+def unconfirmed(questions: Iterable[Notice], confirmations: Sequence[Confirmation]) -> list[Notice]:
     """Each question for the groups in which nobody has confirmed its assumption."""
     still_open = []
     for question in questions:

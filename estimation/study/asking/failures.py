@@ -10,14 +10,14 @@ from estimation.classify.suggestions import Suggestion, matched_by, rule_text, s
 from estimation.history.fleet import Roster
 from estimation.history.timeline import FoundBy
 from estimation.messages import message, message_in, plural, some
-from estimation.questions import MATERIAL, Answer, Question, confirmation, groups_named, toml_text
+from estimation.notices import MATERIAL, Answer, Notice, confirmation, groups_named, toml_text
 from estimation.study.analysis import Analysis
 from estimation.study.records import Records
 
 _COLUMNS = {"note": message_in("column", "note"), "mode": message_in("column", "mode")}
 
 
-def on_how_found(analysis: Analysis) -> Iterator[Question]:
+def on_how_found(analysis: Analysis) -> Iterator[Notice]:
     """Equipment whose failures show themselves needs no checks at all."""
     unstated = analysis.found_by(FoundBy.UNSTATED)
     growth = _growth_without(unstated, analysis)
@@ -25,7 +25,7 @@ def on_how_found(analysis: Analysis) -> Iterator[Question]:
     if not (asked := (growth >= MATERIAL) & ~is_answered).any():
         return
     groups = _names(analysis, asked)
-    yield Question(
+    yield Notice(
         kind="how_found",
         text=plural(
             "{count:count} failure in {groups} does not say how it was found (detected_by). Do "
@@ -60,7 +60,7 @@ def _share_lines(share: int, groups: tuple[str, ...], is_for_all: bool) -> str:
     return "\n".join(f"[groups.{toml_text(name)}]\nhidden_share = {share}" for name in groups)
 
 
-def on_suggestions(records: Records, analysis: Analysis) -> Iterator[Question]:
+def on_suggestions(records: Records, analysis: Analysis) -> Iterator[Notice]:
     """Codes and phrases that speak against the way in which their failures are counted."""
     history, events = analysis.history, records.tables.events
     failures = history.failures.take(history.failures.event >= 0)
@@ -89,7 +89,7 @@ def on_suggestions(records: Records, analysis: Analysis) -> Iterator[Question]:
         hidden if undercounted[asked].any() else []
     )
     groups = _names(analysis, asked)
-    yield Question(
+    yield Notice(
         kind="unclassified",
         text=message(
             "In {groups}, the words {words} in {columns:list} suggest that some records are "

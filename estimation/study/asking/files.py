@@ -9,15 +9,15 @@ import pandas as pd
 from estimation.function_members import FUNCTIONS
 from estimation.ingest import InputReport
 from estimation.messages import message, plural
-from estimation.questions import MATERIAL, Answer, Question, confirmation
+from estimation.notices import MATERIAL, Answer, Notice, confirmation
 from estimation.study.records import Records
 from estimation.tables import ORIGIN_COLUMNS
 
 
-def from_reading(records: Records, inputs: Sequence[InputReport]) -> Iterator[Question]:
+def from_reading(records: Records, inputs: Sequence[InputReport]) -> Iterator[Notice]:
     """One that several files raise is asked once. A rule on a column answers for that column."""
     ruled = {column.casefold() for rule in records.statements.rules for column, _ in rule.where}
-    alike: dict[tuple[str, str], list[Question]] = {}
+    alike: dict[tuple[str, str], list[Notice]] = {}
     for question in _still_open(inputs):
         if not (question.kind == "unread_column" and question.subject.casefold() in ruled):
             alike.setdefault((question.kind, question.subject), []).append(question)
@@ -27,7 +27,7 @@ def from_reading(records: Records, inputs: Sequence[InputReport]) -> Iterator[Qu
         yield replace(max(same, key=lambda one: one.weight), groups=groups, files=(), assets=())
 
 
-def _still_open(inputs: Sequence[InputReport]) -> Iterator[Question]:
+def _still_open(inputs: Sequence[InputReport]) -> Iterator[Notice]:
     """A file that is imported again with its unit replaces the durations that it first gave."""
     latest = {(report.place, report.rows): report for report in inputs}
     for report in inputs:
@@ -49,7 +49,7 @@ def groups_touched(
     return tuple(history.groups[group] for group in found) or history.groups
 
 
-def on_rejected_rows(records: Records, inputs: Sequence[InputReport]) -> Iterator[Question]:
+def on_rejected_rows(records: Records, inputs: Sequence[InputReport]) -> Iterator[Notice]:
     """For each file of which a material share was rejected, and has not come back corrected."""
     for report in {report.place: report for report in inputs}.values():
         if len(report.rejected) < MATERIAL * report.rows or not report.rejected:
@@ -60,7 +60,7 @@ def on_rejected_rows(records: Records, inputs: Sequence[InputReport]) -> Iterato
         corrected = set(frame.source_row[frame.source_file.isin([report.place])].tolist())
         missing = [one for one in report.rejected if one.row not in corrected]
         if len(missing) >= MATERIAL * report.rows:
-            yield Question(
+            yield Notice(
                 kind="rejected_rows",
                 text=plural(
                     "{count:count} of the {rows:count} rows of {file} could not be read (row "

@@ -5,11 +5,11 @@ from collections.abc import Iterator
 import numpy as np
 
 from estimation.messages import message, plural
-from estimation.questions import Answer, Question, groups_named, toml_text
+from estimation.notices import Answer, Notice, groups_named, toml_text
 from estimation.study.analysis import Analysis
 
 
-def on_unknown_tests(analysis: Analysis) -> Iterator[Question]:
+def on_unknown_tests(analysis: Analysis) -> Iterator[Notice]:
     """One for each name. A partial stroke that passed for a full check would hide failures."""
     history = analysis.history
     checks = history.checks
@@ -21,7 +21,7 @@ def on_unknown_tests(analysis: Analysis) -> Iterator[Question]:
             continue
         name = history.tests[kind]
         tables = [f"[groups.{toml_text(group)}.tests.{toml_text(name)}]" for group in groups]
-        yield Question(
+        yield Notice(
             kind="unknown_test",
             text=plural(
                 "The check log has {count:count} test named {name:quoted} in {groups}. What share "

@@ -6,13 +6,13 @@ import pandas as pd
 
 from estimation.ingest.values.alphabets import as_seen
 from estimation.messages import message, some
-from estimation.questions import MATERIAL, Answer, Question, confirmation, toml_text
+from estimation.notices import MATERIAL, Answer, Notice, confirmation, toml_text
 from estimation.study.asking.files import groups_touched
 from estimation.study.records import Records
 from estimation.tables import TEXT
 
 
-def on_spellings(records: Records) -> Iterator[Question]:
+def on_spellings(records: Records) -> Iterator[Notice]:
     """One asset under two tags is exposed twice, and a log's tag may miss its register's group."""
     usual = _usual_spellings(records)
     if not usual:
@@ -24,7 +24,7 @@ def on_spellings(records: Records) -> Iterator[Question]:
     odd = sorted(usual)
     lines = [f"{toml_text(name)} = {toml_text(usual[name])}" for name in odd]
     subject = f"{odd[0]}, {usual[odd[0]]}"
-    yield Question(
+    yield Notice(
         kind="similar_names",
         text=message(
             "Some tags differ only in case, spaces, leading zeros or look-alike letters: {pairs}. "

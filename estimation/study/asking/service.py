@@ -6,8 +6,8 @@ import numpy as np
 import pandas as pd
 
 from estimation.messages import Message, message, paragraph, some
+from estimation.notices import MATERIAL, Answer, Notice, confirmation, groups_named, toml_text
 from estimation.quality.silence import day_of
-from estimation.questions import MATERIAL, Answer, Question, confirmation, groups_named, toml_text
 from estimation.study.analysis import Analysis
 from estimation.study.coverage import OpenSilence
 from estimation.study.records import Records
@@ -16,7 +16,7 @@ from estimation.study.records import Records
 _WEIGHT_OF_REGISTER = 1.0
 
 
-def on_register(records: Records, analysis: Analysis) -> Iterator[Question]:
+def on_register(records: Records, analysis: Analysis) -> Iterator[Notice]:
     """A log of failures names only the assets that failed. A log of checks names them all."""
     history, tables = analysis.history, records.tables
     # Service dates in a log's own columns come from no register.
@@ -28,7 +28,7 @@ def on_register(records: Records, analysis: Analysis) -> Iterator[Question]:
         history.groups[it] for it in np.flatnonzero(~has_register & ~analysis.checking.is_logged)
     )
     if groups:
-        yield Question(
+        yield Notice(
             kind="no_register",
             text=message(
                 "No register lists the assets of {groups}. Are there any that never failed?",
@@ -49,7 +49,7 @@ def on_register(records: Records, analysis: Analysis) -> Iterator[Question]:
         )
 
 
-def on_silences(records: Records) -> Iterator[Question]:
+def on_silences(records: Records) -> Iterator[Notice]:
     material = [one for one in records.silences if _weight(one) >= MATERIAL]
     if late := [one for one in material if one.silence.is_late_start]:
         yield _question(
@@ -78,10 +78,10 @@ def on_silences(records: Records) -> Iterator[Question]:
 
 def _question(
     silences: Sequence[OpenSilence], text: Message, choices: Sequence[tuple[Message, str]]
-) -> Question:
+) -> Notice:
     groups = tuple(dict.fromkeys(name for one in silences for name in one.groups))
     opening = f"[[service]]\ngroups = [{', '.join(map(toml_text, groups))}]"
-    return Question(
+    return Notice(
         kind=silences[0].silence.kind,
         text=text,
         assumed=_assumed(silences),

@@ -8,7 +8,7 @@ import pandas as pd
 
 from estimation.history.window import local_time
 from estimation.messages import Message, message, paragraph, plural
-from estimation.questions import Answer, Question, confirmation
+from estimation.notices import Answer, Notice, confirmation
 from estimation.study.asking.files import groups_touched
 from estimation.study.records import Records
 
@@ -68,7 +68,7 @@ _WHEN_READING = {
 }
 
 
-def on_doubtful_records(records: Records) -> Iterator[Question]:
+def on_doubtful_records(records: Records) -> Iterator[Notice]:
     """One for each kind of doubt that a file raised, so that an answer holds for no later file."""
     tables = records.tables
     if tables.doubts is None:
@@ -76,7 +76,7 @@ def on_doubtful_records(records: Records) -> Iterator[Question]:
     for (kind, key), rows in tables.doubts.groupby(["kind", "key"], sort=False):
         frame = getattr(tables, rows.table.iloc[0])
         assets = frame.asset.iloc[rows.position].unique().tolist()
-        yield Question(
+        yield Notice(
             kind=str(kind),
             text=paragraph([_ASKED[str(kind)], *_cases(rows, tables.timezone)]),
             assumed=_assumed(str(kind), assets),

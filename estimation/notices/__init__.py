@@ -1,0 +1,20 @@
+"""The one kind of thing that checkplan tells or asks a user, and the one list of its kinds."""
+
+from estimation.notices.answers import Answer, confirmation, map_flag, toml_text
+from estimation.notices.documents import question_json
+from estimation.notices.kinds import KINDS, Severity
+from estimation.notices.notice import MATERIAL, Notice, groups_named, weightiest_first
+
+__all__ = [
+    "KINDS",
+    "MATERIAL",
+    "Answer",
+    "Notice",
+    "Severity",
+    "confirmation",
+    "groups_named",
+    "map_flag",
+    "question_json",
+    "toml_text",
+    "weightiest_first",
+]

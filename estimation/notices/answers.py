@@ -1,0 +1,40 @@
+"""The answers to a question, each with the exact text that gives it."""
+
+import json
+import re
+import shlex
+from dataclasses import dataclass
+
+from estimation.messages import Message, message
+
+
+@dataclass(frozen=True)
+class Answer:
+    """One way to settle a question: the exact text to add, in one of three places."""
+
+    meaning: Message
+    flag: str | None = None  # on the command line, as typed
+    mapping: str | None = None  # lines of a mapping file
+    policy: str | None = None  # lines of the policy
+
+
+def confirmation(kind: str, subject: str = "", meaning: Message | None = None) -> Answer:
+    """The answer that the assumed reading is right. It needs no new import."""
+    lines = ["[[confirm]]", f"question = {toml_text(kind)}"]
+    if subject:
+        lines.append(f"about = {toml_text(subject)}")
+    return Answer(meaning or message("That is right."), policy="\n".join(lines))
+
+
+def toml_text(text: str) -> str:
+    """Users' text as a TOML string or key."""
+    return json.dumps(text, ensure_ascii=False).replace("\x7f", "\\u007f")
+
+
+def map_flag(**columns: str) -> str:
+    """`--map` for each field, quoted so that a shell leaves a heading as it is."""
+    pairs = (f"{field}={column}" for field, column in columns.items())
+    return " ".join(
+        f"--map {shlex.quote(pair)}" if re.search(r'["$`\\!]', pair) else f'--map "{pair}"'
+        for pair in pairs
+    )

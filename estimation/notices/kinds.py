@@ -1,0 +1,90 @@
+"""Every kind of notice. JSON, stores and policies hold these names, so none is ever renamed."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+# An error: a target is missed or the work has stopped. A warning: a result may be wrong, or
+# something is due. Info: nothing need be done.
+Severity = Literal["error", "warning", "info"]
+
+
+@dataclass(frozen=True)
+class Kind:
+    severity: Severity
+    description: str
+
+
+# Rows that may be false or counted twice. `checkplan withdraw --doubt` answers these questions.
+RECORDS_IN_DOUBT = {
+    "same_event": Kind("warning", "Rows of different files may describe one event."),
+    "retest": Kind("warning", "A second result of a check may be a retest or a correction."),
+    "same_tag": Kind("warning", "One tag is registered at two sites."),
+    "identical_rows": Kind("warning", "Identical rows with no time of day may be one failure."),
+    "vanished_row": Kind("warning", "A later export lacks a record that it should hold."),
+    "cancelled_order": Kind("warning", "A cancelled row resembles a record of another date."),
+    "returned_record": Kind("warning", "A later file has a cancelled or withdrawn record."),
+}
+
+# What a `[[confirm]]` may name. The last three are also listed among the data warnings.
+QUESTIONS = RECORDS_IN_DOUBT | {
+    "unread_column": Kind("warning", "A column that is not read may say which rows are failures."),
+    "unknown_unit": Kind("warning", "A duration or a check interval has no unit."),
+    "asset_identity": Kind("warning", "One tag has rows at several sites or lines."),
+    "rejected_rows": Kind("warning", "A twentieth or more of a file's rows could not be read."),
+    "no_register": Kind("warning", "Neither a register nor a check log lists a group's assets."),
+    "how_found": Kind("warning", "Failures do not say how they were found."),
+    "unclassified": Kind("warning", "Codes or phrases suggest that records are counted wrongly."),
+    "unknown_test": Kind("warning", "The check log names a test that the policy does not."),
+    "keeps_exceeding": Kind("warning", "A group's bound fails the backtest time and again."),
+    "target_is_availability": Kind("warning", "A target above 0.5 looks like an availability."),
+    "similar_names": Kind("warning", "Tags differ only in case, spaces, zeros or alphabet."),
+    "late_group": Kind("warning", "A group's records start long after the window does."),
+    "silent_group": Kind("warning", "A group's records stop long before the window ends."),
+}
+
+DATA_WARNINGS = {
+    "silent_asset": Kind("warning", "An asset's records stop while those of its group go on."),
+    "duplicate": Kind("warning", "Records have the same asset and time, but other values."),
+    "repeated_record_id": Kind("warning", "Events share a record_id."),
+    "overlap": Kind("warning", "An outage starts before the asset's last outage ends."),
+    "left_open": Kind("warning", "An outage has no end, although the asset has later records."),
+    "end_before_start": Kind("warning", "An outage ends before it starts."),
+    "duration_mismatch": Kind("warning", "A stated down time disagrees with the start and end."),
+    "outside_service": Kind("warning", "A record is dated outside its asset's service."),
+    "future_date": Kind("warning", "A record is dated in the future."),
+    "placeholder_date": Kind("warning", "A record has a placeholder date, such as 1970-01-01."),
+    "not_in_register": Kind("warning", "A record names an asset that the register lacks."),
+    "idle_statement": Kind("warning", "A rule, overrule or service date matches no record."),
+}
+
+# What a nightly run raises.
+ALERTS = {
+    "target_missed": Kind("error", "A group or a safety function misses its target."),
+    "rate_risen": Kind("warning", "A group fails more often than it did."),
+    "review_due": Kind("warning", "A group has had the failures that call for a review."),
+    "recommendation_changed": Kind("info", "A group's recommended interval has changed."),
+    "checks_overdue": Kind("warning", "Checks are overdue at the intervals in force."),
+    "no_new_data": Kind("warning", "No new record has arrived for too long."),
+    "file_refused": Kind("error", "A file in the inbox, or some of its rows, was not imported."),
+    "run_failed": Kind("error", "The nightly run did not finish."),
+    "record_doubted": Kind("warning", "A question on a record in doubt is open."),
+    "plan_flagged": Kind("warning", "The approved plan rests on an import that was undone."),
+}
+
+# What the dashboard's overview lists, beside missed targets, risen rates and overdue checks.
+OVERVIEW = {
+    "function_missed": Kind("error", "A safety function misses its target as planned."),
+    "asset_missed": Kind("error", "No interval meets the target for some assets of a group."),
+    "never_checked": Kind("warning", "Assets have no check on record."),
+    "crew_overloaded": Kind("warning", "Some checks do not fit the crew's hours."),
+    "too_little_data": Kind("warning", "A group has too little data for an interval."),
+    "policy_note": Kind("warning", "A part of the policy was not applied as written."),
+    "data_to_review": Kind("info", "There are data warnings or rejected rows to look at."),
+}
+
+REMARKS = {
+    "assumption": Kind("info", "A figure takes something for granted."),
+    "note": Kind("info", "How a file was read, or how a result was reached."),
+}
+
+KINDS = QUESTIONS | DATA_WARNINGS | ALERTS | OVERVIEW | REMARKS
