@@ -19,7 +19,7 @@ from estimation.errors import InputError
 from estimation.history.window import When, parse_moment
 from estimation.ingest import InputReport, Reading, ReadOptions, Source, read_life_data, read_tables
 from estimation.messages import Words
-from estimation.notices import question_json
+from estimation.notices import question_json, texts_of
 from estimation.store import Store
 from estimation.study.document import study_json
 from estimation.study.factors import factor_names, factors_by_group
@@ -61,7 +61,7 @@ class Estimates:
     @property
     def assumptions(self) -> dict[str, tuple[str, ...]]:
         """By group."""
-        return _by_group(self._study.names, self._study.assumptions)
+        return _by_group(self._study.names, list(map(texts_of, self._study.assumptions)))
 
     @property
     def questions(self) -> list[dict[str, Any]]:

@@ -21,6 +21,7 @@ from estimation.fits.empirical import Curves
 from estimation.fits.ranking import Ranking
 from estimation.measures.trend import Trend
 from estimation.messages import Message, Words, message, plural, some
+from estimation.notices import texts_of
 from estimation.study.document import group_curves
 from estimation.study.factors import factors_by_group
 from estimation.study.labels import (
@@ -148,7 +149,7 @@ def print_study(
         if drawn:
             _print_curves(drawn[i][0], False)
             _print_curves(drawn[i][1], True)
-    print_assumptions(study.names, study.assumptions)
+    print_assumptions(study.names, [texts_of(notices) for notices in study.assumptions])
     print_questions(study.questions, verbose)
 
 

@@ -34,7 +34,7 @@ def read_files(
     with progress_shown() as progress:
         reading = read_tables(files, options, progress, earlier)
     for note in reading.notes:
-        warn(note)
+        warn(note.text)
     report_inputs(reading.inputs, strict=strict)
     if name_changes and len({report.table for report in reading.inputs}) < len(reading.inputs):
         replaced = reading.changes.replaced
@@ -67,7 +67,7 @@ def report_inputs(inputs: Sequence["InputReport"], *, strict: bool = False) -> N
         if others := [name for name in report.header if f"+{name}+" not in read]:
             warn("  " + translate(message("other columns: {columns:list}", columns=others)))
         for note in report.notes:
-            warn("  " + translate(note))
+            warn("  " + translate(note.text))
         _report_rejections(report)
     if strict and (rejected := sum(len(report.rejected) for report in inputs)):
         raise InputError(

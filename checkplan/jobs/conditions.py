@@ -4,15 +4,15 @@ import hashlib
 import json
 from collections.abc import Collection, Iterator, Sequence
 from datetime import datetime, timedelta
-from typing import Any, get_args
+from typing import Any
 
 from checkplan.reports.text.plan import STATUS_WORDS
 from checkplan.reports.text.safety_functions import missed_by_tags
-from estimation.ingest.versions import doubts
 from estimation.messages import Message, message, paragraph, plural, some
+from estimation.notices import Notice
+from estimation.notices.kinds import RECORDS_IN_DOUBT
 from estimation.study.rises import find_rises
 from planner.approval import GroupFigures, SavedPlan
-from planner.monitoring.alerts import Condition
 from planner.plan import Plan
 from planner.policy.targets import with_cautious_targets
 from planner.recommend.cases import SAME_INTERVAL
@@ -27,7 +27,7 @@ STILL_RISEN = 0.05
 Announced = dict[str, list[Any]]  # by group: its interval, its verdict, the assets with their own
 
 
-def missed_targets(plan: Plan) -> Iterator[Condition]:
+def missed_targets(plan: Plan) -> Iterator[Notice]:
     """Groups and safety functions that miss their target at the intervals now in use."""
     policy = with_cautious_targets(plan.policy)
     in_functions = {name for function in policy.functions.values() for name in function.groups}
@@ -38,7 +38,7 @@ def missed_targets(plan: Plan) -> Iterator[Condition]:
     for result in plan.advice.functions:
         if missed := missed_by_tags(result):
             target = json.dumps(result.target or result.pfh_target)
-            yield Condition("target_missed", f"function {result.name}", target, missed)
+            yield Notice("target_missed", missed, subject=f"function {result.name}", state=target)
     by_name = {one.group: one for one in plan.recommendations}
     for name, function in policy.functions_of_groups.items():
         members = [by_name[group] for group in function.groups if group in by_name]
@@ -52,10 +52,11 @@ def missed_targets(plan: Plan) -> Iterator[Condition]:
                 target=function.target,
                 bound=bound,
             )
-            yield Condition("target_missed", f"function {name}", json.dumps(function.target), words)
+            target = json.dumps(function.target)
+            yield Notice("target_missed", words, subject=f"function {name}", state=target)
 
 
-def _missed_by_group(one: Recommendation) -> Iterator[Condition]:
+def _missed_by_group(one: Recommendation) -> Iterator[Notice]:
     if one.current and not one.current.meets_target:
         now = one.current.interval_hours
         missed = message(
@@ -73,17 +74,17 @@ def _missed_by_group(one: Recommendation) -> Iterator[Condition]:
         )
         # An interval from the check log moves a little with every check.
         state = json.dumps([one.target, now if one.current_source != "check log" else None])
-        yield Condition("target_missed", one.group, state, paragraph([missed, advice]))
+        yield _on_group("target_missed", one.group, state, paragraph([missed, advice]))
     elif one.status == "infeasible" and not one.current:
         missed = message(
             "{group} misses its target of {target:number} at any permitted interval.",
             group=one.group,
             target=one.target,
         )
-        yield Condition("target_missed", one.group, json.dumps([one.target, None]), missed)
+        yield _on_group("target_missed", one.group, json.dumps([one.target, None]), missed)
 
 
-def risen_rates(plan: Plan, raised: Collection[str]) -> Iterator[Condition]:
+def risen_rates(plan: Plan, raised: Collection[str]) -> Iterator[Notice]:
     """`raised` are the groups for which this alert is open."""
     rises, names = find_rises(plan.study), plan.study.names
     for i, name in enumerate(names):
@@ -103,10 +104,10 @@ def risen_rates(plan: Plan, raised: Collection[str]) -> Iterator[Condition]:
             words = message("The failure rate of {group} has been rising over the log.", group=name)
         else:
             continue
-        yield Condition("rate_risen", name, "risen", words)
+        yield _on_group("rate_risen", name, "risen", words)
 
 
-def reviews_due(plan: Plan, approved: PlanRecord | None) -> Iterator[Condition]:
+def reviews_due(plan: Plan, approved: PlanRecord | None) -> Iterator[Notice]:
     """Groups that have had the hidden failures after which the approved plan must be reviewed."""
     if approved is None or approved.scope.by.casefold() != plan.scope.by.casefold():
         return
@@ -120,14 +121,14 @@ def reviews_due(plan: Plan, approved: PlanRecord | None) -> Iterator[Condition]:
                 failures=one.failures,
                 limit=one.review_after,
             )
-            yield Condition("review_due", one.group, approved.study.window.end.isoformat(), words)
+            yield _on_group("review_due", one.group, approved.study.window.end.isoformat(), words)
 
 
 def changed_recommendations(
     figures: Sequence[GroupFigures], announced: Announced
-) -> tuple[list[Condition], Announced]:
+) -> tuple[list[Notice], Announced]:
     """Set against what was last announced, so that a slow drift is told once it adds up."""
-    conditions, kept = [], {}
+    changed, kept = [], {}
     for one in figures:
         now = standing(one)
         was = kept[one.group] = announced.get(one.group, now)
@@ -139,10 +140,10 @@ def changed_recommendations(
                 now=_words(now),
                 was=_words(was),
             )
-            conditions.append(
-                Condition("recommendation_changed", one.group, json.dumps([was, now]), words)
+            changed.append(
+                _on_group("recommendation_changed", one.group, json.dumps([was, now]), words)
             )
-    return conditions, kept
+    return changed, kept
 
 
 def standing(one: GroupFigures) -> list[Any]:
@@ -153,7 +154,7 @@ def standing(one: GroupFigures) -> list[Any]:
     ]
 
 
-def overdue_checks(plan: Plan) -> Iterator[Condition]:
+def overdue_checks(plan: Plan) -> Iterator[Notice]:
     """One alert for the fleet, which is news when other assets are late."""
     schedule = plan.schedule
     late = schedule.assets[schedule.assets.state.isin(["overdue", "never_checked"])]
@@ -176,25 +177,25 @@ def overdue_checks(plan: Plan) -> Iterator[Condition]:
             words.append(message("Never checked: {never:count}.", never=schedule.never_checked))
         words.append(message("By group: {groups}.", groups=groups))
         state = hashlib.sha256(json.dumps(late.asset.tolist()).encode()).hexdigest()
-        yield Condition("checks_overdue", "", state, paragraph(words))
+        yield Notice("checks_overdue", paragraph(words), state=state)
 
 
-def doubted_records(plan: Plan) -> Iterator[Condition]:
+def doubted_records(plan: Plan) -> Iterator[Notice]:
     """Nobody reads a night's questions unless told to. Each lasts until it is answered."""
     for question in plan.study.questions:
-        if question.kind in get_args(doubts.Kind):
+        if question.kind in RECORDS_IN_DOUBT and question.assumed:
             remedy = message("If a row is false: {command}", command=question.answers[-1].flag)
             words = paragraph([question.text, question.assumed, remedy])
-            yield Condition("record_doubted", question.subject, question.kind, words)
+            yield Notice("record_doubted", words, subject=question.subject, state=question.kind)
 
 
-def flagged_plan(approved: SavedPlan | None) -> Iterator[Condition]:
+def flagged_plan(approved: SavedPlan | None) -> Iterator[Notice]:
     if approved and approved.flag:
         state = json.dumps([approved.id, approved.undone_imports])
-        yield Condition("plan_flagged", "", state, approved.flag)
+        yield Notice("plan_flagged", approved.flag, state=state)
 
 
-def stale_data(last_new: datetime | None, now: datetime, hours: float) -> Iterator[Condition]:
+def stale_data(last_new: datetime | None, now: datetime, hours: float) -> Iterator[Notice]:
     if last_new and now - last_new > timedelta(hours=hours):
         words = message(
             "No new record has come since {moment:day} UTC, which is more than {hours:duration}. "
@@ -202,7 +203,11 @@ def stale_data(last_new: datetime | None, now: datetime, hours: float) -> Iterat
             moment=f"{last_new:%Y-%m-%d %H:%M}",
             hours=hours,
         )
-        yield Condition("no_new_data", "", last_new.isoformat(), words)
+        yield Notice("no_new_data", words, state=last_new.isoformat())
+
+
+def _on_group(kind: str, group: str, state: str, text: Message) -> Notice:
+    return Notice(kind, text, subject=group, groups=(group,), state=state)
 
 
 def _words(recommendation: list[Any]) -> Message:

@@ -4,7 +4,7 @@ import hashlib
 import json
 import logging
 from contextlib import suppress
-from dataclasses import asdict, dataclass, replace
+from dataclasses import dataclass, replace
 from datetime import datetime
 from pathlib import Path
 from typing import Any
@@ -12,9 +12,10 @@ from typing import Any
 from checkplan.jobs.delivery import deliver
 from checkplan.jobs.settings import Settings
 from estimation.errors import CheckplanError
-from estimation.messages import Message, as_message, message, plain, reason_of, verbatim
+from estimation.messages import Message, message, reason_of, verbatim
+from estimation.notices import Notice
 from estimation.store import Store, StoreError, utc_now
-from planner.monitoring.alerts import Alert, Condition, list_alerts, raise_alerts
+from planner.monitoring.alerts import Alert, list_alerts, raise_alerts
 from planner.monitoring.runs import add_failed_run
 
 # The note is overwritten in place, which a full disk still allows.
@@ -61,9 +62,19 @@ class Failure:
         return Message.from_stored(self.wording or self.message)
 
     @property
-    def condition(self) -> Condition:
+    def notice(self) -> Notice:
         failed = message("The nightly run failed. {cause}", cause=self.words)
-        return Condition("run_failed", "", self.state, failed)
+        return Notice("run_failed", failed, state=self.state)
+
+    def to_stored(self) -> dict[str, object]:
+        return {
+            "state": self.state,
+            "message": self.message,
+            "at": self.at,
+            "told": self.told,
+            "reached": self.reached,
+            "wording": self.wording,
+        }
 
 
 def tell_without_store(failure: Failure, settings: Settings) -> int:
@@ -72,18 +83,21 @@ def tell_without_store(failure: Failure, settings: Settings) -> int:
     if noted and noted.state == failure.state:
         failure = replace(noted, wording=failure.wording)
     else:
-        log.warning("Alert: %s", failure.condition.message)
-    raised_at = datetime.fromisoformat(failure.at)
+        log.warning("Alert: %s", failure.notice.text)
+    notice = failure.notice
     alert = Alert(
-        0,
-        None,
-        **plain(failure.condition),
-        raised_at=raised_at,
+        id=0,
+        run_id=None,
+        kind=notice.kind,
+        subject=notice.subject,
+        state=notice.state,
+        message=str(notice.text),
+        raised_at=datetime.fromisoformat(failure.at),
         cleared_at=None,
         owes_email=False,
         owes_webhook=False,
         reached=list(failure.reached),
-        wording=as_message(failure.condition.message).to_stored(),
+        wording=notice.text.to_stored(),
     )
     owed = [channel for channel in settings.alerts.channels if channel not in failure.told]
     told, reached = [], set(failure.reached)
@@ -104,7 +118,7 @@ def catch_up_store(store: Store, settings: Settings) -> None:
         owed = set(settings.alerts.channels) - set(noted.told)
         with store.transaction() as connection:
             id = add_failed_run(connection, datetime.fromisoformat(noted.at), noted.words)
-            raise_alerts(connection, id, [noted.condition], (), owed, noted.reached)
+            raise_alerts(connection, id, [noted.notice], (), owed, noted.reached)
     _write_note(settings, None)
 
 
@@ -134,7 +148,7 @@ def _read_note(settings: Settings) -> Failure | None:
 
 
 def _write_note(settings: Settings, failure: Failure | None) -> None:
-    text = json.dumps(asdict(failure), ensure_ascii=False) if failure else ""
+    text = json.dumps(failure.to_stored(), ensure_ascii=False) if failure else ""
     # Without the note an alert is repeated, which is better than none.
     with suppress(OSError):
         settings.out.mkdir(parents=True, exist_ok=True)

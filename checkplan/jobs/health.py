@@ -7,8 +7,7 @@ from typing import Any
 from checkplan.jobs.failures import is_failure_untold
 from checkplan.jobs.settings import Settings
 from estimation.messages import Message, message, paragraph, plural
-from estimation.store import Store
-from planner.approval.rows import row_json
+from estimation.store import Store, utc_json
 from planner.monitoring.alerts import Alert, list_alerts, owed_alerts
 from planner.monitoring.runs import Run, data_freshness, last_good_run, list_runs
 
@@ -29,16 +28,17 @@ class Health:
     undelivered: int = 0  # alerts
 
     def to_json(self) -> dict[str, Any]:
-        return (
-            {"format": 1}
-            | row_json(self)
-            | {
-                "reason": str(self.reason),
-                "last_good_run": self.last_good_run and self.last_good_run.to_json(),
-                "last_run": self.last_run and self.last_run.to_json(),
-                "open_alerts": [one.to_json() for one in self.open_alerts],
-            }
-        )
+        return {
+            "format": 1,
+            "healthy": self.healthy,
+            "reason": str(self.reason),
+            "age_hours": self.age_hours,
+            "last_good_run": self.last_good_run and self.last_good_run.to_json(),
+            "last_run": self.last_run and self.last_run.to_json(),
+            "last_new_data": utc_json(self.last_new_data),
+            "open_alerts": [alert.to_json() for alert in self.open_alerts],
+            "undelivered": self.undelivered,
+        }
 
 
 def check_health(

@@ -27,10 +27,10 @@ from estimation.ingest.formats.sources import SUFFIXES, name_of, read_within_lim
 from estimation.ingest.layouts import Answers
 from estimation.ingest.versions.facts import Channel
 from estimation.messages import Message, message, plural, reason_of, verbatim
+from estimation.notices import Notice
 from estimation.store import Import, Store, StoreError
 from estimation.units import counted
 from planner.approval.memory import recall, remember
-from planner.monitoring.alerts import Condition
 
 REFUSED, REJECTED = "refused", "rejected"
 REASON, DEFAULT_MAPPING = ".reason.txt", "mapping.toml"
@@ -44,7 +44,7 @@ class Intake:
     """What became of each source, and what must be raised."""
 
     sentences: list[Message] = field(default_factory=list)
-    conditions: list[Condition] = field(default_factory=list)
+    refusals: list[Notice] = field(default_factory=list)
 
     def tell(self, sentence: Message) -> None:
         log.info("%s", sentence)
@@ -52,7 +52,7 @@ class Intake:
 
     def refuse(self, source: str, state: str, sentence: Message) -> None:
         self.tell(sentence)
-        self.conditions.append(Condition("file_refused", source, state, sentence))
+        self.refusals.append(Notice("file_refused", sentence, subject=source, state=state))
 
 
 def take_in(store: Store, settings: Settings, intake: Intake) -> None:
@@ -65,10 +65,10 @@ def take_in(store: Store, settings: Settings, intake: Intake) -> None:
         )
     for query in settings.queries:
         _take_query(store, settings, query, intake)
-    intake.conditions += _awaiting_correction(settings)
+    intake.refusals += _awaiting_correction(settings)
 
 
-def _awaiting_correction(settings: Settings) -> Iterator[Condition]:
+def _awaiting_correction(settings: Settings) -> Iterator[Notice]:
     """Read from the folders, an alert survives a kill, and ends when its file is taken away."""
     for note in sorted((settings.inbox / REFUSED).glob(f"*{REASON}")):
         if (file := note.with_name(note.name.removesuffix(REASON))).exists():
@@ -76,14 +76,14 @@ def _awaiting_correction(settings: Settings) -> Iterator[Condition]:
             sentence = message(
                 "Refused and set aside as {file}. {reason}", file=name_of(file), reason=reason
             )
-            yield Condition("file_refused", _name(file), reason, sentence)
+            yield Notice("file_refused", sentence, subject=_name(file), state=reason)
     for file in sorted((settings.out / REJECTED).glob("[!.]*.csv")):
         sentence = message(
             "Rows were rejected, and are in {file} with the reasons. Correct them and move the "
             "file to the inbox, or delete it.",
             file=name_of(file),
         )
-        yield Condition("file_refused", _name(file), "rows", sentence)
+        yield Notice("file_refused", sentence, subject=_name(file), state="rows")
 
 
 def _take_files(store: Store, settings: Settings, intake: Intake) -> None:

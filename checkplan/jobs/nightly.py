@@ -9,7 +9,7 @@ from contextlib import suppress
 from dataclasses import dataclass, replace
 from datetime import UTC, datetime, timedelta
 from pathlib import Path
-from typing import Any, Literal, get_args
+from typing import Any, Literal
 
 from checkplan.jobs import conditions
 from checkplan.jobs.delivery import deliver_owed
@@ -23,6 +23,8 @@ from checkplan.policy_files import read_policy
 from checkplan.reports.text.comparison import change_sentence, comparison_sentences
 from estimation.errors import CheckplanError, InputError
 from estimation.messages import message, paragraph
+from estimation.notices import Notice
+from estimation.notices.kinds import ALERTS
 from estimation.store import Store, utc_now
 from planner.approval import (
     GroupChange,
@@ -35,7 +37,7 @@ from planner.approval import (
 )
 from planner.approval.memory import recall, remember
 from planner.approval.plans import insert_plan, plan_rows
-from planner.monitoring.alerts import Alert, Condition, Kind, list_alerts, raise_alerts
+from planner.monitoring.alerts import Alert, list_alerts, raise_alerts
 from planner.monitoring.runs import (
     Run,
     add_failed_run,
@@ -46,10 +48,11 @@ from planner.monitoring.runs import (
     list_runs,
     saved_run,
 )
-from planner.plan import Plan, Scope
+from planner.plan import Plan
+from planner.record import Scope
 
 # A changed recommendation is an event: it stays open until a plan with it is approved.
-_EXAMINED = set(get_args(Kind)) - {"recommendation_changed"}
+_EXAMINED = set(ALERTS) - {"recommendation_changed"}
 log = logging.getLogger("checkplan")
 
 
@@ -160,7 +163,7 @@ def _plan(store: Store, settings: Settings, now: datetime, intake: Intake) -> Pl
     scope = Scope(settings.start, by=settings.by)
     plan = plan_from_store(store, policy, scope, now.date())
     tomorrow = now.date() + timedelta(1)
-    future = [it.message for it in plan.study.warnings if it.kind == "future_date"]
+    future = [warning.text for warning in plan.study.warnings if warning.kind == "future_date"]
     found = paragraph(future)
     if future and plan.study.history.left_out and plan.first_day <= tomorrow:
         intake.refuse(
@@ -190,7 +193,7 @@ def _commit(
     changed, announced = conditions.changed_recommendations(rows.figures, announced)
     risen = {it.subject for it in list_alerts(store, open_only=True) if it.kind == "rate_risen"}
     last_new = data_freshness(store).last_new_data
-    found: list[Condition] = [
+    found: list[Notice] = [
         *conditions.missed_targets(plan),
         *conditions.risen_rates(plan, risen),
         *changed,
@@ -199,7 +202,7 @@ def _commit(
         *conditions.stale_data(last_new, utc_now(), settings.alerts.no_data_after),
         *conditions.doubted_records(plan),
         *conditions.flagged_plan(approved_plan(store)),
-        *intake.conditions,
+        *intake.refusals,
     ]
     if previous and previous.plan_id:
         changes = list(comparison_sentences(compare_plans(store, previous.plan_id, plan.record)))
@@ -235,7 +238,7 @@ def _fail(
                 id = add_failed_run(connection, utc_now(), failure.words)
             else:
                 end_run(connection, id, "failed", error=failure.words, imported=intake.sentences)
-            found = [*intake.conditions, failure.condition]
+            found = [*intake.refusals, failure.notice]
             raise_alerts(connection, id, found, (), settings.alerts.channels)
         alerts, run = log_alerts(store, id), saved_run(store, id)
         owed = deliver_owed(store, settings.alerts)

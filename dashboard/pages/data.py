@@ -55,26 +55,26 @@ def _warnings(visit: Visit) -> None:
         show.text(message("Nothing is imported yet."))
         return
     with show.working(message("Looking through the records")):
-        findings = visit.snapshot.warnings
-    if not findings:
+        warnings = visit.snapshot.warnings
+    if not warnings:
         show.text(message("Nothing in the records of this window looks doubtful."))
         return
     show.text(
         plural(
             "{count:count} warning. It changes no record and no estimate.",
             "{count:count} warnings. They change no record and no estimate.",
-            len(findings),
+            len(warnings),
         )
     )
     show.download(
         message("Download the warnings with their rows"),
-        lambda: warning_table(findings).to_csv(),
+        lambda: warning_table(warnings).to_csv(),
         "warnings.csv",
     )
-    show.notes(("warning", "", finding.message) for finding in findings[:MOST_WARNINGS])
-    if len(findings) > MOST_WARNINGS:
+    show.notes((warning.severity, "", warning.text) for warning in warnings[:MOST_WARNINGS])
+    if len(warnings) > MOST_WARNINGS:
         show.caption(
-            message("The download has the other {more:count}.", more=len(findings) - MOST_WARNINGS)
+            message("The download has the other {more:count}.", more=len(warnings) - MOST_WARNINGS)
         )
 
 

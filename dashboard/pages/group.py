@@ -54,9 +54,9 @@ def draw(visit: Visit) -> None:
     }
     show.sections(sections, "group-tab")
     show.notes(
-        ("warning", "", finding.message)
-        for finding in visit.snapshot.warnings
-        if finding.group == view.name
+        (warning.severity, "", warning.text)
+        for warning in visit.snapshot.warnings
+        if view.name in warning.groups
     )
     with st.expander(translate(message("What these figures take for granted"))):
         show.bullets(view.assumptions or [message("Nothing beyond a complete and correct log.")])

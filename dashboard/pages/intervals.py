@@ -118,7 +118,7 @@ def _what_if(visit: Visit) -> None:
         show.table(own_interval_table(one))
     with st.expander(translate(message("What this answer takes for granted"))):
         show.bullets([*snapshot.group(group).assumptions, *one.assumptions])
-    show.notes(("warning", "", it.message) for it in snapshot.warnings if it.group == group)
+    show.notes((it.severity, "", it.text) for it in snapshot.warnings if group in it.groups)
 
 
 def _follow_policy(place: str, rules: dict[str, str]) -> None:

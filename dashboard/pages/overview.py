@@ -12,12 +12,13 @@ from checkplan.reports.text.standing import standing_sentence
 from dashboard import show
 from dashboard.pages import questions
 from dashboard.pages.plan import APPROVAL, PROPOSAL
-from dashboard.views.attention import Attention, Concern, needs_attention
+from dashboard.views.attention import Attention, heading_and_page, needs_attention
 from dashboard.views.plans import default_target_note
 from dashboard.views.since_approval import since_approval
 from dashboard.views.table import format_moment
 from dashboard.visit import Visit
 from estimation.messages import Words, message, paragraph, plural
+from estimation.notices import Notice
 from planner.approval import SavedPlan, compare_plans
 from planner.monitoring.runs import data_freshness, last_good_run, list_runs
 from planner.plan import Plan
@@ -47,9 +48,9 @@ def draw(visit: Visit) -> None:
     questions.draw(visit, plan.advice.questions)
     show.heading(message("Needs attention"))
     with st.container(gap="xsmall"):
-        for number, concern in enumerate(attention.concerns):
-            _concern(visit, concern, number)
-        if not attention.concerns:
+        for number, notice in enumerate(attention.notices):
+            _notice(visit, notice, number)
+        if not attention.notices:
             show.text(message("Nothing does."))
     _since_the_last_run(visit)
 
@@ -137,12 +138,13 @@ def _since_approval(visit: Visit, approved: SavedPlan) -> None:
     show.table(since.review_table, is_low=True)
 
 
-def _concern(visit: Visit, concern: Concern, number: int) -> None:
+def _notice(visit: Visit, notice: Notice, number: int) -> None:
+    heading, address = heading_and_page(notice)
     words, way = st.columns([11, 2], vertical_alignment="center")
     with words:
-        show.notes([(concern.tone, concern.subject, concern.words)])
-    page = visit.pages[concern.page]
-    choice = {"group": concern.group} if concern.group else {}
+        show.notes([(notice.severity, heading, notice.text)])
+    page = visit.pages[address]
+    choice = {"group": notice.groups[0]} if len(notice.groups) == 1 else {}
     if way.button(
         page.title,
         key=f"concern-{number}",

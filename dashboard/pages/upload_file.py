@@ -68,7 +68,7 @@ def draw_file(file: OpenFile, draft: Draft) -> None:
             show.notes([("info", sheet.place, _HOLDS[sheet.table])])
         _sheet(file, sheet, f"{file.key}-{number}", draft.problem)
     if draft.reading:
-        show.bullets(draft.reading.notes)
+        show.bullets([note.text for note in draft.reading.notes])
         show.download(
             message("Save these choices as a mapping file"),
             draft.reading.learnt_mapping().to_toml(),
@@ -138,7 +138,7 @@ def _sheet(file: OpenFile, sheet: SheetDraft, key: str, problem: InputError | No
     for number, question in enumerate(sheet.report.questions):
         _ask(file, sheet, question, f"{key}-question-{number}")
     for note in sheet.report.notes:
-        _note(note)
+        _note(note.text)
     as_read, as_written = st.tabs(
         [translate(message("First rows as read")), translate(message("As written"))]
     )

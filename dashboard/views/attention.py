@@ -3,7 +3,6 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from datetime import date
-from typing import Literal
 
 from checkplan.jobs.conditions import risen_rates
 from checkplan.reports.text.decisions import decision_sentence, misses_as_planned
@@ -12,32 +11,34 @@ from checkplan.reports.text.schedule import unfitted_sentences
 from dashboard.views.table import group_title
 from estimation.history.window import local_time
 from estimation.messages import Message, Words, message, paragraph, plural, some
-from estimation.quality import Finding
+from estimation.notices import Notice
 from estimation.units import DAY
 from planner.plan import Plan
 from planner.recommend.result import Recommendation
 from planner.schedule import Schedule
 
 MOST_OF_A_KIND = 5
-
-
-@dataclass(frozen=True)
-class Concern:
-    """One thing to look at, and the page, and perhaps the group, that show it."""
-
-    kind: str
-    tone: Literal["error", "warning", "info"]
-    subject: Words
-    words: Words
-    page: str
-    group: str | None = None
+# By kind of notice: its heading, or None for the name of its group, and the page that shows more.
+_SHOWN_AS = {
+    "target_missed": (None, "intervals"),
+    "function_missed": (message("Safety function"), "functions"),
+    "asset_missed": (None, "intervals"),
+    "checks_overdue": (message("Overdue checks"), "plan"),
+    "never_checked": (message("Never checked"), "plan"),
+    "crew_overloaded": (message("Crew"), "plan"),
+    "rate_risen": (message("Rising failure rate"), "group"),
+    "rising_trend": (None, "group"),
+    "too_little_data": (None, "group"),
+    "policy_note": (message("Policy"), "intervals"),
+    "data_to_review": (message("Data"), "data"),
+}
 
 
 @dataclass(frozen=True)
 class Attention:
-    """The concerns, and the counts that head them."""
+    """The notices, and the counts that head them."""
 
-    concerns: tuple[Concern, ...]
+    notices: tuple[Notice, ...]
     missing_in_force: int  # groups, as they are checked now
     missing_proposed: int
     missing_as_dated: int  # others, whose interval would do but whose planned dates do not
@@ -47,19 +48,17 @@ class Attention:
     log_age: Message
 
 
-def needs_attention(plan: Plan, warnings: Sequence[Finding], today: date) -> Attention:
+def needs_attention(plan: Plan, warnings: Sequence[Notice], today: date) -> Attention:
     recommendations = plan.recommendations
     missing = sorted(
         (one for one in recommendations if _misses(one)),
         key=lambda one: (one.status != "infeasible", -_worst_bound(one) / one.target),
     )
     rising = _rising(plan)
-    concerns = [
+    notices = [
         *_first_few([_missed(one) for one in missing], message("also miss their target")),
         *(
-            Concern(
-                "function", "error", message("Safety function"), function_sentence(one), "functions"
-            )
+            Notice("function_missed", function_sentence(one))
             for one in plan.advice.functions
             if not one.meets_target
         ),
@@ -68,24 +67,19 @@ def needs_attention(plan: Plan, warnings: Sequence[Finding], today: date) -> Att
         *_first_few(rising, message("also fail more often")),
         *_first_few(
             [
-                Concern(
-                    "no data", "warning", group_title(one.group), one.reason, "group", one.group
-                )
+                Notice("too_little_data", one.reason, groups=(one.group,))
                 for one in recommendations
                 if one.status == "no_data"
             ],
             message("also have too little data"),
         ),
-        *(
-            Concern("note", "warning", message("Policy"), note, "intervals")
-            for note in plan.advice.notes
-        ),
+        *(Notice("policy_note", note) for note in plan.advice.notes),
         *_doubtful_data(plan, warnings),
     ]
     log_ends = local_time(plan.study.window.end, plan.study.tables.timezone).date()
     days = (today - log_ends).days
     return Attention(
-        tuple(concerns),
+        tuple(notices),
         sum(not one.current.meets_target for one in recommendations if one.current),
         sum(map(misses_as_planned, recommendations)),
         sum(
@@ -97,6 +91,14 @@ def needs_attention(plan: Plan, warnings: Sequence[Finding], today: date) -> Att
         log_ends,
         _age(days),
     )
+
+
+def heading_and_page(notice: Notice) -> tuple[Words, str]:
+    """What to write before one of these notices, and the address of the page that shows more."""
+    if (count := len(notice.groups)) > 1:
+        return plural("{count:count} other group", "{count:count} other groups", count), "plan"
+    heading, page = _SHOWN_AS[notice.kind]
+    return heading or group_title(notice.groups[0]), page
 
 
 def _age(days: int) -> Message:
@@ -113,7 +115,7 @@ def _worst_bound(one: Recommendation) -> float:
     return one.current.bound if one.current else one.bound or 0.0
 
 
-def _missed(one: Recommendation) -> Concern:
+def _missed(one: Recommendation) -> Notice:
     words = decision_sentence(one) if one.interval_hours else one.reason
     if one.status != "infeasible" and one.current and one.interval_hours:
         words = message(
@@ -124,16 +126,12 @@ def _missed(one: Recommendation) -> Concern:
             target=one.target,
             every=one.interval_hours,
         )
-    return Concern("target", "error", group_title(one.group), words, "intervals", one.group)
+    return Notice("target_missed", words, groups=(one.group,))
 
 
-def _rising(plan: Plan) -> list[Concern]:
+def _rising(plan: Plan) -> list[Notice]:
     """What would raise a nightly alert, then the weaker trends that the Group page shows."""
-    # An alert's sentence names its group.
-    found: dict[str, tuple[Words, Words]] = {
-        one.subject: (message("Rising failure rate"), one.message)
-        for one in risen_rates(plan, set())
-    }
+    found = {notice.subject: notice for notice in risen_rates(plan, set())}
     trends = zip(plan.study.names, plan.study.trends, strict=True)
     for name, trend in sorted(trends, key=lambda pair: pair[1].p_value or 0):
         if trend.direction == "rising":
@@ -141,14 +139,11 @@ def _rising(plan: Plan) -> list[Concern]:
                 "Failures come more and more often (Laplace test, p = {p:number}).",
                 p=trend.p_value or 0,
             )
-            found.setdefault(name, (group_title(name), rising))
-    return [
-        Concern("rising", "warning", subject, words, "group", name)
-        for name, (subject, words) in found.items()
-    ]
+            found.setdefault(name, Notice("rising_trend", rising, groups=(name,)))
+    return list(found.values())
 
 
-def _bad_assets(recommendations: Sequence[Recommendation]) -> Iterator[Concern]:
+def _bad_assets(recommendations: Sequence[Recommendation]) -> Iterator[Notice]:
     for one in recommendations:
         if bad := [it.asset for it in one.own_intervals if it.status in ("infeasible", "no_data")]:
             words = plural(
@@ -157,10 +152,10 @@ def _bad_assets(recommendations: Sequence[Recommendation]) -> Iterator[Concern]:
                 len(bad),
                 assets=some(bad),
             )
-            yield Concern("assets", "error", group_title(one.group), words, "intervals", one.group)
+            yield Notice("asset_missed", words, groups=(one.group,))
 
 
-def _late_work(plan: Plan) -> Iterator[Concern]:
+def _late_work(plan: Plan) -> Iterator[Notice]:
     schedule = plan.schedule
     count, groups = _assets_by_group(schedule, "overdue")
     if count:
@@ -171,7 +166,7 @@ def _late_work(plan: Plan) -> Iterator[Concern]:
             day=plan.first_day,
             groups=groups,
         )
-        yield Concern("overdue", "warning", message("Overdue checks"), words, "plan")
+        yield Notice("checks_overdue", words)
     count, groups = _assets_by_group(schedule, "never_checked")
     if count:
         words = plural(
@@ -181,9 +176,9 @@ def _late_work(plan: Plan) -> Iterator[Concern]:
             day=plan.first_day,
             groups=groups,
         )
-        yield Concern("never_checked", "warning", message("Never checked"), words, "plan")
+        yield Notice("never_checked", words)
     if unfitted := list(unfitted_sentences(schedule)):
-        yield Concern("crew", "warning", message("Crew"), paragraph(unfitted), "plan")
+        yield Notice("crew_overloaded", paragraph(unfitted))
 
 
 def _assets_by_group(schedule: Schedule, state: str) -> tuple[int, Message]:
@@ -197,7 +192,7 @@ def _assets_by_group(schedule: Schedule, state: str) -> tuple[int, Message]:
     )
 
 
-def _doubtful_data(plan: Plan, warnings: Sequence[Finding]) -> Iterator[Concern]:
+def _doubtful_data(plan: Plan, warnings: Sequence[Notice]) -> Iterator[Notice]:
     sentences = []
     if warnings:
         sentences.append(
@@ -216,18 +211,15 @@ def _doubtful_data(plan: Plan, warnings: Sequence[Finding]) -> Iterator[Concern]
             )
         )
     if sentences:
-        yield Concern("data", "info", message("Data"), paragraph(sentences), "data")
+        yield Notice("data_to_review", paragraph(sentences))
 
 
-def _first_few(concerns: list[Concern], others_do: Message) -> list[Concern]:
-    """A fleet of many groups must not bury the next kind of concern."""
-    if len(concerns) <= MOST_OF_A_KIND + 1:
-        return concerns
-    rest = concerns[MOST_OF_A_KIND:]
-    subject = plural("{count:count} other group", "{count:count} other groups", len(rest))
-    words = message(
-        "{what}: {groups}.",
-        what=others_do,
-        groups=some([group_title(it.group or "") for it in rest]),
-    )
-    return [*concerns[:MOST_OF_A_KIND], Concern(rest[0].kind, rest[0].tone, subject, words, "plan")]
+def _first_few(notices: list[Notice], others_do: Message) -> list[Notice]:
+    """A fleet of many groups must not bury the next kind of notice."""
+    if len(notices) <= MOST_OF_A_KIND + 1:
+        return notices
+    first, rest = notices[:MOST_OF_A_KIND], notices[MOST_OF_A_KIND:]
+    groups = tuple(name for notice in rest for name in notice.groups)
+    titles = some([group_title(name) for name in groups])
+    words = message("{what}: {groups}.", what=others_do, groups=titles)
+    return [*first, Notice(rest[0].kind, words, groups=groups)]

@@ -14,6 +14,7 @@ from estimation.fits.ranking import Fit, Ranking
 from estimation.history.window import PERIODS
 from estimation.measures.trend import CumulativeFailures, cumulative_failures
 from estimation.messages import Message, message
+from estimation.notices import texts_of
 from estimation.study.assumptions import list_assumptions
 from estimation.study.labels import CAUSES, LABELS, format_bounds, format_parameters
 from estimation.study.results import GroupMeasures, Study
@@ -38,7 +39,7 @@ class GroupView:
     @cached_property
     def assumptions(self) -> tuple[Message, ...]:
         """Without the data warnings, which are found for the whole fleet."""
-        return list_assumptions(self.study.analysis)[0]
+        return texts_of(list_assumptions(self.study.analysis)[0])
 
     @property
     def omits_hidden_time(self) -> bool:

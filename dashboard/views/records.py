@@ -13,7 +13,7 @@ from estimation.ingest import InputReport
 from estimation.ingest.versions.changes import Changes
 from estimation.ingest.vocabulary.words import VALUES
 from estimation.messages import Message, Words, message, plural, some
-from estimation.quality import Finding
+from estimation.notices import Notice
 from estimation.store import Import
 from estimation.tables import ORIGIN_COLUMNS
 
@@ -59,15 +59,15 @@ def rejection_table(report: InputReport) -> Table:
     return Table([message("Row"), message("Column"), message("Why it was rejected")], rows)
 
 
-def warning_table(findings: Sequence[Finding]) -> Table:
+def warning_table(warnings: Sequence[Notice]) -> Table:
     """Every row that a warning concerns; a warning without rows has one line."""
     rows: list[Sequence[Words]] = []
-    for finding in findings:
-        places = finding.rows[["source_file", "source_row", "asset"]].astype("string").fillna("")
-        rows += [
-            (finding.kind, finding.group or "", *place, finding.message)
-            for place in places.to_numpy().tolist() or [("", "", "")]
-        ]
+    for warning in warnings:
+        places = [["", "", ""]]
+        if warning.rows is not None:
+            places = warning.rows.astype("string").fillna("").to_numpy().tolist()
+        group = ", ".join(warning.groups)
+        rows += [(warning.kind, group, *place, warning.text) for place in places]
     return Table(["kind", "group", "file", "row", "asset", "warning"], rows)
 
 

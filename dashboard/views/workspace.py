@@ -17,7 +17,6 @@ from estimation.files import read_text
 from estimation.history.timeline import History
 from estimation.ingest.versions.changes import Changes
 from estimation.notices import Notice
-from estimation.quality import Finding
 from estimation.store import Store
 from estimation.study.analysis import Analysis
 from estimation.study.evidence import FleetEvidence, gather_evidence
@@ -153,7 +152,7 @@ class Snapshot:
         return self.records.history
 
     @property
-    def warnings(self) -> tuple[Finding, ...]:
+    def warnings(self) -> tuple[Notice, ...]:
         return self.records.warnings
 
     @property

@@ -13,6 +13,7 @@ from estimation.ingest.reading.rows import read_records
 from estimation.ingest.report import InputReport
 from estimation.ingest.versions.batches import Batch
 from estimation.messages import message
+from estimation.notices import Notice
 
 
 @dataclass(frozen=True)
@@ -51,7 +52,7 @@ def read_sheet(
         batch, report = read_records(sheet, replace(mapping, day_first=earlier.day_first))
     if is_recalled:
         note = message("Read with the answers given for an earlier file with the same headings.")
-        report = replace(report, notes=(*report.notes, note))
+        report = replace(report, notes=(*report.notes, Notice("note", note)))
     # These two say something of one file, not of its layout.
     lasting = replace(mapping, constants={}, origin=None)
     is_worth_keeping = lasting != Mapping() or report.day_first is not None or earlier

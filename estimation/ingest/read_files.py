@@ -23,6 +23,7 @@ from estimation.ingest.versions.changes import Changes
 from estimation.ingest.versions.service import SERVICE_COLUMNS
 from estimation.ingest.vocabulary.headings import fields_named, is_plain_moment
 from estimation.messages import Message, message, paragraph, reason_of
+from estimation.notices import Notice
 from estimation.tables import Tables
 
 # Called with what is being done, and the share of the work that is behind, from 0 to 1.
@@ -36,7 +37,7 @@ class Reading:
     inputs: tuple[InputReport, ...]
     batches: tuple[Batch, ...] = field(repr=False)  # one for each input
     mapping: Mapping = field(default_factory=Mapping, repr=False)
-    notes: tuple[Message, ...] = ()  # on files and sheets that were passed over
+    notes: tuple[Notice, ...] = ()  # on files and sheets that were passed over
     layouts: dict[str, Answers] = field(default_factory=dict, repr=False)  # to remember
 
     @cached_property
@@ -131,7 +132,8 @@ def read_tables(
     common_timezone([batch.clock for batch in batches])
     if progress:
         progress("Read", 1.0)
-    return Reading(tuple(reports), tuple(batches), mapping, tuple(notes), layouts)
+    notices = tuple(Notice("note", text) for text in notes)
+    return Reading(tuple(reports), tuple(batches), mapping, notices, layouts)
 
 
 def _tables_in(

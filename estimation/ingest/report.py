@@ -5,7 +5,7 @@ from functools import cache
 from typing import Any
 
 from estimation.ingest.formats.spreadsheet_text import csv_lines, csv_opening
-from estimation.messages import Message, plain, verbatim
+from estimation.messages import Message, verbatim
 from estimation.notices import Answer, Notice
 from estimation.tables import ORIGIN_COLUMNS
 
@@ -48,7 +48,7 @@ class InputReport:
     sheet: str | None = None
     header: tuple[str, ...] = ()
     columns: tuple[ColumnReading, ...] = ()
-    notes: tuple[Message, ...] = ()
+    notes: tuple[Notice, ...] = ()
     day_first: bool | None = None
     units: dict[str, str] = field(default_factory=dict)  # of bare numbers, by field
     timezone: str | None = None
@@ -79,7 +79,7 @@ class InputReport:
                 {"field": it.field, "column": it.column, "how": str(it.how or "")}
                 for it in self.columns
             ],
-            "notes": plain(self.notes),
+            "notes": [str(note.text) for note in self.notes],
             "cancelled": self.cancelled,
         }
 
@@ -103,39 +103,79 @@ class InputReport:
         """As JSON can hold it. Each reason is kept once, and rejected rows give its number."""
         numbers: dict[Message, int] = {}
         rejected = [
-            vars(it) | {"reason": numbers.setdefault(it.reason, len(numbers))}
-            for it in self.rejected
+            {
+                "row": rejection.row,
+                "column": rejection.column,
+                "reason": numbers.setdefault(rejection.reason, len(numbers)),
+                "cells": rejection.cells,
+            }
+            for rejection in self.rejected
         ]
-        return vars(self) | {
+        columns = [
+            {
+                "field": reading.field,
+                "column": reading.column,
+                "how": reading.how and reading.how.to_stored(),
+                "can_be_saved": reading.can_be_saved,
+            }
+            for reading in self.columns
+        ]
+        return {
+            "file": self.file,
+            "table": self.table,
+            "rows": self.rows,
+            "accepted": self.accepted,
             "rejected": rejected,
-            "reasons": [reason.to_stored() for reason in numbers],
-            "columns": [vars(it) | {"how": it.how and it.how.to_stored()} for it in self.columns],
-            "notes": [note.to_stored() for note in self.notes],
+            "filtered": self.filtered,
+            "duplicates": self.duplicates,
+            "sheet": self.sheet,
+            "header": self.header,
+            "columns": columns,
+            "notes": [note.text.to_stored() for note in self.notes],
+            "day_first": self.day_first,
+            "units": self.units,
+            "timezone": self.timezone,
+            "separator": self.separator,
             "questions": [_question_to_stored(question) for question in self.questions],
+            "cancelled": self.cancelled,
+            "reasons": [reason.to_stored() for reason in numbers],
         }
 
     @classmethod
-    def from_dict(cls, saved: dict[str, Any]) -> "InputReport":
+    def from_stored(cls, stored: dict[str, Any]) -> "InputReport":
         """What `to_stored` gave, or a report of the first release, which holds finished text."""
-        saved = dict(saved)
-        reasons = [Message.from_stored(it) for it in saved.pop("reasons", ())]
+        reasons = [Message.from_stored(reason) for reason in stored.get("reasons", ())]
         finished = cache(verbatim)
 
-        def rejection(row: int, column: str, reason: int | str, cells: list[str]) -> Rejection:
+        def rejection(entry: dict[str, Any]) -> Rejection:
+            reason = entry["reason"]
             why = finished(reason) if isinstance(reason, str) else reasons[reason]
-            return Rejection(row, column, why, tuple(cells))
+            return Rejection(entry["row"], entry["column"], why, tuple(entry["cells"]))
 
-        def reading(field: str, column: str | None, how: Any, **more: bool) -> ColumnReading:
-            return ColumnReading(field, column, Message.from_stored(how) if how else None, **more)
+        def reading(entry: dict[str, Any]) -> ColumnReading:
+            how = Message.from_stored(entry["how"]) if entry["how"] else None
+            can_be_saved = entry.get("can_be_saved", True)
+            return ColumnReading(entry["field"], entry["column"], how, can_be_saved)
 
-        parts: dict[str, Any] = {
-            "rejected": tuple(rejection(**it) for it in saved["rejected"]),
-            "columns": tuple(reading(**it) for it in saved["columns"]),
-            "header": tuple(saved["header"]),
-            "notes": tuple(map(Message.from_stored, saved["notes"])),
-            "questions": tuple(map(_question_from_stored, saved.get("questions", ()))),
-        }
-        return cls(**saved | parts)
+        return cls(
+            file=stored["file"],
+            table=stored["table"],
+            rows=stored["rows"],
+            accepted=stored["accepted"],
+            rejected=tuple(map(rejection, stored["rejected"])),
+            filtered=stored["filtered"],
+            duplicates=stored["duplicates"],
+            sheet=stored["sheet"],
+            header=tuple(stored["header"]),
+            columns=tuple(map(reading, stored["columns"])),
+            notes=tuple(Notice("note", Message.from_stored(note)) for note in stored["notes"]),
+            day_first=stored.get("day_first"),
+            units=stored.get("units", {}),
+            timezone=stored.get("timezone"),
+            separator=stored.get("separator", ","),
+            questions=tuple(map(_question_from_stored, stored.get("questions", ()))),
+            cancelled=stored.get("cancelled", 0),
+        )
 
 
 def _question_to_stored(question: Notice) -> dict[str, Any]:

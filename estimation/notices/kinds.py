@@ -77,6 +77,7 @@ OVERVIEW = {
     "asset_missed": Kind("error", "No interval meets the target for some assets of a group."),
     "never_checked": Kind("warning", "Assets have no check on record."),
     "crew_overloaded": Kind("warning", "Some checks do not fit the crew's hours."),
+    "rising_trend": Kind("warning", "A group's failures come more often, short of an alert."),
     "too_little_data": Kind("warning", "A group has too little data for an interval."),
     "policy_note": Kind("warning", "A part of the policy was not applied as written."),
     "data_to_review": Kind("info", "There are data warnings or rejected rows to look at."),

@@ -1,7 +1,9 @@
 """A question, a warning, an assumption or an alert, with what it touches."""
 
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+
+import pandas as pd
 
 from estimation.messages import Message, message, plural, some
 from estimation.notices.answers import Answer
@@ -30,6 +32,8 @@ class Notice:
     assets: tuple[str, ...] = ()
     weight: float = 0.0  # about the factor by which an answer could move a result, less 1
     state: str = ""  # an alert on the same subject is raised again only when this changes
+    # The records that a data warning is about: source_file, source_row and asset.
+    rows: pd.DataFrame | None = field(default=None, compare=False, repr=False)
 
     def __post_init__(self) -> None:
         if self.kind not in KINDS:
@@ -42,6 +46,10 @@ class Notice:
 
 def weightiest_first(questions: Iterable[Notice]) -> tuple[Notice, ...]:
     return tuple(sorted(questions, key=lambda question: -question.weight))
+
+
+def texts_of(notices: Iterable[Notice]) -> tuple[Message, ...]:
+    return tuple(notice.text for notice in notices)
 
 
 def groups_named(names: Sequence[str]) -> Message:

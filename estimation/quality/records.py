@@ -10,15 +10,15 @@ import pandas as pd
 from estimation.arrays import Flags
 from estimation.history.kinds_of_test import logged_kinds
 from estimation.messages import Message, message
-from estimation.quality.findings import Finding
+from estimation.notices import Notice
 from estimation.quality.timeline import Log, Timeline, by_asset_and_time, hours
 from estimation.units import DAY
 
 _PLACEHOLDERS = hours(pd.Series(["1900-01-01", "1904-01-01", "1970-01-01"], dtype="datetime64[us]"))
 
 
-def record_problems(timeline: Timeline) -> Iterator[Finding]:
-    """One finding for each kind of problem, over the whole fleet."""
+def record_warnings(timeline: Timeline) -> Iterator[Notice]:
+    """One warning for each kind of problem, over the whole fleet."""
     events, checks, frame = timeline.events, timeline.checks, timeline.register
     since = timeline.in_service[: len(frame)]
     register = Log(frame, np.arange(len(frame)), since, since, np.ones(len(frame), bool))
@@ -57,12 +57,12 @@ def record_problems(timeline: Timeline) -> Iterator[Finding]:
             chosen = [(log, wrong & log.in_window) for log, wrong in chosen]
         if chosen := [(log, wrong) for log, wrong in chosen if wrong.any()]:
             rows = timeline.rows(*chosen)
-            yield Finding(kind, _describe(kind, rows), None, len(rows), rows)
+            yield Notice(kind, _describe(kind, rows), rows=rows)
 
 
 def _describe(kind: str, rows: pd.DataFrame) -> Message:
     """What is wrong, with how many rows, and where the first is."""
-    file, row, asset, _ = rows.iloc[0]
+    file, row, asset = rows.iloc[0]
     first = (
         asset
         if pd.isna(file)

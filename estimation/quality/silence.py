@@ -11,7 +11,7 @@ import numpy as np
 
 from estimation.arrays import Flags, Floats, Indices
 from estimation.messages import Message, message, paragraph, plural
-from estimation.quality.findings import Finding
+from estimation.notices import Notice
 from estimation.quality.timeline import Timeline, by_asset_and_time
 from estimation.units import WEEK
 
@@ -89,13 +89,14 @@ def heard_between(timeline: Timeline) -> tuple[Floats, Floats]:
     return first, last
 
 
-def silence_finding(timeline: Timeline, silence: Silence, is_left_out: bool = False) -> Finding:
+def silence_warning(timeline: Timeline, silence: Silence, is_left_out: bool) -> Notice:
     """With `is_left_out`, the stretch does not count as service."""
     describe = _on_late_start if silence.is_late_start else _on_silence
     found = describe(timeline, silence.code, day_of(silence.edge), silence.hours, silence.expected)
     rows = timeline.rows((timeline.events, np.array([silence.row])))
     said = paragraph([found, _consequence(silence, is_left_out)])
-    return Finding(silence.kind, said, _name_of(timeline, silence.code), 1, rows)
+    group = _name_of(timeline, silence.code)
+    return Notice(silence.kind, said, groups=() if group is None else (group,), rows=rows)
 
 
 def _consequence(silence: Silence, is_left_out: bool) -> Message:
@@ -112,8 +113,8 @@ def _consequence(silence: Silence, is_left_out: bool) -> Message:
     )
 
 
-def silent_assets(timeline: Timeline, of_groups: Sequence[Silence]) -> Iterator[Finding]:
-    """One finding for all the assets that fall silent while their groups do not."""
+def silent_assets(timeline: Timeline, of_groups: Sequence[Silence]) -> Iterator[Notice]:
+    """One warning for all the assets that fall silent while their groups do not."""
     events = timeline.events
     if not len(events.asset):
         return
@@ -134,7 +135,7 @@ def silent_assets(timeline: Timeline, of_groups: Sequence[Silence]) -> Iterator[
             len(rows),
             first=rows["asset"].iloc[0],
         )
-        yield Finding("silent_asset", said, None, len(rows), rows)
+        yield Notice("silent_asset", said, rows=rows)
 
 
 class _Spans:

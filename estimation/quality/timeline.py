@@ -7,7 +7,7 @@ import pandas as pd
 
 from estimation.arrays import Flags, Floats, Indices
 from estimation.history.days import has_day_only
-from estimation.tables import TEXT, Tables, Window
+from estimation.tables import Tables, Window
 
 
 def hours(moments: pd.Series) -> Floats:
@@ -85,11 +85,10 @@ class Timeline:
         )
 
     def rows(self, *chosen: tuple[Log, Flags | Indices]) -> pd.DataFrame:
-        """Where the chosen records are, with their assets and groups."""
-        parts = [log.frame[["source_file", "source_row", "asset"]].iloc[it] for log, it in chosen]
-        codes = self.group[np.concatenate([log.asset[it] for log, it in chosen])]
-        groups = pd.array([*self.groups, None], dtype=TEXT).take(codes)
-        return pd.concat(parts, ignore_index=True).assign(group=groups)
+        """The file, row and asset of the chosen records."""
+        columns = ["source_file", "source_row", "asset"]
+        parts = [log.frame[columns].iloc[rows] for log, rows in chosen]
+        return pd.concat(parts, ignore_index=True)
 
 
 def by_asset_and_time(asset: Indices, time: Floats) -> Indices:

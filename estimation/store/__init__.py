@@ -1,6 +1,6 @@
 """The records of every import, in SQLite or PostgreSQL."""
 
-from estimation.store.clock import utc_now
+from estimation.store.clock import utc_json, utc_now
 from estimation.store.copying import copy_store
 from estimation.store.database import StoreError
 from estimation.store.export import export_tables
@@ -16,5 +16,6 @@ __all__ = [
     "StoreError",
     "copy_store",
     "export_tables",
+    "utc_json",
     "utc_now",
 ]

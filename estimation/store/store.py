@@ -236,7 +236,9 @@ class Store:
         with self.transaction(write=False) as connection:
             chosen = _active(connection) if imports is None else _check_known(connection, imports)
             rows = ledger.batches_of(connection, chosen, "report", "channel")
-        return tuple(InputReport.from_dict(it.report) for it in rows if it.channel != "withdrawal")
+        return tuple(
+            InputReport.from_stored(it.report) for it in rows if it.channel != "withdrawal"
+        )
 
 
 def _append(

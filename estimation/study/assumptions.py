@@ -6,11 +6,12 @@ import numpy as np
 
 from estimation.history.timeline import FoundBy
 from estimation.messages import Message, message, plural
+from estimation.notices import Notice
 from estimation.study.analysis import Analysis
 from estimation.study.records import Records
 
 
-def list_assumptions(analysis: Analysis) -> list[tuple[Message, ...]]:
+def list_assumptions(analysis: Analysis) -> list[tuple[Notice, ...]]:
     """For every group, the sentences to print beside its results."""
     history, checking = analysis.history, analysis.checking
     assets, failures = history.assets, history.failures
@@ -186,10 +187,13 @@ def list_assumptions(analysis: Analysis) -> list[tuple[Message, ...]]:
             ),
         ]
 
-    return [tuple(text for holds, text in sentences(i) if holds) for i in range(analysis.groups)]
+    return [
+        tuple(Notice("assumption", text, groups=(name,)) for holds, text in sentences(i) if holds)
+        for i, name in enumerate(history.groups)
+    ]
 
 
-def overruled_records(records: Records) -> Iterator[tuple[str, Message]]:
+def overruled_records(records: Records) -> Iterator[Notice]:
     """Each overrule that matched a record, with the group of its asset."""
     history = records.history
     for one in records.classified.applied:
@@ -201,8 +205,9 @@ def overruled_records(records: Records) -> Iterator[tuple[str, Message]]:
             verdict=[f"{name} = {word}" for name, word in one.verdict.fields.items()],
             why=one.why,
         )
-        for group in np.unique(history.assets.group[history.assets.name == one.asset]):
-            yield history.groups[group], said
+        codes = np.unique(history.assets.group[history.assets.name == one.asset])
+        groups = tuple(history.groups[code] for code in codes)
+        yield Notice("assumption", said, groups=groups, assets=(one.asset,))
 
 
 def _on_unstated(hidden_share: float) -> Message:

@@ -9,7 +9,7 @@ from estimation.fits.ranking import Ranking
 from estimation.history.window import local_time
 from estimation.measures.trend import cumulative_failures
 from estimation.messages import plain
-from estimation.notices import question_json
+from estimation.notices import question_json, warning_json
 from estimation.study.factors import factors_by_group
 from estimation.study.results import GroupMeasures, PriorUpdate, Study
 from estimation.tables import Window
@@ -41,7 +41,7 @@ def study_json(
             "trend": study.trends[i].to_json(),
             "population": study.populations[i].to_json(),
             "modes": [mode.to_json() for mode in study.modes[i]],
-            "assumptions": plain(study.assumptions[i]),
+            "assumptions": [str(notice.text) for notice in study.assumptions[i]],
         }
         | _prior_json(study.priors[i])
         for i, measures in enumerate(study.groups)
@@ -75,7 +75,7 @@ def study_json(
         "window": window_json(study.window, study.tables.timezone),
         "confidence": study.confidence,
         "inputs": [report.to_json() for report in study.inputs],
-        "warnings": [finding.to_json() for finding in study.warnings],
+        "warnings": [warning_json(warning) for warning in study.warnings],
         "groups": groups,
         "records": plain(study.account),
         "questions": [question_json(question) for question in study.questions],

@@ -3,7 +3,6 @@
 from dataclasses import replace
 from functools import cached_property
 
-import numpy as np
 import pandas as pd
 
 from estimation.classify.rules import classify
@@ -11,8 +10,9 @@ from estimation.history.build import build_history
 from estimation.history.timeline import History
 from estimation.history.window import When
 from estimation.messages import Message, message, with_nearest_name
-from estimation.quality import Finding, other_problems
-from estimation.quality.silence import Silence, group_silences, silence_finding
+from estimation.notices import Notice
+from estimation.quality.records import record_warnings
+from estimation.quality.silence import Silence, group_silences, silence_warning, silent_assets
 from estimation.quality.timeline import Timeline
 from estimation.study.coverage import Coverage, OpenSilence
 from estimation.study.statements import Statements
@@ -47,15 +47,15 @@ class Records:
         return self._coverage.unexplained(self._all_silences, self.statements.service)
 
     @cached_property
-    def warnings(self) -> tuple[Finding, ...]:
+    def warnings(self) -> tuple[Notice, ...]:
         """What in the records would bias the result; for the fleet, not by group."""
         timeline = self._timeline
-        no_rows = timeline.rows((timeline.events, np.zeros(0, np.intp)))
         idle = (*self.classified.problems, *self._unknown_service_groups())
         return (
-            *(Finding("idle_statement", problem, None, 0, no_rows) for problem in idle),
-            *(silence_finding(timeline, it.silence, it.is_left_out) for it in self.silences),
-            *other_problems(timeline, self._all_silences),
+            *(Notice("idle_statement", problem) for problem in idle),
+            *(silence_warning(timeline, it.silence, it.is_left_out) for it in self.silences),
+            *silent_assets(timeline, self._all_silences),
+            *record_warnings(timeline),
         )
 
     @cached_property

@@ -19,7 +19,6 @@ from estimation.measures.restoration import split_of_restoration
 from estimation.measures.trend import Trend, find_trends
 from estimation.messages import Message, message, plural
 from estimation.notices import Notice
-from estimation.quality import Finding
 from estimation.study.analysis import Analysis, Known, window_measures
 from estimation.study.asking import open_questions
 from estimation.study.assumptions import list_assumptions, overruled_records
@@ -135,17 +134,16 @@ class Study:
         return _by_group(self.history, self.window, self.analysis.estimates(self.confidence))
 
     @cached_property
-    def assumptions(self) -> list[tuple[Message, ...]]:
+    def assumptions(self) -> list[tuple[Notice, ...]]:
         """With the overruled records and the data warnings that concern the group."""
-        own: dict[str | None, tuple[Message, ...]] = {}
-        warned = [(finding.group, finding.message) for finding in self.warnings]
-        for group, sentence in (*overruled_records(self.records), *warned):
-            own[group] = (*own.get(group, ()), sentence)
-        listed = zip(self.names, list_assumptions(self.analysis), strict=True)
-        return [sentences + own.get(name, ()) for name, sentences in listed]
+        by_group = dict(zip(self.names, list_assumptions(self.analysis), strict=True))
+        for notice in (*overruled_records(self.records), *self.warnings):
+            for name in by_group.keys() & notice.groups:
+                by_group[name] += (notice,)
+        return list(by_group.values())
 
     @property
-    def warnings(self) -> tuple[Finding, ...]:
+    def warnings(self) -> tuple[Notice, ...]:
         """What in the records would bias the result; for the fleet, not by group."""
         return self.records.warnings
 

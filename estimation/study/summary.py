@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 from estimation.messages import Message
+from estimation.notices import texts_of
 from estimation.study.results import GroupMeasures, Study
 from estimation.study.row_account import RowAccount
 from estimation.tables import Window
@@ -44,11 +45,11 @@ def summarise_study(study: Study) -> StudySummary:
         warnings=fleet_warnings(study),
         account=study.account,
         groups=tuple(study.groups),
-        assumptions=tuple(study.assumptions),
+        assumptions=tuple(map(texts_of, study.assumptions)),
     )
 
 
 def fleet_warnings(study: Study) -> tuple[Message, ...]:
     """Without the groups' silences, which are among their assumptions and the questions."""
     silences = ("late_group", "silent_group")
-    return tuple(finding.message for finding in study.warnings if finding.kind not in silences)
+    return texts_of(warning for warning in study.warnings if warning.kind not in silences)

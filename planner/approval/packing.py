@@ -32,7 +32,7 @@ _TABLES = ("tasks", "assets", "weekly_load")
 class _Results:
     """All of a plan that is neither a table nor a column of its row in the store."""
 
-    __pydantic_config__ = ConfigDict(ser_json_inf_nan="constants")
+    __pydantic_config__ = ConfigDict(ser_json_inf_nan="constants", arbitrary_types_allowed=True)
 
     study: StudySummary
     recommendations: tuple[Recommendation, ...]

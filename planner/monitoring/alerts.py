@@ -3,47 +3,26 @@
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import datetime
-from typing import Any, Literal
+from typing import Any
 
 import sqlalchemy as sa
 
-from estimation.messages import Message, Words, as_message, plain
-from estimation.store import Store, utc_now
+from estimation.messages import Message
+from estimation.notices import Notice
+from estimation.store import Store, utc_json, utc_now
 from estimation.store.schema import alerts
-from planner.approval.rows import next_number, row_json
+from planner.approval.rows import next_number
 
-Kind = Literal[
-    "target_missed",
-    "rate_risen",
-    "review_due",
-    "recommendation_changed",
-    "checks_overdue",
-    "no_new_data",
-    "file_refused",
-    "run_failed",
-    "record_doubted",
-    "plan_flagged",
-]
 CHANNELS = ("email", "webhook", "services")
 
 
 @dataclass(frozen=True)
-class Condition:
-    """Something that is wrong now. With the same `state` as before, it is not news."""
-
-    kind: Kind
-    subject: str  # a group or a file; empty for the whole fleet
-    state: str
-    message: Words
-
-
-@dataclass(frozen=True)
 class Alert:
-    """A condition that was raised. Moments are in UTC."""
+    """A notice that a nightly run raised, and its delivery. Moments are in UTC."""
 
     id: int
     run_id: int | None
-    kind: Kind
+    kind: str
     subject: str
     state: str
     message: str
@@ -65,8 +44,18 @@ class Alert:
         return self.owes_email or self.owes_webhook or self.owes_services
 
     def to_json(self) -> dict[str, Any]:
-        inner = ("state", "reached", "wording")
-        return {key: value for key, value in row_json(self).items() if key not in inner}
+        return {
+            "id": self.id,
+            "run_id": self.run_id,
+            "kind": self.kind,
+            "subject": self.subject,
+            "message": self.message,
+            "raised_at": utc_json(self.raised_at),
+            "cleared_at": utc_json(self.cleared_at),
+            "owes_email": self.owes_email,
+            "owes_webhook": self.owes_webhook,
+            "owes_services": self.owes_services,
+        }
 
 
 def list_alerts(
@@ -85,13 +74,13 @@ def list_alerts(
 def raise_alerts(
     connection: sa.Connection,
     run_id: int | None,
-    conditions: Sequence[Condition],
+    notices: Sequence[Notice],
     examined: Collection[str],
     channels: Collection[str],
     reached: Sequence[str] = (),
 ) -> None:
-    """Raise the conditions that are news; clear open alerts of the `examined` kinds that ended."""
-    now, found = utc_now(), {(one.kind, one.subject): one for one in conditions}
+    """Raise the notices that are news; clear open alerts of the `examined` kinds that ended."""
+    now, found = utc_now(), {(notice.kind, notice.subject): notice for notice in notices}
     ended = []
     for row in connection.execute(alerts.select().where(alerts.c.cleared_at.is_(None))).all():
         same = found.get((row.kind, row.subject))
@@ -104,11 +93,19 @@ def raise_alerts(
         connection.execute(alerts.update().where(each).values(cleared_at=now), ended)
     owed = {f"owes_{channel}": channel in channels for channel in CHANNELS}
     rows = [
-        plain(one)
-        | owed
-        | {"id": id, "run_id": run_id, "raised_at": now, "reached": list(reached)}
-        | {"wording": as_message(one.message).to_stored()}
-        for id, one in enumerate(found.values(), next_number(connection, alerts.c.id))
+        {
+            "id": id,
+            "run_id": run_id,
+            "kind": notice.kind,
+            "subject": notice.subject,
+            "state": notice.state,
+            "message": str(notice.text),
+            "wording": notice.text.to_stored(),
+            "raised_at": now,
+            "reached": list(reached),
+            **owed,
+        }
+        for id, notice in enumerate(found.values(), next_number(connection, alerts.c.id))
     ]
     if rows:
         connection.execute(alerts.insert(), rows)

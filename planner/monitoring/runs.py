@@ -9,10 +9,10 @@ from typing import Any, Literal
 import sqlalchemy as sa
 
 from estimation.errors import InputError
-from estimation.messages import Message, Words, as_message, plain
-from estimation.store import Store, StoreError, utc_now
+from estimation.messages import Message, Words, as_message
+from estimation.store import Store, StoreError, utc_json, utc_now
 from estimation.store.schema import imports, runs
-from planner.approval.rows import next_number, row_json
+from planner.approval.rows import next_number
 
 RunStatus = Literal["running", "ok", "failed", "interrupted"]
 
@@ -42,7 +42,17 @@ class Run:
         return [Message.from_stored(it) for it in (self.wording or english)[part]]
 
     def to_json(self) -> dict[str, Any]:
-        return {key: value for key, value in row_json(self).items() if key != "wording"}
+        return {
+            "id": self.id,
+            "started_at": utc_json(self.started_at),
+            "finished_at": utc_json(self.finished_at),
+            "status": self.status,
+            "plan_id": self.plan_id,
+            "folder": self.folder,
+            "error": self.error,
+            "imported": list(self.imported),
+            "changes": list(self.changes),
+        }
 
 
 @dataclass(frozen=True)
@@ -117,7 +127,12 @@ def _sentences(
     """A run's columns of text: in English, and as messages."""
     parts = {"error": [error] if error else [], "imported": imported, "changes": changes}
     wording = {name: [as_message(it).to_stored() for it in part] for name, part in parts.items()}
-    return plain(parts) | {"error": plain(error), "wording": wording}
+    return {
+        "error": str(error) if error else None,
+        "imported": [str(sentence) for sentence in imported],
+        "changes": [str(sentence) for sentence in changes],
+        "wording": wording,
+    }
 
 
 def _add_run(connection: sa.Connection, at: datetime, status: RunStatus, **found: object) -> int:

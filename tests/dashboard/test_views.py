@@ -142,12 +142,13 @@ def test_the_worst_assets_lead_to_their_source_rows(add_log, db):
 def test_attention_puts_what_no_interval_can_mend_first(plant):
     snapshot = Workspace(plant, (date(2016, 1, 1), date(2026, 1, 1))).now()
     attention = needs_attention(snapshot.plan, snapshot.warnings, date(2026, 1, 11))
-    missing = [one.group for one in attention.concerns if one.kind == "target"]
+    missing = [one.groups[0] for one in attention.notices if one.kind == "target_missed"]
     assert missing[:2] == ["Emergency diesel", "Standby pump"]
     assert "Pressure switch" not in missing
     assert (attention.missing_in_force, attention.missing_proposed) == (len(missing), 1)
     assert attention.missing_as_dated == 2
-    assert [one.group for one in attention.concerns if one.kind == "rising"] == ["Standby pump"]
+    rising = [one for one in attention.notices if one.kind in ("rate_risen", "rising_trend")]
+    assert [one.groups for one in rising] == [("Standby pump",)]
     assert str(attention.log_age) == "10 days ago"
 
 

@@ -12,6 +12,7 @@ from urllib.parse import quote, unquote_to_bytes, urlsplit
 from checkplan.jobs.channels.text import Receipt, sentence, shortened
 from checkplan.jobs.settings import Alerts, revealed
 from estimation.errors import InputError
+from estimation.store import utc_json
 from planner.monitoring.alerts import Alert
 
 _TIMEOUT_SECONDS = 20
@@ -59,9 +60,16 @@ def send(
 def _body(alerts: Sequence[Alert], store: str) -> dict[str, Any]:
     lines = [shortened(sentence(one), _MOST_BYTES_OF_ONE) for one in alerts]
     entries = [
-        {key: value for key, value in one.to_json().items() if not key.startswith("owes_")}
-        | {"message": shortened(one.message, _MOST_TEXT)}
-        for one in alerts
+        {
+            "id": alert.id,
+            "run_id": alert.run_id,
+            "kind": alert.kind,
+            "subject": alert.subject,
+            "message": shortened(alert.message, _MOST_TEXT),
+            "raised_at": utc_json(alert.raised_at),
+            "cleared_at": utc_json(alert.cleared_at),
+        }
+        for alert in alerts
     ]
     # Chat services show `text`, and would read <...> in it as a link or a mention.
     text = html.escape("\n".join(lines), quote=False)

@@ -9,6 +9,7 @@ from estimation.ingest.formats.sheet import Sheet, row_list, second_header
 from estimation.ingest.report import ColumnReading, InputReport, Rejection
 from estimation.ingest.values.cells import folded
 from estimation.messages import Message, message, some
+from estimation.notices import Notice
 
 
 class Audit:
@@ -92,7 +93,7 @@ class Audit:
             sheet=sheet.title,
             header=sheet.header,
             columns=tuple(self.readings.values()),
-            notes=tuple(self.notes),
+            notes=tuple(Notice("note", text) for text in self.notes),
             day_first=self.day_first,
             units=self.units,
             timezone=timezone,

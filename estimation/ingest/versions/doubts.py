@@ -3,7 +3,6 @@
 import hashlib
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
-from typing import Literal, get_args
 
 import numpy as np
 import pandas as pd
@@ -26,34 +25,26 @@ from estimation.ingest.versions.marks import (
 )
 from estimation.ingest.versions.matching import NEAR, SOON, RecordMatcher
 from estimation.ingest.versions.pairs import Key, Pairs, codes, turn_within
+from estimation.notices.kinds import RECORDS_IN_DOUBT
 
-Kind = Literal[
-    "same_event",
-    "retest",
-    "same_tag",
-    "identical_rows",
-    "vanished_row",
-    "cancelled_order",
-    "returned_record",
-]
 _Nearest = Callable[[Sequence[Key], Flags], tuple[Indices, Indices]]
-_RIVALRY: dict[str, Kind] = {"events": "same_event", "checks": "retest", "assets": "same_tag"}
+_RIVALRY = {"events": "same_event", "checks": "retest", "assets": "same_tag"}
 _OF_RIVALS = ("same_event", "retest", "same_tag", "identical_rows")  # these need two records
 _SETTLED_BY_A_LATER_FILE = ("same_event", "retest", "vanished_row")
 _NAMING = ("asset", "record_id", "site", "result", "source_file", "source_row")
 
 
 @dataclass(frozen=True, eq=False)
-class Doubt:
-    """Rows in doubt, each with the number of its case."""
+class DoubtfulRows:
+    """Rows to mark as in doubt, each with the number of its case. A study asks about them."""
 
-    kind: Kind
+    kind: str  # a key of RECORDS_IN_DOUBT
     rows: Indices
     case: Indices
     is_suspect: Flags
 
     @classmethod
-    def of_each(cls, kind: Kind, rows: Indices) -> "Doubt":
+    def of_each(cls, kind: str, rows: Indices) -> "DoubtfulRows":
         return cls(kind, rows, rows, np.ones(len(rows), bool))
 
     def marked_on(self, records: pa.Table, source: Source) -> pa.Table:
@@ -62,15 +53,15 @@ class Doubt:
         return put(records, self.rows, {DOUBT: marks, SUSPECT: pa.array(self.is_suspect)})
 
 
-def identical_rows(facts: Facts, names: list[str], among: Flags) -> Doubt:
+def identical_rows(facts: Facts, names: list[str], among: Flags) -> DoubtfulRows:
     """Failures of one file that nothing tells apart. All but the first of each are suspect."""
     rows = np.flatnonzero(among & facts.date_only & ~facts.is_planned & ~facts.has("record_id"))
     code = codes(facts[name].take(rows) for name in names)
     alike = np.bincount(code)[code] > 1
-    return Doubt("identical_rows", rows[alike], code[alike], turn_within(code[alike]) > 0)
+    return DoubtfulRows("identical_rows", rows[alike], code[alike], turn_within(code[alike]) > 0)
 
 
-def rivals(table: str, matcher: RecordMatcher) -> Doubt:
+def rivals(table: str, matcher: RecordMatcher) -> DoubtfulRows:
     """New rows that resemble a record which the file does not list."""
     facts, single = matcher.facts, matcher.facts.in_force & (matcher.partner < 0)
     sides = single & ~matcher.is_later, single & matcher.is_later
@@ -93,7 +84,7 @@ def rivals(table: str, matcher: RecordMatcher) -> Doubt:
     if table == "checks" and len(old):
         apart |= facts.are_unlike_tests(old, new)
     rows, case = _linked(old[~apart], new[~apart])
-    return Doubt(_RIVALRY[table], rows, case, ~matcher.is_later[rows])
+    return DoubtfulRows(_RIVALRY[table], rows, case, ~matcher.is_later[rows])
 
 
 def _linked(one: Indices, other: Indices) -> tuple[Indices, Indices]:
@@ -175,11 +166,11 @@ def raised_by(source: Source, records: pa.Table) -> int:
     if DOUBT not in records.column_names:
         return 0
     marked = in_force(records.filter(pc.fill_null(records[SUSPECT], False)))
-    keys = "|".join(_key(kind, source) for kind in get_args(Kind))
+    keys = "|".join(_key(kind, source) for kind in RECORDS_IN_DOUBT)
     return int(flags(pc.match_substring_regex(marked[DOUBT], f":({keys}):")).sum())
 
 
-def _key(kind: Kind, source: Source) -> str:
+def _key(kind: str, source: Source) -> str:
     return hashlib.sha256(f"{kind} {source.digest}".encode()).hexdigest()[:8]
 
 

@@ -16,7 +16,7 @@ from estimation.arrays import Flags, Indices
 from estimation.ingest.values.dates import TICKS_PER_DAY
 from estimation.ingest.versions import doubts
 from estimation.ingest.versions.changes import Changes, Revised
-from estimation.ingest.versions.doubts import Doubt
+from estimation.ingest.versions.doubts import DoubtfulRows
 from estimation.ingest.versions.facts import Facts, Source
 from estimation.ingest.versions.marks import (
     DOUBT,
@@ -118,12 +118,12 @@ def _with_doubts(
         is_news = np.isin(alike.case, alike.case[~is_marked[alike.rows]])
         rows = np.where(is_paired[alike.rows], matcher.partner[alike.rows], alike.rows)
         found.append(
-            Doubt(alike.kind, rows[is_news], alike.case[is_news], alike.is_suspect[is_news])
+            DoubtfulRows(alike.kind, rows[is_news], alike.case[is_news], alike.is_suspect[is_news])
         )
     if not matcher.is_later.all() and matcher.is_later.any():
         if table != "assets" and source.channel != "form":
             gone = np.flatnonzero(doubts.vanished(matcher) & ~doubts.is_asked_about(facts))
-            found.append(Doubt.of_each("vanished_row", gone))
+            found.append(DoubtfulRows.of_each("vanished_row", gone))
         found.append(doubts.rivals(table, matcher))
     for doubt in found:
         records = doubt.marked_on(records, source)
@@ -149,7 +149,7 @@ def _latest_versions(
     is_back = ~facts.in_force[old]
     # Only the source that cancelled a record can plainly take that back.
     is_doubtful = is_back & (is_among(facts[OUT], WITHDRAWN) | ~matcher.has_its_name)[old]
-    returned = Doubt.of_each("returned_record", np.flatnonzero(is_doubtful))
+    returned = DoubtfulRows.of_each("returned_record", np.flatnonzero(is_doubtful))
     successors = returned.marked_on(successors, source)
 
     is_kept = ~is_later

@@ -7,7 +7,7 @@ from estimation.arrays import Flags, Indices
 from estimation.ingest.values.dates import TICKS_PER_DAY
 from estimation.ingest.values.moments import NEVER
 from estimation.ingest.versions.changes import Changes, Revised
-from estimation.ingest.versions.doubts import Doubt, is_asked_about
+from estimation.ingest.versions.doubts import DoubtfulRows, is_asked_about
 from estimation.ingest.versions.facts import DESCRIPTION, Facts, Source
 from estimation.ingest.versions.marks import (
     CANCELLED,
@@ -59,7 +59,7 @@ def cancel(
     single = facts.in_force & ~is_listed & (pairs.partner < 0)
     doubted = _perhaps_cancelled(facts, is_cancelled & single, ~is_cancelled & single)
     numbered = single & facts.has("record_id")
-    records = Doubt.of_each("cancelled_order", doubted).marked_on(records, source)
+    records = DoubtfulRows.of_each("cancelled_order", doubted).marked_on(records, source)
     # Kept, so that an older export which comes late does not open the order.
     unknown = np.flatnonzero(is_cancelled & numbered & (facts.start != NEVER)) - len(records)
     if len(unknown):

@@ -15,8 +15,10 @@ from apprise.plugins.telegram import NotifyTelegram
 
 from checkplan.jobs.delivery import deliver_owed
 from checkplan.jobs.settings import Alerts
+from estimation.messages import verbatim
+from estimation.notices import Notice
 from estimation.store import Store
-from planner.monitoring.alerts import Condition, raise_alerts
+from planner.monitoring.alerts import raise_alerts
 from tests.plant import mail_server, webhook_server
 
 pytestmark = pytest.mark.slow
@@ -61,7 +63,7 @@ def deliver(tmp_path):
 
         def run(texts=(), **settings):
             alerts = Alerts.model_validate(settings)
-            found = [Condition("rate_risen", text, "", text) for text in texts]
+            found = [Notice("rate_risen", verbatim(text), subject=text) for text in texts]
             with store.transaction() as connection:
                 raise_alerts(connection, None, found, (), alerts.channels)
             return deliver_owed(store, alerts)

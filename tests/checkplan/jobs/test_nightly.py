@@ -98,7 +98,7 @@ def test_an_asset_that_is_late_for_two_kinds_of_test_counts_once():
     late = {"asset": "P1", "group": "Pump", "test": ["check", "stroke"], "state": "overdue"}
     schedule = SimpleNamespace(assets=pd.DataFrame(late), overdue=1, never_checked=0)
     (alert,) = overdue_checks(SimpleNamespace(schedule=schedule))
-    assert str(alert.message).endswith("1 asset. By group: Pump 1.")
+    assert str(alert.text).endswith("1 asset. By group: Pump 1.")
 
 
 @pytest.mark.slow

@@ -107,7 +107,7 @@ def test_a_mistyped_year_adds_no_service_and_is_pointed_out(typo):
         tables([outage("a", 0, 5), outage("a", 400, 410), outage("a", 990, 1000), typo])
     )
     assert found.window == Window(at(0), at(1000))
-    assert any("leaves out 1 date" in str(sentence) for sentence in found.assumptions[0])
+    assert any("leaves out 1 date" in str(notice.text) for notice in found.assumptions[0])
 
 
 def test_a_sparse_log_keeps_its_span():

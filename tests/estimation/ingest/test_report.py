@@ -21,7 +21,7 @@ def report_of_a_flawed_log():
 def test_a_stored_report_keeps_its_messages_and_each_reason_once():
     report = report_of_a_flawed_log()
     stored = json.loads(json.dumps(report.to_stored()))
-    assert InputReport.from_dict(stored) == report
+    assert InputReport.from_stored(stored) == report
     assert (len(stored["rejected"]), len(stored["reasons"])) == (3, 2)
     assert str(report.rejected[0].reason) == "'{soon}' is not a date such as 2024-01-31 08:30"
 
@@ -44,4 +44,4 @@ def test_a_report_of_the_first_release_holds_finished_text():
     }
     rejected = [shown["rejected"][0] | {"cells": ["P1", "{soon}", "5"]}]
     stored = shown | {"rejected": rejected, "header": ["Tag", "Start", "Down"]}
-    assert InputReport.from_dict(stored).to_json() == shown | {"cancelled": 0}
+    assert InputReport.from_stored(stored).to_json() == shown | {"cancelled": 0}

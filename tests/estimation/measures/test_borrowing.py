@@ -54,7 +54,9 @@ def test_related_groups_lend_to_each_other_and_to_no_one_else():
     assert borrowing["V1"].limit_hours > 1.3 * alone["V1"].limit_hours
     assert borrowing["V0"].inputs["hidden_rate"].value > 0
     assert borrowing["P"].limit_hours == alone["P"].limit_hours
-    assert "Nothing is borrowed" in " ".join(map(str, made.study.assumptions[0]))
+    assert "Nothing is borrowed" in " ".join(
+        str(notice.text) for notice in made.study.assumptions[0]
+    )
     assert families({"borrow": True})[0]["P"].inputs["hidden_rate"].source == "prior"
 
 

@@ -49,7 +49,7 @@ def test_an_outlier_is_named_and_the_bounds_widen():
     assert (
         found.groups[0].estimates["failure_rate"].upper > 1.5 * stats.gamma.ppf(0.95, 30) / 20_000
     )
-    assert any("widened" in str(sentence) for sentence in found.assumptions[0])
+    assert any("widened" in str(notice.text) for notice in found.assumptions[0])
 
 
 def test_rate_ratios_agree_with_the_exact_binomial():
@@ -124,4 +124,8 @@ def test_a_prior_is_updated_and_contradicted(prior_rate, conflict):
         (posterior.mean(), posterior.ppf(0.95))
     )
     assert (update.prior.value, update.data.value) == pytest.approx((prior_rate, 3e-3))
-    assert update.conflict == conflict == any("contradicts" in str(s) for s in found.assumptions[0])
+    assert (
+        update.conflict
+        == conflict
+        == any("contradicts" in str(notice.text) for notice in found.assumptions[0])
+    )

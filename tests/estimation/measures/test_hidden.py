@@ -54,7 +54,7 @@ def test_a_few_recorded_checks_do_not_void_the_service_of_the_other_assets():
     assert (
         found.groups[0].estimates["hidden_rate"] == study(**logs).groups[0].estimates["hidden_rate"]
     )
-    assert any("taken as incomplete" in str(sentence) for sentence in found.assumptions[0])
+    assert any("taken as incomplete" in str(notice.text) for notice in found.assumptions[0])
 
 
 def test_when_every_check_fails_there_is_only_a_lower_bound():
@@ -78,7 +78,7 @@ def test_unstated_failures_are_shared_and_the_assumption_is_printed(share):
     )
     assert (hidden.value, hidden.upper) == pytest.approx((share * total.value, share * total.upper))
     assert evident.value == pytest.approx((1 - share) * total.value)
-    assert any("taken as hidden" in str(sentence) for sentence in found.assumptions[0])
+    assert any("taken as hidden" in str(notice.text) for notice in found.assumptions[0])
 
 
 @pytest.mark.parametrize(
@@ -127,7 +127,9 @@ def test_the_current_interval_stands_in_for_a_check_log():
     assert told.groups[0].estimates["hidden_rate"].value == pytest.approx(1 / YEAR, rel=0.03)
     assert not told.populations[0].wears_out
     assert not untold.populations[0].wears_out
-    assert any("understates the hidden rate" in str(sentence) for sentence in untold.assumptions[0])
+    assert any(
+        "understates the hidden rate" in str(notice.text) for notice in untold.assumptions[0]
+    )
 
 
 def test_bounds_cover_the_hidden_rate_when_checks_are_rare():

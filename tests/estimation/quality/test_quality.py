@@ -6,7 +6,8 @@ import pandas as pd
 import pytest
 
 from estimation.ingest import ReadOptions, Upload, read_tables
-from estimation.quality import find_problems
+from estimation.notices import warning_json
+from estimation.study.records import Records
 from estimation.tables import Tables, Window, canonical
 from tests import logs
 
@@ -14,6 +15,10 @@ WINDOW = Window(datetime(2020, 1, 1), datetime(2025, 1, 1))
 REGISTER = "asset,group,in_service,retired\nA,G,2021-01-01,2024-01-01\nB,G,,\n"
 HEADER = "asset,failed_at,restored_at,downtime_h,record_id\n"
 SOUND = "A,2022-01-01 08:00,2022-01-01 12:00,4,1\n"
+
+
+def find_problems(tables, window):
+    return Records(tables, window.start, window.end).warnings
 
 
 def problems(*texts):
@@ -46,7 +51,7 @@ def test_each_problem_is_found_alone(row, expected):
 def test_an_end_before_its_start_in_tables_made_by_hand():
     frame = pd.DataFrame({"asset": ["A"], "failed_at": "2022-01-02", "restored_at": "2022-01-01"})
     (finding,) = find_problems(Tables(events=canonical("events", frame)), WINDOW)
-    assert json.loads(json.dumps(finding.to_json()))["kind"] == "end_before_start"
+    assert json.loads(json.dumps(warning_json(finding)))["kind"] == "end_before_start"
 
 
 def monthly(asset, group, start, end):
@@ -84,11 +89,11 @@ def test_lanl(field_data):
     options = ReadOptions(["asset=System+nodenum", "group=System"])
     tables = read_tables(field_data / "lanl-failures.csv", options).tables
     in_2004 = find_problems(tables, Window(datetime(2004, 1, 1), datetime(2005, 1, 1)))
-    silent = {it.group for it in in_2004 if it.kind == "silent_group"}
+    silent = {it.groups[0] for it in in_2004 if it.kind == "silent_group"}
     assert "16" in silent
     assert not silent & {"2", "18", "20"}
     in_all = find_problems(tables, Window(datetime(1995, 1, 1), datetime(2006, 1, 1)))
-    assert [it.count for it in in_all if it.kind == "duration_mismatch"] == [24]
+    assert [len(it.rows) for it in in_all if it.kind == "duration_mismatch"] == [24]
 
 
 def test_checks_show_that_a_group_without_failures_was_not_silent():

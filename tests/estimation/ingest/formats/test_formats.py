@@ -139,7 +139,7 @@ def test_a_workbook_holds_all_tables_and_an_error_cell_is_not_an_open_outage(rea
     ]
     assert "#DIV/0!" in str(reading.inputs[2].rejected[0].reason)
     assert list(reading.tables.assets.loc[0, ["asset", "group"]]) == ["10001", "Pump"]
-    assert "plant.xlsx [Read me]" in str(reading.notes[0])
+    assert "plant.xlsx [Read me]" in str(reading.notes[0].text)
 
 
 def test_a_folder_and_standard_input(tmp_path, monkeypatch):
@@ -149,7 +149,7 @@ def test_a_folder_and_standard_input(tmp_path, monkeypatch):
     monkeypatch.setattr("sys.stdin", io.TextIOWrapper(io.BytesIO(b"asset,group\n007,G\n")))
     reading = read_tables([tmp_path, "-"])
     assert [(it.table, it.rows) for it in reading.inputs] == [("events", 2), ("assets", 1)]
-    assert "settings.json" in str(reading.notes[0])
+    assert "settings.json" in str(reading.notes[0].text)
 
 
 @pytest.mark.parametrize(
@@ -202,7 +202,7 @@ def test_a_table_below_another_is_never_silently_mixed_or_lost(read):
     register, log = "asset,group\nA,G\n", "asset,failed_at\nA,2024-01-01\n"
     with pytest.raises(InputError, match="second header"):
         read(register + log)
-    assert "above the header): rows 1, 2." in str(read(register + LOG).inputs[0].notes[0])
+    assert "above the header): rows 1, 2." in str(read(register + LOG).inputs[0].notes[0].text)
 
 
 def test_a_cell_merged_down_holds_for_each_row(read):

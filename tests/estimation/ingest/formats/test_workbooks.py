@@ -75,7 +75,7 @@ def test_a_hidden_sheet_is_passed_over_with_a_note(read):
     visible, old = ([HEADER, ["A", START, f"2024-01-01 {hour}:00"]] for hour in (10, 20))
     reading = read(xlsx([["Notes"]], visible, old, cells=["CQ1048576"], hidden=[2]))
     assert list(reading.tables.events.restored_at.dt.hour) == [10]
-    assert "the sheet 'S2' is hidden" in str(reading.inputs[0].notes[0])
+    assert "the sheet 'S2' is hidden" in str(reading.inputs[0].notes[0].text)
     with pytest.raises(InputError, match="only in hidden sheets"):
         read(xlsx([], visible, hidden=[1]))
 

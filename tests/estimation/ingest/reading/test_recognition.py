@@ -146,7 +146,7 @@ def test_the_nights_when_the_clocks_change(read):
         60,
         20,
     ]
-    assert any("change of the clocks" in str(note) for note in reading.inputs[0].notes)
+    assert any("change of the clocks" in str(note.text) for note in reading.inputs[0].notes)
 
 
 def test_times_with_and_without_a_zone_do_not_mix(read):
@@ -304,4 +304,4 @@ def test_planned_work_among_unknown_kinds_is_not_counted_as_failure(read):
     ],
 )
 def test_missing_ends_are_pointed_out(read, text, advice):
-    assert advice in str(read(text).inputs[0].notes[0])
+    assert advice in str(read(text).inputs[0].notes[0].text)
