@@ -18,7 +18,7 @@ from planner.models.structures.assembly import Setting
 from planner.safety_functions.fronts import Front, cheapest, joined
 from planner.safety_functions.options import Options, Pattern
 from planner.safety_functions.problem import Function, Kind, Option, Subsystem, are_multiples
-from planner.safety_functions.programme import Choices, choose_rows
+from planner.safety_functions.shared_tags import Choices, choose_rows
 
 ROUNDING = 1 + 1e-9
 # A function that cannot meet its target is held this near to the least that it can reach.
