@@ -1,7 +1,7 @@
 """The unavailability that the dated tasks give over the horizon, whatever the plan intended.
 
-Between two tests each layer of hidden failures builds up as `planner.models.voted.layers` has it. A
-task that does not fit counts as not done, and a late one is as late as its date.
+Hidden failures fall into layers, by the least thorough test that finds them. Each layer builds up
+between its tests as `planner.models.dated_tests` has it.
 """
 
 from collections.abc import Sequence
@@ -10,21 +10,19 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
-from estimation.arrays import Flags, Floats, Indices, pick, ratio, total
+from estimation.arrays import Flags, Floats, Indices, total
 from estimation.history.unrevealed import unrevealed_hours
-from estimation.units import DAY, WEEK
+from estimation.units import DAY
+from planner.models.averaging import cut_for_decay, gauss_rule
+from planner.models.dated_tests import UnrevealedHours, left_by_regular_tests, sort_keys
 from planner.models.voted.arrangement import Arrangement, PartialTest
-from planner.models.voted.layers import NODES, WEIGHTS, chance_down
+from planner.models.voted.layers import chance_down
 from planner.optimise.uncertain import PARAMETERS, UncertainItems
 from planner.policy import Rules
 from planner.recommend.result import Recommendation
-from planner.schedule.days import FAR
 from planner.schedule.duties import Duties
-from planner.schedule.levelling import Placed
-from planner.schedule.routines import CHECK_RANK, Routine
-
-# An asset and a day as one number that sorts by both.
-_DAYS_APART, _DAY_ZERO = 2**22, 2**21
+from planner.schedule.made_tests import MadeTests
+from planner.schedule.routines import CHECK_RANK, OVERHAUL_RANK, Routine
 
 
 @dataclass(frozen=True)
@@ -35,28 +33,15 @@ class Achieved:
     bound: float
 
 
-@dataclass(frozen=True, eq=False)
-class _Tests:
-    """The last test before the horizon and those in it, of every duty, by asset and day."""
-
-    asset: Indices
-    day: Indices
-    rank: Indices
-
-
 def achieved_by_group(
     duties: Duties,
-    placed: Placed,
-    share_done: Floats,
+    made: MadeTests,
     routines: Sequence[Routine],
     rules: Sequence[Rules],
     recommendations: Sequence[Recommendation],
     days: int,
 ) -> dict[str, Achieved]:
-    """Outliers and tags are left out, as from the group's own figure.
-
-    `share_done` is of recurring tests.
-    """
+    """Outliers and tags are left out, as from the group's own figure."""
     planned = [
         group
         for group, one in enumerate(recommendations)
@@ -68,7 +53,7 @@ def achieved_by_group(
     ]
     checks = (duties.rank == CHECK_RANK) & np.isin(duties.group, planned) & (duties.opens < days)
     checks &= ~pd.Index(duties.name).isin(outliers)
-    fleet = _Fleet(duties, _tests_made(duties, placed), share_done, routines, recommendations, days)
+    fleet = _Fleet(duties, made, routines, recommendations, days)
     size = len(recommendations)
     down, hours = np.zeros((2, size)), np.zeros(size)
     by_arrangement: dict[Arrangement, list[int]] = {}
@@ -88,7 +73,9 @@ def achieved_by_group(
     rows = np.flatnonzero(checks & duties.is_recurring)
     span = DAY * (np.minimum(duties.closes, days) - duties.opens)[rows].astype(float)
     intended = np.array([(one.unavailability, one.bound) for one in recommendations], float).T
-    stretched = np.minimum(ratio(intended[:, duties.group[rows]], share_done[rows], 1.0), 1)
+    stretched = np.minimum(
+        intended[:, duties.group[rows]] * (made.interval / duties.interval)[rows], 1
+    )
     down += [total(duties.group[rows], it * span, size) for it in stretched]
     hours += total(duties.group[rows], span, size)
     return {
@@ -97,24 +84,6 @@ def achieved_by_group(
         )
         for group in np.flatnonzero(hours).tolist()
     }
-
-
-def _tests_made(duties: Duties, placed: Placed) -> _Tests:
-    """An asset with no test on record is taken to have had one an interval before its first."""
-    first = duties.limit.copy()
-    first[placed.duty[placed.number == 1]] = placed.day[placed.number == 1]
-    last = np.where(duties.last > -FAR, duties.last, first - duties.period)
-    last = np.where(duties.opens > 0, duties.opens, np.minimum(last, 0))
-    is_assumed_partial = (duties.last == -FAR) & (duties.rank > CHECK_RANK)
-    made = placed.take((placed.obstacle == 0) & ~duties.is_recurring[placed.duty])
-    duty = np.append(np.flatnonzero(~is_assumed_partial), made.duty)
-    day = np.append(last[~is_assumed_partial], made.day)
-    order = np.argsort(_keyed(duties.asset[duty], day), kind="stable")
-    return _Tests(duties.asset[duty[order]], day[order], duties.rank[duty[order]])
-
-
-def _keyed(asset: Indices, day: Indices) -> Indices:
-    return asset.astype(np.int64) * _DAYS_APART + day + _DAY_ZERO
 
 
 def _voting_sets(duties: Duties, rows: Indices, arrangement: Arrangement) -> Indices:
@@ -160,88 +129,106 @@ def _input(one: Recommendation, name: str, side: str = "value") -> float:
 
 
 class _Fleet:
-    """The tests of all assets, from which the state of any asset on any day follows."""
+    """The tests of all assets, from which the state of any asset at any hour follows."""
 
     def __init__(
         self,
         duties: Duties,
-        tests: _Tests,
-        share_done: Floats,
+        made: MadeTests,
         routines: Sequence[Routine],
         recommendations: Sequence[Recommendation],
         days: int,
     ) -> None:
-        self._duties, self._tests, self._days = duties, tests, days
+        self._duties, self._made, self._days = duties, made, days
+        self._assets = duties.asset.max(initial=0) + 1
         self._miss, self._demands, self._rate = (
             np.array([_input(one, name) for one in recommendations])
             for name in ("miss", "demand_rate", "hidden_rate")
         )
         self._bound = np.array([_input(one, "hidden_rate", "bound") for one in recommendations])
-        ranks = max((one.rank for one in routines), default=0) + 1
-        coverage, self._interval = np.zeros((2, len(recommendations), ranks + 1))
-        for one in routines:
-            coverage[one.group, one.rank], self._interval[one.group, one.rank] = (
-                one.coverage,
-                one.interval,
-            )
+        ranks = max((routine.rank for routine in routines), default=0) + 1
+        coverage = np.zeros((len(recommendations), ranks + 1))
+        for routine in routines:
+            coverage[routine.group, routine.rank] = routine.coverage
         # By group and rank: the share of the hidden rate that no later rank finds.
         self._share = np.maximum(-np.diff(coverage), 0)
-        self._stretch = np.ones((duties.asset.max(initial=0) + 1, ranks))
-        self._stretch[duties.asset, duties.rank] = 1 / np.maximum(share_done, 1e-3)
+        self._layers = {rank: self._layer(rank) for rank in range(ranks)}
+        # By asset and rank: the interval of a recurring test, and else 0.
+        self._recurring = np.zeros((self._assets, ranks))
+        self._recurring[duties.asset, duties.rank] = made.interval * duties.is_recurring
 
     def hidden_means(
         self, sets: Indices, arrangement: Arrangement
     ) -> tuple[Indices, list[Floats], Floats]:
-        """By piece between two tests of a set: its group, its two means, and its asset-hours."""
-        duties = self._duties
+        """By piece of a set's horizon: its group, its two means, and its asset-hours."""
+        duties, channels = self._duties, len(sets)
         owner, start, length = self._pieces(sets)
         group = duties.group[sets[0]][owner]
-        ahead = DAY * length * NODES[:, None]
+        piece, after, length = cut_for_decay(length, (self._demands + self._bound)[group])
+        owner, start, group = owner[piece], start[piece], group[piece]
+        # The chance that n channels are all failed grows as the nth power of time.
+        points, weights = gauss_rule(max(3, channels // 2 + 2))
+        ahead = after + length * points[:, None]
         hours = np.array(
-            [self._unrevealed(duties.asset[it][owner], group, start, ahead) for it in sets]
+            [self._unrevealed(duties.asset[rows][owner], group, start, ahead) for rows in sets]
         )
         means = [
-            WEIGHTS @ chance_down(rate[group] * hours, arrangement)
+            weights @ chance_down(rate[group] * hours, arrangement)
             for rate in (self._rate, self._bound)
         ]
-        assets = np.where(sets[0] == sets[-1], 1, len(sets))
-        return group, means, DAY * length * assets[owner]
+        assets = np.where(sets[0] == sets[-1], 1, channels)
+        return group, means, length * assets[owner]
 
-    def _pieces(self, sets: Indices) -> tuple[Indices, Indices, Indices]:
-        """The horizon of each set, cut at every test: each piece's set, first day and days."""
-        duties, tests, every = self._duties, self._tests, np.arange(sets.shape[1])
-        opens, closes = (
-            duties.opens[sets].min(axis=0),
-            duties.closes[sets].max(axis=0).clip(max=self._days),
-        )
-        set_of = np.full(len(self._stretch), -1)
+    def _pieces(self, sets: Indices) -> tuple[Indices, Floats, Floats]:
+        """The horizon of each set, cut at every test: each piece's set, first hour and hours."""
+        duties, hours, every = self._duties, self._made.hours, np.arange(sets.shape[1])
+        opens = DAY * duties.opens[sets].min(axis=0)
+        closes = DAY * duties.closes[sets].max(axis=0).clip(max=self._days)
+        set_of = np.full(self._assets, -1)
         set_of[duties.asset[sets]] = every
-        owner = set_of[tests.asset]
-        is_inside = (owner >= 0) & (tests.day > opens[owner]) & (tests.day < closes[owner])
-        cuts = [_keyed(every, opens), _keyed(owner, tests.day)[is_inside], _keyed(every, closes)]
-        owner, day = np.divmod(np.sort(np.concatenate(cuts), kind="stable"), _DAYS_APART)
-        kept = np.flatnonzero((np.diff(owner) == 0) & (np.diff(day) > 0))
-        return owner[kept], day[kept] - _DAY_ZERO, np.diff(day)[kept]
+        owner = set_of[duties.asset[self._made.duty]]
+        inside = (owner >= 0) & (hours > opens[owner]) & (hours < closes[owner])
+        at_tests = sort_keys(owner[inside], hours[inside])
+        cuts = np.concatenate([sort_keys(every, opens), at_tests, sort_keys(every, closes)])
+        cuts.sort(kind="stable")
+        steps = np.diff(cuts)
+        kept = np.flatnonzero((steps.real == 0) & (steps.imag > 0))
+        return cuts.real[kept].astype(np.intp), cuts.imag[kept], steps.imag[kept]
 
-    def _unrevealed(self, asset: Indices, group: Indices, day: Indices, ahead: Floats) -> Floats:
-        """Σ share · unrevealed hours, at `ahead` hours after each day."""
+    def _layer(self, rank: int) -> UnrevealedHours:
+        """By asset, for the failures that the test of this rank and the more thorough ones find.
+
+        What only an overhaul finds, no demand exposes and no overhaul misses.
+        """
+        duties, made = self._duties, self._made
+        is_checked = rank != OVERHAUL_RANK
+        finds = (duties.rank <= rank) & ((duties.rank != OVERHAUL_RANK) == is_checked)
+        rows = (finds & (self._share[duties.group, rank] > 0))[made.duty]
+        duty = made.duty[rows]
+        miss, demands = (
+            self._miss[duties.group] * is_checked,
+            self._demands[duties.group] * is_checked,
+        )
+        left = left_by_regular_tests(made.interval, miss, demands)
+        by_asset = np.zeros(self._assets)
+        by_asset[duties.asset] = demands
+        return UnrevealedHours.of_tests(
+            duties.asset[duty], made.hours[rows], miss[duty], left[duty], by_asset
+        )
+
+    def _unrevealed(self, asset: Indices, group: Indices, start: Floats, ahead: Floats) -> Floats:
+        """Σ share · unrevealed hours, at `ahead` hours after each start."""
         hours = np.zeros(ahead.shape)
-        for rank in np.flatnonzero(self._share[np.unique(group)].any(axis=0)):
-            able = self._tests.rank <= rank
-            keys = _keyed(self._tests.asset[able], self._tests.day[able])
-            row = np.searchsorted(keys, _keyed(asset, day), side="right") - 1
-            interval = self._interval[group, rank]
-            since = (
-                DAY
-                * np.maximum(_keyed(asset, day) - keys[row], 0)
-                * (keys[row] // _DAYS_APART == asset)
+        for rank, layer in self._layers.items():
+            share, interval = self._share[group, rank], self._recurring[asset, rank]
+            rows = np.flatnonzero((share > 0) & (interval == 0))
+            hours[:, rows] += share[rows] * layer.at(asset[rows], start[rows], ahead[:, rows])
+            # A recurring partial test has no dates, so its layer is taken in mid-interval.
+            rows = np.flatnonzero((share > 0) & (interval > 0))
+            hours[:, rows] += share[rows] * unrevealed_hours(
+                interval[rows] / 2,
+                interval[rows],
+                self._miss[group[rows]],
+                self._demands[group[rows]],
             )
-            gap = DAY * (keys[row] - pick(keys, row - 1, -FAR * _DAYS_APART))
-            gap = np.where(gap < DAY * _DAY_ZERO, gap, interval)
-            is_recurring = interval < WEEK
-            gap = np.where(is_recurring, interval * self._stretch[asset, rank], gap)
-            since = np.where(is_recurring & (rank > CHECK_RANK), gap / 2, since + ahead)
-            # What only an overhaul finds, no demand exposes and no overhaul misses.
-            miss, demands = (it[group] * (rank >= CHECK_RANK) for it in (self._miss, self._demands))
-            hours += self._share[group, rank] * unrevealed_hours(since, gap, miss, demands)
         return hours

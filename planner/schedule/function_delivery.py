@@ -1,29 +1,23 @@
 """Each safety function with what the dated tasks of its tags, or groups, deliver."""
 
-from collections import defaultdict
-from collections.abc import Collection, Mapping
+from collections.abc import Mapping
 from dataclasses import replace
 
-import pandas as pd
-
 from estimation.errors import InputError
-from estimation.history.kinds_of_test import CHECK, OVERHAUL
-from estimation.units import DAY, WEEK
-from planner.models.structures.dated import Dates, as_dated
+from estimation.units import DAY
+from planner.models.structures.assembly import as_dated
 from planner.models.structures.function import FunctionModel
+from planner.models.structures.tags import ProofDates
 from planner.recommend.result import Advice, FunctionResult
 from planner.schedule.delivery import late_work, misses
 from planner.schedule.tasks import Schedule
-
-# A recurring test with no hours at all is still given an interval.
-_LEAST_SHARE_DONE = 1e-3
 
 
 def functions_as_scheduled(advice: Advice, schedule: Schedule) -> tuple[FunctionResult, ...]:
     """Judged as groups are. A function whose figure cannot be worked out is left as it is."""
     if not advice.functions:
         return ()
-    dates = _dates_of(schedule, {tag.asset for one in advice.functions for tag in one.tags})
+    dates = schedule.tag_dates
     horizon = DAY * ((schedule.last_day - schedule.first_day).days + 1)
     late = late_work(schedule)
     late_tags, late_groups = set(late.asset), set(late.group)
@@ -57,7 +51,7 @@ def _of_tags(
     one: FunctionResult,
     estimated: FunctionModel,
     cautious: FunctionModel,
-    dates: Mapping[tuple[str, str], Dates],
+    dates: Mapping[tuple[str, str], ProofDates],
     horizon: float,
     is_late: bool,
 ) -> FunctionResult:
@@ -85,33 +79,3 @@ def _judged(
         scheduled_bound=bound,
         schedule_misses_target=one.meets_target and misses(estimate, bound, target, is_late),
     )
-
-
-def _dates_of(schedule: Schedule, tags: Collection[str]) -> dict[tuple[str, str], Dates]:
-    """By tag and test. A task that does not fit is not done."""
-
-    def hours(days: pd.Series) -> pd.Series:
-        return (days - pd.Timestamp(schedule.first_day)).dt.days * DAY
-
-    tasks = schedule.tasks[schedule.tasks.asset.isin(tags)]
-    coming, share_done = defaultdict(list), {}
-    for task in tasks.assign(due=hours(tasks.due)).itertuples():
-        if task.recurring and not task.fits:
-            lacking = task.missing_hours / (task.checks * task.crew_hours)
-            share_done[task.asset, task.test] = max(1 - lacking, _LEAST_SHARE_DONE)
-        elif task.fits:
-            coming[task.asset, task.test].append(float(task.due))
-
-    duties = schedule.assets[schedule.assets.asset.isin(tags)]
-    first = hours(duties.due.fillna(duties.limit))
-    dates = {}
-    for duty in duties.assign(first=first, last=hours(duties.last_check)).itertuples():
-        key, interval = (duty.asset, duty.test), duty.interval_hours
-        if interval < WEEK:
-            dates[key] = Dates(interval / share_done.get(key, 1.0), None, None)
-            continue
-        # As for groups: with none on record, a check was made an interval before the first.
-        assumed = min(duty.first - interval, 0.0) if duty.test in (CHECK, OVERHAUL) else None
-        last = assumed if pd.isna(duty.last) else min(duty.last, 0.0)
-        dates[key] = Dates(interval, last, tuple(coming[key]))
-    return dates

@@ -12,6 +12,7 @@ from estimation.errors import InputError
 from estimation.messages import Message, message
 from estimation.study.evidence import FleetEvidence
 from estimation.units import DAY
+from planner.models.structures.tags import ProofDates
 from planner.policy import Crew, Policy
 from planner.recommend.result import Recommendation
 from planner.schedule.achieved import Achieved, achieved_by_group
@@ -19,6 +20,7 @@ from planner.schedule.days import FAR, Clock, as_dates
 from planner.schedule.diary import Calendar, Diary
 from planner.schedule.duties import Duties, State, list_duties
 from planner.schedule.levelling import Leveller, Obstacle, Placed
+from planner.schedule.made_tests import dates_of_tags, list_made_tests
 from planner.schedule.notes import schedule_notes
 from planner.schedule.routines import Routine, list_routines
 from planner.schedule.teams import lay_grids
@@ -40,6 +42,7 @@ class Schedule:
     weekly_load: pd.DataFrame
     notes: tuple[Message, ...]
     achieved: Mapping[str, Achieved] = field(default_factory=dict)  # by group
+    tag_dates: Mapping[tuple[str, str], ProofDates] = field(default_factory=dict)  # by tag and test
 
     @property
     def unfitted(self) -> pd.DataFrame:
@@ -108,10 +111,13 @@ def make_schedule(
     share_done = np.ones(len(duties.name))
     share_done[repeating.duty] -= ratio(lack, repeats * duties.work[repeating.duty], 0.0)
     rules = [policy.rules(name) for name in evidence.groups]
-    achieved = achieved_by_group(duties, placed, share_done, routines, rules, recommendations, days)
+    made = list_made_tests(duties, placed, share_done)
+    achieved = achieved_by_group(duties, made, routines, rules, recommendations, days)
+    tags = [tag.asset for one in recommendations for tag in one.tag_intervals]
+    tag_dates = dates_of_tags(made, duties, routines, tags, days)
     notes += schedule_notes(evidence, crew, duties, every, sites, first_day)
     last_day = first_day + timedelta(days - 1)
-    return Schedule(first_day, last_day, tasks, assets, weekly, tuple(notes), achieved)
+    return Schedule(first_day, last_day, tasks, assets, weekly, tuple(notes), achieved, tag_dates)
 
 
 def _weekly_load(

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property, lru_cache
 
 from estimation.history.kinds_of_test import OVERHAUL
@@ -10,7 +10,7 @@ from planner.models.item.parameters import Item
 from planner.models.markov.part import DiagramPart
 from planner.models.structures.building import NODE_LIMIT
 from planner.models.structures.function import FunctionModel
-from planner.models.structures.tags import CommonSet, ProofTest, Tag, common_sets
+from planner.models.structures.tags import CommonSet, ProofDates, ProofTest, Tag, common_sets
 from planner.models.structures.voting import (
     Block,
     subsystems,
@@ -101,7 +101,7 @@ class Assembly:
             for names in _tags_by_subsystem(self.structure)
             for name in names
         }
-        tags = tested_in_turn(self.structure, tags)
+        tags = _tested_in_turn(self.structure, tags)
         return FunctionModel(self.structure, tags, self.common, mission, self.node_limit)
 
     @cached_property
@@ -114,7 +114,23 @@ class Assembly:
         )
 
 
-def tested_in_turn(structure: Block, tags: Mapping[str, Tag]) -> dict[str, Tag]:
+def as_dated(
+    model: FunctionModel, dates: Mapping[tuple[str, str], ProofDates], horizon: float
+) -> FunctionModel:
+    """The model whose means are over the horizon, with `dates` by tag and name of test."""
+    tags = {}
+    for name, tag in model.tags.items():
+        tests = (
+            replace(test, interval=made.interval, offset=0.0, phases=(0.0,), dates=made.hours)
+            for test in tag.tests
+            if (made := dates[name, test.name]).hours
+        )
+        tags[name] = replace(tag, tests=tuple(tests))
+    tags = _tested_in_turn(model.structure, tags)
+    return replace(model, tags=tags, mission=horizon, is_dated=True)
+
+
+def _tested_in_turn(structure: Block, tags: Mapping[str, Tag]) -> dict[str, Tag]:
     """Subsystems that fall due together are tested in turn, so that they share no outage."""
     in_turn: dict[str, Tag] = {}
     taken = 0.0

@@ -9,8 +9,8 @@ import numpy as np
 
 from estimation.arrays import Floats
 from estimation.errors import InputError
+from planner.models.averaging import SAME_MOMENT, averaging, piece_edges
 from planner.models.item.restart import span
-from planner.models.structures.averaging import SAME_MOMENT, averaging, piece_edges
 from planner.models.structures.building import NODE_LIMIT, decision_diagram
 from planner.models.structures.diagram import DecisionDiagram
 from planner.models.structures.logic import Gate, Logic, inputs_first

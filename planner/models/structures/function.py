@@ -17,14 +17,14 @@ from estimation.arrays import Floats
 from estimation.errors import InputError
 from estimation.messages import message
 from estimation.units import YEAR
-from planner.models.markov.part import DiagramPart
-from planner.models.structures.averaging import (
+from planner.models.averaging import (
     UNIT_POINTS,
     UNIT_WEIGHTS,
     averaging,
     drawing_moments,
     piece_edges,
 )
+from planner.models.markov.part import DiagramPart
 from planner.models.structures.building import NODE_LIMIT, decision_diagram
 from planner.models.structures.diagram import DecisionDiagram
 from planner.models.structures.logic import Logic, any_of
@@ -51,7 +51,7 @@ class FunctionModel:
     common: tuple[CommonSet, ...] = ()
     mission: float | None = None  # means are over this time from new; None is the long run
     node_limit: int = NODE_LIMIT
-    counted_from: float = 0.0  # the means of a mission leave out the hours before this
+    is_dated: bool = False  # every test has dates, and the mission follows those of the past
 
     @property
     def unavailability(self) -> float:
@@ -64,14 +64,13 @@ class FunctionModel:
             for tag in self.tags.values()
         )
         rates += sum(part.fastest_rate for part in self._parts.values())
-        edges = np.append(self.counted_from, self._edges[self._edges > self.counted_from])
-        mean = averaging(edges, rates)
+        mean = averaging(self._edges, rates)
         return Solution(self._diagram, self._chances(self.timeline, mean.hours), mean.weights)
 
     @cached_property
     def timeline(self) -> Timeline:
         if self.mission is not None:
-            return Timeline(self.mission, repeats=False)
+            return Timeline(self.mission, "dated tests" if self.is_dated else "none")
         return Timeline(self._period[0])
 
     @property
@@ -86,7 +85,7 @@ class FunctionModel:
 
     def at(self, hours: Floats) -> Floats:
         """U at these moments after all was new; at a test, the value just before it."""
-        life = Timeline(float(hours.max(initial=0)) + 1, repeats=False)
+        life = Timeline(float(hours.max(initial=0)) + 1, "none")
         return self._diagram.probability(self._chances(life, hours))
 
     def sawtooth(self) -> tuple[Floats, Floats]:
@@ -170,7 +169,7 @@ class FunctionModel:
         """U(t) jumps or bends where a test begins or ends, and where a restoration ends."""
         timeline = self.timeline
         restore_times = {tag.restore_time for tag in self.tags.values()}
-        jumps = [np.zeros(0) if timeline.repeats else np.array([*restore_times])]
+        jumps = [np.array([*restore_times]) if timeline.begins_new else np.zeros(0)]
         for name, tag in self.tags.items():
             fellows = [it for one in self.common if name in one.tags for it in one.tags]
             slowest = max((self.tags[it].restore_time for it in fellows), default=0.0)
@@ -255,9 +254,7 @@ class FunctionModel:
         tag, rates = self.tags[name], self._own_rates[name]
         if tag.part:
             return tag.part.chance_down(hours, timeline.repeats)
-        standing = (rates.detected + tag.evident_rate) * _restoring(
-            tag.restore_time, timeline, hours
-        )
+        standing = (rates.detected + tag.evident_rate) * timeline.restoring(tag.restore_time, hours)
         if rates.hidden:
             standing += rates.hidden * dwell([tag], timeline, hours)
         chance = -np.expm1(-standing)
@@ -295,7 +292,7 @@ class FunctionModel:
                         tuple(it for it in calendars if it in (*chosen, calendar))
                     ]
         slowest = max(tag.restore_time for tag in struck)
-        standing[tuple(calendars)] += rates.detected * _restoring(slowest, timeline, hours)
+        standing[tuple(calendars)] += rates.detected * timeline.restoring(slowest, hours)
         # What the subtraction leaves of an event that cannot happen is rounding.
         noise = 1e-12 * sum(standing.values())
         return {
@@ -314,13 +311,6 @@ class _Rates:
         return _Rates(
             self.hidden - other.hidden, self.detected - other.detected, self.safe - other.safe
         )
-
-
-def _restoring(restore_time: float, timeline: Timeline, hours: Floats) -> Floats:
-    """The dwell of failures that are found at once."""
-    return (
-        np.full(len(hours), restore_time) if timeline.repeats else np.minimum(hours, restore_time)
-    )
 
 
 def _subsets(calendars: list[Struck]) -> Iterator[tuple[Struck, ...]]:

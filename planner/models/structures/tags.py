@@ -27,6 +27,15 @@ class ProofTest:
     phases: tuple[float, ...] = (0.0,)  # a partial test is made this long after each full check
     beyond: float = 0.0  # an overhaul is credited only with what lies beyond this coverage
     name: str = CHECK  # as its tasks have it
+    dates: tuple[float, ...] = ()  # if given, it is made just at these hours after `offset`
+
+
+@dataclass(frozen=True)
+class ProofDates:
+    """When one test of one tag is made, in hours from the start of the time looked at."""
+
+    interval: float  # between the tests before the first of the `hours`
+    hours: tuple[float, ...]  # in rising order; those of the past are negative
 
 
 @dataclass(frozen=True)

@@ -1,8 +1,8 @@
 """How long failures stay: the hours of the past whose failures still keep a tag out.
 
 Failures arrive at a constant rate λ, and each is found and restored on its own. So the number
-that stand at time t is Poisson, with mean λ W(t), where the dwell W(t) depends on the tests alone.
-After a perfect test W is the time since, which gives the familiar 1 - exp(-λt).
+that stand at time t is Poisson, with mean λ W(t), where the dwell W(t) is the restoration time plus
+the unrevealed hours of `planner.models.dated_tests`.
 """
 
 import math
@@ -11,14 +11,15 @@ from dataclasses import dataclass
 from fractions import Fraction
 from functools import lru_cache
 from itertools import pairwise
+from typing import Literal
 
 import numpy as np
 
 from estimation.arrays import Floats
 from estimation.errors import InputError
 from estimation.messages import message
-from planner.models.item.restart import span
-from planner.models.structures.averaging import SAME_MOMENT
+from planner.models.averaging import SAME_MOMENT
+from planner.models.dated_tests import UnrevealedHours, left_by_regular_tests
 from planner.models.structures.tags import ProofTest, Tag
 
 MOST_TESTS = 100_000
@@ -28,13 +29,29 @@ TESTS_IN_LONGEST_PERIOD = 5_000
 
 @dataclass(frozen=True)
 class Timeline:
-    """The hours that are looked at: a period that repeats, or a life that begins new at 0."""
+    """The hours from 0 to `span` that are looked at, and what came before them."""
 
     span: float
-    repeats: bool = True
+    past: Literal["the same period", "none", "dated tests"] = "the same period"
+
+    @property
+    def repeats(self) -> bool:
+        return self.past == "the same period"
+
+    @property
+    def begins_new(self) -> bool:
+        return self.past == "none"
+
+    def restoring(self, restore_time: float, hours: Floats) -> Floats:
+        """The dwell of failures that are found at once."""
+        if self.begins_new:
+            return np.minimum(hours, restore_time)
+        return np.full(len(hours), restore_time, float)
 
     def moments(self, test: ProofTest) -> Floats:
-        """Of one test, above 0 and up to the span, in any order."""
+        """The dates of a dated test; of another, its moments above 0 and up to the span."""
+        if test.dates:
+            return np.array(test.dates) + test.offset
         if self.span / test.interval * len(test.phases) > MOST_TESTS:
             raise InputError(
                 message(
@@ -43,19 +60,20 @@ class Timeline:
                 )
             )
         firsts = [(test.offset + phase) % test.interval or test.interval for phase in test.phases]
-        return np.concatenate(
-            [np.arange(first, self.span + SAME_MOMENT, test.interval) for first in firsts]
-        )
+        rounds = [np.arange(first, self.span + SAME_MOMENT, test.interval) for first in firsts]
+        return np.concatenate(rounds, dtype=np.float64)
 
     def tests_within(self, test: ProofTest, hours: Floats, before: float, after: float) -> Floats:
         """How often the test is made from `before` each moment until `after` it."""
 
         def made_by(moments: Floats) -> Floats:
+            if test.dates:
+                return np.searchsorted(self.moments(test), moments, "right").astype(float)
             rounds, rest = np.divmod(moments - test.offset, test.interval)
             return rounds * len(test.phases) + np.searchsorted(test.phases, rest, "right")
 
         start = hours - SAME_MOMENT - before
-        start = start if self.repeats else np.maximum(start, 0)
+        start = np.maximum(start, 0) if self.begins_new else start
         return np.maximum(made_by(hours - SAME_MOMENT + after) - made_by(start), 0)
 
 
@@ -88,52 +106,43 @@ def dwell(tags: Sequence[Tag], timeline: Timeline, hours: Floats, of: Sequence[T
     coverages = {edge for tag in tags for it in tag.tests for edge in (it.beyond, it.coverage)}
     tops = sorted(coverages | {tag.demand_coverage for tag in struck} | {0.0, 1.0})
     earlier = hours - restore_time
-    total = (
-        np.full(len(hours), restore_time) if timeline.repeats else np.minimum(hours, restore_time)
-    )
+    if timeline.repeats:
+        earlier = (earlier - SAME_MOMENT) % timeline.span + SAME_MOMENT
+    total, one_series = timeline.restoring(restore_time, hours), np.zeros(len(hours), np.intp)
     for bottom, top in pairwise(tops):
         tests = tuple(
             test for tag in tags for test in tag.tests if test.beyond < top <= test.coverage
         )
         demand_rate = min(tag.demand_rate * (tag.demand_coverage >= top) for tag in struck)
-        total += (top - bottom) * _unfound(tests, demand_rate, timeline, earlier)
+        unrevealed = _unrevealed(tests, demand_rate, timeline)
+        # At the moment of a test, the value is that just before the test.
+        before = np.maximum(earlier - SAME_MOMENT, unrevealed.keys[0].imag)
+        total += (top - bottom) * unrevealed.at(one_series, before, earlier - before)
     return total
 
 
-def _unfound(
-    tests: tuple[ProofTest, ...], demand_rate: float, timeline: Timeline, hours: Floats
-) -> Floats:
-    """Hours of the past, each weighted by the chance that a failure then is still hidden."""
-    starts, left = _left_by_tests(tests, demand_rate, timeline)
-    if timeline.repeats:
-        hours = (hours - SAME_MOMENT) % timeline.span + SAME_MOMENT
-    last = np.maximum(np.searchsorted(starts, hours - SAME_MOMENT) - 1, 0)
-    since = np.maximum(hours - starts[last], 0)
-    if not demand_rate:
-        return left[last] + since
-    return left[last] * np.exp(-demand_rate * since) + span(demand_rate, since)
-
-
 @lru_cache(maxsize=4096)
-def _left_by_tests(
+def _unrevealed(
     tests: tuple[ProofTest, ...], demand_rate: float, timeline: Timeline
-) -> tuple[Floats, Floats]:
-    """Time 0 and the moments of the tests, with the hours that are left unfound after each."""
+) -> UnrevealedHours:
+    """Of the failures that just these tests can find, as one series."""
     each = [timeline.moments(test) for test in tests]
-    moments = np.concatenate([[], *each, [timeline.span]])
-    misses = np.repeat([*(test.miss for test in tests), 1.0], [*map(len, each), 1])
-    order = np.argsort(moments, kind="stable")
-    starts = np.append(0.0, moments[order])
-    gaps = np.maximum(np.diff(starts), 0)
-    kept, added = (
-        misses[order] * np.exp(-demand_rate * gaps),
-        misses[order] * span(demand_rate, gaps),
-    )
-    left = [0.0]
-    for share, more in zip(kept.tolist(), added.tolist(), strict=True):
-        left.append(left[-1] * share + more)
-    if not timeline.repeats:
-        return starts, np.array(left)
-    # What a period leaves is what it began with.
-    surviving = np.append(1.0, np.cumprod(kept))
-    return starts, left + surviving * left[-1] / (1 - surviving[-1])
+    hours, counts = np.concatenate([[], *each]), [len(moments) for moments in each]
+    miss, demands = np.repeat([test.miss for test in tests], counts), np.array([demand_rate])
+    if timeline.past == "dated tests":
+        interval = np.repeat([test.interval for test in tests], counts)
+        left = left_by_regular_tests(interval, miss, demands)
+        return UnrevealedHours.of_tests(np.zeros(len(hours), np.intp), hours, miss, left, demands)
+
+    hours, miss = np.append(0.0, hours), np.append(1.0, miss)
+    series = np.zeros(len(hours), np.intp)
+    from_new = UnrevealedHours.of_tests(series, hours, miss, np.zeros(len(hours)), demands)
+    if timeline.begins_new:
+        return from_new
+    # A period begins with what it leaves: its own hours, and a share of what it began with.
+    own = from_new.at(series[:1], np.array([timeline.span + SAME_MOMENT]), -SAME_MOMENT)
+    if not own.any():
+        return from_new
+    surviving = miss.prod() * math.exp(-demand_rate * timeline.span)
+    at_start = np.full(len(hours), own / (1 - surviving))
+    return UnrevealedHours.of_tests(series, hours, miss, at_start, demands)

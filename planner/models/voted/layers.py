@@ -11,11 +11,11 @@ import numpy as np
 
 from estimation.arrays import Floats, ratio
 from estimation.history.unrevealed import unrevealed_hours
+from planner.models.averaging import gauss_rule
 from planner.models.item.parameters import Item
 from planner.models.voted.arrangement import Arrangement, PartialTest
 
-# Gauss's rule on 0 to 1, which is exact up to degree 5.
-NODES, WEIGHTS = (np.polynomial.legendre.leggauss(3) + np.array([[1], [0]])) / 2
+_NODES, _WEIGHTS = gauss_rule(3)
 # Beyond this many in one interval, partial tests are taken to come only this often.
 MOST_PARTS = 128
 
@@ -76,8 +76,8 @@ def _quadrature(interval: Floats, arrangement: Arrangement) -> tuple[Floats, Flo
     moments = (np.hstack(after_check)[:, None, :] + np.unique(offsets)[:, None]) % 1
     edges = np.sort(moments.reshape(len(interval), -1), axis=1)
     width = np.diff(edges, append=1.0)[..., None]
-    time = edges[..., None] + width * NODES
-    return (time - offsets[:, None, None, None]) % 1 * interval[:, None, None], width * WEIGHTS
+    time = edges[..., None] + width * _NODES
+    return (time - offsets[:, None, None, None]) % 1 * interval[:, None, None], width * _WEIGHTS
 
 
 def _hazard(

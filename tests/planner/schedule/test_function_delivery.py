@@ -93,3 +93,29 @@ def test_a_tag_is_overdue_only_against_its_own_approved_interval():
     made = record([asset("A", 200), asset("B", 200)], "A", 0.1, scope)
     states = made.schedule.assets.set_index("asset").state
     assert (states["A"], states["B"]) == ("planned", "overdue")
+
+
+@pytest.mark.parametrize("days_ago", [None, 20, 700])
+@pytest.mark.parametrize(
+    "rules",
+    [
+        {"miss": 0.3},
+        {"miss": 0.9},
+        {"demand_rate": "40/year"},
+        {"coverage": 0.8, "overhaul": "100 weeks", "miss": 0.1, "demand_rate": "1/year"},
+        {"coverage": 1.0, "overhaul": "100 weeks"},
+        {"miss": 0.2, "tests": {"stroke": {"coverage": 0.6, "allowed_intervals": ["10 weeks"]}}},
+    ],
+)
+def test_a_group_and_a_function_of_the_same_asset_deliver_the_same(rules, days_ago):
+    assets = [asset("A", days_ago, in_service=FIRST - 24 * 750)]
+    policy = {"hidden_rate": RATE, "evident_rate": 0, "horizon": "3 years"} | rules
+    (function,) = record(assets, "A", 0.5, **policy).functions
+    alone = policy | {"target": 0.5, "allowed_intervals": ["1 year"]}
+    (group,) = logs.plan(alone, FIRST, assets=assets).record.recommendations
+    assert group.scheduled_unavailability == pytest.approx(function.scheduled_unavailability, 1e-5)
+
+
+def test_checks_that_miss_most_failures_remember_the_whole_past():
+    (one,) = record([asset("A", 0)], "A", 0.5, miss=0.9, horizon="1 year").functions
+    assert one.scheduled_unavailability == pytest.approx(one.unavailability, 1e-6)
