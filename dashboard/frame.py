@@ -19,6 +19,7 @@ from dashboard.pages import (
     intervals,
     overview,
     plan,
+    policy_editor,
     policy_saving,
     runs,
     setup,
@@ -30,6 +31,7 @@ from dashboard.views.workspace import Snapshot
 from dashboard.visit import Visit
 from estimation.errors import InputError
 from estimation.messages import Message, Words, message, message_in, reason_of
+from estimation.notices.confirmations import ConfirmationError
 from estimation.study.labels import format_window
 
 _HERE = Path(__file__).parent
@@ -125,7 +127,9 @@ def draw_page(path: str, settings: Settings, pages: dict[str, StreamlitPage]) ->
     if needs_log and not snapshot.imports:
         _welcome(visit)
     elif needs_log and problem:
-        show.error(problem)
+        show.error(reason_of(problem))
+        if isinstance(problem, ConfirmationError):
+            policy_editor.draw(visit)
     else:
         draw_it(visit)
 
@@ -143,19 +147,19 @@ def _day(label: Message, key: str, meaning: Message) -> date | None:
     )
 
 
-def _survey(snapshot: Snapshot) -> tuple[tuple[str, ...], Words, Words]:
+def _survey(snapshot: Snapshot) -> tuple[tuple[str, ...], Words, InputError | None]:
     """The groups and the window in words, or why there are none."""
     if not snapshot.imports:
-        return (), message("Nothing is imported yet."), ""
+        return (), message("Nothing is imported yet."), None
     try:
         history = snapshot.history
     except InputError as problem:
-        return (), "", reason_of(problem)
+        return (), "", problem
     zone = snapshot.tables.timezone
     window = format_window(history.window, zone)
     if zone:
-        return history.groups, message("Window: {window} ({zone})", window=window, zone=zone), ""
-    return history.groups, message("Window: {window}", window=window), ""
+        return history.groups, message("Window: {window} ({zone})", window=window, zone=zone), None
+    return history.groups, message("Window: {window}", window=window), None
 
 
 @st.fragment(run_every=_WATCH_SECONDS)

@@ -12,8 +12,8 @@ from estimation.history.fleet import Roster
 from estimation.ingest.versions.facts import STARTS
 from estimation.messages import Message, message, with_nearest_name
 from estimation.notices import Notice
+from estimation.notices.confirmations import unconfirmed
 from estimation.store import Selection
-from estimation.study.asking import unconfirmed
 from estimation.study.asking.versions import on_doubtful_records
 from estimation.study.records import Records
 from estimation.tables import Tables

@@ -12,7 +12,7 @@ import numpy as np
 from estimation.arrays import Flags
 from estimation.classify.matching import WordColumns
 from estimation.classify.rules import Rule, Verdict
-from estimation.notices import toml_text
+from estimation.notices import toml_list, toml_text
 
 WORDED_COLUMNS = ("mode", "note")
 
@@ -52,10 +52,7 @@ def suggest(
 
 def rule_text(rule: Rule) -> str:
     """A rule as the policy takes it."""
-    where = ", ".join(
-        f"{_key(column)} = [{', '.join(map(toml_text, patterns))}]"
-        for column, patterns in rule.where
-    )
+    where = ", ".join(f"{_key(column)} = {toml_list(patterns)}" for column, patterns in rule.where)
     fields = [f"{name} = {toml_text(word)}" for name, word in rule.verdict.fields.items()]
     return "\n".join(["[[classify]]", f"where = {{ {where} }}", *fields])
 

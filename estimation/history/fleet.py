@@ -86,6 +86,16 @@ def grouped(labels: pd.Series) -> tuple[tuple[str, ...], Indices]:
     return tuple(found[order]), np.argsort(order)[codes]
 
 
+def could_be_a_group(tables: Tables, name: str) -> bool:
+    """Whether some column other than the tags has this value, so that `--by` could give it."""
+    return name in (WHOLE_FLEET, NO_VALUE) or any(
+        cells.eq(name).any()
+        for frame in (tables.assets, tables.events, tables.checks)
+        for column, cells in frame.select_dtypes("string").items()
+        if column not in ("asset", *ORIGIN_COLUMNS)
+    )
+
+
 def list_assets(roster: Roster, group: Indices, origin: datetime) -> Assets:
     """The fleet with what the register and the logs say of each asset."""
     tables, size = roster.tables, len(roster.names)

@@ -1,6 +1,6 @@
 """The one kind of thing that checkplan tells or asks a user, and the one list of its kinds."""
 
-from estimation.notices.answers import Answer, confirmation, map_flag, toml_text
+from estimation.notices.answers import Answer, confirmation, map_flag, toml_list, toml_text
 from estimation.notices.documents import question_json, warning_json
 from estimation.notices.kinds import KINDS, Severity
 from estimation.notices.notice import MATERIAL, Notice, groups_named, texts_of, weightiest_first
@@ -16,6 +16,7 @@ __all__ = [
     "map_flag",
     "question_json",
     "texts_of",
+    "toml_list",
     "toml_text",
     "warning_json",
     "weightiest_first",

@@ -3,6 +3,7 @@
 import json
 import re
 import shlex
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 from estimation.messages import Message, message
@@ -18,17 +19,25 @@ class Answer:
     policy: str | None = None  # lines of the policy
 
 
-def confirmation(kind: str, subject: str = "", meaning: Message | None = None) -> Answer:
-    """The answer that the assumed reading is right. It needs no new import."""
+def confirmation(
+    kind: str, subject: str = "", meaning: Message | None = None, groups: Sequence[str] = ()
+) -> Answer:
+    """The answer that the assumed reading is right, for some `groups` or else for all."""
     lines = ["[[confirm]]", f"question = {toml_text(kind)}"]
     if subject:
         lines.append(f"about = {toml_text(subject)}")
+    if groups:
+        lines.append(f"groups = {toml_list(groups)}")
     return Answer(meaning or message("That is right."), policy="\n".join(lines))
 
 
 def toml_text(text: str) -> str:
     """Users' text as a TOML string or key."""
     return json.dumps(text, ensure_ascii=False).replace("\x7f", "\\u007f")
+
+
+def toml_list(texts: Sequence[str]) -> str:
+    return f"[{', '.join(map(toml_text, texts))}]"
 
 
 def map_flag(**columns: str) -> str:

@@ -7,10 +7,12 @@ import pandas as pd
 
 from estimation.classify.rules import classify
 from estimation.history.build import build_history
+from estimation.history.fleet import could_be_a_group
 from estimation.history.timeline import History
 from estimation.history.window import When
 from estimation.messages import Message, message, with_nearest_name
 from estimation.notices import Notice
+from estimation.notices.confirmations import check_kinds, unknown_group
 from estimation.quality.records import record_warnings
 from estimation.quality.silence import Silence, group_silences, silence_warning, silent_assets
 from estimation.quality.timeline import Timeline
@@ -34,6 +36,7 @@ class Records:
         self.classified = classify(tables, statements.rules, statements.overrules)
         self.tables = self.classified.tables
         self._as_logged = build_history(self.tables, start, end, by)
+        self._check_confirmations()
 
     @cached_property
     def history(self) -> History:
@@ -74,6 +77,15 @@ class Records:
     @cached_property
     def _coverage(self) -> Coverage:
         return Coverage(self._as_logged, self._timeline, self.tables.timezone)
+
+    def _check_confirmations(self) -> None:
+        """One policy serves every `--by`, so a group under another column is no error."""
+        confirmations, groups = self.statements.confirmations, self._as_logged.groups
+        check_kinds(confirmations)
+        named = {name for confirmation in confirmations for name in confirmation.groups}
+        for name in sorted(named - set(groups)):
+            if not could_be_a_group(self.tables, name):
+                raise unknown_group(name, groups)
 
     def _unknown_service_groups(self) -> list[Message]:
         known = self._as_logged.groups

@@ -5,6 +5,7 @@ from datetime import date
 from typing import Literal
 
 from estimation.classify.rules import Overrule, Rule
+from estimation.notices.confirmations import Confirmation
 
 
 @dataclass(frozen=True)
@@ -15,15 +16,6 @@ class Service:
     start: date | Literal["first record", "log start"] | None = None
     end: date | Literal["last record", "log end"] | None = None
     retired: bool = False  # they left service at `end`, and need no more checks
-
-
-@dataclass(frozen=True)
-class Confirmation:
-    """A question's assumed reading is right."""
-
-    kind: str
-    subject: str | None = None  # None for every question of the kind
-    groups: tuple[str, ...] = ()  # empty for all
 
 
 @dataclass(frozen=True)

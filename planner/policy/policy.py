@@ -14,6 +14,7 @@ from pydantic import (
 from estimation.errors import InputError
 from estimation.history.kinds_of_test import kind_named
 from estimation.messages import Words, message, reason_of
+from estimation.notices.confirmations import Confirmation, ConfirmationError, check_kinds
 from estimation.study.analysis import Known
 from estimation.study.statements import Statements
 from estimation.units import YEAR
@@ -48,8 +49,12 @@ class Policy(Rules):
             rules=tuple(table.statement for table in self.classify),
             overrules=tuple(table.statement for table in self.overrule),
             service=tuple(table.statement for table in self.service),
-            confirmations=tuple(table.statement for table in self.confirm),
+            confirmations=self.confirmations,
         )
+
+    @property
+    def confirmations(self) -> tuple[Confirmation, ...]:
+        return tuple(table.statement for table in self.confirm)
 
     def rules(self, group: str) -> Rules:
         """The top-level keys, overridden by the group's own."""
@@ -112,7 +117,7 @@ class Policy(Rules):
     def to_table(self) -> dict[str, Any]:
         """The keys that were set, as `policy_from_table` takes them back to the digit."""
         table = self.model_dump(mode="python", by_alias=True, exclude_unset=True, exclude_none=True)
-        return _plain(table)
+        return {key: _plain(value) for key, value in table.items()}
 
     def overridden(self, **keys: object) -> "Policy":
         """With top-level keys from the command line; None changes nothing."""
@@ -155,10 +160,20 @@ def policy_from_table(table: dict[str, Any], source: Words = THE_POLICY) -> Poli
 
 
 def parse_policy(text: str, source: Words = THE_POLICY) -> Policy:
-    """A policy from TOML text."""
+    """A policy from TOML text.
+
+    Its confirmations are checked here and not in `policy_from_table`, so that a saved plan whose
+    policy has a misspelt one still opens.
+    """
     try:
-        return policy_from_table(tomllib.loads(text), source)
+        policy = policy_from_table(tomllib.loads(text), source)
+        check_kinds(policy.confirmations)
     except tomllib.TOMLDecodeError as error:
         raise InputError(
             message("{source} is not valid TOML: {error}.", source=source, error=reason_of(error))
         ) from None
+    except ConfirmationError as error:
+        raise ConfirmationError(
+            message("{source}: {error}", source=source, error=reason_of(error))
+        ) from None
+    return policy

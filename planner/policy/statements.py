@@ -7,7 +7,8 @@ from pydantic import BeforeValidator, Field, StringConstraints, model_validator
 
 from estimation.classify.rules import Overrule, Rule, Verdict
 from estimation.messages import message
-from estimation.study.statements import Confirmation, Service
+from estimation.notices.confirmations import Confirmation
+from estimation.study.statements import Service
 from planner.policy.tables import StrictTable
 
 

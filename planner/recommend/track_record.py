@@ -13,7 +13,7 @@ from estimation.arrays import Flags, Floats, Indices, ratio, total
 from estimation.forecast.drift import Drift
 from estimation.messages import message
 from estimation.notices import Answer, Notice, confirmation, groups_named, toml_text
-from estimation.study.asking import not_confirmed
+from estimation.notices.confirmations import is_confirmed
 from estimation.units import YEAR
 from planner.policy import Policy, Rules
 from planner.recommend.counts import allowed_failures, keeps_exceeding
@@ -78,7 +78,9 @@ def _years_to_replay(drift: Drift, wanted: Flags) -> tuple[Indices, Indices]:
 
 def exceeding_question(worst_rates: Mapping[str, float], policy: Policy) -> list[Notice]:
     """For the groups that keep exceeding, given with the highest rate that did so, per hour."""
-    groups = not_confirmed(KIND, "", tuple(worst_rates), policy.statements.confirmations)
+    groups = tuple(
+        name for name in worst_rates if not is_confirmed(policy.confirmations, KIND, name)
+    )
     if not groups:
         return []
     stated = "\n".join(
@@ -95,7 +97,7 @@ def exceeding_question(worst_rates: Mapping[str, float], policy: Policy) -> list
         assumed=message("The bound from the whole log stands, but it may be exceeded again."),
         answers=(
             Answer(message("No: plan for the worst rate seen."), policy=stated),
-            confirmation(KIND, meaning=message("Yes, it is mended.")),
+            confirmation(KIND, meaning=message("Yes, it is mended."), groups=groups),
         ),
         groups=groups,
         weight=1.0,

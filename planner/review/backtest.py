@@ -148,7 +148,9 @@ def _bounds_at(
     if not len(known.events) + len(known.checks) and (scope.start is None or not len(known.assets)):
         return np.full(len(names), np.nan)
     end = local_time(cut, known.timezone)
-    evidence = gather_evidence(study_for(known, policy, replace(scope, end=end)))
+    # A confirmation changes no estimate, and may name a group that had no record yet.
+    unconfirmed = policy.model_copy(update={"confirm": ()})
+    evidence = gather_evidence(study_for(known, unconfirmed, replace(scope, end=end)))
     rules = [policy.rules(name) for name in evidence.groups]
     rate = rate_to_plan_for(evidence, rules, Period(0.0, np.full(len(rules), policy.horizon)))
     on_estimates = [isinstance(one.confidence, str) for one in rules]

@@ -1,14 +1,13 @@
 """The questions that a study leaves open: each once, for all the groups that it touches."""
 
-from collections.abc import Iterable, Sequence
-from dataclasses import replace
+from collections.abc import Sequence
 
 from estimation.ingest import InputReport
 from estimation.notices import Notice, weightiest_first
+from estimation.notices.confirmations import unconfirmed
 from estimation.study.analysis import Analysis
 from estimation.study.asking import failures, files, kinds_of_test, names, service, versions
 from estimation.study.records import Records
-from estimation.study.statements import Confirmation
 
 
 def open_questions(
@@ -27,22 +26,3 @@ def open_questions(
         *service.on_register(records, analysis),
     ]
     return weightiest_first(unconfirmed(asked, records.statements.confirmations))
-
-
-def unconfirmed(questions: Iterable[Notice], confirmations: Sequence[Confirmation]) -> list[Notice]:
-    """Each question for the groups in which nobody has confirmed its assumption."""
-    still_open = []
-    for question in questions:
-        if groups := not_confirmed(question.kind, question.subject, question.groups, confirmations):
-            still_open.append(replace(question, groups=groups))
-    return still_open
-
-
-def not_confirmed(
-    kind: str, subject: str, groups: tuple[str, ...], confirmations: Sequence[Confirmation]
-) -> tuple[str, ...]:
-    """Those of the groups for which this question is still open."""
-    for one in confirmations:
-        if one.kind == kind and one.subject in (None, subject):
-            groups = tuple(name for name in groups if one.groups and name not in one.groups)
-    return groups

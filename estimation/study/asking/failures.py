@@ -106,7 +106,11 @@ def on_suggestions(records: Records, analysis: Analysis) -> Iterator[Notice]:
                 message("Accept what is suggested; 'checkplan classify' shows it with examples."),
                 policy="\n".join(rule_text(one.rule) for one in suggestions),
             ),
-            confirmation("unclassified", meaning=message("Count them as they are.")),
+            confirmation(
+                "unclassified",
+                meaning=message("Count them as they are."),
+                groups=() if asked.all() else groups,
+            ),
         ),
         groups=groups,
         weight=float(growth[asked].max()),

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from estimation.messages import Message, message, paragraph, some
-from estimation.notices import MATERIAL, Answer, Notice, confirmation, groups_named, toml_text
+from estimation.notices import MATERIAL, Answer, Notice, confirmation, groups_named, toml_list
 from estimation.quality.silence import day_of
 from estimation.study.analysis import Analysis
 from estimation.study.coverage import OpenSilence
@@ -42,7 +42,11 @@ def on_register(records: Records, analysis: Analysis) -> Iterator[Notice]:
                     message("There are: add a list of all assets, with service dates."),
                     flag="REGISTER.csv",
                 ),
-                confirmation("no_register", meaning=message("The log names every asset.")),
+                confirmation(
+                    "no_register",
+                    meaning=message("The log names every asset."),
+                    groups=() if groups == history.groups else groups,
+                ),
             ),
             groups=groups,
             weight=_WEIGHT_OF_REGISTER,
@@ -80,7 +84,7 @@ def _question(
     silences: Sequence[OpenSilence], text: Message, choices: Sequence[tuple[Message, str]]
 ) -> Notice:
     groups = tuple(dict.fromkeys(name for one in silences for name in one.groups))
-    opening = f"[[service]]\ngroups = [{', '.join(map(toml_text, groups))}]"
+    opening = f"[[service]]\ngroups = {toml_list(groups)}"
     return Notice(
         kind=silences[0].silence.kind,
         text=text,

@@ -18,7 +18,7 @@ from checkplan.jobs.query import run_query
 from checkplan.jobs.settings import read_settings
 from estimation.errors import InputError
 from estimation.store import Store, utc_now
-from estimation.store.schema import imports
+from estimation.store.schema import imports, plans
 from estimation.study.rises import find_rises
 from planner.approval import approve_plan, approved_plan, list_plans, open_plan
 from planner.monitoring.runs import list_runs
@@ -341,3 +341,25 @@ def test_bad_settings_name_the_key_and_repeat_no_secret(cli, text, words):
     outcome = cli("nightly")
     assert outcome.status == 2 and "checkplan.toml" in outcome.err and words in outcome.err
     assert "s3cret" not in outcome.err
+
+
+@pytest.mark.parametrize(
+    ("lines", "hint"),
+    [('question = "how_fuond"', "how_found"), ('question = "how_found"\ngroups = "Pumps"', "Pump")],
+)
+def test_a_misspelt_confirmation_fails_the_run_until_it_is_mended(plant, lines, hint):
+    plant.policy.write_text(f"{POLICY}[[confirm]]\n{lines}\n")
+    outcome = plant.run()
+    assert [alert.kind for alert in outcome.alerts] == ["run_failed"]
+    assert f"Did you mean '{hint}'?" in outcome.message and "unexpectedly" not in outcome.message
+    plant.policy.write_text(POLICY)
+    assert raised(plant) == [] and plant.open_alerts() == []
+
+
+def test_an_approved_plan_whose_policy_has_a_misspelt_confirmation_stops_no_run(plant):
+    approved = plant.read(approve_plan, plant.run().run.plan_id)
+    misspelt = approved.policy | {"confirm": [{"question": "how_fuond", "groups": ["Pumps"]}]}
+    with Store.open(plant.store) as store, store.transaction() as connection:
+        connection.execute(plans.update().values(policy=misspelt))
+    assert plant.read(open_plan, approved.id).study.names == ("Pump",)
+    assert raised(plant) == []
