@@ -36,7 +36,9 @@ def total(owner: Indices, amount: ArrayLike, owners: int) -> Floats:
 def ratio(above: ArrayLike, below: ArrayLike, otherwise: float = np.nan) -> Floats:
     """`above / below` where `below` is positive."""
     above, below = np.broadcast_arrays(np.asarray(above, float), np.asarray(below, float))
-    return np.divide(above, below, out=np.full(above.shape, otherwise), where=below > 0)
+    return np.asarray(
+        np.divide(above, below, out=np.full(above.shape, otherwise), where=below > 0), float
+    )
 
 
 def expand(sizes: Indices) -> tuple[Indices, Indices]:

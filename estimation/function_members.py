@@ -19,3 +19,17 @@ class FunctionRow:
     common_cause: float | None = None
     source_file: str = ""
     source_row: int = 0
+
+    def to_stored(self) -> dict[str, object]:
+        return {
+            "function": self.function,
+            "asset": self.asset,
+            "subsystem": self.subsystem,
+            "voting": self.voting,
+            "target": self.target,
+            "sil": self.sil,
+            "pfh_target": self.pfh_target,
+            "common_cause": self.common_cause,
+            "source_file": self.source_file,
+            "source_row": self.source_row,
+        }

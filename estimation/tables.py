@@ -8,18 +8,19 @@ Any other column of the source is kept as text under its own name, for `--by`.
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from datetime import datetime
+from typing import Final
 
 import pandas as pd
 
 from estimation.arrays import Flags
 from estimation.function_members import FunctionRow
 
-TEXT = "string[pyarrow]"
+TEXT: Final = "string[pyarrow]"
 MOMENT = "datetime64[us]"
 NUMBER = "float64"
 
-# Where a record came from; the row is numbered as the user's editor shows it.
 WHOLE_FLEET = "all"  # the group of assets for which no file names one
+# Where a record came from; the row is numbered as the user's editor shows it.
 ORIGIN_COLUMNS = {"source_file": TEXT, "source_row": "int64"}
 
 # A further column of events, set for a row that only says `running` or `alert`: no finding.
@@ -73,12 +74,12 @@ def canonical(table: str, frame: pd.DataFrame | None = None) -> pd.DataFrame:
     frame = pd.DataFrame() if frame is None else frame.reset_index(drop=True)
     defaults: Mapping[str, object] = {"kind": "failure", "still_open": False, "source_row": 0}
     columns = {
-        name: frame[name].astype(dtype)
+        name: frame[name].astype(pd.api.types.pandas_dtype(dtype))
         if name in frame
         else pd.Series(defaults.get(name), index=frame.index, dtype=dtype)
         for name, dtype in (COLUMNS[table] | ORIGIN_COLUMNS).items()
     }
-    others = {name: frame[name].astype(TEXT) for name in frame if name not in columns}
+    others = {name: frame[name].astype(TEXT) for name in frame.columns if name not in columns}
     return pd.DataFrame(columns | others, copy=False)
 
 
@@ -91,7 +92,7 @@ class Tables:
     checks: pd.DataFrame = field(default_factory=lambda: canonical("checks"))
     timezone: str | None = None  # the plant's zone, if the moments were converted to UTC
     kind_is_stated: Flags | None = None  # by event; the others are failures by default
-    # A row for each record that may be false or counted twice; see `records.doubts.open_doubts`.
+    # A row for each record that may be false or counted twice; see `versions.doubts.open_doubts`.
     doubts: pd.DataFrame | None = None
     withdrawn_events: int = 0  # that were accepted, and then cancelled or withdrawn
     functions: tuple[FunctionRow, ...] = ()

@@ -24,7 +24,7 @@ _SHORTHANDS = {
 _INSTANT = timedelta(microseconds=1)
 
 
-class WallClockCron(BaseTrigger):
+class WallClockCron(BaseTrigger):  # type: ignore[misc]  # APScheduler has no types
     """A time that comes twice fires the first time; one that is skipped, when the clocks jump."""
 
     def __init__(self, expression: str, zone: tzinfo) -> None:

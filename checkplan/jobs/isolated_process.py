@@ -31,6 +31,7 @@ def apart(work: Callable[[], Result], name: Words, hours: float) -> Result:
         warnings.filterwarnings("ignore", ".*multi-threaded", DeprecationWarning)
         process.start()
     theirs.close()
+    result: Result
     try:
         if not ours.poll(hours * 3600):
             raise out_of_time(name, hours)

@@ -24,9 +24,9 @@ class WordColumns:
         """The column of that name, in any letter case; None if no record has a value in it."""
         wanted = typed.strip().casefold()
         for frame in (self.log, self._roster.tables.assets):
-            for name in frame:
+            for name in frame.columns:
                 if name.casefold() == wanted and frame[name].notna().any():
-                    return str(name)
+                    return name
         return "group" if wanted == "group" else None
 
     def distinct(self, column: str) -> tuple[Indices, pa.Array]:

@@ -27,7 +27,9 @@ class Verdict:
 
     @property
     def fields(self) -> dict[str, str]:
-        return {name: word for name, word in vars(self).items() if word}
+        """The columns that it fills, as the log and the policy name them."""
+        words = {"effect": self.effect, "detected_by": self.detected_by, "kind": self.kind}
+        return {column: word for column, word in words.items() if word}
 
     @property
     def is_dangerous_failure(self) -> bool:
@@ -46,7 +48,7 @@ class Rule:
         fits = [columns.matching(column, patterns) for column, patterns in self.where]
         if self.groups:
             fits.append(columns.in_groups(self.groups))
-        return np.logical_and.reduce(fits)
+        return np.asarray(np.logical_and.reduce(fits), bool)
 
 
 @dataclass(frozen=True)
@@ -72,8 +74,8 @@ class Overrule:
         if self.at is not None:
             span = timedelta(minutes=1) if isinstance(self.at, datetime) else timedelta(days=1)
             first, last = (parse_moment(it, tables.timezone) for it in (self.at, self.at + span))
-            moments = (events.failed_at, events.detected_at)
-            fits &= np.logical_or(*(it.between(first, last, inclusive="left") for it in moments))
+            failed_then = events.failed_at.between(first, last, inclusive="left")
+            fits &= failed_then | events.detected_at.between(first, last, inclusive="left")
         return np.asarray(fits.to_numpy(bool, na_value=False))
 
 

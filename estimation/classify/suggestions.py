@@ -58,7 +58,9 @@ def rule_text(rule: Rule) -> str:
 
 
 def matched_by(suggestions: list[Suggestion], size: int) -> Flags:
-    return np.logical_or.reduce([np.zeros(size, bool), *(one.matches for one in suggestions)])
+    return np.asarray(
+        np.logical_or.reduce([np.zeros(size, bool), *(one.matches for one in suggestions)]), bool
+    )
 
 
 def _key(column: str) -> str:

@@ -34,7 +34,7 @@ class Wording:
 
 def describing_columns(events: pd.DataFrame) -> tuple[str, ...]:
     """The log's own further columns that hold words, and differ between one asset's records."""
-    others = [name for name in events if name not in EVENT_COLUMNS | ORIGIN_COLUMNS]
+    others = [name for name in events.columns if name not in EVENT_COLUMNS | ORIGIN_COLUMNS]
     sample = events.head(10 * MOST_TEXTS_READ)
 
     def describes(name: str) -> bool:

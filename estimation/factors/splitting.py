@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from estimation.arrays import Floats, total
+from estimation.arrays import Floats, Texts, total
 from estimation.factors.terms import Effect, quantity
 from estimation.history.fleet import NO_VALUE
 from estimation.measures.evidence import Rate
@@ -26,6 +26,15 @@ class Split:
     worst_ratio: float  # its rate over the whole group's
     saving: float  # share of the checks
     reason: Message
+
+    def to_json(self) -> dict[str, object]:
+        return {
+            "factor": self.factor,
+            "worst_level": self.worst_level,
+            "worst_ratio": self.worst_ratio,
+            "saving": self.saving,
+            "reason": str(self.reason),
+        }
 
 
 def worthwhile_splits(
@@ -66,7 +75,7 @@ def _differs(effect: Effect) -> bool:
     return lower is not None and upper is not None and not lower <= 1 <= upper
 
 
-def _levels(labels: pd.Series) -> np.ndarray:
+def _levels(labels: pd.Series) -> Texts:
     if (numbers := quantity(labels)) is None:
         return np.asarray(labels.fillna(NO_VALUE), object)
     median = np.median(numbers)

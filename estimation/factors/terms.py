@@ -46,7 +46,13 @@ class Effect:
     p_value: float | None
 
     def to_json(self) -> dict[str, object]:
-        return vars(self) | {"ratio": self.ratio.to_json()}
+        return {
+            "factor": self.factor,
+            "level": self.level,
+            "reference": self.reference,
+            "ratio": self.ratio.to_json(),
+            "p_value": self.p_value,
+        }
 
 
 def quantity(labels: pd.Series) -> Floats | None:
@@ -65,7 +71,7 @@ def quantity(labels: pd.Series) -> Floats | None:
 
 def terms_of(labels: pd.DataFrame, failures: Floats) -> Iterator[Term]:
     """A factor's reference is its level with the most failures."""
-    for factor in labels:
+    for factor in labels.columns:
         if (numbers := quantity(labels[factor])) is not None:
             yield Term(factor, None, None, numbers)
             continue
@@ -76,8 +82,8 @@ def terms_of(labels: pd.DataFrame, failures: Floats) -> Iterator[Term]:
                 f"The factor {factor!r} has {len(by_level):,} values; at most {MOST_LEVELS} can "
                 "be compared."
             )
-        reference = by_level.idxmax()
-        for name in by_level.index.drop(reference):
+        reference = str(by_level.idxmax())
+        for name in by_level.index.drop([reference]):
             yield Term(factor, name, reference, (level == name).astype(float))
 
 

@@ -6,7 +6,7 @@ from functools import partial
 import numpy as np
 from numpy.typing import NDArray
 
-from estimation.arrays import Floats, ratio, total
+from estimation.arrays import Flags, Floats, ratio, total
 from estimation.fits.families import Family
 from estimation.fits.likelihood import Likelihood
 from estimation.fits.maximise import Offset, Peak, maximise, profile_bounds
@@ -44,7 +44,10 @@ class Fitted:
 
     def coordinate(self, offset: Offset | None) -> Floats:
         """Location + offset(log shape), or with no offset the log shape."""
-        return self.position[1] if offset is None else self.position[0] + offset(self.position[1])
+        coordinate: Floats = (
+            self.position[1] if offset is None else self.position[0] + offset(self.position[1])
+        )
+        return coordinate
 
     def parameters(self) -> dict[str, Floats]:
         """The family's own parameters, in the sample's unit of time."""
@@ -86,10 +89,12 @@ def fit_family(likelihood: Likelihood, family: Family) -> Fitted:
     return Fitted(family, likelihood, results[:2], results[2], results[3:], reason)
 
 
-def _is_sharp(peak: Peak, variances: Floats) -> np.ndarray:
+def _is_sharp(peak: Peak, variances: Floats) -> Flags:
     with np.errstate(all="ignore"):
         of_location = variances[0] * np.exp(2 * np.minimum(peak.position[1], 0))
-    return (variances[2] < LARGEST_VARIANCE) & (of_location < 1e3 * LARGEST_VARIANCE)
+    return np.asarray(
+        (variances[2] < LARGEST_VARIANCE) & (of_location < 1e3 * LARGEST_VARIANCE), bool
+    )
 
 
 def _rough_exposure(sample: Sample) -> Floats:

@@ -171,6 +171,7 @@ def profile_bounds(
             is_sound = (newton > low) & (newton < high) & ridge.is_found
             distance[active] = np.where(is_sound, newton, (low + high) / 2)
             active = active[~is_done & (low < FARTHEST_BOUND) & (high - low > 1e-9 * high)]
-        return position[held] + side * found
+        bound: Floats = position[held] + side * found
+        return bound
 
     return [bound(side) for side in sides]

@@ -58,7 +58,7 @@ class SharedTimes:
     def hazards(self, family: Family, position: Floats) -> Floats:
         """The cumulative hazard for each column, in all rows."""
         jet, places = self._at_distinct_times(family, position, np.arange(position.shape[1]))
-        return -jet[0][places]
+        return np.asarray(-jet[0][places], float)
 
     def _at_distinct_times(
         self, family: Family, position: Floats, which: Indices

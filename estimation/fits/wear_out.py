@@ -35,7 +35,9 @@ class WearOut:
         return self.is_shown(SIGNIFICANCE)
 
     def is_shown(self, level: float) -> Flags:
-        return (self.p_value < level) & (self.weibull.position[1] > np.log(SLIGHTEST_SHAPE))
+        return np.asarray(
+            (self.p_value < level) & (self.weibull.position[1] > np.log(SLIGHTEST_SHAPE)), bool
+        )
 
 
 def detect_wear_out(sample: Sample) -> WearOut:
@@ -85,7 +87,7 @@ def _expected_failures(scale: Floats, shape: Floats, age: Floats, hours: Floats)
     with np.errstate(over="ignore", invalid="ignore"):
         first = _chance_of_first_failure(scale, shape, age, edges)
         later = _most_renewals(scale, shape, hours_left)
-    return (first * (1 + later)).sum(axis=1)
+    return np.asarray((first * (1 + later)).sum(axis=1), float)
 
 
 def _chance_of_first_failure(scale: Floats, shape: Floats, age: Floats, edges: Floats) -> Floats:

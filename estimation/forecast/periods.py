@@ -68,7 +68,7 @@ class Grid:
     def edge_after(self, group: Indices, time: Floats) -> Indices:
         """The number of the first edge that is later than each time; past the last if none is."""
         steps = np.floor((time - self.origin[group]) / self.length[group])
-        edge = np.clip(steps + 1, 1, self.periods).astype(np.intp)
+        edge: Indices = np.clip(steps + 1, 1, self.periods).astype(np.intp)
         edge[time < self.start[group]] = 0
         edge[time >= self.stop[group]] = self.periods + 1
         return edge
@@ -147,7 +147,9 @@ def _period_length(
         periods = span / shorter
         is_busy = failures >= np.maximum(BUSY_PERIOD * periods, BUSY_LOG)
         length[(periods <= MOST_SHORT_PERIODS) & is_busy & ~has_waited] = shorter
-    return np.fmax(length, np.where(checking.is_logged, np.nan, checking.interval))
+    return np.asarray(
+        np.fmax(length, np.where(checking.is_logged, np.nan, checking.interval)), float
+    )
 
 
 def count_by_period(history: History, detection: Detection, grid: Grid) -> Periods:

@@ -84,12 +84,13 @@ def _spread_over_day(records: Outages, hours: Floats) -> Floats:
     before = np.cumsum(hours) - hours
     # A record with a stated end keeps its down time, so it moves by seconds only.
     is_floating = np.bincount(day, records.end > records.start + hours + SECOND)[day] == 0
-    return (
+    moved_start: Floats = (
         records.start
         + before
         - before[first[day]]
         + place * np.where(is_floating, gap[day], SECOND)
     )
+    return moved_start
 
 
 def _one_after_another(asset: Indices, earliest: Floats, hours: Floats) -> Floats:

@@ -62,7 +62,7 @@ class Roster:
         filled = [
             name
             for frame in frames
-            for name in frame
+            for name in frame.columns
             if name not in (*ORIGIN_COLUMNS, "still_open")
             and (name == "group" or frame[name].notna().any())
         ]
@@ -89,10 +89,10 @@ def grouped(labels: pd.Series) -> tuple[tuple[str, ...], Indices]:
 def could_be_a_group(tables: Tables, name: str) -> bool:
     """Whether some column other than the tags has this value, so that `--by` could give it."""
     return name in (WHOLE_FLEET, NO_VALUE) or any(
-        cells.eq(name).any()
+        frame[column].eq(name).any()
         for frame in (tables.assets, tables.events, tables.checks)
-        for column, cells in frame.select_dtypes("string").items()
-        if column not in ("asset", *ORIGIN_COLUMNS)
+        for column in frame.columns
+        if frame[column].dtype == TEXT and column not in ("asset", *ORIGIN_COLUMNS)
     )
 
 

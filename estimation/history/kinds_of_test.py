@@ -53,7 +53,7 @@ def stated_kinds(checks: pd.DataFrame) -> tuple[tuple[str, ...], Indices]:
     of a partial test, which must not pass for a full one.
     """
     kinds, stated = list(BUILT_IN), np.full(len(checks), UNSTATED)
-    others = [name for name in checks if name not in CHECK_COLUMNS | ORIGIN_COLUMNS]
+    others = [name for name in checks.columns if name not in CHECK_COLUMNS | ORIGIN_COLUMNS]
     headed = [name for name in others if _HEADING.fullmatch(_folded(name))]
     for name in [*headed, *(it for it in others if it not in headed)]:
         code, texts = pd.factorize(checks[name])
@@ -71,8 +71,8 @@ def _all_kinds_in(texts: pd.Index) -> dict[int, str]:
 
 def _partial_tests_in(texts: pd.Index) -> dict[int, str]:
     """The words that tell of a partial test, by the place of each text that has them."""
-    likely = np.flatnonzero(texts.astype(TEXT).str.contains(_MAY_BE_PARTIAL, case=False))
-    found = {int(place): _PARTIAL_TEST.search(_folded(texts[place])) for place in likely}
+    likely = np.flatnonzero(texts.astype(TEXT).str.contains(_MAY_BE_PARTIAL, case=False)).tolist()
+    found = {place: _PARTIAL_TEST.search(_folded(texts[place])) for place in likely}
     return {place: words[0] for place, words in found.items() if words}
 
 

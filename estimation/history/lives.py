@@ -224,4 +224,5 @@ def _chance_of_escaping(passes: _Passes, life: Indices, since: Indices, miss: Fl
 def _most_misses(miss: Floats) -> Floats:
     """How many checks in a row may have missed a failure before the chance is negligible."""
     runs = np.log(NEGLIGIBLE_CHANCE) / np.log(np.clip(miss, 1e-300, 1 - 1e-9))
-    return np.minimum(np.floor(runs), MOST_MISSES)
+    most: Floats = np.minimum(np.floor(runs), MOST_MISSES)
+    return most

@@ -233,7 +233,7 @@ def _raised_next_event(
     next_pass = _time_of_next(checks.take(checks.result == Result.PASS), failed)
     # A later failed check, nearer to that event, is the one that opened it.
     has_rival = (_time_of_next(failed, failed) < next_start + DAY) & (hours_until > WEEK)
-    return in_time & (next_start <= next_pass) & ~has_rival
+    return np.asarray(in_time & (next_start <= next_pass) & ~has_rival, bool)
 
 
 def _time_of_next(checks: Checks, failed: Checks) -> Floats:
@@ -246,7 +246,7 @@ def _was_already_known(outages: Outages, outage: Indices, hours_since: Floats) -
     """Whether something else found the outage, or its logged detection is over a day old."""
     found_otherwise = ~pick(_may_be_by_check(outages), outage, True)
     logs_detection = pick((outages.detected > outages.start) | ~outages.dated, outage, False)
-    return found_otherwise | (logs_detection & (hours_since > DAY))
+    return np.asarray(found_otherwise | (logs_detection & (hours_since > DAY)), bool)
 
 
 def _found_by(failed: Checks) -> Outages:

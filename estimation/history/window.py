@@ -22,7 +22,8 @@ _STRAY_GAP = np.timedelta64(3653, "D")
 def hours_from(origin: datetime, moments: Any) -> Floats:
     """Hours since `origin`; NaN for an empty moment."""
     elapsed = np.asarray(moments, "datetime64[us]") - np.datetime64(origin, "us")
-    return elapsed / np.timedelta64(1, "h")
+    hours: Floats = elapsed / np.timedelta64(1, "h")
+    return hours
 
 
 def moments_from(origin: datetime, hours: Floats) -> Any:

@@ -23,11 +23,11 @@ class Answers:
     mapping: Mapping
     day_first: bool | None  # as the earlier file's dates showed it
 
-    def to_json(self) -> dict[str, Any]:
-        return asdict(self)
+    def to_stored(self) -> dict[str, Any]:
+        return {"mapping": self.mapping.to_table(), "day_first": self.day_first}
 
     @classmethod
-    def from_json(cls, stored: dict[str, Any]) -> "Answers":
+    def from_stored(cls, stored: dict[str, Any]) -> "Answers":
         return cls(Mapping(**stored["mapping"]), stored["day_first"])
 
 

@@ -4,7 +4,7 @@ import codecs
 import re
 import tomllib
 from collections.abc import Sequence
-from dataclasses import asdict, dataclass, field, fields, replace
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
@@ -84,11 +84,31 @@ class Mapping:
         except (tomllib.TOMLDecodeError, InputError) as error:
             raise InputError(f"{path}: {error}") from None
 
+    def to_table(self) -> dict[str, Any]:
+        """Every key, as a mapping file and the store name it."""
+        return {
+            "table": self.table,
+            "day_first": self.day_first,
+            "timezone": self.timezone,
+            "decimal": self.decimal,
+            "encoding": self.encoding,
+            "asset_from_file_name": self.asset_from_file_name,
+            "identical_rows": self.identical_rows,
+            "columns": self.columns,
+            "units": self.units,
+            "constants": self.constants,
+            "fill": self.fill,
+            "values": self.values,
+            "keep": self.keep,
+            "drop": self.drop,
+            "origin": self.origin,
+        }
+
     def to_toml(self) -> str:
         """The text of the mapping file."""
         import tomlkit
 
-        document = {key: value for key, value in asdict(self).items() if value not in (None, {})}
+        document = {key: value for key, value in self.to_table().items() if value not in (None, {})}
         if self.columns:
             pairs = self.columns.items()
             document["columns"] = {name: it[0] if len(it) == 1 else it for name, it in pairs}
@@ -152,7 +172,7 @@ def _one_of(word: str, known: Sequence[str], what: str) -> None:
 
 def _setting(key: str, value: Any) -> Any:
     """One key of a mapping file, in the shape that `Mapping` holds it."""
-    _one_of(key, [known.name for known in fields(Mapping)], "key")
+    _one_of(key, list(Mapping().to_table()), "key")
 
     def text(item: Any) -> str:
         if isinstance(item, dict | list):

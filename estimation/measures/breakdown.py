@@ -1,6 +1,6 @@
 """Failures broken down: by mode, and by a property of the assets such as site or maker."""
 
-from dataclasses import asdict, dataclass
+from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
@@ -25,7 +25,13 @@ class Mode:
     down_share: float
 
     def to_json(self) -> dict[str, object]:
-        return asdict(self)
+        return {
+            "mode": self.mode,
+            "failures": self.failures,
+            "failure_share": self.failure_share,
+            "down_hours": self.down_hours,
+            "down_share": self.down_share,
+        }
 
 
 @dataclass(frozen=True)
@@ -39,8 +45,13 @@ class RateRatio:
     p_value: float | None
 
     def to_json(self) -> dict[str, object]:
-        measures = {"failure_rate": self.failure_rate, "rate_ratio": self.rate_ratio}
-        return asdict(self) | {name: measure.to_json() for name, measure in measures.items()}
+        return {
+            "value": self.value,
+            "assets": self.assets,
+            "failure_rate": self.failure_rate.to_json(),
+            "rate_ratio": self.rate_ratio.to_json(),
+            "p_value": self.p_value,
+        }
 
 
 def rank_modes(history: History, modes: pd.Series) -> list[tuple[Mode, ...]]:

@@ -136,7 +136,7 @@ class Rate(Evidence):
         return ratio(fewest * self.dispersion, self.hours)
 
     def upper(self, confidence: ArrayLike) -> Floats:
-        most = gammaincinv(ratio(self.count, self.dispersion, 0.0) + 1, confidence)
+        most = gammaincinv(ratio(self.count, self.dispersion, 0.0) + 1, np.asarray(confidence))
         return ratio(most * self.dispersion, self.hours)
 
 
@@ -197,5 +197,5 @@ class Share(Evidence):
 
     def upper(self, confidence: ArrayLike) -> Floats:
         rest = self.count - self.hits
-        most = np.where(rest > 0, betaincinv(self.hits + 1, rest, confidence), 1.0)
+        most = np.where(rest > 0, betaincinv(self.hits + 1, rest, np.asarray(confidence)), 1.0)
         return np.where(self.count > 0, most, np.nan)

@@ -86,7 +86,9 @@ class _Likelihood:
     @property
     def shows_demands(self) -> Flags:
         """Without checks or moments of failure nothing measures how long failures stayed hidden."""
-        return (self.is_watched | (self.failures.untimed == 0)) & (self.failures.by_check > 0)
+        return np.asarray(
+            (self.is_watched | (self.failures.untimed == 0)) & (self.failures.by_check > 0), bool
+        )
 
     @property
     def has_demand_rate(self) -> Flags:

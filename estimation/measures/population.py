@@ -76,7 +76,7 @@ def find_outliers(group: Indices, counts: Floats, hours: Floats, groups: int) ->
     tail = betainc(np.maximum(counts, 1), failures - counts + 1, np.minimum(share, 1))
     p_value = pd.Series(np.where(tested, tail, 1.0))
     tests = np.maximum(total(group, hours > 0, groups), 1)[group]
-    stepped = p_value * tests / p_value.groupby(group).rank(method="max")
+    stepped: pd.Series[float] = p_value * tests / p_value.groupby(group).rank(method="max")
     worst_first = np.argsort(-p_value.to_numpy(), kind="stable")
     q_value = stepped.iloc[worst_first].groupby(group[worst_first]).cummin().sort_index()
     q_values = np.where(tested, np.minimum(q_value.to_numpy(), 1), 1.0)

@@ -30,7 +30,7 @@ class Belief(Evidence):
         return self.upper(1 - np.asarray(confidence))
 
     def upper(self, confidence: ArrayLike) -> Floats:
-        return ratio(gammaincinv(self.count, confidence), self.hours)
+        return ratio(gammaincinv(self.count, np.asarray(confidence)), self.hours)
 
     def updated(self, log: Rate) -> "Belief":
         """The conjugate posterior; an overdispersed log counts for less."""
@@ -47,7 +47,8 @@ class Belief(Evidence):
         as_many = np.where(count > 0, betainc(count, self.count, share), 1.0)
         as_few = betainc(self.count, count + 1, 1 - share)
         # Jeffreys' prior has no hours, and predicts nothing.
-        return (self.hours > 0) * (1.0 * (as_many < CONFLICT_LEVEL) - (as_few < CONFLICT_LEVEL))
+        direction = (as_many < CONFLICT_LEVEL).astype(float) - (as_few < CONFLICT_LEVEL)
+        return np.asarray((self.hours > 0) * direction, float)
 
     def otherwise(self, other: "Belief") -> "Belief":
         """The other belief, for the groups that have none here."""

@@ -79,7 +79,8 @@ class RenewalItem:
         length = _length(start, end)
 
         def survives(age: Floats) -> Floats:
-            return self.life.sf(age + length)
+            survival: Floats = self.life.sf(age + length)
+            return survival
 
         return self._over_lives(survives, start, after_failure=False)
 
@@ -224,7 +225,7 @@ def _on_lattice(distribution: Distribution, grid: Floats) -> Floats:
     mean_survival = (
         np.diff(_limited_mean(distribution, np.append(grid, grid[-1] + grid[1]))) / grid[1]
     )
-    return -np.diff(mean_survival, prepend=1)
+    return np.asarray(-np.diff(mean_survival, prepend=1), float)
 
 
 def _convolve(first: Floats, second: Floats) -> Floats:

@@ -7,7 +7,7 @@ from datetime import UTC, datetime
 import numpy as np
 import pandas as pd
 
-from estimation.arrays import Flags
+from estimation.arrays import Flags, Indices
 from estimation.history.kinds_of_test import logged_kinds
 from estimation.messages import Message, message
 from estimation.notices import Notice
@@ -126,7 +126,7 @@ def _describe(kind: str, rows: pd.DataFrame) -> Message:
     }[kind]
 
 
-def _same_start(log: Log, order: np.ndarray) -> Flags:
+def _same_start(log: Log, order: Indices) -> Flags:
     same = np.zeros(len(order), bool)
     same[order[1:]] = (np.diff(log.asset[order]) == 0) & (np.diff(log.start[order]) == 0)
     return same
@@ -172,7 +172,7 @@ def _mismatches(events: Log) -> Flags:
     # Allow for rounding: to the minute, to a tenth of an hour, or to the day for bare dates.
     in_tenths = np.abs(stated * 10 - np.round(stated * 10)) < 1e-9
     bare_dates = (events.start % DAY == 0) & (restored % DAY == 0)
-    return error > np.select([bare_dates, in_tenths], [DAY, 0.05], 1 / 60) + 1e-6
+    return np.asarray(error > np.select([bare_dates, in_tenths], [DAY, 0.05], 1 / 60) + 1e-6, bool)
 
 
 def _outside_service(timeline: Timeline, log: Log) -> Flags:

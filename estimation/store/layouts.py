@@ -14,7 +14,7 @@ _PREFIX = "layouts of import "
 
 def save_layouts(connection: sa.Connection, id: int, layouts: Mapping[str, Answers]) -> None:
     if layouts:
-        value = json.dumps({layout: answers.to_json() for layout, answers in layouts.items()})
+        value = json.dumps({layout: answers.to_stored() for layout, answers in layouts.items()})
         connection.execute(settings.insert().values(name=f"{_PREFIX}{id}", value=value))
 
 
@@ -25,4 +25,4 @@ def load_layouts(connection: sa.Connection, imports: Sequence[int]) -> dict[str,
     latest: dict[str, Any] = {}
     for id in sorted(imports):
         latest |= json.loads(by_import.get(id, "{}"))
-    return {layout: Answers.from_json(stored) for layout, stored in latest.items()}
+    return {layout: Answers.from_stored(stored) for layout, stored in latest.items()}

@@ -92,7 +92,7 @@ def pack(records: pa.Table) -> bytes:
         write_statistics=False,
         write_page_checksum=True,
     )
-    return packed.getvalue().to_pybytes()
+    return bytes(packed.getvalue())
 
 
 def unpack(packed: bytes) -> pa.Table:
@@ -135,7 +135,7 @@ def _insert_sqlite(driver: Any, target: str, chunks: Iterator[np.ndarray]) -> No
 
 def _as_csv(rows: pa.Table) -> bytes:
     csv.write_csv(rows, text := pa.BufferOutputStream(), csv.WriteOptions(include_header=False))
-    return text.getvalue().to_pybytes()
+    return bytes(text.getvalue())
 
 
 def _copy_postgresql(driver: Any, target: str, chunks: Iterator[bytes]) -> None:

@@ -15,7 +15,7 @@ from estimation.ingest import InputReport, Reading
 from estimation.ingest.layouts import Answers
 from estimation.ingest.read_files import Progress
 from estimation.ingest.versions.batches import Batch, Clock, combine, common_timezone, to_tables
-from estimation.ingest.versions.changes import COUNTS, Changes
+from estimation.ingest.versions.changes import Changes
 from estimation.ingest.versions.facts import Channel
 from estimation.messages import message
 from estimation.store import ledger, schema
@@ -329,7 +329,7 @@ def _imports(connection: sa.Connection, which: sa.ColumnElement[bool]) -> tuple[
             () if row.reason else tuple(batch.file for batch in parts[row.id]),
             sum(batch.row_count for batch in parts[row.id]),
             sum(batch.rejected_count for batch in parts[row.id]),
-            Changes(**{name: getattr(row, name) for name in COUNTS}),
+            Changes(row.added, row.replaced, row.unchanged, row.outdated, row.withdrawn),
             row.undone_at,
             row.reason,
         )

@@ -130,7 +130,9 @@ class Analysis:
         # r / (H + x) = hidden / (H + hours) + evident / H, solved for x.
         up = history.by_group(history.up_hours)
         share = ratio(self.found_by(FoundBy.CHECK), history.by_group(history.failure_counts), 1.0)
-        return ratio(share * hours * up, up + (1 - share) * hours, 0.0) + (up == 0) * hours
+        return np.asarray(
+            ratio(share * hours * up, up + (1 - share) * hours, 0.0) + (up == 0) * hours, float
+        )
 
     @cached_property
     def is_too_coarse(self) -> Flags:

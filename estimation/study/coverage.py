@@ -5,8 +5,9 @@ from dataclasses import dataclass, replace
 from datetime import date, datetime
 
 import numpy as np
+import pandas as pd
 
-from estimation.arrays import Flags, Floats, Indices
+from estimation.arrays import Flags, Floats
 from estimation.history.timeline import History
 from estimation.history.window import hours_from, parse_moment
 from estimation.quality.silence import Silence, heard_between
@@ -30,7 +31,7 @@ class Coverage:
 
     def __init__(self, history: History, timeline: Timeline, timezone: str | None) -> None:
         self._history, self._timeline, self._timezone = history, timeline, timezone
-        self._code: Indices = timeline.group[timeline.names.get_indexer(history.assets.name)]
+        self._code = timeline.group[timeline.names.get_indexer(pd.Index(history.assets.name))]
 
     def unexplained(
         self, silences: Sequence[Silence], service: Sequence[Service]

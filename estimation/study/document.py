@@ -77,7 +77,7 @@ def study_json(
         "inputs": [report.to_json() for report in study.inputs],
         "warnings": [warning_json(warning) for warning in study.warnings],
         "groups": groups,
-        "records": plain(study.account),
+        "records": study.account.to_json(),
         "questions": [question_json(question) for question in study.questions],
     }
 
@@ -106,9 +106,15 @@ def curves_json(curves: Curves | None, of_repairs: bool = False) -> list[Documen
 
 
 def _measures_json(measures: GroupMeasures) -> Document:
-    totals = ("assets", "failures", "up_hours", "operating_hours", "down_hours", "planned_hours")
-    estimates = {name: measure.to_json() for name, measure in measures.estimates.items()}
-    return {name: getattr(measures, name) for name in totals} | {"estimates": estimates}
+    return {
+        "assets": measures.assets,
+        "failures": measures.failures,
+        "up_hours": measures.up_hours,
+        "operating_hours": measures.operating_hours,
+        "down_hours": measures.down_hours,
+        "planned_hours": measures.planned_hours,
+        "estimates": {name: measure.to_json() for name, measure in measures.estimates.items()},
+    }
 
 
 def _fits_json(**rankings: Ranking) -> Document:
@@ -121,6 +127,14 @@ def _fits_json(**rankings: Ranking) -> Document:
 def _prior_json(update: PriorUpdate | None) -> Document:
     if update is None:
         return {}
-    stages = {name: getattr(update, name).to_json() for name in ("prior", "data", "posterior")}
-    facts = {name: getattr(update, name) for name in ("conflict", "weight", "hours", "borrowed")}
-    return {"prior": stages | facts}
+    return {
+        "prior": {
+            "prior": update.prior.to_json(),
+            "data": update.data.to_json(),
+            "posterior": update.posterior.to_json(),
+            "conflict": update.conflict,
+            "weight": update.weight,
+            "hours": update.hours,
+            "borrowed": update.borrowed,
+        }
+    }

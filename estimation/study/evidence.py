@@ -85,7 +85,7 @@ class Ageing:
     @property
     def shape(self) -> Floats:
         """The Weibull shape; 1 where there is no fit."""
-        return np.exp(np.nan_to_num(self.test.weibull.position[1]))
+        return np.asarray(np.exp(np.nan_to_num(self.test.weibull.position[1])), float)
 
     def coming_rate(
         self, wanted: Flags, confidence: Floats, horizon: Floats, delay: float
@@ -205,7 +205,7 @@ def _register(study: Study) -> Register:
         in_service=assets.in_service,
         retired=assets.retired,
         serves_at_end=history.in_service_at_end,
-        listed_last_check=last_check.reindex(assets.name).to_numpy(float),
+        listed_last_check=np.asarray(last_check.reindex(assets.name), float),
         checked_asset=np.append(checks.asset, found.asset),
         checked_at=np.append(checks.time, found.detected),
         listed_interval=assets.check_interval,

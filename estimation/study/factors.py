@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+from estimation.arrays import Indices
 from estimation.errors import InputError
 from estimation.factors.regressions import LivesToFit, life_effects, rate_effects
 from estimation.factors.splitting import Split, worthwhile_splits
@@ -13,7 +14,7 @@ from estimation.factors.terms import Effect
 from estimation.history.cycles import Ending
 from estimation.history.fleet import Roster
 from estimation.ingest import LifeTable
-from estimation.messages import Message, message, plain
+from estimation.messages import Message, message
 from estimation.study.analysis import Analysis
 from estimation.study.results import Study
 
@@ -29,9 +30,12 @@ class FactorEffects:
     notes: tuple[Message, ...] = ()
 
     def to_json(self) -> dict[str, object]:
-        effects = {name: [it.to_json() for it in getattr(self, name)] for name in ("rate", "life")}
-        return effects | {
-            it: plain(getattr(self, it)) for it in ("weibull_shape", "splits", "notes")
+        return {
+            "rate": [effect.to_json() for effect in self.rate],
+            "life": [effect.to_json() for effect in self.life],
+            "weibull_shape": self.weibull_shape,
+            "splits": [split.to_json() for split in self.splits],
+            "notes": [str(note) for note in self.notes],
         }
 
 
@@ -55,7 +59,7 @@ def factors_by_group(study: Study, columns: Sequence[str]) -> list[FactorEffects
 
 
 def _of_group(
-    study: Study, group: int, labels: pd.DataFrame, lives: LivesToFit, asset: np.ndarray
+    study: Study, group: int, labels: pd.DataFrame, lives: LivesToFit, asset: Indices
 ) -> FactorEffects:
     history, analysis, confidence = study.history, study.analysis, study.confidence
     members = np.flatnonzero((history.assets.group == group) & (history.operating_hours > 0))
@@ -85,7 +89,7 @@ def _of_group(
     return FactorEffects(rate, life, shape, splits, tuple(notes))
 
 
-def _lives_of_known_age(analysis: Analysis) -> tuple[LivesToFit, np.ndarray]:
+def _lives_of_known_age(analysis: Analysis) -> tuple[LivesToFit, Indices]:
     """With each one's asset. A hidden failure lies after the last check that the item passed."""
     lives, gaps = analysis.lives
     lower = lives.end.copy()

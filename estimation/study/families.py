@@ -3,7 +3,6 @@
 from collections.abc import Sequence
 
 import numpy as np
-import pandas as pd
 
 from estimation.arrays import Indices
 from estimation.errors import InputError
@@ -39,5 +38,5 @@ def _shared_values(tables: Tables, history: History, column: str) -> dict[int, s
         labels = roster.labels(roster.find_column(column))
     except InputError as error:
         raise InputError(f"The policy's borrow: {error}") from None
-    by_group = pd.Series(labels.to_numpy(object, na_value=None)).groupby(history.assets.group)
+    by_group = labels.groupby(history.assets.group)
     return dict(by_group.first()[by_group.nunique() == 1])

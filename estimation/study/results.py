@@ -1,7 +1,7 @@
 """What a study found, group by group, for people and for JSON."""
 
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import asdict, dataclass, replace
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -58,6 +58,14 @@ class Outlier:
     expected: float
     q_value: float
 
+    def to_json(self) -> dict[str, object]:
+        return {
+            "asset": self.asset,
+            "failures": self.failures,
+            "expected": self.expected,
+            "q_value": self.q_value,
+        }
+
 
 @dataclass(frozen=True)
 class Population:
@@ -72,7 +80,13 @@ class Population:
     def to_json(self) -> dict[str, object]:
         untested = None in (self.dispersion_p_value, self.wear_out_p_value)
         reason = "A test is missing: it needs more failures, assets or known ages."
-        document = asdict(self) | {"outliers": [asdict(one) for one in self.outliers]}
+        document: dict[str, object] = {
+            "dispersion": self.dispersion,
+            "dispersion_p_value": self.dispersion_p_value,
+            "outliers": [outlier.to_json() for outlier in self.outliers],
+            "wears_out": self.wears_out,
+            "wear_out_p_value": self.wear_out_p_value,
+        }
         return document | ({"reason": reason} if untested else {})
 
 

@@ -23,6 +23,19 @@ class RowAccount:
     from_checks: int  # failed checks with no event of their own
     counted: int
 
+    def to_json(self) -> dict[str, int]:
+        return {
+            "rows_read": self.rows_read,
+            "rejected": self.rejected,
+            "repeated": self.repeated,
+            "planned": self.planned,
+            "not_failures": self.not_failures,
+            "merged": self.merged,
+            "outside": self.outside,
+            "from_checks": self.from_checks,
+            "counted": self.counted,
+        }
+
 
 def account_for_rows(tables: Tables, history: History, inputs: Sequence[InputReport]) -> RowAccount:
     """Without reports on the files, the records stand for their rows."""

@@ -151,7 +151,7 @@ def _from_columns(
 def has_fraction(values: Any) -> bool:
     """Whether a column has true numbers that are written with a decimal point."""
     if isinstance(values, pa.Array | pa.ChunkedArray):
-        return pa.types.is_floating(values.type) or pa.types.is_decimal(values.type)
+        return bool(pa.types.is_floating(values.type) or pa.types.is_decimal(values.type))
     return any(
         isinstance(value, Decimal) or (isinstance(value, float | np.floating) and value % 1 > 0)
         for value in values

@@ -76,7 +76,7 @@ def _open(file: str, content: bytes) -> tuple[dict[str, Grid], list[str]]:
 
 def _grid(sheet: Any, unread: dict[Position, str]) -> Grid:
     """A sheet's cells. A cell merged down several rows holds for each of them."""
-    grid = sheet.to_python(skip_empty_area=False)
+    grid: Grid = sheet.to_python(skip_empty_area=False)
     for (row, column), text in unread.items():
         if row <= len(grid) and column <= len(grid[0]):
             grid[row - 1][column - 1] = text

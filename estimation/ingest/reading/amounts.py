@@ -61,7 +61,7 @@ class NumberReader:
             numbers = cells.cast(pa.float64())
             sound = pc.and_(pc.is_finite(numbers), pc.greater_equal(numbers, 0))
             if pc.all(sound).as_py() is not False:
-                return numbers.to_numpy(zero_copy_only=False).copy()
+                return np.array(numbers.to_numpy(zero_copy_only=False), float)
         return None
 
     @cached_property

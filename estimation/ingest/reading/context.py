@@ -174,4 +174,4 @@ def _matching(cells: Cells, patterns: list[str]) -> Flags:
             fnmatchcase(text.casefold(), it.casefold().replace("[", "[[]")) for it in patterns
         )
 
-    return parse_each(cells, matches, matches(""), bool).values
+    return np.asarray(parse_each(cells, matches, matches(""), bool).values, bool)

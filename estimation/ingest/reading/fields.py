@@ -194,7 +194,7 @@ class FieldReader:
             self._audit.units[field] = unit
             self._describe(field, how)
         self._audit.reject_cells(field, parsed.faults)
-        hours = np.where(is_bare, parsed.values * UNITS[unit], parsed.values)
+        hours: Floats = np.where(is_bare, parsed.values * UNITS[unit], parsed.values)
         self._audit.reject(
             field, hours > (_LATEST - _EARLIEST) / TICKS_PER_DAY * 24, message("is over 300 years")
         )
@@ -208,7 +208,7 @@ class FieldReader:
             heading, pc.replace_substring_regex(cells, r"(.) ?%$", r"\1")
         )
         self._audit.reject_cells(field, parsed.faults)
-        shares = np.where(per_cent, parsed.values / 100, parsed.values)
+        shares: Floats = np.where(per_cent, parsed.values / 100, parsed.values)
         self._audit.reject(
             field, (shares <= 0) | (shares > 1), message("must be above 0 and at most 1")
         )

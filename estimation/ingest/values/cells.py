@@ -97,7 +97,7 @@ def flags(condition: pa.Array | pa.ChunkedArray) -> Flags:
 def sample(cells: Cells, size: int = 200) -> list[str]:
     """Filled cells from all along the column."""
     filled = cells.drop_null() if cells.null_count else cells
-    return filled.take(np.arange(0, len(filled), max(len(filled) // size, 1))).to_pylist()
+    return list(filled.take(np.arange(0, len(filled), max(len(filled) // size, 1))).to_pylist())
 
 
 def quoted(text: str) -> str:

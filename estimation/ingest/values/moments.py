@@ -42,7 +42,7 @@ class Moments:
 
     @property
     def known(self) -> Flags:
-        return self.ticks != NEVER
+        return np.asarray(self.ticks != NEVER, bool)
 
 
 @dataclass(frozen=True, eq=False)

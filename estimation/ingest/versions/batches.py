@@ -157,14 +157,14 @@ def _with_own_tags(assets: pa.Table) -> pa.Table:
 def _frame(table: str, records: pa.Table) -> pd.DataFrame:
     present = records.column_names
     defaults = {"kind": "failure", "still_open": False} if table == "events" else {}
-    columns = {}
+    columns: dict[str, object] = {}
     for name in dict.fromkeys([*COLUMNS[table], *ORIGIN_COLUMNS, *present]):
         kind = arrow_type(table, name)
         values = records[name] if name in present else pa.nulls(len(records), kind)
         if name in defaults:
             values = values.fill_null(defaults[name])
         if kind == pa.string():
-            columns[name] = pd.StringDtype("pyarrow").__from_arrow__(values.cast(pa.large_string()))
+            columns[name] = pd.arrays.ArrowStringArray(values.cast(pa.large_string()))
         else:
             array = values.to_numpy(zero_copy_only=False)
             columns[name] = array if array.flags.writeable else array.copy()

@@ -9,8 +9,6 @@ import pyarrow as pa
 
 from estimation.ingest.versions.marks import content_names
 
-COUNTS = ("added", "replaced", "unchanged", "outdated", "withdrawn")
-
 
 @dataclass(frozen=True)
 class Version:
@@ -100,7 +98,14 @@ class Changes:
 
     @property
     def counts(self) -> dict[str, int]:
-        return {name: getattr(self, name) for name in COUNTS}
+        """As JSON and the store's table of imports name them."""
+        return {
+            "added": self.added,
+            "replaced": self.replaced,
+            "unchanged": self.unchanged,
+            "outdated": self.outdated,
+            "withdrawn": self.withdrawn,
+        }
 
     @property
     def is_news(self) -> bool:

@@ -95,7 +95,7 @@ def _linked(one: Indices, other: Indices) -> tuple[Indices, Indices]:
     from scipy.sparse import coo_array, csgraph
 
     links = coo_array((np.ones(len(one)), np.split(ends, 2)), shape=(len(rows), len(rows)))
-    return rows, csgraph.connected_components(links, directed=False)[1]
+    return rows, csgraph.connected_components(links, directed=False)[1].astype(np.intp)
 
 
 def _resembling_events(
@@ -181,7 +181,7 @@ def settled(facts: Facts, is_listed: Flags) -> Indices:
     case = codes([marks])
     is_whole = np.bincount(case, ~is_listed[rows])[case] == 0
     can_settle = pc.match_substring_regex(marks, f"^({'|'.join(_SETTLED_BY_A_LATER_FILE)}):")
-    return rows[is_whole & flags(can_settle)]
+    return rows[np.flatnonzero(is_whole & flags(can_settle))]
 
 
 def open_doubts(table: str, records: pa.Table) -> pd.DataFrame:
@@ -192,7 +192,7 @@ def open_doubts(table: str, records: pa.Table) -> pd.DataFrame:
     position = np.flatnonzero(has(records, DOUBT))
     facts = Facts(records.take(position), None)
     parts = pc.split_pattern(facts[DOUBT], ":")
-    found = pa.table(
+    found: pd.DataFrame = pa.table(
         {
             "kind": pc.list_element(parts, 0),
             "key": pc.list_element(parts, 1),

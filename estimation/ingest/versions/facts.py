@@ -51,7 +51,7 @@ class Facts:
         found = [self[it].cast(pa.int64()) for it in names if it in self.records.column_names]
         if not found:
             return np.full(len(self.records), NEVER)
-        return pc.coalesce(*found).fill_null(NEVER).to_numpy()
+        return np.asarray(pc.coalesce(*found).fill_null(NEVER).to_numpy(), np.int64)
 
     @cached_property
     def start(self) -> Indices:
@@ -77,7 +77,7 @@ class Facts:
     @cached_property
     def date_only(self) -> Flags:
         """The start has no time of day, so it does not tell two events of one day apart."""
-        return self._local_start % TICKS_PER_DAY == 0
+        return np.asarray(self._local_start % TICKS_PER_DAY == 0, bool)
 
     @cached_property
     def number(self) -> pa.ChunkedArray:
@@ -115,7 +115,10 @@ class Facts:
     def are_unlike_tests(self, one: Indices, other: Indices) -> Flags:
         """By pair of checks on a bare date: both state their kind of test, and differently."""
         first, second = self.test[one], self.test[other]
-        return (first != second) & (first != UNSTATED) & (second != UNSTATED) & self.date_only[one]
+        return np.asarray(
+            (first != second) & (first != UNSTATED) & (second != UNSTATED) & self.date_only[one],
+            bool,
+        )
 
     def conflict(self, names: Iterable[str], one: Indices, other: Indices) -> Flags:
         """By pair of rows: both fill one of these columns, and differently."""

@@ -1,7 +1,7 @@
 """The rows of safety functions as records. A later table replaces each function that it names."""
 
 from collections.abc import Sequence
-from dataclasses import asdict, replace
+from dataclasses import replace
 
 import numpy as np
 import pyarrow as pa
@@ -19,7 +19,7 @@ _SCHEMA = pa.schema(
 
 
 def as_records(rows: Sequence[FunctionRow]) -> pa.Table:
-    return pa.Table.from_pylist([asdict(row) for row in rows], _SCHEMA)
+    return pa.Table.from_pylist([row.to_stored() for row in rows], _SCHEMA)
 
 
 def as_rows(records: pa.Table | None) -> tuple[FunctionRow, ...]:

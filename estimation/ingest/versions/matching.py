@@ -59,7 +59,9 @@ class RecordMatcher:
         """By row: it starts between the file's first start and its last."""
         start = self.facts.start
         own = start[self.is_later]
-        return (start > own.min(initial=-(NEVER + 1))) & (start < own.max(initial=NEVER))
+        return np.asarray(
+            (start > own.min(initial=-(NEVER + 1))) & (start < own.max(initial=NEVER)), bool
+        )
 
     @cached_property
     def _is_restated(self) -> Flags:
@@ -80,11 +82,12 @@ class RecordMatcher:
         reached = continued & (facts.start > oldest) & (own | self.in_span)
         saved_again = own & continued
         in_its_place = saved_again[old] & ~facts.conflict(["source_row"], old, new)
-        return (
+        is_covered: Flags = (
             (reached[old] & self.holds_nearly_all(reached))
             | (in_its_place & self.holds_nearly_all(saved_again))
             | self._restated_whole()[old]
         )
+        return is_covered
 
     def holds_nearly_all(self, records: Flags) -> bool:
         """An export of only what changed leaves many out, so one more proves nothing."""
@@ -175,12 +178,13 @@ class RecordMatcher:
     def _is_same_finding(self, old: Indices, new: Indices) -> Flags:
         """One of the two says only when the failure was found."""
         facts = self.facts
-        return (
+        is_same: Flags = (
             ~facts.conflict(["failed_at", "record_id", *DESCRIPTION], old, new)
             & (facts.has("failed_at")[old] != facts.has("failed_at")[new])
             & (facts.is_planned[old] == facts.is_planned[new])
             & ~self.are_siblings(old, new)
         )
+        return is_same
 
     def _share_an_end(self, old: Indices, new: Indices) -> Flags:
         return ~self.facts.conflict(["mode"], old, new) & ~self.are_siblings(old, new)
@@ -200,7 +204,8 @@ class RecordMatcher:
         amends = self.has_its_name[old] | facts.is_closed[old] | facts.is_open[old]
         amends &= set(_ENDS).isdisjoint(self._columns) & (moved <= NEAR)
         agree = ~facts.conflict(DESCRIPTION, old, new)
-        return (
+        is_same: Flags = (
             (overlap & ~facts.conflict(["mode"], old, new))
             | (agree & (gains_a_time | slip | amends | self._is_covered(old, new)))
         ) & ~self.are_siblings(old, new)
+        return is_same

@@ -81,7 +81,7 @@ class Pairs:
 def codes(columns: Iterable[Key], within: Indices | None = None) -> Indices:
     """Numbers from 0, equal where all the columns, and the codes `within`, are equal."""
     span = 1 if within is None else int(within.max(initial=0)) + 1
-    combined = np.intp(0) if within is None else within
+    combined = np.zeros((), np.intp) if within is None else within
     for column in columns:
         whole = column.combine_chunks() if isinstance(column, pa.ChunkedArray) else pa.array(column)
         encoded = whole.dictionary_encode(null_encoding="encode")
@@ -95,7 +95,7 @@ def codes(columns: Iterable[Key], within: Indices | None = None) -> Indices:
 
 def turn_within(code: Indices) -> Indices:
     """For each row, how many rows before it have its code."""
-    return pd.Series(code).groupby(code, sort=False).cumcount().to_numpy()
+    return np.asarray(pd.Series(code).groupby(code, sort=False).cumcount(), np.intp)
 
 
 def _equal(earlier: Indices, later: Indices, old: Indices, new: Indices) -> tuple[Indices, Indices]:

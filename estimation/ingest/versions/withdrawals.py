@@ -82,7 +82,7 @@ def _pair_events(facts: Facts, pairs: Pairs, is_cancelled: Flags, is_listed: Fla
         may_be_redated = (facts.start[new] == NEVER) | (days_apart <= SOON // TICKS_PER_DAY)
         unfinished = ~facts.is_closed[old] & ~facts.conflict(["mode"], old, new)
         same_end = facts.is_closed[old] & (facts.end[new] == facts.end[old])
-        return (days_apart == 0) | same_end | (unfinished & may_be_redated)
+        return np.asarray((days_apart == 0) | same_end | (unfinished & may_be_redated), bool)
 
     # A row that an earlier export cancelled must not take a second record with it.
     for among in (is_cancelled | ~facts.in_force, omitted):

@@ -56,7 +56,7 @@ def on_rejected_rows(records: Records, inputs: Sequence[InputReport]) -> Iterato
             continue
         frame = getattr(records.tables, report.table)
         if report.table == FUNCTIONS:
-            frame = pd.DataFrame(map(vars, frame), columns=list(ORIGIN_COLUMNS))
+            frame = pd.DataFrame([row.to_stored() for row in frame], columns=list(ORIGIN_COLUMNS))
         corrected = set(frame.source_row[frame.source_file.isin([report.place])].tolist())
         missing = [one for one in report.rejected if one.row not in corrected]
         if len(missing) >= MATERIAL * report.rows:
