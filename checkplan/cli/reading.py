@@ -13,7 +13,7 @@ from estimation.messages import Message, message, plural
 
 if TYPE_CHECKING:
     from estimation.ingest import InputReport, Reading
-    from estimation.ingest.layouts import Answers
+    from estimation.ingest.layouts import RememberedLayout
 
 _REASONS_SHOWN = 8
 
@@ -24,7 +24,7 @@ def read_files(
     *,
     strict: bool = False,
     name_changes: bool = True,
-    earlier: dict[str, "Answers"] | None = None,
+    earlier: dict[str, "RememberedLayout"] | None = None,
 ) -> "Reading":
     """Read the files and say how. With `strict`, a rejected row is an error."""
     from checkplan.reports.text.revisions import first_revisions

@@ -14,7 +14,7 @@ from pathlib import Path
 import pandas as pd
 
 from checkplan.jobs.finished_files import is_being_written, stamp_of
-from checkplan.jobs.isolated_process import apart, refusal_for
+from checkplan.jobs.isolated_process import refusal_for, run_isolated
 from checkplan.jobs.query import run_query
 from checkplan.jobs.rejections import write_new_rejections
 from checkplan.jobs.settings import Query, Settings
@@ -24,7 +24,7 @@ from estimation.errors import InputError
 from estimation.files import replacing
 from estimation.ingest import Mapping, Reading, ReadOptions, Upload, read_tables
 from estimation.ingest.formats.sources import SUFFIXES, name_of, read_within_limits
-from estimation.ingest.layouts import Answers
+from estimation.ingest.layouts import RememberedLayout
 from estimation.ingest.versions.facts import Channel
 from estimation.messages import Message, message, plural, reason_of, verbatim
 from estimation.notices import Notice
@@ -123,7 +123,7 @@ def _take_file(
         path.open("rb").close()
         if not is_being_written(path, stamp):
             read = partial(_read, name, path, mapping, None if mapping else store.layouts())
-            reading = apart(read, name, settings.read_timeout)
+            reading = run_isolated(read, name, settings.read_timeout)
     except InputError as error:
         refusal = error
     except OSError as error:
@@ -157,9 +157,9 @@ def _take_query(store: Store, settings: Settings, query: Query, intake: Intake) 
     try:
         location = settings.location(query.url, f"url of {name}")
         ask = partial(run_query, location, query.sql, query.timeout)
-        rows = apart(ask, message("It"), query.timeout)
+        rows = run_isolated(ask, message("It"), query.timeout)
         if len(rows):
-            reading = apart(partial(_read, name, rows, mapping), name, settings.read_timeout)
+            reading = run_isolated(partial(_read, name, rows, mapping), name, settings.read_timeout)
             if (done := _add(store, name, reading, "query")).id:
                 _tell_of_import(store, name, done, intake)
             _report_rejected(store, settings, name, reading, intake)
@@ -179,7 +179,7 @@ def _read(
     name: str,
     source: Path | pd.DataFrame,
     mapping: Mapping | None,
-    earlier: dict[str, Answers] | None = None,
+    earlier: dict[str, RememberedLayout] | None = None,
 ) -> Reading:
     content = read_within_limits(source, name) if isinstance(source, Path) else source
     reading = read_tables(Upload(name, content), ReadOptions(mapping=mapping), earlier=earlier)

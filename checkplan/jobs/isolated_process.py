@@ -20,7 +20,7 @@ Result = TypeVar("Result")
 _SET_PARENT_DEATH_SIGNAL = 1
 
 
-def apart(work: Callable[[], Result], name: Words, hours: float) -> Result:
+def run_isolated(work: Callable[[], Result], name: Words, hours: float) -> Result:
     """What `work` gives. However it fails, that is an `InputError` about `name`."""
     # A fork has the libraries loaded already, but only Linux's can be trusted.
     processes: Any = multiprocessing.get_context("fork" if sys.platform == "linux" else "spawn")

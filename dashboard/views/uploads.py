@@ -17,7 +17,7 @@ from estimation.errors import InputError
 from estimation.ingest import ColumnError, InputReport, Mapping, Reading, ReadOptions, Upload
 from estimation.ingest.formats.sheet import Sheet
 from estimation.ingest.formats.sources import open_sheets
-from estimation.ingest.layouts import Answers
+from estimation.ingest.layouts import RememberedLayout
 from estimation.ingest.read_files import read_tables
 from estimation.ingest.reading.layout import FIELDS_OF, mapped_choice
 from estimation.ingest.versions.service import SERVICE_COLUMNS
@@ -138,10 +138,10 @@ class OpenFile:
     upload: Upload
     key: str
     corrections: Corrections
-    read_with: tuple[Corrections, Mapping, dict[str, Answers]] | None = None
+    read_with: tuple[Corrections, Mapping, dict[str, RememberedLayout]] | None = None
     draft: Draft = Draft(())
 
-    def read(self, saved: Mapping, earlier: dict[str, Answers]) -> Draft:
+    def read(self, saved: Mapping, earlier: dict[str, RememberedLayout]) -> Draft:
         if self.read_with != (self.corrections, saved, earlier):
             self.draft = read_draft(self.upload, self.corrections, saved, earlier)
             self.read_with = (self.corrections, saved, earlier)
@@ -164,7 +164,7 @@ def read_draft(
     upload: Upload,
     corrections: Corrections,
     saved: Mapping,
-    earlier: dict[str, Answers] | None = None,
+    earlier: dict[str, RememberedLayout] | None = None,
 ) -> Draft:
     sheets: dict[str, Sheet] = {}
     try:

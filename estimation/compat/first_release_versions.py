@@ -13,7 +13,7 @@ from estimation.arrays import Flags, Indices
 from estimation.ingest.values.cells import flags
 from estimation.ingest.values.dates import TICKS_PER_DAY
 from estimation.ingest.versions.batches import Batch
-from estimation.ingest.versions.changes import Changes, Revised
+from estimation.ingest.versions.changes import Changes, RevisedRecords
 from estimation.ingest.versions.marks import STORED_AS, column, stack
 from estimation.ingest.versions.merging import Merge
 from estimation.ingest.versions.pairs import codes
@@ -62,7 +62,7 @@ def merge_as_first_released(table: str, current: pa.Table | None, incoming: pa.T
         replaced=int(replaces.sum()),
         unchanged=int(unchanged.sum()),
         outdated=int(outdated.sum()),
-        revised=(Revised(table, "replaced", predecessors, successors),),
+        revised=(RevisedRecords(table, "replaced", predecessors, successors),),
     )
     return Merge(stack([kept, successors, incoming.filter(added)]), match.same_as, changes)
 

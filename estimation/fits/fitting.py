@@ -32,7 +32,7 @@ NO_PEAK = message(
 
 
 @dataclass(frozen=True, eq=False)
-class Fitted:
+class FamilyFit:
     """One family fitted to every group. Where it could not be, `reason` says why."""
 
     family: Family
@@ -69,7 +69,7 @@ class Fitted:
         return found
 
 
-def fit_family(likelihood: Likelihood, family: Family) -> Fitted:
+def fit_family(likelihood: Likelihood, family: Family) -> FamilyFit:
     """Fit every group that has a failure, starting from the exponential law."""
     sample = likelihood.sample
     failures = sample.failures
@@ -86,7 +86,7 @@ def fit_family(likelihood: Likelihood, family: Family) -> Fitted:
     reason[which[is_fitted]] = None
     results = np.full((6, sample.groups), np.nan)
     results[:, which[is_fitted]] = np.vstack([peak.position, peak.jet[0], variances])[:, is_fitted]
-    return Fitted(family, likelihood, results[:2], results[2], results[3:], reason)
+    return FamilyFit(family, likelihood, results[:2], results[2], results[3:], reason)
 
 
 def _is_sharp(peak: Peak, variances: Floats) -> Flags:

@@ -7,7 +7,7 @@ from scipy.special import chdtrc
 
 from estimation.arrays import Floats, Indices, on_all_cores, total
 from estimation.fits.families import Family
-from estimation.fits.fitting import Fitted
+from estimation.fits.fitting import FamilyFit
 from estimation.fits.likelihood import mixture_shares, range_jet
 from estimation.fits.sample import Sample
 from estimation.fits.sorted_rows import SharedTimes, blocks_of, survival_jets
@@ -19,7 +19,7 @@ FEWEST_FAILURES = 30
 STEPS_TRIED = ((1e-7, 0.5), (1e-7, 1.0), (0.02, 1.0), (0.02, 2.0), (0.3, 1.0), (5.0, 1.0))
 
 
-def goodness_of_fit(fitted: Fitted) -> tuple[Floats, Floats, Floats]:
+def goodness_of_fit(fitted: FamilyFit) -> tuple[Floats, Floats, Floats]:
     """Statistic, degrees of freedom and p-value for each group; NaN with too few failures.
 
     This is a likelihood-ratio test of the fit against the same hazard times a free factor in

@@ -10,7 +10,7 @@ from scipy.special import ndtri
 from estimation.arrays import Floats, ratio
 from estimation.errors import InputError, did_you_mean
 from estimation.fits.families import FAMILIES, Parameter
-from estimation.fits.fitting import NO_TIME, Fitted, fit_family
+from estimation.fits.fitting import NO_TIME, FamilyFit, fit_family
 from estimation.fits.goodness import FEWEST_FAILURES, goodness_of_fit
 from estimation.fits.likelihood import Likelihood
 from estimation.fits.sample import Sample
@@ -117,7 +117,7 @@ def _note_on_zeros(count: float) -> Message:
     )
 
 
-def _describe(fitted: Fitted, confidence: float) -> list[Fit | None]:
+def _describe(fitted: FamilyFit, confidence: float) -> list[Fit | None]:
     family, sample = fitted.family, fitted.likelihood.sample
     deviate, failures = ndtri((1 + confidence) / 2), sample.failures
 

@@ -8,7 +8,7 @@ from scipy.special import gamma, gammaincinv, ndtr
 
 from estimation.arrays import Flags, Floats, Indices, ratio, total
 from estimation.fits.families import EXPONENTIAL, WEIBULL
-from estimation.fits.fitting import Fitted, fit_family
+from estimation.fits.fitting import FamilyFit, fit_family
 from estimation.fits.likelihood import Likelihood
 from estimation.fits.maximise import maximise, profile_bounds
 from estimation.fits.sample import Sample
@@ -26,7 +26,7 @@ HORIZON_STEPS = 12
 class WearOut:
     """Every group's Weibull fit, and the one-sided test of its shape against 1."""
 
-    weibull: Fitted
+    weibull: FamilyFit
     p_value: Floats  # NaN where there is no test
     gain: Floats  # in log-likelihood over a constant rate
 
@@ -110,7 +110,7 @@ def _most_renewals(scale: Floats, shape: Floats, hours: Floats) -> Floats:
 
 
 def worst_laws(
-    weibull: Fitted, which: Indices, confidence: Floats, dispersion: Floats
+    weibull: FamilyFit, which: Indices, confidence: Floats, dispersion: Floats
 ) -> list[Floats]:
     """Weibull laws along the short-lived edge of the likelihood-ratio region of groups `which`.
 
@@ -135,7 +135,7 @@ def _poisson_deviate(failures: Floats, confidence: Floats, dispersion: Floats) -
     return np.asarray(np.sqrt(2 * dispersion * (most - count - count * np.log(most / count))))
 
 
-def _log_shapes_across(weibull: Fitted, which: Indices, deviate: Floats) -> list[Floats]:
+def _log_shapes_across(weibull: FamilyFit, which: Indices, deviate: Floats) -> list[Floats]:
     """Log shapes between their profile bounds, closer together where the region's edge turns."""
     objective, peak = partial(weibull.likelihood.jet, WEIBULL), weibull.position[:, which]
     low, high = profile_bounds(objective, peak, which, None, deviate, True, WEIBULL.largest_shape)
@@ -150,7 +150,9 @@ def _log_shapes_across(weibull: Fitted, which: Indices, deviate: Floats) -> list
     ]
 
 
-def _least_log_scale(weibull: Fitted, which: Indices, log_shape: Floats, deviate: Floats) -> Floats:
+def _least_log_scale(
+    weibull: FamilyFit, which: Indices, log_shape: Floats, deviate: Floats
+) -> Floats:
     """With the shape held, the log scale (hours) at which 2 · (fall in log-likelihood) = deviate².
 
     Holding the shape uses up part of that fall; the scale is lowered by what is left.

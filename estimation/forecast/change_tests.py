@@ -22,7 +22,7 @@ SHORTEST_LOG_FOR_FALL = 2 * YEAR
 
 
 @dataclass(frozen=True, eq=False)
-class Signs:
+class ChangeTests:
     """By group: p-values, which are 1 where there are too few failures or years to test."""
 
     rise: Floats
@@ -47,14 +47,14 @@ class Signs:
         return self.fall < FALL_LEVEL
 
 
-def signs_of_change(periods: Periods, dispersion: Floats) -> Signs:
+def signs_of_change(periods: Periods, dispersion: Floats) -> ChangeTests:
     """`dispersion` is the variance of a count over its mean, at a constant rate."""
     count, hours = (ratio(it, dispersion[:, None], 0.0) for it in (periods.count, periods.hours))
     observed = (hours > 0).sum(axis=1)
     is_testable = (periods.count.sum(axis=1) >= FEWEST_FAILURES) & (observed > 1)
     span = ((periods.end - periods.start) * (hours > 0)).sum(axis=1)
     deviate = _trend_deviate(count, hours, periods.time)
-    return Signs(
+    return ChangeTests(
         rise=np.where(is_testable, ndtr(-deviate), 1.0),
         bad_years=np.where(is_testable, _years_differ(count, hours), 1.0),
         fall=np.where(is_testable & (span >= SHORTEST_LOG_FOR_FALL), ndtr(deviate), 1.0),

@@ -7,7 +7,7 @@ import numpy as np
 
 from estimation.arrays import Flags, Floats, Indices, ratio
 from estimation.forecast.average import Forecast, forecast_rate
-from estimation.forecast.change_tests import Signs, signs_of_change
+from estimation.forecast.change_tests import ChangeTests, signs_of_change
 from estimation.forecast.periods import Detection, Periods, count_by_period, yearly_grid
 from estimation.history.timeline import History
 from estimation.measures.evidence import Rate
@@ -26,7 +26,7 @@ class Drift:
     dispersion: Floats  # with assets that differ; that does not make the same assets' years differ
 
     @cached_property
-    def signs(self) -> Signs:
+    def signs(self) -> ChangeTests:
         return signs_of_change(self.periods, self.dispersion_if_alike)
 
     @property

@@ -10,7 +10,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from estimation.arrays import Columns, Flags, Floats, Indices, ratio, total
-from estimation.history.check_record import Checking
+from estimation.history.check_record import CheckRegime
 from estimation.history.spans import Spans
 from estimation.history.timeline import FoundBy, History
 from estimation.history.unrevealed import unrevealed_hours
@@ -27,7 +27,7 @@ BUSY_PERIOD, BUSY_LOG = 3, 12
 class Detection:
     """By group: how hidden failures come to light."""
 
-    checking: Checking
+    checking: CheckRegime
     miss: Floats
     demand_rate: Floats  # per hour
     hidden_share: Floats  # of the failures that do not say how they were found

@@ -11,7 +11,7 @@ from estimation.history.timeline import Checks, History, Result
 
 
 @dataclass(frozen=True, eq=False)
-class Checking:
+class CheckRegime:
     """What is known of each group's checks. Hours; NaN if unknown."""
 
     is_logged: Flags
@@ -22,7 +22,7 @@ class Checking:
     coverage: Floats  # by check of the history: the share that it finds of what a full one does
 
 
-def describe_checking(history: History, stated_interval: Floats, coverage: Floats) -> Checking:
+def check_regime(history: History, stated_interval: Floats, coverage: Floats) -> CheckRegime:
     """Find each group's usual interval, and whether its checks can bracket a failure.
 
     Checks are implied where hidden failures need bracketing, no passes are logged to do it, and
@@ -45,7 +45,7 @@ def describe_checking(history: History, stated_interval: Floats, coverage: Float
     has_passes = history.by_group(checks.result == Result.PASS, checks.asset) > 0
     has_undated = history.by_group(~failures.dated, failures.asset) > 0
     is_implied = has_undated & ~(has_log & has_passes) & is_stated
-    return Checking(
+    return CheckRegime(
         is_logged=has_log & ~is_implied,
         is_implied=is_implied,
         is_partial=is_partial,

@@ -6,7 +6,7 @@ from enum import IntEnum
 import numpy as np
 
 from estimation.arrays import Columns, Flags, Floats, Indices, pick
-from estimation.history.check_record import Checking
+from estimation.history.check_record import CheckRegime
 from estimation.history.spans import following, in_order, latest
 from estimation.history.timeline import Checks, FoundBy, History, Result
 from estimation.history.unrevealed import unrevealed_hours
@@ -90,7 +90,7 @@ def within_window(history: History, cycles: Cycles) -> Cycles:
 
 
 def lead_in_of_truncated(
-    history: History, cycles: Cycles, checking: Checking, miss: Floats, demand_rate: Floats
+    history: History, cycles: Cycles, checking: CheckRegime, miss: Floats, demand_rate: Floats
 ) -> Floats:
     """By life: the hours of exposure before the window, never reaching back past its birth."""
     group = history.assets.group[cycles.asset]

@@ -10,7 +10,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from estimation.arrays import Columns, Flags, Floats, Indices, expand, pick
-from estimation.history.check_record import Checking
+from estimation.history.check_record import CheckRegime
 from estimation.history.cycles import (
     Cycles,
     Ending,
@@ -75,7 +75,7 @@ class _Passes:
 
 
 def split_into_lives(
-    history: History, checking: Checking, miss: Floats, demand_rate: Floats
+    history: History, checking: CheckRegime, miss: Floats, demand_rate: Floats
 ) -> tuple[Lives, Gaps]:
     """The lives in the window. `miss` and `demand_rate` (per hour; may be infinite) are by group.
 
@@ -95,7 +95,7 @@ def _up_clock(history: History, asset: Indices, time: Floats) -> Floats:
 
 
 def _by_age(
-    history: History, cycles: Cycles, lead_in: Floats, checking: Checking
+    history: History, cycles: Cycles, lead_in: Floats, checking: CheckRegime
 ) -> tuple[Lives, Floats]:
     """The lives in hours of age, and each one's age 0 on the up-time clock.
 
@@ -122,7 +122,7 @@ def _by_age(
 
 
 def _passed_tests(
-    history: History, cycles: Cycles, lives: Lives, origin: Floats, checking: Checking
+    history: History, cycles: Cycles, lives: Lives, origin: Floats, checking: CheckRegime
 ) -> _Passes:
     """Each life's passed proof tests: from the log, or on time at the group's stated interval."""
     is_proof = (history.checks.result == Result.PASS) & (checking.coverage > 0)

@@ -17,8 +17,8 @@ from estimation.notices import Notice
 
 
 @dataclass(frozen=True)
-class Answers:
-    """For one layout."""
+class RememberedLayout:
+    """How the last file with some headings was read."""
 
     mapping: Mapping
     day_first: bool | None  # as the earlier file's dates showed it
@@ -27,7 +27,7 @@ class Answers:
         return {"mapping": self.mapping.to_table(), "day_first": self.day_first}
 
     @classmethod
-    def from_stored(cls, stored: dict[str, Any]) -> "Answers":
+    def from_stored(cls, stored: dict[str, Any]) -> "RememberedLayout":
         return cls(Mapping(**stored["mapping"]), stored["day_first"])
 
 
@@ -37,8 +37,8 @@ def layout_of(header: Sequence[str]) -> str:
 
 
 def read_sheet(
-    sheet: Sheet, given: Mapping, earlier: Answers | None
-) -> tuple[Batch, InputReport, Answers | None]:
+    sheet: Sheet, given: Mapping, earlier: RememberedLayout | None
+) -> tuple[Batch, InputReport, RememberedLayout | None]:
     """The sheet's records, and what to remember of it. What is `given` wins over the `earlier`."""
     mapping = _laid_over(earlier.mapping, given) if earlier else given
     is_recalled = mapping != given
@@ -56,7 +56,7 @@ def read_sheet(
     # These two say something of one file, not of its layout.
     lasting = replace(mapping, constants={}, origin=None)
     is_worth_keeping = lasting != Mapping() or report.day_first is not None or earlier
-    return batch, report, Answers(lasting, report.day_first) if is_worth_keeping else None
+    return batch, report, RememberedLayout(lasting, report.day_first) if is_worth_keeping else None
 
 
 def _laid_over(earlier: Mapping, given: Mapping) -> Mapping:

@@ -12,7 +12,7 @@ from estimation.errors import InputError, did_you_mean
 from estimation.files import replacing
 from estimation.ingest.formats.sheet import Sheet
 from estimation.ingest.formats.sources import Source, Upload, expand, name_of, open_sheets
-from estimation.ingest.layouts import Answers, layout_of, read_sheet
+from estimation.ingest.layouts import RememberedLayout, layout_of, read_sheet
 from estimation.ingest.options import Mapping, ReadOptions
 from estimation.ingest.problems import ColumnError, NotATableError
 from estimation.ingest.reading.function_table import function_columns, read_functions
@@ -38,7 +38,7 @@ class Reading:
     batches: tuple[Batch, ...] = field(repr=False)  # one for each input
     mapping: Mapping = field(default_factory=Mapping, repr=False)
     notes: tuple[Notice, ...] = ()  # on files and sheets that were passed over
-    layouts: dict[str, Answers] = field(default_factory=dict, repr=False)  # to remember
+    layouts: dict[str, RememberedLayout] = field(default_factory=dict, repr=False)  # to remember
 
     @cached_property
     def tables(self) -> Tables:
@@ -98,7 +98,7 @@ def read_tables(
     sources: Source | Iterable[Source],
     options: ReadOptions = ReadOptions(),  # noqa: B008 (frozen)
     progress: Progress | None = None,
-    earlier: dict[str, Answers] | None = None,
+    earlier: dict[str, RememberedLayout] | None = None,
 ) -> Reading:
     """Read registers, event logs and check logs, in any order and any format.
 
@@ -106,7 +106,7 @@ def read_tables(
     hold versions of one record, the later source wins. `earlier` is `Store.layouts()`.
     """
     mapping, earlier = options.resolved(), earlier or {}
-    layouts: dict[str, Answers] = {}
+    layouts: dict[str, RememberedLayout] = {}
     files = list(expand(sources))
     if not files:
         raise InputError("There is no file to read.")
@@ -137,7 +137,7 @@ def read_tables(
 
 
 def _tables_in(
-    source: Path | Upload, in_folder: bool, mapping: Mapping, earlier: dict[str, Answers]
+    source: Path | Upload, in_folder: bool, mapping: Mapping, earlier: dict[str, RememberedLayout]
 ) -> tuple[list[Sheet], list[Message]]:
     """The sheets to read, and notes on those that are plainly something else."""
     # A folder of exports often holds a read-me or a file of settings too.

@@ -12,7 +12,7 @@ from scipy.special import gammaln, polygamma
 
 from estimation.arrays import Floats, Indices
 from estimation.measures.evidence import Rate
-from estimation.measures.prior import Belief, effective_counts
+from estimation.measures.prior import GammaRate, effective_counts
 
 FEWEST_GROUPS = 2
 # Fewer failures than this cannot show how much the groups differ.
@@ -32,7 +32,7 @@ class _Population:
     shape_variance: float
 
 
-def borrow(log: Rate, family: Indices) -> tuple[Belief, Belief]:
+def borrow(log: Rate, family: Indices) -> tuple[GammaRate, GammaRate]:
     """Each group's fitted prior and its posterior; NaN where `family` is -1 or too small."""
     count, hours = effective_counts(log)
     prior, posterior = np.full((2, 2, len(family)), np.nan)
@@ -43,7 +43,7 @@ def borrow(log: Rate, family: Indices) -> tuple[Belief, Belief]:
             prior[0, members] = population.shape
             prior[1, members] = population.shape / population.mean
             posterior[:, members] = _widened_posterior(population, count[members], hours[members])
-    return Belief(*prior), Belief(*posterior)
+    return GammaRate(*prior), GammaRate(*posterior)
 
 
 def family_margin(log: Rate, family: Indices) -> Floats:

@@ -16,7 +16,7 @@ JEFFREYS_WEIGHT = 0.5
 
 
 @dataclass(frozen=True, eq=False)
-class Belief(Evidence):
+class GammaRate(Evidence):
     """A gamma distribution of a rate per hour: as if `count` failures in `hours`. NaN for none."""
 
     count: Floats
@@ -32,10 +32,10 @@ class Belief(Evidence):
     def upper(self, confidence: ArrayLike) -> Floats:
         return ratio(gammaincinv(self.count, np.asarray(confidence)), self.hours)
 
-    def updated(self, log: Rate) -> "Belief":
+    def updated(self, log: Rate) -> "GammaRate":
         """The conjugate posterior; an overdispersed log counts for less."""
         count, hours = effective_counts(log)
-        return Belief(self.count + count, self.hours + hours)
+        return GammaRate(self.count + count, self.hours + hours)
 
     def conflict(self, log: Rate) -> Floats:
         """1 where the log has far more failures than the prior predicts, -1 far fewer, else 0.
@@ -50,10 +50,10 @@ class Belief(Evidence):
         direction = (as_many < CONFLICT_LEVEL).astype(float) - (as_few < CONFLICT_LEVEL)
         return np.asarray((self.hours > 0) * direction, float)
 
-    def otherwise(self, other: "Belief") -> "Belief":
+    def otherwise(self, other: "GammaRate") -> "GammaRate":
         """The other belief, for the groups that have none here."""
         has_own = np.isfinite(self.count)
-        return Belief(
+        return GammaRate(
             np.where(has_own, self.count, other.count), np.where(has_own, self.hours, other.hours)
         )
 
@@ -62,8 +62,8 @@ class Belief(Evidence):
 class Priors:
     """By group: the belief in its hidden rate before its own log is seen, and after."""
 
-    before: Belief
-    after: Belief
+    before: GammaRate
+    after: GammaRate
     is_borrowed: Flags  # fitted to related groups
     margin: Floats  # a factor on the bound that a plan takes from `after`
     conflict: Floats  # of a stated prior, as `Belief.conflict` gives it

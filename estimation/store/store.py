@@ -12,7 +12,7 @@ import sqlalchemy as sa
 
 from estimation.errors import InputError
 from estimation.ingest import InputReport, Reading
-from estimation.ingest.layouts import Answers
+from estimation.ingest.layouts import RememberedLayout
 from estimation.ingest.read_files import Progress
 from estimation.ingest.versions.batches import Batch, Clock, combine, common_timezone, to_tables
 from estimation.ingest.versions.changes import Changes
@@ -131,7 +131,7 @@ class Store:
                 save_layouts(connection, done.id, reading.layouts)
             return done
 
-    def layouts(self) -> dict[str, Answers]:
+    def layouts(self) -> dict[str, RememberedLayout]:
         """How the files in force were read, for `read_tables` to read their like."""
         with self.transaction(write=False) as connection:
             return load_layouts(connection, _active(connection))

@@ -13,7 +13,7 @@ from estimation.fits.sample import Sample
 from estimation.fits.wear_out import WearOut, detect_wear_out
 from estimation.forecast.drift import Drift, measure_drift
 from estimation.forecast.periods import Detection
-from estimation.history.check_record import Checking, describe_checking
+from estimation.history.check_record import CheckRegime, check_regime
 from estimation.history.cycles import Ending
 from estimation.history.kinds_of_test import BUILT_IN, DEMAND, OVERHAUL, coverage_table
 from estimation.history.lives import Gaps, Lives, split_into_lives
@@ -29,7 +29,7 @@ from estimation.measures.field import (
 )
 from estimation.measures.hidden import FailureRates, estimate_rates
 from estimation.measures.population import Dispersion, Outliers, find_outliers, measure_dispersion
-from estimation.measures.prior import Belief, Priors
+from estimation.measures.prior import GammaRate, Priors
 from estimation.measures.restoration import restoration_measures
 from estimation.measures.trend import Recurrence
 from estimation.messages import message
@@ -91,14 +91,14 @@ class Analysis:
         return self.history.by_group(np.isin(failures.found_by, ways), failures.asset)
 
     @cached_property
-    def checking(self) -> Checking:
+    def checking(self) -> CheckRegime:
         stated = self.stated("current_interval")
         checks = self.history.checks
         coverage = np.nan_to_num(self.coverages)[
             self.history.assets.group[checks.asset], checks.test
         ]
         interval = np.where(np.isnan(stated), self.listed_interval, stated)
-        return describe_checking(self.history, interval, coverage)
+        return check_regime(self.history, interval, coverage)
 
     @cached_property
     def coverages(self) -> Floats:
@@ -274,7 +274,7 @@ class Analysis:
     def priors(self) -> Priors:
         """A prior that the policy states goes before one that is fitted to related groups."""
         weight = self.stated("prior_weight")
-        stated = Belief(weight, ratio(weight, self.stated("prior_rate")))
+        stated = GammaRate(weight, ratio(weight, self.stated("prior_rate")))
         fitted, widened = borrow(self.hidden_rate, self.family)
         is_borrowed = np.isnan(stated.count) & np.isfinite(fitted.count)
         return Priors(

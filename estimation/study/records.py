@@ -16,7 +16,7 @@ from estimation.notices.confirmations import check_kinds, unknown_group
 from estimation.quality.records import record_warnings
 from estimation.quality.silence import Silence, group_silences, silence_warning, silent_assets
 from estimation.quality.timeline import Timeline
-from estimation.study.coverage import Coverage, OpenSilence
+from estimation.study.logged_time import LoggedTime, OpenSilence
 from estimation.study.statements import Statements
 from estimation.tables import Tables
 
@@ -42,12 +42,12 @@ class Records:
     def history(self) -> History:
         if self._as_logged.window_is_given and not self.statements.service:
             return self._as_logged
-        return self._coverage.observed(self.silences, self.statements.service)
+        return self._logged_time.observed(self.silences, self.statements.service)
 
     @cached_property
     def silences(self) -> list[OpenSilence]:
         """The groups that start late or fall silent, for no reason that the user has given."""
-        return self._coverage.unexplained(self._all_silences, self.statements.service)
+        return self._logged_time.unexplained(self._all_silences, self.statements.service)
 
     @cached_property
     def warnings(self) -> tuple[Notice, ...]:
@@ -75,8 +75,8 @@ class Records:
         return group_silences(self._timeline)
 
     @cached_property
-    def _coverage(self) -> Coverage:
-        return Coverage(self._as_logged, self._timeline, self.tables.timezone)
+    def _logged_time(self) -> LoggedTime:
+        return LoggedTime(self._as_logged, self._timeline, self.tables.timezone)
 
     def _check_confirmations(self) -> None:
         """One policy serves every `--by`, so a group under another column is no error."""

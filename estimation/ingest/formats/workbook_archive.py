@@ -41,7 +41,7 @@ _TYPE = re.compile(rb"""\st=["'](\w+)["']""")
 
 
 @dataclass(frozen=True)
-class Prepared:
+class CheckedWorkbook:
     """A workbook that is safe to open, and by sheet the text of cells that would seem empty."""
 
     content: bytes
@@ -78,21 +78,21 @@ class _Extent:
         check_limit(place, "cells in a sheet", cells)
 
 
-def prepare(file: str, content: bytes) -> Prepared:
+def prepare(file: str, content: bytes) -> CheckedWorkbook:
     """Refuse a workbook that is beyond the limits. An XLS sheet is too small to be."""
     if not content.startswith(b"PK"):
-        return Prepared(content)
+        return CheckedWorkbook(content)
     with zipfile.ZipFile(io.BytesIO(content)) as archive:
         check_limit(file, "bytes when unpacked", sum(it.file_size for it in archive.infolist()))
         if "content.xml" in archive.namelist():
-            return Prepared(content, _OdsSurvey(file).of(archive))
+            return CheckedWorkbook(content, _OdsSurvey(file).of(archive))
         mended = dict(_mended_sheets(file, archive))
         if not mended:
-            return Prepared(content)
+            return CheckedWorkbook(content)
         with zipfile.ZipFile(rewritten := io.BytesIO(), "w") as copy:
             for name in archive.namelist():
                 copy.writestr(name, mended.get(name) or archive.read(name))
-    return Prepared(rewritten.getvalue())
+    return CheckedWorkbook(rewritten.getvalue())
 
 
 def _mended_sheets(file: str, archive: zipfile.ZipFile) -> Iterator[tuple[str, bytes]]:

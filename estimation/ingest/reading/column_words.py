@@ -18,7 +18,7 @@ _DISTINCT: WeakKeyDictionary[Sheet, dict[str, tuple[Indices, list[str]]]] = Weak
 
 
 @dataclass(frozen=True, eq=False)
-class Wording:
+class ColumnWords:
     """A column read as one field. The last of `words` is the empty cell."""
 
     heading: str
@@ -50,7 +50,7 @@ class Wording:
         return [self.words[at] for at in np.argsort(-counts, kind="stable") if counts[at]]
 
 
-def wording(sheet: Sheet, heading: str, field: str, mapping: Mapping) -> Wording:
+def wording(sheet: Sheet, heading: str, field: str, mapping: Mapping) -> ColumnWords:
     """Each of a column's different words, with what it would mean as a value of `field`."""
     glossary = Glossary(field, heading, mapping.values.get(field))
     codes, words = _distinct(sheet, heading)
@@ -58,10 +58,10 @@ def wording(sheet: Sheet, heading: str, field: str, mapping: Mapping) -> Wording
     # A column of crosses leaves its noes empty.
     is_crossed = glossary.yes_and_no is not None and all(map(yes_or_no, words)) and bool(words)
     empty = glossary.meaning("no") if is_crossed else None
-    return Wording(heading, glossary, codes, [*words, ""], [*meanings, empty])
+    return ColumnWords(heading, glossary, codes, [*words, ""], [*meanings, empty])
 
 
-def column_as_field(sheet: Sheet, heading: str, field: str, mapping: Mapping) -> Wording | None:
+def column_as_field(sheet: Sheet, heading: str, field: str, mapping: Mapping) -> ColumnWords | None:
     """The same, if the words alone show that the column speaks of that field."""
     if mentions(heading, "shift"):
         return None

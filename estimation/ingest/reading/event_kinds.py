@@ -11,7 +11,7 @@ from estimation.ingest.formats.sheet import Sheet
 from estimation.ingest.options import Mapping
 from estimation.ingest.reading.audit import Audit, word_meanings
 from estimation.ingest.reading.column_words import (
-    Wording,
+    ColumnWords,
     column_as_field,
     has_few_words,
     names_kinds,
@@ -29,14 +29,16 @@ _STATE_AS_KIND = {"down": "failure", "up": "no_failure"}
 
 
 @dataclass(frozen=True, eq=False)
-class Sorted:
+class RecordsWithKinds:
     """The records with their kinds, and the column that gave them if its words alone did."""
 
     records: pa.Table
-    by: Wording | None = None
+    by: ColumnWords | None = None
 
 
-def sort_rows(records: pa.Table, audit: Audit, unread: list[str], mapping: Mapping) -> Sorted:
+def assign_kinds(
+    records: pa.Table, audit: Audit, unread: list[str], mapping: Mapping
+) -> RecordsWithKinds:
     """A row that says no more than `running` or `alert` gets the effect none."""
     column = None
     if "kind" not in records.column_names and "kind" not in mapping.columns:
@@ -54,7 +56,7 @@ def sort_rows(records: pa.Table, audit: Audit, unread: list[str], mapping: Mappi
         no_failure = flags(pc.equal(records["kind"], "no_failure"))
         records = with_column(records, "kind", pc.if_else(no_failure, None, records["kind"]))
         records = as_no_failures(records, no_failure, audit)
-    return Sorted(records, column)
+    return RecordsWithKinds(records, column)
 
 
 def as_no_failures(records: pa.Table, rows: Flags, audit: Audit) -> pa.Table:
@@ -80,7 +82,7 @@ def with_column(records: pa.Table, name: str, values: pa.Array) -> pa.Table:
 
 def _states_of_periods(
     records: pa.Table, audit: Audit, unread: list[str], mapping: Mapping
-) -> Wording | None:
+) -> ColumnWords | None:
     """`Running` could also be the state after a repair, unless the rows follow on each other."""
     for heading in unread if "state" not in mapping.columns else ():
         states = _possible_states(audit.sheet, heading, mapping)
@@ -91,12 +93,12 @@ def _states_of_periods(
     return None
 
 
-def _possible_states(sheet: Sheet, heading: str, mapping: Mapping) -> Wording | None:
+def _possible_states(sheet: Sheet, heading: str, mapping: Mapping) -> ColumnWords | None:
     is_few = has_few_words(sheet, heading) and not mentions(heading, "shift")
     return wording(sheet, heading, "state", mapping) if is_few else None
 
 
-def _kinds(audit: Audit, unread: list[str], mapping: Mapping) -> Wording | None:
+def _kinds(audit: Audit, unread: list[str], mapping: Mapping) -> ColumnWords | None:
     """The column that leaves least unknown, unless another calls a failure what it does not."""
     found = [column_as_field(audit.sheet, heading, "kind", mapping) for heading in unread]
     columns = [it for it in found if it and _is_beyond_doubt(it, audit)]
@@ -107,7 +109,7 @@ def _kinds(audit: Audit, unread: list[str], mapping: Mapping) -> Wording | None:
     return None if any((it.rows("failure") & left_out).any() for it in columns) else best
 
 
-def _is_beyond_doubt(column: Wording, audit: Audit) -> bool:
+def _is_beyond_doubt(column: ColumnWords, audit: Audit) -> bool:
     """Otherwise the column is asked about, and its rows count as failures meanwhile."""
     if mentions(column.heading, "urgency"):
         return False

@@ -33,7 +33,7 @@ from estimation.ingest.values.dates import TICKS_PER_DAY, microseconds, parse_zo
 from estimation.ingest.values.moments import (
     NEVER,
     Moments,
-    Written,
+    WrittenMoments,
     decide_order,
     finish,
     localise,
@@ -148,7 +148,7 @@ class FieldReader:
     def moments(self, zone: tzinfo | None) -> dict[str, Moments]:
         """Every field that holds moments, since they decide day or month first together."""
         columns = {name: self._prepared(name, zone) for name in self.names if name in MOMENT_NAMES}
-        written = {self._heading(a): b for a, b in columns.items() if isinstance(b, Written)}
+        written = {self._heading(a): b for a, b in columns.items() if isinstance(b, WrittenMoments)}
         day_first = self._mapping.day_first
         if day_first is None and (
             order := decide_order(self._sheet.place, written, self._sheet.rows)
@@ -158,7 +158,9 @@ class FieldReader:
         self._audit.day_first = day_first
         read = {}
         for name, column in columns.items():
-            moments = finish(column, bool(day_first)) if isinstance(column, Written) else column
+            moments = (
+                finish(column, bool(day_first)) if isinstance(column, WrittenMoments) else column
+            )
             self._audit.reject_cells(name, moments.faults)
             moments = self._plausible(name, moments)
             own_zone = zone
@@ -214,7 +216,7 @@ class FieldReader:
         )
         return shares
 
-    def _prepared(self, field: str, zone: tzinfo | None) -> Moments | Written:
+    def _prepared(self, field: str, zone: tzinfo | None) -> Moments | WrittenMoments:
         """Elapsed times become moments after the origin, which no change of the clocks shifts."""
         cells, unit = self.text(field), field in self._choices and self._choices[field].unit
         if not unit:

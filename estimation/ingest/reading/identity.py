@@ -8,7 +8,7 @@ import pyarrow as pa
 from estimation.arrays import Flags, Indices
 from estimation.ingest.formats.sheet import Sheet
 from estimation.ingest.reading.layout import Layout
-from estimation.ingest.values.alphabets import as_seen, has_cyrillic
+from estimation.ingest.values.alphabets import has_cyrillic, in_latin_look_alikes
 from estimation.ingest.values.cells import Cells, distinct, raw_bytes
 from estimation.ingest.vocabulary.headings import mentions, words
 from estimation.messages import message, plural, some
@@ -92,8 +92,12 @@ def _usual_spellings(names: list[str], codes: Indices) -> dict[str, str]:
     mostly_cyrillic = 2 * sum(rows[it] for it in names if has_cyrillic(it)) >= len(codes)
     first: dict[str, str] = {}
     for name in sorted(names, key=lambda it: (has_cyrillic(it) != mostly_cyrillic, -rows[it], it)):
-        first.setdefault(as_seen(name), name)
-    return {name: first[as_seen(name)] for name in names if first[as_seen(name)] != name}
+        first.setdefault(in_latin_look_alikes(name), name)
+    return {
+        name: first[in_latin_look_alikes(name)]
+        for name in names
+        if first[in_latin_look_alikes(name)] != name
+    }
 
 
 def _names_a_place(heading: str) -> bool:

@@ -23,7 +23,7 @@ from estimation.ingest.reading.context import (
     filter_rows,
     with_settled,
 )
-from estimation.ingest.reading.event_kinds import as_no_failures, sort_rows
+from estimation.ingest.reading.event_kinds import as_no_failures, assign_kinds
 from estimation.ingest.reading.fields import FieldReader
 from estimation.ingest.reading.identity import in_one_spelling, on_places
 from estimation.ingest.reading.layout import FIELDS_OF, MAPPED, Layout
@@ -87,7 +87,7 @@ def read_records(whole: Sheet, mapping: Mapping) -> tuple[Batch, InputReport]:
     kept, returns = audit.accepted, None
     if table == "events":
         records, kept, returns = _by_state(records, audit)
-        rows = sort_rows(records, audit, layout.unread(sheet, mapping), mapping)
+        rows = assign_kinds(records, audit, layout.unread(sheet, mapping), mapping)
         questions += on_event_columns(sheet, layout, mapping, rows, kept)
         is_done = flags(pc.equal(stage, "done")) | layout.is_by_finish
         records = with_still_open(rows.records, is_done, audit)

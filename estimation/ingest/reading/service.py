@@ -29,7 +29,7 @@ _LIKELY_UNITS = ("months", "days", "years", "h")
 
 
 @dataclass(eq=False)
-class Service:
+class ServiceColumns:
     """By row, the values of the fields of a register; and what could not be known."""
 
     values: dict[str, pa.Array] = field(default_factory=dict)
@@ -38,9 +38,9 @@ class Service:
 
 def read_service(
     audit: Audit, layout: Layout, mapping: Mapping, records: pa.Table, zone: tzinfo | None
-) -> Service:
+) -> ServiceColumns:
     """The columns of `layout.service`, as far as their cells bear their headings out."""
-    service = Service()
+    service = ServiceColumns()
     for name, choice in layout.service.items():
         if name == "check_interval_h":
             _read_interval(service, audit, choice, mapping)
@@ -89,7 +89,7 @@ def _fits(name: str, ticks: Ticks, records: pa.Table, audit: Audit) -> bool:
     return bool(np.count_nonzero(~is_outside & (dates == first[asset])) >= _CONSISTENT * len(dates))
 
 
-def _read_interval(service: Service, audit: Audit, choice: Choice, mapping: Mapping) -> None:
+def _read_interval(service: ServiceColumns, audit: Audit, choice: Choice, mapping: Mapping) -> None:
     name, sheet, heading = "check_interval_h", audit.sheet, choice.columns[0]
     codes, texts = distinct(FieldReader.aside(audit, name, choice, mapping).text(name))
     cells = pa.array([*(PERIODS.get(folded(it), it) for it in texts), None], pa.string()).take(

@@ -10,8 +10,13 @@ import pyarrow.compute as pc
 from estimation.arrays import Flags
 from estimation.ingest.formats.sheet import Sheet
 from estimation.ingest.options import Mapping
-from estimation.ingest.reading.column_words import Wording, column_as_field, has_few_words, wording
-from estimation.ingest.reading.event_kinds import Sorted
+from estimation.ingest.reading.column_words import (
+    ColumnWords,
+    column_as_field,
+    has_few_words,
+    wording,
+)
+from estimation.ingest.reading.event_kinds import RecordsWithKinds
 from estimation.ingest.reading.layout import Layout
 from estimation.ingest.reading.periods import follow_on
 from estimation.ingest.values.cells import flags
@@ -53,7 +58,7 @@ class _Log:
 
 
 def on_event_columns(
-    sheet: Sheet, layout: Layout, mapping: Mapping, rows: Sorted, kept: Flags
+    sheet: Sheet, layout: Layout, mapping: Mapping, rows: RecordsWithKinds, kept: Flags
 ) -> Iterator[Notice]:
     """At most one for each column, and none for a column that says what another has said."""
     counted = kept & ~_is(rows.records, "kind", "planned") & ~_is(rows.records, "effect", "none")
@@ -152,7 +157,7 @@ def on_check_columns(
             )
 
 
-def _on_findings(log: _Log, column: Wording, kept: Flags) -> Notice:
+def _on_findings(log: _Log, column: ColumnWords, kept: Flags) -> Notice:
     """What was found is in the plant's own words, or in figures."""
     words, answers = column.words_in(kept & column.unknown), []
     if len(words) > 1 and not any(word[0].isdigit() for word in words):
@@ -173,7 +178,7 @@ def _is_material(rows: Flags, among: Flags) -> bool:
     return bool(rows.any() and rows.sum() >= MATERIAL * among.sum())
 
 
-def _readings(log: _Log, heading: str) -> Iterator[Wording]:
+def _readings(log: _Log, heading: str) -> Iterator[ColumnWords]:
     for field in _VERDICTS:
         # A field that is switched off is an answer too.
         if "" in log.mapping.columns.get(field, []):
@@ -187,7 +192,7 @@ def _readings(log: _Log, heading: str) -> Iterator[Wording]:
             yield column
 
 
-def _on_words(log: _Log, column: Wording, rows: Flags) -> Notice:
+def _on_words(log: _Log, column: ColumnWords, rows: Flags) -> Notice:
     verdicts = _VERDICTS[column.glossary.field]
     rules = [
         _rule(log, column.heading, column.words_in(rows & column.rows(meaning)), verdict)
@@ -206,7 +211,7 @@ def _on_words(log: _Log, column: Wording, rows: Flags) -> Notice:
     return _counted_meanwhile(log, column.heading, text, answers, rows)
 
 
-def _as_another_log(log: _Log, column: Wording) -> Iterator[Answer]:
+def _as_another_log(log: _Log, column: ColumnWords) -> Iterator[Answer]:
     """Offered only where every word of the column would be understood."""
     fields, heading = log.layout.fields, column.heading
     if column.unknown.any() or "failed_at" not in fields:
@@ -223,7 +228,7 @@ def _as_another_log(log: _Log, column: Wording) -> Iterator[Answer]:
         )
 
 
-def _on_kinds_of_work(log: _Log, column: Wording) -> Iterator[Notice]:
+def _on_kinds_of_work(log: _Log, column: ColumnWords) -> Iterator[Notice]:
     """Each plant has its own codes for its orders. Were all of one kind, there would be one."""
     codes = column.words_in(rows := column.unknown & log.counted)
     commonest = column.codes == (column.words.index(codes[0]) if codes else -1)
@@ -232,7 +237,7 @@ def _on_kinds_of_work(log: _Log, column: Wording) -> Iterator[Notice]:
         yield _on_codes(log, column, rows)
 
 
-def _on_codes(log: _Log, column: Wording, rows: Flags) -> Notice:
+def _on_codes(log: _Log, column: ColumnWords, rows: Flags) -> Notice:
     codes = column.words_in(rows)
     answers = [
         Answer(

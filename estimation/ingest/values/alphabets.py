@@ -7,7 +7,7 @@ _TO_LATIN, _TO_CYRILLIC = str.maketrans(_CYRILLIC, _LATIN), str.maketrans(_LATIN
 _ANY_LATIN, _ANY_CYRILLIC = re.compile("[A-Za-z]"), re.compile("[А-яЁё]")
 
 
-def as_seen(text: str) -> str:
+def in_latin_look_alikes(text: str) -> str:
     """The same for two texts that the eye cannot tell apart."""
     return text if text.isascii() else text.translate(_TO_LATIN)
 
@@ -22,4 +22,4 @@ def in_one_alphabet(text: str) -> str:
         return text
     if not _ANY_LATIN.search(cyrillic := text.translate(_TO_CYRILLIC)):
         return cyrillic
-    return text if has_cyrillic(latin := as_seen(text)) else latin
+    return text if has_cyrillic(latin := in_latin_look_alikes(text)) else latin

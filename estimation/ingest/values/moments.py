@@ -46,7 +46,7 @@ class Moments:
 
 
 @dataclass(frozen=True, eq=False)
-class Written:
+class WrittenMoments:
     """A column cut into dates and times of day, which repeat far more often than moments do."""
 
     cells: Cells
@@ -54,7 +54,7 @@ class Written:
     times: Cells
 
 
-def prepare(cells: Cells) -> Moments | Written:
+def prepare(cells: Cells) -> Moments | WrittenMoments:
     """Read a column that is all ISO at once; cut any other for `finish`."""
     for zone in (None, "UTC"):
         try:
@@ -72,10 +72,10 @@ def prepare(cells: Cells) -> Moments | Written:
         timed = pc.if_else(parts.is_valid(), cells, with_colons)
         parts = pc.extract_regex(timed, _DATE_AND_TIME)
     dates, times = pc.struct_field(parts, "date"), pc.struct_field(parts, "time")
-    return Written(cells, pc.coalesce(dates, cells), times)
+    return WrittenMoments(cells, pc.coalesce(dates, cells), times)
 
 
-def decide_order(place: str, columns: Mapping[str, Written], rows: Ticks) -> str | None:
+def decide_order(place: str, columns: Mapping[str, WrittenMoments], rows: Ticks) -> str | None:
     """`day`, `month` or `dotted` from all of a file's dates, or None if no date needs an order."""
     seen: dict[str, str] = {}
     for name, column in columns.items():
@@ -106,7 +106,7 @@ def decide_order(place: str, columns: Mapping[str, Written], rows: Ticks) -> str
     return order
 
 
-def finish(column: Written, day_first: bool) -> Moments:
+def finish(column: WrittenMoments, day_first: bool) -> Moments:
     """The moments of a cut column."""
     dates = parse_each(column.dates, lambda text: parse_date(text, day_first), (NEVER, 0), np.int64)
     zones: dict[tzinfo | None, int] = {None: 0}

@@ -65,7 +65,7 @@ class Revision:
 
 
 @dataclass(frozen=True, eq=False)
-class Revised:
+class RevisedRecords:
     """Many revisions, row by row. There may be millions, so each is made only when asked for."""
 
     table: str
@@ -91,7 +91,7 @@ class Changes:
     # The store keeps only the counts above, and works these out again.
     doubted: int = field(default=0, compare=False)  # records that came into doubt
     settled: int = field(default=0, compare=False)  # and those that it cleared of doubt
-    revised: tuple[Revised, ...] = field(default=(), compare=False, repr=False)
+    revised: tuple[RevisedRecords, ...] = field(default=(), compare=False, repr=False)
 
     def __add__(self, other: "Changes") -> "Changes":
         return Changes(**{name: it + getattr(other, name) for name, it in vars(self).items()})

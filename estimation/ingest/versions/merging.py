@@ -15,7 +15,7 @@ import pyarrow.compute as pc
 from estimation.arrays import Flags, Indices
 from estimation.ingest.values.dates import TICKS_PER_DAY
 from estimation.ingest.versions import doubts
-from estimation.ingest.versions.changes import Changes, Revised
+from estimation.ingest.versions.changes import Changes, RevisedRecords
 from estimation.ingest.versions.doubts import DoubtfulRows
 from estimation.ingest.versions.facts import Facts, Source
 from estimation.ingest.versions.marks import (
@@ -162,7 +162,9 @@ def _latest_versions(
         unchanged=int((is_later & matcher.is_repeat).sum()),
         outdated=int(outdated.sum()),
         revised=(
-            Revised(table, "replaced", predecessors.filter(~is_back), successors.filter(~is_back)),
+            RevisedRecords(
+                table, "replaced", predecessors.filter(~is_back), successors.filter(~is_back)
+            ),
         ),
     )
     return stack([kept, successors, _rows(records, added)]), is_listed, changes

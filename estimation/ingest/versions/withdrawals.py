@@ -6,7 +6,7 @@ import pyarrow as pa
 from estimation.arrays import Flags, Indices
 from estimation.ingest.values.dates import TICKS_PER_DAY
 from estimation.ingest.values.moments import NEVER
-from estimation.ingest.versions.changes import Changes, Revised
+from estimation.ingest.versions.changes import Changes, RevisedRecords
 from estimation.ingest.versions.doubts import DoubtfulRows, is_asked_about
 from estimation.ingest.versions.facts import DESCRIPTION, Facts, Source
 from estimation.ingest.versions.marks import (
@@ -33,7 +33,7 @@ def withdraw(table: str, records: pa.Table, named: pa.Table) -> tuple[pa.Table, 
     pairs.in_turn([*content, *(facts[name] for name in ORIGIN_COLUMNS)], facts.in_force)
     pairs.in_turn(content, facts.in_force)
     rows = np.flatnonzero(pairs.partner[: len(records)] >= 0)
-    revised = (Revised(table, "withdrawn", records.take(rows)),)
+    revised = (RevisedRecords(table, "withdrawn", records.take(rows)),)
     return put(records, rows, {OUT: WITHDRAWN}), Changes(withdrawn=len(rows), revised=revised)
 
 
@@ -51,7 +51,7 @@ def cancel(
     else:
         _pair_events(facts, pairs, is_cancelled, is_listed)
     rows = np.flatnonzero(~is_cancelled & facts.in_force & (pairs.partner >= 0))
-    revised = Revised(
+    revised = RevisedRecords(
         table, "cancelled", records.take(rows), facts.records.take(pairs.partner[rows])
     )
     records = put(records, rows, {OUT: CANCELLED, LISTED_IN: source.place})

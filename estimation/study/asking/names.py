@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import pandas as pd
 
-from estimation.ingest.values.alphabets import as_seen
+from estimation.ingest.values.alphabets import in_latin_look_alikes
 from estimation.messages import message, some
 from estimation.notices import MATERIAL, Answer, Notice, confirmation, toml_text
 from estimation.study.asking.files import groups_touched
@@ -52,7 +52,7 @@ def _usual_spellings(records: Records) -> dict[str, str]:
         ~tables.assets.source_file.isin(tables.events.source_file.unique())
     ]
     names = pd.Series(pd.concat([listed, tables.events.asset, tables.checks.asset]).unique())
-    seen = pd.Series([as_seen(name) for name in names.tolist()], dtype=TEXT)
+    seen = pd.Series([in_latin_look_alikes(name) for name in names.tolist()], dtype=TEXT)
     plain = seen.str.lower().str.replace(r"[\s\xa0]+|^0+|\.0$", "", regex=True)
     names, plain = (it[plain.duplicated(keep=False).to_numpy()] for it in (names, plain))
     first = names.groupby(plain).transform("first")

@@ -9,7 +9,7 @@ from estimation.messages import Message, message, paragraph, some
 from estimation.notices import MATERIAL, Answer, Notice, confirmation, groups_named, toml_list
 from estimation.quality.silence import day_of
 from estimation.study.analysis import Analysis
-from estimation.study.coverage import OpenSilence
+from estimation.study.logged_time import OpenSilence
 from estimation.study.records import Records
 
 # Often as many assets never failed as did, which halves a rate.

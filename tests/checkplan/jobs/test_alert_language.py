@@ -1,13 +1,12 @@
 import re
-from typing import get_args
 
 from checkplan import speaking
 from checkplan.jobs.channels.text import KIND_WORDS
-from planner.monitoring.alerts import Kind
+from estimation.notices.kinds import ALERTS
 
 
 def test_every_kind_of_alert_has_words():
-    assert set(KIND_WORDS) == set(get_args(Kind))
+    assert set(KIND_WORDS) == set(ALERTS)
 
 
 def test_alerts_go_out_in_russian_and_are_kept_for_any_language(plant, mail, webhook, cli):

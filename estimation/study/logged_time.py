@@ -26,7 +26,7 @@ class OpenSilence:
     is_left_out: bool  # of the observed time
 
 
-class Coverage:
+class LoggedTime:
     """The history's assets beside the timeline in which silences are found."""
 
     def __init__(self, history: History, timeline: Timeline, timezone: str | None) -> None:
