@@ -14,7 +14,7 @@ from planner import calculator
 
 def interval(**flags: Any) -> dict[str, Any]:
     """What `checkplan interval --json` prints, for its flags as keywords, such as `hidden_rate`."""
-    return answer_json(calculator.calculate(calculator.read_question(**flags)))
+    return answer_json(calculator.calculate(calculator.read_scenario(**flags)))
 
 
 def measures(

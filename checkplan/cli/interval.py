@@ -1,5 +1,7 @@
 """`checkplan interval`: the calculator."""
 
+from collections.abc import Callable
+from inspect import Parameter, Signature, signature
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -8,6 +10,7 @@ from typer import Option
 from checkplan.cli.options import Json
 from checkplan.cli.output import print_json, print_table, say, warn
 from estimation.messages import message
+from planner.models.item.inputs import INPUTS, Unit
 
 
 def _option(metavar: str, meaning: str) -> Any:
@@ -18,19 +21,31 @@ Text = str | None
 Number = float | None
 
 
+def _with_input_flags(command: Callable[..., None]) -> Callable[..., None]:
+    """Typer reads flags from a signature, so each of `INPUTS` joins it, before `--shape`."""
+    parameters = [*signature(command).parameters.values()][:-1]
+    place = [parameter.name for parameter in parameters].index("shape")
+    parameters[place:place] = [
+        Parameter(
+            name,
+            Parameter.POSITIONAL_OR_KEYWORD,
+            default=None,
+            annotation=Annotated[
+                Number if declared.unit is Unit.PROBABILITY else Text,
+                _option(declared.unit.value, str(declared.help)),
+            ],
+        )
+        for name, declared in INPUTS.items()
+    ]
+    vars(command)["__signature__"] = Signature(parameters)
+    return command
+
+
+@_with_input_flags
 def command(
     interval: Annotated[Text, _option("TIME", "Time between checks, such as '6 months'.")] = None,
     target: Annotated[Number, _option("U", "Find the longest interval that meets this.")] = None,
     max_interval: Annotated[Text, _option("TIME", "The longest interval to consider.")] = None,
-    hidden_rate: Annotated[Text, _option("RATE", "Silent failures, such as 0.012/year.")] = None,
-    evident_rate: Annotated[Text, _option("RATE", "Failures that show themselves.")] = None,
-    detected_rate: Annotated[Text, _option("RATE", "Dangerous failures found at once.")] = None,
-    safe_rate: Annotated[Text, _option("RATE", "Trips that lose no function.")] = None,
-    demand_rate: Annotated[Text, _option("RATE", "Real demands, which expose failures.")] = None,
-    false_alarm: Annotated[float, _option("P", "Chance that a check fails a sound item.")] = 0.0,
-    miss: Annotated[float, _option("P", "Chance that a check passes a failed item.")] = 0.0,
-    check_time: Annotated[Text, _option("TIME", "Time out of service for a check.")] = None,
-    restore_time: Annotated[Text, _option("TIME", "Mean time to restore.")] = None,
     shape: Annotated[Number, _option("NUMBER", "Shape of the life distribution.")] = None,
     scale: Annotated[Text, _option("TIME", "Its scale, in place of the hidden rate.")] = None,
     distribution: Annotated[
@@ -66,17 +81,18 @@ def command(
         Path | None, _option("FILE", "Draw checks a year against the interval.")
     ] = None,
     as_json: Json = False,
+    **inputs: str | float | None,
 ) -> None:
     """The unavailability for an interval, or the longest interval for a target."""
-    flags = dict(locals())
-    for own in ("verify", "seed", "sweep", "plot", "sawtooth", "frequency", "as_json"):
+    flags: dict[str, Any] = dict(locals()) | inputs
+    for own in ("inputs", "verify", "seed", "sweep", "plot", "sawtooth", "frequency", "as_json"):
         del flags[own]
 
     from checkplan.reports.text import calculator as present
     from checkplan.reports.text.calculator import answer_json, assumptions, result_rows
     from planner import calculator
 
-    answer = calculator.calculate(calculator.read_question(**flags))
+    answer = calculator.calculate(calculator.read_scenario(**flags))
     checks = calculator.verify(answer, seed) if verify else []
     swept = calculator.sweep(answer) if sweep else None
     effects = calculator.sensitivities(answer) if sweep else []
@@ -102,7 +118,7 @@ def command(
         print_json(answer_json(answer, swept, effects, checks))
         return
 
-    say(message("Model: {model}.", model=answer.question.model_words))
+    say(message("Model: {model}.", model=answer.scenario.model_words))
     if target is not None:
         say(answer.reason)
     say()

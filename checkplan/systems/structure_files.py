@@ -11,6 +11,7 @@ from checkplan.model_sections import Section, located, table, text
 from estimation.errors import InputError
 from estimation.messages import message, reason_of, with_nearest_name
 from estimation.units import parse_duration, parse_rate
+from planner.models.item.inputs import BELOW_ONE, INPUTS, Unit
 from planner.models.item.parameters import Item
 from planner.models.markov.part import DiagramPart
 from planner.models.structures.assembly import Assembly, Equipment, Setting
@@ -58,12 +59,11 @@ def _in_range(parse: Callable[[Any], float], least: float = 0.0) -> Callable[[An
 
 _rate, _duration = _in_range(parse_rate), _in_range(parse_duration)
 _interval = _in_range(parse_duration, least=0.001)
-_RATES = ("hidden_rate", "detected_rate", "safe_rate", "evident_rate", "demand_rate")
-_OF_ITEM = dict.fromkeys(_RATES, _rate) | {
-    "false_alarm": _share,
-    "miss": _chance,
-    "check_time": _duration,
-    "restore_time": _duration,
+_FAILURE_RATES = {"hidden_rate", "detected_rate", "safe_rate", "evident_rate"}
+_BY_UNIT = {Unit.RATE: _rate, Unit.DURATION: _duration, Unit.PROBABILITY: _share}
+_OF_ITEM = {
+    name: _chance if declared.range is BELOW_ONE else _BY_UNIT[declared.unit]
+    for name, declared in INPUTS.items()
 }
 
 
@@ -171,13 +171,13 @@ def _common_cause(section: Section) -> CommonCause | None:
 
 
 def _equipment(group: str, keys: dict[str, Any], common: CommonCause) -> Equipment:
-    if not keys.keys() & set(_RATES[:4]):
+    if not keys.keys() & _FAILURE_RATES:
         raise InputError(
             message("it has no hidden_rate. Give one, or 0 if it never fails silently.")
         )
     return Equipment(
         group,
-        Item(**{"hidden_rate": 0.0} | {key: keys[key] for key in _OF_ITEM if key in keys}),
+        Item(**{key: keys[key] for key in _OF_ITEM if key in keys}),
         common,
         keys.get("coverage", 1.0),
         keys.get("overhaul"),

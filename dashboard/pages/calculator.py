@@ -22,9 +22,11 @@ from estimation.messages import Message, Words, message, reason_of
 from estimation.units import YEAR, parse_number
 from planner import calculator
 from planner.calculator import Answer
+from planner.models.item.inputs import INPUTS
 from planner.models.voted.arrangement import COMMON_CAUSES
 
-# By the name that `read_question` takes: the label, what it means, and a first value.
+_FIRST_VALUES = {"hidden_rate": as_rate(0.012 / YEAR), "restore_time": as_duration(8)}
+# By the name that `read_scenario` takes: the label, what it means, and a first value.
 FIELDS: dict[str, tuple[Message, Message, Words]] = {
     "target": (message("Target"), message("The mean unavailability to meet."), "1e-3"),
     "interval": (
@@ -33,27 +35,10 @@ FIELDS: dict[str, tuple[Message, Message, Words]] = {
         as_duration(YEAR),
     ),
     "max_interval": (message("Longest interval"), message("The longest interval to consider."), ""),
-    "hidden_rate": (
-        message("Hidden rate"),
-        message("Silent failures, such as 0.012/year or 120 FIT."),
-        as_rate(0.012 / YEAR),
-    ),
-    "evident_rate": (message("Evident rate"), message("Failures that show themselves."), ""),
-    "detected_rate": (
-        message("Detected rate"),
-        message("Dangerous failures that are found at once."),
-        "",
-    ),
-    "safe_rate": (message("Safe rate"), message("Trips that lose no function."), ""),
-    "demand_rate": (
-        message("Demand rate"),
-        message("Real demands, which expose a hidden failure."),
-        "",
-    ),
-    "restore_time": (message("Restoration time"), message("Mean time to restore."), as_duration(8)),
-    "check_time": (message("Check time"), message("Time out of service for a check."), ""),
-    "miss": (message("Miss chance"), message("That a check passes a failed item."), ""),
-    "false_alarm": (message("False-alarm chance"), message("That a check fails a sound item."), ""),
+    **{
+        name: (declared.label, declared.help, _FIRST_VALUES.get(name, ""))
+        for name, declared in INPUTS.items()
+    },
     "shape": (message("Shape"), message("Of the life distribution."), "2"),
     "scale": (
         message("Scale"),
@@ -91,7 +76,7 @@ FIELDS: dict[str, tuple[Message, Message, Words]] = {
         "",
     ),
 }
-_NUMBERS = ("target", "miss", "false_alarm", "shape", "mu", "sigma", "coverage", *COMMON_CAUSES)
+_NUMBERS = ("target", "shape", "mu", "sigma", "coverage", *COMMON_CAUSES)
 _LIVES = {
     "constant rate": ("hidden_rate",),
     "weibull": ("shape", "scale"),
@@ -129,8 +114,8 @@ def draw(visit: Visit) -> None:
         typed, choices = _ask()
     with result, show.problems(), show.working(message("Calculating")):
         try:
-            question = calculator.read_question(**_numbers_read(typed), **choices)
-            _answer(calculator.calculate(question))
+            scenario = calculator.read_scenario(**_numbers_read(typed), **choices)
+            _answer(calculator.calculate(scenario))
         except InputError as problem:
             raise InputError(re.sub(r"--([a-z][a-z-]+)", _label_of, translate(problem))) from None
     given = show.folded(message("Measures from given distributions"), "calculator-given")
@@ -144,10 +129,8 @@ def _ask() -> tuple[dict[str, str], dict[str, Any]]:
     typed = _fields(*(("target", "max_interval") if wanted == "target" else ("interval",)))
     life = _choice(message("Time to failure"), _LIFE_NAMES)
     ages = life != "constant rate"
-    typed |= _fields(*_LIVES[life], *("age", "horizon") * ages, "evident_rate", "demand_rate")
-    typed |= _fields(
-        "detected_rate", "safe_rate", "restore_time", "check_time", "miss", "false_alarm"
-    )
+    others = (name for name in INPUTS if name != "hidden_rate")
+    typed |= _fields(*_LIVES[life], *("age", "horizon") * ages, *others)
     choices: dict[str, Any] = {"distribution": life if ages else None}
     with st.expander(translate(message("Voting, coverage and how intervals are counted"))):
         typed |= _fields("voting", *COMMON_CAUSES, "coverage", "overhaul")
@@ -201,17 +184,17 @@ def _label_of(flag: re.Match[str]) -> str:
 
 
 def _answer(answer: Answer) -> None:
-    mean, question = float(answer.means.unavailability), answer.question
+    mean, scenario = float(answer.means.unavailability), answer.scenario
     interval = as_duration(answer.interval) if answer.interval else message("no checks")
     show.cards(
         [
-            (message("Check every"), interval, question.model_words),
+            (message("Check every"), interval, scenario.model_words),
             (message("Mean unavailability"), as_number(mean), message("in the long run")),
         ]
     )
-    if question.target is not None:
+    if scenario.target is not None:
         show.notes([("error" if answer.status == "infeasible" else "info", "", answer.reason)])
-    if question.as_published:
+    if scenario.as_published:
         show.warning(present.PUBLISHED_WARNING)
     sections = {
         message("Over time"): partial(_sawtooth, answer),

@@ -10,9 +10,9 @@ from checkplan.policy_editing import set_keys
 from checkplan.reports.text.figures import (
     as_count,
     as_duration,
+    as_input,
     as_number,
     as_rate,
-    as_share,
     in_one_style,
 )
 from checkplan.reports.text.justification import SOURCE_WORDS
@@ -23,23 +23,13 @@ from estimation.errors import InputError
 from estimation.messages import Message, Words, message
 from estimation.notices import Notice
 from estimation.units import parse_number
+from planner.models.item.inputs import INPUTS
 from planner.policy import Policy, parse_policy
 from planner.recommend.advise import advise
 from planner.recommend.curve import IntervalCurve, interval_curve
 from planner.recommend.result import Recommendation
 
 TRIED = ("target", "confidence", "miss", "false_alarm", "check_time")
-_INPUTS = {
-    "hidden_rate": (message("Hidden rate"), as_rate),
-    "evident_rate": (message("Evident rate"), as_rate),
-    "detected_rate": (message("Detected rate"), as_rate),
-    "safe_rate": (message("Safe rate"), as_rate),
-    "demand_rate": (message("Demand rate"), as_rate),
-    "false_alarm": (message("False alarms"), as_share),
-    "miss": (message("Missed failures"), as_share),
-    "check_time": (message("Check time"), as_duration),
-    "restore_time": (message("Restoration time"), as_duration),
-}
 _OUTCOMES: dict[str, tuple[Message, Callable[[list[Any]], Iterable[Words]]]] = {
     "interval_hours": (message("Interval"), partial(map, as_duration)),
     "unavailability": (message("Mean unavailability"), in_one_style),
@@ -114,9 +104,13 @@ def outcome_table(one: Recommendation) -> Table:
 
 def input_table(one: Recommendation) -> Table:
     rows = [
-        (name, show(found.value or None), show(found.bound), SOURCE_WORDS[found.source])
+        (
+            INPUTS[key].label,
+            as_input(key, found.value or None),
+            as_input(key, found.bound),
+            SOURCE_WORDS[found.source],
+        )
         for key, found in one.inputs.items()
-        for name, show in [_INPUTS[key]]
         if found.value or found.bound
     ]
     return Table(

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from estimation.errors import InputError
 from estimation.messages import Message, message, paragraph
 from estimation.units import YEAR
-from planner.calculator.question import Question
+from planner.calculator.scenario import Scenario
 from planner.models import safety
 from planner.models.item.parameters import Performance
 from planner.models.verification.published_chains import Published, as_published, relay_chain
@@ -24,7 +24,7 @@ _FEWEST_SEEN = 15
 class Answer:
     """Everything about the item at the interval that was given or found."""
 
-    question: Question
+    scenario: Scenario
     status: str  # ok, capped, infeasible or no_hidden_failures
     reason: Message
     interval: float | None  # hours; None if the item is best left unchecked
@@ -38,8 +38,8 @@ class Answer:
     @property
     def cycle(self) -> Cycle | None:
         """The relay paper's states from one restoration to the next, where its chain applies."""
-        question, item = self.question, self.question.item
-        is_other = question.life or question.arrangement.on_calendar or item.detected_rate
+        scenario, item = self.scenario, self.scenario.item
+        is_other = scenario.life or scenario.arrangement.on_calendar or item.detected_rate
         if is_other or item.miss or item.false_alarm or not item.hidden_rate or not self.interval:
             return None
         return relay_chain(item, self.interval).cycle()
@@ -47,7 +47,7 @@ class Answer:
     @property
     def high_demand(self) -> bool:
         """Whether demands come more than once a year, so that PFH sets the SIL band."""
-        return bool(self.question.item.demand_rate * YEAR > 1 + 1e-9)
+        return bool(self.scenario.item.demand_rate * YEAR > 1 + 1e-9)
 
     @property
     def sil_by_pfd(self) -> int:
@@ -76,30 +76,30 @@ class Verification:
         return self.simulated.holds(self.computed) if self.simulated.seen >= _FEWEST_SEEN else None
 
 
-def calculate(question: Question) -> Answer:
-    """Answer the question with the model that its inputs call for."""
-    if question.interval is None:
-        status, reason, hours, checked = _search(question)
+def calculate(scenario: Scenario) -> Answer:
+    """Solve the scenario with the model that its inputs call for."""
+    if scenario.interval is None:
+        status, reason, hours, checked = _search(scenario)
     else:
         reason = message("The interval was given.")
-        status, hours, checked = "ok", question.interval, True
-    item, arrangement = question.item, question.arrangement
-    means = question.performance(hours)
+        status, hours, checked = "ok", scenario.interval, True
+    item, arrangement = scenario.item, scenario.arrangement
+    means = scenario.performance(hours)
     sawtooth = None
     if checked and arrangement.on_calendar:
         sawtooth = safety.calendar_sawtooth(item, hours, arrangement)
     elif checked:
-        sawtooth = safety.restart_sawtooth(item, hours, means, question.life)
+        sawtooth = safety.restart_sawtooth(item, hours, means, scenario.life)
     try:
         trips: float | None = safety.spurious_trip_rate(item, hours, arrangement, means)
     except TooManyStatesError:
         trips = None
-    if question.as_published and not checked:
+    if scenario.as_published and not checked:
         raise InputError(
             message("--as-published needs an interval, and there is none. {reason}", reason=reason)
         )
     return Answer(
-        question=question,
+        scenario=scenario,
         status=status,
         reason=reason,
         interval=hours if checked else None,
@@ -107,40 +107,40 @@ def calculate(question: Question) -> Answer:
         means=means,
         sawtooth=sawtooth,
         spurious_trip_rate=trips,
-        over_horizon=question.over_horizon(hours),
-        published=as_published(item, hours) if question.as_published else None,
+        over_horizon=scenario.over_horizon(hours),
+        published=as_published(item, hours) if scenario.as_published else None,
     )
 
 
 def verify(answer: Answer, seed: int = 0) -> list[Verification]:
     """Simulate the item event by event: the long run, and the horizon if an age is given."""
-    question, hours = answer.question, answer.evaluated_at
-    item, life = question.item, question.life
-    if answer.interval is None and question.arrangement.on_calendar:
+    scenario, hours = answer.scenario, answer.evaluated_at
+    item, life = scenario.item, scenario.life
+    if answer.interval is None and scenario.arrangement.on_calendar:
         raise InputError(
             message(
                 "--verify needs an interval on the calendar clock. {reason}", reason=answer.reason
             )
         )
-    simulated = simulate_item(item, hours, question.arrangement, life, seed=seed).unavailability
+    simulated = simulate_item(item, hours, scenario.arrangement, life, seed=seed).unavailability
     results = [Verification("unavailability", float(answer.means.unavailability), simulated)]
-    if life is not None and question.age is not None and answer.over_horizon is not None:
-        coming = simulate_horizon(item, hours, life, question.age, question.horizon, seed=seed)
+    if life is not None and scenario.age is not None and answer.over_horizon is not None:
+        coming = simulate_horizon(item, hours, life, scenario.age, scenario.horizon, seed=seed)
         results.append(Verification("horizon_unavailability", answer.over_horizon, coming))
     return results
 
 
-def _search(question: Question) -> tuple[str, Message, float, bool]:
+def _search(scenario: Scenario) -> tuple[str, Message, float, bool]:
     """The status, its reason, the interval, and whether there are checks at all."""
-    assert question.target is not None
-    target = question.target
-    shortest, longest = _range(question, question.target)
+    assert scenario.target is not None
+    target = scenario.target
+    shortest, longest = _range(scenario, scenario.target)
     points = 7 + int(math.log10(longest / shortest))
     found = longest_interval(
-        question.judged_unavailability, question.target, shortest, longest, points
+        scenario.judged_unavailability, scenario.target, shortest, longest, points
     )
     limit, best = float(found.limit[0]), float(found.best_interval[0])
-    capped = longest == question.cap
+    capped = longest == scenario.cap
     if not found.feasible[0]:
         checked = best < longest or capped
         least = _least(found.least_unavailability[0], best if checked else None, best == shortest)
@@ -152,11 +152,11 @@ def _search(question: Question) -> tuple[str, Message, float, bool]:
     if capped:
         reason = (
             message("The interval is limited by the maximum, not by the target.")
-            if longest == question.max_interval
+            if longest == scenario.max_interval
             else message("The interval is limited by the overhaul, not by the target.")
         )
         return "capped", reason, longest, True
-    if not (question.item.hidden_rate or question.life):
+    if not (scenario.item.hidden_rate or scenario.life):
         reason = message(
             "Nothing fails silently, so {target:number} is met with no checks.", target=target
         )
@@ -184,19 +184,19 @@ def _least(unavailability: float, interval: float | None, is_shortest: bool) -> 
     )
 
 
-def _range(question: Question, target: float) -> tuple[float, float]:
+def _range(scenario: Scenario, target: float) -> tuple[float, float]:
     """From an interval at which hidden time is negligible to one that is as good as no checks."""
-    item, life = question.item, question.life
+    item, life = scenario.item, scenario.life
     if life is None:
         lives = [1 / float(item.hidden_rate)] if item.hidden_rate else [YEAR]
     else:
         lives = [float(life.ppf(0.1)), float(life.isf(1e-3))]
     waits = [1 / float(rate) for rate in (item.demand_rate, item.revealed_rate) if rate]
     longest = 1e12 * max(*lives, *waits, float(item.check_time), float(item.restore_time))
-    longest = question.cap if question.cap < math.inf else longest
+    longest = scenario.cap if scenario.cap < math.inf else longest
     shortest = max(
         min(_MINUTE, 0.01 * target * lives[0] * (1 - float(item.miss))),
-        question.room_for_checks * (1 + 1e-6),
-        0 if question.age is None else question.horizon / 20_000,
+        scenario.room_for_checks * (1 + 1e-6),
+        0 if scenario.age is None else scenario.horizon / 20_000,
     )
     return min(shortest, longest), longest

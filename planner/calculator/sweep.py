@@ -11,13 +11,17 @@ import numpy as np
 from estimation.arrays import Floats
 from estimation.units import YEAR
 from planner.calculator.answer import Answer
-from planner.calculator.question import Question
+from planner.calculator.scenario import Scenario
+from planner.models.item.inputs import INPUTS, Cautious
 from planner.models.item.parameters import Performance
 
 # Inputs are only lowered, which keeps every one of them within its range.
 _STEP = 1e-5
 # The horizon's grid shifts with the interval, and a wider step sees past that.
 _HORIZON_STEP = 1e-2
+_BEARING_ON_UNAVAILABILITY = [
+    name for name, declared in INPUTS.items() if declared.cautious is not Cautious.NEITHER
+]
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,59 +53,59 @@ class Sensitivity:
 
 def sweep(answer: Answer, points: int = 17) -> Sweep:
     """U from a hundredth of the answer's interval to a hundred times it, where that can be."""
-    question = answer.question
+    scenario = answer.scenario
     centre = answer.interval or YEAR
-    longest = min(centre * 100, question.arrangement.overhaul or math.inf)
-    shortest = min(max(centre / 100, question.room_for_checks * 1.5), centre)
+    longest = min(centre * 100, scenario.arrangement.overhaul or math.inf)
+    shortest = min(max(centre / 100, scenario.room_for_checks * 1.5), centre)
     intervals = np.geomspace(shortest, longest, points)
-    return Sweep(intervals, question.performance(intervals))
+    return Sweep(intervals, scenario.performance(intervals))
 
 
 def sensitivities(answer: Answer) -> list[Sensitivity]:
     """The effect of each input that is not 0, strongest first."""
-    question, hours = answer.question, answer.evaluated_at
-    step = _STEP if question.age is None else _HORIZON_STEP
-    base = float(question.judged_unavailability(np.array([hours]))[0])
+    scenario, hours = answer.scenario, answer.evaluated_at
+    step = _STEP if scenario.age is None else _HORIZON_STEP
+    base = float(scenario.judged_unavailability(np.array([hours]))[0])
     if base == 0:
         return []
 
-    def slope(changed: Question, interval: float) -> float:
+    def slope(changed: Scenario, interval: float) -> float:
         value = float(changed.judged_unavailability(np.array([interval]))[0])
         return round(math.log(base / value) / step, 7) + 0.0
 
     factor = math.exp(-step)
-    rise = slope(question, hours * factor)
+    rise = slope(scenario, hours * factor)
     movable = rise > 1e-3 and answer.status == "ok"
-    # A target frees the question from a given interval, which a changed input might not allow.
-    free = replace(question, interval=None, target=0.5)
+    # A target frees the scenario from a given interval, which a changed input might not allow.
+    free = replace(scenario, interval=None, target=0.5)
     effects = {name: slope(change(factor), hours) for name, change in _inputs(free)}
     results = [
         Sensitivity(name, effect, -effect / rise + 0.0 if movable else None)
         for name, effect in effects.items()
     ]
-    if question.target is not None and movable:
+    if scenario.target is not None and movable:
         results.append(Sensitivity("target", 0.0, 1 / rise))
     return sorted(results, key=lambda result: -abs(result.interval or result.unavailability))
 
 
-def _inputs(question: Question) -> Iterator[tuple[str, Callable[[float], Question]]]:
-    def scaled(part: str, name: str, factor: float) -> Question:
-        whole = getattr(question, part)
+def _inputs(scenario: Scenario) -> Iterator[tuple[str, Callable[[float], Scenario]]]:
+    def scaled(part: str, name: str, factor: float) -> Scenario:
+        whole = getattr(scenario, part)
         changed: dict[str, Any]
         if isinstance(whole, dict):
             changed = {part: whole | {name: whole[name] * factor}}
         else:
             changed = {part: replace(whole, **{name: getattr(whole, name) * factor})}
-        return replace(question, **changed)
+        return replace(scenario, **changed)
 
-    arrangement = question.arrangement
+    arrangement = scenario.arrangement
     shares = {"common_cause": arrangement.common_cause}
     shares["detected_common_cause"] = arrangement.detected_common_cause or 0.0
     if arrangement.overhaul is not None:
         shares |= {"coverage": arrangement.coverage, "overhaul": arrangement.overhaul}
     for part, values in (
-        ("item", vars(question.item) | {"safe_rate": 0.0}),
-        ("life_parameters", question.life_parameters),
+        ("item", {name: getattr(scenario.item, name) for name in _BEARING_ON_UNAVAILABILITY}),
+        ("life_parameters", scenario.life_parameters),
         ("arrangement", shares),
     ):
         yield from ((name, partial(scaled, part, name)) for name in values if values[name])

@@ -6,13 +6,14 @@ from dataclasses import dataclass, fields, replace
 import numpy as np
 
 from estimation.arrays import Flags, Floats, Indices
+from planner.models.item.inputs import INPUTS, Cautious
 from planner.models.item.parameters import Item, Performance
 from planner.models.performance import performance
 from planner.models.voted.arrangement import Arrangement
 
-PARAMETERS = tuple(field.name for field in fields(Item))
+PARAMETERS = tuple(INPUTS)
 HIDDEN, EVIDENT = PARAMETERS.index("hidden_rate"), PARAMETERS.index("evident_rate")
-SAFE = PARAMETERS.index("safe_rate")
+_ADDS_NO_UNAVAILABILITY = np.array([INPUTS[name].cautious is Cautious.NEITHER for name in INPUTS])
 
 
 @dataclass(frozen=True, eq=False)
@@ -62,7 +63,7 @@ class UncertainItems:
                 self.rates_move_together[items], worst[EVIDENT], value[EVIDENT]
             )
             cases = [value, base]
-            base[SAFE] = worst[SAFE]  # it adds no unavailability
+            base[_ADDS_NO_UNAVAILABILITY] = worst[_ADDS_NO_UNAVAILABILITY]
             for row in np.flatnonzero((worst != base).any(axis=1)):
                 cases.append(base.copy())
                 cases[-1][row] = worst[row]

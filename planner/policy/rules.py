@@ -2,12 +2,13 @@
 
 from collections.abc import Iterator
 from contextlib import suppress
-from typing import Annotated, Any, Literal, Self
+from typing import TYPE_CHECKING, Annotated, Any, Literal, Self
 
 from pydantic import (
     BeforeValidator,
     Field,
     WrapValidator,
+    create_model,
     model_validator,
 )
 
@@ -17,6 +18,7 @@ from estimation.measures.prior import JEFFREYS_WEIGHT, weight_of_error_factor
 from estimation.messages import message
 from estimation.study.families import EVERY_GROUP
 from estimation.units import YEAR, is_calendar_span
+from planner.models.item.inputs import INPUTS, Unit
 from planner.models.voted.arrangement import COMMON_CAUSES, Arrangement, CommonCause
 from planner.policy.tables import StrictTable
 from planner.policy.values import Amount, Chance, Duration, Interval, Number, Part, PerHour, Target
@@ -95,8 +97,27 @@ def _column(value: object) -> object:
     return {True: EVERY_GROUP, False: ""}[value] if isinstance(value, bool) else value
 
 
-class Rules(StrictTable):
-    """What holds for one group. None leaves an input to the log."""
+if TYPE_CHECKING:
+
+    class _StatedInputs(StrictTable):
+        """The type checker needs those of `INPUTS` that code reads by name."""
+
+        hidden_rate: float | None = None
+        demand_rate: float | None = None
+        miss: float | None = None
+        check_time: float | None = None
+
+else:
+    _TYPES = {Unit.RATE: PerHour, Unit.DURATION: Duration, Unit.PROBABILITY: Chance}
+    _StatedInputs = create_model(
+        "_StatedInputs",
+        __base__=StrictTable,
+        **{name: (_TYPES[declared.unit] | None, None) for name, declared in INPUTS.items()},
+    )
+
+
+class Rules(_StatedInputs):
+    """What holds for one group. Each of `INPUTS` is a key too, and None leaves it to the log."""
 
     target: Target = 1e-3
     confidence: Annotated[float | Literal["point"], BeforeValidator(_confidence)] = 0.9
@@ -105,15 +126,6 @@ class Rules(StrictTable):
     max_interval: Interval | None = None
     current_interval: Interval | None = None
     max_growth: Annotated[float, BeforeValidator(_growth), Field(ge=1)] = 2.0
-    hidden_rate: PerHour | None = None
-    evident_rate: PerHour | None = None
-    detected_rate: PerHour | None = None
-    safe_rate: PerHour | None = None
-    demand_rate: PerHour | None = None
-    false_alarm: Chance | None = None
-    miss: Chance | None = None
-    check_time: Duration | None = None
-    restore_time: Duration | None = None
     hidden_share: Part = 1.0
     prior: Annotated[Prior | Literal["jeffreys"] | None, WrapValidator(_prior)] = None
     borrow: Annotated[str | None, BeforeValidator(_column)] = None

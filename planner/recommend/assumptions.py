@@ -6,20 +6,13 @@ import numpy as np
 
 from estimation.messages import Message, message
 from estimation.study.evidence import FleetEvidence
-from planner.optimise.uncertain import PARAMETERS
+from planner.models.item.inputs import INPUTS
 from planner.policy import Rules
 from planner.recommend.cases import Cases
 from planner.recommend.hidden_rate import Period, PlanningRate, is_prior_too_hopeful
 
 # The one-sided confidence at which the log is said to contradict a stated rate.
 CONTRADICTION = 0.975
-_IF_UNKNOWN = {
-    "miss": message("checks miss nothing"),
-    "check_time": message("checks take the item out for no time"),
-    "false_alarm": message("checks raise no false alarm"),
-    "restore_time": message("restoration takes no time"),
-    "demand_rate": message("no demand exposes a failure"),
-}
 
 
 def model_assumptions(
@@ -65,9 +58,9 @@ def model_assumptions(
 def _defaults(cases: Cases, group: int) -> Iterator[Message]:
     rules = cases.rules[group]
     unknown = [
-        clause
-        for name, clause in _IF_UNKNOWN.items()
-        if cases.sources[PARAMETERS.index(name), group] == "default"
+        declared.if_default
+        for declared, source in zip(INPUTS.values(), cases.sources[:, group], strict=True)
+        if declared.if_default and source == "default"
     ]
     if unknown and cases.needs_checks[group]:
         yield message("Neither the log nor the policy says otherwise, so {all:list}.", all=unknown)

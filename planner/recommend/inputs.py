@@ -1,4 +1,4 @@
-"""Each input of the model, by group: from the policy, else from the log, else 0."""
+"""Each input of the model, by group: from the policy, else from the log, else its default."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -8,11 +8,13 @@ import numpy as np
 from estimation.arrays import Floats
 from estimation.measures.evidence import Evidence, Rate
 from estimation.study.evidence import FleetEvidence
+from planner.models.item.inputs import INPUTS, Cautious
 from planner.policy import Rules
 from planner.recommend.hidden_rate import PlanningRate
 from planner.recommend.stated import one_sided_confidence, stated
 
 WIDEST_NUISANCE = 2.0
+_SIDE_EFFECTS_OF_CHECKS = ("false_alarm", "check_time", "restore_time")
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,31 +40,33 @@ def model_inputs(
 ) -> dict[str, ModelInput]:
     """By the names of the model's parameters. Hours, and rates per hour."""
     confidence, groups = one_sided_confidence(rules), len(rules)
-    unknown = ModelInput(np.zeros(groups), np.zeros(groups), np.full(groups, "default", object))
 
-    def logged(found: Evidence, otherwise: ModelInput = unknown) -> ModelInput:
-        return otherwise.where_known(found.value, found.upper(confidence), "log")
+    def from_log(name: str, *sources: Evidence) -> ModelInput:
+        """A later source is better, and replaces an earlier one wherever it is known."""
+        default = np.full(groups, INPUTS[name].default)
+        found = ModelInput(default, default, np.full(groups, "default", object))
+        for source in sources:
+            bound = source.lower if INPUTS[name].cautious is Cautious.LOW else source.upper
+            found = found.where_known(source.value, bound(confidence), "log")
+        return found
 
-    demands = evidence.demand_rate
     evident, safe = _apart_from_safe(evidence)
-    from_log = {
-        "evident_rate": _without_double_bound(logged(evident), evidence),
-        "detected_rate": unknown,
-        "safe_rate": logged(safe),
-        # Demands expose failures, so few of them is the bad side.
-        "demand_rate": unknown.where_known(demands.value, demands.lower(confidence), "log"),
-        "false_alarm": _restrained(logged(evidence.false_alarm)),
-        "miss": unknown,
-        "check_time": _restrained(logged(evidence.check_time)),
-        "restore_time": _restrained(
-            logged(evidence.restore_time, logged(evidence.active_maintenance_time))
-        ),
+    logged: dict[str, list[Evidence]] = {
+        "evident_rate": [evident],
+        "safe_rate": [safe],
+        "demand_rate": [evidence.demand_rate],
+        "false_alarm": [evidence.false_alarm],
+        "check_time": [evidence.check_time],
+        "restore_time": [evidence.active_maintenance_time, evidence.restore_time],
     }
+    inputs = {name: from_log(name, *logged.get(name, ())) for name in INPUTS}
+    inputs["evident_rate"] = _without_double_bound(inputs["evident_rate"], evidence)
+    for name in _SIDE_EFFECTS_OF_CHECKS:
+        inputs[name] = _restrained(inputs[name])
+    for name, found in inputs.items():
+        inputs[name] = found.where_known(stated(rules, name), stated(rules, name), "policy")
     value, bound = np.nan_to_num([hidden.value, hidden.bound])
-    return {"hidden_rate": ModelInput(value, bound, hidden.source)} | {
-        name: found.where_known(stated(rules, name), stated(rules, name), "policy")
-        for name, found in from_log.items()
-    }
+    return inputs | {"hidden_rate": ModelInput(value, bound, hidden.source)}
 
 
 def _apart_from_safe(evidence: FleetEvidence) -> tuple[Rate, Rate]:

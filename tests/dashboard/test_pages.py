@@ -16,7 +16,8 @@ from planner.approval import (
     plan_figures,
     save_policy_text,
 )
-from planner.calculator import read_question
+from planner.calculator import read_scenario
+from planner.models.item.inputs import INPUTS
 
 TABS = {
     "data": ["Import", "Warnings", "History", "Record"],
@@ -243,7 +244,9 @@ def test_the_calculator_gives_the_command_s_rows(open_page, cli):
 
 def test_the_calculator_has_a_field_for_every_input_of_the_command():
     choices = {"distribution", "clock", "staggered", "as_published"}
-    assert FIELDS.keys() | choices == signature(read_question).parameters.keys()
+    assert FIELDS.keys() | choices == {*signature(read_scenario).parameters, *INPUTS} - {
+        "typed_inputs"
+    }
 
 
 @pytest.mark.slow

@@ -11,7 +11,8 @@ import checkplan
 from checkplan.cli.app import build_app
 from checkplan.jobs.settings import Settings
 from estimation.ingest.options import FIELDS, Mapping
-from planner.calculator import read_question
+from planner.calculator import read_scenario
+from planner.models.item.inputs import INPUTS
 from planner.policy import Policy
 from tests.release import names, plant
 from tests.release.dump import HERE, RELEASES, load_store
@@ -57,7 +58,8 @@ def test_commands_and_flags(released):
 def test_python_names_with_their_arguments_and_members(released):
     present = names.python_names(checkplan)
     assert gone_from_each(released["python"], present) == {}
-    assert gone(released["interval keywords"], names.arguments_of(read_question)) == []
+    inputs = [f"{name} {way}" for name in INPUTS for way in ("by name", "left out")]
+    assert gone(released["interval keywords"], names.arguments_of(read_scenario) + inputs) == []
     for name, ways in released["python"].items():
         new = {way.split()[0] for way in gone(present[name], ways) if way.endswith("by name")}
         assert [it for it in new if f"{it} left out" not in present[name]] == [], name

@@ -30,7 +30,7 @@ def time_unit(longest_hours: float) -> tuple[float, str]:
 def sweep_chart(answer: Answer) -> alt.LayerChart:
     """Long-run U and its causes against the interval on log axes, with the answer marked."""
     swept = sweep(answer, points=65)
-    total, target = swept.means.unavailability, answer.question.target
+    total, target = swept.means.unavailability, answer.scenario.target
     if not total.min() > 0:
         raise InputError(message("This item is never unavailable, so there is nothing to plot."))
     size, unit = time_unit(answer.interval or YEAR)
@@ -77,7 +77,7 @@ def sweep_chart(answer: Answer) -> alt.LayerChart:
         ]
     title = alt.Title(
         translate(message("Unavailability against the interval")),
-        subtitle=translate(answer.question.model_words),
+        subtitle=translate(answer.scenario.model_words),
     )
     return alt.LayerChart(layer=layers, title=title).properties(**_SIZE)
 
@@ -143,7 +143,7 @@ def sawtooth_chart(answer: Answer) -> alt.LayerChart:
             peak=tooth.peak,
             during=tooth.peak_in_check,
         )
-    beneath = [translate(answer.question.model_words), translate(peaks)]
+    beneath = [translate(answer.scenario.model_words), translate(peaks)]
     title = alt.Title(translate(message("Unavailability over time")), subtitle=beneath)
     level = float(answer.means.unavailability)
     mean = _level(level, message("Mean {mean:number}", mean=level), y)

@@ -12,6 +12,7 @@ from estimation.messages import Message, Words, message, paragraph, plain
 from estimation.units import YEAR, format_duration
 from planner.calculator.answer import Answer, Verification
 from planner.calculator.sweep import Sensitivity, Sweep
+from planner.models.item.inputs import INPUTS
 from planner.models.item.parameters import Performance
 from planner.models.verification.published_chains import RELAY_CAUSES
 from planner.models.verification.simulator import CONFIDENCE
@@ -40,19 +41,10 @@ _VISITS = {
     "check when sound": message("Visits in a cycle: check when sound"),
     "check when failed": message("Visits in a cycle: check when failed"),
 }
-# The names of inputs and measures, by their keys.
+# By their keys: the names of measures, and of what the calculator takes beside `INPUTS`.
 _NAMES = {
     str(name).replace(" ", "_"): name
     for name in (
-        message("hidden rate"),
-        message("evident rate"),
-        message("detected rate"),
-        message("safe rate"),
-        message("demand rate"),
-        message("false alarm"),
-        message("miss"),
-        message("check time"),
-        message("restore time"),
         message("common cause"),
         message("detected common cause"),
         message("safe common cause"),
@@ -77,7 +69,7 @@ def answer_json(
     verifications: Sequence[Verification] = (),
 ) -> dict[str, Any]:
     """What `checkplan interval --json` prints. `reason` explains every null."""
-    means, tooth, question = answer.means, answer.sawtooth, answer.question
+    means, tooth, scenario = answer.means, answer.sawtooth, answer.scenario
     reasons = [str(answer.reason)]
     cycle = _cycle(answer)
     if cycle is None:
@@ -88,7 +80,7 @@ def answer_json(
         "format": 1,
         "status": answer.status,
         "reason": " ".join(reasons),
-        "model": question.model_name,
+        "model": scenario.model_name,
         "interval_hours": answer.interval,
         **{part: float(getattr(means, part)) for part in _PARTS},
         "cycle_hours": cycle,
@@ -99,15 +91,15 @@ def answer_json(
         "spurious_trip_rate": answer.spurious_trip_rate,
         "sil": answer.sil,
         "sil_basis": "pfh" if answer.high_demand else "pfd",
-        "hardware_fault_tolerance": question.arrangement.fault_tolerance,
+        "hardware_fault_tolerance": scenario.arrangement.fault_tolerance,
         "assumptions": plain(assumptions(answer)),
     }
     if tooth and tooth.peak_in_check is not None:
         document["peak_in_check"] = tooth.peak_in_check
     if answer.over_horizon is not None:
         document |= {
-            "age_hours": question.age,
-            "horizon_hours": question.horizon,
+            "age_hours": scenario.age,
+            "horizon_hours": scenario.horizon,
             "horizon_unavailability": answer.over_horizon,
         }
     if states := answer.cycle:
@@ -171,7 +163,7 @@ def _unavailability_rows(answer: Answer) -> Iterator[tuple[Words, Words]]:
 
 
 def _relay_rows(answer: Answer) -> Iterator[tuple[Words, Words]]:
-    item = answer.question.item
+    item = answer.scenario.item
     if (states := answer.cycle) and (item.evident_rate or item.demand_rate):
         for cause in RELAY_CAUSES:
             yield (
@@ -191,13 +183,13 @@ def _relay_rows(answer: Answer) -> Iterator[tuple[Words, Words]]:
 
 
 def _time_rows(answer: Answer) -> Iterator[tuple[Words, Words]]:
-    question = answer.question
-    is_voted = question.arrangement.channels > 1
+    scenario = answer.scenario
+    is_voted = scenario.arrangement.channels > 1
     if answer.over_horizon is not None:
         name = message(
             "Mean over {ahead:duration} from age {age:duration}",
-            ahead=question.horizon,
-            age=question.age or 0,
+            ahead=scenario.horizon,
+            age=scenario.age or 0,
         )
         yield name, as_number(answer.over_horizon)
     if tooth := answer.sawtooth:
@@ -212,9 +204,9 @@ def _time_rows(answer: Answer) -> Iterator[tuple[Words, Words]]:
 
 
 def _safety_rows(answer: Answer) -> Iterator[tuple[Words, Words]]:
-    question = answer.question
+    scenario = answer.scenario
     yield message("PFH"), per_hour(float(answer.means.dangerous_failure_frequency))
-    if question.item.evident_rate or question.item.safe_rate:
+    if scenario.item.evident_rate or scenario.item.safe_rate:
         trips = answer.spurious_trip_rate
         yield message("Spurious trips"), _TOO_LARGE if trips is None else as_rate(trips)
     band = answer.sil or message("none")
@@ -222,23 +214,23 @@ def _safety_rows(answer: Answer) -> Iterator[tuple[Words, Words]]:
         yield message("SIL band"), message("{band} (by PFH, as demands are frequent)", band=band)
     else:
         yield message("SIL band"), message("{band} (by mean unavailability)", band=band)
-    yield message("Hardware fault tolerance"), str(question.arrangement.fault_tolerance)
+    yield message("Hardware fault tolerance"), str(scenario.arrangement.fault_tolerance)
 
 
 def assumptions(answer: Answer) -> list[Message]:
-    """What the figures take for granted, for this question."""
-    question = answer.question
-    item, group = question.item, question.arrangement
+    """What the figures take for granted, for this scenario."""
+    scenario = answer.scenario
+    item, group = scenario.item, scenario.arrangement
     voted, partial = group.channels > 1, group.coverage < 1
     statements = {
-        message("Failure rates are constant."): question.life is None,
+        message("Failure rates are constant."): scenario.life is None,
         message(
             "A check does not make a sound item younger; a restoration makes it new."
-        ): question.life,
+        ): scenario.life,
         message(
             "The asset is sound and freshly checked at the start of the horizon; a target must "
             "hold both over the horizon and in the long run."
-        ): question.age is not None,
+        ): scenario.age is not None,
         message(
             "The interval starts again after each check or restoration."
         ): not group.on_calendar,
@@ -340,12 +332,14 @@ def _verdict(check: Verification) -> Message:
 
 
 def _cycle(answer: Answer) -> float | None:
-    item, cycle = answer.question.item, float(answer.means.cycle_hours)
+    item, cycle = answer.scenario.item, float(answer.means.cycle_hours)
     idle = answer.interval is None and not (item.demand_rate or item.revealed_rate)
     return None if idle or math.isinf(cycle) else cycle
 
 
 def _name(key: str) -> Words:
+    if key in INPUTS:
+        return translate(INPUTS[key].label).lower()
     return _NAMES.get(key, key.replace("_", " "))
 
 

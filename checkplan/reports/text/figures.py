@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from datetime import date, datetime
 
 from estimation.messages import Message, Words, message
+from planner.models.item.inputs import INPUTS, Unit
 
 MISSING = "-"
 
@@ -26,6 +27,12 @@ def as_rate(per_hour: float | None) -> Words:
 
 def as_share(share: float | None) -> Words:
     return _figure(share, "share")
+
+
+def as_input(name: str, value: float | None) -> Words:
+    """A value of one of the models' inputs, in its unit."""
+    styles = {Unit.RATE: "rate", Unit.DURATION: "duration", Unit.PROBABILITY: "number"}
+    return _figure(value, styles[INPUTS[name].unit])
 
 
 def as_day(day: date | str | None) -> Words:

@@ -4,27 +4,35 @@ import math
 from collections.abc import Iterator
 from dataclasses import dataclass
 
-from checkplan.reports.text.figures import as_day, as_duration, as_number, as_rate, in_one_style
+from checkplan.reports.text.figures import (
+    as_day,
+    as_input,
+    as_number,
+    as_rate,
+    in_one_style,
+)
 from checkplan.reports.text.plan import Grid, group_reason
 from estimation.messages import Message, Words, message, paragraph, plural
 from estimation.study.results import GroupMeasures
 from estimation.units import YEAR
 from planner.approval_state import LoggedRate
 from planner.audit_formulas import chi_square_bound, first_order_terms
+from planner.models.item.inputs import INPUTS
 from planner.policy import Rules
 from planner.recommend.result import Outlook, Recommendation
 from planner.record import PlanRecord
 
-_INPUTS = {
-    "hidden_rate": (message("Hidden failures, λ"), as_rate),
-    "evident_rate": (message("Failures that show themselves, e"), as_rate),
-    "detected_rate": (message("Failures that diagnostics find, counted with e"), as_rate),
-    "safe_rate": (message("Spurious trips"), as_rate),
-    "demand_rate": (message("Real demands, δ"), as_rate),
-    "miss": (message("Chance that a check misses a failure, β"), as_number),
-    "false_alarm": (message("Chance of a false alarm, α"), as_number),
-    "check_time": (message("Time out of service for a check, d"), as_duration),
-    "restore_time": (message("Time to restore, m"), as_duration),
+# An input that the formulas use is named with its symbol.
+_WITH_SYMBOL = {
+    "hidden_rate": message("Hidden failures, λ"),
+    "evident_rate": message("Failures that show themselves, e"),
+    "detected_rate": message("Failures that diagnostics find, counted with e"),
+    "safe_rate": message("Spurious trips"),
+    "demand_rate": message("Real demands, δ"),
+    "miss": message("Chance that a check misses a failure, β"),
+    "false_alarm": message("Chance of a false alarm, α"),
+    "check_time": message("Time out of service for a check, d"),
+    "restore_time": message("Time to restore, m"),
 }
 SOURCE_WORDS = {
     "log": message("the log"),
@@ -181,8 +189,13 @@ def _periods(outlook: Outlook | None) -> Grid:
 def _inputs(one: Recommendation) -> Step:
     header = [message("Input"), message("Estimate"), message("Cautious value"), message("Source")]
     rows = [
-        [name, show(it.value or None), show(it.bound), SOURCE_WORDS[it.source]]
-        for key, (name, show) in _INPUTS.items()
+        [
+            _WITH_SYMBOL.get(key, declared.label),
+            as_input(key, it.value or None),
+            as_input(key, it.bound),
+            SOURCE_WORDS[it.source],
+        ]
+        for key, declared in INPUTS.items()
         if (it := one.inputs.get(key)) and (it.value or it.bound)
     ]
     return Step(message("Inputs"), message("An input that is not listed is 0."), (header, rows))

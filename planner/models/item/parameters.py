@@ -1,7 +1,7 @@
 """An item that fails silently and is checked, and what comes of checking it."""
 
 import math
-from dataclasses import dataclass, fields
+from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -9,33 +9,24 @@ from numpy.typing import ArrayLike
 from estimation.arrays import Floats
 from estimation.errors import InputError
 from estimation.messages import message
+from planner.models.item.inputs import INPUTS, ItemInputs
 
 
 @dataclass(frozen=True)
-class Item:
+class Item(ItemInputs[float | Floats]):
     """One item, or one channel of a voted group. Each field is a number or an array."""
-
-    hidden_rate: float | Floats  # silent failures per hour up
-    evident_rate: float | Floats = 0.0  # failures that show themselves, per hour up
-    demand_rate: float | Floats = 0.0  # real demands per hour; each exposes a hidden failure
-    false_alarm: float | Floats = 0.0  # probability that a check condemns a sound item
-    miss: float | Floats = 0.0  # probability that a check passes a failed item
-    check_time: float | Floats = 0.0  # hours out of service for a check
-    restore_time: float | Floats = 0.0  # mean hours from detection to service
-    detected_rate: float | Floats = 0.0  # dangerous failures that diagnostics find at once
-    safe_rate: float | Floats = 0.0  # failures that trip the channel and lose no function
 
     def __post_init__(self) -> None:
         for name, given in vars(self).items():
-            below, allowed = _LIMITS.get(name, (math.inf, message("finite and not negative")))
+            allowed = INPUTS[name].range
             values = np.asarray(given, dtype=float)
-            valid = (values >= 0) & (values < below)
+            valid = (values >= 0) & (values < allowed.below)
             if not valid.all():
                 raise InputError(
                     message(
                         "{name} must be {allowed}, not {value:figure}.",
                         name=name,
-                        allowed=allowed,
+                        allowed=allowed.words,
                         value=f"{values[~valid][0]:g}",
                     )
                 )
@@ -44,16 +35,6 @@ class Item:
     def revealed_rate(self) -> float | Floats:
         """Failures that take the item out and are restored with no check."""
         return self.evident_rate + self.detected_rate
-
-    def values(self) -> list[float | Floats]:
-        """The fields in the order of the constructor."""
-        return [getattr(self, field.name) for field in fields(self)]
-
-
-_LIMITS = {
-    "false_alarm": (math.nextafter(1, 2), message("a probability from 0 to 1")),
-    "miss": (1.0, message("a probability from 0 to below 1")),
-}
 
 
 @dataclass(frozen=True, eq=False)

@@ -41,15 +41,9 @@ class Equipment:
 
     def tag(self, setting: Setting, is_redundant: bool = False) -> Tag:
         """Demands earn a redundant tag no credit, since the others act and hide its failure."""
-        item = self.item
         return Tag(
-            hidden_rate=float(item.hidden_rate),
+            **{name: float(value) for name, value in vars(self.item).items()},
             tests=tuple(self._tests(setting.interval)),
-            detected_rate=float(item.detected_rate),
-            safe_rate=float(item.safe_rate),
-            evident_rate=float(item.evident_rate),
-            demand_rate=float(item.demand_rate),
-            restore_time=float(item.restore_time),
             part=self.part,
             demand_coverage=0.0 if is_redundant else self.coverage,
         ).later_by(setting.offset)

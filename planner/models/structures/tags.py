@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 from estimation.errors import InputError
 from estimation.history.kinds_of_test import CHECK
 from estimation.messages import message
+from planner.models.item.inputs import ItemInputs
 from planner.models.markov.part import DiagramPart
 from planner.models.structures.voting import Block, Vote, subsystems, tags_of, votes_of
 from planner.models.voted.arrangement import CommonCause
@@ -39,20 +40,12 @@ class ProofDates:
 
 
 @dataclass(frozen=True)
-class Tag:
-    """Rates are per hour, and the fields mean what those of `Item` do."""
+class Tag(ItemInputs[float]):
+    """One channel with its tests. The time, misses and false alarms that count are each test's."""
 
-    hidden_rate: float = 0.0
     tests: tuple[ProofTest, ...] = ()
-    detected_rate: float = 0.0
-    safe_rate: float = 0.0
-    evident_rate: float = 0.0
-    demand_rate: float = 0.0
-    restore_time: float = 0.0
     part: DiagramPart | None = None  # a state diagram, in place of the rates
-    demand_coverage: float = (
-        1.0  # share of the hidden rate that a demand exposes; 0 with redundancy
-    )
+    demand_coverage: float = 1.0  # share of the hidden rate that a demand is credited with exposing
 
     def __post_init__(self) -> None:
         if self.hidden_rate and max((test.coverage for test in self.tests), default=0) < 1:

@@ -1,6 +1,6 @@
-"""What the calculator is asked, checked so that no input goes unused."""
+"""The calculator's item with its interval or target, checked so that no input goes unused."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
 
@@ -10,8 +10,9 @@ from numpy.typing import ArrayLike
 from estimation.arrays import Floats
 from estimation.errors import InputError
 from estimation.messages import Message, message, reason_of
-from estimation.units import YEAR, parse_duration, parse_rate
+from estimation.units import YEAR, parse_duration, parse_number, parse_rate
 from planner.models.ageing.long_run import Life, ageing_performance
+from planner.models.item.inputs import INPUTS, Unit
 from planner.models.item.parameters import Item, Performance, positive_hours
 from planner.models.performance import performance
 from planner.models.voted.arrangement import Arrangement
@@ -19,10 +20,11 @@ from planner.models.voted.arrangement import Arrangement
 Typed = str | float | None
 
 DEFAULT_HORIZON = 5 * YEAR
+_PARSERS = {Unit.RATE: parse_rate, Unit.DURATION: parse_duration, Unit.PROBABILITY: parse_number}
 
 
 @dataclass(frozen=True)
-class Question:
+class Scenario:
     """One item or group, and either an interval or a target. Hours, and rates per hour."""
 
     item: Item
@@ -96,7 +98,8 @@ class Question:
             return None
         from estimation.distributions import life_distribution
 
-        return life_distribution(self.distribution, **self.life_parameters)
+        life: Life = life_distribution(self.distribution, **self.life_parameters)
+        return life
 
     @property
     def cap(self) -> float:
@@ -143,20 +146,11 @@ class Question:
         return np.maximum(self.performance(intervals).unavailability, coming)
 
 
-def read_question(
+def read_scenario(
     *,
     interval: Typed = None,
     target: float | None = None,
     max_interval: Typed = None,
-    hidden_rate: Typed = None,
-    evident_rate: Typed = None,
-    detected_rate: Typed = None,
-    safe_rate: Typed = None,
-    demand_rate: Typed = None,
-    false_alarm: float = 0.0,
-    miss: float = 0.0,
-    check_time: Typed = None,
-    restore_time: Typed = None,
     distribution: str | None = None,
     shape: float | None = None,
     scale: Typed = None,
@@ -173,13 +167,18 @@ def read_question(
     staggered: bool = False,
     clock: str | None = None,
     as_published: bool = False,
-) -> Question:
-    """A question from the flags of `checkplan interval`, with units as people type them."""
+    **typed_inputs: Typed,
+) -> Scenario:
+    """From the flags of `checkplan interval`, with units as people type them.
+
+    The other keywords are the names of `INPUTS`.
+    """
+    inputs = _read_inputs(typed_inputs)
     given = {"shape": shape, "scale": _hours("scale", scale), "mu": mu, "sigma": sigma}
     parameters = {name: value for name, value in given.items() if value is not None}
-    rate = _per_hour("hidden-rate", hidden_rate)
+    rate = inputs.get("hidden_rate")
     if distribution == "exponential" and rate is not None:
-        parameters, rate = parameters | {"rate": rate}, None
+        parameters["rate"], rate = inputs.pop("hidden_rate"), None
     if parameters and distribution is None:
         distribution = "lognormal" if parameters.keys() & {"mu", "sigma"} else "weibull"
     if (rate is None) == (distribution is None):
@@ -188,25 +187,15 @@ def read_question(
         )
     if overhaul is not None and coverage is None:
         raise InputError(message("--overhaul finds what checks cannot: give their --coverage too."))
-    if detected_common_cause and detected_rate is None:
+    if detected_common_cause and "detected_rate" not in inputs:
         raise InputError(
             message("--detected-common-cause is a share of --detected-rate: give that too.")
         )
-    if safe_common_cause and safe_rate is None:
+    if safe_common_cause and "safe_rate" not in inputs:
         raise InputError(message("--safe-common-cause is a share of --safe-rate: give that too."))
     years_ahead = _hours("horizon", horizon)
-    return Question(
-        item=Item(
-            hidden_rate=rate or 0.0,
-            evident_rate=_per_hour("evident-rate", evident_rate) or 0.0,
-            demand_rate=_per_hour("demand-rate", demand_rate) or 0.0,
-            false_alarm=false_alarm,
-            miss=miss,
-            check_time=_hours("check-time", check_time) or 0.0,
-            restore_time=_hours("restore-time", restore_time) or 0.0,
-            detected_rate=_per_hour("detected-rate", detected_rate) or 0.0,
-            safe_rate=_per_hour("safe-rate", safe_rate) or 0.0,
-        ),
+    return Scenario(
+        item=Item(**inputs),
         interval=_hours("interval", interval),
         target=target,
         arrangement=Arrangement(
@@ -232,8 +221,15 @@ def _hours(flag: str, typed: Typed) -> float | None:
     return _read(flag, typed, parse_duration)
 
 
-def _per_hour(flag: str, typed: Typed) -> float | None:
-    return _read(flag, typed, parse_rate)
+def _read_inputs(typed_inputs: Mapping[str, Typed]) -> dict[str, float]:
+    """Those that were given, in hours and per hour."""
+    if unknown := typed_inputs.keys() - INPUTS.keys():
+        raise TypeError(f"unexpected keyword argument {min(unknown)!r}")
+    read = {
+        name: _read(name.replace("_", "-"), typed, _PARSERS[INPUTS[name].unit])
+        for name, typed in typed_inputs.items()
+    }
+    return {name: value for name, value in read.items() if value is not None}
 
 
 def _read(flag: str, typed: Typed, parse: Callable[[str | float], float]) -> float | None:
@@ -242,7 +238,7 @@ def _read(flag: str, typed: Typed, parse: Callable[[str | float], float]) -> flo
     except InputError as error:
         raise InputError(message("--{flag}: {error}", flag=flag, error=reason_of(error))) from None
     # Within these limits no product of a rate and a time can overflow.
-    if value and not 1e-30 <= value <= 1e30:
+    if value and parse is not parse_number and not 1e-30 <= value <= 1e30:
         raise InputError(
             message(
                 "--{flag}: {typed:quoted} is outside the range from 1e-30 to 1e30.",
