@@ -50,7 +50,10 @@ def system(
     mission: str | float | None = None,
     **options: Any,
 ) -> dict[str, Any]:
-    """What `checkplan system --json` prints. The options are `top`, `cut_sets` and `node_limit`."""
+    """What `checkplan system --json` prints.
+
+    The options are `top`, `cut_sets`, `node_limit` and `demand_credit`.
+    """
     from checkplan.reports.text.system import system_json
     from checkplan.systems.analysis import solve
 

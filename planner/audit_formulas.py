@@ -34,7 +34,8 @@ def first_order_terms(one: Recommendation, rules: Rules) -> dict[str, float]:
     given, interval = {name: it.value for name, it in one.inputs.items()}, one.interval_hours
     hidden = one.inputs["hidden_rate"].bound if one.confidence else given["hidden_rate"]
     revealed = given["evident_rate"] + given.get("detected_rate", 0.0)
-    demands, miss, restore = given["demand_rate"], given["miss"], given["restore_time"]
+    demands = given["demand_rate"] if rules.arrangement.credits_demands else 0.0
+    miss, restore = given["miss"], given["restore_time"]
     found_by = "demanded" if demands else "missed" if miss else "hidden"
     terms = {
         found_by: hidden * _mean_wait(interval, demands, miss),

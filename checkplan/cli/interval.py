@@ -65,6 +65,9 @@ def command(
     clock: Annotated[
         Text, _option("restart|calendar", "Whether a restoration restarts the interval.")
     ] = None,
+    demand_credit: Annotated[
+        Text, _option("all|non_redundant|none", "Channels that a demand tests; all by default.")
+    ] = None,
     as_published: Annotated[
         bool, Option("--as-published", help="Also give the papers' figure, which is too low.")
     ] = False,

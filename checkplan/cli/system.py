@@ -30,6 +30,13 @@ def command(
     node_limit: Annotated[
         int | None, Option(metavar="N", help="The largest diagram to build; 4,000,000 by default.")
     ] = None,
+    demand_credit: Annotated[
+        str | None,
+        Option(
+            metavar="all|non_redundant|none",
+            help="Tags that a demand tests; non_redundant by default.",
+        ),
+    ] = None,
     as_json: Json = False,
 ) -> None:
     """Solve a structure or a fault tree: unavailability, importance and cut sets."""
@@ -38,7 +45,7 @@ def command(
 
     options: dict[str, Any] = {"top": top, "cut_sets": cut_sets, "node_limit": node_limit}
     given = {name: value for name, value in options.items() if value is not None}
-    solved = solve(model, at or (), mission, **given)
+    solved = solve(model, at or (), mission, demand_credit=demand_credit, **given)
     if as_json:
         print_json(system_json(solved))
         return

@@ -2,7 +2,7 @@
 
 import codecs
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 import numpy as np
@@ -14,6 +14,7 @@ from estimation.errors import InputError
 from estimation.files import decode_text
 from estimation.messages import Message, message
 from estimation.units import YEAR, parse_duration
+from planner.models.demand_credit import DEFAULT_FOR_TAGS, DemandCredit, parse_demand_credit
 from planner.models.structures.assumptions import function_assumptions
 from planner.models.structures.building import NODE_LIMIT
 from planner.models.structures.solution import CutSet, Importance
@@ -34,6 +35,7 @@ class SafetyFigures:
     fault_tolerance: int
     is_high_demand: bool
     shares: dict[str, float]
+    demand_credit: DemandCredit
 
 
 @dataclass(frozen=True)
@@ -58,6 +60,7 @@ def solve(
     top: str | None = None,
     cut_sets: int = CUT_SETS,
     node_limit: int = NODE_LIMIT,
+    demand_credit: str | None = None,
 ) -> SolvedSystem:
     """A file that begins with `<` is an Open-PSA tree, and any other a structure in TOML."""
     hours = [_hours("--at", time) for time in at]
@@ -79,6 +82,8 @@ def solve(
         )
     content = _content(path)
     if _is_xml(content):
+        if demand_credit is not None:
+            raise InputError(message("A fault tree has no demands, so leave --demand-credit out."))
         with located(str(path)):
             return _solve_tree(content, top, hours, length or YEAR, cut_sets, node_limit)
     if top is not None:
@@ -86,8 +91,9 @@ def solve(
             message("--top chooses a gate of a fault tree, and {path} is not one.", path=path)
         )
     written = decode_text(content, str(path))
+    credit = parse_demand_credit(demand_credit, DEFAULT_FOR_TAGS)
     with located(str(path)):
-        return _solve_structure(written, path, hours, length, cut_sets, node_limit)
+        return _solve_structure(written, path, hours, length, cut_sets, node_limit, credit)
 
 
 def _solve_tree(
@@ -115,10 +121,20 @@ def _solve_tree(
 
 
 def _solve_structure(
-    written: str, path: Path, hours: list[float], mission: float | None, most: int, node_limit: int
+    written: str,
+    path: Path,
+    hours: list[float],
+    mission: float | None,
+    most: int,
+    node_limit: int,
+    credit: DemandCredit,
 ) -> SolvedSystem:
     described = parse_structure_file(written, node_limit, path.parent)
-    assembly = described.assembly
+    equipment = {
+        tag: replace(of_tag, demand_credit=credit)
+        for tag, of_tag in described.assembly.equipment.items()
+    }
+    assembly = replace(described.assembly, equipment=equipment)
     model = assembly.model(described.settings, mission)
     cut_sets, are_all = model.solution.cut_sets(most)
     return SolvedSystem(
@@ -137,6 +153,7 @@ def _solve_structure(
             fault_tolerance=fault_tolerance(assembly.structure),
             is_high_demand=model.is_high_demand,
             shares=model.shares(),
+            demand_credit=credit,
         ),
     )
 

@@ -69,7 +69,8 @@ def parse_xml(content: bytes) -> Element:
     parser = _Builder().parser
     try:
         parser.feed(content)
-        return parser.close()
+        root: Element = parser.close()
+        return root
     except DefusedXmlException:
         raise InputError(
             message("it declares entities, which are not read. Write them out.")

@@ -98,6 +98,11 @@ _CLOCKS = {
     "restart": message("From each repair"),
     "calendar": message("By the calendar"),
 }
+_DEMAND_CREDITS = {
+    "all": message("Every channel"),
+    "non_redundant": message("Only a channel with no redundancy"),
+    "none": message("No channel"),
+}
 _FINDS = {
     "target": message("The interval for a target"),
     "interval": message("The unavailability for an interval"),
@@ -136,6 +141,7 @@ def _ask() -> tuple[dict[str, str], dict[str, Any]]:
         typed |= _fields("voting", *COMMON_CAUSES, "coverage", "overhaul")
         clock = _choice(message("Intervals are counted"), _CLOCKS)
         choices["clock"] = clock if clock in ("restart", "calendar") else None
+        choices["demand_credit"] = _choice(message("A demand counts as a test of"), _DEMAND_CREDITS)
         for name, label in (
             ("staggered", message("Check the channels in turn")),
             ("as_published", message("Also give the published formulas' figure, which is too low")),

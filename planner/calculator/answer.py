@@ -47,7 +47,7 @@ class Answer:
     @property
     def high_demand(self) -> bool:
         """Whether demands come more than once a year, so that PFH sets the SIL band."""
-        return bool(self.scenario.item.demand_rate * YEAR > 1 + 1e-9)
+        return bool(self.scenario.stated_item.demand_rate * YEAR > 1 + 1e-9)
 
     @property
     def sil_by_pfd(self) -> int:

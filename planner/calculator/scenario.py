@@ -12,6 +12,7 @@ from estimation.errors import InputError
 from estimation.messages import Message, message, reason_of
 from estimation.units import YEAR, parse_duration, parse_number, parse_rate
 from planner.models.ageing.long_run import Life, ageing_performance
+from planner.models.demand_credit import DEFAULT_FOR_GROUPS, parse_demand_credit
 from planner.models.item.inputs import INPUTS, Unit
 from planner.models.item.parameters import Item, Performance, positive_hours
 from planner.models.performance import performance
@@ -27,7 +28,7 @@ _PARSERS = {Unit.RATE: parse_rate, Unit.DURATION: parse_duration, Unit.PROBABILI
 class Scenario:
     """One item or group, and either an interval or a target. Hours, and rates per hour."""
 
-    item: Item
+    stated_item: Item
     interval: float | None = None
     target: float | None = None
     arrangement: Arrangement = field(default_factory=Arrangement)
@@ -90,6 +91,11 @@ class Scenario:
                     room_for_checks=self.room_for_checks,
                 )
             )
+
+    @cached_property
+    def item(self) -> Item:
+        """As the models take it: with just the demands that count as tests."""
+        return self.arrangement.credited(self.stated_item)
 
     @cached_property
     def life(self) -> Life | None:
@@ -166,6 +172,7 @@ def read_scenario(
     overhaul: Typed = None,
     staggered: bool = False,
     clock: str | None = None,
+    demand_credit: str | None = None,
     as_published: bool = False,
     **typed_inputs: Typed,
 ) -> Scenario:
@@ -195,7 +202,7 @@ def read_scenario(
         raise InputError(message("--safe-common-cause is a share of --safe-rate: give that too."))
     years_ahead = _hours("horizon", horizon)
     return Scenario(
-        item=Item(**inputs),
+        stated_item=Item(**inputs),
         interval=_hours("interval", interval),
         target=target,
         arrangement=Arrangement(
@@ -205,6 +212,7 @@ def read_scenario(
             overhaul=_hours("overhaul", overhaul),
             staggered=staggered,
             clock=clock,
+            demand_credit=parse_demand_credit(demand_credit, DEFAULT_FOR_GROUPS),
             detected_common_cause=detected_common_cause,
             safe_common_cause=safe_common_cause,
         ),

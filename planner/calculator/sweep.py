@@ -104,7 +104,10 @@ def _inputs(scenario: Scenario) -> Iterator[tuple[str, Callable[[float], Scenari
     if arrangement.overhaul is not None:
         shares |= {"coverage": arrangement.coverage, "overhaul": arrangement.overhaul}
     for part, values in (
-        ("item", {name: getattr(scenario.item, name) for name in _BEARING_ON_UNAVAILABILITY}),
+        (
+            "stated_item",
+            {name: getattr(scenario.item, name) for name in _BEARING_ON_UNAVAILABILITY},
+        ),
         ("life_parameters", scenario.life_parameters),
         ("arrangement", shares),
     ):

@@ -22,7 +22,7 @@ def performance(
     On the calendar clock, an interval too short to hold its checks has unavailability 1, and
     one longer than the overhaul's makes every check an overhaul.
     """
-    hours = positive_hours(interval)
+    item, hours = arrangement.credited(item), positive_hours(interval)
     if arrangement.partial_tests:
         return _with_partial_tests(item, hours, arrangement)
     if arrangement.on_calendar:

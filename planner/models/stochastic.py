@@ -122,7 +122,8 @@ def _eliminate(work: Floats, keep: int, uncounted: int = 0, block: int = 48) -> 
 
 
 def _uniformised(rates: Floats, fastest: Floats) -> Floats:
-    return rates + np.eye(rates.shape[-1]) * (fastest - rates.sum(-1, keepdims=True))
+    staying: Floats = fastest - rates.sum(-1, keepdims=True)
+    return rates + np.eye(rates.shape[-1]) * staying
 
 
 def _series(move: Floats) -> Floats:

@@ -144,4 +144,4 @@ def _log_ratio(values: Floats, reference: Floats) -> Floats:
 
 
 def _pick(rows: Floats, index: ArrayLike) -> Floats:
-    return np.take_along_axis(rows, np.asarray(index)[None], 0)[0]
+    return np.take_along_axis(rows, np.asarray(index)[None], 0).squeeze(0)

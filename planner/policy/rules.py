@@ -18,6 +18,7 @@ from estimation.measures.prior import JEFFREYS_WEIGHT, weight_of_error_factor
 from estimation.messages import message
 from estimation.study.families import EVERY_GROUP
 from estimation.units import YEAR, is_calendar_span
+from planner.models.demand_credit import DEFAULT_FOR_GROUPS, DEFAULT_FOR_TAGS, DemandCredit
 from planner.models.item.inputs import INPUTS, Unit
 from planner.models.voted.arrangement import COMMON_CAUSES, Arrangement, CommonCause
 from planner.policy.tables import StrictTable
@@ -139,6 +140,7 @@ class Rules(_StatedInputs):
     overhaul: Interval | None = None
     staggered: bool = False
     clock: Literal["restart", "calendar"] | None = None
+    demand_credit: DemandCredit = DEFAULT_FOR_GROUPS
     check_cost: Amount | None = None  # money for one check
     downtime_cost: PerHour | None = None  # money for each hour that an asset is down
     repair_cost: Amount | None = None  # money for one restoration
@@ -175,8 +177,14 @@ class Rules(_StatedInputs):
             overhaul=self.overhaul,
             staggered=self.staggered,
             clock=self.clock,
+            demand_credit=self.demand_credit,
             **shares,
         )
+
+    @property
+    def demand_credit_of_tags(self) -> DemandCredit:
+        """The model of a function cannot credit redundant tags, so they get the cautious figure."""
+        return DEFAULT_FOR_TAGS if self.demand_credit == "all" else self.demand_credit
 
     @property
     def common_shares(self) -> CommonCause:

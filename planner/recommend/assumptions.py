@@ -7,6 +7,7 @@ import numpy as np
 from estimation.messages import Message, message
 from estimation.study.evidence import FleetEvidence
 from planner.models.item.inputs import INPUTS
+from planner.optimise.uncertain import PARAMETERS
 from planner.policy import Rules
 from planner.recommend.cases import Cases
 from planner.recommend.hidden_rate import Period, PlanningRate, is_prior_too_hopeful
@@ -51,6 +52,8 @@ def model_assumptions(
                 "the covered share of the hidden failures."
             )
         yield from _voting(rules)
+        if cases.items.value[PARAMETERS.index("demand_rate"), group] and cases.needs_checks[group]:
+            yield from rules.arrangement.demand_assumptions
 
     return [tuple(of_group(group)) for group in range(groups)]
 
@@ -101,8 +104,3 @@ def _voting(rules: Rules) -> Iterator[Message]:
         "group.",
         voting=rules.voting,
     )
-    if rules.demand_rate:
-        yield message(
-            "A demand is taken to expose any failed channel, even if the others act. If nobody "
-            "would notice, set demand_rate to 0."
-        )

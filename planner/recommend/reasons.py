@@ -128,7 +128,8 @@ def _target_holds(cases: Cases, case: int, limit: float) -> Message:
         return message(
             "The target of {target:number} holds {level} with the overhauls alone", **facts
         )
-    if cases.items.worst[PARAMETERS.index("demand_rate"), case] > 0:
+    demands = cases.items.worst[PARAMETERS.index("demand_rate"), case]
+    if demands > 0 and rules.arrangement.credits_demands:
         return message(
             "The target of {target:number} holds {level} at any long interval, since demands "
             "expose failures soon enough",

@@ -116,11 +116,12 @@ def _while_bypassed(item: UncertainItems, hours: Floats) -> Floats:
     if not arrangement.fault_tolerance:
         return np.ones(len(hours))
     left = arrangement.channels - 1
-    alone = {"common_cause": 0, "detected_common_cause": None, "safe_common_cause": None}
     fewer = replace(
         arrangement,
-        voting=f"{arrangement.needed}oo{left}",
         staggered=False,
-        **(alone if left == 1 else {}),  # type: ignore[arg-type]
+        demand_credit="all" if arrangement.credits_demands else "none",
     )
+    if left == 1:
+        fewer = replace(fewer, common_cause=0, detected_common_cause=None, safe_common_cause=None)
+    fewer = replace(fewer, voting=f"{arrangement.needed}oo{left}")
     return replace(item, arrangements=(fewer,)).bound(hours)

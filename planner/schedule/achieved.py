@@ -10,14 +10,14 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
-from estimation.arrays import Flags, Floats, Indices, total
+from estimation.arrays import Flags, Floats, Indices, ratio, total
 from estimation.history.unrevealed import unrevealed_hours
 from estimation.units import DAY
 from planner.models.averaging import cut_for_decay, gauss_rule
 from planner.models.dated_tests import UnrevealedHours, left_by_regular_tests, sort_keys
 from planner.models.voted.arrangement import Arrangement, PartialTest
 from planner.models.voted.layers import chance_down
-from planner.optimise.uncertain import PARAMETERS, UncertainItems
+from planner.optimise.uncertain import HIDDEN, PARAMETERS, UncertainItems
 from planner.policy import Rules
 from planner.recommend.result import Recommendation
 from planner.schedule.duties import Duties
@@ -47,18 +47,21 @@ def achieved_by_group(
         for group, one in enumerate(recommendations)
         if one.unavailability is not None and one.interval_hours and one.inputs
     ]
+    if not planned:
+        return {}
     outliers = [it.asset for one in recommendations for it in one.own_intervals]
     outliers += [
         it.asset for one in recommendations if not one.is_all_tags for it in one.tag_intervals
     ]
     checks = (duties.rank == CHECK_RANK) & np.isin(duties.group, planned) & (duties.opens < days)
     checks &= ~pd.Index(duties.name).isin(outliers)
-    fleet = _Fleet(duties, made, routines, recommendations, days)
+    arrangements = [of_group.arrangement for of_group in rules]
+    fleet = _Fleet(duties, made, routines, arrangements, recommendations, days)
     size = len(recommendations)
     down, hours = np.zeros((2, size)), np.zeros(size)
     by_arrangement: dict[Arrangement, list[int]] = {}
     for group in planned:
-        by_arrangement.setdefault(rules[group].arrangement, []).append(group)
+        by_arrangement.setdefault(arrangements[group], []).append(group)
     for arrangement, groups in by_arrangement.items():
         rows = np.flatnonzero(checks & ~duties.is_recurring & np.isin(duties.group, groups))
         if len(rows):
@@ -67,7 +70,11 @@ def achieved_by_group(
             )
             down += [total(owner, it * span, size) for it in mean]
             hours += total(owner, span, size)
-    down += hours * _beside_hidden(rules, recommendations, planned)
+    items, interval = _as_planned(arrangements, recommendations, planned)
+    down[:, planned] *= _left_by_shared_demands(items, interval)
+    # Dates hardly change the down time for checks and restorations.
+    long_run = items.performance(interval)
+    down[:, planned] += hours[planned] * (long_run.unavailability - long_run.hidden_unavailability)
 
     # Recurring checks have no dates; those that lack hours stretch the interval.
     rows = np.flatnonzero(checks & duties.is_recurring)
@@ -100,21 +107,39 @@ def _voting_sets(duties: Duties, rows: Indices, arrangement: Arrangement) -> Ind
     return np.hstack([in_teams.reshape(-1, channels).T, np.tile(rows[~is_whole], (channels, 1))])
 
 
-def _beside_hidden(
-    rules: Sequence[Rules], recommendations: Sequence[Recommendation], planned: Sequence[int]
-) -> Floats:
-    """By group: the down time for checks and restorations, which dates hardly change."""
-    others = np.zeros(len(recommendations))
-    if planned:
-        chosen = [recommendations[group] for group in planned]
-        value = np.array([[_input(one, name) for one in chosen] for name in PARAMETERS])
-        arrangements = tuple(
-            _with_tests(rules[it].arrangement, recommendations[it]) for it in planned
+def _as_planned(
+    arrangements: Sequence[Arrangement],
+    recommendations: Sequence[Recommendation],
+    planned: Sequence[int],
+) -> tuple[UncertainItems, Floats]:
+    """The planned groups' items, in which only the hidden rate has a bound, and their intervals."""
+    chosen = [recommendations[group] for group in planned]
+    value = np.array([[_input(one, name) for one in chosen] for name in PARAMETERS])
+    worst = value.copy()
+    worst[HIDDEN] = [_input(one, "hidden_rate", "bound") for one in chosen]
+    with_tests = tuple(_with_tests(arrangements[at], recommendations[at]) for at in planned)
+    items = UncertainItems(value, worst, np.zeros(len(chosen), bool), with_tests)
+    return items, np.array([one.interval_hours for one in chosen], float)
+
+
+def _left_by_shared_demands(items: UncertainItems, interval: Floats) -> Floats:
+    """For the estimate and the bound, by group: the share of hidden down time that demands leave.
+
+    One demand tests all the channels of a vote at once, so they are not failed independently. Their
+    dated tests are therefore evaluated with no demands, and scaled by this ratio of long-run
+    means. That is exact for tests on time, and cautious for late ones. Other groups get 1.
+    """
+    is_redundant = np.array([group.fault_tolerance > 0 for group in items.arrangements])
+    voted = np.flatnonzero(is_redundant & (items.value[PARAMETERS.index("demand_rate")] > 0))
+    left, items = np.ones((2, len(interval))), items.take(voted)
+    for row, busy in enumerate((items, replace(items, value=items.worst))):
+        quiet = busy.scaled("demand_rate", np.zeros(len(voted)))
+        left[row, voted] = ratio(
+            busy.performance(interval[voted]).hidden_unavailability,
+            quiet.performance(interval[voted]).hidden_unavailability,
+            otherwise=1.0,
         )
-        items = UncertainItems(value, value, np.zeros(len(chosen), bool), arrangements)
-        found = items.performance(np.array([one.interval_hours for one in chosen], float))
-        others[planned] = found.unavailability - found.hidden_unavailability
-    return others
+    return left
 
 
 def _with_tests(arrangement: Arrangement, one: Recommendation) -> Arrangement:
@@ -136,6 +161,7 @@ class _Fleet:
         duties: Duties,
         made: MadeTests,
         routines: Sequence[Routine],
+        arrangements: Sequence[Arrangement],
         recommendations: Sequence[Recommendation],
         days: int,
     ) -> None:
@@ -145,6 +171,10 @@ class _Fleet:
             np.array([_input(one, name) for one in recommendations])
             for name in ("miss", "demand_rate", "hidden_rate")
         )
+        # Redundant channels get their credit from `_left_by_shared_demands`.
+        self._demands *= [
+            group.credits_demands and not group.fault_tolerance for group in arrangements
+        ]
         self._bound = np.array([_input(one, "hidden_rate", "bound") for one in recommendations])
         ranks = max((routine.rank for routine in routines), default=0) + 1
         coverage = np.zeros((len(recommendations), ranks + 1))

@@ -243,7 +243,7 @@ def test_the_calculator_gives_the_command_s_rows(open_page, cli):
 
 
 def test_the_calculator_has_a_field_for_every_input_of_the_command():
-    choices = {"distribution", "clock", "staggered", "as_published"}
+    choices = {"distribution", "clock", "demand_credit", "staggered", "as_published"}
     assert FIELDS.keys() | choices == {*signature(read_scenario).parameters, *INPUTS} - {
         "typed_inputs"
     }

@@ -93,6 +93,7 @@ def answer_json(
         "sil_basis": "pfh" if answer.high_demand else "pfd",
         "hardware_fault_tolerance": scenario.arrangement.fault_tolerance,
         "assumptions": plain(assumptions(answer)),
+        "demand_credit": scenario.arrangement.demand_credit,
     }
     if tooth and tooth.peak_in_check is not None:
         document["peak_in_check"] = tooth.peak_in_check
@@ -261,9 +262,7 @@ def assumptions(answer: Answer) -> list[Message]:
         message("A channel under restoration counts as out; each has its own crew."): (
             voted and item.restore_time
         ),
-        message("A demand exposes the failure of any channel, even if the others act."): (
-            voted and item.demand_rate
-        ),
+        **dict.fromkeys(group.demand_assumptions, scenario.stated_item.demand_rate),
         message(
             "The overhaul is made at the nearest check and adds no down time; until then, neither "
             "checks, demands nor restorations clear an uncovered failure."

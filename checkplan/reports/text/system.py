@@ -35,6 +35,7 @@ def system_json(solved: SolvedSystem) -> dict[str, Any]:
         "sil_basis": "pfh" if safety.is_high_demand else "pfd",
         "hardware_fault_tolerance": safety.fault_tolerance,
         "shares": safety.shares,
+        "demand_credit": safety.demand_credit,
     }
 
 

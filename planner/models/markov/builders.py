@@ -8,6 +8,7 @@ import numpy as np
 from scipy.sparse import csr_array, kron
 from scipy.special import comb
 
+from estimation.arrays import Indices
 from estimation.errors import InputError
 from estimation.messages import message, with_nearest_name
 from planner.models.markov.chain import Chain, PeriodicCheck, rate_matrix
@@ -107,7 +108,7 @@ def system_chain(
 
 def _jumps(units: Sequence[Unit], check: int, probability: float) -> csr_array:
     """The units that stay failed are binomial for each kind, and the kinds are independent."""
-    jumps = csr_array(np.ones((1, 1)))
+    jumps = csr_array(np.ones((1, 1))).tocoo()
     for unit in units:
         stays = 1 - probability * (check in unit.checked_by)
         before, after = np.indices((unit.count + 1,) * 2)
@@ -165,9 +166,10 @@ def _lumped(units: Sequence[Unit], order_matters: bool) -> list[Unit]:
     return kinds
 
 
-def _first(counts: np.ndarray, most: int) -> np.ndarray:
+def _first(counts: Indices, most: int) -> Indices:
     """How many of each kind are among the first `most` units."""
-    return np.clip(most - (np.cumsum(counts, axis=1) - counts), 0, counts)
+    before: Indices = np.cumsum(counts, axis=1) - counts
+    return (most - before).clip(0, counts)
 
 
 def _names(units: Sequence[Unit]) -> tuple[str, ...]:

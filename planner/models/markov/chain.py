@@ -80,7 +80,8 @@ class Chain:
 
     def rates_into(self, states: Flags) -> Floats:
         """From each state outside the set, the rate of entering it."""
-        return self.rates @ states.astype(float) * ~states
+        entering: Floats = self.rates @ states.astype(float)
+        return entering * ~states
 
     def stopped_at(self, states: Flags) -> "Chain":
         """The same chain with these states made absorbing (clause 9.2)."""

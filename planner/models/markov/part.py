@@ -42,7 +42,7 @@ class DiagramPart:
         motion, chances = Motion(self.chain), np.zeros(len(hours))
         now = settled_state(motion) if in_long_run else self.chain.initial
         if in_long_run and not self.chain.checks:
-            return chances + now[self.chain.dangerous].sum()
+            return chances + float(now[self.chain.dangerous].sum())
         origin = time = motion.settles_at if in_long_run else 0.0
         for row in np.argsort(hours):
             now, time = (

@@ -39,7 +39,7 @@ def limit_distribution(rates: csr_array, start: Floats) -> Floats:
         shares[members] = arrivals[members].sum() * within
     if not np.isfinite(shares).all():
         raise CheckplanError(message("The chain takes more than 1e300 hours to settle."))
-    return shares / shares.sum()
+    return shares / float(shares.sum())
 
 
 def hours_until_exit(rates: csr_array, exits: Flags, start: Floats) -> Floats:

@@ -5,7 +5,10 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property, lru_cache
 
+from estimation.errors import InputError
 from estimation.history.kinds_of_test import OVERHAUL
+from estimation.messages import message
+from planner.models.demand_credit import DEFAULT_FOR_TAGS, DemandCredit, is_credited
 from planner.models.item.parameters import Item
 from planner.models.markov.part import DiagramPart
 from planner.models.structures.building import NODE_LIMIT
@@ -38,14 +41,30 @@ class Equipment:
     overhaul: float | None = None  # hours; it is made at the first check on or after its date
     partial_tests: tuple[PartialTest, ...] = ()
     part: DiagramPart | None = None
+    demand_credit: DemandCredit = DEFAULT_FOR_TAGS
 
     def tag(self, setting: Setting, is_redundant: bool = False) -> Tag:
-        """Demands earn a redundant tag no credit, since the others act and hide its failure."""
+        """Refused where demands would be credited to a redundant tag.
+
+        One demand would test all the channels at once, so they would no longer be down
+        independently. Treating them so would give too low a figure: by 18 % for a 1oo2 pair with
+        a demand in each interval.
+        """
+        credits_demands = is_credited(self.demand_credit, is_redundant)
+        if credits_demands and is_redundant and self.item.demand_rate and self.item.hidden_rate:
+            raise InputError(
+                message(
+                    "A structure cannot count demands as tests of redundant tags. Give "
+                    "--demand-credit non_redundant, or solve like channels with checkplan "
+                    "interval --voting."
+                )
+            )
         return Tag(
             **{name: float(value) for name, value in vars(self.item).items()},
             tests=tuple(self._tests(setting.interval)),
             part=self.part,
-            demand_coverage=0.0 if is_redundant else self.coverage,
+            demand_credit=self.demand_credit,
+            demand_coverage=self.coverage if credits_demands else 0.0,
         ).later_by(setting.offset)
 
     def _tests(self, interval: float | None) -> Iterator[ProofTest]:

@@ -1,6 +1,7 @@
 """What the figures of a function take for granted."""
 
 from estimation.messages import Message, message, some
+from planner.models.demand_credit import CREDIT_STATEMENTS, DemandCredit
 from planner.models.structures.function import FunctionModel
 from planner.models.structures.voting import votes_of
 
@@ -21,9 +22,6 @@ def function_assumptions(model: FunctionModel) -> list[Message]:
             "one after another."
         ): len(tags) > 1 and any(it.duration for it in tests),
         message("Restoration takes no time."): not any(tag.restore_time for tag in tags),
-        message("Demands are not credited with exposing the failures of redundant tags."): (
-            any(tag.demand_rate and not tag.demand_coverage for tag in tags)
-        ),
         message(
             "A detected failure keeps its tag out until it is restored, and counts in PFH."
         ): any(tag.detected_rate for tag in tags),
@@ -44,4 +42,19 @@ def function_assumptions(model: FunctionModel) -> list[Message]:
         )
         for one in model.common
     ]
-    return [*common, *(statement for statement, applies in statements.items() if applies)]
+    applying = [statement for statement, applies in statements.items() if applies]
+    return [*common, *_demand_credits(model), *applying]
+
+
+def _demand_credits(model: FunctionModel) -> list[Message]:
+    """The credit that the tags with demands have; the tags are named where credits differ."""
+    tags_by_credit: dict[DemandCredit, list[str]] = {}
+    for name, tag in model.tags.items():
+        if tag.demand_rate:
+            tags_by_credit.setdefault(tag.demand_credit, []).append(name)
+    if len(tags_by_credit) == 1:
+        return [CREDIT_STATEMENTS[credit] for credit in tags_by_credit]
+    return [
+        message("{tags}: {statement}", tags=some(names), statement=CREDIT_STATEMENTS[credit])
+        for credit, names in tags_by_credit.items()
+    ]

@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 from estimation.errors import InputError
 from estimation.history.kinds_of_test import CHECK
 from estimation.messages import message
+from planner.models.demand_credit import DEFAULT_FOR_TAGS, DemandCredit
 from planner.models.item.inputs import ItemInputs
 from planner.models.markov.part import DiagramPart
 from planner.models.structures.voting import Block, Vote, subsystems, tags_of, votes_of
@@ -45,6 +46,7 @@ class Tag(ItemInputs[float]):
 
     tests: tuple[ProofTest, ...] = ()
     part: DiagramPart | None = None  # a state diagram, in place of the rates
+    demand_credit: DemandCredit = DEFAULT_FOR_TAGS
     demand_coverage: float = 1.0  # share of the hidden rate that a demand is credited with exposing
 
     def __post_init__(self) -> None:

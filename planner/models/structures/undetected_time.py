@@ -60,8 +60,10 @@ class Timeline:
                 )
             )
         firsts = [(test.offset + phase) % test.interval or test.interval for phase in test.phases]
-        rounds = [np.arange(first, self.span + SAME_MOMENT, test.interval) for first in firsts]
-        return np.concatenate(rounds, dtype=np.float64)
+        rounds: list[Floats] = [
+            np.arange(first, self.span + SAME_MOMENT, test.interval) for first in firsts
+        ]
+        return np.concatenate(rounds)
 
     def tests_within(self, test: ProofTest, hours: Floats, before: float, after: float) -> Floats:
         """How often the test is made from `before` each moment until `after` it."""
@@ -69,7 +71,7 @@ class Timeline:
         def made_by(moments: Floats) -> Floats:
             if test.dates:
                 return np.searchsorted(self.moments(test), moments, "right").astype(float)
-            rounds, rest = np.divmod(moments - test.offset, test.interval)
+            rounds, rest = divmod(moments - test.offset, test.interval)
             return rounds * len(test.phases) + np.searchsorted(test.phases, rest, "right")
 
         start = hours - SAME_MOMENT - before

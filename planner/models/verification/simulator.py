@@ -54,7 +54,7 @@ def simulate_item(
     effort: int = 1_000_000,
 ) -> Simulation:
     """Simulate about `effort` lives, or on the calendar clock a like number of events."""
-    random = np.random.default_rng(seed)
+    item, random = arrangement.credited(item), np.random.default_rng(seed)
     if arrangement.on_calendar:
         if life is not None:
             raise InputError(message("Ageing is simulated for one item on the restart clock only."))
@@ -279,7 +279,8 @@ class _Fleet:
         )
 
     def _up(self, rows: Indices, serving: Flags) -> Flags:
-        return (serving & ~self._out(rows)).sum(1) >= self.needed
+        working: Indices = (serving & ~self._out(rows)).sum(1)
+        return working >= self.needed
 
 
 def _wait(random: np.random.Generator, rate: float | Floats, size: int | tuple[int, int]) -> Floats:

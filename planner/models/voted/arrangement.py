@@ -2,10 +2,17 @@
 
 import math
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from estimation.errors import InputError
 from estimation.messages import Message, message
+from planner.models.demand_credit import (
+    CREDIT_STATEMENTS,
+    DEFAULT_FOR_GROUPS,
+    DemandCredit,
+    is_credited,
+)
+from planner.models.item.parameters import Item
 
 MOST_CHANNELS = 8
 COMMON_CAUSES = ("common_cause", "detected_common_cause", "safe_common_cause")
@@ -53,6 +60,7 @@ class Arrangement:
     detected_common_cause: float | None = None  # None is `common_cause`, as for the next
     safe_common_cause: float | None = None
     partial_tests: tuple[PartialTest, ...] = ()  # the most thorough first
+    demand_credit: DemandCredit = DEFAULT_FOR_GROUPS
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "voting", self.voting.strip().lower())
@@ -113,6 +121,28 @@ class Arrangement:
     def fault_tolerance(self) -> int:
         """Hardware fault tolerance: how many channels may fail."""
         return self.channels - self.needed
+
+    @property
+    def credits_demands(self) -> bool:
+        """Whether a demand counts as a test of the channels."""
+        return is_credited(self.demand_credit, is_redundant=self.fault_tolerance > 0)
+
+    def credited(self, item: Item) -> Item:
+        """The item with just the demands that count as tests."""
+        return item if self.credits_demands else replace(item, demand_rate=0 * item.demand_rate)
+
+    @property
+    def demand_assumptions(self) -> list[Message]:
+        """What a result must state where there are demands."""
+        statements = [CREDIT_STATEMENTS[self.demand_credit]]
+        if self.credits_demands and self.fault_tolerance:
+            statements.append(
+                message(
+                    "If nobody would notice one failed channel while the others act, set "
+                    "demand_credit to non_redundant."
+                )
+            )
+        return statements
 
     @property
     def common_shares(self) -> CommonCause:

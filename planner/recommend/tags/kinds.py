@@ -55,7 +55,15 @@ def _equipment(
 ) -> Equipment:
     """A tag is one channel, so the structure takes the place of its group's voting."""
     item = Item(*parameters.tolist())
-    return Equipment(group, item, rules.common_shares, rules.coverage, rules.overhaul, tests)
+    return Equipment(
+        group,
+        item,
+        rules.common_shares,
+        rules.coverage,
+        rules.overhaul,
+        tests,
+        demand_credit=rules.demand_credit_of_tags,
+    )
 
 
 def common_price(rules: Sequence[Rules]) -> str | None:
