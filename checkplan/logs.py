@@ -101,7 +101,7 @@ class Plan(Estimates):
 
     @property
     def questions(self) -> list[dict[str, Any]]:
-        return [question_json(question) for question in self._plan.advice.questions]
+        return [question_json(question) for question in self._plan.questions]
 
     def to_json(self) -> dict[str, Any]:
         return plan_json(self._plan.record)

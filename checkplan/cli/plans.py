@@ -8,7 +8,7 @@ from checkplan.cli import options
 from checkplan.cli.output import print_json, print_table, say, warn
 from checkplan.reports.text.figures import as_count, as_day, as_duration, as_moment, as_number
 from estimation.errors import InputError
-from estimation.messages import Words, message, plural
+from estimation.messages import Words, message
 
 if TYPE_CHECKING:
     from planner.approval import Comparison
@@ -31,7 +31,7 @@ def _plans(
 @command.command("list")
 def list_(db: options.Db = options.DEFAULT_DB, as_json: options.Json = False) -> None:
     """List the saved plans."""
-    from checkplan.reports.text.comparison import plan_state
+    from checkplan.reports.text.comparison import missed_groups, plan_state
     from estimation.store import Store
     from planner.approval import list_plans
 
@@ -49,7 +49,7 @@ def list_(db: options.Db = options.DEFAULT_DB, as_json: options.Json = False) ->
                 message("state"),
                 message("log to"),
                 message("begins"),
-                message("infeasible"),
+                message("misses"),
                 message("tasks"),
                 message("label"),
             ),
@@ -60,11 +60,7 @@ def list_(db: options.Db = options.DEFAULT_DB, as_json: options.Json = False) ->
                     plan_state(one),
                     as_day(one.summary.window_to),
                     as_day(one.summary.first_day),
-                    message(
-                        "{some:count} of {all:count}",
-                        some=one.summary.infeasible,
-                        all=one.summary.groups,
-                    ),
+                    missed_groups(one),
                     as_count(one.summary.tasks),
                     one.label,
                 )
@@ -140,20 +136,31 @@ def approve(
 ) -> None:
     """Put a plan in force: its intervals become the current ones."""
     from checkplan.cli.print_questions import require_final
-    from checkplan.reports.text.comparison import approved_while_provisional, comparison_sentences
+    from checkplan.reports.text.comparison import (
+        approved_while_provisional,
+        comparison_sentences,
+        untried_warning,
+    )
+    from checkplan.reports.text.verdicts import trouble_sentences
     from estimation.store import Store
-    from planner.approval import approve_plan, approved_plan, compare_plans, open_plan
-    from planner.approval.growth import growth_warning, unproven_groups
+    from planner.approval import (
+        approve_plan,
+        approved_plan,
+        compare_plans,
+        open_plan,
+        untried_growth,
+    )
 
     with Store.open(db, create=False) as store:
+        plan = open_plan(store, id)
         if final:
-            require_final(open_plan(store, id).questions)
+            require_final(plan.questions)
         before = approved_plan(store)
         changes = comparison_sentences(compare_plans(store, before.id, id)) if before else []
-        grown = unproven_groups(store, id)
+        grown = untried_growth(store, id)
         saved = approve_plan(store, id, by)
     if grown:
-        warn(growth_warning(grown))
+        warn(untried_warning(grown))
     if not (by or "").strip():
         warn(message("No name was given, so its documents cannot say who approved it. Use --by."))
     if saved.flag:
@@ -172,14 +179,11 @@ def approve(
             say(question, "- ")
     for sentence in changes:
         say(sentence, "- ")
-    if saved.summary.infeasible:
-        say(
-            plural(
-                "It misses the target in {count:count} group.",
-                "It misses the target in {count:count} groups.",
-                saved.summary.infeasible,
-            )
-        )
+    for _, sentence in (
+        *trouble_sentences(plan.verdicts),
+        *trouble_sentences(plan.function_verdicts),
+    ):
+        say(sentence)
 
 
 def print_comparison(comparison: "Comparison", before: Words, after: Words, as_json: bool) -> None:

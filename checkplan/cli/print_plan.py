@@ -11,8 +11,8 @@ from checkplan.cli.progress import step_shown
 from checkplan.reports.exports import FORMATS, export_plan, parse_formats
 from checkplan.reports.exports.document import json_parts
 from checkplan.reports.exports.formats import check_folder
+from checkplan.reports.text.figures import about
 from checkplan.reports.text.plan import (
-    about,
     fleet_sentences,
     group_reason,
     interval_grid,
@@ -20,6 +20,7 @@ from checkplan.reports.text.plan import (
 )
 from checkplan.reports.text.questions import account_sentence, provisional_sentence
 from checkplan.reports.text.schedule import task_sentences
+from checkplan.reports.text.verdicts import trouble_sentences
 from estimation.errors import InputError
 from estimation.messages import Words, message
 from estimation.study.labels import format_window
@@ -81,6 +82,9 @@ def print_plan(plan: PlanRecord, verbose: bool) -> None:
         say()
         for one in plan.recommendations:
             say(about(one.group, group_reason(one)), "- ")
+    else:
+        for _, sentence in trouble_sentences(plan.verdicts):
+            say(sentence, "- ")
     for sentences in (fleet_sentences(plan), task_sentences(plan.schedule)):
         if sentences:
             say()

@@ -6,82 +6,64 @@ from collections.abc import Collection, Iterator, Sequence
 from datetime import datetime, timedelta
 from typing import Any
 
-from checkplan.reports.text.plan import STATUS_WORDS
-from checkplan.reports.text.safety_functions import missed_by_tags
+from checkplan.reports.text.figures import about
+from checkplan.reports.text.safety_functions import function_sentence, missed_in_force
 from estimation.messages import Message, message, paragraph, plural, some
 from estimation.notices import Notice
 from estimation.notices.kinds import RECORDS_IN_DOUBT
 from estimation.study.rises import find_rises
 from planner.approval import GroupFigures, SavedPlan
 from planner.plan import Plan
-from planner.policy.targets import with_cautious_targets
 from planner.recommend.cases import SAME_INTERVAL
 from planner.recommend.result import Recommendation
 from planner.record import PlanRecord
 from planner.review.failure_counts import review_counts
+from planner.verdict import Verdict
 
 # The chance of a false alert of a rise on one night, for each test and for the whole fleet.
 FALSE_RISE = 0.01
 # A rise that was raised holds up to this p-value, so that it does not come and go.
 STILL_RISEN = 0.05
-Announced = dict[str, list[Any]]  # by group: its interval, its verdict, the assets with their own
+Announced = dict[str, list[Any]]  # by group: its interval, its status, the assets with their own
 
 
-def missed_targets(plan: Plan) -> Iterator[Notice]:
-    """Groups and safety functions that miss their target at the intervals now in use."""
-    policy = with_cautious_targets(plan.policy)
-    in_functions = {name for function in policy.functions.values() for name in function.groups}
+def missed_targets(plan: PlanRecord) -> Iterator[Notice]:
+    """Groups and safety functions that miss their target, as they are checked now or as planned."""
     for one in plan.recommendations:
-        is_in_functions = one.group in in_functions or len(one.tag_intervals) == one.assets
-        if one.assets and (not is_in_functions or policy.has_own_target(one.group)):
-            yield from _missed_by_group(one)
-    for result in plan.advice.functions:
-        if missed := missed_by_tags(result):
-            target = json.dumps(result.target or result.pfh_target)
-            yield Notice("target_missed", missed, subject=f"function {result.name}", state=target)
-    by_name = {one.group: one for one in plan.recommendations}
-    for name, function in policy.functions_of_groups.items():
-        members = [by_name[group] for group in function.groups if group in by_name]
-        # Where the current interval is unknown, the recommended one stands in for it.
-        bound = sum(one.current.bound if one.current else one.bound or 0 for one in members)
-        if bound > function.target:
-            words = message(
-                "The function {name} misses its target of {target:number} at the current "
-                "intervals: its groups' bounds add up to {bound:number}.",
-                name=name,
-                target=function.target,
-                bound=bound,
-            )
-            target = json.dumps(function.target)
-            yield Notice("target_missed", words, subject=f"function {name}", state=target)
+        if one.assets:
+            yield from _missed_by_group(one, plan.verdicts[one.group])
+    for function in plan.functions:
+        verdict, sentences = plan.function_verdicts[function.name], []
+        if verdict.now == "misses":
+            sentences.append(missed_in_force(function, verdict))
+        if verdict.kind in ("misses", "unknown"):
+            sentences.append(function_sentence(function, verdict))
+        if sentences:
+            subject, state = f"function {function.name}", json.dumps(function.limit)
+            yield Notice("target_missed", paragraph(sentences), subject=subject, state=state)
 
 
-def _missed_by_group(one: Recommendation) -> Iterator[Notice]:
-    if one.current and not one.current.meets_target:
-        now = one.current.interval_hours
+def _missed_by_group(one: Recommendation, verdict: Verdict) -> Iterator[Notice]:
+    sentences, in_force = [], None
+    if verdict.now == "misses" and one.checks and one.current:
         missed = message(
             "{group} misses its target of {target:number} at its current interval of "
             "{now:duration}: the bound is {bound:number}.",
             group=one.group,
             target=one.target,
-            now=now,
-            bound=one.current.bound,
+            now=one.current.interval_hours,
+            bound=verdict.now_bound,
         )
-        advice = (
-            message("No permitted interval meets it.")
-            if one.status == "infeasible"
-            else message("The recommendation is {every:duration}.", every=one.interval_hours or now)
-        )
+        advice = message("The recommendation is {every:duration}.", every=one.interval_hours)
+        sentences = [missed, advice]
         # An interval from the check log moves a little with every check.
-        state = json.dumps([one.target, now if one.current_source != "check log" else None])
-        yield _on_group("target_missed", one.group, state, paragraph([missed, advice]))
-    elif one.status == "infeasible" and not one.current:
-        missed = message(
-            "{group} misses its target of {target:number} at any permitted interval.",
-            group=one.group,
-            target=one.target,
-        )
-        yield _on_group("target_missed", one.group, json.dumps([one.target, None]), missed)
+        if one.checks.current_source != "check log":
+            in_force = one.current.interval_hours
+    if verdict.kind == "misses":
+        sentences.append(about(message("{group}, as planned", group=one.group), verdict.sentence))
+    if sentences:
+        state = json.dumps([one.target, in_force])
+        yield _on_group("target_missed", one.group, state, paragraph(sentences))
 
 
 def risen_rates(plan: Plan, raised: Collection[str]) -> Iterator[Notice]:
@@ -213,10 +195,10 @@ def _on_group(kind: str, group: str, state: str, text: Message) -> Notice:
 def _words(recommendation: list[Any]) -> Message:
     hours, status, own = recommendation
     if hours is None:
-        return message("none ({status})", status=STATUS_WORDS[status])
+        return message("no interval") if status == "no_data" else message("no checks")
     parts = [message("a check every {every:duration}", every=hours)]
     if status == "infeasible":
-        parts.append(message("which misses the target"))
+        parts.append(message("the best that the policy permits"))
     if own:
         parts.append(message("with own intervals for {assets}", assets=some(own)))
     return message("{parts:list}", parts=parts)

@@ -194,7 +194,7 @@ def _commit(
     risen = {it.subject for it in list_alerts(store, open_only=True) if it.kind == "rate_risen"}
     last_new = data_freshness(store).last_new_data
     found: list[Notice] = [
-        *conditions.missed_targets(plan),
+        *conditions.missed_targets(plan.record),
         *conditions.risen_rates(plan, risen),
         *changed,
         *conditions.reviews_due(plan, open_plan(store, approved.id) if approved else None),

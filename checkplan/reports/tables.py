@@ -6,50 +6,55 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from checkplan.schema.columns import ESTIMATES, INTERVALS, Column, only
 from estimation.study.labels import LABELS
 from estimation.study.results import GroupMeasures
 from estimation.units import format_duration
+from planner.recommend.result import Recommendation
 from planner.record import PlanRecord
-
-_YEARLY = ("checks_per_year", "crew_hours_per_year", "cost_per_year")
-_NOT_FLOATS = ("group", "status", "interval", "model", "reason", "current_source", "provisional")
-_COUNTS = ("assets", "failures", "own_intervals")
+from planner.schema import groups as schema
+from planner.verdict import Verdict
 
 
 def interval_table(plan: PlanRecord) -> pd.DataFrame:
     """A row for each group. Hours, and rates per hour; a figure that does not exist is empty."""
     table = pd.DataFrame(
-        {
-            "group": one.group,
-            "status": one.status,
-            "interval": format_duration(one.interval_hours) if one.interval_hours else None,
-            "interval_hours": one.interval_hours,
-            "limit_hours": one.limit_hours,
-            "unavailability": one.unavailability,
-            "bound": one.bound,
-            "target": one.target,
-            "confidence": one.confidence,
-            "assets": one.assets,
-            "failures": measures.failures,
-            "own_intervals": len(one.own_intervals),
-            "hidden_rate": one.inputs["hidden_rate"].value if one.inputs else None,
-            "hidden_rate_bound": one.inputs["hidden_rate"].bound if one.inputs else None,
-            **{key: getattr(one.recommended, key, None) for key in _YEARLY},
-            **{
-                f"current_{key}": getattr(one.current, key, None)
-                for key in ("interval_hours", "unavailability", "bound", *_YEARLY)
-            },
-            "current_source": one.current_source,
-            "model": one.model,
-            "reason": str(one.reason),
-            "provisional": one.provisional,
-            "tolerated_rise": one.tolerated_rise,
-            "review_after_failures": one.review_after_failures,
-            "scheduled_unavailability": one.scheduled_unavailability,
-        }
+        _interval_row(one, measures, plan.verdicts[one.group])
         for one, measures in zip(plan.recommendations, plan.study.groups, strict=True)
     )
-    return table.astype({name: float for name in table if name not in _NOT_FLOATS + _COUNTS})
+    return _typed(table, INTERVALS)
+
+
+def _interval_row(one: Recommendation, measures: GroupMeasures, verdict: Verdict) -> dict[str, Any]:
+    """The recommendation's keys in JSON, with the nested ones laid flat."""
+    keys = schema.Recommendation.keys_of_group(one, verdict)
+    planned, current, hidden = keys["recommended"], one.current, one.inputs.get("hidden_rate")
+    return keys | {
+        "group": one.group,
+        "interval": format_duration(one.interval_hours) if one.interval_hours else None,
+        "failures": measures.failures,
+        "own_intervals": len(one.own_intervals),
+        "hidden_rate": hidden and hidden.value,
+        "hidden_rate_bound": hidden and hidden.bound,
+        "checks_per_year": planned and planned.checks_per_year,
+        "crew_hours_per_year": planned and planned.crew_hours_per_year,
+        "cost_per_year": planned and planned.cost_per_year,
+        "current_interval_hours": current and current.interval_hours,
+        "current_unavailability": current and current.unavailability,
+        "current_bound": current and current.bound,
+        "current_checks_per_year": current and current.checks_per_year,
+        "current_crew_hours_per_year": current and current.crew_hours_per_year,
+        "current_cost_per_year": current and current.cost_per_year,
+        "reason": str(one.reason),
+    }
+
+
+def _typed(table: pd.DataFrame, columns: Sequence[Column]) -> pd.DataFrame:
+    """A column keeps its type although all its cells are empty."""
+    types = {"amount": "float64", "figure": "float64", "day": "datetime64[s]"}
+    return only(table, columns).astype(
+        {it.name: types[it.kind] for it in columns if it.kind in types}
+    )
 
 
 def estimate_table(
@@ -72,8 +77,7 @@ def estimate_table(
         for key, label in LABELS.items()
         for it in [group.estimates[key]]
     ]
-    columns = ["group", "measure", "name", "value", "lower", "upper", "unit", "n", "reason"]
-    return pd.DataFrame(rows, columns=columns).astype(dict.fromkeys(columns[3:6], float))
+    return _typed(pd.DataFrame(rows, columns=[column.name for column in ESTIMATES]), ESTIMATES)
 
 
 def plain_cells(column: pd.Series) -> list[Any]:

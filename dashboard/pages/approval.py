@@ -3,15 +3,15 @@
 import streamlit as st
 
 from checkplan.locale import translate
-from checkplan.reports.text.comparison import comparison_sentences
+from checkplan.reports.text.comparison import comparison_sentences, untried_warning
 from checkplan.reports.text.decisions import decision_grid
 from checkplan.reports.text.questions import provisional_sentence, question_words
+from checkplan.reports.text.verdicts import trouble_sentences
 from dashboard import show
 from dashboard.visit import Visit
 from estimation.errors import InputError
-from estimation.messages import message
-from planner.approval import SavedPlan, approve_plan, compare_plans, save_plan
-from planner.approval.growth import growth_warning, unproven_groups
+from estimation.messages import message, some
+from planner.approval import SavedPlan, approve_plan, compare_plans, save_plan, untried_growth
 from planner.record import PlanRecord
 
 
@@ -27,14 +27,21 @@ def draw(visit: Visit, saved: SavedPlan | None) -> None:
         return
     is_barred = False
     with st.container():
-        if grown := unproven_groups(snapshot.store, saved.id if saved else plan):
-            show.warning(growth_warning(grown))
-            anyway = translate(message("Lengthen them all the same"))
-            if not st.checkbox(anyway, key=f"anyway-{hash((grown, snapshot.imports))}"):
-                plan = plan if saved else snapshot.held_plan.record
-                is_barred = bool(unproven_groups(snapshot.store, plan))
+        if saved and (grown := untried_growth(snapshot.store, saved.id)):
+            show.warning(untried_warning(grown))
+            is_barred = not _lengthens_anyway(visit, grown)
+        elif not saved and (held := visit.plan().held_back):
+            show.warning(
+                message(
+                    "{groups}: keep the approved interval until one round of checks has been done "
+                    "at it.",
+                    groups=some(held),
+                )
+            )
+            plan = snapshot.lengthened_plan.record if _lengthens_anyway(visit, held) else plan
     show.heading(message("What changes"))
     show.table(decision_grid(plan))
+    show.notes((tone, "", sentence) for tone, sentence in trouble_sentences(plan.verdicts))
     if snapshot.approved:
         comparison = compare_plans(snapshot.store, snapshot.approved.id, plan)
         against = message("Every difference from plan {id}", id=snapshot.approved.id)
@@ -44,10 +51,15 @@ def draw(visit: Visit, saved: SavedPlan | None) -> None:
         _sign(visit, plan, saved, is_barred)
 
 
+def _lengthens_anyway(visit: Visit, groups: tuple[str, ...]) -> bool:
+    label = translate(message("Lengthen them all the same"))
+    return st.checkbox(label, key=f"anyway-{hash((groups, visit.snapshot.imports))}")
+
+
 def _sign(visit: Visit, plan: PlanRecord, saved: SavedPlan | None, is_barred: bool) -> None:
     store = visit.snapshot.store
     # A click must approve the plan that was on the screen, not one that came of a later change.
-    this = (visit.is_demo, saved.id if saved else (plan.scope, plan.policy.to_table()))
+    this = (visit.is_demo, saved.id if saved else (plan.scope, plan.policy_table))
     seen, st.session_state["plan-seen"] = st.session_state.get("plan-seen"), this
     with st.form("approval", width=560, enter_to_submit=False):
         by = visit.user or st.text_input(translate(message("Approved by")), key="approver").strip()

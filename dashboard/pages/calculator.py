@@ -11,8 +11,7 @@ from checkplan.locale import translate
 from checkplan.reports.charts.unavailability import sawtooth_chart, sweep_chart
 from checkplan.reports.text import calculator as present
 from checkplan.reports.text.calculator import answer_json, assumptions, result_rows
-from checkplan.reports.text.figures import as_duration, as_number, as_rate
-from checkplan.reports.text.plan import about
+from checkplan.reports.text.figures import about, as_duration, as_number, as_rate
 from dashboard import show
 from dashboard.language import prefilled
 from dashboard.pages import distributions

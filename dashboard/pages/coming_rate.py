@@ -16,11 +16,12 @@ _UNSCROLLED_TRIALS = 12
 
 def draw_forecast(visit: Visit) -> None:
     one = what_if(visit.snapshot, visit.group).recommendation
-    if one.forecast is None:
+    forecast = one.checks.forecast if one.checks else None
+    if forecast is None:
         return
-    if one.forecast.periods:
+    if forecast.periods:
         show.chart(rate_chart(one), 360)
-    show.caption(paragraph([one.forecast.reason, *review_sentences(one)]))
+    show.caption(paragraph([forecast.reason, *review_sentences(one)]))
     if one.design:
         show.text(one.design.reason)
 

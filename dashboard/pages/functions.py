@@ -6,17 +6,15 @@ from checkplan.locale import translate
 from checkplan.reports.charts.blocks import block_chart
 from checkplan.reports.charts.function_charts import function_sawtooth_chart, share_chart
 from checkplan.reports.charts.style import in_language
-from checkplan.reports.text.plan import function_sentence
-from checkplan.reports.text.safety_functions import (
-    missed_as_dated,
-    missed_by_tags,
-    verdict_sentence,
-)
+from checkplan.reports.text.safety_functions import function_verdict, missed_in_force
+from checkplan.reports.text.verdicts import TONES, worst_first
 from dashboard import show
-from dashboard.views.function_details import function_cards, function_table, tag_table, worst_first
+from dashboard.views.function_details import function_cards, function_table, tag_table
 from dashboard.visit import Visit
 from estimation.messages import message, paragraph
-from planner.recommend.result import Advice, FunctionResult
+from estimation.notices import texts_of
+from planner.plan import Plan
+from planner.recommend.result import FunctionResult
 
 _EXAMPLE = """[functions."High-pressure trip"]
 structure = "all(2oo3(PT-1, PT-2, PT-3), PLC-1, 1oo2(XV-1, XV-2))"
@@ -30,8 +28,9 @@ def draw(visit: Visit) -> None:
     )
     with show.working(message("Choosing the intervals")):
         plan = visit.snapshot.plan
-        results = plan.record.functions
-    functions = {one.name: one for one in worst_first(results)}
+        verdicts = plan.record.function_verdicts
+    by_name = {one.name: one for one in plan.functions}
+    functions = {name: by_name[name] for name in worst_first(verdicts)}
     if not functions:
         show.text(
             message(
@@ -41,7 +40,7 @@ def draw(visit: Visit) -> None:
         )
         st.code(_EXAMPLE, "toml")
         return
-    show.table(function_table(list(functions.values())), is_low=len(functions) > 8)
+    show.table(function_table(list(functions.values()), verdicts), is_low=len(functions) > 8)
     show.caption(
         message(
             "The figures are the mean unavailability or, with /h, the frequency of dangerous "
@@ -55,25 +54,23 @@ def draw(visit: Visit) -> None:
         bind="query-params",
         width=420,
     )
-    _function(functions[name], plan.advice)
+    _function(functions[name], plan)
 
 
-def _function(one: FunctionResult, advice: Advice) -> None:
-    is_doubtful = one.provisional or one.schedule_misses_target
-    tone = "error" if not one.meets_target else "warning" if is_doubtful else "success"
-    if one.structure is None or one.reason is None:
-        show.notes([(tone, "", function_sentence(one))])
+def _function(one: FunctionResult, plan: Plan) -> None:
+    verdict = plan.record.function_verdicts[one.name]
+    said = paragraph([function_verdict(one, verdict), *filter(None, [one.reason])])
+    show.notes([(TONES[verdict.kind], message("As proposed"), said)])
+    if verdict.now == "misses":
+        show.notes([("warning", message("As checked now"), missed_in_force(one, verdict))])
+    if one.structure is None:
         show.caption(
             message("It is made of whole groups in series: {groups:list}.", groups=one.groups)
         )
         return
-    verdict = paragraph([verdict_sentence(one), *missed_as_dated(one), one.reason])
-    show.notes([(tone, message("As proposed"), verdict)])
-    if one.meets_target and (now := missed_by_tags(one)):
-        show.notes([("warning", message("As checked now"), now)])
     with st.container(horizontal=True):
         st.altair_chart(in_language(block_chart(one)), width="content")
-    if (model := advice.function_models.get(one.name)) is None:
+    if (model := plan.function_models.get(one.name)) is None:
         return
     show.cards(function_cards(one))
     over_time, shares = st.columns([2, 1], gap="large")
@@ -81,7 +78,7 @@ def _function(one: FunctionResult, advice: Advice) -> None:
         show.chart(function_sawtooth_chart(one, model(False), model(True)), 400)
     with shares:
         show.chart(share_chart(one), max(400, 24 * len(one.tags)))
-    show.table(tag_table(one, advice.recommendations))
+    show.table(tag_table(one, plan.recommendations))
     show.caption(
         message(
             "An offset puts a tag's checks that much later, so that redundant tags are checked in "
@@ -89,4 +86,4 @@ def _function(one: FunctionResult, advice: Advice) -> None:
         )
     )
     with st.expander(translate(message("Assumptions"))):
-        show.bullets(one.assumptions)
+        show.bullets(texts_of(one.assumptions))

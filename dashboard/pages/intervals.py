@@ -8,6 +8,7 @@ from checkplan.reports.text.decisions import decision_sentence
 from checkplan.reports.text.figures import as_duration, as_number
 from checkplan.reports.text.plan import group_reason, has_estimate
 from checkplan.reports.text.questions import question_words
+from checkplan.reports.text.verdicts import TONES
 from dashboard import show
 from dashboard.pages import policy_editor as policy
 from dashboard.pages import policy_saving
@@ -22,6 +23,7 @@ from dashboard.views.what_if import (
 )
 from dashboard.visit import Visit
 from estimation.messages import Message, Words, message
+from estimation.notices import texts_of
 from planner.recommend.result import Recommendation
 
 _FIELDS: dict[str, tuple[Message, Message, Words]] = {
@@ -51,7 +53,6 @@ _FIELDS: dict[str, tuple[Message, Message, Words]] = {
         message("from the log"),
     ),
 }
-_TONES = {"infeasible": "error", "no_data": "warning"}
 
 
 def draw(visit: Visit) -> None:
@@ -91,8 +92,13 @@ def _what_if(visit: Visit) -> None:
                 tried,
                 message("every group without its own rule") if for_all else group_title(group),
             )
-    show.notes([(_TONES.get(one.status, "info"), decision_sentence(one), "")])
-    with st.expander(translate(message("Why")), expanded=one.status in _TONES):
+    show.notes([("info", decision_sentence(one), "")])
+    # A verdict needs the tasks of the whole fleet, which a what-if does not date.
+    with st.container():
+        if not is_changed:
+            verdict = visit.plan().record.verdicts[group]
+            show.notes([(TONES[verdict.kind], message("As proposed"), verdict.sentence)])
+    with st.expander(translate(message("Why")), expanded=one.status in ("infeasible", "no_data")):
         show.text(group_reason(one))
     show.notes(("warning", message("Question"), question_words(it)) for it in tried.questions)
     left, right = st.columns([4, 3], gap="medium")
@@ -117,7 +123,7 @@ def _what_if(visit: Visit) -> None:
         show.heading(message("Assets with an interval of their own"))
         show.table(own_interval_table(one))
     with st.expander(translate(message("What this answer takes for granted"))):
-        show.bullets([*snapshot.group(group).assumptions, *one.assumptions])
+        show.bullets([*snapshot.group(group).assumptions, *texts_of(one.assumptions)])
     show.notes((it.severity, "", it.text) for it in snapshot.warnings if group in it.groups)
 
 
@@ -142,7 +148,8 @@ def _headline(one: Recommendation, saved: Recommendation | None) -> None:
     elif one.current:
         now = message("in force: {every:duration}", every=one.current.interval_hours)
     no_limit = message("none meets it") if one.status == "infeasible" else message("no limit")
-    limit = as_duration(one.limit_hours) if one.limit_hours else no_limit
+    limit_hours = one.checks.limit_hours if one.checks else None
+    limit = as_duration(limit_hours) if limit_hours else no_limit
     bound = message("Upper bound")
     if one.confidence:
         bound = message("Upper bound at {level:share}", level=one.confidence)

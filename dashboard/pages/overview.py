@@ -5,8 +5,8 @@ import streamlit as st
 from checkplan.locale import translate
 from checkplan.reports.text.comparison import comparison_sentences
 from checkplan.reports.text.decisions import decision_grid
-from checkplan.reports.text.figures import as_count, as_day
-from checkplan.reports.text.plan import about, group_reason
+from checkplan.reports.text.figures import about, as_count, as_day
+from checkplan.reports.text.plan import group_reason
 from checkplan.reports.text.questions import account_sentence
 from checkplan.reports.text.standing import standing_sentence
 from dashboard import show
@@ -43,9 +43,10 @@ def draw(visit: Visit) -> None:
     with st.expander(translate(message("Why these intervals"))):
         show.caption(account_sentence(plan.study.account))
         show.bullets(
-            about(it.group, group_reason(it)) for it in plan.recommendations[: show.MOST_ROWS]
+            about(it.group, group_reason(it))
+            for it in plan.record.recommendations[: show.MOST_ROWS]
         )
-    questions.draw(visit, plan.advice.questions)
+    questions.draw(visit, plan.questions)
     show.heading(message("Needs attention"))
     with st.container(gap="xsmall"):
         for number, notice in enumerate(attention.notices):
@@ -73,11 +74,6 @@ def _counts(visit: Visit, plan: Plan, attention: Attention) -> None:
     judged = [groups]
     if attention.unjudged:
         judged.append(message("{count:count} cannot be judged", count=attention.unjudged))
-    proposed = [groups]
-    if attention.missing_as_dated:
-        proposed.append(
-            message("{count:count} more on the planned dates", count=attention.missing_as_dated)
-        )
     age = [attention.log_age]
     if imported := not visit.is_demo and data_freshness(visit.snapshot.store).last_new_data:
         age.append(message("imported {day:day}", day=imported))
@@ -92,7 +88,7 @@ def _counts(visit: Visit, plan: Plan, attention: Attention) -> None:
             (
                 message("Would miss it as proposed"),
                 as_count(attention.missing_proposed),
-                message("{all:clauses}", all=proposed),
+                groups,
             ),
             (
                 message("Overdue checks"),

@@ -12,6 +12,7 @@ from checkplan.reports.text.plan import fleet_sentences, shared_assumptions
 from checkplan.reports.text.questions import provisional_sentence
 from checkplan.reports.text.schedule import task_grid, task_sentences
 from checkplan.reports.text.standing import standing_sentence
+from checkplan.reports.text.verdicts import trouble_sentences
 from dashboard import show
 from dashboard.pages import approval, ticking
 from dashboard.views.plans import (
@@ -23,9 +24,8 @@ from dashboard.views.plans import (
     is_up_to_date,
     saved_plan_table,
 )
-from dashboard.views.table import group_title
 from dashboard.visit import Visit
-from estimation.messages import Words, message, paragraph, plural, some
+from estimation.messages import Words, message, paragraph, plural
 from planner.approval import SavedPlan, list_plans
 from planner.record import PlanRecord
 
@@ -63,23 +63,8 @@ def _warnings(plan: PlanRecord) -> None:
         show.info(note)
     if plan.questions:
         show.warning(provisional_sentence(plan.questions))
-    if missing := _groups(plan, "infeasible"):
-        show.error(
-            message(
-                "No interval meets the target in {groups}. The best one is planned.",
-                groups=some(missing),
-            )
-        )
-    if unplanned := _groups(plan, "no_data"):
-        show.warning(
-            message(
-                "There is too little data to plan any check for {groups}.", groups=some(unplanned)
-            )
-        )
-
-
-def _groups(plan: PlanRecord, status: str) -> list[Words]:
-    return [group_title(one.group) for one in plan.recommendations if one.status == status]
+    trouble = (*trouble_sentences(plan.verdicts), *trouble_sentences(plan.function_verdicts))
+    show.notes((tone, "", sentence) for tone, sentence in trouble)
 
 
 def _choose(visit: Visit, plans: dict[int, SavedPlan]) -> int:

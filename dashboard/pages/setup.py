@@ -35,7 +35,7 @@ def _go_to(step: Message) -> None:
 
 
 def _questions(visit: Visit) -> None:
-    if asked := visit.plan().advice.questions:
+    if asked := visit.plan().questions:
         questions.draw(visit, asked)
     else:
         show.notes([("success", "", message("No question is open."))])

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 from datetime import date
 
 from checkplan.jobs.conditions import risen_rates
-from checkplan.reports.text.decisions import decision_sentence, misses_as_planned
-from checkplan.reports.text.plan import function_sentence
+from checkplan.reports.text.decisions import decision_sentence
+from checkplan.reports.text.safety_functions import function_sentence
 from checkplan.reports.text.schedule import unfitted_sentences
 from dashboard.views.table import group_title
 from estimation.history.window import local_time
@@ -16,13 +16,13 @@ from estimation.units import DAY
 from planner.plan import Plan
 from planner.recommend.result import Recommendation
 from planner.schedule import Schedule
+from planner.verdict import Verdict
 
 MOST_OF_A_KIND = 5
 # By kind of notice: its heading, or None for the name of its group, and the page that shows more.
 _SHOWN_AS = {
     "target_missed": (None, "intervals"),
     "function_missed": (message("Safety function"), "functions"),
-    "asset_missed": (None, "intervals"),
     "checks_overdue": (message("Overdue checks"), "plan"),
     "never_checked": (message("Never checked"), "plan"),
     "crew_overloaded": (message("Crew"), "plan"),
@@ -41,7 +41,6 @@ class Attention:
     notices: tuple[Notice, ...]
     missing_in_force: int  # groups, as they are checked now
     missing_proposed: int
-    missing_as_dated: int  # others, whose interval would do but whose planned dates do not
     unjudged: int  # groups with too little data, or whose current interval is unknown
     rising: int
     log_ends: date
@@ -49,44 +48,46 @@ class Attention:
 
 
 def needs_attention(plan: Plan, warnings: Sequence[Notice], today: date) -> Attention:
-    recommendations = plan.recommendations
-    missing = sorted(
-        (one for one in recommendations if _misses(one)),
-        key=lambda one: (one.status != "infeasible", -_worst_bound(one) / one.target),
+    record, verdicts = plan.record, plan.record.verdicts
+    missing = [
+        one
+        for one in plan.recommendations
+        if "misses" in (verdicts[one.group].kind, verdicts[one.group].now)
+    ]
+    missing.sort(
+        key=lambda one: (verdicts[one.group].kind != "misses", -_worst_bound(one) / one.target)
     )
     rising = _rising(plan)
     notices = [
-        *_first_few([_missed(one) for one in missing], message("also miss their target")),
-        *(
-            Notice("function_missed", function_sentence(one))
-            for one in plan.advice.functions
-            if not one.meets_target
+        *_first_few(
+            [_missed(one, verdicts[one.group]) for one in missing],
+            message("also miss their target"),
         ),
-        *_first_few(list(_bad_assets(recommendations)), message("also have such assets")),
+        *(
+            Notice("function_missed", function_sentence(one, verdict))
+            for one in plan.functions
+            if (verdict := record.function_verdicts[one.name]).kind in ("misses", "unknown")
+        ),
         *_late_work(plan),
         *_first_few(rising, message("also fail more often")),
         *_first_few(
             [
                 Notice("too_little_data", one.reason, groups=(one.group,))
-                for one in recommendations
-                if one.status == "no_data"
+                for one in plan.recommendations
+                if verdicts[one.group].kind == "unknown"
             ],
             message("also have too little data"),
         ),
-        *(Notice("policy_note", note) for note in plan.advice.notes),
+        *plan.notes,
         *_doubtful_data(plan, warnings),
     ]
     log_ends = local_time(plan.study.window.end, plan.study.tables.timezone).date()
     days = (today - log_ends).days
     return Attention(
         tuple(notices),
-        sum(not one.current.meets_target for one in recommendations if one.current),
-        sum(map(misses_as_planned, recommendations)),
-        sum(
-            one.schedule_misses_target and not misses_as_planned(one)
-            for one in plan.record.recommendations
-        ),
-        sum(one.current is None and one.status != "no_hidden_failures" for one in recommendations),
+        sum(verdict.now == "misses" for verdict in verdicts.values()),
+        sum(verdict.kind == "misses" for verdict in verdicts.values()),
+        sum(verdict.now == "unknown" for verdict in verdicts.values()),
         len(rising),
         log_ends,
         _age(days),
@@ -107,17 +108,13 @@ def _age(days: int) -> Message:
     return message("in the future") if days else message("today")
 
 
-def _misses(one: Recommendation) -> bool:
-    return misses_as_planned(one) or bool(one.current and not one.current.meets_target)
-
-
 def _worst_bound(one: Recommendation) -> float:
     return one.current.bound if one.current else one.bound or 0.0
 
 
-def _missed(one: Recommendation) -> Notice:
-    words = decision_sentence(one) if one.interval_hours else one.reason
-    if one.status != "infeasible" and one.current and one.interval_hours:
+def _missed(one: Recommendation, verdict: Verdict) -> Notice:
+    words = paragraph([verdict.sentence, *[decision_sentence(one)] * bool(one.checks)])
+    if verdict.kind != "misses" and one.current:
         words = message(
             "Check every {every:duration}. Checked every {now:duration}, as now, its "
             "unavailability may reach {bound:number}, against a target of {target:number}.",
@@ -141,18 +138,6 @@ def _rising(plan: Plan) -> list[Notice]:
             )
             found.setdefault(name, Notice("rising_trend", rising, groups=(name,)))
     return list(found.values())
-
-
-def _bad_assets(recommendations: Sequence[Recommendation]) -> Iterator[Notice]:
-    for one in recommendations:
-        if bad := [it.asset for it in one.own_intervals if it.status in ("infeasible", "no_data")]:
-            words = plural(
-                "No interval meets the target for {count:count} asset: {assets}.",
-                "No interval meets the target for {count:count} assets: {assets}.",
-                len(bad),
-                assets=some(bad),
-            )
-            yield Notice("asset_missed", words, groups=(one.group,))
 
 
 def _late_work(plan: Plan) -> Iterator[Notice]:

@@ -1,19 +1,16 @@
 """What the Functions page shows."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 from checkplan.reports.text.figures import as_count, as_duration, as_number, as_rate, as_share
-from checkplan.reports.text.safety_functions import missed_by_tags
+from checkplan.reports.text.verdicts import in_force_words, verdict_words
 from dashboard.views.table import Table
-from estimation.messages import Message, Words, message, some
+from estimation.messages import Words, message, some
 from planner.recommend.result import FunctionResult, Recommendation
+from planner.verdict import Verdict
 
 
-def worst_first(functions: Sequence[FunctionResult]) -> list[FunctionResult]:
-    return sorted(functions, key=lambda one: one.meets_target)
-
-
-def function_table(functions: Sequence[FunctionResult]) -> Table:
+def function_table(functions: Sequence[FunctionResult], verdicts: Mapping[str, Verdict]) -> Table:
     header = [
         message("Function"),
         message("Target"),
@@ -21,17 +18,19 @@ def function_table(functions: Sequence[FunctionResult]) -> Table:
         message("At most, as checked now"),
         message("SIL band"),
         message("Fault tolerance"),
-        message("Status"),
+        message("As checked now"),
+        message("As proposed"),
     ]
     rows = [
         (
             one.name,
-            _figure(one, one.pfh_target or one.target),
+            _figure(one, one.limit),
             _figure(one, one.pfh_bound if one.pfh_target else one.bound),
             _figure(one, one.current_bound),
             _band(one),
             as_count(one.hardware_fault_tolerance),
-            _status(one),
+            in_force_words(verdicts[one.name]),
+            verdict_words(verdicts[one.name]),
         )
         for one in functions
     ]
@@ -102,19 +101,3 @@ def _figure(one: FunctionResult, value: float | None) -> Words:
 
 def _band(one: FunctionResult) -> Words:
     return message("below SIL 1") if one.sil == 0 else as_count(one.sil)
-
-
-def _status(one: FunctionResult) -> Message:
-    if one.bound is None:
-        return message("no result")
-    if not one.meets_target:
-        return message("misses its target")
-    if one.provisional:
-        return message("provisional")
-    if one.schedule_misses_target:
-        return message("missed as the tasks are dated")
-    return (
-        message("met once the plan is followed")
-        if missed_by_tags(one)
-        else message("meets its target")
-    )

@@ -9,7 +9,7 @@ from tempfile import TemporaryDirectory
 import pandas as pd
 
 from checkplan.reports.exports import export_plan
-from checkplan.reports.text.comparison import plan_state
+from checkplan.reports.text.comparison import missed_groups, plan_state
 from checkplan.reports.text.figures import as_count, as_day
 from dashboard.views.table import Table, format_moment
 from dashboard.views.workspace import Snapshot
@@ -63,7 +63,8 @@ def exported(plan: PlanRecord, format: str, title: Words) -> bytes:
 
 def default_target_note(plan: PlanRecord) -> Message | None:
     """A plan must not pass for the user's own while it rests on a target that nobody chose."""
-    policy = plan.policy
+    if (policy := plan.policy) is None:
+        return None
     in_functions = {name for one in policy.functions.values() for name in one.groups}
     in_functions |= {it.group for it in plan.recommendations if it.is_all_tags}
     unset = [
@@ -91,10 +92,9 @@ def chosen_tasks(plan: PlanRecord, kind: str, group: str | None) -> pd.DataFrame
 
 
 def is_up_to_date(approved: SavedPlan, snapshot: Snapshot) -> bool:
-    """No import has come and no rule has changed since, but for the holding back of intervals."""
+    """No import has come and no rule has changed since."""
     changed = policy_differences(approved.policy, snapshot.policy.to_table())
-    is_same_policy = all(key.endswith(".max_growth") for key in changed)
-    return is_same_policy and approved.scope.imports == snapshot.imports
+    return not changed and approved.scope.imports == snapshot.imports
 
 
 def saved_plan_table(plans: Sequence[SavedPlan]) -> Table:
@@ -105,9 +105,7 @@ def saved_plan_table(plans: Sequence[SavedPlan]) -> Table:
             format_moment(one.saved_at),
             plan_state(one),
             as_day(one.summary.window_to),
-            message(
-                "{done:count} of {all:count}", done=one.summary.infeasible, all=one.summary.groups
-            ),
+            missed_groups(one),
             as_count(one.summary.tasks),
             one.label_words,
         )

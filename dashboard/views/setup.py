@@ -5,8 +5,7 @@ from dataclasses import dataclass
 
 from checkplan.locale import translate
 from checkplan.policy_editing import USUAL_INTERVALS, set_in_tables
-from checkplan.reports.text.figures import as_duration, as_number
-from checkplan.reports.text.plan import about
+from checkplan.reports.text.figures import about, as_duration, as_number
 from estimation.errors import InputError
 from estimation.messages import Words, message, reason_of
 from estimation.units import parse_duration, parse_number

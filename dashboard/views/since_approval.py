@@ -4,12 +4,13 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Literal
 
-from checkplan.reports.text.decisions import decision_sentence, has_moved
+from checkplan.reports.text.decisions import decision_sentence
 from checkplan.reports.text.figures import as_count
 from dashboard.views.table import Table, group_title
 from dashboard.views.workspace import Snapshot
 from estimation.messages import Words, message, some
 from planner.approval import SavedPlan, plan_figures
+from planner.recommend.approved import has_moved
 from planner.review.failure_counts import ReviewCount, review_counts
 from planner.review.progress import Progress, progress
 
@@ -60,7 +61,7 @@ def since_approval(snapshot: Snapshot, approved: SavedPlan) -> SinceApproval:
     for one in plan.recommendations:
         before, after = in_force.get(one.group), one.interval_hours
         has_changed = has_moved(before, after) if before and after else before != after
-        if has_changed and one.group not in snapshot.unproven:
+        if has_changed:
             is_shorter = bool(after and (not before or after < before))
             moves.append(
                 (
@@ -76,5 +77,5 @@ def since_approval(snapshot: Snapshot, approved: SavedPlan) -> SinceApproval:
         progress(record, snapshot.days_done(approved.id), snapshot.today),
         tuple(reviews),
         tuple(sorted(moves, key=lambda note: note[0] != "warning")),
-        snapshot.unproven,
+        plan.held_back,
     )

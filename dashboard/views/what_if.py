@@ -8,6 +8,7 @@ from typing import Any
 from checkplan.locale import translate, write_figure
 from checkplan.policy_editing import set_keys
 from checkplan.reports.text.figures import (
+    about,
     as_count,
     as_duration,
     as_input,
@@ -16,7 +17,8 @@ from checkplan.reports.text.figures import (
     in_one_style,
 )
 from checkplan.reports.text.justification import SOURCE_WORDS
-from checkplan.reports.text.plan import function_sentence, has_estimate, own_trouble
+from checkplan.reports.text.plan import has_estimate, own_trouble
+from checkplan.reports.text.safety_functions import bound_sentence
 from dashboard.views.table import Table
 from dashboard.views.workspace import Snapshot
 from estimation.errors import InputError
@@ -25,7 +27,6 @@ from estimation.notices import Notice
 from estimation.units import parse_number
 from planner.models.item.inputs import INPUTS
 from planner.policy import Policy, parse_policy
-from planner.recommend.advise import advise
 from planner.recommend.curve import IntervalCurve, interval_curve
 from planner.recommend.result import Recommendation
 
@@ -34,7 +35,10 @@ _OUTCOMES: dict[str, tuple[Message, Callable[[list[Any]], Iterable[Words]]]] = {
     "interval_hours": (message("Interval"), partial(map, as_duration)),
     "unavailability": (message("Mean unavailability"), in_one_style),
     "bound": (message("Unavailability at most"), in_one_style),
-    "meets_target": (message("Meets the target"), lambda sides: [_ANSWERS[it] for it in sides]),
+    "meets_target": (
+        message("Interval within the target"),
+        lambda sides: [_ANSWERS[it] for it in sides],
+    ),
     "checks_per_year": (message("Checks a year"), partial(map, as_number)),
     "crew_hours_per_year": (message("Crew hours a year"), partial(map, as_number)),
     "cost_per_year": (message("Cost a year"), partial(map, as_number)),
@@ -84,21 +88,23 @@ def what_if(
         text = set_keys(text, group, dict.fromkeys(changes))
     if changes:
         text = set_keys(text, None if for_all else group, changes)
-    review = snapshot.review
-    key = (snapshot.imports, snapshot.start, snapshot.end, repr(review), group, text)
+    key = (snapshot.review_key, group, text)
     return snapshot.workspace.memo("what-if").get(key, lambda: _answer(snapshot, group, text))
 
 
 def outcome_table(one: Recommendation) -> Table:
     """The interval in force beside the proposed one."""
-    sides = (one.current, one.recommended)
+    planned = one.checks.planned if one.checks else None
+    sides = (one.current, planned)
     rows = [
         [name, *show([getattr(outcome, key, None) for outcome in sides])]
         for key, (name, show) in _OUTCOMES.items()
-        if getattr(one.recommended, key, None) is not None
+        if getattr(planned, key, None) is not None
         and (key != "unavailability" or has_estimate(one))
     ]
-    in_force = _IN_FORCE.get(one.current_source or "") or message("In force")
+    in_force = _IN_FORCE.get((one.checks and one.checks.current_source) or "") or message(
+        "In force"
+    )
     return Table(["", in_force, message("Proposed")], rows)
 
 
@@ -145,18 +151,22 @@ def own_interval_table(one: Recommendation) -> Table:
 
 
 def _answer(snapshot: Snapshot, group: str, text: str) -> WhatIf:
-    policy, review = parse_policy(text), snapshot.review
+    policy = parse_policy(text)
     is_coupled = bool(policy.budget or policy.functions or snapshot.tables.functions)
     needs_fleet = is_coupled or policy.rules(group).borrow
     evidence = (
         snapshot.fleet_evidence(policy) if needs_fleet else snapshot.group_evidence(policy, group)
     )
     at = evidence.groups.index(group)
-    advice = advise(evidence, policy, review.delay, review.approved_intervals, snapshot.questions)
-    curve = interval_curve(advice, at)
-    notes = tuple(function_sentence(one) for one in advice.functions if group in one.groups)
-    questions = tuple(one for one in advice.questions if group in one.groups)
-    return WhatIf(text, advice.recommendations[at], curve, is_coupled, notes, questions)
+    plan = snapshot.tried(policy, evidence)
+    one = plan.recommendations[at]
+    notes = tuple(
+        about(function.name, bound_sentence(function))
+        for function in plan.functions
+        if group in function.groups and function.bound is not None
+    )
+    questions = tuple(question for question in plan.questions if group in question.groups)
+    return WhatIf(text, one, interval_curve(one, plan.items, at), is_coupled, notes, questions)
 
 
 def _value(typed: str) -> Any:

@@ -1,6 +1,5 @@
 """A store as the pages see it: each slow result is kept until what it rests on changes."""
 
-from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from datetime import date, datetime
 from functools import cached_property
@@ -10,7 +9,6 @@ from zoneinfo import ZoneInfo
 import pandas as pd
 
 from checkplan.demo.plant import demo_policy, read_demo
-from checkplan.policy_editing import set_in_tables
 from dashboard.views.group import GroupView
 from dashboard.views.memo import Memo
 from estimation.files import read_text
@@ -34,13 +32,12 @@ from planner.approval import (
     save_policy_text,
     saved_plan,
 )
-from planner.approval.growth import unproven_groups
 from planner.approval.plans import same_column
 from planner.approval.policy_text import STORED_POLICY, policy_clashes
 from planner.approval.start_day import start_day
-from planner.plan import Plan, Scope
+from planner.plan import Plan, plan_intervals
 from planner.policy import Policy, parse_policy
-from planner.record import PlanRecord
+from planner.record import PlanRecord, Scope
 from planner.review.backtest import Backtest, run_backtest
 from planner.review.progress import days_done
 from planner.review.wording_effects import Wordings, weigh_wordings
@@ -53,18 +50,10 @@ _KEPT = {
     "saved": 2,
     "revisions": 1,
     "estimates": 2,
-    "held": 1,
+    "lengthened": 1,
     "done": 1,
 }
 _KEPT_SMALL = 16
-
-
-@dataclass(frozen=True)
-class Review:
-    """What a plan takes from the store and the calendar, whatever the policy."""
-
-    delay: float
-    approved_intervals: Mapping[str, float]
 
 
 class Workspace:
@@ -166,30 +155,19 @@ class Snapshot:
     @property
     def plan(self) -> Plan:
         """What `checkplan plan` gives for this window."""
-        return self.workspace.memo("plan").get(
-            (self._review_key, self.policy_text), self._make_plan
-        )
-
-    @cached_property
-    def unproven(self) -> tuple[str, ...]:
-        """The groups whose intervals the proposal lengthens with no new service behind them."""
-        return unproven_groups(self.store, self.plan.record)
+        return self.workspace.memo("plan").get((self.review_key, self.policy_text), self._make_plan)
 
     @property
-    def held_plan(self) -> Plan:
-        """The proposal, with those groups kept at their approved intervals."""
-        held: dict[tuple[str, ...], dict[str, int]] = {
-            ("groups", name): {"max_growth": 1} for name in self.unproven
-        }
-        return self.workspace.memo("held").get(
-            (self._review_key, self.policy_text),
-            lambda: self.plan.under(parse_policy(set_in_tables(self.policy_text, held))),
+    def lengthened_plan(self) -> Plan:
+        """The proposal, with no interval held back."""
+        return self.workspace.memo("lengthened").get(
+            (self.review_key, self.policy_text), self.plan.without_trials
         )
 
     @property
     def wordings(self) -> Wordings:
         return self.workspace.memo("wordings").get(
-            (self._review_key, self.policy_text), lambda: weigh_wordings(self.plan)
+            (self.review_key, self.policy_text), lambda: weigh_wordings(self.plan)
         )
 
     def days_done(self, id: int) -> pd.Series:
@@ -198,17 +176,10 @@ class Snapshot:
             (self._records, id), lambda: days_done(self.plan.evidence, self.saved(id))
         )
 
-    @property
-    def questions(self) -> tuple[Notice, ...]:
-        """What the records leave open under the saved policy."""
-        return self._plan_with_estimates_of(self.policy).study.questions
-
-    @property
-    def review(self) -> Review:
-        """Taken from a plan, so that a what-if cannot differ from it; a new policy keeps it."""
-        return self.workspace.memo("review").get(
-            self._review_key, lambda: Review(self.plan.delay, self.plan.scope.approved_intervals)
-        )
+    def tried(self, policy: Policy, evidence: FleetEvidence) -> Plan:
+        """The intervals for some evidence under another policy, and all else as in the proposal."""
+        proposal = self._plan_with_estimates_of(self.policy)
+        return plan_intervals(proposal.study, evidence, policy, proposal.scope)
 
     def backtest(self, horizon: float) -> Backtest:
         policy = self.policy.overridden(horizon=horizon)
@@ -265,7 +236,7 @@ class Snapshot:
     def warm(self) -> None:
         """Work out what the first pages need."""
         if self.imports:
-            _ = self.history, self.review, self.plan.record
+            _ = self.history, self.plan.record
             _ = self.plan.study.trends, self.warnings
         self.workspace.is_cold = False
 
@@ -279,7 +250,7 @@ class Snapshot:
         first_day = max(self.first_day, self.end) if self.end else None
         scope = Scope(self.start, self.end, first_day=first_day, imports=self.imports)
         return self.workspace.memo("estimates").get(
-            (self._review_key, known, policy.two_sided_confidence),
+            (self.review_key, known, policy.two_sided_confidence),
             lambda: plan_from_store(self.store, policy, scope, self.today),
         )
 
@@ -288,7 +259,8 @@ class Snapshot:
         return self.imports, self.start, self.end, self.policy.statements
 
     @property
-    def _review_key(self) -> tuple[object, ...]:
+    def review_key(self) -> tuple[object, ...]:
+        """All that a plan rests on, but for the policy's rules."""
         return self._records, self.approved and self.approved.approved_at, self.first_day
 
 

@@ -74,7 +74,6 @@ ALERTS = {
 # What the dashboard's overview lists, beside missed targets, risen rates and overdue checks.
 OVERVIEW = {
     "function_missed": Kind("error", "A safety function misses its target as planned."),
-    "asset_missed": Kind("error", "No interval meets the target for some assets of a group."),
     "never_checked": Kind("warning", "Assets have no check on record."),
     "crew_overloaded": Kind("warning", "Some checks do not fit the crew's hours."),
     "rising_trend": Kind("warning", "A group's failures come more often, short of an alert."),

@@ -1,7 +1,6 @@
 """The policy and the plans that a store keeps, and who approved them."""
 
 from planner.approval.compare import Comparison, GroupChange, compare_plans
-from planner.approval.figures import GroupFigures, PlanSummary
 from planner.approval.plans import (
     SavedPlan,
     approve_plan,
@@ -13,8 +12,10 @@ from planner.approval.plans import (
     plan_from_store,
     save_plan,
     saved_plan,
+    untried_growth,
 )
 from planner.approval.policy_text import load_policy_text, save_policy_text, stored_policy
+from planner.schema.listing import GroupFigures, PlanSummary
 
 __all__ = [
     "Comparison",
@@ -35,4 +36,5 @@ __all__ = [
     "save_policy_text",
     "saved_plan",
     "stored_policy",
+    "untried_growth",
 ]

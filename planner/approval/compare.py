@@ -4,9 +4,10 @@ from dataclasses import dataclass
 from typing import Any
 
 from estimation.store import Store
-from planner.approval.figures import GroupFigures, PlanSummary, group_figures, summarise
+from planner.approval.figures import group_figures, summarise
 from planner.approval.plans import plan_figures, saved_plan
 from planner.record import PlanRecord
+from planner.schema.listing import GroupFigures, PlanSummary
 
 
 @dataclass(frozen=True)
@@ -41,7 +42,7 @@ def compare_plans(store: Store, before: int | PlanRecord, after: int | PlanRecor
 
 def policy_differences(old: dict[str, Any], new: dict[str, Any]) -> dict[str, tuple[Any, Any]]:
     """Between two policies as tables, by dotted key."""
-    old, new = _dotted(old), _dotted(new)
+    old, new = dotted_keys(old), dotted_keys(new)
     return {key: (old.get(key), new.get(key)) for key in new | old if old.get(key) != new.get(key)}
 
 
@@ -49,16 +50,16 @@ def _side(
     store: Store, plan: int | PlanRecord
 ) -> tuple[PlanSummary, dict[str, GroupFigures], dict[str, Any]]:
     if isinstance(plan, PlanRecord):
-        summary, figures, policy = summarise(plan), group_figures(plan), plan.policy.to_table()
+        summary, figures, policy = summarise(plan), group_figures(plan), plan.policy_table
     else:
         saved = saved_plan(store, plan)
         summary, figures, policy = saved.summary, plan_figures(store, plan), saved.policy
     return summary, {one.group: one for one in figures}, policy
 
 
-def _dotted(table: dict[str, Any], prefix: str = "") -> dict[str, Any]:
+def dotted_keys(table: dict[str, Any], prefix: str = "") -> dict[str, Any]:
     keys: dict[str, Any] = {}
     for key, value in table.items():
         name = prefix + key
-        keys |= _dotted(value, f"{name}.") if isinstance(value, dict) else {name: value}
+        keys |= dotted_keys(value, f"{name}.") if isinstance(value, dict) else {name: value}
     return keys

@@ -3,93 +3,69 @@
 import hashlib
 import json
 from collections.abc import Sequence
-from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
 
 from estimation.study.document import window_json
+from estimation.study.results import GroupMeasures
+from planner.recommend.approved import end_of_trial, last_logged_day
+from planner.recommend.result import Recommendation
 from planner.record import PlanRecord
 from planner.schedule import Schedule
-
-
-@dataclass(frozen=True)
-class GroupFigures:
-    """One group in one plan. Hours, and rates per hour; None where there is no figure."""
-
-    group: str
-    status: str
-    assets: int
-    failures: int
-    up_hours: float
-    target: float
-    interval_hours: float | None
-    limit_hours: float | None
-    unavailability: float | None
-    bound: float | None
-    checks_per_year: float | None
-    cost_per_year: float | None
-    current_interval_hours: float | None
-    current_bound: float | None
-    current_meets_target: bool | None
-    own_intervals: dict[str, float]
-    estimates: dict[str, list[float | None]]  # value, lower and upper of each of `TRACKED`
-    provisional: bool = False
-    tests: dict[str, float] = field(default_factory=dict)  # the intervals of partial tests
-    tags: dict[str, list[float]] = field(default_factory=dict)  # each one's interval and offset
-
-
-@dataclass(frozen=True)
-class PlanSummary:
-    """A plan in one row. The window and the days are ISO text on the plant's clocks."""
-
-    window_from: str
-    window_to: str
-    first_day: str
-    last_day: str
-    groups: int
-    infeasible: int
-    tasks: int
-    overdue: int
-    never_checked: int
-    missing_hours: float
-    provisional: int = 0  # groups
-    questions: list[str] = field(default_factory=list)  # that were open, in English
-
-
-TRACKED = ("failure_rate", "hidden_rate", "evident_rate", "mttr", "availability")
+from planner.schema.listing import TRACKED, GroupFigures, PlanSummary
 
 
 def group_figures(plan: PlanRecord) -> tuple[GroupFigures, ...]:
     """In the order of the plan's groups."""
-    return tuple(
-        GroupFigures(
-            group=one.group,
-            status=one.status,
-            assets=one.assets,
-            failures=measures.failures,
-            up_hours=measures.up_hours,
-            target=one.target,
-            interval_hours=one.interval_hours,
-            limit_hours=one.limit_hours,
-            unavailability=one.unavailability,
-            bound=one.bound,
-            checks_per_year=one.recommended.checks_per_year if one.recommended else None,
-            cost_per_year=one.recommended.cost_per_year if one.recommended else None,
-            current_interval_hours=one.current.interval_hours if one.current else None,
-            current_bound=one.current.bound if one.current else None,
-            current_meets_target=one.current.meets_target if one.current else None,
-            own_intervals={own.asset: own.interval_hours for own in one.own_intervals},
-            estimates={
-                key: [measure.value, measure.lower, measure.upper]
-                for key in TRACKED
-                for measure in [measures.estimates[key]]
-            },
-            provisional=one.provisional,
-            tests={test.name: test.interval_hours for test in one.tests},
-            tags={it.asset: [it.interval_hours, it.offset_hours] for it in one.tag_intervals},
+    pairs = zip(plan.recommendations, plan.study.groups, strict=True)
+    return tuple(_figures(plan, one, measures) for one, measures in pairs)
+
+
+def _figures(plan: PlanRecord, one: Recommendation, measures: GroupMeasures) -> GroupFigures:
+    planned, current = one.checks.planned if one.checks else None, one.current
+    before, approved = current.interval_hours if current else None, plan.scope.approved
+    log_ends = last_logged_day(plan.study.window, plan.study.timezone)
+    return GroupFigures(
+        group=one.group,
+        status=one.status,
+        assets=one.assets,
+        failures=measures.failures,
+        up_hours=measures.up_hours,
+        target=one.target,
+        interval_hours=one.interval_hours,
+        limit_hours=one.checks.limit_hours if one.checks else None,
+        unavailability=one.unavailability,
+        bound=one.bound,
+        checks_per_year=planned.checks_per_year if planned else None,
+        cost_per_year=planned.cost_per_year if planned else None,
+        current_interval_hours=before,
+        current_bound=current.bound if current else None,
+        current_meets_target=current.meets_target if current else None,
+        own_intervals={own.asset: own.interval_hours for own in one.own_intervals},
+        estimates={
+            key: [measure.value, measure.lower, measure.upper]
+            for key in TRACKED
+            for measure in [measures.estimates[key]]
+        },
+        provisional=one.provisional,
+        tests={test.name: test.interval_hours for test in one.tests},
+        tags={tag.asset: [tag.interval_hours, tag.offset_hours] for tag in one.tag_intervals},
+        verdict=plan.verdicts[one.group].kind,
+        tried_by=end_of_trial(
+            planned.interval_hours, before, log_ends, approved.groups.get(one.group)
         )
-        for one, measures in zip(plan.recommendations, plan.study.groups, strict=True)
+        if planned
+        else None,
+        tags_tried_by={
+            tag.asset: end_of_trial(
+                tag.interval_hours,
+                tag.approved_hours or before,
+                log_ends,
+                approved.tags.get(tag.asset),
+            )
+            for tag in one.tag_intervals
+        },
     )
 
 
@@ -108,6 +84,7 @@ def summarise(plan: PlanRecord) -> PlanSummary:
         missing_hours=schedule.missing_hours,
         provisional=sum(one.provisional for one in plan.recommendations),
         questions=[str(one.text) for one in plan.questions],
+        misses=sum(verdict.kind == "misses" for verdict in plan.verdicts.values()),
     )
 
 

@@ -1,115 +1,142 @@
 """A whole plan as one compressed value, and back.
 
-It is a zip archive of JSON and Arrow tables, so it holds no code and outlives this release. A
-field that is added to a result needs a default, for the plans that were packed without it.
+The value is a zip archive of JSON and Arrow tables, so it holds no code and outlives this release.
+`planner.schema.saved` has the shape of its results.
 """
 
 import io
 import json
 import zipfile
-from dataclasses import dataclass, field
-from datetime import date
-from functools import cache
+from collections.abc import Iterable
+from typing import Any
 
 import pandas as pd
-from pydantic import ConfigDict, TypeAdapter
 
-from estimation.messages import Message
-from estimation.notices import Notice
-from estimation.study.summary import StudySummary
+from estimation.errors import InputError
+from estimation.messages import Message, message
+from estimation.notices import Notice, texts_of
 from estimation.tables import TEXT
-from planner.approval_state import LoggedRate
-from planner.policy import Policy
-from planner.recommend.curve import IntervalCurve
-from planner.recommend.result import FleetChange, FunctionResult, Recommendation, TrackRecord
+from planner.compat.verdicts import judged_afterwards
 from planner.record import PlanRecord, Scope
 from planner.schedule import Schedule
-
-_TABLES = ("tasks", "assets", "weekly_load")
-
-
-@dataclass(frozen=True)
-class _Results:
-    """All of a plan that is neither a table nor a column of its row in the store."""
-
-    __pydantic_config__ = ConfigDict(ser_json_inf_nan="constants", arbitrary_types_allowed=True)
-
-    study: StudySummary
-    recommendations: tuple[Recommendation, ...]
-    fleet: FleetChange
-    functions: tuple[FunctionResult, ...]
-    questions: tuple[Notice, ...]
-    notes: tuple[Message, ...]
-    curves: dict[str, IntervalCurve]
-    first_day: date
-    last_day: date
-    schedule_notes: tuple[Message, ...]
-    track_record: TrackRecord
-    logged_rates: tuple[LoggedRate, ...] = ()
-    references: dict[str, list[str | None]] = field(default_factory=dict)
+from planner.schedule.delivery import Dated
+from planner.schema.saved import VERSION, SavedFunction, SavedGroup, SavedResults
+from planner.schema.shape import restored
+from planner.verdict import Verdict
 
 
 def pack(plan: PlanRecord) -> bytes:
-    schedule = plan.schedule
-    results = _Results(
-        study=plan.study,
-        recommendations=plan.recommendations,
-        fleet=plan.fleet,
-        functions=plan.functions,
-        questions=plan.questions,
-        notes=plan.notes,
-        curves=dict(plan.curves),
-        first_day=schedule.first_day,
-        last_day=schedule.last_day,
-        schedule_notes=schedule.notes,
-        track_record=plan.track_record,
-        logged_rates=plan.logged_rates,
-        references={
-            name: [None if pd.isna(it) else it for it in cells.tolist()]
-            for name, cells in plan.references.items()
-        },
-    )
-    packed = io.BytesIO()
+    schedule, packed = plan.schedule, io.BytesIO()
+    tables = {
+        "tasks": schedule.tasks,
+        "assets": schedule.assets,
+        "weekly_load": schedule.weekly_load,
+    }
     with zipfile.ZipFile(packed, "w", zipfile.ZIP_DEFLATED) as archive:
-        archive.writestr("results.json", _adapter().dump_json(results))
+        archive.writestr("results.json", _saved_results(plan).model_dump_json())
         archive.writestr("study.json", json.dumps(plan.study_document(), separators=(",", ":")))
-        for name in _TABLES:
-            table = io.BytesIO()
-            getattr(schedule, name).to_feather(table, compression="zstd")
-            archive.writestr(f"{name}.arrow", table.getvalue(), compresslevel=1)
+        for name, table in tables.items():
+            written = io.BytesIO()
+            table.to_feather(written, compression="zstd")
+            archive.writestr(f"{name}.arrow", written.getvalue(), compresslevel=1)
     return packed.getvalue()
 
 
-def unpack(packed: bytes, version: str, policy: Policy, scope: Scope) -> PlanRecord:
+def _saved_results(plan: PlanRecord) -> SavedResults:
+    groups = [
+        SavedGroup.keys_of_group(one, verdict)
+        | {"group": one.group, "assumptions": texts_of(one.assumptions), "grounds": verdict}
+        for one in plan.recommendations
+        for verdict in [plan.verdicts[one.group]]
+    ]
+    functions = [
+        SavedFunction.keys_of_function(one, verdict) | {"grounds": verdict}
+        for one in plan.functions
+        for verdict in [plan.function_verdicts[one.name]]
+    ]
+    references = {
+        name: [None if pd.isna(cell) else cell for cell in cells.tolist()]
+        for name, cells in plan.references.items()
+    }
+    return SavedResults.model_validate(
+        {
+            "version": VERSION,
+            "study": plan.study,
+            "recommendations": groups,
+            "fleet": plan.fleet,
+            "functions": functions,
+            "questions": plan.questions,
+            "notes": texts_of(plan.notes),
+            "curves": plan.curves,
+            "first_day": plan.schedule.first_day,
+            "last_day": plan.schedule.last_day,
+            "schedule_notes": texts_of(plan.schedule.notes),
+            "track_record": plan.track_record,
+            "logged_rates": plan.logged_rates,
+            "references": references,
+        }
+    )
+
+
+def unpack(packed: bytes, version: str, policy_table: dict[str, Any], scope: Scope) -> PlanRecord:
     """The plan as it was packed. Nothing is estimated, chosen or dated again."""
 
     def member(name: str) -> bytes:
         with zipfile.ZipFile(io.BytesIO(packed)) as archive:
             return archive.read(name)
 
-    results = _adapter().validate_python(json.loads(member("results.json")))
-    tasks, assets, load = (pd.read_feather(io.BytesIO(member(f"{it}.arrow"))) for it in _TABLES)
-    return PlanRecord(
+    results = json.loads(member("results.json"))
+    if results.get("version", 1) > VERSION:
+        raise InputError(message("This plan was saved by a later checkplan. Upgrade to open it."))
+    saved = SavedResults.model_validate(results)
+    tasks, assets, load = (
+        pd.read_feather(io.BytesIO(member(f"{name}.arrow")))
+        for name in ("tasks", "assets", "weekly_load")
+    )
+    schedule_notes = _notices("note", saved.schedule_notes)
+    plan = PlanRecord(
         version=version,
-        policy=policy,
+        policy_table=policy_table,
         scope=scope,
-        study=results.study,
-        recommendations=results.recommendations,
-        fleet=results.fleet,
-        functions=results.functions,
-        questions=results.questions,
-        notes=results.notes,
-        curves=results.curves,
-        track_record=results.track_record,
-        logged_rates=results.logged_rates,
-        references=pd.DataFrame(results.references or {"asset": []}, dtype=TEXT),
-        schedule=Schedule(
-            results.first_day, results.last_day, tasks, assets, load, results.schedule_notes
+        study=restored(saved.study),
+        recommendations=tuple(
+            one.as_result(one.group, _notices("assumption", one.assumptions))
+            for one in saved.recommendations
         ),
+        verdicts={one.group: _verdict(one) for one in saved.recommendations},
+        fleet=restored(saved.fleet),
+        functions=tuple(one.as_result() for one in saved.functions),
+        function_verdicts={one.name: _verdict(one) for one in saved.functions},
+        questions=restored(saved.questions),
+        notes=_notices("policy_note", saved.notes),
+        curves=restored(saved.curves),
+        track_record=restored(saved.track_record),
+        logged_rates=restored(saved.logged_rates),
+        references=pd.DataFrame(saved.references or {"asset": []}, dtype=TEXT),
+        schedule=Schedule(saved.first_day, saved.last_day, tasks, assets, load, schedule_notes),
         study_document=lambda: json.loads(member("study.json")),
+    )
+    return judged_afterwards(plan) if saved.version == 1 else plan
+
+
+def _verdict(saved: SavedGroup | SavedFunction) -> Verdict:
+    """Version 1 saved only the dated figures."""
+    mean, bound, grounds = saved.scheduled_unavailability, saved.scheduled_bound, saved.grounds
+    dated = (
+        None if mean is None or bound is None else Dated(mean, bound, saved.schedule_misses_target)
+    )
+    if saved.verdict is None or grounds is None:
+        return Verdict("unknown", dated=dated)
+    return Verdict(
+        kind=saved.verdict,
+        causes=grounds.causes,
+        meets_from=saved.meets_from,
+        is_catching_up=grounds.is_catching_up,
+        now=grounds.now,
+        now_bound=grounds.now_bound,
+        dated=dated,
     )
 
 
-@cache
-def _adapter() -> TypeAdapter[_Results]:
-    return TypeAdapter(_Results)
+def _notices(kind: str, texts: Iterable[Message]) -> tuple[Notice, ...]:
+    return tuple(Notice(kind, text) for text in texts)

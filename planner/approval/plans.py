@@ -1,7 +1,8 @@
 """Plans from the store, and plans kept whole in it."""
 
 import re
-from dataclasses import asdict, dataclass, replace
+from contextlib import suppress
+from dataclasses import dataclass, replace
 from datetime import date, datetime
 from typing import Any, Literal
 from zoneinfo import ZoneInfo
@@ -13,24 +14,21 @@ from estimation.errors import InputError
 from estimation.history.window import choose_window, local_time
 from estimation.messages import Message, Words, message, plural
 from estimation.store import Store, schema, utc_now
+from estimation.store.clock import utc_json
+from estimation.store.database import StoreError
 from estimation.store.schema import alerts, plan_contents, plan_groups, plans
-from planner.approval.figures import (
-    TRACKED,
-    GroupFigures,
-    PlanSummary,
-    digest_of,
-    group_figures,
-    summarise,
-)
+from planner.approval.figures import digest_of, group_figures, summarise
+from planner.approval.in_force import as_flat_table, intervals_in_force, lengthened_on_trial
 from planner.approval.packing import pack, unpack
-from planner.approval.rows import next_number, row_json
+from planner.approval.rows import next_number
 from planner.approval.start_day import start_day
 from planner.approval_state import Standing
-from planner.compat.figures_only import Kept, with_saved_figures
-from planner.plan import Plan, Scope, make_plan
-from planner.policy import Policy, policy_from_table
-from planner.recommend.cases import approved_key, approved_tag_keys
-from planner.record import PlanRecord
+from planner.compat.first_release import Kept, made_whole
+from planner.plan import Plan, make_plan
+from planner.policy import Policy
+from planner.recommend.approved import Approved
+from planner.record import PlanRecord, Scope
+from planner.schema.listing import TRACKED, GroupFigures, PlanSummary
 
 
 @dataclass(frozen=True)
@@ -43,6 +41,7 @@ class SavedPlan:
     version: str  # of checkplan
     policy: dict[str, Any]  # as `policy_from_table` takes it
     scope: Scope
+    approved_intervals: dict[str, float]  # that it was made from, as `as_flat_table` has them
     summary: PlanSummary
     digest: str
     approved_at: datetime | None
@@ -95,7 +94,36 @@ class SavedPlan:
         return message("nightly run {id}", id=run[1]) if run else self.label
 
     def to_json(self) -> dict[str, Any]:
-        return row_json(self) | {"state": self.state}
+        return {
+            "id": self.id,
+            "saved_at": utc_json(self.saved_at),
+            "label": self.label,
+            "version": self.version,
+            "policy": self.policy,
+            "scope": _scope_json(self.scope, self.approved_intervals) | {"approved_from": None},
+            "summary": self.summary.to_json(),
+            "digest": self.digest,
+            "approved_at": utc_json(self.approved_at),
+            "approved_by": self.approved_by,
+            "in_force": self.in_force,
+            "undone_imports": list(self.undone_imports),
+            "state": self.state,
+        }
+
+
+def _scope_json(scope: Scope, approved_intervals: dict[str, float]) -> dict[str, Any]:
+    start, end, first_day = (
+        moment.isoformat() if isinstance(moment, date) else moment
+        for moment in (scope.start, scope.end, scope.first_day)
+    )
+    return {
+        "start": start,
+        "end": end,
+        "first_day": first_day,
+        "by": scope.by,
+        "approved_intervals": approved_intervals,
+        "imports": list(scope.imports or ()),
+    }
 
 
 def plan_from_store(
@@ -109,24 +137,28 @@ def plan_from_store(
     scope = scope or Scope()
     imports = store.active_imports() if scope.imports is None else scope.imports
     tables = store.tables(imports)
-    scope = replace(scope, imports=imports)
-    approved = approved_plan(store)
-    # Groups by another column may share a name with these and still be other assets.
-    if approved and not scope.approved_intervals and same_column(approved.scope.by, scope.by):
-        figures = plan_figures(store, approved.id)
-        intervals = {one.group: one.interval_hours for one in figures if one.interval_hours}
-        for one in figures:
-            intervals |= {approved_key(one.group, name): it for name, it in one.tests.items()}
-            for asset, hours in one.tags.items():
-                intervals.update(zip(approved_tag_keys(asset), hours, strict=True))
-        began = date.fromisoformat(approved.summary.first_day)
-        scope = replace(scope, approved_intervals=intervals, approved_from=began)
+    scope = replace(scope, imports=imports, approved=_in_force(store, scope.by))
     if scope.first_day is None and scope.end is None and len(tables.events) + len(tables.checks):
         zone = tables.timezone
         log_ends = local_time(choose_window(tables, scope.start).end, zone).date()
         today = today or datetime.now(ZoneInfo(zone) if zone else None).date()
         scope = replace(scope, first_day=max(today, log_ends, start_day(store) or today))
     return make_plan(tables, policy, scope, store.inputs(imports))
+
+
+def _in_force(store: Store, by: str) -> Approved:
+    """Groups by another column may share a name with the approved ones and be other assets."""
+    approved = approved_plan(store)
+    if approved is None or not same_column(approved.scope.by, by):
+        return Approved()
+    return intervals_in_force(approved.summary, plan_figures(store, approved.id))
+
+
+def untried_growth(store: Store, id: int) -> tuple[str, ...]:
+    """The groups in which approving this plan would lengthen an interval that is on trial."""
+    saved = saved_plan(store, id)
+    approved = _in_force(store, saved.scope.by)
+    return lengthened_on_trial(approved, saved.summary, plan_figures(store, id))
 
 
 @dataclass(frozen=True)
@@ -144,9 +176,7 @@ def save_plan(store: Store, plan: PlanRecord, label: str = "") -> int:
     with store.transaction() as connection:
         newest = connection.execute(plans.select().order_by(plans.c.id.desc()).limit(1)).first()
         if newest and all(getattr(newest, key) == value for key, value in rows.listing.items()):
-            is_whole = plan_contents.c.plan_id == newest.id
-            if connection.scalar(sa.select(sa.exists().where(is_whole))):
-                return int(newest.id)
+            return int(newest.id)
         return insert_plan(connection, rows)
 
 
@@ -155,21 +185,13 @@ def plan_rows(plan: PlanRecord, label: str) -> PlanRows:
     if scope.imports is None:
         raise InputError("Only a plan that was made from a store's imports can be saved in it.")
     figures = group_figures(plan)
-    moments = {key: getattr(scope, key) for key in ("start", "end", "first_day")}
     listing = {
         "label": label,
         "version": plan.version,
-        "policy": plan.policy.to_table(),
-        "scope": {
-            key: it.isoformat() if isinstance(it, date) else it for key, it in moments.items()
-        }
-        | {
-            "by": scope.by,
-            "approved_intervals": dict(scope.approved_intervals),
-            "imports": list(scope.imports),
-        },
-        "summary": asdict(summarise(plan)),
-        "digest": digest_of(plan.schedule, [vars(one) for one in figures]),
+        "policy": plan.policy_table,
+        "scope": _scope_json(scope, as_flat_table(scope.approved)),
+        "summary": summarise(plan).to_json(),
+        "digest": digest_of(plan.schedule, [one.to_json() for one in figures]),
     }
     return PlanRows(listing, figures, pack(plan))
 
@@ -181,7 +203,7 @@ def insert_plan(connection: sa.Connection, rows: PlanRows) -> int:
     connection.execute(
         plan_groups.insert(),
         [
-            {"plan_id": id, "position": position, "group": one.group, "figures": vars(one)}
+            {"plan_id": id, "position": position, "group": one.group, "figures": one.to_json()}
             for position, one in enumerate(rows.figures)
         ],
     )
@@ -227,26 +249,35 @@ def approve_plan(store: Store, id: int, by: str | None = None) -> SavedPlan:
 def plan_figures(store: Store, id: int) -> tuple[GroupFigures, ...]:
     """A saved plan's groups, without opening it."""
     saved_plan(store, id)
-    return tuple(GroupFigures(**figures) for figures in _stored_figures(store, id))
+    return tuple(GroupFigures.model_validate(figures) for figures in _stored_figures(store, id))
 
 
 def open_plan(store: Store, id: int) -> PlanRecord:
     """A saved plan as it was, whatever has since happened to the records or to checkplan."""
     saved = saved_plan(store, id)
-    policy = policy_from_table(saved.policy, f"The policy of plan {id}")
     with store.transaction(write=False) as connection:
-        query = sa.select(plan_contents.c.content).where(plan_contents.c.plan_id == id)
-        content = connection.scalar(query)
-    if content is not None:
-        return replace(unpack(content, saved.version, policy, saved.scope), standing=saved.standing)
-    imports = saved.scope.imports
-    # A plan that was not saved whole was made without a forecast.
-    as_then = policy.overridden(drift="never")
-    today = make_plan(store.tables(imports), as_then, saved.scope, store.inputs(imports))
-    kept = Kept(saved.version, _stored_figures(store, id), saved.digest)
-    return replace(
-        with_saved_figures(today, kept), policy=policy, logged_rates=(), standing=saved.standing
-    )
+        content = _content(connection, id)
+    content = content or _pack_first_release(store, saved)
+    plan = unpack(content, saved.version, saved.policy, saved.scope)
+    return replace(plan, standing=saved.standing)
+
+
+def _content(connection: sa.Connection, id: int) -> bytes | None:
+    query = sa.select(plan_contents.c.content).where(plan_contents.c.plan_id == id)
+    content: bytes | None = connection.scalar(query)
+    return content
+
+
+def _pack_first_release(store: Store, saved: SavedPlan) -> bytes:
+    """The first release saved a plan's recipe. It is followed once, and the result is kept."""
+    figures = _stored_figures(store, saved.id)
+    kept = Kept(saved.policy, saved.scope, saved.approved_intervals, figures, saved.digest)
+    content = pack(made_whole(store, kept))
+    # A store that may only be read still shows the plan.
+    with suppress(StoreError), store.transaction() as connection:
+        if _content(connection, saved.id) is None:
+            connection.execute(plan_contents.insert().values(plan_id=saved.id, content=content))
+    return content
 
 
 def _stored_figures(store: Store, id: int) -> list[dict[str, Any]]:
@@ -293,8 +324,15 @@ def _select(store: Store, which: sa.ColumnElement[bool]) -> tuple[SavedPlan, ...
             label=row.label,
             version=row.version,
             policy=row.policy,
-            scope=Scope(**row.scope | {"imports": tuple(row.scope["imports"])}),
-            summary=PlanSummary(**row.summary),
+            scope=Scope(
+                start=row.scope["start"],
+                end=row.scope["end"],
+                by=row.scope["by"],
+                first_day=row.scope["first_day"],
+                imports=tuple(row.scope["imports"]),
+            ),
+            approved_intervals=row.scope["approved_intervals"],
+            summary=PlanSummary.model_validate(row.summary),
             digest=row.digest,
             approved_at=row.approved_at,
             approved_by=row.approved_by,

@@ -1,7 +1,7 @@
 """What is to be planned: each group, and each outlying asset, with its model's inputs."""
 
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -9,7 +9,8 @@ from estimation.arrays import Flags, Floats, Indices, total
 from estimation.study.evidence import FleetEvidence
 from planner.optimise.uncertain import HIDDEN, PARAMETERS, UncertainItems
 from planner.policy import Rules
-from planner.recommend.hidden_rate import PlanningRate, rates_of_outliers
+from planner.recommend.approved import Approved, last_logged_day
+from planner.recommend.hidden_rate import Period, PlanningRate, rate_to_plan_for, rates_of_outliers
 from planner.recommend.inputs import model_inputs
 from planner.recommend.stated import plans_on_estimates, stated
 
@@ -24,6 +25,11 @@ class Cases:
     The outliers follow them, since all intervals are searched for at once.
     """
 
+    # By group.
+    names: tuple[str, ...]
+    hidden: PlanningRate
+    period: Period
+    # By case.
     group: Indices
     rules: tuple[Rules, ...]
     assets: Floats  # in service; a group's count leaves out its outliers
@@ -35,36 +41,60 @@ class Cases:
     is_self_revealing: Flags
     current: Floats  # hours; NaN if unknown
     current_source: np.ndarray
+    is_on_trial: Flags  # its approved interval may not grow yet
 
     @property
     def needs_checks(self) -> Flags:
         return self.has_data & ~self.is_self_revealing
 
+    @property
+    def group_rules(self) -> tuple[Rules, ...]:
+        return self.rules[: len(self.names)]
+
+    @property
+    def rests_on_yearly_counts(self) -> Flags:
+        """By group: it is checked, and its rate comes neither from the policy nor from ages."""
+        is_logged = ~np.isin(self.hidden.drift_cause, ("stated", "wear_out"))
+        return self.needs_checks[: len(self.names)] & is_logged
+
     def stated(self, key: str) -> Floats:
         return stated(self.rules, key)
 
+    def take(self, rows: Indices) -> "Cases":
+        """These cases, which may repeat."""
+        return replace(
+            self,
+            group=self.group[rows],
+            rules=tuple(self.rules[row] for row in rows),
+            assets=self.assets[rows],
+            items=self.items.take(rows),
+            sources=self.sources[:, rows],
+            exposure=self.exposure[rows],
+            has_data=self.has_data[rows],
+            failed_every_check=self.failed_every_check[rows],
+            is_self_revealing=self.is_self_revealing[rows],
+            current=self.current[rows],
+            current_source=self.current_source[rows],
+            is_on_trial=self.is_on_trial[rows],
+        )
 
-def approved_key(group: str, test: str) -> str:
-    """Among a plan's approved intervals, that of a group's partial test."""
-    return f"{group} / {test}"
-
-
-def approved_tag_keys(asset: str) -> tuple[str, str]:
-    """Among a plan's approved intervals, the interval and the offset of a function's tag."""
-    return f"tag {asset} / interval", f"tag {asset} / offset"
+    def never_checked(self, rows: Indices) -> UncertainItems:
+        """These cases with no hidden failures and checks that take no time, as if none were made."""
+        items = self.items.take(rows)
+        for parameter in ("hidden_rate", "check_time", "false_alarm"):
+            items = items.scaled(parameter, np.zeros(len(rows)))
+        return items
 
 
 def gather_cases(
-    evidence: FleetEvidence,
-    rules: Sequence[Rules],
-    hidden: PlanningRate,
-    approved: Mapping[str, float],
+    evidence: FleetEvidence, rules: Sequence[Rules], period: Period, approved: Approved
 ) -> Cases:
     """An outlier has its group's rules and inputs, and its own hidden rate."""
     groups, outliers = len(evidence.groups), evidence.outliers
     group = np.append(np.arange(groups), outliers.group)
     is_outlier = np.arange(len(group)) >= groups
 
+    hidden = rate_to_plan_for(evidence, rules, period)
     inputs = model_inputs(evidence, rules, hidden)
     value = np.array([inputs[name].value for name in PARAMETERS])[:, group]
     bound = np.array([inputs[name].bound for name in PARAMETERS])[:, group]
@@ -79,7 +109,12 @@ def gather_cases(
     says_nothing = on_estimates & (value[HIDDEN] == 0)
     ordinary_assets = evidence.assets_in_service - total(outliers.group, 1.0, groups)
     current, current_source = _current_intervals(evidence, rules, approved)
+    log_ends = last_logged_day(evidence.window, evidence.timezone)
+    on_trial = [name for name, one in approved.groups.items() if one.is_on_trial(log_ends)]
     return Cases(
+        names=evidence.groups,
+        hidden=hidden,
+        period=period,
         group=group,
         rules=tuple(rules[i] for i in group.tolist()),
         assets=np.where(is_outlier, 1.0, ordinary_assets[group]),
@@ -96,6 +131,7 @@ def gather_cases(
         is_self_revealing=_is_self_revealing(evidence, rules)[group] & ~is_outlier,
         current=current[group],
         current_source=current_source[group],
+        is_on_trial=np.isin(np.array(evidence.groups, object), on_trial)[group] & ~is_outlier,
     )
 
 
@@ -112,11 +148,11 @@ def _is_self_revealing(evidence: FleetEvidence, rules: Sequence[Rules]) -> Flags
 
 
 def _current_intervals(
-    evidence: FleetEvidence, rules: Sequence[Rules], approved: Mapping[str, float]
+    evidence: FleetEvidence, rules: Sequence[Rules], approved: Approved
 ) -> tuple[Floats, np.ndarray]:
     """The approved plan's interval, else the policy's, the register's or the check log's."""
     choices = {
-        "approved plan": np.array([approved.get(name) for name in evidence.groups], float),
+        "approved plan": np.array([approved.hours_of(name) for name in evidence.groups], float),
         "policy": stated(rules, "current_interval"),
         "register": evidence.listed_interval,
         "check log": np.array(list(map(_as_allowed, evidence.logged_interval, rules))),

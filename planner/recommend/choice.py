@@ -1,6 +1,7 @@
 """Each case's interval on its own: the longest, or the cheapest, that the rules allow."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -24,8 +25,9 @@ ROUNDING = 1 + 1e-9
 
 @dataclass(frozen=True, eq=False)
 class Choice:
-    """Hours, by case. `limit` is infinite if no interval is too long, and NaN if none will do."""
+    """The cases' intervals, in hours. `limit` is infinite if no interval is too long, and NaN if none will do."""
 
+    cases: Cases
     interval: Floats
     limit: Floats
     longest: Floats  # that the policy and the current interval permit
@@ -38,6 +40,24 @@ class Choice:
     def is_shared(self) -> Flags:
         """The interval was chosen together with other groups'."""
         return np.not_equal(self.function, np.array(None)) | self.by_budget
+
+    @cached_property
+    def figures(self) -> tuple[Floats, Floats]:
+        """Each case's unavailability at its interval, and the bound on it; NaN without data."""
+        cases = self.cases
+        figures = np.full((2, len(self.interval)), np.nan)
+        checked = np.flatnonzero(cases.needs_checks)
+        unchecked = np.flatnonzero(cases.is_self_revealing)
+        for rows, items, hours in (
+            (checked, cases.items.take(checked), self.interval[checked]),
+            (unchecked, cases.never_checked(unchecked), np.full(len(unchecked), YEAR)),
+        ):
+            figures[:, rows] = items.performance(hours).unavailability, items.bound(hours)
+        return figures[0], figures[1]
+
+    @property
+    def bound(self) -> Floats:
+        return self.figures[1]
 
 
 def yearly_cost(cases: Cases, which: Indices, interval: Floats, found: Performance) -> Floats:
@@ -86,6 +106,7 @@ def choose_intervals(cases: Cases) -> Choice:
     interval = candidates.best(candidates.cost)
     last_allowed = [max(one.allowed_intervals, default=np.inf) for one in cases.rules]
     return Choice(
+        cases=cases,
         interval=interval,
         limit=np.where(search.feasible, search.limit, np.nan),
         longest=longest,
@@ -104,12 +125,15 @@ def _search_for_limit(cases: Cases) -> IntervalSearch:
 
 
 def _longest_after_growth(cases: Cases) -> Floats:
-    """The current interval times `max_growth`, and at least the shortest that is allowed."""
+    """The current interval times `max_growth`, and at least the shortest that is allowed.
+
+    An approved interval that is still on trial does not grow.
+    """
     first_allowed = [
         min((h for h in one.allowed_intervals if h >= one.shortest), default=one.shortest)
         for one in cases.rules
     ]
-    grown = cases.current * cases.stated("max_growth")
+    grown = cases.current * np.where(cases.is_on_trial, 1, cases.stated("max_growth"))
     return np.maximum(np.where(np.isnan(grown), np.inf, grown), first_allowed)
 
 

@@ -1,10 +1,12 @@
 """One group's unavailability against the interval."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
-from planner.recommend.result import Advice
+from planner.optimise.uncertain import UncertainItems
+from planner.recommend.result import Recommendation
 
 POINTS = 60
 REACH = 12.0
@@ -20,22 +22,25 @@ class IntervalCurve:
     bound: tuple[float, ...]
 
 
-def interval_curve(advice: Advice, group: int) -> IntervalCurve | None:
+def interval_curve(one: Recommendation, items: UncertainItems, group: int) -> IntervalCurve | None:
     """The curve around the recommended and the current interval; None if checks do not apply."""
-    one = advice.recommendations[group]
     if one.interval_hours is None:
         return None
     marks = [one.interval_hours, one.current.interval_hours if one.current else one.interval_hours]
     hours = np.geomspace(min(marks) / REACH, max(marks) * REACH / 2, POINTS)
-    items = advice.items.take(np.full(POINTS, group))
+    items = items.take(np.full(POINTS, group))
     columns = (hours, items.performance(hours).unavailability, items.bound(hours))
     return IntervalCurve(*(tuple(column.tolist()) for column in columns))
 
 
-def leading_curves(advice: Advice) -> dict[str, IntervalCurve]:
+def leading_curves(
+    found: Sequence[Recommendation], items: UncertainItems
+) -> dict[str, IntervalCurve]:
     """By name, for a few groups: first those that miss their target, then the largest."""
-    found = advice.recommendations
     planned = [group for group, one in enumerate(found) if one.interval_hours]
     planned.sort(key=lambda group: (found[group].status != "infeasible", -found[group].assets))
-    curves = {found[group].group: interval_curve(advice, group) for group in planned[:MOST_KEPT]}
+    curves = {
+        found[group].group: interval_curve(found[group], items, group)
+        for group in planned[:MOST_KEPT]
+    }
     return {name: curve for name, curve in curves.items() if curve}

@@ -46,12 +46,13 @@ def outcomes_at(cases: Cases, interval: Floats) -> list[Outcome | None]:
 
 def fleet_change(recommendations: Sequence[Recommendation]) -> FleetChange:
     """Sum the groups; compare only those whose current interval is known."""
-    compared = [one for one in recommendations if one.current and one.recommended]
+    planned = [(one.assets, one.checks) for one in recommendations if one.checks]
+    compared = [(assets, checks) for assets, checks in planned if checks.current]
     return FleetChange(
-        _totals([(one.assets, one.recommended) for one in recommendations]),
+        _totals([(assets, checks.planned) for assets, checks in planned]),
         len(compared),
-        _totals([(one.assets, one.current) for one in compared]),
-        _totals([(one.assets, one.recommended) for one in compared]),
+        _totals([(assets, checks.current) for assets, checks in compared]),
+        _totals([(assets, checks.planned) for assets, checks in compared]),
     )
 
 

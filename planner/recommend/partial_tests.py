@@ -1,38 +1,38 @@
 """The intervals of a group's partial tests, chosen together with that of its full check."""
 
-from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import fields, replace
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from itertools import product
-from typing import Any
 
 import numpy as np
 
-from estimation.arrays import Indices, expand
+from estimation.arrays import expand
 from estimation.errors import InputError
 from estimation.messages import message
 from planner.models.voted.arrangement import PartialTest
 from planner.models.voted.layers import made_between
 from planner.policy import Rules
-from planner.recommend.cases import Cases, approved_key
+from planner.recommend.approved import Approved
+from planner.recommend.cases import Cases
 from planner.recommend.choice import ROUNDING, choose_intervals, tests_per_year, yearly_cost
 from planner.recommend.result import PlannedTest
 
 MOST_COMBINATIONS = 200
 
 
-def with_partial_tests(cases: Cases, groups: int) -> Cases:
+def with_partial_tests(cases: Cases) -> Cases:
     """Try every combination of a group's tests with its best full check, and keep the cheapest.
 
     Cheapest is in money if the check has a price, else in crew hours, else the longest full
     interval. Where none meets the target, the lowest bound wins.
     """
-    tested = [group for group in range(groups) if cases.rules[group].partial_tests]
+    tested = [group for group, rules in enumerate(cases.group_rules) if rules.partial_tests]
     if not tested:
         return cases
     options = [list(_combinations(cases.rules[group])) for group in tested]
     owner, _ = expand(np.array([len(own) for own in options]))
     combinations = [combination for own in options for combination in own]
-    tried = _with_tests(_take(cases, np.array(tested)[owner]), combinations)
+    tried = _with_tests(cases.take(np.array(tested)[owner]), combinations)
     interval = choose_intervals(tried).interval
     bound, everyone = tried.items.bound(interval), np.arange(len(owner))
     found = tried.items.performance(interval)
@@ -49,12 +49,14 @@ def with_partial_tests(cases: Cases, groups: int) -> Cases:
     return _with_tests(cases, [chosen.get(group, ()) for group in cases.group.tolist()])
 
 
-def with_tests_in_force(cases: Cases, names: Sequence[str], approved: Mapping[str, float]) -> Cases:
+def with_tests_in_force(cases: Cases, approved: Approved) -> Cases:
     """The tests that are made now: as approved, else at their `current_interval`."""
 
     def in_force(group: int) -> Iterator[PartialTest]:
         for name, kind in cases.rules[group].partial_tests.items():
-            if hours := approved.get(approved_key(names[group], name), kind.current_interval):
+            if hours := approved.partial_tests.get(
+                (cases.names[group], name), kind.current_interval
+            ):
                 yield PartialTest(name, kind.coverage, hours, kind.check_time)
 
     if not any(rules.partial_tests for rules in cases.rules):
@@ -87,16 +89,6 @@ def _combinations(rules: Rules) -> Iterator[tuple[PartialTest, ...]]:
             )
         )
     return product(*choices)
-
-
-def _take(cases: Cases, rows: Indices) -> Cases:
-    own: dict[str, Any] = {
-        "rules": tuple(cases.rules[row] for row in rows),
-        "items": cases.items.take(rows),
-        "sources": cases.sources[:, rows],
-    }
-    names = [field.name for field in fields(cases) if field.name not in own]
-    return replace(cases, **own, **{name: getattr(cases, name)[rows] for name in names})
 
 
 def _with_tests(cases: Cases, tests: Sequence[tuple[PartialTest, ...]]) -> Cases:

@@ -11,12 +11,12 @@ from planner.optimise.uncertain import PARAMETERS
 from planner.policy import Rules
 from planner.recommend.cases import Cases
 from planner.recommend.choice import Choice
-from planner.recommend.hidden_rate import PlanningRate
 from planner.recommend.result import PlannedTest, Status
 
 
-def for_interval(cases: Cases, choice: Choice, case: int, status: Status, bound: float) -> Message:
+def for_interval(choice: Choice, case: int, status: Status) -> Message:
     """How far the target holds, and what else set the interval."""
+    cases, bound = choice.cases, choice.bound[case]
     rules, every, misses = cases.rules[case], choice.interval[case], status == "infeasible"
     if choice.function[case] is not None:
         return _part_of_function(choice.function[case], rules, every, bound, misses)
@@ -48,6 +48,13 @@ def for_interval(cases: Cases, choice: Choice, case: int, status: Status, bound:
             "{holds}; {every:duration} is the longest allowed interval within that.", **facts
         )
     return message("{holds}.", holds=holds)
+
+
+def keep_on_trial(interval: float) -> Message:
+    return message(
+        "Keep {every:duration} until one round of checks has been done at that interval.",
+        every=interval,
+    )
 
 
 def partial_test(test: PlannedTest) -> Message:
@@ -89,23 +96,19 @@ def more_service(hours: float, interval: float, assets: int) -> Message:
     )
 
 
-def no_data(evidence: FleetEvidence, hidden: PlanningRate, group: int) -> Message:
-    """Why there is no interval, and what would give one."""
-    if np.isfinite(hidden.bound[group]):
+def without_interval(evidence: FleetEvidence, cases: Cases, group: int) -> Message:
+    """Why a group has no interval, and what would give one."""
+    if cases.is_self_revealing[group]:
+        return message(
+            "The policy declares that every failure shows itself, so checks would find nothing."
+        )
+    if np.isfinite(cases.hidden.bound[group]):
         return message(
             'No hidden failure is logged, so the estimate that confidence = "point" asks for is 0 '
             "and sets no interval. Use a confidence such as 0.9, or give a prior."
         )
     remedy = message("A hidden_rate in the policy would give an interval.")
     return paragraph([evidence.no_rate_reason[group], remedy])
-
-
-def no_hidden_failures(target: float, misses_target: bool) -> Message:
-    declared = message(
-        "The policy declares that every failure shows itself, so checks would find nothing."
-    )
-    missed = message("Restorations alone miss the target of {target:number}.", target=target)
-    return paragraph([declared, missed]) if misses_target else declared
 
 
 def _level(rules: Rules) -> Message:
@@ -139,6 +142,8 @@ def _target_holds(cases: Cases, case: int, limit: float) -> Message:
 
 
 def _growth_limit(holds: Message, cases: Cases, case: int) -> Message:
+    if cases.is_on_trial[case]:
+        return paragraph([keep_on_trial(cases.current[case]), message("{holds}.", holds=holds)])
     return message(
         "{holds}, but the interval may grow only {growth:number}-fold from the current "
         "{current:duration} in one review.",

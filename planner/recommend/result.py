@@ -1,13 +1,11 @@
 """What is recommended for a group. Hours, and rates per hour."""
 
-from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field
+from collections.abc import Mapping
+from dataclasses import dataclass
 from typing import Literal
 
 from estimation.messages import Message
 from estimation.notices import Notice
-from planner.models.structures.function import FunctionModel
-from planner.optimise.uncertain import UncertainItems
 
 Status = Literal["ok", "capped", "infeasible", "no_hidden_failures", "no_data"]
 DesignVerdict = Literal["exceeded", "confirmed", "undecided"]
@@ -51,7 +49,7 @@ class OwnInterval:
     limit_hours: float | None
     unavailability: float | None
     bound: float | None
-    repair_first: bool = False  # it would need checks so often that repair is the better remedy
+    repair_first: bool  # it would need checks so often that repair is the better remedy
 
 
 @dataclass(frozen=True)
@@ -66,9 +64,9 @@ class TagInterval:
     asset: str
     interval_hours: float
     functions: tuple[str, ...]
-    offset_hours: float = 0.0  # below the interval
-    tied_to: str | None = None  # None if it has no redundant partner, so any dates will do
-    approved_hours: float | None = None  # its interval in the approved plan
+    offset_hours: float  # below the interval
+    tied_to: str | None  # None if it has no redundant partner, so any dates will do
+    approved_hours: float | None  # its interval in the approved plan
 
 
 @dataclass(frozen=True)
@@ -122,8 +120,45 @@ class DesignCheck:
 
 
 @dataclass(frozen=True)
+class ModelResult:
+    """The model of a group, its inputs, and what it gives at the planned interval."""
+
+    name: str | None  # None, with no inputs, in a plan of which only the figures were saved
+    inputs: Mapping[str, Input]
+    unavailability: float
+    bound: float
+
+
+@dataclass(frozen=True)
+class Staggering:
+    """A voted group's channels are checked in turn, and its figures count on that."""
+
+    turns: int
+    bound_without: float  # if the channels are checked together
+
+
+@dataclass(frozen=True)
+class Checks:
+    """A group's interval, beside the one in force, and how far it can be trusted."""
+
+    planned: Outcome  # its yearly figures include the group's outliers and tags
+    limit_hours: float | None  # None if no interval will do, or if none is too long
+    tests: tuple[PlannedTest, ...]  # the most thorough first
+    current: Outcome | None  # None if no interval is known to be in force
+    current_source: str | None  # approved plan, policy, register or check log
+    remedies: tuple[Message, ...]
+    extra_service_hours: float | None  # failure-free asset-hours that would allow the next interval
+    tolerated_rise: float | None  # a factor on the hidden rate
+    review_after_failures: int | None  # hidden ones, within a year
+    forecast: Outlook | None
+    # Needed only while the plan is made, and not saved.
+    next_interval_hours: float | None = None
+    staggering: Staggering | None = None
+
+
+@dataclass(frozen=True)
 class Recommendation:
-    """One group's interval. Without hidden failures or data, the figures are None."""
+    """What is planned for one group."""
 
     group: str
     status: Status
@@ -131,29 +166,37 @@ class Recommendation:
     target: float
     confidence: float | None  # None if the policy plans on the estimates alone
     assets: int  # in service
-    interval_hours: float | None = None
-    limit_hours: float | None = None  # None also if no interval is too long
-    unavailability: float | None = None
-    bound: float | None = None
-    model: str | None = None
-    inputs: dict[str, Input] = field(default_factory=dict)
-    current_source: str | None = None  # approved plan, policy, register or check log
-    current: Outcome | None = None
-    recommended: Outcome | None = None  # its yearly figures include `own_intervals`
-    own_intervals: tuple[OwnInterval, ...] = ()
-    remedies: tuple[Message, ...] = ()
-    extra_service_hours: float | None = None  # asset-hours that would allow the next interval
-    assumptions: tuple[Message, ...] = ()
-    provisional: bool = False  # an open question touches the group
-    tolerated_rise: float | None = None  # a factor on the hidden rate
-    review_after_failures: int | None = None  # hidden ones, within a year
-    forecast: Outlook | None = None
-    tests: tuple[PlannedTest, ...] = ()  # the most thorough first
-    design: DesignCheck | None = None
-    scheduled_unavailability: float | None = None  # of the dated tasks, over the horizon
-    scheduled_bound: float | None = None
-    schedule_misses_target: bool = False  # though the interval meets it
-    tag_intervals: tuple[TagInterval, ...] = ()  # none of these assets is in `own_intervals`
+    provisional: bool  # an open question touches the group
+    model: ModelResult | None  # None without data
+    checks: Checks | None  # None without data, or if no failure is hidden
+    design: DesignCheck | None  # None unless the policy has a design_rate
+    own_intervals: tuple[OwnInterval, ...]
+    tag_intervals: tuple[TagInterval, ...]  # none of these assets is in `own_intervals`
+    assumptions: tuple[Notice, ...]
+
+    @property
+    def interval_hours(self) -> float | None:
+        return self.checks.planned.interval_hours if self.checks else None
+
+    @property
+    def tests(self) -> tuple[PlannedTest, ...]:
+        return self.checks.tests if self.checks else ()
+
+    @property
+    def current(self) -> Outcome | None:
+        return self.checks.current if self.checks else None
+
+    @property
+    def inputs(self) -> Mapping[str, Input]:
+        return self.model.inputs if self.model else {}
+
+    @property
+    def unavailability(self) -> float | None:
+        return self.model.unavailability if self.model else None
+
+    @property
+    def bound(self) -> float | None:
+        return self.model.bound if self.model else None
 
     @property
     def is_all_tags(self) -> bool:
@@ -215,11 +258,12 @@ class FunctionResult:
     spurious_trip_rate: float | None = None
     current_bound: float | None = None  # on what the target is set for, at the current intervals
     tags: tuple[FunctionTag, ...] = ()
-    assumptions: tuple[Message, ...] = ()
-    # Of the dated tasks, over the horizon. The bound is on what the target is set for.
-    scheduled_unavailability: float | None = None
-    scheduled_bound: float | None = None
-    schedule_misses_target: bool = False
+    assumptions: tuple[Notice, ...] = ()
+
+    @property
+    def limit(self) -> float:
+        """Its target, as an unavailability or as a PFH."""
+        return self.pfh_target or self.target or 0.0
 
 
 @dataclass(frozen=True)
@@ -228,20 +272,3 @@ class TrackRecord:
 
     trials: int = 0
     exceeded: int = 0
-
-
-@dataclass(frozen=True)
-class Advice:
-    """The recommendations, in the order of the study's groups, and what holds for the fleet."""
-
-    recommendations: tuple[Recommendation, ...]
-    fleet: FleetChange
-    functions: tuple[FunctionResult, ...]
-    questions: tuple[Notice, ...]
-    notes: tuple[Message, ...]
-    track_record: TrackRecord
-    items: UncertainItems = field(repr=False, compare=False)  # the groups first, to draw curves
-    # By function of tags: its model, with the estimates at their bounds (True) or not.
-    function_models: Mapping[str, Callable[[bool], FunctionModel]] = field(
-        default_factory=dict, repr=False, compare=False
-    )

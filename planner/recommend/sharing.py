@@ -9,7 +9,6 @@ from estimation.errors import InputError
 from estimation.messages import Message, message, paragraph, with_nearest_name
 from estimation.units import YEAR
 from planner.optimise.allocation import Limit, choose_options
-from planner.optimise.uncertain import UncertainItems
 from planner.policy import Policy
 from planner.policy.crew import Budget
 from planner.recommend.cases import Cases
@@ -44,8 +43,8 @@ def function_members(policy: Policy, names: tuple[str, ...]) -> dict[str, Indice
 class _Options:
     """Every permitted interval of every case, with what it gives and takes."""
 
-    def __init__(self, cases: Cases, choice: Choice, names: tuple[str, ...]) -> None:
-        self.cases, self.names = cases, names
+    def __init__(self, cases: Cases, choice: Choice) -> None:
+        self.cases, self.names = cases, cases.names
         case, hours = permitted_intervals(cases, choice.longest, choice.interval)
         self.case, self.hours = case[cases.needs_checks[case]], hours[cases.needs_checks[case]]
         items = cases.items.take(self.case)
@@ -99,14 +98,12 @@ class _FunctionTargets:
     notes: list[Message]
 
 
-def share_out(
-    cases: Cases, choice: Choice, policy: Policy, names: tuple[str, ...]
-) -> tuple[Choice, list[Message]]:
+def share_out(cases: Cases, choice: Choice, policy: Policy) -> tuple[Choice, list[Message]]:
     """Replace the intervals of groups that share a limit. Also gives notes for the fleet."""
-    members = function_members(policy, names)
+    members = function_members(policy, cases.names)
     if not (members or policy.budget) or not cases.needs_checks.any():
         return choice, []
-    options = _Options(cases, choice, names)
+    options = _Options(cases, choice)
     targets = _function_targets(options, policy, members)
     choice, notes = replace(choice, function=targets.function), targets.notes
     if policy.budget:
@@ -146,7 +143,8 @@ def _function_targets(
             groups[cases.needs_checks[groups]],
             groups[cases.is_self_revealing[groups]],
         )
-        room = policy.functions_of_groups[name].target - self_revealing_bound(cases, evident).sum()
+        unchecked = cases.never_checked(evident).bound(np.full(len(evident), YEAR))
+        room = policy.functions_of_groups[name].target - unchecked.sum()
         times = np.bincount(groups, minlength=len(cases.group))[options.case]
         function[checked] = name
         is_usable &= keeps_own_target | (times == 0)
@@ -207,16 +205,3 @@ def _budget_too_small(money: float | None, hours: float | None) -> Message:
             hours=hours,
         )
     return paragraph([message("The budget is too small for any permitted plan."), needs])
-
-
-def self_revealing_bound(cases: Cases, which: Indices) -> Floats:
-    """The bound on the unavailability of cases that are never checked."""
-    return never_checked(cases, which).bound(np.full(len(which), YEAR))
-
-
-def never_checked(cases: Cases, which: Indices) -> UncertainItems:
-    """Items with no hidden failures, and checks that cost nothing, as if there were none."""
-    items = cases.items.take(which)
-    for parameter in ("hidden_rate", "check_time", "false_alarm"):
-        items = items.scaled(parameter, np.zeros(len(which)))
-    return items

@@ -4,14 +4,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from estimation.arrays import Floats, ratio
+from estimation.arrays import Flags, Floats, ratio
 from estimation.units import YEAR
 from planner.optimise.interval import longest_interval
 from planner.optimise.uncertain import HIDDEN, UncertainItems
-from planner.recommend.cases import Cases
 from planner.recommend.choice import Choice
 from planner.recommend.counts import allowed_failures
-from planner.recommend.verdicts import Verdicts
 
 LARGEST_RISE = 1e4
 SCAN_POINTS = 9
@@ -25,21 +23,20 @@ class Tolerance:
     review_count: Floats  # hidden failures in a year
 
 
-def find_tolerance(
-    cases: Cases, choice: Choice, verdicts: Verdicts, assets: Floats, share_seen: Floats
-) -> Tolerance:
+def find_tolerance(choice: Choice, is_infeasible: Flags, assets: Floats) -> Tolerance:
     """The tolerated rate just meets the target at the chosen interval, with the other estimates.
 
     The review count is one more than the 90 % point of a year's failures at that rate, so it is
     evidence that the target is being missed. A group that misses it already is held to its bound.
     """
+    cases, share_seen = choice.cases, choice.cases.hidden.share_seen
     groups = np.flatnonzero(cases.needs_checks[: len(assets)])
     items, interval = cases.items.take(groups), choice.interval[groups]
     estimate, bound = items.value[HIDDEN], items.worst[HIDDEN]
     # A group's part of a function's target is its bound.
     in_function = np.not_equal(choice.function[groups], np.array(None))
-    target = np.where(in_function, verdicts.bound[groups], cases.stated("target")[groups])
-    is_met = ~verdicts.misses_target[groups]
+    target = np.where(in_function, choice.bound[groups], cases.stated("target")[groups])
+    is_met = ~is_infeasible[groups]
     rate = np.where(is_met, bound * _largest_factor(items, interval, target), bound)
 
     sound_share = 1 - _with_hidden_rate(items, rate).performance(interval).unavailability

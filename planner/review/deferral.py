@@ -44,7 +44,7 @@ def weigh_deferral(plan: Plan, asset: str, until: date | None, bypass_hours: flo
     """Without `until`, the check keeps its planned date."""
     group, last_check, interval = _standing(plan, asset)
     one = plan.recommendations[group]
-    item = plan.advice.items.take(np.array([_case_of(plan, group, asset)]))
+    item = plan.items.take(np.array([_case_of(plan, group, asset)]))
 
     def bound(hours: Floats) -> Floats:
         usual = item.bound(hours)

@@ -32,10 +32,11 @@ def review_counts(study: Study, approved: PlanRecord) -> list[ReviewCount]:
     new = new[np.argsort(found_at[new], kind="stable")]
     place, counts = {name: at for at, name in enumerate(study.names)}, []
     for one in approved.recommendations:
-        if one.review_after_failures and one.group in place:
+        limit = one.checks.review_after_failures if one.checks else None
+        if limit and one.group in place:
             own = new[group[new] == place[one.group]]
             so_far = np.append(0, np.cumsum(weight[own]))
             year_before = np.searchsorted(found_at[own], found_at[own] - YEAR, side="right")
             most = (so_far[1:] - so_far[year_before]).max(initial=0)
-            counts.append(ReviewCount(one.group, float(most), one.review_after_failures))
+            counts.append(ReviewCount(one.group, float(most), limit))
     return counts

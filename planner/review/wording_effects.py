@@ -99,7 +99,7 @@ class _Scales:
         self._weight[failures.event[has_event]] = weight[has_event]
         advice = plan.recommendations
         self._checks = np.array(
-            [(one.recommended and one.recommended.checks_per_year) or 0 for one in advice]
+            [(one.checks and one.checks.planned.checks_per_year) or 0 for one in advice]
         )
         self._confidence = np.array([one.confidence or 0.5 for one in advice])
 

@@ -115,7 +115,12 @@ def list_duties(
         opens=opens[asset],
         closes=closes[asset],
     )
-    is_listed = np.array([one.current_source == "register" for one in recommendations])[group]
+    is_listed = (
+        np.array([one.checks and one.checks.current_source for one in recommendations], object)[
+            group
+        ]
+        == "register"
+    )
     listed = np.where(is_listed & (rank == CHECK_RANK), register.listed_interval[asset], np.nan)
     in_force = np.where(listed > 0, listed, of_routine("in_force"))
     of_tag = _approved_for_tags(register.name, recommendations)[asset]
@@ -160,14 +165,23 @@ def _calendar_months(rules: Sequence[Rules], group: Indices, interval: Floats) -
     return months
 
 
+def last_full_checks(clock: Clock) -> Floats:
+    """By asset, in hours."""
+    return clock.evidence.register.last_checks(before=_present(clock))
+
+
+def _present(clock: Clock) -> float:
+    """In hours. A logged test after both the window and the first day has not happened."""
+    evidence = clock.evidence
+    day_ends = parse_moment(clock.first_day + timedelta(1), evidence.timezone)
+    return max(evidence.window_hours, float(hours_from(evidence.window.start, day_ends)))
+
+
 def _last_tests(
     clock: Clock, routines: Sequence[Routine], asset: Indices, routine: Indices
 ) -> Floats:
-    """By duty, in hours. A logged test after both the window and the first day has not happened."""
-    evidence = clock.evidence
-    day_ends = parse_moment(clock.first_day + timedelta(1), evidence.timezone)
-    now = max(evidence.window_hours, float(hours_from(evidence.window.start, day_ends)))
-    last = evidence.register.last_checks(before=now)[asset]
+    """By duty, in hours."""
+    evidence, now, last = clock.evidence, _present(clock), last_full_checks(clock)[asset]
     names = np.array([kind_named(one.test) for one in routines], object)
     ranks = np.array([one.rank for one in routines], np.intp)
     for name in set(names[ranks != CHECK_RANK]):

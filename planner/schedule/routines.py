@@ -1,6 +1,6 @@
 """Each group's tests as the schedule takes them: how often, how often until now, and how long."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -9,7 +9,7 @@ from estimation.history.kinds_of_test import CHECK, OVERHAUL, kind_named
 from estimation.messages import Message, message, plural, some
 from estimation.study.evidence import FleetEvidence
 from planner.policy import Policy, Rules
-from planner.recommend.cases import approved_key
+from planner.recommend.approved import Approved
 from planner.recommend.result import Recommendation
 
 # A test takes the place of those of a higher rank. Partial tests follow, the most thorough first.
@@ -34,7 +34,7 @@ def list_routines(
     evidence: FleetEvidence,
     policy: Policy,
     recommendations: Sequence[Recommendation],
-    approved: Mapping[str, float],
+    approved: Approved,
 ) -> tuple[list[Routine], list[Message]]:
     """The routines, and notes on what had to be assumed or left out."""
     is_limited = policy.crew is not None and policy.crew.is_limited
@@ -43,7 +43,9 @@ def list_routines(
     for group, one in enumerate(recommendations):
         rules = policy.rules(one.group)
         earlier = rules.current_interval or _in_the_files(evidence, group)
-        in_force = one.current.interval_hours if one.current else approved.get(one.group, earlier)
+        in_force = (
+            one.current.interval_hours if one.current else approved.hours_of(one.group) or earlier
+        )
         interval = one.interval_hours
         # Having no recommendation is no reason to stop checking.
         if one.status == "no_data" and one.assets:
@@ -58,13 +60,13 @@ def list_routines(
         check = Routine(group, CHECK, CHECK_RANK, rules.coverage, interval, in_force, earlier, work)
         others = list(_other_tests(check, one, rules, approved))
         if is_limited:
-            untimed += [approved_key(one.group, it.test) for it in others if np.isnan(it.work)]
+            untimed += [f"{one.group} / {it.test}" for it in others if np.isnan(it.work)]
         routines += [check, *others]
     return routines, [*notes, *_notes_on_work(timed, untimed)]
 
 
 def _other_tests(
-    check: Routine, one: Recommendation, rules: Rules, approved: Mapping[str, float]
+    check: Routine, one: Recommendation, rules: Rules, approved: Approved
 ) -> Iterator[Routine]:
     """An overhaul is at least the work of a check. A partial test's work is else its time."""
     if rules.overhaul:
@@ -76,7 +78,7 @@ def _other_tests(
         kind = rules.tests[test.name]
         # A test that was not made until now had only the full checks in its place.
         earlier = kind.current_interval or check.before_approval
-        in_force = approved.get(approved_key(one.group, test.name), kind.current_interval)
+        in_force = approved.partial_tests.get((one.group, test.name), kind.current_interval)
         yield Routine(
             group=check.group,
             test=test.name,

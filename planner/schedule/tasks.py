@@ -1,6 +1,6 @@
 """The schedule as tables: the tasks, each asset's next check, and the crew's load by week."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, fields
 from datetime import date, timedelta
 
@@ -10,10 +10,12 @@ import pandas as pd
 from estimation.arrays import Floats, Indices, ratio, total
 from estimation.errors import InputError
 from estimation.messages import Message, message
+from estimation.notices import Notice
 from estimation.study.evidence import FleetEvidence
 from estimation.units import DAY
 from planner.models.structures.tags import ProofDates
 from planner.policy import Crew, Policy
+from planner.recommend.approved import Approved
 from planner.recommend.result import Recommendation
 from planner.schedule.achieved import Achieved, achieved_by_group
 from planner.schedule.days import FAR, Clock, as_dates
@@ -40,7 +42,7 @@ class Schedule:
     tasks: pd.DataFrame  # overdue and never-checked assets first, then by day and site
     assets: pd.DataFrame  # a row for each asset and kind of test, also if none is due yet
     weekly_load: pd.DataFrame
-    notes: tuple[Message, ...]
+    notes: tuple[Notice, ...]
     achieved: Mapping[str, Achieved] = field(default_factory=dict)  # by group
     tag_dates: Mapping[tuple[str, str], ProofDates] = field(default_factory=dict)  # by tag and test
 
@@ -71,30 +73,68 @@ class Schedule:
         return int(self.assets.asset[self.assets.state == state].nunique())
 
 
+@dataclass(frozen=True, eq=False)
+class Work:
+    """All that a plan asks of the crew, before it is dated."""
+
+    routines: Sequence[Routine]
+    duties: Duties
+    sites: tuple[str, ...]
+    first_day: date
+    days: int
+    notes: Sequence[Message]
+
+
+# Places the duties' tests under the crew's hours, beside the recurring hours of each week.
+Levelling = Callable[[Duties, Crew | None, Calendar, Floats], Placed]
+
+
 def make_schedule(
     evidence: FleetEvidence,
     policy: Policy,
     recommendations: Sequence[Recommendation],
-    approved: Mapping[str, float],
+    approved: Approved,
     first_day: date,
-    approved_from: date | None = None,
 ) -> Schedule:
-    """Date every test in the policy's horizon. The `approved` plan began on `approved_from`."""
-    days, crew = round(policy.horizon / DAY), policy.crew
+    """Date every test in the policy's horizon."""
+    work = list_work(evidence, policy, recommendations, approved, first_day)
+    return date_work(work, _level, evidence, policy, recommendations)
+
+
+def list_work(
+    evidence: FleetEvidence,
+    policy: Policy,
+    recommendations: Sequence[Recommendation],
+    approved: Approved,
+    first_day: date,
+) -> Work:
     if not 1700 < first_day.year < _LAST_YEAR:
         raise InputError(
             message(
                 "A plan cannot begin on {first_day:day}. Give another --start.", first_day=first_day
             )
         )
+    days, clock = round(policy.horizon / DAY), Clock(evidence, first_day)
     routines, notes = list_routines(evidence, policy, recommendations, approved)
-    clock = Clock(evidence, first_day)
-    duties, sites = list_duties(clock, policy, recommendations, routines, approved_from, days)
+    duties, sites = list_duties(clock, policy, recommendations, routines, approved.first_day, days)
     _check_size(duties, days)
+    return Work(routines, duties, sites, first_day, days, notes)
+
+
+def date_work(
+    work: Work,
+    level: Levelling,
+    evidence: FleetEvidence,
+    policy: Policy,
+    recommendations: Sequence[Recommendation],
+) -> Schedule:
+    routines, duties, sites = work.routines, work.duties, work.sites
+    first_day, days, crew = work.first_day, work.days, policy.crew
     calendar = Calendar(crew, first_day, days, duties, evidence.groups, sites)
     repeating, repeats, daily = _recurring(duties, days)
     recurring = total(calendar.week, daily, calendar.week[-1] + 1).round(6)
-    placed, capacity = _level(duties, crew, calendar, recurring)
+    placed = level(duties, crew, calendar, recurring)
+    capacity = Diary(crew, calendar, recurring).capacity
 
     shortage = np.nan_to_num(np.maximum(recurring - capacity, 0))
     weekly = _weekly_load(duties, placed, calendar, recurring, capacity, shortage, first_day)
@@ -115,9 +155,10 @@ def make_schedule(
     achieved = achieved_by_group(duties, made, routines, rules, recommendations, days)
     tags = [tag.asset for one in recommendations for tag in one.tag_intervals]
     tag_dates = dates_of_tags(made, duties, routines, tags, days)
-    notes += schedule_notes(evidence, crew, duties, every, sites, first_day)
+    texts = [*work.notes, *schedule_notes(evidence, crew, duties, every, sites, first_day)]
+    notes = tuple(Notice("note", text) for text in texts)
     last_day = first_day + timedelta(days - 1)
-    return Schedule(first_day, last_day, tasks, assets, weekly, tuple(notes), achieved, tag_dates)
+    return Schedule(first_day, last_day, tasks, assets, weekly, notes, achieved, tag_dates)
 
 
 def _weekly_load(
@@ -196,11 +237,8 @@ def _recurring(duties: Duties, days: int) -> tuple[Placed, Indices, Floats]:
     )
 
 
-def _level(
-    duties: Duties, crew: Crew | None, calendar: Calendar, recurring: Floats
-) -> tuple[Placed, Floats]:
-    """The dated checks, and the crew's hours by week."""
-
+def _level(duties: Duties, crew: Crew | None, calendar: Calendar, recurring: Floats) -> Placed:
+    """Of the orders in which the tests can be placed, the one that leaves the least risk."""
     is_bound = duties.state == State.PLANNED
     wanted = np.where(is_bound, duties.limit, duties.start)
     grid = lay_grids(
@@ -227,7 +265,7 @@ def _level(
         placed = min(placed, placed_with(0), key=risk_left)
     if (placed.obstacle == Obstacle.NO_HOURS).any():
         placed = min(placed, placed_with(0, by_risk=True), key=risk_left)
-    return placed, Diary(crew, calendar, recurring).capacity
+    return placed
 
 
 def _asset_table(

@@ -21,7 +21,7 @@ _WITHIN, _EXCEEDED = message("Followed"), message("Followed: exceeded")
 
 def rate_chart(one: Recommendation) -> alt.LayerChart:
     """For a recommendation whose forecast has periods."""
-    outlook, planned = one.forecast, one.inputs["hidden_rate"]
+    outlook, planned = one.checks.forecast if one.checks else None, one.inputs["hidden_rate"]
     assert outlook is not None
     horizon = {"start": outlook.start, "end": outlook.end}
     rows = [

@@ -1,6 +1,6 @@
 """CSV: the intervals, the tasks, the crew's load, and a layout for a maintenance system."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from pathlib import Path
 
 import numpy as np
@@ -10,8 +10,10 @@ from pyarrow import csv
 
 from checkplan.reports.tables import interval_table
 from checkplan.reports.text.standing import standing_fields
+from checkplan.schema.columns import INTERVALS, MAINTENANCE, TASKS, WEEKLY_LOAD, Column
 from estimation.ingest.formats.spreadsheet_text import csv_opening, guard
 from estimation.units import DAY, MONTH, WEEK
+from planner.approval_state import REFERENCES
 from planner.record import PlanRecord
 
 _CHUNK_ROWS = 200_000
@@ -55,7 +57,6 @@ def maintenance_table(plan: PlanRecord) -> pd.DataFrame:
 
 
 def with_standing(table: pd.DataFrame, plan: PlanRecord) -> pd.DataFrame:
-    """On every row, since rows are cut out of such files and passed on."""
     fields = standing_fields(plan).items()
     same = {
         name: pd.Categorical.from_codes(np.full(len(table), 0 if it else -1, np.int8), [it or ""])
@@ -75,13 +76,20 @@ def _cells(column: pd.Series) -> pa.Array:
     return cells if column.dtype.kind in "biuf" else guard(cells.cast(pa.string()))
 
 
-def _writer(table: Callable[[PlanRecord], pd.DataFrame]) -> Callable[[PlanRecord, Path, str], None]:
-    return lambda plan, path, _: write_csv(with_standing(table(plan), plan), path)
+def _writer(
+    table_of: Callable[[PlanRecord], pd.DataFrame], columns: Sequence[Column]
+) -> Callable[[PlanRecord, Path, str], None]:
+    def write(plan: PlanRecord, path: Path, _: str) -> None:
+        table = with_standing(table_of(plan), plan)
+        lacking = REFERENCES.keys() - set(plan.references)
+        write_csv(table[[it.name for it in columns if it.name not in lacking]], path)
+
+    return write
 
 
 FILES = {
-    "intervals.csv": _writer(interval_table),
-    "tasks.csv": _writer(lambda plan: plan.schedule.tasks),
-    "weekly-load.csv": _writer(lambda plan: plan.schedule.weekly_load),
-    "maintenance-system.csv": _writer(maintenance_table),
+    "intervals.csv": _writer(interval_table, INTERVALS),
+    "tasks.csv": _writer(lambda plan: plan.schedule.tasks, TASKS),
+    "weekly-load.csv": _writer(lambda plan: plan.schedule.weekly_load, WEEKLY_LOAD),
+    "maintenance-system.csv": _writer(maintenance_table, MAINTENANCE),
 }

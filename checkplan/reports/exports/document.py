@@ -9,18 +9,20 @@ import pandas as pd
 
 from checkplan.reports.tables import plain_cells, records
 from checkplan.reports.text.standing import standing_fields
-from estimation.messages import plain
+from checkplan.schema.columns import TASKS, WEEKLY_LOAD, only
+from checkplan.schema.plan import plan_schema
 from estimation.notices import question_json
 from estimation.study.document import Document
 from planner.record import PlanRecord
+from planner.schema.fleet import Fleet, Function, TrackRecord
+from planner.schema.groups import Recommendation
 
-SCHEMA = Path(__file__).with_name("plan.schema.json")
 _CHUNK_ROWS = 50_000
 
 
 def plan_json(plan: PlanRecord) -> Document:
     """The document that `run --json` prints."""
-    return _without_tasks(plan) | {"tasks": records(plan.schedule.tasks)}
+    return _without_tasks(plan) | {"tasks": records(only(plan.schedule.tasks, TASKS))}
 
 
 def _without_tasks(plan: PlanRecord) -> Document:
@@ -30,18 +32,22 @@ def _without_tasks(plan: PlanRecord) -> Document:
     for group, one, assumptions in zip(
         document["groups"], plan.recommendations, plan.assumptions, strict=True
     ):
-        recommendation = plain(one)
-        del recommendation["group"], recommendation["assumptions"]
-        group |= {"recommendation": recommendation, "assumptions": plain(assumptions)}
+        keys = Recommendation.keys_of_group(one, plan.verdicts[one.group])
+        group["recommendation"] = Recommendation.model_validate(keys).to_json()
+        group["assumptions"] = list(map(str, assumptions))
+    functions = [
+        Function.model_validate(Function.keys_of_function(one, plan.function_verdicts[one.name]))
+        for one in plan.functions
+    ]
     return document | {
         "questions": [question_json(question) for question in plan.questions],
-        "fleet": plain(plan.fleet),
-        "functions": plain(plan.functions),
-        "track_record": plain(plan.track_record),
-        "notes": plain([*plan.notes, *schedule.notes]),
+        "fleet": Fleet.model_validate(plan.fleet).to_json(),
+        "functions": [function.to_json() for function in functions],
+        "track_record": TrackRecord.model_validate(plan.track_record).to_json(),
+        "notes": [str(note.text) for note in (*plan.notes, *schedule.notes)],
         "standing": standing_fields(plan),
         "version": plan.version,
-        "policy": plan.policy.to_table(),
+        "policy": plan.policy_table,
         "schedule": {
             "first_day": schedule.first_day.isoformat(),
             "last_day": schedule.last_day.isoformat(),
@@ -50,7 +56,7 @@ def _without_tasks(plan: PlanRecord) -> Document:
             "catch_up": schedule.catching_up,
             "unfitted": len(schedule.unfitted),
             "missing_hours": schedule.missing_hours,
-            "weekly_load": records(schedule.weekly_load),
+            "weekly_load": records(only(schedule.weekly_load, WEEKLY_LOAD)),
         },
     }
 
@@ -60,7 +66,8 @@ def json_parts(plan: PlanRecord) -> Iterator[str]:
     head = json.dumps(_without_tasks(plan), indent=2, allow_nan=False)
     yield head.removesuffix("\n}") + ',\n  "tasks": ['
     for start in range(0, len(tasks := plan.schedule.tasks), _CHUNK_ROWS):
-        yield "," * bool(start) + _rows_as_json(tasks.iloc[start : start + _CHUNK_ROWS])
+        rows = only(tasks.iloc[start : start + _CHUNK_ROWS], TASKS)
+        yield "," * bool(start) + _rows_as_json(rows)
     yield "\n  ]\n}\n"
 
 
@@ -83,7 +90,8 @@ def _write_plan(plan: PlanRecord, path: Path, _: str) -> None:
         file.writelines(json_parts(plan))
 
 
-FILES = {
-    "plan.json": _write_plan,
-    SCHEMA.name: lambda plan, path, _: path.write_bytes(SCHEMA.read_bytes()),
-}
+def _write_schema(plan: PlanRecord, path: Path, _: str) -> None:
+    path.write_text(json.dumps(plan_schema(), indent=2) + "\n", "utf-8")
+
+
+FILES = {"plan.json": _write_plan, "plan.schema.json": _write_schema}

@@ -21,11 +21,12 @@ from checkplan.reports.text.plan import (
     shared_assumptions,
     track_record_sentence,
 )
-from checkplan.reports.text.policy import policy_sentences
+from checkplan.reports.text.policy import saved_policy_sentences
 from checkplan.reports.text.questions import question_words
 from checkplan.reports.text.schedule import task_grid, task_sentences
 from checkplan.reports.text.standing import signature_grid, standing_sentence
-from estimation.messages import Message, Words, message, some
+from checkplan.reports.text.verdicts import trouble_sentences, verdict_words
+from estimation.messages import Message, Words, message
 from estimation.study.labels import LABELS
 from estimation.study.results import GroupMeasures
 from planner.recommend.result import Recommendation
@@ -43,7 +44,6 @@ _WORDS = {
     "work": message("Work"),
     "approval": message("Approval"),
     "groups": message("Why each interval"),
-    "provisional": message("provisional"),
     "assumptions": message("Assumptions"),
     "warnings": message("Warnings about the data"),
     "rules": message("Rules of this plan"),
@@ -54,7 +54,6 @@ def report_html(plan: PlanRecord, title: Words) -> str:
     """The report, with charts for each of the leading groups."""
     schedule, recommendations = plan.schedule, plan.recommendations
     has_load = schedule.weekly_load.tasks.any() or (schedule.weekly_load.hours > 0).any()
-    missing = [one.group for one in recommendations if one.status == "infeasible"]
     return render(
         "report.html",
         words=_WORDS,
@@ -62,8 +61,7 @@ def report_html(plan: PlanRecord, title: Words) -> str:
         standing=standing_sentence(plan),
         facts=provenance(plan),
         intervals=decision_grid(plan),
-        missing=missing
-        and message("The plan misses the target for: {groups}.", groups=some(missing, 50)),
+        trouble=[sentence for _, sentence in trouble_sentences(plan.verdicts)],
         questions=[question_words(one) for one in plan.questions],
         fleet=[*fleet_sentences(plan), track_record_sentence(plan.track_record)],
         work=task_sentences(schedule),
@@ -73,7 +71,7 @@ def report_html(plan: PlanRecord, title: Words) -> str:
         groups=[_group(plan, at) for at in range(len(recommendations))],
         assumptions=shared_assumptions(plan.study.names, plan.assumptions),
         warnings=plan.study.warnings,
-        rules=list(policy_sentences(plan.policy)),
+        rules=saved_policy_sentences(plan),
         lists=[
             (heading, _cut_short(tasks), task_grid(records(tasks.head(MOST_TASKS))))
             for heading, tasks in (
@@ -99,9 +97,11 @@ def _about_groups(plan: PlanRecord) -> Iterator[Message]:
 def _group(plan: PlanRecord, at: int) -> dict[str, object]:
     one = plan.recommendations[at]
     curve = plan.curves.get(one.group)
-    has_years = curve and one.forecast and one.forecast.periods
+    has_years = curve and one.checks and one.checks.forecast and one.checks.forecast.periods
     return {
-        "one": one,
+        "name": one.group,
+        "verdict": verdict_words(plan.verdicts[one.group]),
+        "misses": plan.verdicts[one.group].kind == "misses",
         "decision": decision_sentence(one),
         "steps": justification(plan, at),
         "chart": curve and _inline(interval_chart(curve, one), 300, 190),
@@ -120,7 +120,9 @@ def _measure_grid(measures: GroupMeasures) -> Grid:
 
 
 def _change_grid(plan: PlanRecord, one: Recommendation) -> Grid:
-    sides = zip(side_names(plan), (one.current, one.recommended), strict=True)
+    sides = zip(
+        side_names(plan), (one.current, one.checks.planned if one.checks else None), strict=True
+    )
     outcomes = {name: outcome for name, outcome in sides if outcome}
     shown = {
         "interval_hours": message("Check every"),

@@ -8,7 +8,7 @@ from pathlib import Path
 from checkplan.locale import translate
 from checkplan.reports.exports.calendar import Task, lines, opening, stamp, text_line, whole_day
 from checkplan.reports.tables import records
-from checkplan.reports.text.plan import about
+from checkplan.reports.text.figures import about
 from checkplan.reports.text.schedule import task_name, task_remarks
 from checkplan.reports.text.standing import standing_sentence
 from estimation.messages import Words, message, plural

@@ -9,22 +9,18 @@ from checkplan.locale import translate
 from checkplan.reports.exports.data_sheets import add_data_sheets
 from checkplan.reports.exports.sheets import RULED, Book, Cell, heading_width, shown_length
 from checkplan.reports.exports.year_grid import add_year_grid
-from checkplan.reports.text.decisions import decision_sentence, planned_outcome, side_names
-from checkplan.reports.text.figures import as_duration
-from checkplan.reports.text.plan import (
-    about,
-    fleet_sentences,
-    group_reason,
-    own_trouble,
-    provenance,
-)
+from checkplan.reports.text.decisions import decision_sentence, side_names
+from checkplan.reports.text.figures import about, as_duration
+from checkplan.reports.text.plan import fleet_sentences, group_reason, own_trouble, provenance
 from checkplan.reports.text.questions import question_words
 from checkplan.reports.text.schedule import task_sentences
 from checkplan.reports.text.standing import signature_grid, standing_sentence
+from checkplan.reports.text.verdicts import trouble_sentences, verdict_words
 from estimation.messages import Words, message, message_in, paragraph, some
 from estimation.units import MONTH, WEEK
 from planner.recommend.result import Recommendation
 from planner.record import PlanRecord
+from planner.verdict import Verdict
 
 _WIDTHS = (28, 8, 13, 13, 9, 9, 24)
 _LINE = 15  # points
@@ -59,18 +55,23 @@ def _add_front(book: Book, plan: PlanRecord, title: Words) -> None:
     sheet.set_row(row, 3 * _LINE)
     sheet.repeat_rows(row)
     for one in plan.recommendations:
-        for cells in _interval_rows(one):
+        for cells in _interval_rows(one, plan.verdicts[one.group]):
             _ruled_row(book, sheet, row := row + 1, cells)
     row += 1
-    for sentence in (message("Months and weeks are rounded down."), *task_sentences(plan.schedule)):
+    trouble = [sentence for _, sentence in trouble_sentences(plan.verdicts)]
+    for sentence in (
+        message("Months and weeks are rounded down."),
+        *trouble,
+        *task_sentences(plan.schedule),
+    ):
         _across(book, sheet, row := row + 1, sentence)
     _signatures(book, sheet, row + 2, plan)
 
 
-def _interval_rows(one: Recommendation) -> Iterable[list[Cell]]:
+def _interval_rows(one: Recommendation, verdict: Verdict) -> Iterable[list[Cell]]:
     """The group's, then those of its partial tests and of the assets that have their own."""
     now = as_duration(one.current.interval_hours if one.current else None)
-    yield [one.group, one.assets, now, *_every(one.interval_hours), planned_outcome(one)]
+    yield [one.group, one.assets, now, *_every(one.interval_hours), verdict_words(verdict)]
     for test in one.tests:
         name = about(one.group, test.name)
         yield [name, one.assets, "", *_every(test.interval_hours), message("partial test")]

@@ -4,7 +4,7 @@ from typing import Any
 
 from checkplan.reports.text.figures import as_count, as_day, as_number, as_rate
 from checkplan.reports.text.plan import Grid
-from estimation.messages import Message, message, paragraph, plain
+from estimation.messages import Message, message, paragraph
 from estimation.notices import question_json
 from estimation.study.document import FORMAT
 from planner.review.backtest import Backtest
@@ -15,7 +15,18 @@ def backtest_json(found: Backtest) -> dict[str, Any]:
     return {
         "format": FORMAT,
         "horizon_hours": found.horizon,
-        "trials": [plain(it) | {"cut": it.cut.isoformat()} for it in found.trials],
+        "trials": [
+            {
+                "group": trial.group,
+                "cut": trial.cut.isoformat(),
+                "bound": trial.bound,
+                "exposure_hours": trial.exposure_hours,
+                "allowed_failures": trial.allowed_failures,
+                "failures": trial.failures,
+                "exceeded": trial.exceeded,
+            }
+            for trial in found.trials
+        ],
         "exceeded_share": found.exceeded_share,
         "median_ratio": found.median_ratio,
         "questions": [question_json(question) for question in found.questions],

@@ -1,10 +1,11 @@
 """What differs between two plans, in words."""
 
+from collections.abc import Sequence
 from typing import Any
 
-from checkplan.reports.text.figures import as_count, as_duration, as_number
-from checkplan.reports.text.plan import about, status_words
-from estimation.messages import Message, Words, message, plain, plural
+from checkplan.reports.text.figures import about, as_count, as_duration, as_number
+from checkplan.reports.text.verdicts import VERDICT_WORDS
+from estimation.messages import Message, Words, message, plural, some
 from planner.approval import Comparison, GroupChange, GroupFigures, SavedPlan
 
 _STATES = {
@@ -22,6 +23,24 @@ def plan_state(plan: SavedPlan) -> Message:
     if plan.flag:
         state = message("{state}, rests on an undone import", state=state)
     return message("{state}, provisional", state=state) if plan.summary.provisional else state
+
+
+def missed_groups(plan: SavedPlan) -> Message:
+    """For a list of plans. One that was listed without verdicts has a count of its intervals."""
+    summary = plan.summary
+    if summary.misses is None:
+        return message(
+            "at least {some:count} of {all:count}", some=summary.infeasible, all=summary.groups
+        )
+    return message("{some:count} of {all:count}", some=summary.misses, all=summary.groups)
+
+
+def untried_warning(groups: Sequence[str]) -> Message:
+    return message(
+        "This plan lengthens the approved interval of {groups} before one round of checks has been "
+        "done at it.",
+        groups=some(groups),
+    )
 
 
 def approved_while_provisional(plan: SavedPlan) -> Message:
@@ -53,7 +72,19 @@ def comparison_sentences(comparison: Comparison) -> list[Message]:
 
 
 def comparison_json(comparison: Comparison) -> dict[str, Any]:
-    return plain(comparison) | {"changes": plain(comparison_sentences(comparison))}
+    def figures(side: GroupFigures | None) -> dict[str, Any] | None:
+        return side.to_json() if side else None
+
+    return {
+        "before": comparison.before.to_json(),
+        "after": comparison.after.to_json(),
+        "groups": [
+            {"group": one.group, "before": figures(one.before), "after": figures(one.after)}
+            for one in comparison.groups
+        ],
+        "policy": {key: list(sides) for key, sides in comparison.policy.items()},
+        "changes": list(map(str, comparison_sentences(comparison))),
+    }
 
 
 def change_sentence(change: GroupChange) -> Message | None:
@@ -61,18 +92,9 @@ def change_sentence(change: GroupChange) -> Message | None:
     before, after = change.before, change.after
     if after is None:
         return about(change.group, message("no longer in the plan."))
-    if before is None and after.interval_hours and after.provisional:
-        new = message("new, every {every:duration} (provisional).", every=after.interval_hours)
-        return about(change.group, new)
-    if before is None and after.interval_hours:
-        return about(
-            change.group, message("new, every {every:duration}.", every=after.interval_hours)
-        )
     if before is None:
-        return about(
-            change.group,
-            message("new, {status}.", status=status_words(after.status, after.provisional)),
-        )
+        facts = [_interval(after.interval_hours), *_verdicts([after])]
+        return about(change.group, message("new ({facts:list}).", facts=facts))
     differences = [
         message("{what} {old} to {new}", what=what, old=old, new=new)
         for what, (old, new) in _figures_side_by_side(before, after)
@@ -85,7 +107,7 @@ def _figures_side_by_side(*sides: GroupFigures) -> list[tuple[Message, list[Word
     own = sorted({asset for one in sides for asset in one.own_intervals})
     return [
         (message("interval"), [_interval(one.interval_hours) for one in sides]),
-        (message("status"), [status_words(one.status, one.provisional) for one in sides]),
+        *([(message("verdict"), verdicts)] if (verdicts := _verdicts(sides)) else []),
         (message("target"), [as_number(one.target) for one in sides]),
         (message("assets"), [as_count(one.assets) for one in sides]),
         (message("failures"), [as_count(one.failures) for one in sides]),
@@ -97,6 +119,12 @@ def _figures_side_by_side(*sides: GroupFigures) -> list[tuple[Message, list[Word
             for asset in own
         ),
     ]
+
+
+def _verdicts(sides: Sequence[GroupFigures]) -> list[Words]:
+    """Empty if one of the plans was listed before there were verdicts."""
+    known: list[Words] = [VERDICT_WORDS[one.verdict] for one in sides if one.verdict]
+    return known if len(known) == len(sides) else []
 
 
 def _interval(hours: float | None) -> Words:

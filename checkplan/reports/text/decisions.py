@@ -1,20 +1,12 @@
 """What a plan decides for each group, with the interval in force kept apart from the plan's."""
 
-from checkplan.reports.text.figures import MISSING, as_count, as_duration, in_one_style
-from checkplan.reports.text.plan import Grid, status_words
+from checkplan.reports.text.figures import as_count, as_duration, in_one_style
+from checkplan.reports.text.plan import Grid
+from checkplan.reports.text.verdicts import in_force_words, verdict_words
 from estimation.messages import Message, Words, message, paragraph
-from planner.recommend.choice import ROUNDING
+from planner.recommend.approved import has_moved
 from planner.recommend.result import Recommendation
 from planner.record import PlanRecord
-
-_OUTCOMES = {
-    "ok": message("meets the target"),
-    "capped": message("meets the target; held at a limit"),
-    "infeasible": message("misses the target"),
-    "missed_as_dated": message("the interval meets the target, but the planned dates miss it"),
-    "no_hidden_failures": message("needs no checks"),
-    "no_data": message("too little data"),
-}
 
 
 def decision_grid(plan: PlanRecord) -> Grid:
@@ -39,10 +31,10 @@ def decision_grid(plan: PlanRecord) -> Grid:
             as_count(measures.failures),
             target,
             as_duration(one.current.interval_hours if one.current else None),
-            outcome_in_force(one),
+            in_force_words(plan.verdicts[one.group]),
             _planned_intervals(one),
             bound,
-            planned_outcome(one),
+            verdict_words(plan.verdicts[one.group]),
         ]
         for one, measures, target, bound in zip(
             groups, plan.study.groups, figures[::2], figures[1::2], strict=True
@@ -65,25 +57,6 @@ def side_names(plan: PlanRecord) -> tuple[Message, Message]:
     if plan.standing.approved_at:
         return message("Interval before"), message("Approved interval")
     return message("Interval in force"), message("Proposed interval")
-
-
-def outcome_in_force(one: Recommendation) -> Words:
-    if one.current is None:
-        return MISSING
-    return _OUTCOMES["ok" if one.current.meets_target else "infeasible"]
-
-
-def planned_outcome(one: Recommendation) -> Words:
-    status: str = "infeasible" if misses_as_planned(one) else one.status
-    if status != "infeasible" and one.schedule_misses_target:
-        status = "missed_as_dated"
-    return status_words(status, one.provisional, _OUTCOMES)
-
-
-def misses_as_planned(one: Recommendation) -> bool:
-    if one.status == "no_hidden_failures":
-        return (one.bound or 0) > one.target * ROUNDING
-    return one.status == "infeasible"
 
 
 def decision_sentence(one: Recommendation) -> Message:
@@ -117,8 +90,3 @@ def _on_full_checks(one: Recommendation) -> Message:
             "Check every {every:duration} instead of every {now:duration}.", every=every, now=now
         )
     return message("Go on checking every {every:duration}.", every=every)
-
-
-def has_moved(before: float, after: float) -> bool:
-    """By more than the days in which a calendar's months differ."""
-    return abs(after / before - 1) > 0.02

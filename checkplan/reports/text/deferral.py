@@ -1,19 +1,32 @@
 """The answer to "may this check wait?", in words and as JSON."""
 
 from collections.abc import Iterator
-from datetime import date
 from typing import Any
 
-from estimation.messages import Message, message, plain, some
+from estimation.messages import Message, message, some
 from estimation.study.document import FORMAT
 from planner.review.deferral import Deferral
 
 
 def deferral_json(found: Deferral) -> dict[str, Any]:
     """What `defer --json` prints."""
-    figures = plain(found).items()
-    return {"format": FORMAT} | {
-        key: str(it) if isinstance(it, date) else it for key, it in figures
+    return {
+        "format": FORMAT,
+        "asset": found.asset,
+        "group": found.group,
+        "target": found.target,
+        "provisional": found.provisional,
+        "functions": list(found.functions),
+        "last_check": found.last_check.isoformat(),
+        "planned": found.planned.isoformat(),
+        "planned_bound": found.planned_bound,
+        "latest": found.latest.isoformat() if found.latest else None,
+        "is_capped": found.is_capped,
+        "until": found.until.isoformat(),
+        "bypass_hours": found.bypass_hours,
+        "bound": found.bound,
+        "added_down_hours": found.added_down_hours,
+        "meets_target": found.meets_target,
     }
 
 

@@ -62,3 +62,8 @@ def in_one_style(values: Sequence[float | None]) -> list[Words]:
 
 def _figure(value: float | str | None, style: str) -> Words:
     return MISSING if value is None else Message(f"{{it:{style}}}", (("it", value),))
+
+
+def about(subject: Words, sentence: Words) -> Message:
+    """A sentence, after the name of what it concerns."""
+    return message("{subject}: {sentence}", subject=subject, sentence=sentence)

@@ -62,9 +62,10 @@ class Step:
 
 def justification(plan: PlanRecord, at: int) -> list[Step]:
     """For the plan's group number `at`. A plan from an older store lacks the step of the bound."""
-    one, rules = plan.recommendations[at], plan.policy.rules(plan.study.names[at])
+    one = plan.recommendations[at]
     steps = [Step(message("Records counted"), _records(plan.study.groups[at]))]
-    if one.interval_hours and one.inputs:
+    if one.interval_hours and one.inputs and plan.policy:
+        rules = plan.policy.rules(one.group)
         logged = plan.logged_rates[at] if plan.logged_rates else None
         steps += _rate_steps(one, rules, logged)
         steps += [_inputs(one), _unavailability(one, rules)]
@@ -105,7 +106,7 @@ def _rate_steps(one: Recommendation, rules: Rules, logged: LoggedRate | None) ->
         )
     else:
         sentences.append(message("The plan is for {rate:rate}.", rate=to_plan_for))
-    yield Step(name, paragraph(sentences), _periods(one.forecast))
+    yield Step(name, paragraph(sentences), _periods(one.checks.forecast if one.checks else None))
 
 
 def _logged_rate(logged: LoggedRate, confidence: float | None) -> tuple[Message, float]:
@@ -153,13 +154,14 @@ def _logged_rate(logged: LoggedRate, confidence: float | None) -> tuple[Message,
 
 
 def _adjustments(one: Recommendation, rules: Rules) -> Iterator[Message]:
+    forecast = one.checks.forecast if one.checks else None
     if one.inputs["hidden_rate"].source == "prior":
         yield message("A prior is added to the log; the assumptions give its weight.")
-    if one.forecast and one.forecast.applied:
-        yield one.forecast.reason
-    if "wear-out" in (one.model or ""):
+    if forecast and forecast.applied:
+        yield forecast.reason
+    if one.model and "wear-out" in (one.model.name or ""):
         yield message("Failures rise with age, so the rate is that of the assets' coming ages.")
-    if one.forecast and one.forecast.share_seen < 1:
+    if forecast and forecast.share_seen < 1:
         yield message(
             "Checks find only {share:share} of hidden failures, so the rate is divided by that.",
             share=rules.coverage,

@@ -1,16 +1,17 @@
 """A plan in words, the same in the terminal, the pages, the workbook and the report."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 
 from checkplan.locale import translate
-from checkplan.reports.text.figures import as_count, as_duration, as_rate, in_one_style
+from checkplan.reports.text.figures import about, as_count, as_duration, as_rate, in_one_style
 from checkplan.reports.text.questions import account_sentence, provisional_sentence
-from checkplan.reports.text.safety_functions import tags_function_sentence
+from checkplan.reports.text.safety_functions import function_sentence
+from checkplan.reports.text.verdicts import verdict_words, worst_first
 from estimation.messages import Message, Words, message, paragraph, plural, some
+from estimation.notices import texts_of
 from estimation.study.labels import LABELS, format_window
 from planner.recommend.result import (
     FleetChange,
-    FunctionResult,
     OwnInterval,
     Recommendation,
     Totals,
@@ -20,30 +21,12 @@ from planner.record import PlanRecord
 
 Grid = tuple[Sequence[Words], Sequence[Sequence[Words]]]
 
-STATUS_WORDS = {
-    "ok": message("ok"),
-    "capped": message("capped"),
-    "infeasible": message("infeasible"),
-    "no_hidden_failures": message("no hidden failures"),
-    "no_data": message("no data"),
-}
 _OWN_STATUS_WORDS = {
     "infeasible": message("misses the target"),
     "no_data": message("failed every check; replace it"),
 }
 
 MOST_FUNCTIONS = 20
-
-
-def status_words(
-    status: str, provisional: bool, words: Mapping[str, Words] = STATUS_WORDS
-) -> Words:
-    """A result that an open question touches is never said to be ok."""
-    if not provisional:
-        return words[status]
-    if status == "ok":
-        return message("provisional")
-    return message("{status} (provisional)", status=words[status])
 
 
 def interval_grid(plan: PlanRecord) -> Grid:
@@ -58,7 +41,7 @@ def interval_grid(plan: PlanRecord) -> Grid:
         message("Check every"),
         message("U"),
         message("U bound"),
-        message("Status"),
+        message("Verdict"),
     ]
     groups = plan.recommendations
     targets = in_one_style([one.target for one in groups])
@@ -75,7 +58,7 @@ def interval_grid(plan: PlanRecord) -> Grid:
             as_duration(one.interval_hours),
             estimate,
             bound,
-            status_words(one.status, one.provisional),
+            verdict_words(plan.verdicts[one.group]),
         ]
         for one, measures, target, estimate, bound in zip(
             groups, plan.study.groups, targets, estimates, bounds, strict=True
@@ -100,12 +83,12 @@ def self_revealing_grid(plan: PlanRecord) -> Grid:
             as_count(one.assets),
             as_count(measures.failures),
             *(label.value(measures.estimates[key]) for key, label in labels.items()),
-            status_words(one.status, one.provisional),
+            verdict_words(plan.verdicts[one.group]),
         ]
         for one, measures in zip(plan.recommendations, plan.study.groups, strict=True)
         if one.status == "no_hidden_failures"
     ]
-    return [*header, *(label.name for label in labels.values()), message("Status")], rows
+    return [*header, *(label.name for label in labels.values()), message("Verdict")], rows
 
 
 def own_trouble(own: OwnInterval) -> Message | None:
@@ -128,20 +111,22 @@ def group_reason(one: Recommendation) -> Message:
 
 def review_sentences(one: Recommendation) -> list[Message]:
     """No method sees a rise that has not begun, so say how large a one may come."""
-    sentences = []
-    if one.tolerated_rise is not None and one.inputs["hidden_rate"].value > 0:
+    sentences: list[Message] = []
+    if (checks := one.checks) is None:
+        return sentences
+    if checks.tolerated_rise is not None and one.inputs["hidden_rate"].value > 0:
         sentences.append(
             message(
                 "The target would still be met at {rise:number} times the estimated hidden rate.",
-                rise=one.tolerated_rise,
+                rise=checks.tolerated_rise,
             )
         )
-    if one.review_after_failures is not None:
+    if checks.review_after_failures is not None:
         sentences.append(
             plural(
                 "Review the interval if {count:count} hidden failure is found within a year.",
                 "Review the interval if {count:count} hidden failures are found within a year.",
-                one.review_after_failures,
+                checks.review_after_failures,
             )
         )
     return sentences
@@ -169,53 +154,19 @@ def _own_interval(own: OwnInterval) -> Message:
 
 def fleet_sentences(plan: PlanRecord) -> list[Message]:
     """The safety functions, and what changes for the fleet."""
-    functions = sorted(plan.functions, key=lambda one: one.meets_target)
-    sentences = [function_sentence(one) for one in functions[:MOST_FUNCTIONS]]
-    if others := functions[MOST_FUNCTIONS:]:
+    functions, verdicts = {one.name: one for one in plan.functions}, plan.function_verdicts
+    names = worst_first(verdicts)
+    sentences = [function_sentence(functions[it], verdicts[it]) for it in names[:MOST_FUNCTIONS]]
+    if others := [verdicts[name].kind for name in names[MOST_FUNCTIONS:]]:
         sentences.append(
             message(
                 "Other functions: {met:count} meet their targets, and {missed:count} do not. The "
                 "JSON and the dashboard list them all.",
-                met=sum(one.meets_target for one in others),
-                missed=sum(not one.meets_target for one in others),
+                met=others.count("meets"),
+                missed=len(others) - others.count("meets"),
             )
         )
-    return [*sentences, *_yearly_totals(plan.fleet), *_missed_as_dated(plan), *plan.notes]
-
-
-def _missed_as_dated(plan: PlanRecord) -> list[Message]:
-    groups = [one.group for one in plan.recommendations if one.schedule_misses_target]
-    missed = message(
-        "With their checks on the planned dates, these groups miss the target: {groups}.",
-        groups=some(groups),
-    )
-    return [missed] if groups else []
-
-
-def function_sentence(function: FunctionResult) -> Message:
-    """A safety function against its target."""
-    if function.structure is not None:
-        return tags_function_sentence(function)
-    if function.bound is None:
-        return message("The function {name:quoted} has no result.", name=function.name)
-    facts = {"name": function.name, "target": function.target, "bound": function.bound}
-    if function.meets_target and function.provisional:
-        return message(
-            "The function {name:quoted} is provisional: as the records are read now, its groups' "
-            "bounds add up to {bound:number}, within its target of {target:number}.",
-            **facts,
-        )
-    if function.meets_target:
-        return message(
-            "The function {name:quoted} meets its target of {target:number}: its groups' bounds "
-            "add up to {bound:number}.",
-            **facts,
-        )
-    return message(
-        "The function {name:quoted} misses its target of {target:number}: its groups' bounds add "
-        "up to {bound:number}.",
-        **facts,
-    )
+    return [*sentences, *_yearly_totals(plan.fleet), *texts_of(plan.notes)]
 
 
 def _yearly_totals(fleet: FleetChange) -> list[Message]:
@@ -301,8 +252,3 @@ def shared_assumptions(
         sentence if len(groups) == len(names) else about(some(groups, most_named), sentence)
         for sentence, groups in sorted(holders.items(), key=lambda pair: -len(pair[1]))
     ]
-
-
-def about(subject: Words, sentence: Words) -> Message:
-    """A sentence, after the name of what it concerns."""
-    return message("{subject}: {sentence}", subject=subject, sentence=sentence)

@@ -2,11 +2,12 @@
 
 from collections.abc import Iterator
 
-from checkplan.reports.text.figures import as_duration
-from checkplan.reports.text.plan import about
+from checkplan.reports.text.figures import about, as_duration
 from estimation.classify.rules import Rule, Verdict
-from estimation.messages import Message, message, plural, some
+from estimation.messages import Message, Words, message, plural, some
+from planner.approval.compare import dotted_keys
 from planner.policy import Policy, Rules
+from planner.record import PlanRecord
 
 _VERDICTS = {
     ("effect", "dangerous"): message("a failure that loses the function"),
@@ -18,6 +19,13 @@ _VERDICTS = {
     ("kind", "failure"): message("a failure"),
     ("kind", "planned"): message("planned work"),
 }
+
+
+def saved_policy_sentences(plan: PlanRecord) -> list[Words]:
+    """A policy that this release cannot read is shown by its keys."""
+    if plan.policy is None:
+        return [f"{key} = {value}" for key, value in dotted_keys(plan.policy_table).items()]
+    return list(policy_sentences(plan.policy))
 
 
 def policy_sentences(policy: Policy) -> Iterator[Message]:

@@ -1,13 +1,14 @@
-"""Safety functions of tags, in words."""
+"""Safety functions, in words."""
 
 from estimation.messages import Message, Words, message, paragraph, some
 from planner.recommend.result import FunctionResult, FunctionTag
+from planner.verdict import Verdict
 
 
-def tags_function_sentence(function: FunctionResult) -> Message:
-    """Against its target, with its SIL band and its tags' checks."""
-    sentences = [verdict_sentence(function), *missed_as_dated(function)]
-    if function.bound is not None:
+def function_sentence(function: FunctionResult, verdict: Verdict) -> Message:
+    """Its verdict and its bound; for a function of tags, also its SIL band and their checks."""
+    sentences = [function_verdict(function, verdict)]
+    if function.sil is not None:
         sentences.append(band_sentence(function))
     if checks := [_checks(tag) for tag in function.tags if tag.interval_hours]:
         sentences.append(message("Check {tags}.", tags=some(checks, 8)))
@@ -16,57 +17,29 @@ def tags_function_sentence(function: FunctionResult) -> Message:
     return paragraph(sentences)
 
 
-def verdict_sentence(function: FunctionResult) -> Message:
-    if function.bound is None:
-        return message("The function {name:quoted} has no result.", name=function.name)
-    facts = {
-        "name": function.name,
-        "target": target_words(function),
-        "bound": bound_words(function),
-    }
-    if not function.meets_target:
-        return message(
-            "The function {name:quoted} misses its target of {target}: the bound is {bound}.",
-            **facts,
-        )
-    if function.provisional:
-        return message(
-            "The function {name:quoted} is provisional: as the records are read now, its bound is "
-            "{bound}, within its target of {target}.",
-            **facts,
-        )
+def function_verdict(function: FunctionResult, verdict: Verdict) -> Message:
+    said = message(
+        "Function {name:quoted}: {verdict}", name=function.name, verdict=verdict.sentence
+    )
+    return said if function.bound is None else paragraph([said, bound_sentence(function)])
+
+
+def bound_sentence(function: FunctionResult) -> Message:
     return message(
-        "The function {name:quoted} meets its target of {target}: the bound is {bound}.", **facts
+        "At the planned intervals its bound is {bound}, against a target of {target}.",
+        bound=bound_words(function),
+        target=target_words(function),
     )
 
 
-def missed_by_tags(function: FunctionResult) -> Message | None:
-    """Why a function of tags misses its target, now or at any permitted intervals."""
-    if function.structure is None:
-        return None
-    if not function.meets_target:
-        return tags_function_sentence(function)
-    if (function.current_bound or 0) <= (function.target or function.pfh_target or 0) * (1 + 1e-9):
-        return None
+def missed_in_force(function: FunctionResult, verdict: Verdict) -> Message:
     return message(
         "The function {name:quoted} misses its target of {target} at the current intervals: the "
         "bound is {bound}.",
         name=function.name,
         target=target_words(function),
-        bound=figure_words(function, function.current_bound),
+        bound=figure_words(function, verdict.now_bound),
     )
-
-
-def missed_as_dated(function: FunctionResult) -> list[Message]:
-    if not function.schedule_misses_target:
-        return []
-    return [
-        message(
-            "But with its checks on their planned dates, it misses the target during this plan: "
-            "the bound is {bound}.",
-            bound=figure_words(function, function.scheduled_bound),
-        )
-    ]
 
 
 def band_sentence(function: FunctionResult) -> Message:
@@ -86,7 +59,7 @@ def band_sentence(function: FunctionResult) -> Message:
 
 
 def target_words(function: FunctionResult) -> Words:
-    return figure_words(function, function.pfh_target or function.target)
+    return figure_words(function, function.limit)
 
 
 def bound_words(function: FunctionResult) -> Words:

@@ -6,6 +6,7 @@ from typing import Any
 from checkplan.reports.text.figures import as_day, as_duration
 from checkplan.reports.text.plan import Grid
 from estimation.messages import Message, Words, message, paragraph, plural, some
+from estimation.notices import texts_of
 from planner.schedule import Schedule
 
 STATE_WORDS = {
@@ -84,7 +85,7 @@ def task_grid(tasks: Iterable[Mapping[str, Any]]) -> Grid:
 def task_sentences(schedule: Schedule) -> list[Message]:
     """How much work there is, what is late, and what does not fit."""
     parts = (_amount_of_work(schedule), _first_in_line(schedule), unfitted_sentences(schedule))
-    return [*(paragraph(part) for part in map(list, parts) if part), *schedule.notes]
+    return [*(paragraph(part) for part in map(list, parts) if part), *texts_of(schedule.notes)]
 
 
 def _amount_of_work(schedule: Schedule) -> Iterator[Message]:

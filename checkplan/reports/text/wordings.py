@@ -9,7 +9,7 @@ from checkplan.reports.text.figures import as_count, as_number
 from checkplan.reports.text.plan import Grid
 from estimation.classify.rules import Rule, Verdict
 from estimation.classify.suggestions import rule_text
-from estimation.messages import Words, message, plain, plural
+from estimation.messages import Words, message, plural
 from planner.review.wording_effects import WeighedWording, Wordings
 
 MOST_BLANK_RULES = 30
@@ -44,7 +44,21 @@ def wordings_json(found: Wordings) -> dict[str, Any]:
     return {
         "format": 1,
         "wordings": [
-            plain(one) | {"suggestion": one.suggestion and one.suggestion.fields}
+            {
+                "column": one.column,
+                "text": one.text,
+                "patterns": list(one.patterns),
+                "records": one.records,
+                "undecided": one.undecided,
+                "hidden_failures": one.hidden_failures,
+                "checks_per_year": one.checks_per_year,
+                "groups": list(one.groups),
+                "examples": [
+                    {"asset": row.asset, "file": row.file, "row": row.row, "text": row.text}
+                    for row in one.examples
+                ],
+                "suggestion": one.suggestion and one.suggestion.fields,
+            }
             for one in found.wordings
         ],
         "rules": "\n\n".join(map(rule_text, found.suggested)),

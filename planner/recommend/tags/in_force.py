@@ -6,14 +6,15 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from planner.models.structures.assembly import Assembly, Setting
-from planner.recommend.cases import Cases, approved_tag_keys
+from planner.recommend.approved import Approved
+from planner.recommend.cases import Cases
 from planner.safety_functions.problem import Function, Kind
 
 
 @dataclass(frozen=True, eq=False)
 class InForce:
     cases: Cases  # with the partial tests that are made now
-    approved: Mapping[str, float]
+    approved: Approved
 
     def bound(
         self, function: Function, kinds: Mapping[str, Kind], case_of: Mapping[str, int]
@@ -39,5 +40,6 @@ class InForce:
         """As approved; else its group's current interval, with no offset."""
         if not self.cases.needs_checks[case]:
             return Setting()
-        interval, offset = (self.approved.get(key) for key in approved_tag_keys(tag))
-        return Setting(interval or float(self.cases.current[case]), offset or 0.0)
+        if approved := self.approved.tags.get(tag):
+            return Setting(approved.hours, approved.offset_hours)
+        return Setting(float(self.cases.current[case]), 0.0)

@@ -9,11 +9,13 @@ import numpy as np
 
 from estimation.arrays import Floats
 from estimation.messages import Message, message, plural
+from estimation.notices import Notice
 from estimation.units import YEAR
 from planner.policy import Policy
+from planner.recommend.approved import Approved
 from planner.recommend.cases import Cases
 from planner.recommend.choice import ROUNDING, Choice, tests_per_year, yearly_cost
-from planner.recommend.partial_tests import planned_tests
+from planner.recommend.partial_tests import planned_tests, with_tests_in_force
 from planner.recommend.result import FunctionResult, Outcome, Recommendation, TagInterval
 from planner.recommend.sharing import function_members, share_out
 from planner.recommend.tags.in_force import InForce
@@ -25,33 +27,27 @@ from planner.safety_functions.search import Settings, choose_settings, sharing_t
 
 
 def share_out_with_tags(
-    roster: Roster, cases: Cases, alone: Choice, policy: Policy, names: tuple[str, ...]
+    roster: Roster, alone: Choice, policy: Policy
 ) -> tuple["TagPlan", Choice, list[Message]]:
     """Functions of tags come first, and the other assets share what they leave of a budget.
 
     A function of whole groups counts on every asset of them, so it caps their tags' intervals.
     """
-    tags = TagPlan(roster, cases, alone, policy, names, np.full(len(cases.group), np.inf))
-    choice, notes = share_out(tags.other_assets(), alone, tags.with_budget_left(), names)
+    cases, names = alone.cases, alone.cases.names
+    tags = TagPlan(roster, alone, policy, np.full(len(cases.group), np.inf))
+    choice, notes = share_out(tags.other_assets(), alone, tags.with_budget_left())
     in_series = [group for groups in function_members(policy, names).values() for group in groups]
     caps = np.where(np.isin(np.arange(len(cases.group)), in_series), choice.interval, np.inf)
     if any(hours > caps[roster.case_of[tag]] * ROUNDING for tag, hours in tags.intervals.items()):
-        tags = TagPlan(roster, cases, alone, policy, names, caps)
+        tags = TagPlan(roster, alone, policy, caps)
     return tags, tags.for_whole_groups(choice), [*notes, *tags.notes()]
 
 
 class TagPlan:
-    def __init__(
-        self,
-        roster: Roster,
-        cases: Cases,
-        alone: Choice,
-        policy: Policy,
-        names: tuple[str, ...],
-        caps: Floats,
-    ) -> None:
+    def __init__(self, roster: Roster, alone: Choice, policy: Policy, caps: Floats) -> None:
         """`caps` limit the tags' intervals, by case."""
-        self._roster, self._cases, self._policy, self._names = roster, cases, policy, names
+        self._roster, self._policy = roster, policy
+        self._cases, self._names = alone.cases, alone.cases.names
         self._functions_of: dict[str, list[str]] = defaultdict(list)
         for function in roster.plannable:
             for tag in function.tags:
@@ -78,8 +74,9 @@ class TagPlan:
             for one in self._roster.functions
         )
 
-    def beside(self, in_force: InForce) -> list[FunctionResult]:
+    def beside(self, approved: Approved) -> list[FunctionResult]:
         """The results, each with its bound as the tags are checked now."""
+        in_force = InForce(with_tests_in_force(self._cases, approved), approved)
         now = {
             one.name: in_force.bound(one, self._kinds, self._roster.case_of)
             for one in self._roster.plannable
@@ -141,13 +138,17 @@ class TagPlan:
             "{count:count} assets have the intervals that their safety functions need.",
             len(tags),
         )
+        checks = one.checks and replace(
+            one.checks,
+            planned=self._recounted(one.checks.planned, tags, counted),
+            tests=planned_tests(self._cases, group, max(one.interval_hours or 0, longest)),
+        )
         return replace(
             one,
-            recommended=one.recommended and self._recounted(one.recommended, tags, counted),
+            checks=checks,
             own_intervals=tuple(own for own in one.own_intervals if own.asset not in tags),
-            tests=planned_tests(self._cases, group, max(one.interval_hours or 0, longest)),
             tag_intervals=tuple(map(self._tag_interval, tags)),
-            assumptions=(*one.assumptions, said),
+            assumptions=(*one.assumptions, Notice("assumption", said)),
         )
 
     def _kinds_by_tag(self, alone: Choice, caps: Floats) -> dict[str, Kind]:
@@ -157,14 +158,11 @@ class TagPlan:
         price = common_price([cases.rules[case] for case in used if cases.needs_checks[case]])
 
         @cache
-        def kind(case: int, approved: float | None) -> Kind:
+        def kind(case: int, approved: float | None, is_on_trial: bool) -> Kind:
             rules, group, hours = cases.rules[case], self._names[cases.group[case]], None
             if cases.needs_checks[case]:
-                longest = (
-                    min(approved * rules.max_growth, rules.longest)
-                    if approved
-                    else alone.longest[case]
-                )
+                growth = 1 if is_on_trial else rules.max_growth
+                longest = min(approved * growth, rules.longest) if approved else alone.longest[case]
                 has_own_target = self._policy.has_own_target(group)
                 hours = permitted(cases, alone, case, min(longest, caps[case]), has_own_target)
             return alike.setdefault(
@@ -174,7 +172,8 @@ class TagPlan:
 
         alike: dict[object, Kind] = {}
         return {
-            tag: kind(roster.case_of[tag], roster.approved.get(tag)) for tag in self._functions_of
+            tag: kind(roster.case_of[tag], roster.approved.get(tag), tag in roster.on_trial)
+            for tag in self._functions_of
         }
 
     def _tag_interval(self, tag: str) -> TagInterval:

@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 from itertools import combinations
 
 from estimation.messages import Message, message, paragraph, some
+from estimation.notices import Notice
 from planner.models.safety import sil_by_pfd, sil_by_pfh
 from planner.models.structures.assembly import Assembly, Setting
 from planner.models.structures.assumptions import function_assumptions
@@ -48,7 +49,9 @@ class PlannedFunction:
             sil_basis="pfh" if is_by_pfh else "pfd",
             spurious_trip_rate=estimated.spurious_trip_rate,
             tags=tags,
-            assumptions=tuple(function_assumptions(cautious)),
+            assumptions=tuple(
+                Notice("assumption", text) for text in function_assumptions(cautious)
+            ),
         )
 
     def _tags(self, model: FunctionModel) -> tuple[FunctionTag, ...]:

@@ -11,7 +11,8 @@ from planner.models.structures.voting import parse_structure, tags_of
 from planner.optimise.uncertain import PARAMETERS
 from planner.policy import Policy
 from planner.policy.function_rules import SafetyFunction
-from planner.recommend.cases import Cases, approved_tag_keys
+from planner.recommend.approved import Approved, last_logged_day
+from planner.recommend.cases import Cases
 from planner.safety_functions.definitions import functions_of_tags
 from planner.safety_functions.problem import Function
 
@@ -26,6 +27,7 @@ class Roster:
     case_of: Mapping[str, int]  # by tag: its group's case, or its own if it is an outlier
     obstacles: Mapping[str, Message]  # by function that cannot be planned
     approved: Mapping[str, float]  # by tag: its interval in the approved plan
+    on_trial: frozenset[str]  # the tags whose approved intervals may not grow yet
 
     @property
     def plannable(self) -> list[Function]:
@@ -33,12 +35,12 @@ class Roster:
 
 
 def resolve_tags(
-    evidence: FleetEvidence, policy: Policy, cases: Cases, approved: Mapping[str, float]
+    evidence: FleetEvidence, policy: Policy, cases: Cases, approved: Approved
 ) -> Roster:
     stated = functions_of_tags(policy, evidence.function_rows)
     if not stated:
         _refuse_idle_common_cause(cases, evidence.groups)
-        return Roster((), {}, {}, {})
+        return Roster((), {}, {}, {}, frozenset())
     register, first_outlier = evidence.register, len(evidence.groups)
     case_of = dict(zip(register.name.tolist(), register.group.tolist(), strict=True))
     case_of |= {name: first_outlier + at for at, name in enumerate(evidence.outliers.name)}
@@ -56,8 +58,10 @@ def resolve_tags(
                 tags=some(unknown),
             )
     tags = {tag: case_of[tag] for it in functions for tag in it.tags}
-    in_force = {tag: hours for tag in tags if (hours := approved.get(approved_tag_keys(tag)[0]))}
-    return Roster(functions, tags, obstacles, in_force)
+    in_force = {tag: interval.hours for tag, interval in approved.tags.items()}
+    log_ends = last_logged_day(evidence.window, evidence.timezone)
+    on_trial = frozenset(tag for tag, one in approved.tags.items() if one.is_on_trial(log_ends))
+    return Roster(functions, tags, obstacles, in_force, on_trial)
 
 
 def _function(

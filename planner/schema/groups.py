@@ -1,0 +1,233 @@
+"""A group's recommendation in format 1. Hours, and rates per hour."""
+
+from datetime import date
+from typing import Any, Literal
+
+from estimation.notices import Notice
+from planner.recommend import result as results
+from planner.schema.shape import Shape, Text, restored
+from planner.verdict import Verdict
+
+Status = Literal["ok", "capped", "infeasible", "no_hidden_failures", "no_data"]
+VerdictKind = Literal["meets", "provisional", "misses", "unknown", "no_checks"]
+
+
+class Input(Shape):
+    """One parameter of the model, and its one-sided bound."""
+
+    result = results.Input
+    value: float
+    bound: float
+    source: Literal["log", "prior", "policy", "default"]
+
+
+class Outcome(Shape):
+    """What an interval gives, and what it takes in a year for all of a group's assets."""
+
+    result = results.Outcome
+    interval_hours: float
+    unavailability: float | None
+    bound: float
+    checks_per_year: float | None
+    crew_hours_per_year: float | None
+    cost_per_year: float | None
+    meets_target: bool
+
+
+class OwnInterval(Shape):
+    """An asset that fails far more than its peers. The first release saved only its interval."""
+
+    result = results.OwnInterval
+    asset: str
+    failures: int | None
+    hidden_rate: float | None
+    status: Status | None
+    interval_hours: float
+    limit_hours: float | None
+    unavailability: float | None
+    bound: float | None
+    repair_first: bool
+
+
+class TagInterval(Shape):
+    """An asset whose interval is set by safety functions."""
+
+    result = results.TagInterval
+    asset: str
+    interval_hours: float
+    functions: tuple[str, ...]
+    offset_hours: float
+    tied_to: str | None
+    approved_hours: float | None
+
+
+class PartialTest(Shape):
+    result = results.PlannedTest
+    name: str
+    coverage: float
+    interval_hours: float
+    check_time: float
+
+
+class LoggedPeriod(Shape):
+    result = results.LoggedPeriod
+    start: str
+    end: str
+    failures: float
+    exposure_hours: float
+
+
+class Forecast(Shape):
+    """The hidden rate by year, and whether a forecast sets the bound."""
+
+    result = results.Outlook
+    drift: str
+    cause: str
+    applied: bool
+    reason: Text
+    rise_p_value: float
+    bad_years_p_value: float
+    fall_p_value: float
+    periods: tuple[LoggedPeriod, ...]
+    start: str
+    end: str
+    share_seen: float
+
+
+class DesignCheck(Shape):
+    """The log against the policy's design_rate."""
+
+    result = results.DesignCheck
+    rate: float
+    verdict: Literal["exceeded", "confirmed", "undecided"]
+    failures: float
+    expected_failures: float
+    lower: float | None
+    upper: float | None
+    reason: Text
+
+
+class Judged(Shape):
+    """The keys that groups and functions share."""
+
+    verdict: VerdictKind | None = None
+    meets_from: date | None = None
+    """For the verdict `meets`: the day by which catching up is over."""
+    provisional: bool
+    """An open question touches it."""
+    scheduled_unavailability: float | None
+    """Of the dated tasks, over the horizon."""
+    scheduled_bound: float | None
+    schedule_misses_target: bool
+    """The mean over the horizon, catching up included, is above the target."""
+
+    @staticmethod
+    def keys_of(verdict: Verdict) -> dict[str, Any]:
+        dated = verdict.dated
+        return {
+            "verdict": verdict.kind,
+            "meets_from": verdict.meets_from,
+            "scheduled_unavailability": dated and dated.unavailability,
+            "scheduled_bound": dated and dated.bound,
+            "schedule_misses_target": bool(dated and dated.exceeds_target),
+        }
+
+
+class Recommendation(Judged):
+    """Without hidden failures or without data, the figures of an interval are null."""
+
+    status: Status
+    reason: Text
+    target: float
+    confidence: float | None
+    """Null if the policy plans on the estimates alone."""
+    assets: int
+    """In service."""
+    interval_hours: float | None
+    """The interval to use."""
+    limit_hours: float | None
+    """The longest interval that meets the target."""
+    unavailability: float | None
+    """At interval_hours, with the estimates."""
+    bound: float | None
+    """One-sided, at the confidence."""
+    model: str | None
+    inputs: dict[str, Input]
+    current_source: str | None
+    current: Outcome | None
+    recommended: Outcome | None
+    own_intervals: tuple[OwnInterval, ...]
+    remedies: tuple[Text, ...]
+    extra_service_hours: float | None
+    tolerated_rise: float | None
+    """The factor on the hidden rate that just meets the target."""
+    review_after_failures: int | None
+    """Hidden failures within a year."""
+    forecast: Forecast | None
+    tests: tuple[PartialTest, ...]
+    design: DesignCheck | None
+    tag_intervals: tuple[TagInterval, ...]
+
+    @staticmethod
+    def keys_of_group(one: results.Recommendation, verdict: Verdict) -> dict[str, Any]:
+        checks = one.checks
+        return Judged.keys_of(verdict) | {
+            "provisional": one.provisional,
+            "status": one.status,
+            "reason": one.reason,
+            "target": one.target,
+            "confidence": one.confidence,
+            "assets": one.assets,
+            "interval_hours": one.interval_hours,
+            "limit_hours": checks and checks.limit_hours,
+            "unavailability": one.unavailability,
+            "bound": one.bound,
+            "model": one.model and one.model.name,
+            "inputs": one.inputs,
+            "current_source": checks and checks.current_source,
+            "current": one.current,
+            "recommended": checks and checks.planned,
+            "own_intervals": one.own_intervals,
+            "remedies": checks.remedies if checks else (),
+            "extra_service_hours": checks and checks.extra_service_hours,
+            "tolerated_rise": checks and checks.tolerated_rise,
+            "review_after_failures": checks and checks.review_after_failures,
+            "forecast": checks and checks.forecast,
+            "tests": one.tests,
+            "design": one.design,
+            "tag_intervals": one.tag_intervals,
+        }
+
+    def as_result(self, group: str, assumptions: tuple[Notice, ...]) -> results.Recommendation:
+        model = checks = None
+        if self.unavailability is not None and self.bound is not None:
+            inputs = restored(self.inputs)
+            model = results.ModelResult(self.model, inputs, self.unavailability, self.bound)
+        if self.recommended:
+            checks = results.Checks(
+                planned=restored(self.recommended),
+                limit_hours=self.limit_hours,
+                tests=restored(self.tests),
+                current=restored(self.current),
+                current_source=self.current_source,
+                remedies=self.remedies,
+                extra_service_hours=self.extra_service_hours,
+                tolerated_rise=self.tolerated_rise,
+                review_after_failures=self.review_after_failures,
+                forecast=restored(self.forecast),
+            )
+        return results.Recommendation(
+            group=group,
+            status=self.status,
+            reason=self.reason,
+            target=self.target,
+            confidence=self.confidence,
+            assets=self.assets,
+            provisional=self.provisional,
+            model=model,
+            checks=checks,
+            design=restored(self.design),
+            own_intervals=restored(self.own_intervals),
+            tag_intervals=restored(self.tag_intervals),
+            assumptions=assumptions,
+        )
