@@ -20,8 +20,9 @@ from planner.models.ageing.horizon import horizon_unavailability
 from planner.models.item.parameters import Item
 from planner.models.performance import performance
 from planner.optimise.interval import longest_interval
-from planner.plan import Scope, make_plan
+from planner.plan import make_plan
 from planner.policy import policy_from_table
+from planner.record import Scope
 
 START, YEARS, ASSETS = datetime(2010, 1, 1), 10, 40
 BATCH = 500

@@ -29,6 +29,7 @@ from estimation.units import counted, parse_duration
 from planner import plan as planning
 from planner.approval import plan_from_store, stored_policy
 from planner.policy import Policy, policy_from_table
+from planner.record import Scope
 from planner.review.backtest import run_backtest
 from planner.review.deferral import weigh_deferral
 from planner.review.wording_effects import weigh_wordings
@@ -133,9 +134,7 @@ def run(
         _read(logs, flags),
     )
     return Plan(
-        planning.make_plan(
-            reading.tables, rules, planning.Scope(*window, by, start), reading.inputs
-        )
+        planning.make_plan(reading.tables, rules, Scope(*window, by, start), reading.inputs)
     )
 
 
@@ -150,9 +149,7 @@ def estimate(
 ) -> Estimates:
     """The measures and fits of logs."""
     rules, reading = _policy(policy).overridden(confidence=confidence), _read(logs, flags)
-    return Estimates(
-        planning.study_for(reading.tables, rules, planning.Scope(*window, by), reading.inputs)
-    )
+    return Estimates(planning.study_for(reading.tables, rules, Scope(*window, by), reading.inputs))
 
 
 def classify(
@@ -165,7 +162,7 @@ def classify(
 ) -> dict[str, Any]:
     """What `checkplan classify --json` prints: the logs' codes and phrases, and starter rules."""
     rules, reading = _policy(policy), _read(logs, flags)
-    made = planning.make_plan(reading.tables, rules, planning.Scope(*window, by), reading.inputs)
+    made = planning.make_plan(reading.tables, rules, Scope(*window, by), reading.inputs)
     return wordings_json(weigh_wordings(made))
 
 
@@ -180,7 +177,7 @@ def backtest(
 ) -> dict[str, Any]:
     """What `checkplan backtest --json` prints: plans at past dates, against what followed."""
     rules, reading = _policy(policy).overridden(horizon=horizon), _read(logs, flags)
-    return backtest_json(run_backtest(reading.tables, rules, planning.Scope(*window, by)))
+    return backtest_json(run_backtest(reading.tables, rules, Scope(*window, by)))
 
 
 def import_logs(logs: Sources, db: str | Path, **flags: Unpack[ReadingFlags]) -> None:
@@ -201,7 +198,7 @@ def plan(
     """Plan from a store, with its own policy unless one is given. The plan is not saved."""
     with Store.open(db, create=False) as store:
         rules = stored_policy(store) if policy is None else _policy(policy)
-        return Plan(plan_from_store(store, rules, planning.Scope(*window, by, start)))
+        return Plan(plan_from_store(store, rules, Scope(*window, by, start)))
 
 
 def fit(

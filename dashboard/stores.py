@@ -10,7 +10,7 @@ from dashboard.views.memo import Memo
 from dashboard.views.workspace import Workspace, fill_with_demo
 from estimation.store import Store
 
-_OPEN: Memo[Workspace] = Memo(4)
+_OPEN = Memo(4)
 
 
 def own_workspace(settings: Settings) -> Workspace:

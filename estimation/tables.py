@@ -5,12 +5,13 @@ Moments carry no zone: those read with a zone or an offset are in UTC, the other
 Any other column of the source is kept as text under its own name, for `--by`.
 """
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from datetime import datetime
-from typing import Final
+from typing import Any, Final, cast
 
 import pandas as pd
+from numpy.typing import ArrayLike
 
 from estimation.arrays import Flags
 from estimation.function_members import FunctionRow
@@ -104,3 +105,8 @@ class Window:
 
     start: datetime
     end: datetime
+
+
+def coded_texts(codes: ArrayLike, texts: Iterable[str]) -> pd.Categorical:
+    """A column that has `texts[code]` in each row, and is empty where the code is -1."""
+    return pd.Categorical.from_codes(cast(Any, codes), pd.Index(list(texts), dtype=object))

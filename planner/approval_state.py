@@ -52,7 +52,7 @@ def logged_rates(evidence: FleetEvidence) -> tuple[LoggedRate, ...]:
 
 def register_references(register: pd.DataFrame) -> pd.DataFrame:
     """`asset`, and those of `REFERENCES` that the register has."""
-    by_letters = {re.sub(r"[\W\d_]", "", heading.casefold()): heading for heading in register}
+    by_letters = {re.sub(r"[\W\d_]", "", name.casefold()): name for name in register.columns}
     found = {"asset": register.asset}
     for name, headings in REFERENCES.items():
         if known := [by_letters[it] for it in headings.split() if it in by_letters]:

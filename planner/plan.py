@@ -37,7 +37,7 @@ from planner.verdict import Judge
 
 @dataclass(frozen=True, eq=False)
 class Plan:
-    """The estimates and the intervals. The tasks and the verdicts follow when they are asked for."""
+    """The estimates and the intervals. The tasks and verdicts follow when they are asked for."""
 
     study: Study
     evidence: FleetEvidence

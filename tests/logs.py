@@ -9,8 +9,9 @@ from estimation.study.analysis import Known
 from estimation.study.results import Study
 from estimation.tables import COLUMNS, MOMENT, Tables, canonical
 from estimation.units import YEAR
-from planner.plan import Scope, make_plan
+from planner.plan import make_plan
 from planner.policy import policy_from_table
+from planner.record import Scope
 
 ORIGIN = datetime(2020, 1, 1)
 

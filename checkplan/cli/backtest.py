@@ -43,7 +43,7 @@ def command(
     )
     from estimation.store import Store
     from planner.approval import stored_policy
-    from planner.plan import Scope
+    from planner.record import Scope
     from planner.review.backtest import run_backtest
 
     rules = read_policy(policy)

@@ -47,8 +47,9 @@ def command(
     from estimation.files import read_text
     from estimation.store import Store
     from planner.approval import load_policy_text
-    from planner.plan import Scope, make_plan
+    from planner.plan import make_plan
     from planner.policy import parse_policy
+    from planner.record import Scope
     from planner.review.wording_effects import weigh_wordings
 
     if accept and out is None:

@@ -37,7 +37,8 @@ def command(
     from estimation.store import Store
     from estimation.units import parse_duration
     from planner.approval import plan_from_store, stored_policy
-    from planner.plan import Scope, make_plan
+    from planner.plan import make_plan
+    from planner.record import Scope
     from planner.review.deferral import weigh_deferral
 
     day, hours = parse_moment(until).date() if until else None, parse_duration(bypass)

@@ -23,7 +23,8 @@ def command(
     from checkplan.cli.print_plan import chosen_formats, present_plan
     from checkplan.demo.plant import END, START, demo_policy, read_demo
     from checkplan.policy_files import read_policy
-    from planner.plan import Scope, make_plan
+    from planner.plan import make_plan
+    from planner.record import Scope
 
     chosen = chosen_formats(out, formats)
     policy = read_policy(demo_policy()).overridden(horizon=horizon)

@@ -48,7 +48,8 @@ def command(
     from estimation.study.factors import factor_names
     from estimation.study.summary import fleet_warnings
     from planner.approval import stored_policy
-    from planner.plan import Scope, study_for
+    from planner.plan import study_for
+    from planner.record import Scope
 
     rules = read_policy(policy).overridden(confidence=confidence)
     if files:

@@ -8,8 +8,9 @@ from typer import Argument, Option
 
 from checkplan.cli import options
 from checkplan.cli.output import print_json, say, warn
+from checkplan.cli.progress import progress_shown
 from checkplan.cli.read_flags import NO_FLAGS, ReadFlags, with_read_flags
-from checkplan.cli.reading import progress_shown, read_files
+from checkplan.cli.reading import read_files
 from estimation.messages import Message, message, plural
 
 if TYPE_CHECKING:

@@ -38,7 +38,7 @@ def command(
     from checkplan.policy_files import read_policy
     from estimation.store import Store
     from planner.approval import plan_from_store, save_plan, saved_plan, stored_policy
-    from planner.plan import Scope
+    from planner.record import Scope
 
     title: Words = label
     chosen, closing = chosen_formats(out, formats), []

@@ -34,7 +34,8 @@ def command(
     from checkplan.cli.print_plan import chosen_formats, present_plan
     from checkplan.cli.print_questions import require_final
     from checkplan.policy_files import read_policy
-    from planner.plan import Scope, make_plan
+    from planner.plan import make_plan
+    from planner.record import Scope
 
     chosen = chosen_formats(out, formats)
     rules = read_policy(policy).overridden(target=target, confidence=confidence, horizon=horizon)

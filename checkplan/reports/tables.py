@@ -93,5 +93,5 @@ def plain_cells(column: pd.Series) -> list[Any]:
 
 def records(table: pd.DataFrame) -> list[dict[str, Any]]:
     """A table's rows for JSON."""
-    names, columns = list(table), [plain_cells(table[name]) for name in table]
+    names, columns = list(table.columns), [plain_cells(table[name]) for name in table]
     return [dict(zip(names, row, strict=True)) for row in zip(*columns, strict=True)]

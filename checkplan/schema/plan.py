@@ -115,7 +115,7 @@ class Schedule(Shape):
 
 
 class Plan(Shape):
-    """Durations are in hours and rates per hour. Keys may be added, but never renamed or removed."""
+    """Durations are in hours, rates per hour. Keys may be added, but not renamed or removed."""
 
     format: Literal[1]
     version: str

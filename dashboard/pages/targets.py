@@ -112,4 +112,7 @@ def _grid(shown: Setup) -> dict[str, dict[str, str]]:
         column_config={key: translate(name) for key, name in columns.items()},
         placeholder="",
     )
-    return dict(zip(names, edited[list(COLUMNS)].fillna("").to_dict("records"), strict=True))
+    rows = edited[list(COLUMNS)].fillna("").to_numpy()
+    return {
+        name: dict(zip(COLUMNS, row, strict=True)) for name, row in zip(names, rows, strict=True)
+    }

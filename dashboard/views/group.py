@@ -30,7 +30,7 @@ class GroupView:
     def __init__(self, study: Study) -> None:
         self.study, self.name = study, study.names[0]
         self.hours = study.history.shown[1]
-        self._series: Memo[list[GroupMeasures]] = Memo(len(PERIODS))
+        self._series = Memo(len(PERIODS))
 
     @property
     def measures(self) -> GroupMeasures:

@@ -3,17 +3,17 @@
 from collections import OrderedDict
 from collections.abc import Callable, Hashable
 from threading import Lock
-from typing import Generic, TypeVar
+from typing import Any, TypeVar
 
 Value = TypeVar("Value")
 
 
-class Memo(Generic[Value]):
+class Memo:
     """The results last used. Whoever asks for one that is being made waits for it."""
 
     def __init__(self, size: int) -> None:
         self._size, self._lock = size, Lock()
-        self._slots: OrderedDict[Hashable, tuple[Lock, list[Value]]] = OrderedDict()
+        self._slots: OrderedDict[Hashable, tuple[Lock, list[Any]]] = OrderedDict()
 
     def get(self, key: Hashable, make: Callable[[], Value]) -> Value:
         with self._lock:
@@ -24,4 +24,5 @@ class Memo(Generic[Value]):
         with making:
             if not made:
                 made.append(make())
-            return made[0]
+            value: Value = made[0]
+            return value

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from itertools import islice
+from typing import Any
 
 import pandas as pd
 
@@ -31,11 +32,11 @@ _MOST_FILES = 3
 
 def record_table(records: pd.DataFrame, timezone: str | None) -> Table:
     """The file and row of each record, then every column that holds something."""
-    names = [*ORIGIN_COLUMNS, *(name for name in records if name not in ORIGIN_COLUMNS)]
+    names = [*ORIGIN_COLUMNS, *(name for name in records.columns if name not in ORIGIN_COLUMNS)]
     is_open = "still_open" in records and records.still_open.eq(True).any()
     names = [it for it in names if records[it].notna().any() and (it != "still_open" or is_open)]
 
-    def text(name: str, value: object) -> Words:
+    def text(name: str, value: Any) -> Words:
         if pd.isna(value):
             return ""
         if isinstance(value, pd.Timestamp):

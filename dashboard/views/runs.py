@@ -8,9 +8,9 @@ from checkplan.reports.text.figures import as_count, as_duration, as_number
 from dashboard.views.table import Table, format_moment
 from estimation.messages import Message, Words, message, paragraph
 from estimation.study.labels import LABELS
-from planner.approval.figures import TRACKED
 from planner.monitoring.alerts import Alert
 from planner.monitoring.runs import Run
+from planner.schema.listing import TRACKED
 
 # By column of `estimate_history`.
 HISTORIES: dict[str, Words] = {

@@ -3,7 +3,6 @@
 from dataclasses import dataclass, field, replace
 from datetime import date, datetime
 from functools import cached_property
-from typing import Any
 from zoneinfo import ZoneInfo
 
 import pandas as pd
@@ -64,10 +63,10 @@ class Workspace:
 
     def __init__(self, store: Store, period: tuple[date, date] | None = None) -> None:
         self.store, self.period = store, period
-        self._memos: dict[str, Memo[Any]] = {}
+        self._memos: dict[str, Memo] = {}
         self.is_cold = True  # until its first plan is made
 
-    def memo(self, kind: str) -> Memo[Any]:
+    def memo(self, kind: str) -> Memo:
         return self._memos.setdefault(kind, Memo(_KEPT.get(kind, _KEPT_SMALL)))
 
     def now(self, start: date | None = None, end: date | None = None) -> "Snapshot":

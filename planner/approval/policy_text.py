@@ -29,7 +29,8 @@ class PolicyClashError(InputError):
 def load_policy_text(store: Store) -> str | None:
     """The stored policy, with its comments; None if there is none."""
     with store.transaction(write=False) as connection:
-        return connection.scalar(sa.select(settings.c.value).where(_IS_POLICY))
+        text: str | None = connection.scalar(sa.select(settings.c.value).where(_IS_POLICY))
+    return text
 
 
 def save_policy_text(

@@ -79,7 +79,7 @@ class Cases:
         )
 
     def never_checked(self, rows: Indices) -> UncertainItems:
-        """These cases with no hidden failures and checks that take no time, as if none were made."""
+        """These cases as if no checks were made: none takes time, and no failure is hidden."""
         items = self.items.take(rows)
         for parameter in ("hidden_rate", "check_time", "false_alarm"):
             items = items.scaled(parameter, np.zeros(len(rows)))
@@ -144,7 +144,7 @@ def _is_self_revealing(evidence: FleetEvidence, rules: Sequence[Rules]) -> Flags
     """The policy states a hidden rate of 0, or a hidden share of 0 that the log bears out."""
     failures, stated_rate = evidence.failures, stated(rules, "hidden_rate")
     none_is_hidden = (failures.hidden_share == 0) & (failures.shown_hidden == 0)
-    return np.where(np.isnan(stated_rate), none_is_hidden, stated_rate == 0)
+    return np.asarray(np.where(np.isnan(stated_rate), none_is_hidden, stated_rate == 0))
 
 
 def _current_intervals(

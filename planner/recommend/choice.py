@@ -25,11 +25,11 @@ ROUNDING = 1 + 1e-9
 
 @dataclass(frozen=True, eq=False)
 class Choice:
-    """The cases' intervals, in hours. `limit` is infinite if no interval is too long, and NaN if none will do."""
+    """The cases' intervals, in hours."""
 
     cases: Cases
     interval: Floats
-    limit: Floats
+    limit: Floats  # infinite if no interval is too long, and NaN if none will do
     longest: Floats  # that the policy and the current interval permit
     is_growth_limited: Flags
     is_cheapest: Flags  # cost chose a shorter interval than the target needs
@@ -39,7 +39,7 @@ class Choice:
     @property
     def is_shared(self) -> Flags:
         """The interval was chosen together with other groups'."""
-        return np.not_equal(self.function, np.array(None)) | self.by_budget
+        return np.asarray(np.not_equal(self.function, np.array(None)) | self.by_budget)
 
     @cached_property
     def figures(self) -> tuple[Floats, Floats]:

@@ -160,7 +160,7 @@ def _meets_own_target(options: _Options, policy: Policy) -> Flags:
     cases = options.cases
     has_own = np.array([policy.has_own_target(name) for name in options.names])
     meets = options.bound <= cases.stated("target")[options.case]
-    return meets | ~has_own[cases.group[options.case]]
+    return np.asarray(meets | ~has_own[cases.group[options.case]])
 
 
 def _least_effort(

@@ -32,7 +32,7 @@ def days_done(evidence: FleetEvidence, plan: PlanRecord) -> pd.Series:
     tasks = plan.schedule.tasks
     dated = pd.DataFrame(
         {
-            "asset": pd.Index(evidence.register.name).get_indexer(tasks.asset),
+            "asset": pd.Index(evidence.register.name).get_indexer(pd.Index(tasks.asset)),
             "test": tasks.test.map(kind_named).astype(object),
             "day": tasks.due.astype("datetime64[s]"),
             "known": tasks.last_check,
@@ -70,5 +70,5 @@ def _logged_checks(evidence: FleetEvidence) -> pd.DataFrame:
         {"asset": register.checked_asset, "test": test, "day": moments.normalize()}
     )
     as_full = checks[register.is_full & (test != CHECK)].assign(test=CHECK)
-    kinds = {"asset": np.intp, "test": object, "day": "datetime64[s]"}
+    kinds = {"asset": "intp", "test": "object", "day": "datetime64[s]"}
     return pd.concat([checks, as_full]).astype(kinds)

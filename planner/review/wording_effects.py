@@ -130,7 +130,7 @@ class _Scales:
         """By group. Checks a year go about as the bound on the rate, and that as χ²(2r + 2)."""
         left = np.maximum(self._hidden - hidden, 0)
         without, now = (gammaincinv(count + 1, self._confidence) for count in (left, self._hidden))
-        return self._checks * (1 - without / now)
+        return np.asarray(self._checks * (1 - without / now))
 
     def _examples(self, column: str, records: Indices) -> Iterator[Example]:
         """Records with different texts. A code is shown by the notes that go with it."""
@@ -138,7 +138,7 @@ class _Scales:
         codes, cells = self._columns.distinct(column)
         own = pd.Series(cells.take(codes[records[:1000]]).to_pylist(), events.index)
         texts = own if column == "note" else events.note.astype(object).fillna(own)
-        for at, text in texts.drop_duplicates().head(MOST_EXAMPLES).items():
-            asset, file, row = events.loc[at, ["asset", "source_file", "source_row"]]
+        shown = events.assign(text=texts).drop_duplicates("text").head(MOST_EXAMPLES)
+        for asset, file, row, text in shown[["asset", "source_file", "source_row", "text"]].values:
             is_known = pd.notna(file) and pd.notna(row)
             yield Example(asset, file if is_known else None, int(row) if is_known else None, text)

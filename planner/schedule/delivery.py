@@ -22,7 +22,7 @@ class Dated:
 
 
 def exceeds(estimate: float, bound: float, target: float, is_late: bool) -> bool:
-    """Dated tasks exceed a target if their estimate does, or if late work takes their bound past it.
+    """Whether the dated tasks' estimate exceeds a target, or late work takes their bound past it.
 
     Tasks that are all on time are not held to the bound: over a short horizon it swings with the
     assets' ages, about the mean that the interval was chosen for.

@@ -67,7 +67,7 @@ class Calendar:
         self._after = np.minimum.accumulate(np.where(self.open, count, FAR)[:, ::-1], 1)[:, ::-1]
 
     def is_open(self, duty: Indices, day: Indices | int) -> Flags:
-        return self.open[self.row[duty], day]
+        return np.asarray(self.open[self.row[duty], day])
 
     def last_open(self, duty: Indices, day: Indices) -> Indices:
         """The last open day up to `day`, or -FAR; days beyond the calendar count as open."""
@@ -113,7 +113,7 @@ class Diary:
         """
         if not self.is_limited:
             return np.ones(len(work), bool)
-        taken = work == 0
+        taken: Flags = work == 0
         while len(
             left := np.flatnonzero(~taken & (work <= (room := self._room(day, may_overrun))))
         ):

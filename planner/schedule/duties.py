@@ -147,13 +147,13 @@ def _own_intervals(names: Texts, recommendations: Sequence[Recommendation]) -> F
     """By asset; NaN for one that has its group's interval."""
     own = {it.asset: it.interval_hours for one in recommendations for it in one.own_intervals}
     own |= {it.asset: it.interval_hours for one in recommendations for it in one.tag_intervals}
-    return pd.Series(own, dtype=float).reindex(names).to_numpy()
+    return np.asarray(pd.Series(own, dtype=float).reindex(names), float)
 
 
 def _approved_for_tags(names: Texts, recommendations: Sequence[Recommendation]) -> Floats:
     """By asset; NaN for one that no approved plan gave an interval as a function's tag."""
     hours = {it.asset: it.approved_hours for one in recommendations for it in one.tag_intervals}
-    return pd.Series(hours, dtype=float).reindex(names).to_numpy()
+    return np.asarray(pd.Series(hours, dtype=float).reindex(names), float)
 
 
 def _calendar_months(rules: Sequence[Rules], group: Indices, interval: Floats) -> Indices:

@@ -12,6 +12,7 @@ from estimation.errors import InputError
 from estimation.messages import Message, message
 from estimation.notices import Notice
 from estimation.study.evidence import FleetEvidence
+from estimation.tables import coded_texts
 from estimation.units import DAY
 from planner.models.structures.tags import ProofDates
 from planner.policy import Crew, Policy
@@ -196,7 +197,7 @@ def _shares_of_shortage(
     duty = repeating.duty
     last_day = np.minimum(duties.closes[duty], calendar.days)
     hours_a_day = np.nan_to_num(duties.work[duty]) * DAY / duties.interval[duty]
-    return (days_lacking[last_day] - days_lacking[repeating.day]) * hours_a_day
+    return np.asarray((days_lacking[last_day] - days_lacking[repeating.day]) * hours_a_day)
 
 
 def _check_size(duties: Duties, days: int) -> None:
@@ -282,23 +283,22 @@ def _asset_table(
     asset, names = pd.factorize(duties.name)
     test, tests = pd.factorize(np.array([one.test for one in routines], object))
     team, teams = pd.factorize(np.append("", duties.team).astype(object))
-    text = pd.Categorical.from_codes
     return pd.DataFrame(
         {
-            "asset": text(asset, pd.Index(names, dtype=object)),
-            "group": text(duties.group, pd.Index(groups, dtype=object)),
-            "site": text(duties.site - 1, pd.Index(sites[1:], dtype=object)),
+            "asset": coded_texts(asset, names),
+            "group": coded_texts(duties.group, groups),
+            "site": coded_texts(duties.site - 1, sites[1:]),
             "due": as_dates(first_day, due),
-            "state": text(duties.state, STATES),
+            "state": coded_texts(duties.state, STATES),
             "limit": as_dates(first_day, duties.limit),
             "last_check": as_dates(first_day, duties.last),
             "interval_hours": duties.interval,
             "own_interval": duties.is_own,
             "crew_hours": duties.work,
             "provisional": duties.is_provisional,
-            "test": text(test[duties.routine], pd.Index(tests, dtype=object)),
+            "test": coded_texts(test[duties.routine], tests),
             "interval_months": duties.months,
-            "staggered_with": text(team[1:] - 1, pd.Index(teams[1:], dtype=object)),
+            "staggered_with": coded_texts(team[1:] - 1, teams[1:]),
         }
     )
 
@@ -318,14 +318,14 @@ def _task_table(
     tasks = assets.drop(columns=["due", "limit", "state"]).take(placed.duty)
     tasks.index = pd.RangeIndex(len(tasks))
     tasks.insert(3, "due", as_dates(first_day, placed.day))
-    tasks.insert(4, "state", pd.Categorical.from_codes(placed.state, STATES))
+    tasks.insert(4, "state", pd.Series(coded_texts(placed.state, STATES)))
     tasks.insert(5, "limit", as_dates(first_day, placed.limit))
     tasks["number"] = placed.number
     tasks["recurring"] = duties.is_recurring[placed.duty]
     tasks["checks"] = checks[order]
     tasks["fits"] = placed.obstacle == Obstacle.NONE
     tasks["missing_hours"] = missing[order]
-    tasks["obstacle"] = pd.Categorical.from_codes(placed.obstacle - 1, OBSTACLES)
+    tasks["obstacle"] = coded_texts(placed.obstacle - 1, OBSTACLES)
     for name in ("provisional", "test", "interval_months", "staggered_with"):
         tasks[name] = tasks.pop(name)  # after the released columns
     return tasks

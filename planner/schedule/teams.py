@@ -52,9 +52,9 @@ def find_teams(
 
     place = pd.Index(register.name)
     outliers = [it.asset for one in recommendations for it in one.own_intervals]
-    team[place.get_indexer_for([name for name in outliers if name in place])] = ""
+    team[place.isin(outliers)] = ""
     if tags := [it for one in recommendations for it in one.tag_intervals if it.asset in place]:
-        rows = place.get_indexer_for([it.asset for it in tags])
+        rows = place.get_indexer_for(pd.Index([tag.asset for tag in tags]))
         team[rows], offset[rows] = (
             [it.tied_to or "" for it in tags],
             [it.offset_hours for it in tags],

@@ -47,11 +47,10 @@ def add_data_sheets(book: Book, plan: PlanRecord) -> None:
         for name, sentences in zip(plan.study.names, plan.assumptions, strict=True)
         for sentence in sentences
     ]
-    intervals = interval_table(plan).assign(
-        interval=[one.interval_hours and as_duration(one.interval_hours) for one in groups],
-        model=[one.model and one.model.name and model_words(one.model.name) for one in groups],
-        reason=[one.reason for one in groups],
-    )
+    intervals = interval_table(plan)
+    intervals["interval"] = intervals.interval_hours.map(as_duration, "ignore")
+    intervals["model"] = intervals.model.map(model_words, "ignore")
+    intervals["reason"] = pd.Series([one.reason for one in groups], dtype=object)
     estimates = estimate_table(plan.study.groups, translate).replace(
         {"unit": {str(it): translate(it) for it in _UNITS}}
     )

@@ -12,6 +12,7 @@ from checkplan.reports.tables import interval_table
 from checkplan.reports.text.standing import standing_fields
 from checkplan.schema.columns import INTERVALS, MAINTENANCE, TASKS, WEEKLY_LOAD, Column
 from estimation.ingest.formats.spreadsheet_text import csv_opening, guard
+from estimation.tables import coded_texts
 from estimation.units import DAY, MONTH, WEEK
 from planner.approval_state import REFERENCES
 from planner.record import PlanRecord
@@ -23,7 +24,7 @@ def write_csv(table: pd.DataFrame, path: Path) -> None:
     """UTF-8 with days as ISO dates, and no text that a spreadsheet would run."""
     columns = pa.table([_cells(table[name]) for name in table], list(table))
     with path.open("wb") as file:
-        file.write(csv_opening(list(table), None))
+        file.write(csv_opening(list(table.columns), None))
         csv.write_csv(columns, file, csv.WriteOptions(include_header=False, batch_size=_CHUNK_ROWS))
 
 
@@ -33,7 +34,9 @@ def maintenance_table(plan: PlanRecord) -> pd.DataFrame:
     hours = assets.interval_hours.to_numpy()
     # Systems take whole numbers, and their months are longer than ours; both round down.
     unit = np.select([(hours >= WEEK) | (hours % DAY == 0), hours >= 1], [0, 1], 2)
-    months = assets.interval_months.mask(hours % MONTH == 0, hours // MONTH).astype("Int64")
+    months = assets.interval_months.mask(hours % MONTH == 0, assets.interval_hours // MONTH).astype(
+        "Int64"
+    )
     references = plan.references.set_index("asset").reindex(assets.asset.astype(str))
     table = pd.DataFrame(
         {
@@ -43,23 +46,23 @@ def maintenance_table(plan: PlanRecord) -> pd.DataFrame:
             "description": assets.group.cat.rename_categories(lambda name: f"Check: {name}"),
             "work_type": "PM",
             "frequency": np.floor(hours / np.array([DAY, 1, 1 / 60])[unit] + 1e-9).astype(int),
-            "frequency_unit": pd.Categorical.from_codes(unit, ["DAYS", "HOURS", "MINUTES"]),
+            "frequency_unit": coded_texts(unit, ["DAYS", "HOURS", "MINUTES"]),
             "last_done": assets.last_check,
             "next_due": assets.due,
             "labour_hours": assets.crew_hours,
             "priority": np.where(assets.state.isin(["overdue", "never_checked"]), 1, 2),
             "provisional": assets.provisional,
             "test": assets.test,
-            "frequency_months": months.where(months > 0),
+            "frequency_months": months.astype("Int64").where(months > 0),
         }
     )
-    return table.assign(**{name: references[name].array for name in references})
+    return table.assign(**{name: references[name].array for name in references.columns})
 
 
 def with_standing(table: pd.DataFrame, plan: PlanRecord) -> pd.DataFrame:
     fields = standing_fields(plan).items()
     same = {
-        name: pd.Categorical.from_codes(np.full(len(table), 0 if it else -1, np.int8), [it or ""])
+        name: coded_texts(np.full(len(table), 0 if it else -1, np.int8), [it or ""])
         for name, it in fields
     }
     return pd.concat([table, pd.DataFrame(same, table.index)], axis="columns")

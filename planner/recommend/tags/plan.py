@@ -215,7 +215,7 @@ class TagPlan:
         return float(sum(map(np.sum, spent)))
 
     def _group_of(self, tag: str) -> str:
-        return self._names[self._cases.group[self._roster.case_of[tag]]]
+        return self._names[int(self._cases.group[self._roster.case_of[tag]])]
 
     @cached_property
     def _counts(self) -> Floats:

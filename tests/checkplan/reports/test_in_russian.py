@@ -19,7 +19,8 @@ from estimation.ingest import read_tables
 from estimation.study.labels import LABELS
 from planner.approval.packing import pack, unpack
 from planner.approval_state import Standing
-from planner.plan import Scope, make_plan
+from planner.plan import make_plan
+from planner.record import Scope
 from tests import logs
 
 pytestmark = pytest.mark.slow

@@ -12,8 +12,8 @@ from estimation.ingest import Upload, read_tables
 from estimation.messages import plain
 from estimation.store import Store
 from planner import approval
-from planner.plan import Scope
 from planner.policy import parse_policy
+from planner.record import Scope
 
 pytestmark = [pytest.mark.slow, pytest.mark.both_pandas]
 

@@ -14,9 +14,10 @@ from checkplan.reports.exports.document import plan_json
 from estimation.fits.wear_out import coming_rate
 from estimation.measures.renewal import RenewalItem
 from estimation.units import MONTH, YEAR, parse_duration
-from planner.plan import Scope, make_plan
+from planner.plan import make_plan
 from planner.policy import policy_from_table
 from planner.recommend.curve import interval_curve
+from planner.record import Scope
 from tests.logs import ORIGIN, check, outage, plan, register
 
 ALLOWED = ["1 month", "3 months", "6 months", "1 year", "2 years"]

@@ -11,9 +11,10 @@ from checkplan.reports.text.plan import group_reason
 from estimation.units import DAY, MONTH, YEAR
 from planner.models.item.parameters import Item
 from planner.models.performance import performance
-from planner.plan import Scope, make_plan
+from planner.plan import make_plan
 from planner.policy import policy_from_table
 from planner.recommend.counts import allowed_failures
+from planner.record import Scope
 from planner.review.failure_counts import review_counts
 from tests.logs import ORIGIN, check, outage, plan, register
 

@@ -11,8 +11,9 @@ from checkplan.demo.made_up_logs import MadeUpGroup, simulate_fleet
 from estimation.errors import InputError
 from estimation.history.past_tables import known_at
 from estimation.units import MONTH, YEAR
-from planner.plan import Scope, make_plan
+from planner.plan import make_plan
 from planner.policy import parse_policy, policy_from_table
+from planner.record import Scope
 from planner.review.backtest import run_backtest
 from tests.logs import ORIGIN, at, outage, register, tables
 

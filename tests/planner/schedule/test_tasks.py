@@ -8,8 +8,9 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from estimation.errors import InputError
-from planner.plan import Scope, make_plan
+from planner.plan import make_plan
 from planner.policy import policy_from_table
+from planner.record import Scope
 from tests import logs
 
 MONDAY = date(2021, 3, 1)
