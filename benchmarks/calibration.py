@@ -237,7 +237,7 @@ def judge_plan(case, plan, rates, ages):
             for hours in (intervals, np.full(ASSETS, thumb))
         )
         says_met = ours.status in ("ok", "capped")
-        limit = ours.limit_hours or (np.inf if says_met else 0.0)
+        limit = (ours.checks and ours.checks.limit_hours) or (np.inf if says_met else 0.0)
         with np.errstate(invalid="ignore"):
             ratios = np.array([limit, thumb]) / true_limit[i]
         rows.append(

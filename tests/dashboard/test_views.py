@@ -96,7 +96,10 @@ def test_after_a_change_of_policy_the_plan_is_the_one_made_afresh(changes, plant
     kept, afresh = workspace.now().plan, plan_from_store(plant, stored_policy(plant))
     assert kept.recommendations != before.recommendations
     assert plan_rows(kept.record, "").listing == plan_rows(afresh.record, "").listing
-    assert (kept.advice, kept.study.groups) == (afresh.advice, afresh.study.groups)
+    assert (kept.recommendations, kept.study.groups) == (
+        afresh.recommendations,
+        afresh.study.groups,
+    )
 
 
 def test_an_open_outage_is_judged_by_its_whole_file_also_in_one_group(add_log, db):

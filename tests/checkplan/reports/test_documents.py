@@ -137,7 +137,7 @@ def test_the_justification_can_be_followed_from_the_count_to_the_bound():
 def test_a_forecast_is_shown_with_its_yearly_counts():
     plan = planned(POLICY | {"drift": "always"})
     (step,) = [it for it in justification(plan, 0) if str(it.name) == "Rate to plan for"]
-    assert str(plan.recommendations[0].forecast.reason) in str(step.words) and step.table[1]
+    assert str(plan.recommendations[0].checks.forecast.reason) in str(step.words) and step.table[1]
 
 
 @pytest.mark.parametrize(

@@ -137,7 +137,7 @@ def test_a_plan_with_no_task_exports_too(tmp_path):
     ).record
     export_plan(plan, tmp_path)
     written = json.loads((tmp_path / "plan.json").read_text())
-    jsonschema.validate(written, json.loads(document.SCHEMA.read_text()))
+    jsonschema.validate(written, document.plan_schema())
     assert written["tasks"] == rows_of(tmp_path / "tasks.csv") == []
 
 

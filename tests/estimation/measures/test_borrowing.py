@@ -51,9 +51,9 @@ def families(policy):
 
 def test_related_groups_lend_to_each_other_and_to_no_one_else():
     (alone, _), (borrowing, made) = families({}), families({"borrow": "type"})
-    assert borrowing["V1"].limit_hours > 1.3 * alone["V1"].limit_hours
+    assert borrowing["V1"].checks.limit_hours > 1.3 * alone["V1"].checks.limit_hours
     assert borrowing["V0"].inputs["hidden_rate"].value > 0
-    assert borrowing["P"].limit_hours == alone["P"].limit_hours
+    assert borrowing["P"].checks.limit_hours == alone["P"].checks.limit_hours
     assert "Nothing is borrowed" in " ".join(
         str(notice.text) for notice in made.study.assumptions[0]
     )
@@ -63,7 +63,7 @@ def test_related_groups_lend_to_each_other_and_to_no_one_else():
 def test_a_stated_prior_goes_before_a_borrowed_one():
     own = {"groups": {"V1": {"prior": {"rate": "0.05/year", "weight": 2}}}}
     with_both, stated = families({"borrow": "type"} | own)[0], families(own)[0]
-    assert with_both["V1"].limit_hours == stated["V1"].limit_hours
+    assert with_both["V1"].checks.limit_hours == stated["V1"].checks.limit_hours
 
 
 @pytest.mark.parametrize(

@@ -1,14 +1,11 @@
 """Plans of schema 0002 under a checkplan that has since changed."""
 
-import json
 from dataclasses import replace
 
 import jsonschema
 import pytest
 
-from checkplan.reports.exports.document import SCHEMA
-from estimation.store import Store
-from planner.approval import saved_plan
+from checkplan.schema.plan import plan_schema
 from planner.recommend import hidden_rate
 from tests.release.dump import FIRST
 
@@ -43,22 +40,21 @@ def test_the_signed_figures_outlive_another_estimator(cli, released_store, other
     for group in shown["groups"]:
         saved = RELEASED["recommendations"][group["group"]]
         assert [group["recommendation"][key] for key in FIGURES] == [saved[key] for key in FIGURES]
-    notes = " ".join(shown["notes"])
-    assert "now gives other figures for" in notes
-    assert ("dates differ" in notes) == (dates(shown["tasks"]) != dates(RELEASED["tasks"]))
-    jsonschema.validate(shown, json.loads(SCHEMA.read_text()))
+    assert "now gives other figures for" in " ".join(shown["notes"])
+    assert dates(shown["tasks"]) == dates(RELEASED["tasks"])
+    jsonschema.validate(shown, plan_schema())
 
 
-def test_dates_are_noted_only_if_they_come_out_otherwise(cli, released_store, monkeypatch):
-    def shown():
-        return " ".join(cli("plans", "show", 1, "--db", released_store, "--inexact").out.split())
-
-    assert "some of their dates differ" in shown()
-    saved = read_digest(released_store)
-    monkeypatch.setattr("planner.compat.figures_only.digest_of", lambda *_: saved)
-    assert "dates differ" not in shown()
+def test_the_plan_has_its_own_dates_and_is_made_whole_once(cli, released_store, monkeypatch):
+    first = cli("plans", "show", 1, "--db", released_store, "--json").json
+    assert dates(first["tasks"]) == dates(RELEASED["tasks"])
+    assert "dates differ" not in " ".join(first["notes"])
+    monkeypatch.delattr("planner.approval.plans.made_whole")
+    assert cli("plans", "show", 1, "--db", released_store, "--json").json == first
 
 
-def read_digest(db):
-    with Store.open(db) as store:
-        return saved_plan(store, 1).digest
+def test_dates_that_come_out_otherwise_are_noted(cli, released_store, monkeypatch):
+    monkeypatch.setattr("planner.compat.first_release.dated_as_then", lambda now, _: now.schedule)
+    shown = cli("plans", "show", 1, "--db", released_store, "--json").json
+    assert dates(shown["tasks"]) != dates(RELEASED["tasks"])
+    assert "some of their dates differ" in " ".join(shown["notes"])

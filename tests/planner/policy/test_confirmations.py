@@ -71,12 +71,12 @@ def test_an_unknown_group_is_refused(name, hint):
 def test_a_high_target_that_is_confirmed_for_one_group_is_still_doubted_for_another(stated):
     made = plan(stated | confirm(HIGH, "Pump"))
     assert targets(made) == {"Pump": (0.99, False), "Valve": (0.01, True)}
-    assert [one.groups for one in made.advice.questions] == [("Valve",)]
+    assert [one.groups for one in made.questions] == [("Valve",)]
 
 
 def test_the_answer_for_one_high_target_leaves_another_in_doubt():
     policy = {"groups": {"Pump": {"target": 0.6}, "Valve": {"target": 0.99}}}
-    (on_pumps,) = (one for one in plan(policy).advice.questions if one.groups == ("Pump",))
+    (on_pumps,) = (one for one in plan(policy).questions if one.groups == ("Pump",))
     assert targets(plan(policy | answer(on_pumps))) == {"Pump": (0.6, False), "Valve": (0.01, True)}
 
 
@@ -107,9 +107,9 @@ def test_a_group_under_another_column_is_no_error_and_confirms_nothing(by, group
 
 def test_the_answer_on_a_missing_register_does_not_reach_a_later_group():
     events = [event | {"group": event["asset"][:-1]} for event in EVENTS]
-    (question,) = plan({}, assets=ASSETS[:5], events=events).advice.questions
+    (question,) = plan({}, assets=ASSETS[:5], events=events).questions
     assert (question.kind, question.groups) == ("no_register", ("Valve",))
-    (later,) = plan(answer(question), assets=(), events=events).advice.questions
+    (later,) = plan(answer(question), assets=(), events=events).questions
     assert (later.kind, later.groups) == ("no_register", ("Pump",))
 
 

@@ -16,7 +16,7 @@ from estimation.measures.renewal import RenewalItem
 from estimation.units import MONTH, YEAR, parse_duration
 from planner.plan import make_plan
 from planner.policy import policy_from_table
-from planner.recommend.curve import interval_curve
+from planner.recommend.approved import Approved, ApprovedInterval
 from planner.record import Scope
 from tests.logs import ORIGIN, check, outage, plan, register
 
@@ -36,13 +36,13 @@ def simple_limit(rate, target):
 @pytest.mark.parametrize(("events", "upper"), [([], 2.302585e-6), (SIX_FAILURES, 1.053207e-5)])
 def test_the_target_holds_at_the_one_sided_bound(events, upper):
     found = advice({"target": 1e-3}, events)
-    assert found.limit_hours == pytest.approx(simple_limit(upper, 1e-3), rel=1e-6)
-    assert (found.status, found.interval_hours) == ("ok", found.limit_hours)
+    assert found.checks.limit_hours == pytest.approx(simple_limit(upper, 1e-3), rel=1e-6)
+    assert (found.status, found.interval_hours) == ("ok", found.checks.limit_hours)
     assert found.unavailability < found.bound == pytest.approx(1e-3)
 
 
 def test_point_uses_the_estimate_and_never_an_estimate_of_zero():
-    assert advice({"confidence": "point"}, SIX_FAILURES).limit_hours == pytest.approx(
+    assert advice({"confidence": "point"}, SIX_FAILURES).checks.limit_hours == pytest.approx(
         simple_limit(6e-6, 1e-3)
     )
     found = advice({"confidence": "point"})
@@ -51,9 +51,9 @@ def test_point_uses_the_estimate_and_never_an_estimate_of_zero():
 
 def test_the_reference_items():
     item = {"hidden_rate": 1e-6, "evident_rate": 0, "check_time": 4, "restore_time": 24}
-    assert advice(item | {"target": 5e-3}).limit_hours == pytest.approx(9105.872, rel=1e-6)
+    assert advice(item | {"target": 5e-3}).checks.limit_hours == pytest.approx(9105.872, rel=1e-6)
     found = advice(item)
-    assert (found.status, found.limit_hours) == ("infeasible", None)
+    assert (found.status, found.checks.limit_hours) == ("infeasible", None)
     assert (found.interval_hours, found.bound) == pytest.approx((2827, 2.846966e-3), rel=2e-4)
     relay = {
         "hidden_rate": "0.012/year",
@@ -61,9 +61,9 @@ def test_the_reference_items():
         "demand_rate": "2.45/year",
         "restore_time": 10,
     }
-    assert advice(relay).limit_hours == pytest.approx(1660.481, rel=1e-6)
+    assert advice(relay).checks.limit_hours == pytest.approx(1660.481, rel=1e-6)
     found = advice(relay | {"target": 5e-3, "max_interval": "8 years"})
-    assert (found.status, found.interval_hours, found.limit_hours) == ("capped", 70080, None)
+    assert (found.status, found.interval_hours, found.checks.limit_hours) == ("capped", 70080, None)
     assert found.unavailability == pytest.approx(4.66261072e-3)
     voted = {
         "hidden_rate": 2e-6,
@@ -72,7 +72,7 @@ def test_the_reference_items():
         "common_cause": 0.05,
         "target": 7.090257e-4,
     }
-    assert advice(voted).limit_hours == pytest.approx(8760, rel=1e-6)
+    assert advice(voted).checks.limit_hours == pytest.approx(8760, rel=1e-6)
 
 
 @pytest.mark.parametrize(
@@ -93,7 +93,7 @@ def test_the_reference_items():
 def test_limits_on_the_interval(rules, status, interval):
     found = advice({"hidden_rate": 2e-7} | rules)
     assert (found.status, found.interval_hours) == (status, pytest.approx(interval))
-    assert found.limit_hours == pytest.approx(simple_limit(2e-7, 1e-3))
+    assert found.checks.limit_hours == pytest.approx(simple_limit(2e-7, 1e-3))
 
 
 def test_a_cap_is_blamed_on_the_limit_that_binds():
@@ -114,7 +114,7 @@ def test_the_current_interval_is_the_approved_one_then_the_policy_s_then_the_log
         advice(
             rules | {"current_interval": "3 months"},
             checks=checks,
-            scope={"approved_intervals": {"G": 6 * MONTH}},
+            scope={"approved": Approved(groups={"G": ApprovedInterval(6 * MONTH)})},
         ),
     ]
     assert [(one.current_source, one.interval_hours / MONTH) for one in found] == [
@@ -142,7 +142,7 @@ def test_each_input_names_its_source_and_restoration_counts_from_detection():
 
 def test_a_prior_that_the_log_refutes_lengthens_nothing():
     found = advice({"prior": {"rate": 1e-8, "weight": 20}}, SIX_FAILURES)
-    assert found.limit_hours == advice({}, SIX_FAILURES).limit_hours
+    assert found.checks.limit_hours == advice({}, SIX_FAILURES).checks.limit_hours
 
 
 def test_self_revealing_groups_need_no_checks_unless_the_log_shows_otherwise():
@@ -245,7 +245,7 @@ def test_wear_out_is_planned_for_the_ages_ahead():
 
 def test_the_curve_passes_through_the_recommendation():
     found = plan({}, assets=register(100), events=SIX_FAILURES)
-    curve = interval_curve(found.advice, 0)
+    curve = found.record.curves["G"]
     assert np.interp(
         found.recommendations[0].interval_hours, curve.interval, curve.bound
     ) == pytest.approx(1e-3, rel=1e-3)
@@ -253,7 +253,7 @@ def test_the_curve_passes_through_the_recommendation():
 
 def test_rules_for_an_absent_group_are_pointed_out():
     assert "Did you mean 'Pump'" in str(
-        plan({"groups": {"Pumps": {}}}, assets=register(1, "Pump")).advice.notes[0]
+        plan({"groups": {"Pumps": {}}}, assets=register(1, "Pump")).notes[0]
     )
 
 

@@ -45,7 +45,7 @@ def steady(policy, failures=20, years=10, assets=40):
 def test_a_rate_that_trebled_is_planned_for():
     made = planned(TREBLED)
     one = made.recommendations[0]
-    assert (one.forecast.cause, one.forecast.applied) == ("rise", True)
+    assert (one.checks.forecast.cause, one.checks.forecast.applied) == ("rise", True)
     assert 3 * RATE < bound(made) < 5 * RATE
     assert "has risen" in str(one.reason)
     assert bound(planned(TREBLED, drift="never")) < 2.5 * RATE
@@ -53,7 +53,7 @@ def test_a_rate_that_trebled_is_planned_for():
 
 def test_a_fleet_that_was_mended_gets_credit():
     made = planned((4,) * 5 + (1,))
-    assert made.recommendations[0].forecast.cause == "fall"
+    assert made.recommendations[0].checks.forecast.cause == "fall"
     assert RATE < bound(made) < 1.6 * RATE < bound(planned((4,) * 5 + (1,), drift="never"))
 
 
@@ -61,7 +61,7 @@ def test_with_no_sign_of_change_the_bound_is_the_chi_square_one():
     by_hand = stats.chi2.ppf(0.9, 42) / (2 * 400 * YEAR)
     tested, always = steady({}), steady({"drift": "always"})
     assert bound(tested) == pytest.approx(by_hand, 1e-9) == bound(steady({"drift": "never"}))
-    assert tested.recommendations[0].forecast.cause == "no_sign"
+    assert tested.recommendations[0].checks.forecast.cause == "no_sign"
     assert 1.1 * by_hand < bound(always) < 1.7 * by_hand
 
 
@@ -139,7 +139,7 @@ def test_one_passed_check_does_not_make_a_target_infeasible():
     without = plan({}, 10 * YEAR, **logs).recommendations[0]
     with_one = plan({}, 10 * YEAR, checks=[check("G20", 5 * YEAR)], **logs).recommendations[0]
     assert (without.status, with_one.status) == ("ok", "ok")
-    assert with_one.limit_hours == pytest.approx(without.limit_hours, 0.01)
+    assert with_one.checks.limit_hours == pytest.approx(without.checks.limit_hours, 0.01)
 
 
 FAILURES = st.lists(st.tuples(st.integers(0, 19), st.floats(0.01, 0.99)), max_size=25)
@@ -163,11 +163,11 @@ def recommended(policy, failures, found_by, years, checks=()):
 def assert_not_materially_shorter(before, after):
     """Quiet time beside bad years is news: it shows how much the years differ."""
     assume(
-        after.forecast is None
-        or after.forecast.bad_years_p_value > 0.2
-        or not after.forecast.applied
+        after.checks.forecast is None
+        or after.checks.forecast.bad_years_p_value > 0.2
+        or not after.checks.forecast.applied
     )
-    assert (after.limit_hours or 0) >= 0.85 * (before.limit_hours or 0)
+    assert (after.checks.limit_hours or 0) >= 0.85 * (before.checks.limit_hours or 0)
 
 
 @settings(max_examples=25, deadline=None, derandomize=True)

@@ -47,8 +47,8 @@ def test_the_intervals_are_the_cheapest_pair_that_meets_the_target(target, price
         for check, stroke in product(full, partial)
         if 2e-6 * (0.6 * stroke + 0.4 * check) / 2 <= target
     )
-    assert one.recommended.meets_target
-    assert one.recommended.cost_per_year == pytest.approx(cheapest, 1e-3)
+    assert one.checks.planned.meets_target
+    assert one.checks.planned.cost_per_year == pytest.approx(cheapest, 1e-3)
 
 
 def test_the_interval_in_force_gets_no_credit_for_a_test_that_is_only_proposed():
@@ -86,19 +86,19 @@ def test_strokes_in_a_log_count_for_their_coverage(months):
     made = plan({"tests": {"pst": {"coverage": 0.6}}}, **stroked_log(0.4 / YEAR, months))
     rate = made.study.groups[0].estimates["hidden_rate"]
     assert rate.lower < 0.4 / YEAR < rate.upper < 0.47 / YEAR
-    assert not made.advice.questions
+    assert not made.questions
 
 
 def test_a_test_that_the_policy_does_not_know_is_asked_about_and_is_no_full_check():
     log = stroked_log(0.1 / YEAR, 30, assets=20)
     made = plan({}, **log)
-    (question,) = made.advice.questions
+    (question,) = made.questions
     assert (question.kind, made.recommendations[0].provisional) == ("unknown_test", True)
     assert made.recommendations[0].current.interval_hours == YEAR
     currents = []
     for answer in question.answers:
         answered = plan(parse_policy(answer.policy).to_table(), **log)
-        assert not answered.advice.questions
+        assert not answered.questions
         currents.append(answered.recommendations[0].current.interval_hours)
     assert currents == [MONTH, YEAR]
 

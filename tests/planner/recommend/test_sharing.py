@@ -81,7 +81,7 @@ def test_functions_get_the_cheapest_set_even_when_they_share_a_group(seed):
     found = fleet.plan(functions=functions)
     meets = (first <= targets[0]) & (second <= targets[1])
     assert intervals(found) == fleet.best(fleet.money, meets)
-    assert all(function.meets_target for function in found.advice.functions)
+    assert all(function.meets_target for function in found.functions)
     money = float(np.median(fleet.money[meets]) + 0.01)
     assert intervals(fleet.plan(functions=functions, budget={"money": money})) == fleet.best(
         fleet.risk, meets & (fleet.money <= money)
@@ -92,7 +92,7 @@ def test_what_cannot_be_met_is_said():
     fleet = Fleet(0)
     found = fleet.plan(budget={"money": 1})
     assert intervals(found) == [17520] * 4
-    assert "too small" in str(found.advice.notes[0])
+    assert "too small" in str(found.notes[0])
     found = fleet.plan(functions={"trip": {"groups": ["A", "B"], "target": 1e-9}})
     assert [(one.status, one.interval_hours) for one in found.recommendations[:2]] == [
         ("infeasible", 730)

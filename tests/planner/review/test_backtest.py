@@ -72,7 +72,7 @@ def test_constant_rates_are_seldom_exceeded():
     policy, scope = policy_from_table({"miss": 0.2}), Scope(ORIGIN, fleet.end)
     found = run_backtest(fleet.tables, policy, scope)
     assert len(found.trials) == 300 and 0 < found.exceeded_share < 0.08 and not found.questions
-    quick = make_plan(fleet.tables, policy, scope).advice.track_record
+    quick = make_plan(fleet.tables, policy, scope).track_record
     assert quick.trials > 250 and 0 < quick.exceeded < 24
 
 
@@ -82,7 +82,7 @@ def test_a_group_that_keeps_exceeding_raises_a_question_that_each_answer_settles
 
     def asked(policy):
         made = make_plan(logs, parse_policy(policy), scope)
-        planned = [it for it in made.advice.questions if it.kind == "keeps_exceeding"]
+        planned = [it for it in made.questions if it.kind == "keeps_exceeding"]
         assert len(planned) == len(backtest(doubling, policy).questions)
         return planned
 

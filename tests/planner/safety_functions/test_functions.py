@@ -79,8 +79,8 @@ def test_two_functions_that_share_tags_cost_what_brute_force_finds(seed, monkeyp
             for sensor, target in zip("ST", targets, strict=True)
         },
     )
-    assert all(one.meets_target for one in found.advice.functions)
-    assert found.advice.fleet.recommended.cost_per_year == pytest.approx(best)
+    assert all(one.meets_target for one in found.functions)
+    assert found.record.fleet.recommended.cost_per_year == pytest.approx(best)
     assert {one.status for one in found.recommendations} == {"ok"}
 
 
@@ -99,7 +99,7 @@ def test_like_sensors_may_get_unlike_intervals(seed):
     )
     function = {"structure": "2oo3(A, B, C)", "target": target, "staggered": False}
     found = planned(dict.fromkeys("ABC", "G"), {"G": {"hidden_rate": 4e-6}}, {"F": function})
-    assert found.advice.fleet.recommended.checks_per_year == pytest.approx(fewest)
+    assert found.record.fleet.recommended.checks_per_year == pytest.approx(fewest)
 
 
 VALVES = {"G": {"hidden_rate": 2e-6, "common_cause": 0.1, "allowed_intervals": [YEAR]}}
@@ -111,9 +111,9 @@ def valves(**function):
 
 def test_a_pair_is_staggered_only_where_that_is_needed():
     together, apart = valves(sil=3), valves(target=5e-4)
-    assert together.advice.functions[0].unavailability == pytest.approx(9.573e-4, abs=5e-8)
+    assert together.functions[0].unavailability == pytest.approx(9.573e-4, abs=5e-8)
     assert [it.offset_hours for it in settings(together).values()] == [0, 0]
-    result = apart.advice.functions[0]
+    result = apart.functions[0]
     assert result.unavailability == pytest.approx(4.925e-4, abs=5e-8)
     assert (result.meets_target, result.sil, result.hardware_fault_tolerance) == (True, 3, 1)
     assert [(it.offset_hours, it.tied_to) for it in settings(apart).values()] == [
@@ -124,7 +124,7 @@ def test_a_pair_is_staggered_only_where_that_is_needed():
 
 
 def test_a_target_out_of_reach_is_said_to_be_missed():
-    result = valves(sil=4).advice.functions[0]
+    result = valves(sil=4).functions[0]
     assert not result.meets_target and result.bound == pytest.approx(4.925e-4, abs=5e-8)
     whole = planned({"A": "G"}, VALVES, {"F": {"structure": "A", "sil": 4}})
     assert whole.recommendations[0].status == "infeasible"
@@ -133,9 +133,9 @@ def test_a_target_out_of_reach_is_said_to_be_missed():
 def test_a_target_for_pfh():
     # The PFH of 1oo2 is λ² T.
     function = {"structure": "1oo2(A, B)", "pfh_target": "5e-9/h", "staggered": False}
-    result = planned(
-        {"A": "G", "B": "G"}, {"G": {"hidden_rate": 1e-6}}, {"F": function}
-    ).advice.functions[0]
+    result = planned({"A": "G", "B": "G"}, {"G": {"hidden_rate": 1e-6}}, {"F": function}).functions[
+        0
+    ]
     assert [tag.interval_hours for tag in result.tags] == [4380, 4380]
     assert result.pfh == pytest.approx(1e-12 * 4380, rel=0.01)
     assert (result.target, result.sil_basis, result.sil) == (None, "pfh", 4)
@@ -144,7 +144,7 @@ def test_a_target_for_pfh():
 def test_with_frequent_demands_a_sil_is_a_target_for_pfh():
     group = {"hidden_rate": 5e-7, "demand_rate": "5/year"}
     found = planned({"A": "G"}, {"G": group}, {"F": {"structure": "A", "sil": 2}})
-    assert found.advice.functions[0].pfh_target == 1e-6
+    assert found.functions[0].pfh_target == 1e-6
 
 
 def test_tags_of_a_group_share_its_uncertainty():
@@ -152,7 +152,7 @@ def test_tags_of_a_group_share_its_uncertainty():
     group = {"allowed_intervals": [YEAR], "drift": "never", "restore_time": 0}
     function = {"structure": "1oo2(V1, V2)", "target": 0.1}
     found = planned(tags, {"G": group}, {"F": function}, [outage("V7", 5000, 5000)])
-    result, bound = found.advice.functions[0], chi2.ppf(0.9, 4) / 2e6
+    result, bound = found.functions[0], chi2.ppf(0.9, 4) / 2e6
     assert result.unavailability == pytest.approx((down(1e-6, YEAR) ** 2).mean(), rel=0.02)
     assert result.bound == pytest.approx((down(bound, YEAR) ** 2).mean(), rel=0.02)
 
@@ -165,8 +165,8 @@ def test_a_tag_in_two_votes_has_one_setting():
     }
     groups = {"G": {"hidden_rate": 2e-6}, "Self": {"hidden_rate": 0}}
     found = planned(dict.fromkeys("ABC", "G") | {"D": "Self"}, groups, functions)
-    assert all(one.meets_target for one in found.advice.functions)
-    assert found.advice.fleet.recommended.checks_per_year == pytest.approx(3)
+    assert all(one.meets_target for one in found.functions)
+    assert found.record.fleet.recommended.checks_per_year == pytest.approx(3)
     a, b, c = (settings(found)[tag].offset_hours for tag in "ABC")
     assert abs(a - b) == abs(a - c) == 4380
     assert len({it.tied_to for it in settings(found).values()}) == 1
@@ -179,7 +179,7 @@ def test_many_channels_and_intervals_that_cannot_be_multiples():
         "Valve": {"hidden_rate": 1e-7, "allowed_intervals": ["5 weeks"]},
     }
     structure = f"all(2oo12({', '.join(list(tags)[:12])}), V)"
-    result = planned(tags, groups, {"F": {"structure": structure, "sil": 3}}).advice.functions[0]
+    result = planned(tags, groups, {"F": {"structure": structure, "sil": 3}}).functions[0]
     assert result.meets_target and "multiples" in str(result.reason)
 
 
@@ -191,7 +191,7 @@ def test_tags_come_first_from_a_budget_and_obey_a_function_of_groups():
         4380,
         YEAR,
     )
-    assert found.advice.fleet.recommended.cost_per_year == pytest.approx(400, rel=0.01)
+    assert found.record.fleet.recommended.cost_per_year == pytest.approx(400, rel=0.01)
     both = planned(tags, {"G": group}, lax | {"All": {"groups": ["G"], "target": 1.2e-3}})
     assert settings(both)["A"].interval_hours == 2190
 
@@ -206,25 +206,25 @@ def test_what_cannot_be_planned_is_named():
     with pytest.raises(InputError, match="needs several channels"):
         planned({"A": "G"}, VALVES, {})
     found = planned({"A": "G"}, {}, {"F": {"structure": "A", "sil": 1}}, confidence="point")
-    assert found.advice.functions[0].bound is None
-    assert "no bound: A" in str(found.advice.functions[0].reason)
+    assert found.functions[0].bound is None
+    assert "no bound: A" in str(found.functions[0].reason)
 
 
 def test_a_tag_is_credited_with_its_groups_stroke():
     stroke = {"coverage": 0.6, "allowed_intervals": [730], "check_cost": 10}
     group = {"hidden_rate": 2e-6, "check_cost": 100, "tests": {"stroke": stroke}}
     found = planned({"V": "G"}, {"G": group}, {"F": {"structure": "V", "target": 4e-3}})
-    assert found.advice.functions[0].unavailability == pytest.approx(3.93212792e-3)
+    assert found.functions[0].unavailability == pytest.approx(3.93212792e-3)
     assert [test.name for test in found.recommendations[0].tests] == ["stroke"]
-    assert found.advice.fleet.recommended.cost_per_year == pytest.approx(100 + 11 * 10)
+    assert found.record.fleet.recommended.cost_per_year == pytest.approx(100 + 11 * 10)
 
 
 def test_functions_that_cannot_all_be_met_are_judged_as_they_are_planned():
     # Each pair needs half a year between its checks, which three tags cannot all have.
     pairs = {a + b: {"structure": f"1oo2({a}, {b})", "target": 5e-4} for a, b in ("AB", "BC", "AC")}
     found = planned(dict.fromkeys("ABC", "G"), VALVES, pairs)
-    for one in found.advice.functions:
+    for one in found.functions:
         is_apart = one.tags[0].offset_hours != one.tags[1].offset_hours
         assert one.bound == pytest.approx(4.925e-4 if is_apart else 9.573e-4, abs=5e-8)
         assert one.meets_target == is_apart
-    assert not all(one.meets_target for one in found.advice.functions)
+    assert not all(one.meets_target for one in found.functions)

@@ -7,10 +7,10 @@ import pandas as pd
 import pytest
 
 from checkplan.reports.exports import export_plan
-from checkplan.reports.text.decisions import planned_outcome
 from estimation.errors import InputError
 from estimation.units import YEAR
 from planner.policy import policy_from_table
+from planner.recommend.approved import Approved, ApprovedInterval
 from tests import logs
 from tests.planner.schedule.test_tasks import FIRST, MONDAY, asset, days, schedule
 
@@ -37,14 +37,15 @@ def test_a_staggered_pair_is_checked_half_an_interval_apart(days_ago, crew):
     assert np.diff(days(of(made.schedule.tasks, "XV-9"))).max() <= 365
     one = made.recommendations[0]
     assert one.unavailability == pytest.approx(4.925e-4, 1e-3)
-    assert one.scheduled_unavailability == pytest.approx(4.925e-4, 0.05)
+    assert made.verdicts["G"].dated.unavailability == pytest.approx(4.925e-4, 0.05)
 
 
 def test_a_channel_with_no_partner_gets_no_credit_for_staggering():
-    one = record([asset("A", 0)], horizon="10 years", target=6e-4, **PAIR).recommendations[0]
-    assert one.scheduled_unavailability == pytest.approx(9.573e-4, 0.01)
-    assert one.schedule_misses_target and "miss the target" in str(one.reason)
-    assert "the planned dates miss it" in str(planned_outcome(one))
+    made = record([asset("A", 0)], horizon="10 years", target=6e-4, **PAIR)
+    verdict = made.verdicts["G"]
+    assert verdict.dated.unavailability == pytest.approx(9.573e-4, 0.01)
+    assert verdict.kind == "misses"
+    assert "no channel is left to stagger with A" in str(made.recommendations[0].reason)
 
 
 def test_strokes_fall_between_the_full_checks():
@@ -86,7 +87,7 @@ def test_catching_up_never_passes_the_interval_in_force():
     ("began", "state"), [(date(2021, 2, 1), "catch_up"), (date(2020, 12, 1), "overdue")]
 )
 def test_approving_a_shorter_interval_leaves_one_interval_to_catch_up(began, state):
-    scope = {"approved_intervals": {"G": 10 * 168.0}, "approved_from": began}
+    scope = {"approved": Approved(began, {"G": ApprovedInterval(10 * 168.0)})}
     made = record([asset("A", 200)], "10 weeks", scope=scope, current_interval="1 year")
     assert made.schedule.assets.state.tolist() == [state]
 
@@ -109,7 +110,7 @@ def test_scarce_hours_go_to_the_work_that_is_nearest_its_target(tight):
     )
     assert set(made.schedule.unfitted.group) == {"A", "B"} - {tight}
     starved = next(one for one in made.recommendations if one.group != tight)
-    assert starved.scheduled_unavailability > 1.2 * starved.unavailability
+    assert made.verdicts[starved.group].dated.unavailability > 1.2 * starved.unavailability
 
 
 def test_calendar_months_keep_the_day_of_the_month():
@@ -195,4 +196,4 @@ def test_a_replay_of_the_exported_tasks_gives_the_scheduled_figure(seed, tmp_pat
     export_plan(made, tmp_path, "csv")
     tasks = pd.read_csv(tmp_path / "tasks.csv", parse_dates=["due"])
     replayed = replay(tasks.assign(day=days(tasks)), last_checks, rules, rng)
-    assert made.recommendations[0].scheduled_unavailability == pytest.approx(replayed, 0.06)
+    assert made.verdicts["G"].dated.unavailability == pytest.approx(replayed, 0.06)

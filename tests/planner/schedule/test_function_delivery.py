@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from checkplan.reports.text.plan import fleet_sentences
-from planner.recommend.cases import approved_tag_keys
+from planner.recommend.approved import Approved, ApprovedInterval
 from tests import logs
 from tests.planner.schedule.test_tasks import FIRST, asset, days
 
@@ -20,6 +20,10 @@ def record(assets, structure, target, scope=None, function=None, **policy):
     usual = {"hidden_rate": RATE, "target": 0.5, "allowed_intervals": ["1 year"]}
     policy = usual | {"evident_rate": 0, "functions": functions} | policy
     return logs.plan(policy, FIRST, scope, assets=assets).record
+
+
+def dated(made):
+    return made.function_verdicts["Trip"].dated
 
 
 def hours_unchecked(made, name, days_ago, tests=("check",)):
@@ -46,7 +50,7 @@ def test_the_figure_is_that_of_counting_the_hours_between_the_tasks(seed):
     )
     up = {name: np.exp(-RATE * hours_unchecked(made, name, it)) for name, it in ago.items()}
     expected = 1 - (1 - (1 - up["A"]) * (1 - up["B"])) * up["S"]
-    assert made.functions[0].scheduled_unavailability == pytest.approx(expected.mean(), 1e-6)
+    assert dated(made).unavailability == pytest.approx(expected.mean(), 1e-6)
 
 
 def test_strokes_count_on_their_dates():
@@ -56,7 +60,7 @@ def test_strokes_count_on_their_dates():
         made, "A", 100, ("check", "stroke")
     )
     expected = -np.expm1(-RATE * unfound).mean()
-    assert made.functions[0].scheduled_unavailability == pytest.approx(expected, 1e-6)
+    assert dated(made).unavailability == pytest.approx(expected, 1e-6)
 
 
 @pytest.mark.parametrize(
@@ -65,31 +69,31 @@ def test_strokes_count_on_their_dates():
 def test_tasks_on_time_deliver_the_planned_figure(more):
     pair = [asset("A", 0, in_service=FIRST - 24), asset("B", 180, in_service=FIRST - 24 * 180)]
     shared = {"staggered": True, "common_cause": 0.1}
-    (one,) = record(pair, "1oo2(A, B)", 0.01, function=shared, horizon="30 years", **more).functions
-    assert one.scheduled_unavailability == pytest.approx(one.unavailability, 0.03)
-    assert not one.schedule_misses_target
+    made = record(pair, "1oo2(A, B)", 0.01, function=shared, horizon="30 years", **more)
+    assert dated(made).unavailability == pytest.approx(made.functions[0].unavailability, 0.03)
+    assert made.function_verdicts["Trip"].kind == "meets"
 
 
 def test_a_function_whose_checks_do_not_fit_misses_its_target():
     crew = {"hours_per_week": 1}
     made = record([asset("A", 360)], "A", 0.01, crew=crew, crew_hours=8)
     (one,) = made.functions
-    assert one.meets_target and one.schedule_misses_target
-    assert one.scheduled_unavailability == pytest.approx(-np.expm1(-RATE * 24 * 542.5), 1e-3)
-    assert "on their planned dates, it misses" in " ".join(map(str, fleet_sentences(made)))
+    assert one.meets_target and made.function_verdicts["Trip"].kind == "misses"
+    assert dated(made).unavailability == pytest.approx(-np.expm1(-RATE * 24 * 542.5), 1e-3)
+    assert "Misses its target: 1 check does not fit" in " ".join(map(str, fleet_sentences(made)))
 
 
 def test_a_function_of_groups_adds_up_their_figures():
     policy = {"hidden_rate": RATE, "functions": {"Trip": {"groups": ["G", "H"], "target": 0.05}}}
     assets = [asset("A", 30), asset("B", 900, "H")]
     made = logs.plan(policy, FIRST, assets=assets).record
-    expected = sum(one.scheduled_unavailability for one in made.recommendations)
-    assert made.functions[0].scheduled_unavailability == pytest.approx(expected)
+    expected = sum(verdict.dated.unavailability for verdict in made.verdicts.values())
+    assert dated(made).unavailability == pytest.approx(expected)
 
 
 def test_a_tag_is_overdue_only_against_its_own_approved_interval():
-    approved = {"G": 2190.0} | dict(zip(approved_tag_keys("A"), (8760.0, 0.0), strict=True))
-    scope = {"approved_intervals": approved, "approved_from": date(2019, 1, 1)}
+    intervals = {"G": ApprovedInterval(2190.0)}, {"A": ApprovedInterval(8760.0)}
+    scope = {"approved": Approved(date(2019, 1, 1), *intervals)}
     made = record([asset("A", 200), asset("B", 200)], "A", 0.1, scope)
     states = made.schedule.assets.set_index("asset").state
     assert (states["A"], states["B"]) == ("planned", "overdue")
@@ -110,12 +114,12 @@ def test_a_tag_is_overdue_only_against_its_own_approved_interval():
 def test_a_group_and_a_function_of_the_same_asset_deliver_the_same(rules, days_ago):
     assets = [asset("A", days_ago, in_service=FIRST - 24 * 750)]
     policy = {"hidden_rate": RATE, "evident_rate": 0, "horizon": "3 years"} | rules
-    (function,) = record(assets, "A", 0.5, **policy).functions
+    function = dated(record(assets, "A", 0.5, **policy))
     alone = policy | {"target": 0.5, "allowed_intervals": ["1 year"]}
-    (group,) = logs.plan(alone, FIRST, assets=assets).record.recommendations
-    assert group.scheduled_unavailability == pytest.approx(function.scheduled_unavailability, 1e-5)
+    group = logs.plan(alone, FIRST, assets=assets).record.verdicts["G"].dated
+    assert group.unavailability == pytest.approx(function.unavailability, 1e-5)
 
 
 def test_checks_that_miss_most_failures_remember_the_whole_past():
-    (one,) = record([asset("A", 0)], "A", 0.5, miss=0.9, horizon="1 year").functions
-    assert one.scheduled_unavailability == pytest.approx(one.unavailability, 1e-6)
+    made = record([asset("A", 0)], "A", 0.5, miss=0.9, horizon="1 year")
+    assert dated(made).unavailability == pytest.approx(made.functions[0].unavailability, 1e-6)
