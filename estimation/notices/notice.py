@@ -39,6 +39,9 @@ class Notice:
         if self.kind not in KINDS:
             raise ValueError(f"{self.kind!r} is not in the list of the kinds of notice.")
 
+    def __str__(self) -> str:
+        return str(self.text)
+
     @property
     def severity(self) -> Severity:
         return KINDS[self.kind].severity

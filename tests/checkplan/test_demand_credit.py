@@ -96,7 +96,7 @@ def test_a_group_of_a_plan_takes_and_states_the_credit(voting, credit):
     (group,) = plan.recommendations
     expected = by_interval(voting, demand_credit=credit)["unavailability"]
     assert group.unavailability == pytest.approx(expected)
-    assert group.scheduled_unavailability == pytest.approx(expected, rel=5e-3)
+    assert plan.verdicts["G"].dated.unavailability == pytest.approx(expected, rel=5e-3)
     assert states(group.assumptions, credit)
     if voting == "1oo1":
         by_hand = sum(first_order_terms(group, plan.policy.rules("G")).values())
@@ -107,8 +107,9 @@ def test_a_group_of_a_plan_takes_and_states_the_credit(voting, credit):
 @pytest.mark.parametrize("voting", ["1oo2", "2oo2"])
 def test_a_function_of_tags_takes_and_states_the_credit(by_system, voting, stated, given):
     functions = {"Trip": {"structure": f"{voting}(A, B)", "target": 0.5}}
-    (function,) = planned(functions=functions, demand_credit=stated).functions
+    plan = planned(functions=functions, demand_credit=stated)
+    (function,) = plan.functions
     expected = by_system(voting, demand_credit=given)["unavailability"]
     assert function.unavailability == pytest.approx(expected)
-    assert function.scheduled_unavailability == pytest.approx(expected)
+    assert plan.function_verdicts["Trip"].dated.unavailability == pytest.approx(expected)
     assert states(function.assumptions, given)

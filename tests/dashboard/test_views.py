@@ -76,7 +76,7 @@ def test_one_group_s_answers_are_the_whole_fleet_s(window, more, plant):
             assert_same(snapshot.group(name).measures, plan.study.groups[at])
             assert snapshot.group(name).study.modes[0] == plan.study.modes[at]
         approve_plan(plant, save_plan(plant, plan.record))
-    assert plan.recommendations[0].current_source == "approved plan"
+    assert plan.recommendations[0].checks.current_source == "approved plan"
 
 
 @pytest.mark.slow

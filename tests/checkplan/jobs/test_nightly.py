@@ -35,7 +35,7 @@ def raised(plant):
 def test_a_run_imports_what_is_new_and_says_what_changed(each_plant):
     first = each_plant.run().run
     assert (
-        first.changes == ["Pump: new, every 6 months (provisional)."] and len(first.imported) == 2
+        first.changes == ["Pump: new (6 months, provisional)."] and len(first.imported) == 2
     )
     each_plant.fail("more.csv", [("P1", 700)])
     second = each_plant.run().run

@@ -93,7 +93,7 @@ def test_json_is_the_plan_and_follows_its_schema(plan, folder, monkeypatch):
     assert written == json.loads("".join(document.json_parts(plan))) == document.plan_json(plan)
     jsonschema.Draft202012Validator.check_schema(schema)
     jsonschema.validate(written, schema)
-    assert set(written["tasks"][0]) == set(schema["$defs"]["task"]["properties"])
+    assert set(written["tasks"][0]) == set(schema["properties"]["tasks"]["items"]["properties"])
 
 
 def test_the_calendar_has_each_task_once_with_its_text_as_text(plan, folder):

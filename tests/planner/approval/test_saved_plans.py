@@ -80,7 +80,10 @@ def test_the_approved_plan_supplies_the_current_intervals(store):
 
     assert propose() == propose() == (1, 1460)
     approval.approve_plan(store, 1, "QA")
-    assert propose() == (2, 2920)
+    held = approval.plan_from_store(store, POLICY, today=TODAY)
+    assert held.recommendations[0].checks.current_source == "approved plan"
+    assert held.without_trials().recommendations[0].interval_hours == 2920
+    assert propose() == (2, 1460)
     assert propose(Scope(by="site")) == (3, 1460)
     approval.approve_plan(store, 2)
     assert [one.state for one in approval.list_plans(store)] == [
@@ -100,7 +103,7 @@ def test_plans_are_compared_and_each_estimate_has_a_history(store):
     later = approval.plan_from_store(store, POLICY.overridden(max_growth=1), today=TODAY).record
     assert plain(comparison_sentences(approval.compare_plans(store, id, later))) == [
         "Policy: max_growth unset to 1.0.",
-        "Fan: new, every 1 month (provisional).",
+        "Fan: new (1 month, provisional).",
         "Pump: interval 2 months to 1 month; failures 2 to 3.",
     ]
     assert (

@@ -96,7 +96,7 @@ def test_a_function_keeps_a_high_target_only_if_all_of_it_is_confirmed(groups, o
 
 def test_the_alerts_judge_each_group_by_the_target_that_holds_for_it():
     made = plan({"target": 0.99, "current_interval": "1 month"} | confirm(HIGH, "Pump"))
-    assert [alert.subject for alert in missed_targets(made)] == ["Valve"]
+    assert [alert.subject for alert in missed_targets(made.record)] == ["Valve"]
 
 
 @pytest.mark.parametrize(("by", "group"), [("site", "Pump"), ("group", "North"), ("group", "all")])

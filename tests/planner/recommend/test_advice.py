@@ -117,7 +117,7 @@ def test_the_current_interval_is_the_approved_one_then_the_policy_s_then_the_log
             scope={"approved": Approved(groups={"G": ApprovedInterval(6 * MONTH)})},
         ),
     ]
-    assert [(one.current_source, one.interval_hours / MONTH) for one in found] == [
+    assert [(one.checks.current_source, one.interval_hours / MONTH) for one in found] == [
         ("check log", 2),
         ("policy", 6),
         ("approved plan", 12),
@@ -169,7 +169,7 @@ def test_the_remedies_do_meet_the_target_and_have_little_to_spare():
         "target": 2e-3,
         "allowed_intervals": ALLOWED,
     }
-    remedies = list(map(str, advice(rules).remedies))
+    remedies = list(map(str, advice(rules).checks.remedies))
     hours = parse_duration(re.search(r"at most (.*), checking", remedies[0])[1])
     assert advice(rules | {"check_time": hours}).status == "ok"
     assert advice(rules | {"check_time": hours * 1.02}).status == "infeasible"
@@ -179,7 +179,7 @@ def test_the_remedies_do_meet_the_target_and_have_little_to_spare():
 def test_the_extra_service_is_what_the_next_interval_takes():
     rules = {"target": 2e-3, "allowed_intervals": ALLOWED, "evident_rate": 0}
     found = advice(rules)
-    assets = 100 + found.extra_service_hours / 10_000
+    assets = 100 + found.checks.extra_service_hours / 10_000
     assert found.interval_hours == advice(rules, assets=int(assets)).interval_hours == MONTH
     assert advice(rules, assets=int(assets) + 1).interval_hours == 3 * MONTH
 
@@ -239,7 +239,7 @@ def test_wear_out_is_planned_for_the_ages_ahead():
     )
     hazard = 3 * (fleet.age + YEAR / 2) ** 2 / (15 * YEAR) ** 3
     assert now.inputs["hidden_rate"].value == pytest.approx(hazard.mean(), rel=0.12)
-    assert "wear-out" in now.model
+    assert "wear-out" in now.model.name
     assert later.interval_hours < 0.9 * now.interval_hours
 
 

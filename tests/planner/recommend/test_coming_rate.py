@@ -76,16 +76,16 @@ def test_a_prior_keeps_its_weight_under_a_forecast():
 
 def test_the_tolerated_rise_just_meets_the_target():
     one = steady({"target": 0.01, "max_interval": "1 month"}).recommendations[0]
-    rate = one.inputs["hidden_rate"].value * one.tolerated_rise
+    rate = one.inputs["hidden_rate"].value * one.checks.tolerated_rise
     assert performance(Item(rate), one.interval_hours).unavailability == pytest.approx(0.01, 1e-4)
-    assert one.review_after_failures == stats.poisson.ppf(0.9, rate * 40 * YEAR * 0.99) + 1
-    assert f"{one.review_after_failures} hidden failures" in str(group_reason(one))
+    assert one.checks.review_after_failures == stats.poisson.ppf(0.9, rate * 40 * YEAR * 0.99) + 1
+    assert f"{one.checks.review_after_failures} hidden failures" in str(group_reason(one))
 
 
 def test_a_missed_target_tolerates_no_rise():
     one = steady({"target": 1e-3, "min_interval": "1 year"}).recommendations[0]
-    assert (one.status, one.tolerated_rise) == ("infeasible", None)
-    assert one.review_after_failures > 0
+    assert (one.status, one.checks.tolerated_rise) == ("infeasible", None)
+    assert one.checks.review_after_failures > 0
 
 
 def test_allowed_failures_are_the_poisson_point():
@@ -96,7 +96,7 @@ def test_allowed_failures_are_the_poisson_point():
 def test_the_review_count_is_of_any_twelve_months_after_the_approved_plan():
     before = [outage(f"G{n}", n * YEAR / 2) for n in range(20)]
     approved = plan({}, 10 * YEAR, assets=register(40), events=before).record
-    limit = approved.recommendations[0].review_after_failures
+    limit = approved.recommendations[0].checks.review_after_failures
 
     def counted(times):
         events = before + [outage(f"G{n}", 10 * YEAR + it) for n, it in enumerate(times)]
