@@ -170,15 +170,15 @@ def test_approval_puts_the_shown_plan_in_force(plant, open_page):
     assert "This is the approved plan" in page.text
     save_policy_text(plant, load_policy_text(plant).replace("target = 5e-3", "target = 2e-2"))
     later = open_page("plan", "Approval")
-    assert "with no new service" in later.text
-    assert "6 months meets the target 1 year" not in later.text
+    assert "until one round of checks has been done" in later.text
+    assert "6 months meets 1 year" not in later.text
     later.widget("text_input", "Approved by").set_value("QA")
     later.press("Approve this plan")
     assert plan_figures(plant, 2)[0].interval_hours == 4380
     save_policy_text(plant, load_policy_text(plant).replace("check_cost = 60", "check_cost = 70"))
     again = open_page("plan", "Approval")
     again.widget("checkbox", "Lengthen them all the same").check()
-    assert "6 months meets the target 1 year" in again.run().text
+    assert "6 months meets 1 year" in again.run().text
     again.widget("text_input", "Approved by").set_value("QA")
     again.press("Approve this plan")
     assert plan_figures(plant, 3)[0].interval_hours == 8760

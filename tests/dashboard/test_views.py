@@ -41,7 +41,7 @@ def leaves(tree, path=""):
 def assert_same(own, whole):
     def tolerance(path):
         # A remedy is a small difference of two figures, so it shows their rounding sooner.
-        return 1e-4 if path.startswith(("/remedies", "/reason")) else 1e-6
+        return 1e-4 if path.startswith(("/checks/remedies", "/reason")) else 1e-6
 
     expected = {
         path: pytest.approx(it, rel=tolerance(path), abs=0) if isinstance(it, float) else it
@@ -142,14 +142,13 @@ def test_the_worst_assets_lead_to_their_source_rows(add_log, db):
     assert ("overlap", "log.csv", "4") in [(row[0], row[2], row[3]) for row in overlaps]
 
 
-def test_attention_puts_what_no_interval_can_mend_first(plant):
+def test_attention_puts_what_the_proposal_does_not_mend_first(plant):
     snapshot = Workspace(plant, (date(2016, 1, 1), date(2026, 1, 1))).now()
     attention = needs_attention(snapshot.plan, snapshot.warnings, date(2026, 1, 11))
     missing = [one.groups[0] for one in attention.notices if one.kind == "target_missed"]
-    assert missing[:2] == ["Emergency diesel", "Standby pump"]
+    assert set(missing[:3]) == {"Emergency diesel", "Shutdown valve", "Distance relay"}
     assert "Pressure switch" not in missing
-    assert (attention.missing_in_force, attention.missing_proposed) == (len(missing), 1)
-    assert attention.missing_as_dated == 2
+    assert missing[3] == "Standby pump" and attention.missing_proposed == 3
     rising = [one for one in attention.notices if one.kind in ("rate_risen", "rising_trend")]
     assert [one.groups for one in rising] == [("Standby pump",)]
     assert str(attention.log_age) == "10 days ago"

@@ -91,7 +91,8 @@ def test_a_plan_shows_its_saved_intervals_bounds_and_tasks(ask, release, number)
         return [(task["asset"], task["due"]) for task in plan["tasks"]]
 
     assert duties(shown) == duties(released)
-    assert ("dates differ" in " ".join(shown["notes"])) == (dates(shown) != dates(released))
+    assert dates(shown) == dates(released)
+    assert "dates differ" not in " ".join(shown["notes"])
 
 
 @pytest.mark.slow

@@ -1,6 +1,7 @@
 """The planner's verdicts in words. Nothing here decides one."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 from typing import Literal
 
 from checkplan.reports.text.figures import MISSING, about
@@ -44,11 +45,12 @@ def worst_first(verdicts: Mapping[str, Verdict]) -> list[str]:
 
 
 def trouble_sentences(verdicts: Mapping[str, Verdict]) -> list[tuple[Tone, Message]]:
-    """The groups that miss their target or cannot be judged, together where the cause is one."""
+    """The groups that miss their target or cannot be judged, together by their first cause."""
     groups: dict[tuple[Tone, Message], list[str]] = {}
     for name in worst_first(verdicts):
         if (verdict := verdicts[name]).kind in ("misses", "unknown"):
-            groups.setdefault((TONES[verdict.kind], verdict.sentence), []).append(name)
+            in_brief = replace(verdict, causes=verdict.causes[:1]).sentence
+            groups.setdefault((TONES[verdict.kind], in_brief), []).append(name)
     said = [(tone, about(some(names, MOST_NAMED), why)) for (tone, why), names in groups.items()]
     if others := [name for names in list(groups.values())[MOST_NAMED:] for name in names]:
         more = message("Also missed or not judged: {groups}.", groups=some(others, MOST_NAMED))

@@ -34,9 +34,7 @@ def raised(plant):
 
 def test_a_run_imports_what_is_new_and_says_what_changed(each_plant):
     first = each_plant.run().run
-    assert (
-        first.changes == ["Pump: new (6 months, provisional)."] and len(first.imported) == 2
-    )
+    assert first.changes == ["Pump: new (6 months, provisional)."] and len(first.imported) == 2
     each_plant.fail("more.csv", [("P1", 700)])
     second = each_plant.run().run
     assert second.imported == ["more.csv is import 3: 1 new record, 0 replaced."]

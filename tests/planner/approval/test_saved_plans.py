@@ -1,8 +1,12 @@
+import io
+import json
 import re
+import zipfile
 from dataclasses import replace
 from datetime import date
 
 import pytest
+from pydantic import ValidationError
 
 from checkplan.reports.exports import export_plan
 from checkplan.reports.exports.document import plan_json
@@ -12,8 +16,10 @@ from estimation.ingest import Upload, read_tables
 from estimation.messages import plain
 from estimation.store import Store
 from planner import approval
+from planner.approval.packing import pack
 from planner.policy import parse_policy
 from planner.record import Scope
+from planner.schema.saved import SavedResults
 
 pytestmark = [pytest.mark.slow, pytest.mark.both_pandas]
 
@@ -120,3 +126,21 @@ def test_a_broken_policy_never_replaces_the_stored_one(store):
     with pytest.raises(InputError, match="tagret"):
         approval.save_policy_text(store, "tagret = 0.2")
     assert approval.load_policy_text(store) == "target = 0.1  # agreed\n"
+
+
+def test_a_plan_opens_although_its_policy_has_a_key_that_no_longer_exists(store, tmp_path):
+    plan = approval.plan_from_store(store, POLICY, today=TODAY).record
+    id = approval.save_plan(store, replace(plan, policy_table={"bygone": 1, "target": 0.3}))
+    opened = approval.open_plan(store, id)
+    assert opened.policy is None and opened.verdicts == plan.verdicts
+    assert plan_json(opened)["groups"] == plan_json(plan)["groups"]
+    assert export_plan(opened, tmp_path, "xlsx,csv,json,html,ics,worksheets,visits")
+
+
+def test_a_saved_plan_that_lacks_a_key_is_refused_and_not_opened_with_a_gap(store):
+    plan = approval.plan_from_store(store, POLICY, today=TODAY).record
+    with zipfile.ZipFile(io.BytesIO(pack(plan))) as archive:
+        results = json.loads(archive.read("results.json"))
+    del results["recommendations"][0]["recommended"]
+    with pytest.raises(ValidationError, match=r"recommendations\.0\.recommended"):
+        SavedResults.model_validate(results)
