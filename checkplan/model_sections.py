@@ -1,22 +1,23 @@
 """A table of a model file, read so that every error names its place."""
 
-from collections.abc import Callable, Iterator, Mapping, Sequence
-from contextlib import contextmanager
+import tomllib
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any, TypeVar
 
 from estimation.errors import InputError
-from estimation.messages import message, reason_of, with_nearest_name
+from estimation.messages import message, reason_of
+from estimation.refusals import located, require_known
 
 Value = TypeVar("Value")
 
 
-@contextmanager
-def located(place: str) -> Iterator[None]:
-    """Put the place in front of any complaint about input."""
+def parse_toml(content: str) -> dict[str, Any]:
     try:
-        yield
-    except InputError as error:
-        raise InputError(message("{place}: {cause}", place=place, cause=reason_of(error))) from None
+        return tomllib.loads(content)
+    except tomllib.TOMLDecodeError as error:
+        raise InputError(
+            message("this is not valid TOML: {cause}.", cause=reason_of(error))
+        ) from None
 
 
 class Section:
@@ -27,34 +28,20 @@ class Section:
         if not isinstance(content, Mapping):
             raise InputError(
                 message(
-                    "{place} must be a table with the keys {keys:list}.",
-                    place=place,
-                    keys=list(keys),
+                    "{place} must be a table with the keys {keys:list}.", place=place, keys=keys
                 )
             )
         self.content = content
         for key in content:
-            if key not in keys:
-                raise InputError(
-                    with_nearest_name(
-                        message("{prefix}{key:quoted} is not a key.", prefix=self._prefix, key=key),
-                        key,
-                        keys,
-                    )
-                )
+            unknown = message("{prefix}{key:quoted} is not a key.", prefix=self._prefix, key=key)
+            require_known(key, keys, unknown)
 
     def need(self, key: str, read: Callable[[Any], Value]) -> Value:
         """The value of a key that must be there."""
         if key not in self.content:
             raise InputError(message("{prefix}{key} is missing.", prefix=self._prefix, key=key))
-        try:
+        with located(f"{self._prefix}{key}"):
             return read(self.content[key])
-        except InputError as error:
-            raise InputError(
-                message(
-                    "{prefix}{key}: {cause}", prefix=self._prefix, key=key, cause=reason_of(error)
-                )
-            ) from None
 
     def get(self, key: str, read: Callable[[Any], Value]) -> Value | None:
         """The value of a key, or None."""

@@ -11,7 +11,8 @@ import scipy  # it loads `stats`, which takes half a second, only when that is u
 from numpy.typing import ArrayLike
 
 from estimation.errors import InputError
-from estimation.messages import message, with_nearest_name
+from estimation.messages import message
+from estimation.refusals import require_known
 
 # A frozen SciPy distribution; SciPy publishes no type for it.
 Distribution = Any
@@ -81,12 +82,7 @@ def life_distribution(name: str, **parameters: float) -> Distribution:
     fixed repair `time`. The standard writes the Weibull law as
     exp(-(αt)^β), so its α is 1 / `scale`.
     """
-    if name not in _BUILDERS:
-        raise InputError(
-            with_nearest_name(
-                message("There is no distribution {name:quoted}.", name=name), name, _BUILDERS
-            )
-        )
+    require_known(name, _BUILDERS, message("There is no distribution {name:quoted}.", name=name))
     is_of_moments = name == "lognormal" and parameters.keys() & {"mean", "variance"}
     build = _lognormal_of_moments if is_of_moments else _BUILDERS[name]
     needed = list(signature(build).parameters)

@@ -8,7 +8,8 @@ from typer import Argument, Option
 from checkplan.cli.options import Json
 from checkplan.cli.output import print_json, print_table, say, warn
 from estimation.errors import InputError
-from estimation.messages import message, reason_of
+from estimation.messages import message
+from estimation.refusals import located
 from estimation.units import parse_duration
 
 
@@ -114,7 +115,5 @@ def _setting(typed: str) -> tuple[str, str]:
 
 
 def _hours(flag: str, typed: str) -> float:
-    try:
+    with located(flag):
         return parse_duration(typed)
-    except InputError as error:
-        raise InputError(message("{flag}: {cause}", flag=flag, cause=reason_of(error))) from None

@@ -153,11 +153,12 @@ class _Parser:
     def _product(self) -> Quantity:
         total = self._power()
         while sign := self._take("*", "/", "per"):
-            factor = self._power() if sign == "*" else self._divisor()
             if sign == "*":
+                factor = self._power()
                 total = Quantity(total.value * factor.value, total.power + factor.power)
             else:
-                total = Quantity(total.value / factor.value, total.power - factor.power)
+                divisor = self._divisor()
+                total = Quantity(total.value / divisor.value, total.power - divisor.power)
         return total
 
     def _divisor(self) -> Quantity:

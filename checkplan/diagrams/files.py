@@ -1,7 +1,5 @@
 """Model files: a state diagram written out, or a system to build one from."""
 
-import codecs
-import tomllib
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
@@ -11,11 +9,12 @@ import numpy as np
 from scipy.sparse import csr_array
 
 from checkplan.diagrams.expressions import Parameters, Quantity
-from checkplan.model_sections import Section, located, names, table, text, truth
+from checkplan.model_sections import Section, names, parse_toml, table, text, truth
 from estimation.arrays import Floats
 from estimation.errors import InputError
-from estimation.files import bundled
-from estimation.messages import message, reason_of, verbatim, with_nearest_name
+from estimation.files import bundled, decode_text
+from estimation.messages import message, verbatim, with_nearest_name
+from estimation.refusals import located, require_known
 from planner.models.markov import Chain, PeriodicCheck, Unit, rate_matrix, system_chain
 from planner.models.markov.builders import UnitCheck
 from planner.models.markov.stages import StagedTransition, with_stages
@@ -63,16 +62,10 @@ def model_text(path: Path | str) -> str:
     if not path.exists() and str(path) in examples():
         path = examples()[str(path)]
     try:
-        content = path.read_bytes()
-        wide = content.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
-        return content.decode("utf-16" if wide else "utf-8-sig")
+        return decode_text(path.read_bytes(), str(path))
     except OSError as error:
         raise InputError(
             with_nearest_name(verbatim(f"{path}: {error.strerror}."), path.stem, examples())
-        ) from None
-    except UnicodeDecodeError:
-        raise InputError(
-            message("{path}: this is not UTF-8 text. Save it as UTF-8.", path=path)
         ) from None
 
 
@@ -83,21 +76,11 @@ def parse_diagram(
 ) -> Diagram:
     """A diagram from the text of a model file, or from the same keys in a dictionary."""
     with located(source):
-        try:
-            document = tomllib.loads(model) if isinstance(model, str) else dict(model)
-        except tomllib.TOMLDecodeError as error:
-            raise InputError(
-                message("this is not valid TOML: {cause}.", cause=reason_of(error))
-            ) from None
+        document = parse_toml(model) if isinstance(model, str) else dict(model)
         with located("parameters"):
             written = table(document.get("parameters", {}))
         for name in settings or {}:
-            if name not in written:
-                raise InputError(
-                    with_nearest_name(
-                        message("there is no parameter {name:quoted}.", name=name), name, written
-                    )
-                )
+            require_known(name, written, message("there is no parameter {name:quoted}.", name=name))
         return _build(document | {"parameters": {**written, **(settings or {})}}, source, {})
 
 
@@ -156,18 +139,12 @@ def _system(system: Section, top: Section, parameters: Parameters) -> Chain:
             )
         )
     kind, needed = system.need("kind", text), system.get("needed", parameters.count)
-    crews, common = (
-        system.get("crews", parameters.count),
-        system.get("common_cause", parameters.share),
-    )
+    crews = system.get("crews", parameters.count)
+    common = system.get("common_cause", parameters.share)
     stops = system.get("stops_when_down", truth)
     known = [unit.name for unit in units]
-    for name in (name for own in covered for name in own or () if name not in known):
-        raise InputError(
-            with_nearest_name(
-                message("checks: there is no unit {name:quoted}.", name=name), name, known
-            )
-        )
+    for name in (name for own in covered for name in own or ()):
+        require_known(name, known, message("checks: there is no unit {name:quoted}.", name=name))
     unit_checks = [_unit_check(check, parameters) for check in checks]
     with located("system"):
         return system_chain(kind, units, needed, crews, common or 0.0, bool(stops), unit_checks)
@@ -175,10 +152,8 @@ def _system(system: Section, top: Section, parameters: Parameters) -> Chain:
 
 def _unit_check(check: Section, parameters: Parameters) -> UnitCheck:
     chance = check.get("probability", parameters.share)
-    interval, first = (
-        check.need("interval", parameters.duration),
-        check.get("first", parameters.moment),
-    )
+    interval = check.need("interval", parameters.duration)
+    first = check.get("first", parameters.moment)
     return UnitCheck(interval, first, 1.0 if chance is None else chance)
 
 
@@ -189,12 +164,7 @@ def _drawn(
     closed_list = bool(numbers)
 
     def known(name: str) -> int:
-        if name not in numbers:
-            raise InputError(
-                with_nearest_name(
-                    message("There is no state {name:quoted}.", name=name), name, numbers
-                )
-            )
+        require_known(name, numbers, message("There is no state {name:quoted}.", name=name))
         return numbers[name]
 
     def state(written: object) -> int:

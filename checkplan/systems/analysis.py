@@ -2,23 +2,24 @@
 
 import codecs
 from collections.abc import Iterable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
 
-from checkplan.model_sections import located
 from checkplan.systems.open_psa import parse_fault_tree
 from checkplan.systems.structure_files import parse_structure_file
 from estimation.errors import InputError
 from estimation.files import decode_text
 from estimation.messages import Message, message
+from estimation.refusals import located
 from estimation.units import YEAR, parse_duration
 from planner.models.demand_credit import DEFAULT_FOR_TAGS, DemandCredit, parse_demand_credit
 from planner.models.structures.assumptions import function_assumptions
 from planner.models.structures.building import NODE_LIMIT
-from planner.models.structures.solution import CutSet, Importance
-from planner.models.structures.voting import fault_tolerance
+from planner.models.structures.fault_tree import FaultTree
+from planner.models.structures.function import FunctionModel
+from planner.models.structures.solution import CutSet, Importance, Solution
 
 LARGEST_FILE = 50 * 2**20
 HIGHEST_NODE_LIMIT = 200_000_000
@@ -27,29 +28,22 @@ MOST_CUT_SETS = 1000
 
 
 @dataclass(frozen=True)
-class SafetyFigures:
-    """What a structure of tags has, and a fault tree has not. Rates are per hour."""
-
-    pfh: float
-    spurious_trip_rate: float
-    fault_tolerance: int
-    is_high_demand: bool
-    shares: dict[str, float]
-    demand_credit: DemandCredit
-
-
-@dataclass(frozen=True)
 class SolvedSystem:
     title: str
-    unavailability: float  # the mean
+    solution: Solution
     mission: float | None  # hours that the mean is over; None is the long run, or any time
     at: list[tuple[float, float]]  # hours, and U then
-    importance: list[Importance]
     cut_sets: list[CutSet]
     has_all_cut_sets: bool
-    nodes: int
     assumptions: list[Message]
-    safety: SafetyFigures | None = None
+    function: FunctionModel | None  # of a structure of tags; a fault tree has no safety figures
+    demand_credit: DemandCredit
+
+    @property
+    def importance(self) -> list[Importance]:
+        """Of a fault tree's events, or of those of a structure that can happen."""
+        ranked = self.solution.importance()
+        return [event for event in ranked if event.probability] if self.function else ranked
 
 
 def solve(
@@ -81,81 +75,46 @@ def solve(
             )
         )
     content = _content(path)
-    if _is_xml(content):
-        if demand_credit is not None:
-            raise InputError(message("A fault tree has no demands, so leave --demand-credit out."))
-        with located(str(path)):
-            return _solve_tree(content, top, hours, length or YEAR, cut_sets, node_limit)
-    if top is not None:
+    is_tree = _is_xml(content)
+    if is_tree and demand_credit is not None:
+        raise InputError(message("A fault tree has no demands, so leave --demand-credit out."))
+    if not is_tree and top is not None:
         raise InputError(
             message("--top chooses a gate of a fault tree, and {path} is not one.", path=path)
         )
-    written = decode_text(content, str(path))
+    written = "" if is_tree else decode_text(content, str(path))
     credit = parse_demand_credit(demand_credit, DEFAULT_FOR_TAGS)
+    model: FaultTree | FunctionModel
     with located(str(path)):
-        return _solve_structure(written, path, hours, length, cut_sets, node_limit, credit)
+        if is_tree:
+            title, model = parse_fault_tree(content, top, node_limit)
+            solution, assumptions = model.over(length or YEAR), _tree_assumptions(model)
+            length = (length or YEAR) if model.changes_with_time else None
+        else:
+            title, model = parse_structure_file(written, path, length, node_limit, credit)
+            solution, assumptions = model.solution, function_assumptions(model)
+        at_hours = model.at(np.array(hours)).tolist() if hours else []
+    leading, are_all = solution.cut_sets(cut_sets)
+    return SolvedSystem(
+        title=title,
+        solution=solution,
+        mission=length,
+        at=list(zip(hours, at_hours, strict=True)),
+        cut_sets=leading,
+        has_all_cut_sets=are_all,
+        assumptions=assumptions,
+        function=model if isinstance(model, FunctionModel) else None,
+        demand_credit=credit,
+    )
 
 
-def _solve_tree(
-    content: bytes, top: str | None, hours: list[float], mission: float, most: int, node_limit: int
-) -> SolvedSystem:
-    title, tree = parse_fault_tree(content, top, node_limit)
-    solution = tree.over(mission)
-    cut_sets, are_all = solution.cut_sets(most)
+def _tree_assumptions(tree: FaultTree) -> list[Message]:
     assumptions = [message("Basic events are independent, but for common-cause groups.")]
     if tree.changes_with_time:
         assumptions.append(message("All is new at time 0. Times are hours, and rates per hour."))
     if tree.has_negation:
         assumptions.append(message("A cut set leaves out the events that must not happen."))
-    return SolvedSystem(
-        title=title,
-        unavailability=solution.unavailability,
-        mission=mission if tree.changes_with_time else None,
-        at=list(zip(hours, tree.at(np.array(hours)).tolist(), strict=True)) if hours else [],
-        importance=solution.importance(),
-        cut_sets=cut_sets,
-        has_all_cut_sets=are_all,
-        nodes=tree.diagram.size,
-        assumptions=assumptions,
-    )
-
-
-def _solve_structure(
-    written: str,
-    path: Path,
-    hours: list[float],
-    mission: float | None,
-    most: int,
-    node_limit: int,
-    credit: DemandCredit,
-) -> SolvedSystem:
-    described = parse_structure_file(written, node_limit, path.parent)
-    equipment = {
-        tag: replace(of_tag, demand_credit=credit)
-        for tag, of_tag in described.assembly.equipment.items()
-    }
-    assembly = replace(described.assembly, equipment=equipment)
-    model = assembly.model(described.settings, mission)
-    cut_sets, are_all = model.solution.cut_sets(most)
-    return SolvedSystem(
-        title=described.title or path.name,
-        unavailability=model.unavailability,
-        mission=mission,
-        at=list(zip(hours, model.at(np.array(hours)).tolist(), strict=True)) if hours else [],
-        importance=[one for one in model.solution.importance() if one.probability],
-        cut_sets=cut_sets,
-        has_all_cut_sets=are_all,
-        nodes=model.solution.diagram.size,
-        assumptions=function_assumptions(model),
-        safety=SafetyFigures(
-            pfh=model.pfh,
-            spurious_trip_rate=model.spurious_trip_rate,
-            fault_tolerance=fault_tolerance(assembly.structure),
-            is_high_demand=model.is_high_demand,
-            shares=model.shares(),
-            demand_credit=credit,
-        ),
-    )
+    return assumptions
 
 
 def _hours(flag: str, typed: str | float) -> float:

@@ -7,6 +7,7 @@ from graphlib import CycleError, TopologicalSorter
 from checkplan.systems.xml_elements import Element, parse_xml
 from estimation.errors import InputError
 from estimation.messages import message, with_nearest_name
+from estimation.refusals import require_known
 from planner.models.structures.fault_tree import (
     BasicEvent,
     Constant,
@@ -33,12 +34,7 @@ def parse_fault_tree(content: bytes, top: str | None, node_limit: int) -> tuple[
         root.refuse(message("an Open-PSA file begins with <opsa-mef>, not <{tag}>.", tag=root.tag))
     model = _Model(root)
     top = top or model.only_top()
-    if top not in model.gates:
-        raise InputError(
-            with_nearest_name(
-                message("there is no gate {name:quoted}.", name=top), top, model.gates
-            )
-        )
+    require_known(top, model.gates, message("there is no gate {name:quoted}.", name=top))
     return top, FaultTree(model.logic[top], model.events, node_limit)
 
 
@@ -72,10 +68,7 @@ class _Model:
             raise InputError(message("it defines no gate."))
         if len(tops) > 1:
             raise InputError(
-                message(
-                    "it has several top gates. Choose with --top: {tops:list}.",
-                    tops=list(tops[:20]),
-                )
+                message("it has several top gates. Choose with --top: {tops:list}.", tops=tops[:20])
             )
         return tops[0]
 
@@ -88,10 +81,8 @@ class _Model:
                 definition.refuse(
                     message("the basic event {name:quoted} has no probability.", name=name)
                 )
-            self.logic[name], self.events[name] = (
-                name,
-                BasicEvent(self._law(definition.only_child())),
-            )
+            self.logic[name] = name
+            self.events[name] = BasicEvent(self._law(definition.only_child()))
         elif definition.tag == "define-house-event":
             name = self._new_name(definition, "house-event")
             self.logic[name] = (
@@ -168,7 +159,7 @@ class _Model:
                 message(
                     "<{tag}> is not supported. Gates are {operators:list}.",
                     tag=formula.tag,
-                    operators=list(_OPERATORS),
+                    operators=_OPERATORS,
                 )
             )
         inputs = [self._formula(child) for child in formula.children]

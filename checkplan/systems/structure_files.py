@@ -1,29 +1,24 @@
 """A structure of tags with given parameters, in TOML."""
 
-import tomllib
-from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from collections.abc import Callable
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 from checkplan.diagrams.files import read_diagram
-from checkplan.model_sections import Section, located, table, text
+from checkplan.model_sections import Section, parse_toml, table, text
 from estimation.errors import InputError
-from estimation.messages import message, reason_of, with_nearest_name
+from estimation.messages import message
+from estimation.refusals import located, require_known
 from estimation.units import parse_duration, parse_rate
+from planner.models.demand_credit import DemandCredit
 from planner.models.item.inputs import BELOW_ONE, INPUTS, Unit
 from planner.models.item.parameters import Item
 from planner.models.markov.part import DiagramPart
 from planner.models.structures.assembly import Assembly, Equipment, Setting
+from planner.models.structures.function import FunctionModel
 from planner.models.structures.voting import parse_structure, tags_of
 from planner.models.voted.arrangement import COMMON_CAUSES, CommonCause, PartialTest
-
-
-@dataclass(frozen=True, eq=False)
-class StructureFile:
-    title: str | None
-    assembly: Assembly
-    settings: Mapping[str, Setting]
 
 
 def _share(written: Any) -> float:
@@ -90,42 +85,34 @@ _OF_TAG: dict[str, Callable[[Any], Any]] = _OF_ITEM | {
 }
 
 
-def parse_structure_file(content: str, node_limit: int, folder: Path = Path()) -> StructureFile:
-    """A tag takes each key from its own table, else from its group's, else from the top."""
-    try:
-        document = tomllib.loads(content)
-    except tomllib.TOMLDecodeError as error:
-        raise InputError(
-            message("this is not valid TOML: {cause}.", cause=reason_of(error))
-        ) from None
-    top = Section(document, ("title", "structure", "groups", "tags", *COMMON_CAUSES, *_OF_TAG))
+def parse_structure_file(
+    content: str, path: Path, mission: float | None, node_limit: int, credit: DemandCredit
+) -> tuple[str, FunctionModel]:
+    """The file's title, and its function.
+
+    A tag takes each key from its own table, else from its group's, else from the top.
+    """
+    top_keys = ("title", "structure", "groups", "tags", *COMMON_CAUSES, *_OF_TAG)
+    top = Section(parse_toml(content), top_keys)
     structure = top.need("structure", lambda written: parse_structure(text(written)))
     groups = _sections(top, "groups", (*COMMON_CAUSES, *_OF_TAG))
     tags = _sections(top, "tags", ("group", "diagram", *_OF_TAG))
     names = tags_of(structure)
-    for name in tags.keys() - set(names):
-        raise InputError(
-            with_nearest_name(
-                message("the tag {name:quoted} is not in the structure.", name=name), name, names
-            )
-        )
+    for name in tags:
+        unknown = message("the tag {name:quoted} is not in the structure.", name=name)
+        require_known(name, names, unknown)
 
     equipment, settings = {}, {}
     for name in names:
         own = tags.get(name, Section({}, ()))
         if "diagram" in own.content:
             with located(f"tag {name!r}"):
-                equipment[name], settings[name] = _of_diagram(name, own, folder), Setting()
+                equipment[name], settings[name] = _of_diagram(name, own, path.parent), Setting()
             continue
         group = own.get("group", text)
-        if group is not None and group not in groups:
-            raise InputError(
-                with_nearest_name(
-                    message("tags.{tag}: there is no group {name:quoted}.", tag=name, name=group),
-                    group,
-                    groups,
-                )
-            )
+        if group is not None:
+            unknown = message("tags.{tag}: there is no group {name:quoted}.", tag=name, name=group)
+            require_known(group, groups, unknown)
         of_group = groups[group] if group else Section({}, ())
         keys = _stated(top) | _stated(of_group) | _stated(own)
         with located(f"tag {name!r}"):
@@ -139,12 +126,13 @@ def parse_structure_file(content: str, node_limit: int, folder: Path = Path()) -
                 name=name,
             )
         )
-    assembly = Assembly(structure, equipment, _common_cause(top), node_limit)
+    credited = {name: replace(of_tag, demand_credit=credit) for name, of_tag in equipment.items()}
+    assembly = Assembly(structure, credited, _common_cause(top), node_limit)
     if not assembly.common and any(map(_common_cause, (top, *groups.values()))):
         raise InputError(
             message("a common cause is given, but there are no redundant tags for it to strike.")
         )
-    return StructureFile(top.get("title", text), assembly, settings)
+    return top.get("title", text) or path.name, assembly.model(settings, mission)
 
 
 def _of_diagram(name: str, own: Section, folder: Path) -> Equipment:

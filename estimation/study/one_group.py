@@ -5,10 +5,10 @@ from typing import TypeVar
 
 import numpy as np
 
-from estimation.errors import InputError
 from estimation.history.spans import Spans
 from estimation.history.timeline import Checks, History, Outages
-from estimation.messages import message, with_nearest_name
+from estimation.messages import message
+from estimation.refusals import require_known
 
 Records = TypeVar("Records", Outages, Spans, Checks)
 
@@ -18,12 +18,7 @@ def history_of_group(history: History, group: str) -> History:
 
     Cutting the tables would not do: whether an outage is open depends on the rest of its file.
     """
-    if group not in history.groups:
-        raise InputError(
-            with_nearest_name(
-                message("There is no group {group:quoted}.", group=group), group, history.groups
-            )
-        )
+    require_known(group, history.groups, message("There is no group {group:quoted}.", group=group))
     is_member = history.assets.group == history.groups.index(group)
     place = np.cumsum(is_member) - 1
 

@@ -9,7 +9,8 @@ from numpy.typing import ArrayLike
 
 from estimation.arrays import Floats
 from estimation.errors import InputError
-from estimation.messages import Message, message, reason_of
+from estimation.messages import Message, message
+from estimation.refusals import located
 from estimation.units import YEAR, parse_duration, parse_number, parse_rate
 from planner.models.ageing.long_run import Life, ageing_performance
 from planner.models.demand_credit import DEFAULT_FOR_GROUPS, parse_demand_credit
@@ -241,10 +242,8 @@ def _read_inputs(typed_inputs: Mapping[str, Typed]) -> dict[str, float]:
 
 
 def _read(flag: str, typed: Typed, parse: Callable[[str | float], float]) -> float | None:
-    try:
+    with located(f"--{flag}"):
         value = None if typed is None else parse(typed)
-    except InputError as error:
-        raise InputError(message("--{flag}: {error}", flag=flag, error=reason_of(error))) from None
     # Within these limits no product of a rate and a time can overflow.
     if value and parse is not parse_number and not 1e-30 <= value <= 1e30:
         raise InputError(

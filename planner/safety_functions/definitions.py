@@ -7,6 +7,7 @@ from pydantic import ValidationError
 from estimation.errors import InputError
 from estimation.function_members import FunctionRow
 from estimation.messages import message, reason_of
+from estimation.refusals import located
 from planner.models.structures.voting import Block, Vote, vote, written
 from planner.policy import Policy
 from planner.policy.function_rules import TARGETS, SafetyFunction
@@ -68,12 +69,8 @@ def _subsystem(rows: Sequence[FunctionRow]) -> Block:
         )
     if voting is None or (voting == "1oo1" and (len(tags) == 1 or not rows[0].subsystem)):
         return tags[0] if len(tags) == 1 else Vote(None, tags)
-    try:
+    with located(_place(rows[0])):
         return vote(str(voting), tags)
-    except InputError as error:
-        raise InputError(
-            message("{place}: {error}", place=_place(rows[0]), error=reason_of(error))
-        ) from None
 
 
 def _one_value(rows: Sequence[FunctionRow], key: str) -> object:

@@ -6,6 +6,8 @@ from checkplan.reports.text.figures import as_figure, as_number, as_rate, as_sha
 from checkplan.systems.analysis import SolvedSystem
 from estimation.messages import Words, message, plain
 from planner.models.safety import sil_by_pfd, sil_by_pfh
+from planner.models.structures.function import FunctionModel
+from planner.models.structures.voting import fault_tolerance
 
 Table = tuple[list[Words], list[list[Words]]]
 
@@ -17,25 +19,25 @@ def system_json(solved: SolvedSystem) -> dict[str, Any]:
     document = {
         "format": 1,
         "title": solved.title,
-        "unavailability": solved.unavailability,
+        "unavailability": solved.solution.unavailability,
         "mission_hours": solved.mission,
         "at": [{"hours": hours, "unavailability": value} for hours, value in solved.at],
         "importance": [dict(vars(one)) for one in solved.importance],
         "cut_sets": plain(solved.cut_sets),
         "all_cut_sets": solved.has_all_cut_sets,
-        "nodes": solved.nodes,
+        "nodes": solved.solution.diagram.size,
         "assumptions": plain(solved.assumptions),
     }
-    if (safety := solved.safety) is None:
+    if (function := solved.function) is None:
         return document
     return document | {
-        "pfh": safety.pfh,
-        "spurious_trip_rate": safety.spurious_trip_rate,
-        "sil": _sil(solved),
-        "sil_basis": "pfh" if safety.is_high_demand else "pfd",
-        "hardware_fault_tolerance": safety.fault_tolerance,
-        "shares": safety.shares,
-        "demand_credit": safety.demand_credit,
+        "pfh": function.pfh,
+        "spurious_trip_rate": function.spurious_trip_rate,
+        "sil": _sil(function),
+        "sil_basis": "pfh" if function.is_high_demand else "pfd",
+        "hardware_fault_tolerance": fault_tolerance(function.structure),
+        "shares": function.shares(),
+        "demand_credit": solved.demand_credit,
     }
 
 
@@ -45,36 +47,35 @@ def system_tables(solved: SolvedSystem) -> list[Table]:
     return [table for table in tables if table[1]]
 
 
-def _sil(solved: SolvedSystem) -> int:
-    if solved.safety and solved.safety.is_high_demand:
-        return sil_by_pfh(solved.safety.pfh)
-    return sil_by_pfd(solved.unavailability)
+def _sil(function: FunctionModel) -> int:
+    is_by_pfh = function.is_high_demand
+    return sil_by_pfh(function.pfh) if is_by_pfh else sil_by_pfd(function.unavailability)
 
 
 def _measures(solved: SolvedSystem) -> Table:
     if solved.mission is not None:
         mean = message("Mean unavailability over {mission:duration}", mission=solved.mission)
-    elif solved.safety:
+    elif solved.function:
         mean = message("Mean unavailability")
     else:
         mean = message("Probability of the top event")
-    rows: list[list[Words]] = [[mean, as_figure(f"{solved.unavailability:.6g}")]]
+    rows: list[list[Words]] = [[mean, as_figure(f"{solved.solution.unavailability:.6g}")]]
     rows += [
         [message("Unavailability at {time:duration}", time=hours), as_figure(f"{value:.6g}")]
         for hours, value in solved.at
     ]
-    if safety := solved.safety:
-        rows.append([message("PFH"), message("{pfh:number}/h", pfh=safety.pfh)])
-        if safety.spurious_trip_rate:
-            rows.append([message("Spurious trips"), as_rate(safety.spurious_trip_rate)])
-        band = message("SIL band, by PFH") if safety.is_high_demand else message("SIL band")
-        rows.append([band, str(_sil(solved) or "") or message("none")])
-        rows.append([message("Hardware fault tolerance"), str(safety.fault_tolerance)])
+    if function := solved.function:
+        rows.append([message("PFH"), message("{pfh:number}/h", pfh=function.pfh)])
+        if function.spurious_trip_rate:
+            rows.append([message("Spurious trips"), as_rate(function.spurious_trip_rate)])
+        band = message("SIL band, by PFH") if function.is_high_demand else message("SIL band")
+        rows.append([band, str(_sil(function) or "") or message("none")])
+        rows.append([message("Hardware fault tolerance"), str(fault_tolerance(function.structure))])
     return [message("Measure"), message("Value")], rows
 
 
 def _shares(solved: SolvedSystem) -> Table:
-    shares = solved.safety.shares if solved.safety else {}
+    shares = solved.function.shares() if solved.function else {}
     rows: list[list[Words]] = [
         [tag, as_share(share)] for tag, share in sorted(shares.items(), key=lambda it: -it[1])
     ]
@@ -93,8 +94,9 @@ def _cut_sets(solved: SolvedSystem) -> Table:
 
 
 def _importance(solved: SolvedSystem) -> Table:
+    ranked = solved.importance
     header: list[Words] = [
-        message("Event") if len(solved.importance) <= MOST_ROWS else message("Leading events"),
+        message("Event") if len(ranked) <= MOST_ROWS else message("Leading events"),
         message("Probability"),
         message("Criticality"),
         message("Birnbaum"),
@@ -107,6 +109,6 @@ def _importance(solved: SolvedSystem) -> Table:
             *map(as_number, (one.probability, one.criticality, one.birnbaum)),
             *map(as_number, (one.risk_achievement_worth, one.risk_reduction_worth)),
         ]
-        for one in solved.importance[:MOST_ROWS]
+        for one in ranked[:MOST_ROWS]
     ]
     return header, rows

@@ -10,7 +10,8 @@ from scipy.special import comb
 
 from estimation.arrays import Indices
 from estimation.errors import InputError
-from estimation.messages import message, with_nearest_name
+from estimation.messages import message
+from estimation.refusals import require_known
 from planner.models.markov.chain import Chain, PeriodicCheck, rate_matrix
 
 KINDS = ("series", "parallel", "standby", "k-out-of-n")
@@ -119,12 +120,7 @@ def _jumps(units: Sequence[Unit], check: int, probability: float) -> csr_array:
 
 def _needed(kind: str, units: Sequence[Unit], needed: int | None) -> int:
     """How many units must work, once the description is found consistent."""
-    if kind not in KINDS:
-        raise InputError(
-            with_nearest_name(
-                message("kind must be one of {kinds:list}.", kinds=list(KINDS)), kind, KINDS
-            )
-        )
+    require_known(kind, KINDS, message("kind must be one of {kinds:list}.", kinds=KINDS))
     if not units or min(unit.count for unit in units) < 1:
         raise InputError(message("A system needs units, each with a count of at least 1."))
     if len({unit.name for unit in units}) < len(units):
