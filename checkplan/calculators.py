@@ -4,17 +4,19 @@ from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import Any
 
-from checkplan import diagrams
+from checkplan.diagrams.analysis import analyse
+from checkplan.diagrams.files import read_diagram
 from checkplan.diagrams.target import interval_for_target
 from checkplan.reports.text.calculator import answer_json
 from checkplan.reports.text.diagram import analysis_json
 from estimation.units import parse_duration
-from planner import calculator
+from planner.calculator.answer import calculate
+from planner.calculator.scenario import read_scenario
 
 
 def interval(**flags: Any) -> dict[str, Any]:
     """What `checkplan interval --json` prints, for its flags as keywords, such as `hidden_rate`."""
-    return answer_json(calculator.calculate(calculator.read_scenario(**flags)))
+    return answer_json(calculate(read_scenario(**flags)))
 
 
 def measures(
@@ -35,12 +37,10 @@ def markov(
     target: float | None = None,
 ) -> dict[str, Any]:
     """What `checkplan markov --json` prints, for a model file or the name of an example."""
-    diagram = diagrams.read_diagram(model, dict(parameters or {}))
+    diagram = read_diagram(model, dict(parameters or {}))
     answer = None if target is None else interval_for_target(diagram, target)
     times = [parse_duration(time) for time in at]
-    return analysis_json(
-        diagrams.analyse(answer.diagram if answer else diagram, times), None, answer
-    )
+    return analysis_json(analyse(answer.diagram if answer else diagram, times), None, answer)
 
 
 def system(

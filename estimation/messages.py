@@ -108,6 +108,7 @@ class Message:
 
 
 Words: TypeAlias = str | Message  # a str is shown as it is: a name, a figure or users' text
+TextTable: TypeAlias = tuple[Sequence[Words], Sequence[Sequence[Words]]]  # the header, and the rows
 
 
 def message(template: str, /, **facts: object) -> Message:

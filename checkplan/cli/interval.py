@@ -8,7 +8,7 @@ from typing import Annotated, Any
 from typer import Option
 
 from checkplan.cli.options import Json
-from checkplan.cli.output import print_json, print_table, say, warn
+from checkplan.cli.output import print_assumptions, print_json, print_tables, say, warn
 from estimation.messages import message
 from planner.models.item.inputs import INPUTS, Unit
 
@@ -92,25 +92,22 @@ def command(
         del flags[own]
 
     from checkplan.reports.text import calculator as present
-    from checkplan.reports.text.calculator import answer_json, assumptions, result_rows
-    from planner import calculator
+    from planner.calculator import answer as answers
+    from planner.calculator.scenario import read_scenario
+    from planner.calculator.sweep import sensitivities, sweep_intervals
 
-    answer = calculator.calculate(calculator.read_scenario(**flags))
-    checks = calculator.verify(answer, seed) if verify else []
-    swept = calculator.sweep(answer) if sweep else None
-    effects = calculator.sensitivities(answer) if sweep else []
+    answer = answers.calculate(read_scenario(**flags))
+    checks = answers.verify(answer, seed) if verify else []
+    swept = sweep_intervals(answer) if sweep else None
+    effects = sensitivities(answer) if sweep else []
     if plot or sawtooth or frequency:
+        from checkplan.reports.charts import unavailability as charts
         from checkplan.reports.charts.style import save_chart
-        from checkplan.reports.charts.unavailability import (
-            frequency_chart,
-            sawtooth_chart,
-            sweep_chart,
-        )
 
         for path, draw in (
-            (sawtooth, sawtooth_chart),
-            (plot, sweep_chart),
-            (frequency, frequency_chart),
+            (sawtooth, charts.sawtooth_chart),
+            (plot, charts.sweep_chart),
+            (frequency, charts.frequency_chart),
         ):
             if path:
                 save_chart(draw(answer), path)
@@ -118,22 +115,16 @@ def command(
     if as_published:
         warn(message("Warning: {warning}", warning=present.PUBLISHED_WARNING))
     if as_json:
-        print_json(answer_json(answer, swept, effects, checks))
+        print_json(present.answer_json(answer, swept, effects, checks))
         return
 
     say(message("Model: {model}.", model=answer.scenario.model_words))
     if target is not None:
         say(answer.reason)
-    say()
-    print_table([message("Measure"), message("Value")], result_rows(answer))
+    print_tables(present.result_table(answer))
     for check in checks:
         say()
         say(present.verification_text(check))
     if swept:
-        for table in (present.sweep_table(swept), present.sensitivity_table(effects)):
-            say()
-            print_table(*table)
-    say()
-    say(message("Assumptions"))
-    for assumption in assumptions(answer):
-        say(assumption, indent="- ")
+        print_tables(present.sweep_table(swept), present.sensitivity_table(effects))
+    print_assumptions(present.assumptions(answer))

@@ -6,7 +6,7 @@ from typing import Annotated
 from typer import Argument, Option
 
 from checkplan.cli.options import Json
-from checkplan.cli.output import print_json, print_table, say, warn
+from checkplan.cli.output import print_json, print_table, print_tables, say, warn
 from estimation.errors import InputError
 from estimation.messages import message
 from estimation.refusals import located
@@ -44,17 +44,13 @@ def command(
     as_json: Json = False,
 ) -> None:
     """Solve a state diagram: availability, reliability and safety measures."""
-    from checkplan import diagrams
-    from checkplan.diagrams.analysis import effects
-    from checkplan.diagrams.files import model_text
+    from checkplan.diagrams.analysis import analyse, effects
+    from checkplan.diagrams.files import example_files, model_text, read_diagram
     from checkplan.diagrams.target import interval_for_target
     from checkplan.reports.text import diagram as present
-    from checkplan.reports.text.diagram import analysis_json
 
     if examples:
-        titles = {
-            name: diagrams.read_diagram(path).title for name, path in diagrams.examples().items()
-        }
+        titles = {name: read_diagram(path).title for name, path in example_files().items()}
         if as_json:
             print_json({"format": 1, "examples": titles})
         else:
@@ -66,7 +62,7 @@ def command(
         print(model_text(model), end="")
         return
 
-    diagram = diagrams.read_diagram(model, dict(map(_setting, settings or [])))
+    diagram = read_diagram(model, dict(map(_setting, settings or [])))
     if target is not None and (sensitivity or report):
         raise InputError(
             message("--sensitivity and --report are for the intervals as written, not --target.")
@@ -74,7 +70,7 @@ def command(
     answer = None if target is None else interval_for_target(diagram, target)
     diagram = answer.diagram if answer else diagram
     times = [_hours("--at", time) for time in at or []]
-    analysis = diagrams.analyse(diagram, times, _hours("--mission", mission) if mission else None)
+    analysis = analyse(diagram, times, _hours("--mission", mission) if mission else None)
     varied = effects(analysis) if sensitivity else None
     for warning in analysis.warnings:
         warn(message("Warning: {warning}", warning=warning))
@@ -91,20 +87,17 @@ def command(
             save_chart(availability_chart(analysis), plot)
         warn(message("Wrote {files:list}", files=[path for path in (report, draw, plot) if path]))
     if as_json:
-        print_json(analysis_json(analysis, varied, answer))
+        print_json(present.analysis_json(analysis, varied, answer))
         return
 
     say(diagram.title)
     if answer:
         say(answer.reason)
-    tables = [present.measure_table(analysis), present.state_table(analysis)]
+    print_tables(present.measure_table(analysis), present.state_table(analysis))
     if times:
-        tables.append(present.moment_table(analysis))
+        print_tables(present.moment_table(analysis))
     if varied:
-        tables.append(present.effect_table(varied))
-    for table in tables:
-        say()
-        print_table(*table)
+        print_tables(present.effect_table(varied))
 
 
 def _setting(typed: str) -> tuple[str, str]:

@@ -9,7 +9,7 @@ from collections.abc import Iterable, Sequence
 
 from checkplan.locale import current_language, speaking, translate
 from estimation.errors import CheckplanError, InputError
-from estimation.messages import Words, message, reason_of
+from estimation.messages import TextTable, Words, message, reason_of
 
 PAGE_WIDTH = 100
 _CONTROL = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]")
@@ -73,6 +73,22 @@ def print_table(header: Sequence[Words], rows: Iterable[Sequence[Words]]) -> Non
     widths = [max(map(len, column)) for column in zip(*cells, strict=True)]
     for row in (cells[0], ["-" * width for width in widths], *cells[1:]):
         print("  ".join(map(str.ljust, row, widths)).rstrip())
+
+
+def print_tables(*tables: TextTable) -> None:
+    """Print each table that has rows, after an empty line."""
+    for header, rows in tables:
+        if rows:
+            say()
+            print_table(header, rows)
+
+
+def print_assumptions(assumptions: Sequence[Words]) -> None:
+    if assumptions:
+        say()
+        say(message("Assumptions"))
+    for assumption in assumptions:
+        say(assumption, indent="- ")
 
 
 def _plain(text: Words) -> str:

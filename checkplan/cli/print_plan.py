@@ -6,7 +6,7 @@ from pathlib import Path
 
 from checkplan.cli.output import print_table, say, warn
 from checkplan.cli.print_questions import print_questions
-from checkplan.cli.print_study import print_assumptions, print_warnings
+from checkplan.cli.print_study import print_shared_assumptions, print_warnings
 from checkplan.cli.progress import step_shown
 from checkplan.reports.exports import FORMATS, export_plan, parse_formats
 from checkplan.reports.exports.document import json_parts
@@ -91,7 +91,7 @@ def print_plan(plan: PlanRecord, verbose: bool) -> None:
         for sentence in sentences:
             say(sentence)
     if in_full:
-        print_assumptions(study.names, plan.assumptions)
+        print_shared_assumptions(study.names, plan.assumptions)
     else:
         say(message("--verbose gives each group's reason and assumptions."))
     print_questions(plan.questions, verbose)

@@ -2,8 +2,7 @@
 
 from collections.abc import Callable, Sequence
 
-from checkplan.cli.output import print_table, say, warn
-from checkplan.cli.print_factors import print_factors
+from checkplan.cli.output import print_assumptions, print_tables, say, warn
 from checkplan.cli.print_questions import print_questions
 from checkplan.reports.text.figures import (
     as_count,
@@ -17,13 +16,15 @@ from checkplan.reports.text.figures import (
 from checkplan.reports.text.plan import shared_assumptions
 from checkplan.reports.text.questions import account_sentence
 from estimation.distributions import DISTRIBUTION_NAMES
+from estimation.factors.terms import Effect
 from estimation.fits.empirical import Curves
 from estimation.fits.ranking import Ranking
-from estimation.measures.trend import Trend
-from estimation.messages import Message, Words, message, plural, some
+from estimation.measures.breakdown import RateRatio
+from estimation.measures.trend import CumulativeFailures, Trend
+from estimation.messages import Message, TextTable, Words, message, plural, some
 from estimation.notices import texts_of
 from estimation.study.document import group_curves
-from estimation.study.factors import factors_by_group
+from estimation.study.factors import FactorEffects, factors_by_group
 from estimation.study.labels import (
     CAUSES,
     LABELS,
@@ -33,9 +34,7 @@ from estimation.study.labels import (
 )
 from estimation.study.life_data import LifeStudy
 from estimation.study.results import GroupMeasures, Study
-from estimation.units import (
-    YEAR,
-)
+from estimation.units import YEAR
 
 MOST_LISTED = 5
 MOST_WARNINGS = 3
@@ -66,13 +65,9 @@ def print_warnings(warnings: Sequence[Words], verbose: bool = False) -> None:
         )
 
 
-def print_assumptions(names: Sequence[str], assumptions: Sequence[Sequence[Words]]) -> None:
+def print_shared_assumptions(names: Sequence[str], assumptions: Sequence[Sequence[Words]]) -> None:
     """Each assumption once, with the groups that it holds for."""
-    if sentences := shared_assumptions(names, assumptions, MOST_LISTED):
-        say()
-        say(message("Assumptions"))
-    for sentence in sentences:
-        say(sentence, "- ")
+    print_assumptions(shared_assumptions(names, assumptions, MOST_LISTED))
 
 
 def print_study(
@@ -109,47 +104,15 @@ def print_study(
         _print_ranking(study.repair_fits[i], as_duration, of_repairs=True)
         _print_diagnostics(study, i)
         if effects:
-            print_factors(effects[i])
+            _print_factors(effects[i])
         if series:
-            rows: list[list[Words]] = [
-                [
-                    format_window(period.window, study.tables.timezone),
-                    as_count(period.failures),
-                    *(LABELS[key].value(period.estimates[key]) for key in _SERIES),
-                ]
-                for period in series[i]
-            ]
-            _table(
-                [message("Period"), message("Failures"), *(LABELS[key].name for key in _SERIES)],
-                rows,
-            )
+            print_tables(_series_table(series[i], study.tables.timezone))
         if ratios:
-            rows = [
-                [
-                    one.value,
-                    as_count(one.assets),
-                    LABELS["failure_rate"].value(one.failure_rate),
-                    as_number(one.rate_ratio.value),
-                    format_bounds(one.rate_ratio),
-                    as_number(one.p_value),
-                ]
-                for one in ratios[i]
-            ]
-            _table(
-                [
-                    str(compare),
-                    message("Assets"),
-                    message("Failure rate"),
-                    message("Ratio to the rest"),
-                    message("Bounds"),
-                    "p",
-                ],
-                rows,
-            )
+            print_tables(_ratio_table(ratios[i], str(compare)))
         if drawn:
             _print_curves(drawn[i][0], False)
             _print_curves(drawn[i][1], True)
-    print_assumptions(study.names, [texts_of(notices) for notices in study.assumptions])
+    print_shared_assumptions(study.names, [texts_of(notices) for notices in study.assumptions])
     print_questions(study.questions, verbose)
 
 
@@ -163,31 +126,54 @@ def print_life_study(study: LifeStudy) -> None:
     )
     _print_ranking(study.ranking, None)
     if study.factors:
-        print_factors(study.factors)
+        _print_factors(study.factors)
     if study.trend and study.cumulative:
         say()
         say(_trend(study.trend))
-        found = study.cumulative
-        rows = [
-            [
-                as_number(found.time[i]),
-                as_count(round(found.at_risk[i])),
-                as_number(found.mean[i]),
-                message(
-                    "{lower:number} to {upper:number}", lower=found.lower[i], upper=found.upper[i]
-                ),
-            ]
-            for i in range(len(found.time) - 1, -1, -max(len(found.time) // 8, 1))
+        print_tables(_cumulative_table(study.cumulative))
+
+
+def _series_table(periods: Sequence[GroupMeasures], timezone: str | None) -> TextTable:
+    rows = [
+        [
+            format_window(period.window, timezone),
+            as_count(period.failures),
+            *(LABELS[key].value(period.estimates[key]) for key in _SERIES),
         ]
-        _table(
-            [
-                message("Time"),
-                message("At risk"),
-                message("Mean cumulative failures"),
-                message("Bounds"),
-            ],
-            rows[::-1],
-        )
+        for period in periods
+    ]
+    return [message("Period"), message("Failures"), *(LABELS[key].name for key in _SERIES)], rows
+
+
+def _ratio_table(ratios: Sequence[RateRatio], column: str) -> TextTable:
+    rows = [
+        [
+            level.value,
+            as_count(level.assets),
+            LABELS["failure_rate"].value(level.failure_rate),
+            as_number(level.rate_ratio.value),
+            format_bounds(level.rate_ratio),
+            as_number(level.p_value),
+        ]
+        for level in ratios
+    ]
+    headings = message("Assets"), message("Failure rate"), message("Ratio to the rest")
+    return [column, *headings, message("Bounds"), "p"], rows
+
+
+def _cumulative_table(found: CumulativeFailures) -> TextTable:
+    """About eight rows, of which the last is the latest time."""
+    rows = [
+        [
+            as_number(found.time[i]),
+            as_count(round(found.at_risk[i])),
+            as_number(found.mean[i]),
+            message("{lower:number} to {upper:number}", lower=found.lower[i], upper=found.upper[i]),
+        ]
+        for i in reversed(range(len(found.time) - 1, -1, -max(len(found.time) // 8, 1)))
+    ]
+    mean = message("Mean cumulative failures")
+    return [message("Time"), message("At risk"), mean, message("Bounds")], rows
 
 
 def _print_measures(group: GroupMeasures) -> None:
@@ -210,7 +196,7 @@ def _print_measures(group: GroupMeasures) -> None:
             rows.append(
                 [label.name, label.value(measure), label.bounds(measure), as_count(measure.n)]
             )
-    _table([message("Measure"), message("Estimate"), message("Bounds"), "n"], rows)
+    print_tables(([message("Measure"), message("Estimate"), message("Bounds"), "n"], rows))
     for reason, names in missing.items():
         say(message("{names:list}: {reason}", names=names, reason=reason), "- ")
 
@@ -240,7 +226,8 @@ def _print_ranking(
         if of_repairs
         else message("Life fits ({ended:count} of {all:count} ended)", **counts)
     )
-    _table([header, message("Parameters"), "B10", "log L", "AICc", message("p of fit")], rows)
+    columns: list[Words] = [message("Parameters"), "B10", "log L", "AICc", message("p of fit")]
+    print_tables(([header, *columns], rows))
     for reason in dict.fromkeys(ranking.not_fitted.values()):
         names = [
             DISTRIBUTION_NAMES.get(name, name)
@@ -291,41 +278,31 @@ def _print_diagnostics(study: Study, i: int) -> None:
         ]
         say(message("Modes: {modes}.", modes=some(modes)))
     if prior:
-        label, stages = (
-            LABELS["hidden_rate"],
-            {
-                message("prior"): prior.prior,
-                message("log"): prior.data,
-                message("posterior"): prior.posterior,
-            },
-        )
-        _table(
-            [label.name, message("Estimate"), message("Bounds")],
-            [[name, label.value(m), label.bounds(m)] for name, m in stages.items()],
-        )
+        label = LABELS["hidden_rate"]
+        stages = {
+            message("prior"): prior.prior,
+            message("log"): prior.data,
+            message("posterior"): prior.posterior,
+        }
+        rows = [[name, label.value(rate), label.bounds(rate)] for name, rate in stages.items()]
+        print_tables(([label.name, message("Estimate"), message("Bounds")], rows))
 
 
 def _print_curves(curves: Curves | None, of_repairs: bool) -> None:
     if curves is None:
         return
     columns = curves.named(of_repairs)
-    shows: list[Callable[[float], Words]] = [as_share]
-    shows += [per_hour if of_repairs else as_rate] * (len(columns) - 1)
+    chance, *rates = columns.values()
     rows = [
-        [as_duration(time)]
-        + [
-            "-" if (value := column.at(row).value) is None else show(value)
-            for column, show in zip(columns.values(), shows, strict=True)
+        [
+            as_duration(time),
+            as_share(chance.at(row).value),
+            *((per_hour if of_repairs else as_rate)(rate.at(row).value) for rate in rates),
         ]
         for row, time in enumerate(curves.time)
     ]
-    _table(
-        [
-            message("Repair time") if of_repairs else message("Age"),
-            *(_CURVES[name] for name in columns),
-        ],
-        rows,
-    )
+    clock = message("Repair time") if of_repairs else message("Age")
+    print_tables(([clock, *(_CURVES[name] for name in columns)], rows))
 
 
 def _trend(trend: Trend) -> Message:
@@ -342,7 +319,29 @@ def _trend(trend: Trend) -> Message:
     )
 
 
-def _table(header: Sequence[Words], rows: Sequence[Sequence[Words]]) -> None:
-    if rows:
-        say()
-        print_table(header, rows)
+def _print_factors(found: FactorEffects) -> None:
+    print_tables(_effect_table(message("Failure rate, times"), found.rate))
+    print_tables(_effect_table(message("Life, times"), found.life))
+    if found.weibull_shape:
+        say(
+            message("The lives share a Weibull shape of {shape:number}.", shape=found.weibull_shape)
+        )
+    for sentence in (*found.notes, *(split.reason for split in found.splits)):
+        say(sentence)
+
+
+def _effect_table(ratio: Message, effects: Sequence[Effect]) -> TextTable:
+    header: list[Words] = [message("Factor"), message("Compared"), ratio, message("Bounds"), "p"]
+    return header, [_effect_row(effect) for effect in effects]
+
+
+def _effect_row(effect: Effect) -> list[Words]:
+    compared = message("each unit more")
+    if effect.level is not None:
+        compared = message("{level} to {reference}", level=effect.level, reference=effect.reference)
+    ratio = effect.ratio
+    if ratio.value is None:
+        return [effect.factor, compared, "-", ratio.reason or "", ""]
+    bounds = message("{lower:number} to {upper:number}", lower=ratio.lower, upper=ratio.upper)
+    p_value = "" if effect.p_value is None else as_number(effect.p_value)
+    return [effect.factor, compared, as_number(ratio.value), bounds, p_value]

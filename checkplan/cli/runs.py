@@ -14,6 +14,15 @@ from estimation.messages import message, paragraph
 command = Typer(rich_markup_mode=None)
 Id = Annotated[int, Argument(metavar="ID", help="A run's number.")]
 Last = Annotated[int, Option(min=1, max=10**6, metavar="N", help="List the last N runs.")]
+_RUN_COLUMNS = (
+    message("id"),
+    message("began (UTC)"),
+    message("took"),
+    message("status"),
+    message("plan"),
+    message("changes"),
+    message("error"),
+)
 
 
 @command.callback(invoke_without_command=True)
@@ -28,14 +37,7 @@ def _runs(
     if context.invoked_subcommand is None:
         list_(last, config, db, as_json)
     else:
-        context.default_map = {
-            context.invoked_subcommand: {
-                "last": last,
-                "config": config,
-                "db": db,
-                "as_json": as_json,
-            }
-        }
+        context.default_map = {context.invoked_subcommand: context.params}
 
 
 @command.command("list")
@@ -47,7 +49,7 @@ def list_(
 ) -> None:
     """List the runs, newest first."""
     from checkplan.jobs.settings import read_settings
-    from checkplan.reports.text.runs import RUN_STATUS_WORDS
+    from checkplan.reports.text.runs import RUN_STATUS_WORDS, run_duration
     from estimation.store import Store
     from planner.monitoring.runs import list_runs
 
@@ -58,34 +60,19 @@ def list_(
     elif not runs:
         say(message("The store has no runs. 'checkplan nightly' makes one."))
     else:
-        print_table(
+        rows = [
             (
-                message("id"),
-                message("began (UTC)"),
-                message("took"),
-                message("status"),
-                message("plan"),
-                message("changes"),
-                message("error"),
-            ),
-            (
-                (
-                    str(run.id),
-                    as_moment(run.started_at),
-                    message(
-                        "{seconds:number} s",
-                        seconds=round((run.finished_at - run.started_at).total_seconds()),
-                    )
-                    if run.finished_at
-                    else "-",
-                    RUN_STATUS_WORDS[run.status],
-                    str(run.plan_id or "-"),
-                    as_count(len(run.changes)) if run.status == "ok" else "-",
-                    paragraph(run.words("error")),
-                )
-                for run in runs
-            ),
-        )
+                str(run.id),
+                as_moment(run.started_at),
+                run_duration(run, decimals=0),
+                RUN_STATUS_WORDS[run.status],
+                str(run.plan_id or "-"),
+                as_count(len(run.changes) if run.status == "ok" else None),
+                paragraph(run.words("error")),
+            )
+            for run in runs
+        ]
+        print_table(_RUN_COLUMNS, rows)
 
 
 @command.command()

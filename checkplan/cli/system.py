@@ -6,8 +6,7 @@ from typing import Annotated, Any
 from typer import Argument, Option
 
 from checkplan.cli.options import Json
-from checkplan.cli.output import print_json, print_table, say
-from estimation.messages import message
+from checkplan.cli.output import print_assumptions, print_json, print_tables, say
 
 
 def command(
@@ -50,10 +49,5 @@ def command(
         print_json(system_json(solved))
         return
     say(solved.title)
-    for table in system_tables(solved):
-        say()
-        print_table(*table)
-    say()
-    say(message("Assumptions"))
-    for assumption in solved.assumptions:
-        say(assumption, indent="- ")
+    print_tables(*system_tables(solved))
+    print_assumptions(solved.assumptions)

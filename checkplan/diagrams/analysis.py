@@ -10,17 +10,9 @@ from checkplan.diagrams.files import Diagram
 from estimation.arrays import Indices
 from estimation.errors import InputError
 from estimation.messages import Message, message, plural, some
-from planner.models.markov import (
-    Chain,
-    FirstPassage,
-    LongRun,
-    Moment,
-    first_passage,
-    long_run,
-    moments,
-)
-from planner.models.markov.chain import closed_classes, reachable
-from planner.models.markov.transient import interval_reliability
+from planner.models.markov.chain import Chain, closed_classes, reachable
+from planner.models.markov.long_run import FirstPassage, LongRun, first_passage, long_run
+from planner.models.markov.transient import Moment, interval_reliability, moments
 
 _MOST_NAMED = 6
 _MOST_VARIED = 60

@@ -15,8 +15,8 @@ from estimation.errors import InputError
 from estimation.files import bundled, decode_text
 from estimation.messages import message, verbatim, with_nearest_name
 from estimation.refusals import located, require_known
-from planner.models.markov import Chain, PeriodicCheck, Unit, rate_matrix, system_chain
-from planner.models.markov.builders import UnitCheck
+from planner.models.markov.builders import Unit, UnitCheck, system_chain
+from planner.models.markov.chain import Chain, PeriodicCheck, rate_matrix
 from planner.models.markov.stages import StagedTransition, with_stages
 
 _ABOUT = ("title", "description", "justification", "assumptions", "parameters")
@@ -46,7 +46,7 @@ class Diagram:
         return _build(self.document, self.source, {parameter: factor})
 
 
-def examples() -> dict[str, Path]:
+def example_files() -> dict[str, Path]:
     """The model files that ship with the product, by name."""
     return {path.stem: path for path in sorted((bundled("data") / "models").glob("*.toml"))}
 
@@ -59,13 +59,13 @@ def read_diagram(path: Path | str, settings: Mapping[str, str | float] | None = 
 def model_text(path: Path | str) -> str:
     """The text of a model file, or of the example of that name."""
     path = Path(path)
-    if not path.exists() and str(path) in examples():
-        path = examples()[str(path)]
+    if not path.exists() and str(path) in example_files():
+        path = example_files()[str(path)]
     try:
         return decode_text(path.read_bytes(), str(path))
     except OSError as error:
         raise InputError(
-            with_nearest_name(verbatim(f"{path}: {error.strerror}."), path.stem, examples())
+            with_nearest_name(verbatim(f"{path}: {error.strerror}."), path.stem, example_files())
         ) from None
 
 

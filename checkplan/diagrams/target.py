@@ -10,7 +10,7 @@ from estimation.arrays import Floats
 from estimation.errors import InputError
 from estimation.messages import Message, message
 from estimation.units import YEAR
-from planner.models.markov import long_run
+from planner.models.markov.long_run import long_run
 from planner.optimise.interval import longest_interval
 
 SHORTEST, LONGEST = 1 / 60, 1000 * YEAR

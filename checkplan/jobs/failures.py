@@ -4,7 +4,7 @@ import hashlib
 import json
 import logging
 from contextlib import suppress
-from dataclasses import dataclass, replace
+from dataclasses import asdict, dataclass, replace
 from datetime import datetime
 from pathlib import Path
 from typing import Any
@@ -15,7 +15,7 @@ from estimation.errors import CheckplanError
 from estimation.messages import Message, message, reason_of, verbatim
 from estimation.notices import Notice
 from estimation.store import Store, StoreError, utc_now
-from planner.monitoring.alerts import Alert, list_alerts, raise_alerts
+from planner.monitoring.alerts import Alert, alert_columns, list_alerts, raise_alerts
 from planner.monitoring.runs import add_failed_run
 
 # The note is overwritten in place, which a full disk still allows.
@@ -66,16 +66,6 @@ class Failure:
         failed = message("The nightly run failed. {cause}", cause=self.words)
         return Notice("run_failed", failed, state=self.state)
 
-    def to_stored(self) -> dict[str, object]:
-        return {
-            "state": self.state,
-            "message": self.message,
-            "at": self.at,
-            "told": self.told,
-            "reached": self.reached,
-            "wording": self.wording,
-        }
-
 
 def tell_without_store(failure: Failure, settings: Settings) -> int:
     """Deliver the alert directly, and note it for the store. Gives the deliveries still owed."""
@@ -84,20 +74,12 @@ def tell_without_store(failure: Failure, settings: Settings) -> int:
         failure = replace(noted, wording=failure.wording)
     else:
         log.warning("Alert: %s", failure.notice.text)
-    notice = failure.notice
     alert = Alert(
         id=0,
         run_id=None,
-        kind=notice.kind,
-        subject=notice.subject,
-        state=notice.state,
-        message=str(notice.text),
         raised_at=datetime.fromisoformat(failure.at),
-        cleared_at=None,
-        owes_email=False,
-        owes_webhook=False,
         reached=list(failure.reached),
-        wording=notice.text.to_stored(),
+        **alert_columns(failure.notice),
     )
     owed = [channel for channel in settings.alerts.channels if channel not in failure.told]
     told, reached = [], set(failure.reached)
@@ -148,7 +130,7 @@ def _read_note(settings: Settings) -> Failure | None:
 
 
 def _write_note(settings: Settings, failure: Failure | None) -> None:
-    text = json.dumps(failure.to_stored(), ensure_ascii=False) if failure else ""
+    text = json.dumps(asdict(failure), ensure_ascii=False) if failure else ""
     # Without the note an alert is repeated, which is better than none.
     with suppress(OSError):
         settings.out.mkdir(parents=True, exist_ok=True)

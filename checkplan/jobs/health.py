@@ -9,7 +9,7 @@ from checkplan.jobs.settings import Settings
 from estimation.messages import Message, message, paragraph, plural
 from estimation.store import Store, utc_json
 from planner.monitoring.alerts import Alert, list_alerts, owed_alerts
-from planner.monitoring.runs import Run, data_freshness, last_good_run, list_runs
+from planner.monitoring.runs import Run, last_good_run, last_new_data, list_runs
 
 _GRACE = timedelta(hours=2)  # for the run itself, and for a night on which the clocks change
 
@@ -79,7 +79,7 @@ def check_health(
         age,
         good,
         next(iter(list_runs(store, 1)), None),
-        data_freshness(store).last_new_data,
+        last_new_data(store),
         list_alerts(store, open_only=True),
         undelivered,
     )

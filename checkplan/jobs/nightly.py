@@ -42,9 +42,9 @@ from planner.monitoring.runs import (
     Run,
     add_failed_run,
     begin_run,
-    data_freshness,
     end_run,
     last_good_run,
+    last_new_data,
     list_runs,
     saved_run,
 )
@@ -192,7 +192,7 @@ def _commit(
         announced = {one.group: conditions.standing(one) for one in before}
     changed, announced = conditions.changed_recommendations(rows.figures, announced)
     risen = {it.subject for it in list_alerts(store, open_only=True) if it.kind == "rate_risen"}
-    last_new = data_freshness(store).last_new_data
+    last_new = last_new_data(store)
     found: list[Notice] = [
         *conditions.missed_targets(plan.record),
         *conditions.risen_rates(plan, risen),

@@ -26,9 +26,9 @@ from checkplan.reports.exports.formats import FORMATS, parse_formats
 from estimation.errors import InputError
 from estimation.files import read_text
 from estimation.units import DAY, WEEK, YEAR, parse_duration
+from planner.monitoring.alerts import CHANNELS
 from planner.policy.tables import StrictTable
 
-_CHANNELS = ("email", "webhook", "services")
 DEFAULT_FILE = Path("checkplan.toml")
 
 
@@ -134,7 +134,7 @@ class Alerts(StrictTable):
 
     @property
     def channels(self) -> tuple[str, ...]:
-        return tuple(name for name in _CHANNELS if getattr(self, name))
+        return tuple(name for name in CHANNELS if getattr(self, name))
 
 
 class Settings(StrictTable):
@@ -169,7 +169,7 @@ class Settings(StrictTable):
     @property
     def watched_channels(self) -> tuple[str, ...]:
         """Those whose undelivered alerts matter. Without a file of settings, any may be in use."""
-        return self.alerts.channels if self._is_from_file else _CHANNELS
+        return self.alerts.channels if self._is_from_file else CHANNELS
 
     def location(self, secret: SecretStr, key: str) -> str:
         """A database's file or URL, with a relative file taken from the settings' folder."""

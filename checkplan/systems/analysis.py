@@ -16,7 +16,7 @@ from estimation.refusals import located
 from estimation.units import YEAR, parse_duration
 from planner.models.demand_credit import DEFAULT_FOR_TAGS, DemandCredit, parse_demand_credit
 from planner.models.structures.assumptions import function_assumptions
-from planner.models.structures.building import NODE_LIMIT
+from planner.models.structures.decision_diagram import NODE_LIMIT
 from planner.models.structures.fault_tree import FaultTree
 from planner.models.structures.function import FunctionModel
 from planner.models.structures.solution import CutSet, Importance, Solution

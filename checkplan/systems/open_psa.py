@@ -4,6 +4,8 @@ import math
 from collections.abc import Iterator
 from graphlib import CycleError, TopologicalSorter
 
+import numpy as np
+
 from checkplan.systems.xml_elements import Element, parse_xml
 from estimation.errors import InputError
 from estimation.messages import message, with_nearest_name
@@ -206,7 +208,7 @@ class _Model:
         law = self._law_over_time(expression, arguments)
         if self._resolved(time).tag == "system-mission-time":
             return law
-        return Constant.of(law, self._number(time))
+        return Constant(float(law.at(np.array([self._number(time)]))[0]))
 
     def _law_over_time(self, expression: Element, arguments: list[Element]) -> Law:
         numbers = [self._number(argument) for argument in arguments]

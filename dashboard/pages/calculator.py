@@ -10,7 +10,6 @@ import streamlit as st
 from checkplan.locale import translate
 from checkplan.reports.charts.unavailability import sawtooth_chart, sweep_chart
 from checkplan.reports.text import calculator as present
-from checkplan.reports.text.calculator import answer_json, assumptions, result_rows
 from checkplan.reports.text.figures import about, as_duration, as_number, as_rate
 from dashboard import show
 from dashboard.language import prefilled
@@ -19,8 +18,9 @@ from dashboard.visit import Visit
 from estimation.errors import InputError
 from estimation.messages import Message, Words, message, reason_of
 from estimation.units import YEAR, parse_number
-from planner import calculator
-from planner.calculator import Answer
+from planner.calculator.answer import Answer, calculate, verify
+from planner.calculator.scenario import read_scenario
+from planner.calculator.sweep import sensitivities, sweep_intervals
 from planner.models.item.inputs import INPUTS
 from planner.models.voted.arrangement import COMMON_CAUSES
 
@@ -118,8 +118,8 @@ def draw(visit: Visit) -> None:
         typed, choices = _ask()
     with result, show.problems(), show.working(message("Calculating")):
         try:
-            scenario = calculator.read_scenario(**_numbers_read(typed), **choices)
-            _answer(calculator.calculate(scenario))
+            scenario = read_scenario(**_numbers_read(typed), **choices)
+            _answer(calculate(scenario))
         except InputError as problem:
             raise InputError(re.sub(r"--([a-z][a-z-]+)", _label_of, translate(problem))) from None
     given = show.folded(message("Measures from given distributions"), "calculator-given")
@@ -207,10 +207,10 @@ def _answer(answer: Answer) -> None:
         message("Simulation"): partial(_simulation, answer),
     }
     show.sections(sections, "calculator-tab")
-    show.table(([message("Measure"), message("Value")], result_rows(answer)))
+    show.table(present.result_table(answer))
     with st.expander(translate(message("What this answer takes for granted"))):
-        show.bullets(assumptions(answer))
-    document = json.dumps(answer_json(answer), indent=2, allow_nan=False)
+        show.bullets(present.assumptions(answer))
+    document = json.dumps(present.answer_json(answer), indent=2, allow_nan=False)
     show.download(message("Download as JSON"), document, "interval.json")
 
 
@@ -223,13 +223,13 @@ def _sawtooth(answer: Answer) -> None:
 
 def _sweep(answer: Answer) -> None:
     show.chart(sweep_chart(answer), 340)
-    show.table(present.sensitivity_table(calculator.sensitivities(answer)))
+    show.table(present.sensitivity_table(sensitivities(answer)))
     with st.expander(translate(message("The curve as a table"))):
-        show.table(present.sweep_table(calculator.sweep(answer)))
+        show.table(present.sweep_table(sweep_intervals(answer)))
 
 
 def _simulation(answer: Answer) -> None:
     seed = st.number_input(translate(message("Seed")), 0, step=1, width=240, key="calculator-seed")
     if show.button(message("Check by simulation")):
         with show.working(message("Simulating")):
-            show.bullets(map(present.verification_text, calculator.verify(answer, seed)))
+            show.bullets(map(present.verification_text, verify(answer, seed)))

@@ -7,9 +7,8 @@ from functools import cache, lru_cache
 import pandas as pd
 import streamlit as st
 
-from checkplan import diagrams
-from checkplan.diagrams import Analysis
-from checkplan.diagrams.analysis import effects
+from checkplan.diagrams.analysis import Analysis, analyse, effects
+from checkplan.diagrams.files import example_files, parse_diagram
 from checkplan.locale import current_language, speaking, translate
 from checkplan.reports.charts.diagrams import availability_chart, diagram_chart
 from checkplan.reports.charts.style import chart_svg
@@ -53,9 +52,9 @@ def draw(visit: Visit) -> None:
         return
     with result, show.problems(), show.working(message("Solving")):
         # Only text is parsed, so nothing that a viewer types can name a file on the server.
-        diagram = diagrams.parse_diagram(text, source=translate(message("The model")))
+        diagram = parse_diagram(text, source=translate(message("The model")))
         times = [parse_duration(part) for part in at.split(";") if part.strip()]
-        analysis = diagrams.analyse(diagram, times, parse_duration(mission) if mission else None)
+        analysis = analyse(diagram, times, parse_duration(mission) if mission else None)
         _picture(analysis, text)
         _results(analysis, text)
 
@@ -63,8 +62,8 @@ def draw(visit: Visit) -> None:
 @cache
 def _examples() -> dict[str, tuple[str, str]]:
     """The title and the text of each."""
-    texts = {name: read_text(path) for name, path in diagrams.examples().items()}
-    return {name: (diagrams.parse_diagram(text).title, text) for name, text in texts.items()}
+    texts = {name: read_text(path) for name, path in example_files().items()}
+    return {name: (parse_diagram(text).title, text) for name, text in texts.items()}
 
 
 def _model() -> str:
@@ -85,7 +84,7 @@ def _model() -> str:
             320,
             key=f"model-{hash(text)}",
         )
-    tables = ModelTables.of(diagrams.parse_diagram(text, source=translate(message("The model"))))
+    tables = ModelTables.of(parse_diagram(text, source=translate(message("The model"))))
     place = str(hash(text))
     if tables.transitions is not None:
         show.caption(message("Transitions. A rate is such as 2/year, or 2 * lambda."))
@@ -130,7 +129,7 @@ def _edit(rows: Sequence[Row], header: list[Message], key: str) -> tuple[Row, ..
 @lru_cache(maxsize=32)
 def _drawing(text: str, language: str) -> str:
     with speaking(language):
-        return chart_svg(diagram_chart(diagrams.parse_diagram(text)))
+        return chart_svg(diagram_chart(parse_diagram(text)))
 
 
 def warm() -> None:

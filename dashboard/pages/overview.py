@@ -20,7 +20,7 @@ from dashboard.visit import Visit
 from estimation.messages import Words, message, paragraph, plural
 from estimation.notices import Notice
 from planner.approval import SavedPlan, compare_plans
-from planner.monitoring.runs import data_freshness, last_good_run, list_runs
+from planner.monitoring.runs import last_good_run, last_new_data, list_runs
 from planner.plan import Plan
 
 MOST_CHANGES = 10
@@ -75,7 +75,7 @@ def _counts(visit: Visit, plan: Plan, attention: Attention) -> None:
     if attention.unjudged:
         judged.append(message("{count:count} cannot be judged", count=attention.unjudged))
     age = [attention.log_age]
-    if imported := not visit.is_demo and data_freshness(visit.snapshot.store).last_new_data:
+    if imported := not visit.is_demo and last_new_data(visit.snapshot.store):
         age.append(message("imported {day:day}", day=imported))
     never = plan.schedule.never_checked
     show.cards(

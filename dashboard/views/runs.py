@@ -5,6 +5,7 @@ from collections.abc import Sequence
 import pandas as pd
 
 from checkplan.reports.text.figures import as_count, as_duration, as_number
+from checkplan.reports.text.runs import ALERT_KIND_WORDS, run_duration
 from dashboard.views.table import Table, format_moment
 from estimation.messages import Message, Words, message, paragraph
 from estimation.study.labels import LABELS
@@ -24,18 +25,6 @@ _STATUSES: dict[str, Words] = {
     "running": message("running"),
     "interrupted": message("interrupted"),
 }
-_ALERTS: dict[str, Words] = {
-    "target_missed": message("target missed"),
-    "rate_risen": message("rate risen"),
-    "review_due": message("review due"),
-    "recommendation_changed": message("recommendation changed"),
-    "checks_overdue": message("checks overdue"),
-    "record_doubted": message("record doubted"),
-    "plan_flagged": message("plan flagged"),
-    "no_new_data": message("no new data"),
-    "file_refused": message("file refused"),
-    "run_failed": message("run failed"),
-}
 
 
 def run_table(runs: Sequence[Run]) -> Table:
@@ -43,12 +32,7 @@ def run_table(runs: Sequence[Run]) -> Table:
         (
             str(run.id),
             format_moment(run.started_at),
-            message(
-                "{seconds:number} s",
-                seconds=round((run.finished_at - run.started_at).total_seconds(), 2),
-            )
-            if run.finished_at
-            else "-",
+            run_duration(run, decimals=2),
             _STATUSES.get(run.status, run.status),
             str(run.plan_id or "-"),
             paragraph(run.words("error") or _first_few(run.words("imported"))),
@@ -77,7 +61,7 @@ def alert_table(alerts: Sequence[Alert]) -> Table:
     rows = [
         (
             format_moment(alert.raised_at),
-            _ALERTS.get(alert.kind, alert.kind),
+            ALERT_KIND_WORDS.get(alert.kind, alert.kind),
             message("ended {when}", when=format_moment(alert.cleared_at))
             if alert.cleared_at
             else message("still holds"),

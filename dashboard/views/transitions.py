@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 
 import tomlkit
 
-from checkplan.diagrams import Diagram, parse_diagram
+from checkplan.diagrams.files import Diagram, parse_diagram
 from checkplan.locale import translate
 from dashboard.views.examples import example_words
 from estimation.errors import InputError

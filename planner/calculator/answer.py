@@ -50,16 +50,10 @@ class Answer:
         return bool(self.scenario.stated_item.demand_rate * YEAR > 1 + 1e-9)
 
     @property
-    def sil_by_pfd(self) -> int:
-        return safety.sil_by_pfd(max(float(self.means.unavailability), self.over_horizon or 0))
-
-    @property
-    def sil_by_pfh(self) -> int:
-        return safety.sil_by_pfh(float(self.means.dangerous_failure_frequency))
-
-    @property
     def sil(self) -> int:
-        return self.sil_by_pfh if self.high_demand else self.sil_by_pfd
+        if self.high_demand:
+            return safety.sil_by_pfh(float(self.means.dangerous_failure_frequency))
+        return safety.sil_by_pfd(max(float(self.means.unavailability), self.over_horizon or 0))
 
 
 @dataclass(frozen=True)

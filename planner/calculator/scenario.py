@@ -119,10 +119,6 @@ class Scenario:
         return float(self.item.check_time) * self.arrangement.slots * self.arrangement.on_calendar
 
     @property
-    def model_name(self) -> str:
-        return str(self.model_words)
-
-    @property
     def model_words(self) -> Message:
         model = self.arrangement.model_words
         if not self.distribution:

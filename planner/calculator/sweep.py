@@ -1,10 +1,8 @@
 """How the answer moves with the interval, and with each input."""
 
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
-from functools import partial
-from typing import Any
 
 import numpy as np
 
@@ -31,16 +29,6 @@ class Sweep:
     intervals: Floats
     means: Performance
 
-    @property
-    def parts(self) -> dict[str, Floats]:
-        """The causes of unavailability, named for people."""
-        return {
-            "Hidden failures": self.means.hidden_unavailability,
-            "Checks": self.means.check_unavailability,
-            "False alarms": self.means.false_alarm_unavailability,
-            "Restoration": self.means.restoration_unavailability,
-        }
-
 
 @dataclass(frozen=True)
 class Sensitivity:
@@ -51,7 +39,7 @@ class Sensitivity:
     interval: float | None  # at the same unavailability; None where U does not rise with it
 
 
-def sweep(answer: Answer, points: int = 17) -> Sweep:
+def sweep_intervals(answer: Answer, points: int = 17) -> Sweep:
     """U from a hundredth of the answer's interval to a hundred times it, where that can be."""
     scenario = answer.scenario
     centre = answer.interval or YEAR
@@ -78,7 +66,7 @@ def sensitivities(answer: Answer) -> list[Sensitivity]:
     movable = rise > 1e-3 and answer.status == "ok"
     # A target frees the scenario from a given interval, which a changed input might not allow.
     free = replace(scenario, interval=None, target=0.5)
-    effects = {name: slope(change(factor), hours) for name, change in _inputs(free)}
+    effects = {name: slope(changed, hours) for name, changed in _each_scaled(free, factor)}
     results = [
         Sensitivity(name, effect, -effect / rise + 0.0 if movable else None)
         for name, effect in effects.items()
@@ -88,27 +76,18 @@ def sensitivities(answer: Answer) -> list[Sensitivity]:
     return sorted(results, key=lambda result: -abs(result.interval or result.unavailability))
 
 
-def _inputs(scenario: Scenario) -> Iterator[tuple[str, Callable[[float], Scenario]]]:
-    def scaled(part: str, name: str, factor: float) -> Scenario:
-        whole = getattr(scenario, part)
-        changed: dict[str, Any]
-        if isinstance(whole, dict):
-            changed = {part: whole | {name: whole[name] * factor}}
-        else:
-            changed = {part: replace(whole, **{name: getattr(whole, name) * factor})}
-        return replace(scenario, **changed)
-
-    arrangement = scenario.arrangement
-    shares = {"common_cause": arrangement.common_cause}
-    shares["detected_common_cause"] = arrangement.detected_common_cause or 0.0
-    if arrangement.overhaul is not None:
-        shares |= {"coverage": arrangement.coverage, "overhaul": arrangement.overhaul}
-    for part, values in (
-        (
-            "stated_item",
-            {name: getattr(scenario.item, name) for name in _BEARING_ON_UNAVAILABILITY},
-        ),
-        ("life_parameters", scenario.life_parameters),
-        ("arrangement", shares),
-    ):
-        yield from ((name, partial(scaled, part, name)) for name in values if values[name])
+def _each_scaled(scenario: Scenario, factor: float) -> Iterator[tuple[str, Scenario]]:
+    """For each input that is not 0: the scenario with just that input multiplied."""
+    for name in _BEARING_ON_UNAVAILABILITY:
+        if value := getattr(scenario.item, name):
+            item = replace(scenario.stated_item, **{name: value * factor})
+            yield name, replace(scenario, stated_item=item)
+    for name, value in scenario.life_parameters.items():
+        if value:
+            parameters = scenario.life_parameters | {name: value * factor}
+            yield name, replace(scenario, life_parameters=parameters)
+    of_overhauls = ("coverage", "overhaul") if scenario.arrangement.overhaul else ()
+    for name in ("common_cause", "detected_common_cause", *of_overhauls):
+        if value := getattr(scenario.arrangement, name):
+            arrangement = replace(scenario.arrangement, **{name: value * factor})
+            yield name, replace(scenario, arrangement=arrangement)

@@ -1,7 +1,5 @@
 """Means over time of a curve that jumps at known moments and is smooth between them."""
 
-from dataclasses import dataclass
-
 import numpy as np
 
 from estimation.arrays import Floats, Indices, expand
@@ -16,14 +14,7 @@ def gauss_rule(points: int) -> tuple[Floats, Floats]:
 UNIT_POINTS, UNIT_WEIGHTS = gauss_rule(8)
 # Hours. Jumps that lie closer than this are one, apart only by rounding.
 SAME_MOMENT = 1e-7
-
-
-@dataclass(frozen=True, eq=False)
-class Averaging:
-    """The mean of a curve is its values at `hours`, times `weights`."""
-
-    hours: Floats
-    weights: Floats
+_DRAWN_POINTS = 300
 
 
 def piece_edges(jumps: Floats, span: float) -> Floats:
@@ -49,17 +40,15 @@ def cut_for_decay(lengths: Floats, rate: float | Floats) -> tuple[Indices, Float
     return piece, starts, np.minimum(cut, lengths[piece]) - starts
 
 
-def averaging(edges: Floats, fastest_rate: float) -> Averaging:
-    """Quadrature on each piece between edges, for terms that decay at up to this rate per hour."""
+def quadrature(edges: Floats, fastest_rate: float) -> tuple[Floats, Floats]:
+    """Hours and weights for the mean over all pieces, of terms that decay at up to this rate."""
     piece, starts, lengths = cut_for_decay(edges[1:] - edges[:-1], fastest_rate)
-    return Averaging(
-        hours=((edges[piece] + starts)[:, None] + lengths[:, None] * UNIT_POINTS).ravel(),
-        weights=(lengths[:, None] * UNIT_WEIGHTS).ravel() / (edges[-1] - edges[0]),
-    )
+    hours = (edges[piece] + starts)[:, None] + lengths[:, None] * UNIT_POINTS
+    return hours.ravel(), (lengths[:, None] * UNIT_WEIGHTS).ravel() / (edges[-1] - edges[0])
 
 
-def drawing_moments(edges: Floats, about: int = 300) -> Floats:
+def drawing_moments(edges: Floats) -> Floats:
     """Both sides of every jump, and enough moments between to draw the curve."""
-    steps = np.linspace(0, 1, max(about // len(edges), 2))
+    steps = np.linspace(0, 1, max(_DRAWN_POINTS // len(edges), 2))
     starts, ends = edges[:-1, None] + 4 * SAME_MOMENT, edges[1:, None]
     return np.asarray(np.minimum(starts + (ends - starts) * steps, ends).ravel())

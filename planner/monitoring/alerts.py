@@ -27,9 +27,9 @@ class Alert:
     state: str
     message: str
     raised_at: datetime
-    cleared_at: datetime | None  # None while it holds
-    owes_email: bool  # not delivered yet
-    owes_webhook: bool
+    cleared_at: datetime | None = None  # None while it holds
+    owes_email: bool = False  # not delivered yet
+    owes_webhook: bool = False
     owes_services: bool = False
     reached: list[str] | None = None  # the recipients that have it, while others are still owed
     wording: dict[str, Any] | None = None  # the stored message of which `message` is the English
@@ -56,6 +56,17 @@ class Alert:
             "owes_webhook": self.owes_webhook,
             "owes_services": self.owes_services,
         }
+
+
+def alert_columns(notice: Notice) -> dict[str, Any]:
+    """What an alert keeps of its notice."""
+    return {
+        "kind": notice.kind,
+        "subject": notice.subject,
+        "state": notice.state,
+        "message": str(notice.text),
+        "wording": notice.text.to_stored(),
+    }
 
 
 def list_alerts(
@@ -96,11 +107,7 @@ def raise_alerts(
         {
             "id": id,
             "run_id": run_id,
-            "kind": notice.kind,
-            "subject": notice.subject,
-            "state": notice.state,
-            "message": str(notice.text),
-            "wording": notice.text.to_stored(),
+            **alert_columns(notice),
             "raised_at": now,
             "reached": list(reached),
             **owed,

@@ -55,14 +55,6 @@ class Run:
         }
 
 
-@dataclass(frozen=True)
-class Freshness:
-    """When something last happened, in UTC; None if it never has."""
-
-    last_new_data: datetime | None  # an import in force that added or replaced a record
-    last_good_run: datetime | None
-
-
 def list_runs(store: Store, limit: int | None = None) -> tuple[Run, ...]:
     """The runs, newest first."""
     return _select(store, sa.true(), limit)
@@ -80,15 +72,11 @@ def saved_run(store: Store, id: int) -> Run:
     return found[0]
 
 
-def data_freshness(store: Store) -> Freshness:
+def last_new_data(store: Store) -> datetime | None:
+    """When an import that is in force last added or replaced a record, in UTC."""
     brought = imports.c.undone_at.is_(None) & (imports.c.added + imports.c.replaced > 0)
     with store.transaction(write=False) as connection:
-        return Freshness(
-            connection.scalar(sa.select(sa.func.max(imports.c.imported_at)).where(brought)),
-            connection.scalar(
-                sa.select(sa.func.max(runs.c.finished_at)).where(runs.c.status == "ok")
-            ),
-        )
+        return connection.scalar(sa.select(sa.func.max(imports.c.imported_at)).where(brought))
 
 
 def begin_run(store: Store, now: datetime, stem: Path) -> tuple[int, Path]:

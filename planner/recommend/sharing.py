@@ -8,7 +8,7 @@ from estimation.arrays import Flags, Floats, Indices
 from estimation.errors import InputError
 from estimation.messages import Message, message, paragraph, with_nearest_name
 from estimation.units import YEAR
-from planner.optimise.allocation import Limit, choose_options
+from planner.optimise.programme import Limit, choose_options
 from planner.policy import Policy
 from planner.policy.crew import Budget
 from planner.recommend.cases import Cases

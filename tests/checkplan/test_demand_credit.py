@@ -5,7 +5,9 @@ import pytest
 import checkplan
 from estimation.errors import InputError
 from planner.audit_formulas import first_order_terms
-from planner.calculator import calculate, read_scenario, sensitivities, verify
+from planner.calculator.answer import calculate, verify
+from planner.calculator.scenario import read_scenario
+from planner.calculator.sweep import sensitivities
 from tests import logs
 from tests.planner.schedule.test_tasks import FIRST, asset
 

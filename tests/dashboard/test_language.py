@@ -8,7 +8,7 @@ from types import SimpleNamespace
 import pytest
 import streamlit as st
 
-from checkplan.diagrams import examples, parse_diagram
+from checkplan.diagrams.files import example_files, parse_diagram
 from dashboard.views.examples import example_words
 from estimation.messages import Message
 from estimation.store import Store
@@ -162,7 +162,7 @@ def test_a_switch_changes_no_figure_of_the_policy(valves, open_page):
 
 
 def test_every_example_model_has_its_words_in_the_catalogue():
-    for path in examples().values():
+    for path in example_files().values():
         diagram = parse_diagram(path.read_text("utf-8"))
         assert all(
             isinstance(example_words(it), Message) for it in (diagram.title, diagram.description)

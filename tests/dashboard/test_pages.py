@@ -16,7 +16,7 @@ from planner.approval import (
     plan_figures,
     save_policy_text,
 )
-from planner.calculator import read_scenario
+from planner.calculator.scenario import read_scenario
 from planner.models.item.inputs import INPUTS
 
 TABS = {

@@ -5,7 +5,8 @@ from datetime import date, datetime
 
 import pytest
 
-from checkplan.diagrams import analyse, examples, parse_diagram
+from checkplan.diagrams.analysis import analyse
+from checkplan.diagrams.files import example_files, parse_diagram
 from checkplan.policy_editing import set_keys
 from dashboard.views.assets import asset_timeline, worst_first, worst_table
 from dashboard.views.attention import needs_attention
@@ -205,9 +206,9 @@ def test_corrections_settle_a_file_one_question_at_a_time():
     assert "downtime_h" not in read_draft(file, unread, reading.learnt_mapping()).sheets[0].sources
 
 
-@pytest.mark.parametrize("name", examples())
+@pytest.mark.parametrize("name", example_files())
 def test_an_edit_keeps_the_rest_of_a_model(name):
-    text = examples()[name].read_text("utf-8")
+    text = example_files()[name].read_text("utf-8")
     tables = ModelTables.of(parse_diagram(text))
     edited = edited_model(text, replace(tables, parameters=(*tables.parameters, ("spare", "1"))))
     before, after = (analyse(parse_diagram(it)).long_run for it in (text, edited))
@@ -218,7 +219,9 @@ def test_an_edit_keeps_the_rest_of_a_model(name):
 
 def test_an_edited_transition_table_is_what_is_solved():
     rows = (("up", "down", "1/year"), ("down", "up", "9/year"))
-    text = edited_model(examples()["two-units"].read_text(), ModelTables(rows, (), ("up",), "up"))
+    text = edited_model(
+        example_files()["two-units"].read_text(), ModelTables(rows, (), ("up",), "up")
+    )
     assert analyse(parse_diagram(text)).long_run.unavailability == pytest.approx(0.1)
 
 

@@ -11,7 +11,7 @@ import checkplan
 from checkplan.cli.app import build_app
 from checkplan.jobs.settings import Settings
 from estimation.ingest.options import FIELDS, Mapping
-from planner.calculator import read_scenario
+from planner.calculator.scenario import read_scenario
 from planner.models.item.inputs import INPUTS
 from planner.policy import Policy
 from tests.release import names, plant

@@ -3,22 +3,11 @@
 from collections.abc import Callable, Iterator, Sequence
 
 from checkplan.locale import translate
+from checkplan.reports.text.runs import ALERT_KIND_WORDS
 from estimation.messages import message, plural
 from planner.monitoring.alerts import Alert
 
 Receipt = tuple[Sequence[Alert], Sequence[str]]  # these alerts have reached these recipients
-KIND_WORDS = {
-    "target_missed": message("target missed"),
-    "rate_risen": message("rate risen"),
-    "review_due": message("review due"),
-    "recommendation_changed": message("recommendation changed"),
-    "checks_overdue": message("checks overdue"),
-    "no_new_data": message("no new data"),
-    "file_refused": message("file refused"),
-    "run_failed": message("run failed"),
-    "record_doubted": message("record doubted"),
-    "plan_flagged": message("plan flagged"),
-}
 
 
 def sentence(alert: Alert) -> str:
@@ -27,7 +16,7 @@ def sentence(alert: Alert) -> str:
 
 
 def subject(alerts: Sequence[Alert]) -> str:
-    kinds = list(dict.fromkeys(KIND_WORDS[one.kind] for one in alerts))
+    kinds = list(dict.fromkeys(ALERT_KIND_WORDS[one.kind] for one in alerts))
     return translate(
         plural(
             "checkplan: {count:count} alert ({kinds:list})",

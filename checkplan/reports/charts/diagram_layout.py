@@ -16,8 +16,7 @@ from checkplan.reports.text.diagram import rate_label
 from estimation.arrays import Flags, Floats
 from estimation.errors import InputError
 from estimation.messages import message
-from planner.models.markov import Chain
-from planner.models.markov.chain import steps_from
+from planner.models.markov.chain import Chain, steps_from
 
 MOST_DRAWN = 32
 BOX = np.array([104.0, 48.0])

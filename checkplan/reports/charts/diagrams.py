@@ -6,7 +6,8 @@ from typing import Any
 import altair as alt
 import numpy as np
 
-from checkplan.diagrams import Analysis, Diagram
+from checkplan.diagrams.analysis import Analysis
+from checkplan.diagrams.files import Diagram
 from checkplan.locale import translate
 from checkplan.reports.charts.diagram_layout import BOX, lay_out
 from checkplan.reports.charts.style import PALETTE
@@ -15,7 +16,7 @@ from checkplan.reports.text.diagram import STATE_KINDS
 from estimation.errors import InputError
 from estimation.messages import Message, message
 from estimation.units import YEAR
-from planner.models.markov import moments
+from planner.models.markov.transient import moments
 
 _INK = "#333333"
 _FILLS = {"up": "#DCECF7", "down": "#FBE3D0", "down, safe": "#FDF3D3"}

@@ -9,7 +9,8 @@ from checkplan.reports.text.calculator import causes
 from estimation.errors import InputError
 from estimation.messages import Message, message
 from estimation.units import DAY, MONTH, YEAR
-from planner.calculator import Answer, sweep
+from planner.calculator.answer import Answer
+from planner.calculator.sweep import sweep_intervals
 
 _GREY = "#777777"
 _SIZE = {"width": 620, "height": 340}
@@ -29,7 +30,7 @@ def time_unit(longest_hours: float) -> tuple[float, str]:
 
 def sweep_chart(answer: Answer) -> alt.LayerChart:
     """Long-run U and its causes against the interval on log axes, with the answer marked."""
-    swept = sweep(answer, points=65)
+    swept = sweep_intervals(answer, points=65)
     total, target = swept.means.unavailability, answer.scenario.target
     if not total.min() > 0:
         raise InputError(message("This item is never unavailable, so there is nothing to plot."))
@@ -84,7 +85,7 @@ def sweep_chart(answer: Answer) -> alt.LayerChart:
 
 def frequency_chart(answer: Answer) -> alt.LayerChart:
     """Checks a year against the interval: figure 2 of the relay paper."""
-    swept = sweep(answer, points=65)
+    swept = sweep_intervals(answer, points=65)
     size, unit = time_unit(answer.interval or YEAR)
     points = zip(swept.intervals / size, swept.means.check_frequency * YEAR, strict=True)
     rows = [{"interval": float(hours), "checks": float(it)} for hours, it in points if it > 0]

@@ -8,7 +8,7 @@ from typing import Any
 from checkplan.locale import translate
 from checkplan.reports.text.figures import as_duration, as_figure, as_number, as_rate, per_hour
 from estimation.arrays import Floats
-from estimation.messages import Message, Words, message, paragraph, plain
+from estimation.messages import Message, TextTable, Words, message, paragraph, plain
 from estimation.units import YEAR, format_duration
 from planner.calculator.answer import Answer, Verification
 from planner.calculator.sweep import Sensitivity, Sweep
@@ -16,8 +16,6 @@ from planner.models.item.inputs import INPUTS
 from planner.models.item.parameters import Performance
 from planner.models.verification.published_chains import RELAY_CAUSES
 from planner.models.verification.simulator import CONFIDENCE
-
-Table = tuple[list[Words], list[list[Words]]]
 
 PUBLISHED_WARNING = message(
     "The published figure is too low: the papers count the hidden time of one interval once a "
@@ -80,7 +78,7 @@ def answer_json(
         "format": 1,
         "status": answer.status,
         "reason": " ".join(reasons),
-        "model": scenario.model_name,
+        "model": str(scenario.model_words),
         "interval_hours": answer.interval,
         **{part: float(getattr(means, part)) for part in _PARTS},
         "cycle_hours": cycle,
@@ -142,22 +140,18 @@ def causes(means: Performance) -> dict[Message, Floats]:
     }
 
 
-def result_rows(answer: Answer) -> list[list[Words]]:
-    """The answer as pairs of a measure and its value, in units for people."""
+def result_table(answer: Answer) -> TextTable:
+    """Each measure and its value, in units for people."""
     parts = (_unavailability_rows, _relay_rows, _time_rows, _safety_rows)
-    return [list(row) for rows in parts for row in rows(answer)]
+    return [message("Measure"), message("Value")], [row for rows in parts for row in rows(answer)]
 
 
 def _unavailability_rows(answer: Answer) -> Iterator[tuple[Words, Words]]:
     mean = float(answer.means.unavailability)
-    yield (
-        message("Interval"),
-        _interval(answer.interval) if answer.interval else message("no checks"),
-    )
-    yield (
-        message("Mean unavailability"),
-        message("{mean:number} ({time:duration} a year)", mean=mean, time=mean * YEAR),
-    )
+    interval = _interval(answer.interval) if answer.interval else message("no checks")
+    yield message("Interval"), interval
+    down = message("{mean:number} ({time:duration} a year)", mean=mean, time=mean * YEAR)
+    yield message("Mean unavailability"), down
     for name, part in causes(answer.means).items():
         if part > 1e-9 * mean:
             yield f"- {translate(name).lower()}", as_number(float(part))
@@ -166,11 +160,8 @@ def _unavailability_rows(answer: Answer) -> Iterator[tuple[Words, Words]]:
 def _relay_rows(answer: Answer) -> Iterator[tuple[Words, Words]]:
     item = answer.scenario.item
     if (states := answer.cycle) and (item.evident_rate or item.demand_rate):
-        for cause in RELAY_CAUSES:
-            yield (
-                _RESTORATIONS_AFTER[cause],
-                as_rate(states.frequency(f"restoration after a {cause}")),
-            )
+        for cause, name in _RESTORATIONS_AFTER.items():
+            yield name, as_rate(states.frequency(f"restoration after a {cause}"))
         for state, name in _VISITS.items():
             yield name, as_number(states.visits[state])
     if published := answer.published:
@@ -274,7 +265,7 @@ def assumptions(answer: Answer) -> list[Message]:
     return [statement for statement, applies in statements.items() if applies]
 
 
-def sweep_table(sweep: Sweep) -> Table:
+def sweep_table(sweep: Sweep) -> TextTable:
     """U and its parts against the interval."""
     parts = causes(sweep.means)
     columns = [sweep.means.unavailability, *parts.values()]
@@ -285,7 +276,7 @@ def sweep_table(sweep: Sweep) -> Table:
     return [message("Interval"), message("Unavailability"), *parts], rows
 
 
-def sensitivity_table(sensitivities: Sequence[Sensitivity]) -> Table:
+def sensitivity_table(sensitivities: Sequence[Sensitivity]) -> TextTable:
     """What one per cent more of each input does."""
     rows = [
         [

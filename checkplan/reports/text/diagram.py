@@ -18,13 +18,12 @@ from checkplan.reports.text.figures import (
     per_hour,
 )
 from estimation.arrays import Floats
-from estimation.messages import Message, Words, message, plain
-from planner.models.markov import Moment
+from estimation.messages import Message, TextTable, Words, message, plain
+from planner.models.markov.transient import Moment
 
-Table = tuple[list[Words], list[list[Words]]]
 Show = Callable[[float], Words]
 
-MOST_ROWS = 40
+MOST_ROWS, MOST_TRANSITIONS = 40, 200
 
 STATE_KINDS = {
     "up": message("up"),
@@ -94,7 +93,7 @@ def analysis_json(
     return document
 
 
-def measure_table(analysis: Analysis) -> Table:
+def measure_table(analysis: Analysis) -> TextTable:
     """The long-run measures and mean times."""
     formats: dict[str, tuple[Message, Show]] = {
         "availability": (message("Availability"), as_share),
@@ -130,7 +129,7 @@ def measure_table(analysis: Analysis) -> Table:
     return [message("Measure"), message("Value")], rows
 
 
-def moment_table(analysis: Analysis) -> Table:
+def moment_table(analysis: Analysis) -> TextTable:
     """The measures at the times asked for, a column for each."""
     formats: dict[str, tuple[Message, Show]] = {
         "availability": (message("Availability"), as_share),
@@ -142,10 +141,8 @@ def moment_table(analysis: Analysis) -> Table:
         "restoration_intensity": (message("Restoration intensity"), as_rate),
     }
     if len(analysis.moments) > 1:
-        formats["mean_availability_since"] = (
-            message("Mean availability since the time before"),
-            as_share,
-        )
+        name = message("Mean availability since the time before")
+        formats["mean_availability_since"] = (name, as_share)
     if analysis.mission is not None:
         name = message("Up throughout the next {time}", time=_duration(analysis.mission))
         formats["interval_reliability"] = (name, as_share)
@@ -174,7 +171,7 @@ def moment_table(analysis: Analysis) -> Table:
     return [message("At"), *(as_duration(moment.time) for moment in analysis.moments)], rows
 
 
-def state_table(analysis: Analysis) -> Table:
+def state_table(analysis: Analysis) -> TextTable:
     """Each state in the long run; of a large diagram, the likeliest."""
     chain, steady = analysis.diagram.chain, analysis.long_run
     stays, mttf = _mean_stays(analysis), analysis.to_failure.from_state
@@ -208,9 +205,9 @@ def state_table(analysis: Analysis) -> Table:
     ], rows
 
 
-def transition_table(diagram: Diagram, most: int = 200) -> Table:
-    """The first `most` transitions, and the jumps at checks."""
-    chain, moves = diagram.chain, diagram.chain.rates.tocoo()
+def transition_table(diagram: Diagram) -> TextTable:
+    """The first transitions, and the jumps at checks."""
+    chain, moves, most = diagram.chain, diagram.chain.rates.tocoo(), MOST_TRANSITIONS
     rows: list[list[Words]] = [
         [chain.states[a], chain.states[b], diagram.written_rates.get((a, b), ""), as_rate(rate)]
         for a, b, rate in zip(moves.row[:most], moves.col[:most], moves.data[:most], strict=True)
@@ -243,7 +240,7 @@ def transition_table(diagram: Diagram, most: int = 200) -> Table:
     return [first, message("To state"), message("As written"), message("Value")], rows
 
 
-def parameter_table(diagram: Diagram) -> Table:
+def parameter_table(diagram: Diagram) -> TextTable:
     """Each parameter as written, or as set, and its value."""
     shows: dict[float, Show] = {1: as_duration, -1: per_hour}
     written = diagram.document["parameters"]
@@ -254,7 +251,7 @@ def parameter_table(diagram: Diagram) -> Table:
     return [message("Parameter"), message("As written"), message("Value")], rows
 
 
-def effect_table(effects: Sequence[Effect]) -> Table:
+def effect_table(effects: Sequence[Effect]) -> TextTable:
     """What one per cent more of each input does."""
     rows: list[list[Words]] = [
         [it.name, _shown(it.unavailability, _percent), _shown(it.mttf, _percent)] for it in effects

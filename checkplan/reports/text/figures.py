@@ -50,8 +50,8 @@ def as_figure(english: str) -> Words:
     return _figure(english, "figure")
 
 
-def per_hour(rate: float) -> Words:
-    return message("{rate:number}/h", rate=rate)
+def per_hour(rate: float | None) -> Words:
+    return MISSING if rate is None else message("{rate:number}/h", rate=rate)
 
 
 def in_one_style(values: Sequence[float | None]) -> list[Words]:

@@ -4,12 +4,10 @@ from collections.abc import Callable
 from typing import Any
 
 from checkplan.reports.text.figures import as_duration, as_number, as_rate, as_share
-from estimation.messages import Message, Words, message
+from estimation.messages import Message, TextTable, Words, message
 from planner.calculator.renewal import GivenMeasures
 
-Table = tuple[list[Words], list[list[Words]]]
-
-_SHOWN: dict[str, tuple[Message, Callable[[float], Words]]] = {
+_SHOWN: dict[str, tuple[Message, Callable[[float | None], Words]]] = {
     "mttf": (message("Mean time to failure (MTTF)"), as_duration),
     "mttr": (message("Mean time to restoration (MTTR)"), as_duration),
     "repair_variance": (message("Its variance, in hours²"), as_number),
@@ -39,7 +37,7 @@ def measures_json(found: GivenMeasures) -> dict[str, Any]:
     return document
 
 
-def measure_tables(found: GivenMeasures) -> list[Table]:
+def measure_tables(found: GivenMeasures) -> list[TextTable]:
     """The long run, and a column for each time."""
     tables = [_table([message("In the long run")], [found.steady])]
     if found.at:
@@ -47,9 +45,9 @@ def measure_tables(found: GivenMeasures) -> list[Table]:
     return tables
 
 
-def _table(headings: list[Words], columns: list[dict[str, float | None]]) -> Table:
+def _table(headings: list[Words], columns: list[dict[str, float | None]]) -> TextTable:
     rows: list[list[Words]] = [
-        [name, *("-" if (value := it[key]) is None else show(value) for it in columns)]
+        [name, *(show(column[key]) for column in columns)]
         for key, (name, show) in _SHOWN.items()
         if key in columns[0]
     ]

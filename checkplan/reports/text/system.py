@@ -4,12 +4,10 @@ from typing import Any
 
 from checkplan.reports.text.figures import as_figure, as_number, as_rate, as_share
 from checkplan.systems.analysis import SolvedSystem
-from estimation.messages import Words, message, plain
+from estimation.messages import TextTable, Words, message, plain
 from planner.models.safety import sil_by_pfd, sil_by_pfh
 from planner.models.structures.function import FunctionModel
 from planner.models.structures.voting import fault_tolerance
-
-Table = tuple[list[Words], list[list[Words]]]
 
 MOST_ROWS = 20
 
@@ -41,10 +39,9 @@ def system_json(solved: SolvedSystem) -> dict[str, Any]:
     }
 
 
-def system_tables(solved: SolvedSystem) -> list[Table]:
+def system_tables(solved: SolvedSystem) -> list[TextTable]:
     """The measures, the tags' shares, the leading cut sets and the most critical events."""
-    tables = [_measures(solved), _shares(solved), _cut_sets(solved), _importance(solved)]
-    return [table for table in tables if table[1]]
+    return [_measures(solved), _shares(solved), _cut_sets(solved), _importance(solved)]
 
 
 def _sil(function: FunctionModel) -> int:
@@ -52,7 +49,7 @@ def _sil(function: FunctionModel) -> int:
     return sil_by_pfh(function.pfh) if is_by_pfh else sil_by_pfd(function.unavailability)
 
 
-def _measures(solved: SolvedSystem) -> Table:
+def _measures(solved: SolvedSystem) -> TextTable:
     if solved.mission is not None:
         mean = message("Mean unavailability over {mission:duration}", mission=solved.mission)
     elif solved.function:
@@ -74,7 +71,7 @@ def _measures(solved: SolvedSystem) -> Table:
     return [message("Measure"), message("Value")], rows
 
 
-def _shares(solved: SolvedSystem) -> Table:
+def _shares(solved: SolvedSystem) -> TextTable:
     shares = solved.function.shares() if solved.function else {}
     rows: list[list[Words]] = [
         [tag, as_share(share)] for tag, share in sorted(shares.items(), key=lambda it: -it[1])
@@ -82,7 +79,7 @@ def _shares(solved: SolvedSystem) -> Table:
     return [message("Tag"), message("Share of the mean")], rows
 
 
-def _cut_sets(solved: SolvedSystem) -> Table:
+def _cut_sets(solved: SolvedSystem) -> TextTable:
     heading = (
         message("Minimal cut sets") if solved.has_all_cut_sets else message("Leading cut sets")
     )
@@ -93,7 +90,7 @@ def _cut_sets(solved: SolvedSystem) -> Table:
     return [heading, message("Probability")], rows
 
 
-def _importance(solved: SolvedSystem) -> Table:
+def _importance(solved: SolvedSystem) -> TextTable:
     ranked = solved.importance
     header: list[Words] = [
         message("Event") if len(ranked) <= MOST_ROWS else message("Leading events"),

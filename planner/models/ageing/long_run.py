@@ -14,12 +14,12 @@ from numpy.typing import ArrayLike
 from estimation.arrays import Floats
 from estimation.errors import InputError
 from estimation.messages import message
+from planner.models.averaging import UNIT_POINTS, UNIT_WEIGHTS
 from planner.models.item.parameters import Item, Performance, positive_hours
 from planner.models.item.restart import Stretch, renewal_performance, span
 
 # Later intervals are so alike that their sum is an integral (Euler-Maclaurin).
 _SUMMED_INTERVALS = 1024
-_NODES, _WEIGHTS = np.polynomial.legendre.leggauss(8)
 
 
 class Life(Protocol):
@@ -146,5 +146,5 @@ def _undisturbed(item: Item, interval: float, number: Floats, offset: float | Fl
 
 
 def _gauss(edges: Floats) -> tuple[Floats, Floats]:
-    half = np.diff(edges)[:, None] / 2
-    return (edges[:-1, None] + half * (1 + _NODES)).ravel(), (half * _WEIGHTS).ravel()
+    lengths = np.diff(edges)[:, None]
+    return (edges[:-1, None] + lengths * UNIT_POINTS).ravel(), (lengths * UNIT_WEIGHTS).ravel()

@@ -45,9 +45,7 @@ class DiagramPart:
             return chances + float(now[self.chain.dangerous].sum())
         origin = time = motion.settles_at if in_long_run else 0.0
         for row in np.argsort(hours):
-            now, time = (
-                motion.advance(now, time, origin + hours[row] - time).end,
-                origin + hours[row],
-            )
+            now = motion.advance(now, time, origin + hours[row] - time).end
+            time = origin + hours[row]
             chances[row] = now[self.chain.dangerous].sum()
         return chances

@@ -11,7 +11,7 @@ from estimation.messages import message
 from planner.models.demand_credit import DEFAULT_FOR_TAGS, DemandCredit, is_credited
 from planner.models.item.parameters import Item
 from planner.models.markov.part import DiagramPart
-from planner.models.structures.building import NODE_LIMIT
+from planner.models.structures.decision_diagram import NODE_LIMIT
 from planner.models.structures.function import FunctionModel
 from planner.models.structures.tags import CommonSet, ProofDates, ProofTest, Tag, common_sets
 from planner.models.structures.voting import (

@@ -9,10 +9,9 @@ import numpy as np
 
 from estimation.arrays import Floats
 from estimation.errors import InputError
-from planner.models.averaging import SAME_MOMENT, averaging, piece_edges
+from planner.models.averaging import SAME_MOMENT, piece_edges, quadrature
 from planner.models.item.restart import span
-from planner.models.structures.building import NODE_LIMIT, decision_diagram
-from planner.models.structures.diagram import DecisionDiagram
+from planner.models.structures.decision_diagram import NODE_LIMIT, DecisionDiagram, decision_diagram
 from planner.models.structures.logic import Gate, Logic, inputs_first
 from planner.models.structures.solution import Solution
 
@@ -23,11 +22,6 @@ _MOST_CHANCES = 100_000_000
 @dataclass(frozen=True)
 class Constant:
     probability: float
-
-    @classmethod
-    def of(cls, law: "Law", hours: float) -> "Constant":
-        """What a law gives at a fixed time."""
-        return cls(float(law.at(np.array([hours]))[0]))
 
     def at(self, hours: Floats) -> Floats:
         return np.full(len(hours), self.probability)
@@ -131,10 +125,10 @@ class FaultTree:
             for law in self._laws
             if not isinstance(law, Constant)
         )
-        mean = averaging(edges, rates)
-        if len(mean.hours) * len(self._laws) > _MOST_CHANCES:
+        hours, weights = quadrature(edges, rates)
+        if len(hours) * len(self._laws) > _MOST_CHANCES:
             raise InputError("The mission holds too many tests for so many events. Shorten it.")
-        return Solution(self.diagram, self._chances(mean.hours), mean.weights)
+        return Solution(self.diagram, self._chances(hours), weights)
 
     @cached_property
     def _laws(self) -> list[Law]:

@@ -20,13 +20,12 @@ from estimation.units import YEAR
 from planner.models.averaging import (
     UNIT_POINTS,
     UNIT_WEIGHTS,
-    averaging,
     drawing_moments,
     piece_edges,
+    quadrature,
 )
 from planner.models.markov.part import DiagramPart
-from planner.models.structures.building import NODE_LIMIT, decision_diagram
-from planner.models.structures.diagram import DecisionDiagram
+from planner.models.structures.decision_diagram import NODE_LIMIT, DecisionDiagram, decision_diagram
 from planner.models.structures.logic import Logic, any_of
 from planner.models.structures.solution import Solution
 from planner.models.structures.tags import CommonSet, Tag
@@ -64,8 +63,8 @@ class FunctionModel:
             for tag in self.tags.values()
         )
         rates += sum(part.fastest_rate for part in self._parts.values())
-        mean = averaging(self._edges, rates)
-        return Solution(self._diagram, self._chances(self.timeline, mean.hours), mean.weights)
+        hours, weights = quadrature(self._edges, rates)
+        return Solution(self._diagram, self._chances(self.timeline, hours), weights)
 
     @cached_property
     def timeline(self) -> Timeline:
@@ -118,10 +117,8 @@ class FunctionModel:
         """
         rates, hours = {}, {}
         for name, tag in self.tags.items():
-            rates[name], hours[name] = (
-                self._own_rates[name].safe + tag.evident_rate,
-                tag.restore_time,
-            )
+            rates[name] = self._own_rates[name].safe + tag.evident_rate
+            hours[name] = tag.restore_time
         for one, shared in self._common_rates.items():
             name = _event_name(one.tags)
             rates[name] = shared.safe
@@ -156,9 +153,8 @@ class FunctionModel:
     @cached_property
     def _period(self) -> tuple[float, bool]:
         of_tests = [test.interval for tag in self.tags.values() for test in tag.tests]
-        return common_period(
-            of_tests + [it for part in self._parts.values() for it in part.intervals]
-        )
+        of_parts = [hours for part in self._parts.values() for hours in part.intervals]
+        return common_period(frozenset(of_tests + of_parts or [1.0]))
 
     @cached_property
     def _parts(self) -> dict[str, DiagramPart]:
@@ -174,9 +170,8 @@ class FunctionModel:
             fellows = [it for one in self.common if name in one.tags for it in one.tags]
             slowest = max((self.tags[it].restore_time for it in fellows), default=0.0)
             for test in tag.tests:
-                moments = Timeline(timeline.span + test.duration * (not timeline.repeats)).moments(
-                    test
-                )
+                span = timeline.span + test.duration * (not timeline.repeats)
+                moments = Timeline(span).moments(test)
                 jumps += [moments + by for by in {0, -test.duration, tag.restore_time, slowest}]
         jumps += [part.checks_until(timeline.span) for part in self._parts.values()]
         every = np.concatenate(jumps)
@@ -288,9 +283,8 @@ class FunctionModel:
         for calendar in calendars:
             for chosen in standing:
                 if calendar not in chosen:
-                    standing[chosen] -= standing[
-                        tuple(it for it in calendars if it in (*chosen, calendar))
-                    ]
+                    with_it = tuple(it for it in calendars if it in (*chosen, calendar))
+                    standing[chosen] -= standing[with_it]
         slowest = max(tag.restore_time for tag in struck)
         standing[tuple(calendars)] += rates.detected * timeline.restoring(slowest, hours)
         # What the subtraction leaves of an event that cannot happen is rounding.

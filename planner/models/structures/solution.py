@@ -1,16 +1,20 @@
 """What is reported of any structure: its mean, the importance of events, and its cut sets."""
 
+import heapq
+import math
 from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 
 from estimation.arrays import Floats
-from planner.models.structures.cut_sets import leading_cut_sets
-from planner.models.structures.diagram import DecisionDiagram
+from planner.models.structures.decision_diagram import TRUE, DecisionDiagram
 
 # Sets are searched for by the product of their events' means, and ranked by their own mean.
 _SEARCHED_PER_SHOWN = 3
+_MOST_PATHS = 100_000
+# Even a certain event weighs something, so that a set always comes before its supersets.
+_LEAST_WEIGHT = 1e-6
 
 
 @dataclass(frozen=True)
@@ -75,7 +79,7 @@ class Solution:
     def cut_sets(self, most: int) -> tuple[list[CutSet], bool]:
         """The leading minimal cut sets, and whether there are no others."""
         searched = most * (_SEARCHED_PER_SHOWN if len(self.weights) > 1 else 1)
-        found, are_all = leading_cut_sets(self.diagram, self.chances @ self.weights, searched)
+        found, are_all = _leading_cut_sets(self.diagram, self.chances @ self.weights, searched)
         sets = [
             CutSet(
                 tuple(self.diagram.events[at] for at in rows),
@@ -85,3 +89,43 @@ class Solution:
         ]
         sets = sorted((one for one in sets if one.probability), key=lambda one: -one.probability)
         return sets[:most], are_all and len(sets) <= most
+
+
+def _leading_cut_sets(
+    diagram: DecisionDiagram, chances: Floats, most: int
+) -> tuple[list[frozenset[int]], bool]:
+    """Up to `most` minimal sets of events, the likeliest first, and whether those are all.
+
+    The others, of which there may be billions, are never listed.
+    This is a best-first search of the paths to `TRUE`; an event weighs -log of its chance. A path
+    whose true events hold an earlier set is not minimal. Events that must be false are left out
+    of a set, as is usual for trees with negation, and so are sets that cannot happen.
+    """
+    with np.errstate(divide="ignore"):
+        weights = np.maximum(-np.log(chances), _LEAST_WEIGHT)
+    lightest = diagram.lightest_paths(weights)
+    found: list[frozenset[int]] = []
+    # Each entry: the weight of its best ending, a tie-breaker, the node, and the events so far.
+    waiting = [(float(lightest[diagram.top]), 0, diagram.top, frozenset[int]())]
+    turn = 0
+    for _ in range(_MOST_PATHS):
+        if not waiting or math.isinf(waiting[0][0]):
+            return found, True
+        total, _, node, events = heapq.heappop(waiting)
+        if any(earlier <= events for earlier in found):
+            continue
+        if node == TRUE:
+            if len(found) == most:
+                break
+            found.append(events)
+            continue
+        event, so_far = int(diagram.event[node]), total - lightest[node]
+        for child, added, held in (
+            (diagram.if_true[node], weights[event], events | {event}),
+            (diagram.if_false[node], 0.0, events),
+        ):
+            # Among equals the newest goes first, so that a path is followed to its end.
+            turn -= 1
+            ending = round(float(so_far + added + lightest[child]), 9)
+            heapq.heappush(waiting, (ending, turn, int(child), held))
+    return found, False

@@ -6,7 +6,7 @@ the unrevealed hours of `planner.models.dated_tests`.
 """
 
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import lru_cache
@@ -79,13 +79,9 @@ class Timeline:
         return np.maximum(made_by(hours - SAME_MOMENT + after) - made_by(start), 0)
 
 
-def common_period(intervals: Iterable[float]) -> tuple[float, bool]:
-    """The hours after which all tests repeat, and True; failing that, a long time and False."""
-    return _common_period(frozenset(intervals) or frozenset([1.0]))
-
-
 @lru_cache(maxsize=4096)
-def _common_period(intervals: frozenset[float]) -> tuple[float, bool]:
+def common_period(intervals: frozenset[float]) -> tuple[float, bool]:
+    """The hours after which all tests repeat, and True; failing that, a long time and False."""
     longest = max(intervals)
     most = max(int(TESTS_IN_LONGEST_PERIOD * min(intervals) / longest), 1)
     ratios = {hours: Fraction(longest / hours).limit_denominator(most) for hours in intervals}

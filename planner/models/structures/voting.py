@@ -8,7 +8,7 @@ from typing import NoReturn, TypeAlias
 
 from estimation.errors import InputError
 from estimation.messages import Message, message
-from planner.models.structures.building import decision_diagram
+from planner.models.structures.decision_diagram import decision_diagram
 from planner.models.structures.logic import Logic, at_least
 
 Block: TypeAlias = "Vote | str"  # a str is a tag

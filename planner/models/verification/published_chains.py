@@ -1,4 +1,4 @@
-"""The two papers' semi-Markov chains, and the formulas as they were printed.
+"""The relay paper's semi-Markov chain, and the formulas of two papers as they were printed.
 
 "Dependability model of an item under unreliable check-out operations" has false alarms and
 misses. Zelentsov and Trofimov, "A model of relay protection system functioning under regular
@@ -28,45 +28,8 @@ class Published:
     check_frequency: float  # per hour
 
 
-def unreliable_checks_chain(item: Item, interval: float) -> SemiMarkovChain:
-    """The 7-state chain of that paper's figure 1, with check and restoration times added.
-
-    An interval in which the item fails is split at the mean moment of failure, given that it
-    fails: `start` holds all up time, and the two `failed` states all hidden time.
-    """
-    if item.evident_rate or item.demand_rate:
-        raise InputError(
-            message("The unreliable-checks chain has no evident failures and no demands.")
-        )
-    one = begun_sound(item, interval)
-    false_alarm, miss = float(item.false_alarm), float(item.miss)
-    return SemiMarkovChain(
-        mean_stays={
-            "start": float(one.up_hours),
-            "sound": 0.0,
-            "failed in the interval": _given(one.hidden_hours, one.failed),
-            "failed throughout": interval,
-            "check when sound": float(item.check_time),
-            "check when failed": float(item.check_time),
-            "restoration": float(item.restore_time),
-        },
-        transitions={
-            ("start", "sound"): float(one.sound),
-            ("start", "failed in the interval"): float(one.failed),
-            ("sound", "check when sound"): 1.0,
-            ("failed in the interval", "check when failed"): 1.0,
-            ("failed throughout", "check when failed"): 1.0,
-            ("check when sound", "start"): 1 - false_alarm,
-            ("check when sound", "restoration"): false_alarm,
-            ("check when failed", "failed throughout"): miss,
-            ("check when failed", "restoration"): 1 - miss,
-        },
-        final=("restoration",),
-    )
-
-
 def relay_chain(item: Item, interval: float) -> SemiMarkovChain:
-    """The 9-state chain of that paper's figure 1, with a check time added."""
+    """The 9-state chain of the relay paper's figure 1, with a check time added."""
     if item.false_alarm or item.miss:
         raise InputError(message("The relay chain has no false alarms and no misses."))
     one = begun_sound(item, interval)

@@ -21,10 +21,6 @@ class Cycle:
         """Mean hours of a cycle."""
         return sum(self.hours.values())
 
-    def share(self, *states: str) -> float:
-        """The long-run share of time in these states."""
-        return sum(self.hours[state] for state in states) / self.length
-
     def frequency(self, *states: str) -> float:
         """Entries into these states per hour."""
         return sum(self.visits[state] for state in states) / self.length

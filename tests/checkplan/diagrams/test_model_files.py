@@ -3,9 +3,9 @@ from xml.etree import ElementTree
 
 import pytest
 
-from checkplan.diagrams import analyse, examples, parse_diagram, read_diagram
-from checkplan.diagrams.analysis import effects
+from checkplan.diagrams.analysis import analyse, effects
 from checkplan.diagrams.expressions import Parameters
+from checkplan.diagrams.files import example_files, parse_diagram, read_diagram
 from checkplan.reports.charts.diagram_layout import lay_out
 from checkplan.reports.charts.diagrams import diagram_chart
 from checkplan.reports.charts.style import chart_svg
@@ -137,7 +137,7 @@ def test_the_standards_examples():
     assert solved("two-out-of-four").to_failure.mean == pytest.approx(2.625 * 8760)
 
 
-@pytest.mark.parametrize("name", examples())
+@pytest.mark.parametrize("name", example_files())
 def test_every_example_is_drawn_with_failures_to_the_right(name):
     diagram = read_diagram(name)
     across = lay_out(diagram).centres[:, 0]

@@ -1,12 +1,12 @@
 import re
 
 from checkplan import speaking
-from checkplan.jobs.channels.text import KIND_WORDS
+from checkplan.reports.text.runs import ALERT_KIND_WORDS
 from estimation.notices.kinds import ALERTS
 
 
 def test_every_kind_of_alert_has_words():
-    assert set(KIND_WORDS) == set(ALERTS)
+    assert set(ALERT_KIND_WORDS) == set(ALERTS)
 
 
 def test_alerts_go_out_in_russian_and_are_kept_for_any_language(plant, mail, webhook, cli):

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from scipy.integrate import quad
 
-from planner.models.averaging import averaging
+from planner.models.averaging import quadrature
 from planner.models.dated_tests import UnrevealedHours, left_by_regular_tests
 
 
@@ -39,9 +39,9 @@ def test_any_dates_in_any_order_give_the_integral_over_the_past(seed):
 def test_uneven_gaps_cost_the_sum_of_their_squares():
     gaps = np.array([100.0, 2000.0, 30.5, 900.0])
     dates = np.append(0, gaps.cumsum())
-    mean = averaging(dates, 0.0)
-    hours = one_series(dates).at(np.zeros(len(mean.hours), int), mean.hours)
-    assert hours @ mean.weights == pytest.approx((gaps**2).sum() / (2 * gaps.sum()))
+    moments, weights = quadrature(dates, 0.0)
+    hours = one_series(dates).at(np.zeros(len(moments), int), moments)
+    assert hours @ weights == pytest.approx((gaps**2).sum() / (2 * gaps.sum()))
 
 
 @pytest.mark.parametrize("demand_rate", [0.0, 1e-3])

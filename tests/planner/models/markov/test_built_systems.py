@@ -7,7 +7,10 @@ from scipy.sparse import csr_array
 from scipy.stats import binom
 
 from estimation.errors import CheckplanError, InputError
-from planner.models.markov import Unit, first_passage, long_run, moments, steady, system_chain
+from planner.models.markov import steady
+from planner.models.markov.builders import Unit, system_chain
+from planner.models.markov.long_run import first_passage, long_run
+from planner.models.markov.transient import moments
 from planner.models.stochastic import passage, stationary
 
 pytestmark = pytest.mark.one_pandas

@@ -6,7 +6,9 @@ import pytest
 from scipy.sparse import csr_array
 
 from planner.models.item.parameters import Item
-from planner.models.markov import Chain, PeriodicCheck, first_passage, long_run, moments
+from planner.models.markov.chain import Chain, PeriodicCheck
+from planner.models.markov.long_run import first_passage, long_run
+from planner.models.markov.transient import moments
 from planner.models.performance import performance
 from planner.models.voted.arrangement import Arrangement
 

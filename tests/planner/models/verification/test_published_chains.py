@@ -5,11 +5,7 @@ from estimation.errors import InputError
 from planner.models.item.parameters import Item
 from planner.models.item.restart import begun_sound
 from planner.models.performance import performance
-from planner.models.verification.published_chains import (
-    as_published,
-    relay_chain,
-    unreliable_checks_chain,
-)
+from planner.models.verification.published_chains import as_published, relay_chain
 from planner.models.verification.semi_markov import SemiMarkovChain
 
 pytestmark = pytest.mark.one_pandas
@@ -19,11 +15,51 @@ RELAY = Item(0.012 / YEAR, 0.006 / YEAR, 2.45 / YEAR, restore_time=10)
 CHECKS = ("check when sound", "check when failed")
 
 
+def unreliable_checks_chain(item: Item, interval: float) -> SemiMarkovChain:
+    """The unreliable-checks paper's 7-state chain (figure 1), with check and restoration times.
+
+    An interval in which the item fails is split at the mean moment of failure, given that it
+    fails: `start` holds all up time, and the two `failed` states all hidden time.
+    """
+    assert not item.evident_rate and not item.demand_rate
+    one = begun_sound(item, interval)
+    false_alarm, miss = float(item.false_alarm), float(item.miss)
+    return SemiMarkovChain(
+        mean_stays={
+            "start": float(one.up_hours),
+            "sound": 0.0,
+            "failed in the interval": float(one.hidden_hours / one.failed),
+            "failed throughout": interval,
+            "check when sound": float(item.check_time),
+            "check when failed": float(item.check_time),
+            "restoration": float(item.restore_time),
+        },
+        transitions={
+            ("start", "sound"): float(one.sound),
+            ("start", "failed in the interval"): float(one.failed),
+            ("sound", "check when sound"): 1.0,
+            ("failed in the interval", "check when failed"): 1.0,
+            ("failed throughout", "check when failed"): 1.0,
+            ("check when sound", "start"): 1 - false_alarm,
+            ("check when sound", "restoration"): false_alarm,
+            ("check when failed", "failed throughout"): miss,
+            ("check when failed", "restoration"): 1 - miss,
+        },
+        final=("restoration",),
+    )
+
+
+def share(cycle, *states):
+    return sum(cycle.hours[state] for state in states) / cycle.length
+
+
 def assert_equals_closed_form(chain, item, interval, hidden):
     cycle, means = chain.cycle(), performance(item, interval)
     assert cycle.length == pytest.approx(means.cycle_hours, 1e-11)
-    assert cycle.share(*hidden) == pytest.approx(means.hidden_unavailability, 1e-11, 0)
-    assert cycle.share(*hidden, *CHECKS, *chain.final) == pytest.approx(means.unavailability, 1e-11)
+    assert share(cycle, *hidden) == pytest.approx(means.hidden_unavailability, 1e-11, 0)
+    assert share(cycle, *hidden, *CHECKS, *chain.final) == pytest.approx(
+        means.unavailability, 1e-11
+    )
     assert cycle.frequency(*CHECKS) == pytest.approx(means.check_frequency, 1e-11, 0)
     assert cycle.frequency(*chain.final) == pytest.approx(means.restoration_frequency, 1e-11, 0)
 
