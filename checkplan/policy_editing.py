@@ -10,8 +10,9 @@ from tomlkit.exceptions import TOMLKitError
 
 from estimation.errors import InputError
 from estimation.messages import message, reason_of
+from estimation.notation import format_duration, format_rate
 from estimation.study.results import Study
-from estimation.units import counted, format_duration, format_rate
+from estimation.units import counted
 from planner.policy import parse_policy
 
 USUAL_INTERVALS = (

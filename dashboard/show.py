@@ -16,8 +16,7 @@ import streamlit as st
 from streamlit.navigation.page import StreamlitPage
 
 from checkplan.locale import current_language, translate
-from checkplan.reports.charts.field import GREY
-from checkplan.reports.charts.style import in_language
+from checkplan.reports.charts.style import GREY, in_language
 from dashboard.language import in_every_language, kept
 from dashboard.views.table import Table
 from estimation.errors import CheckplanError

@@ -1,40 +1,14 @@
-"""Durations and rates as people type and read them. Inside, all is hours and per hour."""
+"""Durations and rates as people type them. Inside, all is hours and per hour."""
 
 import math
 import re
 
 from estimation.errors import InputError
 from estimation.messages import Message, message
-from estimation.notation import (
-    DAY,
-    MONTH,
-    WEEK,
-    YEAR,
-    format_duration,
-    format_number,
-    format_rate,
-    format_scientific,
-    format_share,
-)
-
-__all__ = [
-    "DAY",
-    "FIT",
-    "HOURS_IN",
-    "MONTH",
-    "WEEK",
-    "YEAR",
-    "counted",
-    "format_duration",
-    "format_number",
-    "format_rate",
-    "format_scientific",
-    "format_share",
-    "is_calendar_span",
-    "parse_duration",
-    "parse_number",
-    "parse_rate",
-]
+from estimation.notation import DAY as DAY
+from estimation.notation import MONTH as MONTH
+from estimation.notation import WEEK as WEEK
+from estimation.notation import YEAR as YEAR
 
 FIT = 1e-9
 

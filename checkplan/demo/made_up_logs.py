@@ -6,6 +6,7 @@ from datetime import datetime
 
 import numpy as np
 import pandas as pd
+from numpy.typing import ArrayLike
 
 from estimation.arrays import Floats, Indices, expand
 from estimation.errors import InputError
@@ -23,6 +24,7 @@ STEP_SHARES = {
     "repair_h": 0.45,
 }
 STEP_SIGMA = 0.6
+_RESULTS = pd.Categorical(["pass", "false_alarm", "fail"], ["pass", "false_alarm", "fail"])
 
 
 @dataclass(frozen=True)
@@ -100,8 +102,8 @@ def simulate_fleet(
         "string[pyarrow]",
     )
 
-    def moment(time: Floats) -> np.ndarray:
-        return moments_from(start, np.round(np.asarray(time) * 3600) / 3600)
+    def moment(time: ArrayLike) -> np.ndarray:
+        return np.asarray(moments_from(start, np.round(np.asarray(time) * 3600) / 3600))
 
     sites = [
         groups[g].sites[n % len(groups[g].sites)] if groups[g].sites else None
@@ -216,10 +218,7 @@ def _run(
                 {
                     "asset": asset[row],
                     "checked_at": (born[asset] - check_time)[row] + (place + 1) * period[row],
-                    "result": pd.Categorical.from_codes(
-                        np.where(is_last, (ending[row] + 1) // 2, 0),
-                        ["pass", "false_alarm", "fail"],
-                    ),
+                    "result": _RESULTS[np.where(is_last, (ending[row] + 1) // 2, 0)],
                     "duration_h": check_time[row],
                 }
             )

@@ -2,6 +2,7 @@
 
 import ast
 import sys
+import tomllib
 from collections.abc import Iterator, Mapping, Sequence
 from functools import cache
 from pathlib import Path
@@ -41,6 +42,10 @@ def templates_of(package: str) -> dict[Template, str]:
                 template = forms[0] if len(forms) == 1 else forms
                 if _has_words(forms) and template not in lower:
                     found.setdefault(template, path.relative_to(ROOT).as_posix())
+    if package == "dashboard":
+        for path in sorted((ROOT / "data" / "models").glob("*.toml")):
+            example = tomllib.loads(path.read_text("utf-8"))
+            found |= dict.fromkeys((example["title"], example["description"]), "data/models")
     return found
 
 

@@ -7,9 +7,9 @@ import numpy as np
 import pandas as pd
 
 from checkplan.schema.columns import ESTIMATES, INTERVALS, Column, only
+from estimation.notation import format_duration
 from estimation.study.labels import LABELS
 from estimation.study.results import GroupMeasures
-from estimation.units import format_duration
 from planner.recommend.result import Recommendation
 from planner.record import PlanRecord
 from planner.schema import groups as schema

@@ -1,4 +1,4 @@
-"""The Calculator page: all of `checkplan interval`, with no data needed."""
+"""The Calculator page: all of `checkplan interval` and `checkplan measures`, with no data."""
 
 import json
 import re
@@ -6,27 +6,31 @@ from functools import partial
 from typing import Any
 
 import streamlit as st
+from streamlit.delta_generator import DeltaGenerator
 
 from checkplan.locale import translate
 from checkplan.reports.charts.unavailability import sawtooth_chart, sweep_chart
 from checkplan.reports.text import calculator as present
 from checkplan.reports.text.figures import about, as_duration, as_number, as_rate
+from checkplan.reports.text.renewal import measure_tables
 from dashboard import show
 from dashboard.language import prefilled
-from dashboard.pages import distributions
 from dashboard.visit import Visit
 from estimation.errors import InputError
 from estimation.messages import Message, Words, message, reason_of
 from estimation.units import YEAR, parse_number
 from planner.calculator.answer import Answer, calculate, verify
+from planner.calculator.renewal import given_measures
 from planner.calculator.scenario import read_scenario
 from planner.calculator.sweep import sensitivities, sweep_intervals
 from planner.models.item.inputs import INPUTS
 from planner.models.voted.arrangement import COMMON_CAUSES
 
+Field = tuple[Message, Message, Words]  # the label, what it means, and a first value
+
 _FIRST_VALUES = {"hidden_rate": as_rate(0.012 / YEAR), "restore_time": as_duration(8)}
-# By the name that `read_scenario` takes: the label, what it means, and a first value.
-FIELDS: dict[str, tuple[Message, Message, Words]] = {
+# By the name that `read_scenario` takes.
+FIELDS: dict[str, Field] = {
     "target": (message("Target"), message("The mean unavailability to meet."), "1e-3"),
     "interval": (
         message("Interval"),
@@ -75,22 +79,34 @@ FIELDS: dict[str, tuple[Message, Message, Words]] = {
         "",
     ),
 }
-_NUMBERS = ("target", "shape", "mu", "sigma", "coverage", *COMMON_CAUSES)
-_LIVES = {
-    "constant rate": ("hidden_rate",),
-    "weibull": ("shape", "scale"),
-    "gamma": ("shape", "scale"),
-    "erlang": ("shape", "scale"),
-    "rayleigh": ("scale",),
-    "lognormal": ("mu", "sigma"),
+_DISTRIBUTION_FIELDS: dict[str, Field] = {
+    "life": (
+        message("Life distribution"),
+        message(
+            "A name and its parameters: exponential, weibull, gamma, erlang, rayleigh or lognormal."
+        ),
+        message("weibull, scale=2 years, shape=2"),
+    ),
+    "repair": (
+        message("Repair distribution"),
+        message("The same, or a fixed time, such as: fixed, time=8 h. Empty is no time."),
+        message("lognormal, mean=1.5 h, variance=0.16"),
+    ),
+    "at": (
+        message("At the times"),
+        message("Separate them by semicolons."),
+        message("6 months; 1 year"),
+    ),
 }
-_LIFE_NAMES = {
-    "constant rate": message("Constant rate"),
-    "weibull": message("Weibull"),
-    "gamma": message("Gamma"),
-    "erlang": message("Erlang"),
-    "rayleigh": message("Rayleigh"),
-    "lognormal": message("Lognormal"),
+_NUMBERS = ("target", "shape", "mu", "sigma", "coverage", *COMMON_CAUSES)
+# The name of each law of the time to failure, and its fields.
+_LIVES = {
+    "constant rate": (message("Constant rate"), ("hidden_rate",)),
+    "weibull": (message("Weibull"), ("shape", "scale")),
+    "gamma": (message("Gamma"), ("shape", "scale")),
+    "erlang": (message("Erlang"), ("shape", "scale")),
+    "rayleigh": (message("Rayleigh"), ("scale",)),
+    "lognormal": (message("Lognormal"), ("mu", "sigma")),
 }
 _CLOCKS = {
     "as the model needs": message("As the model needs"),
@@ -125,16 +141,16 @@ def draw(visit: Visit) -> None:
     given = show.folded(message("Measures from given distributions"), "calculator-given")
     if given.open:
         with given:
-            distributions.draw()
+            _given_distributions()
 
 
 def _ask() -> tuple[dict[str, str], dict[str, Any]]:
     wanted = _choice(message("Find"), _FINDS)
     typed = _fields(*(("target", "max_interval") if wanted == "target" else ("interval",)))
-    life = _choice(message("Time to failure"), _LIFE_NAMES)
+    life = _choice(message("Time to failure"), {law: name for law, (name, _) in _LIVES.items()})
     ages = life != "constant rate"
     others = (name for name in INPUTS if name != "hidden_rate")
-    typed |= _fields(*_LIVES[life], *("age", "horizon") * ages, *others)
+    typed |= _fields(*_LIVES[life][1], *("age", "horizon") * ages, *others)
     choices: dict[str, Any] = {"distribution": life if ages else None}
     with st.expander(translate(message("Voting, coverage and how intervals are counted"))):
         typed |= _fields("voting", *COMMON_CAUSES, "coverage", "overhaul")
@@ -160,14 +176,18 @@ def _fields(*names: str) -> dict[str, str]:
     for first in range(0, len(names), 2):
         columns = st.columns(2, vertical_alignment="bottom")
         for column, name in zip(columns, names[first : first + 2], strict=False):
-            label, meaning, start = FIELDS[name]
-            typed[name] = column.text_input(
-                translate(label),
-                key=prefilled(f"calculator-{name}", start),
-                help=translate(meaning),
-                persist_state="session",
-            ).strip()
+            typed[name] = _typed(column, f"calculator-{name}", FIELDS[name])
     return {name: words for name, words in typed.items() if words}
+
+
+def _typed(column: DeltaGenerator, key: str, field: Field) -> str:
+    label, meaning, first = field
+    return column.text_input(
+        translate(label),
+        key=prefilled(key, first),
+        help=translate(meaning),
+        persist_state="session",
+    ).strip()
 
 
 def _numbers_read(typed: dict[str, str]) -> dict[str, Any]:
@@ -233,3 +253,21 @@ def _simulation(answer: Answer) -> None:
     if show.button(message("Check by simulation")):
         with show.working(message("Simulating")):
             show.bullets(map(present.verification_text, verify(answer, seed)))
+
+
+def _given_distributions() -> None:
+    show.caption(
+        message(
+            "The measures of GOST R 27.010 for one item whose failures show at once, and which "
+            "each repair makes as good as new. The fields above play no part."
+        )
+    )
+    life, repair, times = (
+        _typed(column, f"given-{name}", field)
+        for column, (name, field) in zip(st.columns(3), _DISTRIBUTION_FIELDS.items(), strict=True)
+    )
+    with show.problems():
+        found = given_measures(life, repair, [time for time in times.split(";") if time.strip()])
+        for column, table in zip(st.columns(2, gap="large"), measure_tables(found), strict=False):
+            with column:
+                show.table(table)

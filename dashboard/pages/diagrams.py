@@ -2,13 +2,13 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
-from functools import cache, lru_cache
+from functools import lru_cache
 
 import pandas as pd
 import streamlit as st
 
 from checkplan.diagrams.analysis import Analysis, analyse, effects
-from checkplan.diagrams.files import example_files, parse_diagram
+from checkplan.diagrams.files import parse_diagram
 from checkplan.locale import current_language, speaking, translate
 from checkplan.reports.charts.diagrams import availability_chart, diagram_chart
 from checkplan.reports.charts.style import chart_svg
@@ -16,11 +16,17 @@ from checkplan.reports.exports.diagram_report import report_html
 from checkplan.reports.text import diagram as present
 from dashboard import show
 from dashboard.language import is_new
-from dashboard.views.examples import example_words
-from dashboard.views.transitions import ModelTables, Row, edited_model, filled_rows
+from dashboard.views.transitions import (
+    ModelTables,
+    Row,
+    edited_model,
+    example_words,
+    examples,
+    filled_rows,
+)
 from dashboard.visit import Visit
 from estimation.errors import InputError
-from estimation.files import decode_text, read_text
+from estimation.files import decode_text
 from estimation.messages import Message, message, reason_of
 from estimation.units import parse_duration
 
@@ -59,20 +65,10 @@ def draw(visit: Visit) -> None:
         _results(analysis, text)
 
 
-@cache
-def _examples() -> dict[str, tuple[str, str]]:
-    """The title and the text of each."""
-    texts = {name: read_text(path) for name, path in example_files().items()}
-    return {name: (parse_diagram(text).title, text) for name, text in texts.items()}
-
-
 def _model() -> str:
-    examples = _examples()
-    names = sorted(examples, key=lambda name: name != FIRST_EXAMPLE)
-    name = show.choice(
-        message("Example"), {it: example_words(examples[it][0]) for it in names}, "example"
-    )
-    text = examples[name][1]
+    names = sorted(examples(), key=lambda name: name != FIRST_EXAMPLE)
+    titles = {name: example_words(examples()[name][0].title) for name in names}
+    _, text = examples()[show.choice(message("Example"), titles, "example")]
     with st.expander(translate(message("Open a model file, or edit it as text"))):
         if given := st.file_uploader(
             translate(message("Model file")), type="toml", max_upload_size=1, key="model-file"
@@ -134,7 +130,7 @@ def _drawing(text: str, language: str) -> str:
 
 def warm() -> None:
     """The renderer takes a second to start."""
-    _drawing(_examples()[FIRST_EXAMPLE][1], current_language())
+    _drawing(examples()[FIRST_EXAMPLE][1], current_language())
 
 
 def _picture(analysis: Analysis, text: str) -> None:

@@ -3,9 +3,9 @@
 import streamlit as st
 
 from checkplan.locale import translate
-from checkplan.reports.charts.blocks import block_chart
-from checkplan.reports.charts.function_charts import function_sawtooth_chart, share_chart
+from checkplan.reports.charts.blocks import block_chart, share_chart
 from checkplan.reports.charts.style import in_language
+from checkplan.reports.charts.unavailability import function_sawtooth_chart
 from checkplan.reports.text.safety_functions import function_verdict, missed_in_force
 from checkplan.reports.text.verdicts import TONES, worst_first
 from dashboard import show

@@ -8,7 +8,7 @@ import streamlit as st
 from checkplan.locale import translate
 from checkplan.reports.charts.field import mode_chart, series_chart, split_chart, timeline_chart
 from checkplan.reports.charts.lives import cumulative_chart, probability_plot
-from checkplan.reports.charts.unavailability import time_unit
+from checkplan.reports.charts.style import time_unit
 from checkplan.reports.text.figures import about
 from dashboard import show
 from dashboard.pages import coming_rate

@@ -1,16 +1,17 @@
-"""A model file as a table of transitions to edit, and back."""
+"""The example models; and a model file as a table of transitions to edit, and back."""
 
 import tomllib
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import cache
 
 import tomlkit
 
-from checkplan.diagrams.files import Diagram, parse_diagram
+from checkplan.diagrams.files import Diagram, example_files, parse_diagram
 from checkplan.locale import translate
-from dashboard.views.examples import example_words
 from estimation.errors import InputError
-from estimation.messages import message
+from estimation.files import read_text
+from estimation.messages import Words, message
 
 Row = tuple[str, ...]
 
@@ -43,6 +44,19 @@ class ModelTables:
     def states(self) -> list[str]:
         named = [name for row in self.transitions or () for name in row[:2] if name]
         return list(dict.fromkeys([*named, *self.other_states]))
+
+
+@cache
+def examples() -> dict[str, tuple[Diagram, str]]:
+    """By name: each example, and the text of its file."""
+    texts = {name: read_text(path) for name, path in example_files().items()}
+    return {name: (parse_diagram(text), text) for name, text in texts.items()}
+
+
+def example_words(text: str) -> Words:
+    """An example's title or description is translated; any other model's stays as written."""
+    is_ours = any(text in (model.title, model.description) for model, _ in examples().values())
+    return message(text) if is_ours else text
 
 
 def filled_rows(cells: Sequence[Sequence[object]]) -> tuple[Row, ...]:

@@ -7,8 +7,8 @@ import numpy as np
 import pandas as pd
 from scipy.special import ndtr, ndtri
 
-from estimation.arrays import Floats
-from estimation.factors.terms import ALIASED, NO_FAILURE, Design, Effect, Term, no_ratio, ratio_of
+from estimation.arrays import Columns, Floats
+from estimation.factors.terms import ALIASED, NO_FAILURE, Design, Effect, Term
 from estimation.measures.evidence import Measure
 from estimation.messages import Message, message
 
@@ -18,7 +18,7 @@ NO_FIT = message("The regression finds no best fit to these lives.")
 
 
 @dataclass(frozen=True, eq=False)
-class LivesToFit:
+class LivesToFit(Columns):
     """`count` lives that were seen from age `entry` and ended between `lower` and `upper`."""
 
     lower: Floats
@@ -118,13 +118,13 @@ def _effects(
     design: Design, failures: Floats, logs: Floats, errors: Floats, confidence: float
 ) -> list[Effect]:
     deviate = ndtri((1 + confidence) / 2)
-    fitted = {
-        term: term.effect(
-            ratio_of(log, error, deviate, term.failures(failures)),
-            float(2 * ndtr(-abs(log / error))),
-        )
-        for term, log, error in zip(design.fitted, logs, errors, strict=True)
-    }
+    fitted = {}
+    for term, log, error in zip(design.fitted, logs, errors, strict=True):
+        # Wald's bounds, on the log scale.
+        log_bounds = np.clip(log + deviate * error * np.array([0, -1, 1]), -700, 700)
+        value, lower, upper = np.exp(log_bounds).tolist()
+        ratio = Measure(value, lower, upper, round(term.failures(failures)))
+        fitted[term] = term.effect(ratio, float(2 * ndtr(-abs(log / error))))
     others = _without_fit(design, failures, ALIASED)
     return [fitted.get(term, other) for term, other in zip(design.terms, others, strict=True)]
 
@@ -132,6 +132,6 @@ def _effects(
 def _without_fit(design: Design, failures: Floats, reason: Message) -> list[Effect]:
     counts = [term.failures(failures) for term in design.terms]
     return [
-        term.effect(no_ratio(reason if count else NO_FAILURE, count))
+        term.effect(Measure(None, None, None, round(count), reason if count else NO_FAILURE))
         for term, count in zip(design.terms, counts, strict=True)
     ]

@@ -12,7 +12,7 @@ from estimation.history.fleet import NO_VALUE
 from estimation.measures.evidence import Rate
 from estimation.measures.population import SIGNIFICANCE
 from estimation.messages import Message, message
-from estimation.units import format_number
+from estimation.notation import format_number
 
 WORTH_SAVING = 0.1
 
@@ -25,7 +25,18 @@ class Split:
     worst_level: str
     worst_ratio: float  # its rate over the whole group's
     saving: float  # share of the checks
-    reason: Message
+
+    @property
+    def reason(self) -> Message:
+        return message(
+            "Split the group by {factor}. Where it is {worst}, hidden failures come {ratio:number} "
+            "times as often as in the group as a whole. An interval for each part takes about "
+            "{percent:count} % fewer checks than one interval that suits the worst.",
+            factor=self.factor,
+            worst=self.worst_level,
+            ratio=self.worst_ratio,
+            percent=round(100 * self.saving),
+        )
 
     def to_json(self) -> dict[str, object]:
         return {
@@ -60,12 +71,10 @@ def worthwhile_splits(
         rates = Rate(count, exposure, np.ones(len(names)))
         worst = int(np.argmax(np.nan_to_num(rates.lower(confidence)) * (serving > 0)))
         bound = np.nan_to_num(rates.upper(confidence))
-        if (
-            count[worst]
-            and (saving := 1 - serving @ bound / (serving.sum() * bound[worst])) >= WORTH_SAVING
-        ):
+        saving = 1 - serving @ bound / (serving.sum() * bound[worst]) if count[worst] else 0.0
+        if saving >= WORTH_SAVING:
             ratio = rates.value[worst] * exposure.sum() / count.sum()
-            splits.append(_split(factor, names[worst], float(ratio), float(saving)))
+            splits.append(Split(factor, str(names[worst]), float(ratio), float(saving)))
     return sorted(splits, key=lambda split: -split.saving)
 
 
@@ -80,16 +89,3 @@ def _levels(labels: pd.Series) -> Texts:
         return np.asarray(labels.fillna(NO_VALUE), object)
     median = np.median(numbers)
     return np.where(numbers > median, f"> {format_number(median)}", f"≤ {format_number(median)}")
-
-
-def _split(factor: str, worst: str, ratio: float, saving: float) -> Split:
-    reason = message(
-        "Split the group by {factor}. Where it is {worst}, hidden failures come {ratio:number} "
-        "times as often as in the group as a whole. An interval for each part takes about "
-        "{percent:count} % fewer checks than one interval that suits the worst.",
-        factor=factor,
-        worst=worst,
-        ratio=ratio,
-        percent=round(100 * saving),
-    )
-    return Split(factor, str(worst), ratio, saving, reason)

@@ -10,7 +10,7 @@ from estimation.arrays import Flags, Floats
 from estimation.errors import InputError
 from estimation.history.fleet import NO_VALUE
 from estimation.measures.evidence import Measure
-from estimation.messages import Message, message
+from estimation.messages import message
 
 # A column with more different numbers than this is a quantity; with fewer, they may be names.
 MOST_NUMBERED_LEVELS = 5
@@ -114,14 +114,3 @@ class Design:
     def matrix(self) -> Floats:
         """For all rows: a column for each fitted term."""
         return np.array([term.values for term in self.fitted]).reshape(-1, len(self.rows)).T
-
-
-def ratio_of(log_ratio: float, error: float, deviate: float, failures: float) -> Measure:
-    """With Wald's bounds on the log scale."""
-    logs = np.clip(log_ratio + deviate * error * np.array([0, -1, 1]), -700, 700)
-    value, lower, upper = np.exp(logs).tolist()
-    return Measure(value, lower, upper, round(failures))
-
-
-def no_ratio(reason: Message, failures: float) -> Measure:
-    return Measure(None, None, None, round(failures), reason)

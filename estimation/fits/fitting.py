@@ -44,10 +44,8 @@ class FamilyFit:
 
     def coordinate(self, offset: Offset | None) -> Floats:
         """Location + offset(log shape), or with no offset the log shape."""
-        coordinate: Floats = (
-            self.position[1] if offset is None else self.position[0] + offset(self.position[1])
-        )
-        return coordinate
+        location, log_shape = self.position
+        return np.asarray(log_shape if offset is None else location + offset(log_shape))
 
     def parameters(self) -> dict[str, Floats]:
         """The family's own parameters, in the sample's unit of time."""

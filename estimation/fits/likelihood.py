@@ -91,10 +91,8 @@ class Likelihood:
         self.sample = sample = sample.without_zero_times().simplified().with_like_lives_counted()
         life, lower, upper = sample.life, sample.lower, sample.upper
         alone = sample.is_plain or (np.bincount(life)[life] == 1)
-        is_exact, is_open = (
-            (lower == upper),
-            np.isinf(upper) & alone & (np.abs(sample.weight - 1) < ROUNDING),
-        )
+        is_exact = lower == upper
+        is_open = np.isinf(upper) & alone & (np.abs(sample.weight - 1) < ROUNDING)
         exact, suspended = np.flatnonzero(is_exact), np.flatnonzero(is_open & (lower > 0))
         late = np.flatnonzero(sample.entry > 0)
         self._exact = _Points(sample, life[exact], lower[exact])

@@ -84,8 +84,7 @@ def _of_group(
     if not (is_own := np.isin(asset, members)).any():
         notes.append(message("No life has a known age, so there are no effects on the life."))
         return FactorEffects(rate, (), None, splits, tuple(notes))
-    own_lives = LivesToFit(*(column[is_own] for column in vars(lives).values()))
-    life, shape = life_effects(labels.iloc[asset[is_own]], own_lives, confidence)
+    life, shape = life_effects(labels.iloc[asset[is_own]], lives.take(is_own), confidence)
     return FactorEffects(rate, life, shape, splits, tuple(notes))
 
 

@@ -64,10 +64,8 @@ def study_life_data(
     data: LifeTable | Recurrences, distribution: str | None = None, confidence: float = 0.9
 ) -> LifeStudy:
     """Fit one distribution, or all of them."""
-    names, confidence = (
-        [distribution] if distribution else list(FAMILIES),
-        checked_confidence(confidence),
-    )
+    names = [distribution] if distribution else list(FAMILIES)
+    confidence = checked_confidence(confidence)
     if isinstance(data, LifeTable):
         sample = Sample.of(data.lower, data.upper, data.entry, data.count)
         factors = factors_of_lives(data, confidence) if len(data.factors.columns) else None

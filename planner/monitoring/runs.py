@@ -74,9 +74,10 @@ def saved_run(store: Store, id: int) -> Run:
 
 def last_new_data(store: Store) -> datetime | None:
     """When an import that is in force last added or replaced a record, in UTC."""
+    latest: sa.ColumnElement[datetime] = sa.func.max(imports.c.imported_at)
     brought = imports.c.undone_at.is_(None) & (imports.c.added + imports.c.replaced > 0)
     with store.transaction(write=False) as connection:
-        return connection.scalar(sa.select(sa.func.max(imports.c.imported_at)).where(brought))
+        return connection.scalar(sa.select(latest).where(brought))
 
 
 def begin_run(store: Store, now: datetime, stem: Path) -> tuple[int, Path]:

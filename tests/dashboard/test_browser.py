@@ -8,7 +8,7 @@ import pytest
 from browsing import choose, download, go_to, press, serving, settle, type_in
 from playwright.sync_api import expect
 
-from estimation.units import format_duration, format_number
+from estimation.notation import format_duration, format_number
 
 pytestmark = pytest.mark.slow
 

@@ -9,7 +9,7 @@ import pytest
 import streamlit as st
 
 from checkplan.diagrams.files import example_files, parse_diagram
-from dashboard.views.examples import example_words
+from dashboard.views.transitions import example_words
 from estimation.messages import Message
 from estimation.store import Store
 from planner.approval import approve_plan, load_policy_text, save_policy_text

@@ -7,8 +7,8 @@ import pytest
 
 from dashboard.frame import PAGES
 from dashboard.pages.calculator import FIELDS
+from estimation.notation import format_duration, format_number, format_scientific
 from estimation.store import Store
-from estimation.units import format_duration, format_number, format_scientific
 from planner.approval import (
     approved_plan,
     list_plans,

@@ -3,14 +3,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from estimation.errors import InputError
-from estimation.units import (
-    format_duration,
-    format_number,
-    format_share,
-    parse_duration,
-    parse_number,
-    parse_rate,
-)
+from estimation.notation import format_duration, format_number, format_share
+from estimation.units import parse_duration, parse_number, parse_rate
 
 
 @pytest.mark.parametrize(

@@ -1,4 +1,4 @@
-"""A function's reliability block diagram: chains run from left to right, and votes stack."""
+"""A function's tags and their shares of its bound: as a block diagram, and as bars."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
@@ -7,7 +7,12 @@ from typing import Any
 import altair as alt
 
 from checkplan.locale import translate, write_share
-from checkplan.reports.charts.style import PALETTE, tip
+from checkplan.reports.charts.style import (
+    NO_FRAME,
+    PALETTE,
+    chart_of,
+    tip,
+)
 from estimation.messages import message
 from planner.models.structures.voting import Block, Vote, parse_structure
 from planner.recommend.result import FunctionResult, FunctionTag
@@ -67,7 +72,7 @@ def size(block: Block) -> Point:
 
 
 def block_chart(function: FunctionResult) -> alt.LayerChart:
-    """The deeper a tag's colour, the larger its share."""
+    """Chains run from left to right, and votes stack. A deeper colour is a larger share."""
     structure, drawing = parse_structure(function.structure or ""), Drawing()
     width, height = size(structure)
     drawing.place(structure, 0, height / 2)
@@ -75,7 +80,7 @@ def block_chart(function: FunctionResult) -> alt.LayerChart:
     y = alt.Y("y:Q", axis=None, scale=alt.Scale(domain=[0, height], nice=False, reverse=True))
 
     def layer(rows: list[dict[str, Any]]) -> alt.Chart:
-        return alt.Chart(alt.InlineData(values=rows)).encode(x, y)
+        return chart_of(rows).encode(x, y)
 
     known = {tag.asset: tag for tag in function.tags}
     boxes = [_box(name, centre, known) for name, centre in drawing.tags]
@@ -105,8 +110,8 @@ def block_chart(function: FunctionResult) -> alt.LayerChart:
         labels.mark_text(dy=16, color=_GREY).encode(text="offset:N"),
         layer(votes).mark_text(dy=-10, fontWeight="bold", color=_GREY).encode(text="label:N"),
     ]
-    pixels = {"width": round(width * _CELL_PIXELS), "height": round(height * _ROW_PIXELS)}
-    return alt.LayerChart(layer=layers).properties(**pixels).configure_view(stroke=None)
+    across, down = round(width * _CELL_PIXELS), round(height * _ROW_PIXELS)
+    return alt.LayerChart(layer=layers, width=across, height=down, config=NO_FRAME)
 
 
 def _box(name: str, centre: Point, known: Mapping[str, FunctionTag]) -> dict[str, Any]:
@@ -131,3 +136,18 @@ def _box(name: str, centre: Point, known: Mapping[str, FunctionTag]) -> dict[str
         if tag.offset_hours:
             box["offset"] = translate(message("offset {time:duration}", time=tag.offset_hours))
     return box
+
+
+def share_chart(function: FunctionResult) -> alt.Chart:
+    rows = [{"tag": tag.asset, "group": tag.group, "share": tag.share} for tag in function.tags]
+    title = translate(message("Shares of the bound"))
+    bars: alt.Chart = chart_of(rows).mark_bar(color=PALETTE[0])
+    return bars.properties(title=title, width=320, height=max(28 * len(rows), 300)).encode(
+        alt.X("share:Q", title=None).axis(format=".0%"),
+        alt.Y("tag:N", title=None, sort="-x"),
+        tooltip=[
+            tip("tag:N", message("Tag")),
+            tip("group:N", message("Group")),
+            tip("share:Q", message("Share"), format=".1%"),
+        ],
+    )

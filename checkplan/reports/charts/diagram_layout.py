@@ -53,10 +53,10 @@ def lay_out(diagram: Diagram) -> Layout:
         )
     wanted = [
         (a, b, translate(rate_label(diagram, a, b)), False)
-        for a, b in zip(*chain.rates.nonzero(), strict=True)
+        for a, b in np.transpose(chain.rates.nonzero()).tolist()
     ]
     for check in chain.checks:
-        for a, b in zip(*check.jumps.nonzero(), strict=True):
+        for a, b in np.transpose(check.jumps.nonzero()).tolist():
             chance = f": {write_share(check.jumps[a, b])}" if check.jumps[a, b] < 1 else ""
             every = translate(message("every {time:duration}", time=check.interval))
             wanted.append((a, b, every + chance, True))
@@ -88,7 +88,7 @@ def _centres(chain: Chain) -> Floats:
     columns = steps_from(chain.links, start)
     columns[np.isinf(columns)] = columns[np.isfinite(columns)].max() + 1
     links = chain.links.toarray() > 0
-    back = steps_from(chain.links.T, start)
+    back = steps_from(chain.links.T.tocsr(), start)
     columns = np.maximum(columns, np.where(np.isfinite(back) & (not chain.checks), back, 0))
     for state in np.flatnonzero(~chain.up):
         columns[state] = max(columns[state], columns[links[:, state] & chain.up].max(initial=0) + 1)
@@ -106,11 +106,11 @@ def _path(start: Floats, end: Floats, bend: float) -> Floats:
     direction = (end - start) / np.linalg.norm(end - start)
     aside = np.array([direction[1], -direction[0]]) * bend
     points = start + _ALONG * (end - start) + 4 * _ALONG * (1 - _ALONG) * aside
-    return points[~_inside(points, np.array([start, end]), BOX / 2 + 2)]
+    return np.compress(~_inside(points, np.array([start, end]), BOX / 2 + 2), points, axis=0)
 
 
 def _inside(points: Floats, centres: Floats, half_size: Floats) -> Flags:
-    return np.sum(np.all(abs(points[:, None] - centres) < half_size, axis=2), axis=1) > 0
+    return np.asarray(np.any(np.all(abs(points[:, None] - centres) < half_size, axis=2), axis=1))
 
 
 def _label_place(path: Floats, label: str, placed: list[Arrow], centres: Floats) -> Floats:
@@ -124,4 +124,4 @@ def _label_place(path: Floats, label: str, placed: list[Arrow], centres: Floats)
         )
 
     shares = (0.5, 0.38, 0.62, 0.28, 0.72, 0.2, 0.8)
-    return min((path[int(share * len(path))] for share in shares), key=clashes)
+    return np.asarray(min((path[int(share * len(path))] for share in shares), key=clashes))

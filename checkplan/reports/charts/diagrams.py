@@ -10,8 +10,14 @@ from checkplan.diagrams.analysis import Analysis
 from checkplan.diagrams.files import Diagram
 from checkplan.locale import translate
 from checkplan.reports.charts.diagram_layout import BOX, lay_out
-from checkplan.reports.charts.style import PALETTE
-from checkplan.reports.charts.unavailability import time_unit
+from checkplan.reports.charts.style import (
+    NO_FRAME,
+    PALETTE,
+    chart_of,
+    legend_colours,
+    time_axis,
+    time_unit,
+)
 from checkplan.reports.text.diagram import STATE_KINDS
 from estimation.errors import InputError
 from estimation.messages import Message, message
@@ -35,9 +41,7 @@ def diagram_chart(diagram: Diagram) -> alt.LayerChart:
         return dict(zip((f"x{suffix}", f"y{suffix}"), (point - low).round(1).tolist(), strict=True))
 
     def layer(rows: list[dict[str, Any]]) -> alt.Chart:
-        return alt.Chart(alt.InlineData(values=rows)).encode(
-            alt.X("x:Q").scale(None), alt.Y("y:Q").scale(None)
-        )
+        return chart_of(rows).encode(alt.X("x:Q").scale(None), alt.Y("y:Q").scale(None))
 
     kinds = np.where(chain.up, "up", np.where(chain.dangerous, "down", "down, safe")).tolist()
     named = {kind: translate(STATE_KINDS[kind]) for kind in _FILLS if kind in kinds}
@@ -90,12 +94,13 @@ def diagram_chart(diagram: Diagram) -> alt.LayerChart:
         layer(labels).mark_text(color=_INK).encode(text="text:N"),
     ]
     width, height = (high - low).tolist()
-    chart = alt.LayerChart(layer=layers, width=width, height=height, background="white")
-    return chart.configure_view(stroke=None)
+    return alt.LayerChart(
+        layer=layers, width=width, height=height, background="white", config=NO_FRAME
+    )
 
 
-def availability_chart(analysis: Analysis, until: float | None = None) -> alt.HConcatChart:
-    """U(t), A(t) and R(t) up to `until` hours: by default the last time asked for."""
+def availability_chart(analysis: Analysis) -> alt.HConcatChart:
+    """U(t), A(t) and R(t) up to the last time asked for, if there is one."""
     chain = analysis.diagram.chain
     if len(chain.states) > _MOST_PLOTTED:
         raise InputError(
@@ -104,7 +109,7 @@ def availability_chart(analysis: Analysis, until: float | None = None) -> alt.HC
                 most_plotted=_MOST_PLOTTED,
             )
         )
-    until = until or max((moment.time for moment in analysis.moments), default=0) or _span(analysis)
+    until = max((moment.time for moment in analysis.moments), default=0) or _span(analysis)
     times = np.linspace(0, until, 81)
     for check in chain.checks:
         if until <= 60 * check.interval:
@@ -112,11 +117,7 @@ def availability_chart(analysis: Analysis, until: float | None = None) -> alt.HC
             times = np.concatenate([times, dates, dates + 1e-6 * check.interval])
     size, unit = time_unit(until)
     solved = moments(chain, np.unique(times).tolist())
-    x = (
-        alt.X("time:Q", title=translate(message("Time ({unit})", unit=unit)))
-        .scale(nice=False)
-        .axis(tickCount=6)
-    )
+    x = time_axis(unit).scale(nice=False).axis(tickCount=6)
 
     def panel(title: Message, y: alt.Y, curves: dict[str, str], colours: slice) -> alt.Chart:
         rows = [
@@ -124,25 +125,20 @@ def availability_chart(analysis: Analysis, until: float | None = None) -> alt.HC
             for name, key in curves.items()
             for moment in solved
         ]
-        colour = alt.Color("measure:N", title=None).legend(orient="bottom")
-        return (
-            alt.Chart(alt.InlineData(values=rows), title=translate(title), width=330, height=240)
-            .mark_line(strokeJoin="round")
-            .encode(x, y, colour.scale(domain=[*curves], range=PALETTE[colours]))
-        )
+        colour = legend_colours("measure:N", dict(zip(curves, PALETTE[colours], strict=True)))
+        colour = colour.legend(orient="bottom")
+        lines: alt.Chart = chart_of(rows).mark_line(strokeJoin="round").encode(x, y, colour)
+        return lines.properties(title=translate(title), width=330, height=240)
 
     down = {"U(t)": "unavailability", translate(message("Mean from 0")): "mean_unavailability"}
     up = {"A(t)": "availability", "R(t)": "reliability"}
     y = alt.Y("value:Q", title=translate(message("Probability")))
-    return alt.hconcat(
-        panel(message("Unavailability"), y.axis(format=".2~e", tickCount=5), down, slice(0, 2)),
-        panel(
-            message("Availability and reliability"),
-            y.scale(zero=False).axis(tickCount=5),
-            up,
-            slice(2, 4),
-        ),
-    ).resolve_scale(color="independent")
+    small, large = y.axis(format=".2~e", tickCount=5), y.scale(zero=False).axis(tickCount=5)
+    panels = [
+        panel(message("Unavailability"), small, down, slice(0, 2)),
+        panel(message("Availability and reliability"), large, up, slice(2, 4)),
+    ]
+    return alt.HConcatChart(hconcat=panels, resolve={"scale": {"color": "independent"}})
 
 
 def _span(analysis: Analysis) -> float:

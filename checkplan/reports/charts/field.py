@@ -7,8 +7,14 @@ from datetime import datetime
 import altair as alt
 
 from checkplan.locale import translate, write_duration, write_moment
-from checkplan.reports.charts.style import PALETTE, day_format, tip
-from checkplan.reports.charts.unavailability import time_unit
+from checkplan.reports.charts.style import (
+    GREY,
+    PALETTE,
+    chart_of,
+    date_axis,
+    time_unit,
+    tip,
+)
 from estimation.history.window import local_time
 from estimation.measures.breakdown import Mode
 from estimation.messages import Message, Words, message, plural
@@ -17,7 +23,6 @@ from estimation.study.results import GroupMeasures
 from estimation.units import YEAR
 
 MOST_MODES = 12
-GREY = "#808495"  # readable on light and on dark
 _EPISODES = {
     message("Failure"): PALETTE[3],
     message("Planned down time"): PALETTE[5],
@@ -62,7 +67,7 @@ def series_chart(series: Sequence[GroupMeasures], key: str, timezone: str | None
     title = translate(
         message("Failures per asset-year") if is_rate else message("{name} (%)", name=label.name)
     )
-    base = alt.Chart(alt.InlineData(values=rows)).encode(
+    base = chart_of(rows).encode(
         date_axis(
             *(local_time(it, timezone) for it in (series[0].window.start, series[-1].window.end))
         ),
@@ -125,7 +130,7 @@ def timeline_chart(episodes: Sequence[Episode], start: datetime, end: datetime) 
         for one in episodes
     ]
     kinds = [kind for kind in names.values() if any(row["What"] == kind for row in rows)]
-    base = alt.Chart(alt.InlineData(values=rows)).encode(
+    base = chart_of(rows).encode(
         date_axis(start, end),
         alt.Y("What:N", title=None, sort=kinds).axis(grid=True, labelLimit=200),
         alt.Color("What:N", legend=None).scale(
@@ -141,21 +146,10 @@ def timeline_chart(episodes: Sequence[Episode], start: datetime, end: datetime) 
     return alt.LayerChart(layer=marks, height=90 + 34 * len(kinds))
 
 
-def date_axis(start: datetime, end: datetime) -> alt.X:
-    """An axis on which every label has its year."""
-    days = (end - start).days
-    written = "%Y" if days > 6 * 365 else "%b %Y" if days > 180 else day_format()
-    axis = alt.Axis(format=written + " %H:%M" * (days < 6), tickCount=6, labelOverlap=True)
-    window = [moment.isoformat(timespec="seconds") for moment in (start, end)]
-    return alt.X(
-        "start:T", title=translate(message("Date")), axis=axis, scale=alt.Scale(domain=window)
-    )
-
-
 def _bars(bars: Sequence[tuple[str, float, str]], axis: Message, title: Message) -> alt.LayerChart:
     rows = [{"name": name, "amount": amount, "label": label} for name, amount, label in bars]
     room = 1.55 * max(amount for _, amount, _ in bars) or 1
-    base = alt.Chart(alt.InlineData(values=rows)).encode(
+    base = chart_of(rows).encode(
         alt.X("amount:Q", title=translate(axis)).scale(domain=[0, room]).axis(tickCount=5),
         alt.Y("name:N", title=None, sort=None).axis(labelLimit=200),
         tooltip=[tip("name:N", title), tip("label:N", axis)],

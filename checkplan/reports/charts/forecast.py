@@ -6,8 +6,15 @@ from datetime import datetime, timedelta
 import altair as alt
 
 from checkplan.locale import translate
-from checkplan.reports.charts.field import GREY, date_axis
-from checkplan.reports.charts.style import PALETTE, day_format, tip
+from checkplan.reports.charts.style import (
+    GREY,
+    PALETTE,
+    chart_of,
+    date_axis,
+    day_format,
+    legend_colours,
+    tip,
+)
 from estimation.messages import Message, message
 from estimation.units import YEAR
 from planner.recommend.result import Recommendation
@@ -32,7 +39,7 @@ def rate_chart(one: Recommendation) -> alt.LayerChart:
         horizon | {"What": translate(what), "rate": YEAR * rate * outlook.share_seen}
         for what, rate in ((_ESTIMATE, planned.value), (_BOUND, planned.bound))
     ]
-    base = alt.Chart(alt.InlineData(values=rows)).encode(
+    base = chart_of(rows).encode(
         date_axis(*map(datetime.fromisoformat, (outlook.periods[0].start, outlook.end))),
         alt.X2("end:T"),
         alt.Y("rate:Q", title=translate(message("Per asset-year"))),
@@ -64,7 +71,7 @@ def backtest_chart(trials: Sequence[Trial], horizon: float) -> alt.LayerChart:
             (_ALLOWED, it.allowed_failures),
         )
     ]
-    base = alt.Chart(alt.InlineData(values=rows)).encode(
+    base = chart_of(rows).encode(
         date_axis(trials[0].cut, trials[-1].cut + ahead),
         alt.X2("end:T"),
         alt.Y("Failures:Q", title=translate(message("Hidden failures"))).axis(tickMinStep=1),
@@ -85,5 +92,4 @@ def backtest_chart(trials: Sequence[Trial], horizon: float) -> alt.LayerChart:
 
 
 def _colours(colours: dict[Message, str]) -> alt.Color:
-    colour = alt.Color("What:N", title=None).legend(orient="bottom", labelLimit=0)
-    return colour.scale(domain=list(map(translate, colours)), range=list(colours.values()))
+    return legend_colours("What:N", colours).legend(orient="bottom", labelLimit=0)

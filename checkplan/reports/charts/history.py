@@ -4,8 +4,12 @@ import altair as alt
 import pandas as pd
 
 from checkplan.locale import translate
-from checkplan.reports.charts.style import PALETTE, day_format, tip
-from checkplan.reports.charts.unavailability import time_unit
+from checkplan.reports.charts.style import (
+    PALETTE,
+    day_format,
+    time_unit,
+    tip,
+)
 from estimation.messages import message
 from estimation.units import YEAR
 

@@ -1,12 +1,10 @@
 """A group's unavailability against the interval, with its target and its intervals marked."""
 
-import json
-
 import altair as alt
 import pandas as pd
 
 from checkplan.locale import translate, write_duration
-from checkplan.reports.charts.style import PALETTE, tip
+from checkplan.reports.charts.style import PALETTE, labelled_axis, legend_colours, tip
 from estimation.messages import message
 from estimation.units import DAY, MONTH, WEEK, YEAR
 from planner.recommend.curve import IntervalCurve
@@ -31,24 +29,17 @@ def interval_chart(curve: IntervalCurve, recommendation: Recommendation) -> alt.
         }
     )
     ticks = [hours for hours in _TICKS if curve.interval[0] <= hours <= curve.interval[-1]]
-    labels = json.dumps([write_duration(hours) for hours in ticks])
     x = alt.X(
         "hours:Q",
         title=translate(message("Check interval")),
         scale=alt.Scale(type="log", domain=[curve.interval[0], curve.interval[-1]], nice=False),
-        axis=alt.Axis(
-            values=ticks, labelExpr=f"{labels}[indexof({json.dumps(ticks)}, datum.value)]"
-        ),
+        axis=labelled_axis({hours: write_duration(hours) for hours in ticks}),
     )
 
     def y(column: str) -> alt.Y:
-        scale = alt.Scale(type="log", domain=[least, most], nice=False)
-        return alt.Y(
-            f"{column}:Q",
-            title=translate(message("Mean unavailability")),
-            scale=scale,
-            axis=alt.Axis(format="~e", tickCount=5),
-        )
+        channel = alt.Y(f"{column}:Q", title=translate(message("Mean unavailability")))
+        channel = channel.scale(type="log", domain=[least, most], nice=False)
+        return channel.axis(format="~e", tickCount=5)
 
     estimate, level = translate(message("Estimate")), translate(message("Bound"))
     if recommendation.confidence is not None:
@@ -64,18 +55,10 @@ def interval_chart(curve: IntervalCurve, recommendation: Recommendation) -> alt.
         if hours
     }
     names = [estimate, level, target, *marks]
-    colours = [PALETTE[n] for n in (0, 5, 3, 2, 6)][: len(names)]
-    colour = alt.Color(
-        "what:N",
-        title=None,
-        scale=alt.Scale(domain=names, range=colours),
-        legend=alt.Legend(
-            orient="bottom",
-            columns=3 if sum(map(len, names)) < _ONE_LINE else 2,
-            symbolType="stroke",
-            labelLimit=0,
-        ),
-    )
+    colours = [PALETTE[n] for n in (0, 5, 3, 2, 6)]
+    columns = 3 if sum(map(len, names)) < _ONE_LINE else 2
+    colour = legend_colours("what:N", dict(zip(names, colours, strict=False)))
+    colour = colour.legend(orient="bottom", columns=columns, symbolType="stroke", labelLimit=0)
     tooltip = [
         tip("Interval:N", message("Interval")),
         tip("Estimate:Q", message("Estimate"), format=".2e"),

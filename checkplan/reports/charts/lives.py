@@ -1,13 +1,11 @@
 """Charts of life data: the probability plot and the mean cumulative function."""
 
-import json
-
 import altair as alt
 import numpy as np
 import pandas as pd
 
 from checkplan.locale import translate, write_figure
-from checkplan.reports.charts.style import PALETTE, tip
+from checkplan.reports.charts.style import PALETTE, labelled_axis, tip
 from estimation.distributions import DISTRIBUTION_NAMES
 from estimation.errors import InputError
 from estimation.fits.probability_plot import Paper, probability_paper
@@ -33,32 +31,22 @@ def probability_plot(paper: Paper, time_title: str, unit: float = 1.0) -> alt.La
         }
     )
     low, high = line.height.min(), line.height.max()
-    ticks: dict[float, float] = {}
-    for percent, height in zip(
-        _PERCENTS.tolist(), paper.height(_PERCENTS / 100).tolist(), strict=True
-    ):
+    ticks: dict[float, str] = {}
+    for percent, height in zip(_PERCENTS, paper.height(_PERCENTS / 100).tolist(), strict=True):
         if low <= height <= high and height - max(ticks, default=-np.inf) > (high - low) / 16:
-            ticks[height] = percent
-    labels = json.dumps([write_figure(f"{percent:g} %") for percent in ticks.values()])
-    axis = alt.Axis(
-        values=list(ticks), labelExpr=f"{labels}[indexof({json.dumps(list(ticks))}, datum.value)]"
-    )
+            ticks[height] = write_figure(f"{percent:g} %")
     y = alt.Y(
         "height:Q",
         title=translate(message("Share ended")),
-        axis=axis,
+        axis=labelled_axis(ticks),
         scale=alt.Scale(domain=[low, high], nice=False, zero=False),
     )
     times = pd.concat([line.time, points.time])
     scale = alt.Scale(type="log", domain=[times.min() / 1.5, times.max() * 1.5], nice=False)
 
     def x(column: str) -> alt.X:
-        return alt.X(
-            f"{column}:Q",
-            title=time_title,
-            scale=scale,
-            axis=alt.Axis(format=",.3~g", tickCount=6, labelOverlap=True),
-        )
+        axis = alt.Axis(format=",.3~g", tickCount=6, labelOverlap=True)
+        return alt.X(f"{column}:Q", title=time_title, scale=scale, axis=axis)
 
     fitted, law = alt.Chart(line), paper.fit.distribution
     name = translate(DISTRIBUTION_NAMES.get(law, law))

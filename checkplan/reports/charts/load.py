@@ -4,7 +4,12 @@ import altair as alt
 import pandas as pd
 
 from checkplan.locale import translate
-from checkplan.reports.charts.style import PALETTE, day_format, tip
+from checkplan.reports.charts.style import (
+    PALETTE,
+    day_format,
+    legend_colours,
+    tip,
+)
 from estimation.messages import message
 
 
@@ -29,12 +34,8 @@ def load_chart(weekly_load: pd.DataFrame) -> alt.LayerChart:
         message("Crew's hours"): (weeks.dropna(subset="Capacity"), "Capacity", None, PALETTE[2]),
     }
     layers = {translate(name): layer for name, layer in kinds.items() if len(layer[0])}
-    colour = alt.Color(
-        "what:N",
-        title=None,
-        scale=alt.Scale(domain=list(layers), range=[layer[3] for layer in layers.values()]),
-        legend=alt.Legend(orient="bottom"),
-    )
+    colours = {name: layer[3] for name, layer in layers.items()}
+    colour = legend_colours("what:N", colours).legend(orient="bottom")
     x = alt.X(
         "Week:T",
         title=translate(message("Week")),

@@ -1,10 +1,13 @@
 """One look for every chart, and charts as files that need no network."""
 
+import json
 import mmap
 import sys
+from collections.abc import Mapping, Sequence
+from datetime import datetime
 from functools import cache
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import Any, TypeVar, cast
 
 import altair as alt
 import vl_convert
@@ -13,9 +16,12 @@ from checkplan.locale import chart_locale, translate
 from estimation.errors import CheckplanError, InputError
 from estimation.files import replacing
 from estimation.messages import Words, message
+from estimation.units import DAY, MONTH, YEAR
 
 # Okabe and Ito's colours, which colour-blind readers can tell apart, on light and on dark.
 PALETTE = ("#0072B2", "#E69F00", "#009E73", "#D55E00", "#CC79A7", "#56B4E9", "#999999", "#F0E442")
+GREY = "#808495"  # readable on light and on dark
+NO_FRAME = alt.Config(view=alt.ViewConfig(stroke=None))
 # The renderer's JavaScript engine reserves these addresses as it starts, and uses few of them.
 _RESERVED_BYTES = 66 * 2**30
 
@@ -38,14 +44,57 @@ def _renderer_has_room() -> bool:
     return True
 
 
+def chart_of(rows: Sequence[Mapping[str, Any]]) -> alt.Chart:
+    return alt.Chart(alt.InlineData(values=rows))
+
+
 def tip(field: str, title: Words, **look: Any) -> alt.Tooltip:
     """A line of a tooltip."""
     return alt.Tooltip(field, title=translate(title), **look)
 
 
+def legend_colours(field: str, colours: Mapping[Any, str]) -> alt.Color:
+    """A colour for each of the names that the field holds, which are in the reader's language."""
+    names = [translate(name) for name in colours]
+    return alt.Color(field, title=None).scale(domain=names, range=list(colours.values()))
+
+
 def day_format() -> str:
     """D3's code for a whole date. A locale's own is `%x`; English spells the month."""
     return "%x" if chart_locale() else "%d %b %Y"
+
+
+def time_unit(longest_hours: float) -> tuple[float, str]:
+    """The hours in the unit that suits an axis of this length, and its name."""
+    for size, name in (
+        (YEAR, message("years")),
+        (MONTH, message("months")),
+        (DAY, message("days")),
+    ):
+        if longest_hours >= 3 * size:
+            return size, translate(name)
+    return 1.0, translate(message("hours"))
+
+
+def date_axis(start: datetime, end: datetime) -> alt.X:
+    """An axis on which every label has its year."""
+    days = (end - start).days
+    written = "%Y" if days > 6 * 365 else "%b %Y" if days > 180 else day_format()
+    axis = alt.Axis(format=written + " %H:%M" * (days < 6), tickCount=6, labelOverlap=True)
+    window = [moment.isoformat(timespec="seconds") for moment in (start, end)]
+    return alt.X(
+        "start:T", title=translate(message("Date")), axis=axis, scale=alt.Scale(domain=window)
+    )
+
+
+def time_axis(unit: str) -> alt.X:
+    return alt.X("time:Q", title=translate(message("Time ({unit})", unit=unit)))
+
+
+def labelled_axis(labels: Mapping[float, str]) -> alt.Axis:
+    """An axis with a tick at just these values, each with its own label."""
+    ticks, written = json.dumps(list(labels)), json.dumps(list(labels.values()))
+    return alt.Axis(values=list(labels), labelExpr=f"{written}[indexof({ticks}, datum.value)]")
 
 
 def in_language(chart: Drawn) -> Drawn:
@@ -56,7 +105,7 @@ def in_language(chart: Drawn) -> Drawn:
     local: Any = chart.copy(deep=False)
     before = {} if local.config is alt.Undefined else local.config.to_dict()
     local.config = alt.Config(**before | {"locale": locale})
-    return local
+    return cast(Drawn, local)
 
 
 def chart_svg(chart: alt.TopLevelMixin) -> str:

@@ -1,31 +1,31 @@
 """Unavailability against the interval, and against time."""
 
+from typing import Any
+
 import altair as alt
 import numpy as np
 
 from checkplan.locale import translate, write_duration
-from checkplan.reports.charts.style import PALETTE, tip
+from checkplan.reports.charts.style import (
+    PALETTE,
+    chart_of,
+    legend_colours,
+    time_axis,
+    time_unit,
+    tip,
+)
 from checkplan.reports.text.calculator import causes
 from estimation.errors import InputError
 from estimation.messages import Message, message
-from estimation.units import DAY, MONTH, YEAR
+from estimation.units import YEAR
 from planner.calculator.answer import Answer
 from planner.calculator.sweep import sweep_intervals
+from planner.models.structures.function import FunctionModel
+from planner.recommend.result import FunctionResult
 
 _GREY = "#777777"
-_SIZE = {"width": 620, "height": 340}
-
-
-def time_unit(longest_hours: float) -> tuple[float, str]:
-    """The hours in the unit that suits an axis of this length, and its name."""
-    for size, name in (
-        (YEAR, message("years")),
-        (MONTH, message("months")),
-        (DAY, message("days")),
-    ):
-        if longest_hours >= 3 * size:
-            return size, translate(name)
-    return 1.0, translate(message("hours"))
+_WIDTH, _HEIGHT = 620, 340
+_MOST_POINTS = 6000
 
 
 def sweep_chart(answer: Answer) -> alt.LayerChart:
@@ -45,18 +45,17 @@ def sweep_chart(answer: Answer) -> alt.LayerChart:
         for hours, value in zip(swept.intervals.tolist(), curves[name].tolist(), strict=True)
         if value >= floor
     ]
-    x = alt.X("interval:Q", title=translate(message("Interval between checks ({unit})", unit=unit)))
-    x = x.scale(type="log", nice=False).axis(format=",~r", tickCount=6)
+    x = _interval_axis(unit)
     y = alt.Y("unavailability:Q", title=translate(message("Mean unavailability")))
     y = y.scale(type="log").axis(format="~e", tickCount=5)
     is_total = alt.datum.cause == whole
     layers = [
-        alt.Chart(alt.InlineData(values=rows))
+        chart_of(rows)
         .mark_line()
         .encode(
             x,
             y,
-            alt.Color("cause:N", title=None).scale(domain=[*colours], range=[*colours.values()]),
+            legend_colours("cause:N", colours),
             strokeWidth=alt.condition(is_total, alt.value(3.5), alt.value(1.5)),
             tooltip=[
                 tip("cause:N", message("Cause")),
@@ -70,7 +69,7 @@ def sweep_chart(answer: Answer) -> alt.LayerChart:
     if answer.interval is not None:
         mean = float(answer.means.unavailability)
         spot = {"interval": answer.interval / size, "unavailability": mean}
-        marker = alt.Chart(alt.InlineData(values=[spot])).encode(x, y)
+        marker = chart_of([spot]).encode(x, y)
         label = alt.value(write_duration(answer.interval))
         layers += [
             marker.mark_point(size=110, filled=True, opacity=1, color=PALETTE[0]),
@@ -80,7 +79,7 @@ def sweep_chart(answer: Answer) -> alt.LayerChart:
         translate(message("Unavailability against the interval")),
         subtitle=translate(answer.scenario.model_words),
     )
-    return alt.LayerChart(layer=layers, title=title).properties(**_SIZE)
+    return alt.LayerChart(layer=layers, title=title, width=_WIDTH, height=_HEIGHT)
 
 
 def frequency_chart(answer: Answer) -> alt.LayerChart:
@@ -89,24 +88,11 @@ def frequency_chart(answer: Answer) -> alt.LayerChart:
     size, unit = time_unit(answer.interval or YEAR)
     points = zip(swept.intervals / size, swept.means.check_frequency * YEAR, strict=True)
     rows = [{"interval": float(hours), "checks": float(it)} for hours, it in points if it > 0]
-    line = (
-        alt.Chart(alt.InlineData(values=rows))
-        .mark_line(color=PALETTE[0])
-        .encode(
-            alt.X(
-                "interval:Q",
-                title=translate(message("Interval between checks ({unit})", unit=unit)),
-            )
-            .scale(type="log", nice=False)
-            .axis(format=",~r", tickCount=6),
-            alt.Y("checks:Q", title=translate(message("Checks a year")))
-            .scale(type="log")
-            .axis(format="~g", tickCount=5),
-        )
-    )
-    return alt.LayerChart(layer=[line], title=translate(message("Frequency of checks"))).properties(
-        **_SIZE
-    )
+    y = alt.Y("checks:Q", title=translate(message("Checks a year")))
+    y = y.scale(type="log").axis(format="~g", tickCount=5)
+    line = chart_of(rows).mark_line(color=PALETTE[0]).encode(_interval_axis(unit), y)
+    title = translate(message("Frequency of checks"))
+    return alt.LayerChart(layer=[line], title=title, width=_WIDTH, height=_HEIGHT)
 
 
 def sawtooth_chart(answer: Answer) -> alt.LayerChart:
@@ -123,19 +109,7 @@ def sawtooth_chart(answer: Answer) -> alt.LayerChart:
         {"order": order, "time": time, "unavailability": value}
         for order, (time, value) in enumerate(points.tolist())
     ]
-    y = alt.Y("unavailability:Q", title=translate(message("Unavailability"))).axis(format=".2~e")
-    line = (
-        alt.Chart(alt.InlineData(values=rows))
-        .mark_line(color=PALETTE[0], strokeJoin="round")
-        .encode(
-            alt.X("time:Q", title=translate(message("Time ({unit})", unit=unit))).scale(
-                nice=False, zero=False
-            ),
-            y,
-            order="order:Q",
-            tooltip=[tip("unavailability:Q", message("Unavailability"), format=".2e")],
-        )
-    )
+    line = _teeth(rows, unit).mark_line(color=PALETTE[0], strokeJoin="round")
     peaks = message("Peak between checks {peak:number}", peak=tooth.peak)
     if tooth.peak_in_check is not None:
         peaks = message(
@@ -147,12 +121,61 @@ def sawtooth_chart(answer: Answer) -> alt.LayerChart:
     beneath = [translate(answer.scenario.model_words), translate(peaks)]
     title = alt.Title(translate(message("Unavailability over time")), subtitle=beneath)
     level = float(answer.means.unavailability)
-    mean = _level(level, message("Mean {mean:number}", mean=level), y)
-    return alt.LayerChart(layer=[line, *mean], title=title).properties(**_SIZE)
+    mean = _level(level, message("Mean {mean:number}", mean=level), _unavailability_axis())
+    return alt.LayerChart(layer=[line, *mean], title=title, width=_WIDTH, height=_HEIGHT)
+
+
+def function_sawtooth_chart(
+    function: FunctionResult, estimated: FunctionModel, at_bounds: FunctionModel
+) -> alt.LayerChart:
+    """One period of the checks; of a very long one, its end, where U is highest."""
+    size, unit = time_unit(estimated.timeline.span)
+    curves = {
+        translate(message("At the bounds")): at_bounds,
+        translate(message("Estimate")): estimated,
+    }
+    rows = []
+    for name, model in curves.items():
+        hours, values = (column[-_MOST_POINTS:].tolist() for column in model.sawtooth())
+        rows += [
+            {"curve": name, "order": at, "time": hours[at] / size, "unavailability": value}
+            for at, value in enumerate(values)
+        ]
+    colour = alt.Color("curve:N", title=None).legend(orient="bottom", labelLimit=0)
+    colour = colour.scale(domain=list(curves), range=[PALETTE[1], PALETTE[0]])
+    layers = [_teeth(rows, unit).mark_line(strokeJoin="round", strokeWidth=1.5).encode(colour)]
+    if function.target:
+        label = message("Target for the mean, {target:number}", target=function.target)
+        layers += _level(function.target, label, _unavailability_axis())
+    is_out = any(test.duration for tag in at_bounds.tags.values() for test in tag.tests)
+    note = message("Time out for checks is in the mean, but is not drawn.")
+    title = alt.Title(
+        translate(message("Unavailability over time")), subtitle=[translate(note)] * is_out
+    )
+    return alt.LayerChart(layer=layers, title=title, width=_WIDTH, height=300)
+
+
+def _teeth(rows: list[dict[str, Any]], unit: str) -> alt.Chart:
+    """Points of U against time, to be joined in their `order`."""
+    return chart_of(rows).encode(
+        time_axis(unit).scale(nice=False, zero=False),
+        _unavailability_axis(),
+        order="order:Q",
+        tooltip=[tip("unavailability:Q", message("Unavailability"), format=".2e")],
+    )
+
+
+def _unavailability_axis() -> alt.Y:
+    return alt.Y("unavailability:Q", title=translate(message("Unavailability"))).axis(format=".2~e")
+
+
+def _interval_axis(unit: str) -> alt.X:
+    x = alt.X("interval:Q", title=translate(message("Interval between checks ({unit})", unit=unit)))
+    return x.scale(type="log", nice=False).axis(format=",~r", tickCount=6)
 
 
 def _level(value: float, label: Message, y: alt.Y) -> list[alt.Chart]:
-    level = alt.Chart(alt.InlineData(values=[{"unavailability": value}])).encode(y)
+    level = chart_of([{"unavailability": value}]).encode(y)
     return [
         level.mark_rule(color=_GREY, strokeDash=[6, 4]),
         level.mark_text(color=_GREY, align="left", dx=6, dy=-8).encode(

@@ -9,7 +9,8 @@ from checkplan.locale import translate
 from checkplan.reports.text.figures import as_duration, as_figure, as_number, as_rate, per_hour
 from estimation.arrays import Floats
 from estimation.messages import Message, TextTable, Words, message, paragraph, plain
-from estimation.units import YEAR, format_duration
+from estimation.notation import format_duration
+from estimation.units import YEAR
 from planner.calculator.answer import Answer, Verification
 from planner.calculator.sweep import Sensitivity, Sweep
 from planner.models.item.inputs import INPUTS

@@ -72,7 +72,8 @@ class Timeline:
             if test.dates:
                 return np.searchsorted(self.moments(test), moments, "right").astype(float)
             rounds, rest = divmod(moments - test.offset, test.interval)
-            return rounds * len(test.phases) + np.searchsorted(test.phases, rest, "right")
+            in_round = np.searchsorted(test.phases, rest, "right")
+            return np.asarray(rounds * len(test.phases) + in_round)
 
         start = hours - SAME_MOMENT - before
         start = np.maximum(start, 0) if self.begins_new else start
