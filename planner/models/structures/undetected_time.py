@@ -51,7 +51,7 @@ class Timeline:
     def moments(self, test: ProofTest) -> Floats:
         """The dates of a dated test; of another, its moments above 0 and up to the span."""
         if test.dates:
-            return np.array(test.dates) + test.offset
+            return np.asarray(np.add(test.dates, test.offset))
         if self.span / test.interval * len(test.phases) > MOST_TESTS:
             raise InputError(
                 message(
