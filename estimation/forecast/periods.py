@@ -39,7 +39,7 @@ class Detection:
         Checks alone take T (1 + m) / (2 (1 - m)) with the miss probability m, and demands
         compete with them.
         """
-        is_watched = self.checking.is_logged | self.checking.is_implied
+        is_watched = self.checking.is_mostly_logged | (self.checking.assumed_interval > 0)
         interval = np.nan_to_num(self.checking.interval) * is_watched
         by_checks = interval * (1 + self.miss) / (2 * (1 - self.miss))
         return by_checks / (1 + self.demand_rate * by_checks)
@@ -113,7 +113,7 @@ def yearly_grid(history: History, detection: Detection) -> Grid:
     anchor = last_found + length / 12
     anchor = np.where(np.isnan(anchor), stop, anchor)
     quiet = np.maximum(stop - anchor, 0) / length
-    quiet = np.where(checking.is_logged, np.ceil(quiet), np.floor(quiet))
+    quiet = np.where(checking.is_mostly_logged, np.ceil(quiet), np.floor(quiet))
     last_edge = anchor + quiet * length
     # A remnant of less than half a period joins the period after it.
     needed = np.clip(np.round((last_edge - start) / length), 1, MOST_PERIODS)
@@ -148,7 +148,7 @@ def _period_length(
         is_busy = failures >= np.maximum(BUSY_PERIOD * periods, BUSY_LOG)
         length[(periods <= MOST_SHORT_PERIODS) & is_busy & ~has_waited] = shorter
     return np.asarray(
-        np.fmax(length, np.where(checking.is_logged, np.nan, checking.interval)), float
+        np.fmax(length, np.where(checking.is_mostly_logged, np.nan, checking.interval)), float
     )
 
 
@@ -261,7 +261,7 @@ def _unrevealed_hours_at(history: History, detection: Detection, grid: Grid) -> 
 
     checked = _last_before_edges(history, grid, checks.asset, checks.time)[asset]
     # Before an asset's first logged check, checks are taken to have come at the usual interval.
-    ahead = _first_checks(history)[asset, None] - moment
+    ahead = history.first_checks[asset, None] - moment
     assumed = interval - np.mod(ahead, np.where(interval > 0, interval, np.nan))
     since_check = np.where(np.isnan(checked), assumed, moment - checked)
     since_check = np.where(np.isnan(since_check), moment - first, since_check)
@@ -273,16 +273,9 @@ def _unrevealed_hours_at(history: History, detection: Detection, grid: Grid) -> 
     )
     # An asset that was found failed has nothing left to reveal.
     found = _last_before_edges(history, grid, outages.asset, outages.detected)[asset]
-    age = moment - np.fmax(found, history.assets.in_service[asset, None])
+    sound_from = np.fmax(history.assets.in_service, detection.checking.assumed_until)
+    age = moment - np.fmax(found, sound_from[asset, None])
     return _sum_by_group(history, asset, np.fmin(hours, np.maximum(age, 0)))
-
-
-def _first_checks(history: History) -> Floats:
-    """By asset; NaN without one."""
-    checks, first = history.checks, np.full(len(history.assets.name), np.nan)
-    is_first: Flags = np.diff(checks.asset, prepend=-1) > 0
-    first[checks.asset[is_first]] = checks.time[is_first]
-    return first
 
 
 def _last_before_edges(history: History, grid: Grid, asset: Indices, time: Floats) -> Floats:

@@ -56,6 +56,7 @@ def build_history(
         start_is_given=start is not None,
         end_is_given=end is not None,
         tests=tests,
+        checks_logged_from=_start_of_check_log(tables, window, checks),
         left_out=count_strays(tables, window, start, end),
     )
     if not of_failures:
@@ -74,6 +75,18 @@ def _checks_in_order(tables: Tables, roster: Roster, window: Window, test: Indic
         test=test,
     )
     return checks.take(in_order(checks.asset, checks.time))
+
+
+def _start_of_check_log(tables: Tables, window: Window, checks: Checks) -> float:
+    """The first passed check, if the log tells of failures before it; else before all time.
+
+    So where there is no log at all, no hour counts as examined.
+    """
+    is_failed, events = checks.result == Result.FAIL, tables.events
+    first_pass = checks.time[~is_failed].min(initial=np.inf)
+    began = hours_from(window.start, events.failed_at.fillna(events.detected_at))
+    first_failure = np.append(began, checks.time[is_failed]).min(initial=np.inf)
+    return float(first_pass if first_failure < first_pass else -np.inf)
 
 
 def _sorted_records(

@@ -7,9 +7,11 @@ import numpy as np
 
 from estimation.arrays import Columns, Flags, Floats, Indices, pick
 from estimation.history.check_record import CheckRegime
+from estimation.history.kinds_of_test import BUILT_IN, OVERHAUL
 from estimation.history.spans import following, in_order, latest
 from estimation.history.timeline import Checks, FoundBy, History, Result
 from estimation.history.unrevealed import unrevealed_hours
+from estimation.units import DAY
 
 
 class Ending(IntEnum):
@@ -89,12 +91,23 @@ def within_window(history: History, cycles: Cycles) -> Cycles:
     return observed.take((observed.ends > observed.begins) | ~is_suspended)
 
 
+def overhauled_hours(history: History) -> Floats:
+    """By group: the observed hours of each life up to its last logged overhaul."""
+    cycles = within_window(history, between_renewals(history))
+    overhauls = history.checks.take(history.checks.test == BUILT_IN.index(OVERHAUL))
+    # The work order for what an overhaul found may be dated earlier on the same day.
+    row = latest(overhauls.asset, overhauls.time, cycles.asset, cycles.ends + DAY)
+    examined_to = np.clip(pick(overhauls.time, row, -np.inf), cycles.begins, cycles.ends)
+    return history.by_group(examined_to - cycles.begins, cycles.asset)
+
+
 def lead_in_of_truncated(
     history: History, cycles: Cycles, checking: CheckRegime, miss: Floats, demand_rate: Floats
 ) -> Floats:
     """By life: the hours of exposure before the window, never reaching back past its birth."""
     group = history.assets.group[cycles.asset]
-    is_truncated = checking.is_logged[group] & ~(cycles.born >= cycles.begins)
+    is_logged = checking.assumed_until[cycles.asset] <= cycles.begins
+    is_truncated = is_logged & ~(cycles.born >= cycles.begins)
     truncated, group = cycles.take(is_truncated), group[is_truncated]
     hours = _lead_in(
         history.checks,

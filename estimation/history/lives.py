@@ -53,12 +53,13 @@ class Gaps(Columns):
 
 @dataclass(frozen=True, eq=False)
 class _Passes:
-    """The passed proof tests of each life, whether logged or implied."""
+    """The passed proof tests of each life: first those that are assumed, then the logged ones."""
 
-    count: Floats
-    is_implied: Flags
+    logged: Indices
+    implied: Floats
     interval: Floats  # between implied tests
     last_implied: Floats  # the age at the last of them
+    sound_at: Floats  # the age up to which the life is taken as sound without a dated test
     past_last: Indices  # one past the life's last entry in `up_clock`
     origin: Floats  # the life's age 0 on the up-time clock
     up_clock: Floats  # by logged pass of the whole fleet, as is the next
@@ -69,9 +70,10 @@ class _Passes:
         """The age at a life's last pass but `back` - 1: infinite after all, or before all."""
         row = np.clip(self.past_last[life] - back, -1, len(self.up_clock) - 1)
         logged = pick(self.up_clock, row, 0.0) - self.origin[life]
-        implied = self.last_implied[life] - (back - 1) * self.interval[life]
-        age = np.where(self.is_implied[life], implied, logged)
-        return np.where(back == 0, np.inf, np.where(back > self.count[life], -np.inf, age))
+        earlier = back - self.logged[life]
+        implied = self.last_implied[life] - (earlier - 1) * self.interval[life]
+        beyond = [back == 0, earlier <= 0, earlier <= self.implied[life]]
+        return np.select(beyond, [np.inf, logged, implied], -np.inf)
 
 
 def split_into_lives(
@@ -106,7 +108,9 @@ def _by_age(
     known_sound = cycles.begins - lead_in
     origin = _up_clock(history, asset, np.where(age_is_known, cycles.born, known_sound))
     entry = np.maximum(_up_clock(history, asset, known_sound) - origin, 0)
-    is_watched = (checking.is_logged | checking.is_implied)[group]
+    is_watched = (checking.assumed_interval > 0)[group] | (
+        cycles.ends > checking.assumed_until[asset]
+    )
     lives = Lives(
         asset=asset,
         group=group,
@@ -124,18 +128,24 @@ def _by_age(
 def _passed_tests(
     history: History, cycles: Cycles, lives: Lives, origin: Floats, checking: CheckRegime
 ) -> _Passes:
-    """Each life's passed proof tests: from the log, or on time at the group's stated interval."""
-    is_proof = (history.checks.result == Result.PASS) & (checking.coverage > 0)
-    passed = history.checks.take(is_proof)
+    """Each life's passed proof tests: on time while they are assumed, and then from the log."""
+    checks, assumed_until = history.checks, checking.assumed_until[lives.asset]
+    is_proof = (checks.result == Result.PASS) & (checking.coverage > 0)
+    is_proof &= checks.time >= checking.assumed_until[checks.asset]
+    passed = checks.take(is_proof)
     first, past_last = _rows_within(passed, cycles)
-    is_implied = checking.is_implied[lives.group]
-    interval = np.where(is_implied, checking.interval[lives.group], 1.0)
-    implied, last_implied = _implied_passes(lives, interval)
+    assumed_to = _up_clock(history, lives.asset, np.clip(assumed_until, cycles.begins, cycles.ends))
+    assumed_to = np.where(assumed_until > cycles.begins, assumed_to - origin, lives.entry)
+    is_implied = checking.assumed_interval[lives.group] > 0
+    interval = np.where(is_implied, checking.assumed_interval[lives.group], 1.0)
+    was_found = (lives.ending == Ending.CHECK) & (assumed_until >= cycles.ends)
+    implied, last_implied = _implied_passes(lives.entry, assumed_to, was_found, interval)
     return _Passes(
-        count=np.where(is_implied, implied, np.maximum(past_last - first, 0)),
-        is_implied=is_implied,
+        logged=np.maximum(past_last - first, 0),
+        implied=implied * is_implied,
         interval=interval,
         last_implied=last_implied,
+        sound_at=np.where(is_implied, lives.entry, np.clip(assumed_to, lives.entry, lives.end)),
         past_last=past_last,
         origin=origin,
         up_clock=_up_clock(history, passed.asset, passed.time),
@@ -169,16 +179,15 @@ def _rows_within(passed: Checks, cycles: Cycles) -> tuple[Indices, Indices]:
     return np.searchsorted(keys, keyed(cycles.asset, cycles.begins)), past_last
 
 
-def _implied_passes(lives: Lives, interval: Floats) -> tuple[Floats, Floats]:
-    """How many tests each life passed if all were on time, and its age at the last.
+def _implied_passes(
+    entry: Floats, until: Floats, was_found: Flags, interval: Floats
+) -> tuple[Floats, Floats]:
+    """How many tests each life passed between two ages if all were on time, and the last one's age.
 
     They count back from a test that found the failure, and otherwise forward from the entry.
     """
-    since_last = np.where(
-        lives.ending == Ending.CHECK, interval, (lives.end - lives.entry) % interval
-    )
-    last = lives.end - since_last
-    return np.maximum(np.ceil((last - lives.entry) / interval), 0), last
+    last = until - np.where(was_found, interval, (until - entry) % interval)
+    return np.maximum(np.ceil((last - entry) / interval), 0), last
 
 
 def _gaps_between(passes: _Passes, lives: Lives, miss: Floats) -> Gaps:
@@ -189,9 +198,9 @@ def _gaps_between(passes: _Passes, lives: Lives, miss: Floats) -> Gaps:
     has_partial = bool((passes.coverage < 1).any())
     most_misses = _most_misses(miss)[lives.group]
     back = _passes_over_full_ones(passes, most_misses) if has_partial else most_misses
-    back = np.minimum(passes.count, back).astype(np.intp)
+    back = np.minimum(passes.logged + passes.implied, back).astype(np.intp)
     life, since = expand(np.where(lives.is_uncertain, back + 1, 0))
-    entry, end, miss = lives.entry[life], lives.end[life], miss[lives.group[life]]
+    entry, end, miss = passes.sound_at[life], lives.end[life], miss[lives.group[life]]
     gaps = Gaps(
         life=life,
         lower=np.clip(passes.age_at(life, since + 1), entry, end),
@@ -206,19 +215,20 @@ def _passes_over_full_ones(passes: _Passes, full_ones: Floats) -> Floats:
     full = np.flatnonzero(passes.coverage == 1)
     earlier = np.searchsorted(full, passes.past_last) - 1 - full_ones.astype(np.intp)
     back = passes.past_last - 1 - pick(full, np.maximum(earlier, -1), -1)
-    return np.where(passes.is_implied, full_ones, back)
+    return np.where(back < passes.logged, back, passes.logged + full_ones)
 
 
 def _chance_of_escaping(passes: _Passes, life: Indices, since: Indices, miss: Floats) -> Floats:
     """Over the layers of coverage: Σ share · miss ** (the passes since that could find it)."""
     reach, past_last = passes.finder_coverage[life], passes.past_last[life]
+    logged = np.minimum(since, passes.logged[life])
     chance, levels = np.zeros(len(life)), np.unique([0.0, *np.unique(passes.coverage), 1.0])
     for low, high in itertools.pairwise(levels):
         able = np.append(0, np.cumsum(passes.coverage >= high))
-        misses = able[past_last] - able[np.maximum(past_last - since, 0)]
+        misses = able[past_last] - able[past_last - logged] + since - logged
         chance += np.clip(reach - low, 0, high - low) / reach * miss**misses
     # The latest gap is known by a chance of exactly 1.
-    return np.where(passes.is_implied[life] | (since == 0), miss**since, chance.clip(max=1 - 1e-12))
+    return np.where(since == 0, 1.0, chance.clip(max=1 - 1e-12))
 
 
 def _most_misses(miss: Floats) -> Floats:

@@ -92,6 +92,8 @@ class History:
     start_is_given: bool
     end_is_given: bool
     tests: tuple[str, ...]  # the kinds of test; the first is the full check
+    # Until this moment the plant logged only failures; infinite if it still does.
+    checks_logged_from: float = np.inf
     left_out: int = 0  # stray dates that a default window does not reach
     shares_assets: bool = False  # the groups are kinds of failure of the same assets
 
@@ -148,6 +150,14 @@ class History:
     def failures(self) -> Outages:
         """The outages that start in the window."""
         return self.outages.take(self.is_observed(self.outages.asset, self.outages.start))
+
+    @cached_property
+    def first_checks(self) -> Floats:
+        """By asset; NaN without one."""
+        checks, first = self.checks, np.full(len(self.assets.name), np.nan)
+        is_first = np.diff(checks.asset, prepend=-1) > 0
+        first[checks.asset[is_first]] = checks.time[is_first]
+        return first
 
     @cached_property
     def failure_counts(self) -> Floats:

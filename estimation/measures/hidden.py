@@ -44,7 +44,9 @@ class _Failures:
     by_self: Floats
     unstated: Floats
     hidden_share: Floats  # of the unstated ones
-    untimed: Floats  # found by a check or a demand, with no logged moment of failure
+    # Those that show how long failures stay hidden: the log dates them, or checks bracket them.
+    timed_by_check: Floats
+    timed_by_demand: Floats
 
     @property
     def stated_hidden(self) -> Floats:
@@ -86,13 +88,13 @@ class _Likelihood:
     @property
     def shows_demands(self) -> Flags:
         """Without checks or moments of failure nothing measures how long failures stayed hidden."""
-        return np.asarray(
-            (self.is_watched | (self.failures.untimed == 0)) & (self.failures.by_check > 0), bool
-        )
+        failures = self.failures
+        all_are_timed = failures.timed_by_check + failures.timed_by_demand == failures.stated_hidden
+        return np.asarray((self.is_watched | all_are_timed) & (failures.timed_by_check > 0), bool)
 
     @property
     def has_demand_rate(self) -> Flags:
-        return self.shows_demands & (self.failures.by_demand > 0)
+        return self.shows_demands & (self.failures.timed_by_demand > 0)
 
     def hidden_score(self, trial: _Trial, rate: Floats) -> Floats:
         """Hidden failures, found or expected to be undetected, less rate · sound hours."""
@@ -102,7 +104,7 @@ class _Likelihood:
     def demand_score(self, trial: _Trial, rate: Floats) -> Floats:
         """Failures found by demands, less rate · hidden hours."""
         expected = self.exposure.at(trial.hidden, trial.evident, rate)
-        return self.failures.by_demand - rate * expected.hidden_hours
+        return self.failures.timed_by_demand - rate * expected.hidden_hours
 
 
 def estimate_rates(
@@ -129,14 +131,15 @@ def _count_failures(lives: Lives, hidden_share: Floats) -> _Failures:
     def count(which: Flags) -> Floats:
         return total(lives.group, which, len(hidden_share))
 
-    was_hidden = np.isin(lives.ending, (Ending.CHECK, Ending.DEMAND))
+    is_timed = lives.is_uncertain | (lives.hidden_hours > 0)
     return _Failures(
         by_check=count(lives.ending == Ending.CHECK),
         by_demand=count(lives.ending == Ending.DEMAND),
         by_self=count(lives.ending == Ending.SELF),
         unstated=count(lives.ending == Ending.UNSTATED),
         hidden_share=hidden_share,
-        untimed=count(was_hidden & (lives.hidden_hours == 0)),
+        timed_by_check=count(is_timed & (lives.ending == Ending.CHECK)),
+        timed_by_demand=count(is_timed & (lives.ending == Ending.DEMAND)),
     )
 
 
@@ -171,7 +174,9 @@ def _with_demand_rate(likelihood: _Likelihood, trial: _Trial, stated_demand: Flo
     if not wanted.any():
         return trial
     # No item was failed for longer than it was observed.
-    least = ratio(likelihood.failures.by_demand, model.up_hours + model.logged_hidden_hours, 0.0)
+    least = ratio(
+        likelihood.failures.timed_by_demand, model.up_hours + model.logged_hidden_hours, 0.0
+    )
     guess = np.maximum(trial.logged_demand, least)
     score = partial(likelihood.demand_score, trial)
     logged = np.nan_to_num(solve_score(score, guess, 1e12 * least, wanted))
@@ -252,7 +257,7 @@ def _evident_evidence(likelihood: _Likelihood, exposure: Exposure) -> Rate:
 
 def _demand_evidence(likelihood: _Likelihood, best: _Trial, exposure: Exposure) -> Rate:
     """Failures found by demands in the hours spent failed unseen, whatever rate is stated."""
-    count, has_rate = likelihood.failures.by_demand, likelihood.has_demand_rate
+    count, has_rate = likelihood.failures.timed_by_demand, likelihood.has_demand_rate
     hours = np.where(has_rate, ratio(count, best.logged_demand, 0.0), exposure.hidden_hours)
     loss = np.ones(len(count))
     if has_rate.any():

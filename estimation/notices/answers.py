@@ -3,7 +3,7 @@
 import json
 import re
 import shlex
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 from estimation.messages import Message, message
@@ -29,6 +29,11 @@ def confirmation(
     if groups:
         lines.append(f"groups = {toml_list(groups)}")
     return Answer(meaning or message("That is right."), policy="\n".join(lines))
+
+
+def in_group_tables(lines: Mapping[str, str]) -> str:
+    """Lines of the policy, each under the table of its group."""
+    return "\n".join(f"[groups.{toml_text(group)}]\n{line}" for group, line in lines.items())
 
 
 def toml_text(text: str) -> str:

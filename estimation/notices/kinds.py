@@ -35,6 +35,8 @@ QUESTIONS = RECORDS_IN_DOUBT | {
     "how_found": Kind("warning", "Failures do not say how they were found."),
     "unclassified": Kind("warning", "Codes or phrases suggest that records are counted wrongly."),
     "unknown_test": Kind("warning", "The check log names a test that the policy does not."),
+    "unchecked_assets": Kind("warning", "The check log lacks assets whose checks were due."),
+    "unlogged_overhauls": Kind("warning", "Overhauls were due, but the check log has none."),
     "keeps_exceeding": Kind("warning", "A group's bound fails the backtest time and again."),
     "target_is_availability": Kind("warning", "A target above 0.5 looks like an availability."),
     "similar_names": Kind("warning", "Tags differ only in case, spaces, zeros or alphabet."),

@@ -14,7 +14,7 @@ from estimation.fits.wear_out import WearOut, detect_wear_out
 from estimation.forecast.drift import Drift, measure_drift
 from estimation.forecast.periods import Detection
 from estimation.history.check_record import CheckRegime, check_regime
-from estimation.history.cycles import Ending
+from estimation.history.cycles import Ending, overhauled_hours
 from estimation.history.kinds_of_test import BUILT_IN, DEMAND, OVERHAUL, coverage_table
 from estimation.history.lives import Gaps, Lives, split_into_lives
 from estimation.history.timeline import FoundBy, History
@@ -57,6 +57,11 @@ class Known:
     borrow: str | None = None  # the column that says which groups are related
     coverages: tuple[tuple[str, float], ...] = ()  # of kinds of test, over the full check's
     states_how_hidden: bool = False  # a hidden share or a hidden rate is given
+    states_hidden_rate: bool = False
+    coverage: float = 1.0  # of the full check; only an overhaul finds the rest
+    overhaul: float | None = None
+    omits_passes: bool = False  # the assets that the check log lacks are checked all the same
+    omits_overhauls: bool = False  # overhauls are made, but not logged
 
 
 def window_measures(
@@ -98,7 +103,7 @@ class Analysis:
             self.history.assets.group[checks.asset], checks.test
         ]
         interval = np.where(np.isnan(stated), self.listed_interval, stated)
-        return check_regime(self.history, interval, coverage)
+        return check_regime(self.history, interval, coverage, self.stated("omits_passes") > 0)
 
     @cached_property
     def coverages(self) -> Floats:
@@ -143,14 +148,12 @@ class Analysis:
         return mostly_days & (history.by_group(history.up_hours) < SHORTEST_IN_DAYS * DAY * count)
 
     @cached_property
-    def is_watched(self) -> Flags:
-        return self.checking.is_logged | self.checking.is_implied
-
-    @cached_property
     def dated_at_detection(self) -> Floats:
         """The number of hidden failures that no earlier check brackets."""
-        failures = self.history.failures
-        return self.history.by_group(~failures.dated, failures.asset) * ~self.is_watched
+        failures, checking = self.history.failures, self.checking
+        is_assumed = failures.start <= checking.assumed_until[failures.asset]
+        count = self.history.by_group(~failures.dated & is_assumed, failures.asset)
+        return count * np.isnan(checking.assumed_interval)
 
     @cached_property
     def lives(self) -> tuple[Lives, Gaps]:
@@ -174,7 +177,7 @@ class Analysis:
     def rates(self) -> FailureRates:
         """As if the assets of a group were alike."""
         share, demand_rate = self.stated("hidden_share"), self.stated("demand_rate")
-        return estimate_rates(*self.lives, share, demand_rate, self.is_watched)
+        return estimate_rates(*self.lives, share, demand_rate, self.checking.is_watched)
 
     @cached_property
     def dispersion(self) -> Dispersion:
@@ -231,6 +234,27 @@ class Analysis:
         return np.fmin(ratio(pooled, mean), 1)
 
     @cached_property
+    def share_seen(self) -> Floats:
+        """The share of the hidden rate that the log can show (IEC 61508-6, B.3.2.5).
+
+        With the coverage c, the exposure is c · (hours that checks examined) + (1 - c) · (hours
+        that overhauls examined). Overhauls that are made but not logged count in full once the
+        window is long enough to hold one.
+        """
+        history, coverage = self.history, self.stated("coverage")
+        if (coverage == 1).all():
+            return coverage
+        overhauled = np.minimum(ratio(overhauled_hours(history), self.rates.hidden.hours, 0.0), 1)
+        holds_one = history.shown[1] - history.shown[0] >= self.stated("overhaul")
+        overhauled[(self.stated("omits_overhauls") > 0) & holds_one] = 1
+        return np.maximum(coverage + (1 - coverage) * overhauled, 1e-12)
+
+    @cached_property
+    def whole_hidden_rate(self) -> Rate:
+        """With the failures that only an overhaul finds."""
+        return replace(self.hidden_rate, hours=self.hidden_rate.hours * self.share_seen)
+
+    @cached_property
     def detection(self) -> Detection:
         miss, share = self.stated("miss"), self.stated("hidden_share")
         return Detection(self.checking, miss, self.rates.demand_used, share)
@@ -251,7 +275,7 @@ class Analysis:
             replace(gaps, life=(np.cumsum(kept) - 1)[gaps.life]),
             self.stated("hidden_share")[group],
             self.rates.demand_used[group],
-            self.is_watched[group],
+            self.checking.is_watched[group],
         )
 
     @cached_property
@@ -275,14 +299,14 @@ class Analysis:
         """A prior that the policy states goes before one that is fitted to related groups."""
         weight = self.stated("prior_weight")
         stated = GammaRate(weight, ratio(weight, self.stated("prior_rate")))
-        fitted, widened = borrow(self.hidden_rate, self.family)
+        fitted, widened = borrow(self.whole_hidden_rate, self.family)
         is_borrowed = np.isnan(stated.count) & np.isfinite(fitted.count)
         return Priors(
             before=stated.otherwise(fitted),
-            after=stated.updated(self.hidden_rate).otherwise(widened),
+            after=stated.updated(self.whole_hidden_rate).otherwise(widened),
             is_borrowed=is_borrowed,
-            margin=np.where(is_borrowed, family_margin(self.hidden_rate, self.family), 1),
-            conflict=stated.conflict(self.hidden_rate),
+            margin=np.where(is_borrowed, family_margin(self.whole_hidden_rate, self.family), 1),
+            conflict=stated.conflict(self.whole_hidden_rate),
         )
 
     @cached_property
@@ -313,7 +337,7 @@ class Analysis:
 
     def _hidden_estimates(self, confidence: float) -> Estimates:
         """Where every check found a failure, the count over all up time still bounds it below."""
-        hidden = self.hidden_rate.estimates(confidence, self.no_rate_reason)
+        hidden = self.whole_hidden_rate.estimates(confidence, self.no_rate_reason)
         up_hours = self.history.by_group(self.history.up_hours)
         crude = Rate(self.hidden_rate.count, up_hours, np.ones(self.groups))
         least = np.where(self.rates.is_saturated, crude.lower((1 + confidence) / 2), hidden.lower)
@@ -337,7 +361,8 @@ class Analysis:
         )
         found = detect_wear_out(sample)
         # Dating failures at their detection makes a constant rate look like wear-out.
-        is_untestable = (self.dated_at_detection > 0) | self.is_too_coarse
+        is_untestable = (self.dated_at_detection > 0) & ~self.checking.is_mostly_logged
+        is_untestable |= self.is_too_coarse
         return replace(found, p_value=np.where(is_untestable, np.nan, found.p_value))
 
     @cached_property

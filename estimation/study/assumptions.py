@@ -9,6 +9,7 @@ from estimation.messages import Message, message, plural
 from estimation.notices import Notice
 from estimation.study.analysis import Analysis
 from estimation.study.records import Records
+from estimation.units import MONTH
 
 
 def list_assumptions(analysis: Analysis) -> list[tuple[Notice, ...]]:
@@ -23,7 +24,8 @@ def list_assumptions(analysis: Analysis) -> list[tuple[Notice, ...]]:
     is_open = np.isinf(failures.end)
     still_open = history.by_group(is_open, failures.asset)
     endless = history.by_group(~failures.restored & ~is_open, failures.asset)
-    never_checked = history.by_group(observed & (history.by_asset(history.checks.asset, 1.0) == 0))
+    lacking = history.by_group(checking.is_lacking)
+    unlogged = history.by_group(checking.assumed_until > history.observed_from + MONTH)
     part_time = history.by_group(observed & (assets.duty < 1))
     factor = analysis.dispersion.factor
     conflict = analysis.priors.conflict
@@ -77,28 +79,26 @@ def list_assumptions(analysis: Analysis) -> list[tuple[Notice, ...]]:
                 ),
             ),
             (
-                checking.is_implied[i],
-                message(
-                    "No passed checks are logged, so checks are taken to have been made every "
-                    "{interval:duration}.",
-                    interval=checking.interval[i],
-                ),
+                unlogged[i] and known.hidden_share + undated[i],
+                _on_unlogged_checks(checking.assumed_interval[i]),
             ),
             (
-                checking.is_logged[i] and never_checked[i],
+                lacking[i],
                 plural(
                     "No check is logged for {count:count} asset, and time without a check says "
                     "nothing about the hidden rate.",
                     "No check is logged for {count:count} assets, and time without a check says "
                     "nothing about the hidden rate.",
-                    never_checked[i],
+                    lacking[i],
                 ),
             ),
             (
-                checking.is_partial[i],
+                analysis.share_seen[i] < 1,
                 message(
-                    "The check log covers fewer than half of the assets, so it is taken as "
-                    "incomplete, and the hidden rate is estimated as if there were none."
+                    "Checks find only a part of the hidden failures, and overhauls count only "
+                    "where they are logged. So the log is taken to show {share:share} of the "
+                    "hidden rate.",
+                    share=analysis.share_seen[i],
                 ),
             ),
             (
@@ -208,6 +208,19 @@ def overruled_records(records: Records) -> Iterator[Notice]:
         codes = np.unique(history.assets.group[history.assets.name == one.asset])
         groups = tuple(history.groups[code] for code in codes)
         yield Notice("assumption", said, groups=groups, assets=(one.asset,))
+
+
+def _on_unlogged_checks(interval: float) -> Message:
+    if interval > 0:
+        return message(
+            "Where the log holds only failures, checks are assumed to have been made every "
+            "{interval:duration}.",
+            interval=interval,
+        )
+    return message(
+        "Where the log holds only failures, checks are assumed to have been made, and to have "
+        "found every hidden failure."
+    )
 
 
 def _on_unstated(hidden_share: float) -> Message:

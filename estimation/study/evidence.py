@@ -129,7 +129,8 @@ class FleetEvidence:
     timezone: str | None
     register: Register
     failures: FailureCounts
-    hidden_rate: Rate
+    hidden_rate: Rate  # of the failures that the log can show
+    share_seen: Floats  # their share of all hidden failures
     failed_every_check: Flags  # so the hidden rate has no upper bound
     no_rate_reason: np.ndarray  # a message, for where the hidden rate has no bound
     priors: Priors
@@ -173,6 +174,7 @@ def gather_evidence(study: Study) -> FleetEvidence:
             safe=history.by_group(history.failures.is_safe, history.failures.asset),
         ),
         hidden_rate=analysis.hidden_rate,
+        share_seen=analysis.share_seen,
         failed_every_check=analysis.rates.is_saturated,
         no_rate_reason=analysis.no_rate_reason,
         priors=analysis.priors,

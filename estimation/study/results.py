@@ -240,7 +240,7 @@ class Study:
     def priors(self) -> list[PriorUpdate | None]:
         priors, reason = self.analysis.priors, self.analysis.no_rate_reason
         before = priors.before.estimates(self.confidence, NO_PRIOR_RATE)
-        data = self.analysis.hidden_rate.estimates(self.confidence, reason)
+        data = self.analysis.whole_hidden_rate.estimates(self.confidence, reason)
         after = priors.after.estimates(self.confidence, reason)
         return [
             PriorUpdate(

@@ -112,6 +112,11 @@ class Policy(Rules):
                 for name, kind in rules.tests.items()
             ),
             states_how_hidden=bool({"hidden_share", "hidden_rate"} & rules.model_fields_set),
+            states_hidden_rate=rules.hidden_rate is not None,
+            coverage=rules.coverage,
+            overhaul=rules.overhaul,
+            omits_passes="checks" in rules.unlogged,
+            omits_overhauls="overhauls" in rules.unlogged,
         )
 
     def to_table(self) -> dict[str, Any]:

@@ -138,6 +138,7 @@ class Rules(_StatedInputs):
     safe_common_cause: Part | None = None
     coverage: Part = 1.0
     overhaul: Interval | None = None
+    unlogged: tuple[Literal["checks", "overhauls"], ...] = ()  # made, although the log lacks them
     staggered: bool = False
     clock: Literal["restart", "calendar"] | None = None
     demand_credit: DemandCredit = DEFAULT_FOR_GROUPS

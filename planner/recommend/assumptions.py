@@ -46,11 +46,6 @@ def model_assumptions(
                 "still uses the policy's.",
                 logged=logged[group],
             )
-        if hidden.share_seen[group] < 1:
-            yield message(
-                "The log is shorter than the time between overhauls, so it is taken to show only "
-                "the covered share of the hidden failures."
-            )
         yield from _voting(rules)
         if cases.items.value[PARAMETERS.index("demand_rate"), group] and cases.needs_checks[group]:
             yield from rules.arrangement.demand_assumptions

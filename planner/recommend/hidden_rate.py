@@ -51,7 +51,7 @@ def rate_to_plan_for(
     rate = with_prior(rate, evidence, confidence)
     rate = over_horizon(rate, evidence.drift, rules, period, _is_explained_by_age(evidence))
     rate = with_wear_out(rate, evidence, confidence, period, np.isnan(stated_rate))
-    rate = with_uncovered_failures(rate, evidence, rules)
+    rate = with_uncovered_failures(rate, evidence.share_seen)
     return unless_stated(rate, stated_rate)
 
 
@@ -85,6 +85,8 @@ def with_prior(rate: PlanningRate, evidence: FleetEvidence, confidence: Floats) 
     shows to be too hopeful must not lengthen an interval, so it is left out.
     """
     logged, posterior = evidence.hidden_rate, evidence.priors.after
+    # The prior is of the whole rate, and these steps are of the share that the log can show.
+    posterior = replace(posterior, hours=posterior.hours / evidence.share_seen)
     is_used = (posterior.hours > 0) & ~is_prior_too_hopeful(evidence) & ~evidence.failed_every_check
     return replace(
         rate,
@@ -164,15 +166,8 @@ def with_wear_out(
     )
 
 
-def with_uncovered_failures(
-    rate: PlanningRate, evidence: FleetEvidence, rules: Sequence[Rules]
-) -> PlanningRate:
-    """The logged rate over the proof-test coverage (IEC 61508-6, B.3.2.5).
-
-    Checks find only the covered failures, and a log too short to hold an overhaul shows no others.
-    """
-    lacks_overhaul = evidence.window_hours < stated(rules, "overhaul")
-    seen = np.where(lacks_overhaul, stated(rules, "coverage"), 1)
+def with_uncovered_failures(rate: PlanningRate, seen: Floats) -> PlanningRate:
+    """The whole hidden rate, of which checks and logged overhauls have shown the share `seen`."""
     return replace(
         rate, value=ratio(rate.value, seen), bound=ratio(rate.bound, seen), share_seen=seen
     )

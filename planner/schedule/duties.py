@@ -11,7 +11,7 @@ import pandas as pd
 from estimation.arrays import Columns, Flags, Floats, Indices, Texts, expand
 from estimation.history.kinds_of_test import kind_named
 from estimation.history.window import hours_from, parse_moment
-from estimation.units import MONTH, WEEK
+from estimation.units import DAY, MONTH, WEEK
 from planner.policy import Policy, Rules
 from planner.recommend.result import Recommendation
 from planner.schedule.days import FAR, Clock, whole_days
@@ -130,7 +130,7 @@ def list_duties(
         before = _limit_in_force(clock, duties, checked, of_routine("before_approval"), rules)
         began = (approved_from - clock.first_day).days
         limit_in_force = _while_phasing_in(duties, limit_in_force, before, began)
-    duties = _with_first_overhauls(clock, _with_states(duties, limit_in_force, days))
+    duties = _with_first_overhauls(clock, _with_states(duties, limit_in_force, days), rules)
     return _spread(duties), tuple(sites)
 
 
@@ -229,19 +229,25 @@ def _with_states(duties: Duties, in_force: Indices, days: int) -> Duties:
     return replace(duties, state=state, limit=limit)
 
 
-def _with_first_overhauls(clock: Clock, duties: Duties) -> Duties:
+def _with_first_overhauls(clock: Clock, duties: Duties, rules: Sequence[Rules]) -> Duties:
     """With none on record, an overhaul counts from `in_service`.
 
-    Assets that are older than its interval are taken to have had theirs in turn, so they are
-    spread over one interval, the oldest first.
+    An asset that is older than the overhaul's interval, or of unknown age, is overdue for it. Only
+    where overhauls are made but not logged, or checks find every failure, are such assets taken to
+    have had theirs in turn: they are spread over one interval, the oldest first.
     """
     rows = np.flatnonzero((duties.rank == OVERHAUL_RANK) & (duties.last == -FAR))
     born = clock.evidence.register.in_service[duties.asset[rows]]
     first = clock.limit_after(born, duties.interval[rows], duties.months[rows])
     in_turn = _in_turn(duties.routine[rows] * 2 + (first >= 0), np.nan_to_num(born))
+    is_credited = np.array([one.coverage == 1 or "overhauls" in one.unlogged for one in rules])
+    is_overdue = ~(first >= 0) & ~is_credited[duties.group[rows]]
+    turn = np.maximum(in_turn * duties.period[rows], WEEK / DAY)
     limit, state = duties.limit.copy(), duties.state.copy()
-    limit[rows] = np.where(first >= 0, first, np.maximum(in_turn * duties.period[rows], WEEK / 24))
-    state[rows] = State.PLANNED
+    limit[rows] = np.select(
+        [first >= 0, is_overdue], [first, np.where(first > -FAR, first, -1)], turn
+    )
+    state[rows] = np.where(is_overdue, State.OVERDUE, State.PLANNED)
     return replace(duties, limit=limit, state=state)
 
 

@@ -15,7 +15,7 @@ from planner.models.dated_tests import sort_keys
 from planner.models.structures.tags import ProofDates
 from planner.models.structures.undetected_time import MOST_TESTS
 from planner.schedule.days import FAR
-from planner.schedule.duties import Duties
+from planner.schedule.duties import Duties, State
 from planner.schedule.levelling import Placed
 from planner.schedule.routines import CHECK_RANK, OVERHAUL_RANK, Routine
 
@@ -75,10 +75,12 @@ def _past_tests(duties: Duties, placed: Placed) -> tuple[Indices, Floats]:
     """The duty and the hour of each last test and of the tests before it.
 
     With none on record, a check or an overhaul is taken to have been made an interval before the
-    first that is planned, and a partial test is taken never to have been made.
+    first that is planned, or before it fell overdue. A partial test is taken never to have been
+    made.
     """
     first = duties.limit.copy()
     first[placed.duty[placed.number == 1]] = placed.day[placed.number == 1]
+    first = np.where(duties.state == State.OVERDUE, duties.limit, first)
     is_on_record = duties.last > -FAR
     last = np.minimum(np.where(is_on_record, duties.last, first - duties.period), 0)
     duty = np.flatnonzero(is_on_record | (duties.rank <= CHECK_RANK))

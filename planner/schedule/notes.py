@@ -47,10 +47,10 @@ def schedule_notes(
         )
     if unrecorded := int(((duties.rank == OVERHAUL_RANK) & (duties.last == -FAR)).sum()):
         yield plural(
-            "No overhaul is on record for {count:count} asset. It counts from in_service, or else "
-            "overhauls are taken to have come in turn. Log each as a check with test = overhaul.",
-            "No overhaul is on record for {count:count} assets. It counts from in_service, or else "
-            "overhauls are taken to have come in turn. Log each as a check with test = overhaul.",
+            "No overhaul is on record for {count:count} asset. Log each as a check with test = "
+            "overhaul.",
+            "No overhaul is on record for {count:count} assets. Log each as a check with test = "
+            "overhaul.",
             unrecorded,
         )
     if crew and duties.is_recurring.any():

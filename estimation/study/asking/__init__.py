@@ -6,7 +6,15 @@ from estimation.ingest import InputReport
 from estimation.notices import Notice, weightiest_first
 from estimation.notices.confirmations import unconfirmed
 from estimation.study.analysis import Analysis
-from estimation.study.asking import failures, files, kinds_of_test, names, service, versions
+from estimation.study.asking import (
+    failures,
+    files,
+    kinds_of_test,
+    names,
+    service,
+    unlogged_tests,
+    versions,
+)
 from estimation.study.records import Records
 
 
@@ -20,6 +28,8 @@ def open_questions(
         *versions.on_doubtful_records(records),
         *names.on_spellings(records),
         *kinds_of_test.on_unknown_tests(analysis),
+        *unlogged_tests.on_unchecked_assets(analysis),
+        *unlogged_tests.on_unlogged_overhauls(analysis),
         *failures.on_how_found(analysis),
         *failures.on_suggestions(records, analysis),
         *service.on_silences(records),

@@ -25,7 +25,7 @@ def on_register(records: Records, analysis: Analysis) -> Iterator[Notice]:
     ]
     has_register = history.by_group(pd.Index(history.assets.name).isin(listed.tolist())) > 0
     groups = tuple(
-        history.groups[it] for it in np.flatnonzero(~has_register & ~analysis.checking.is_logged)
+        history.groups[it] for it in np.flatnonzero(~has_register & ~analysis.checking.has_checks)
     )
     if groups:
         yield Notice(

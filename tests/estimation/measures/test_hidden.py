@@ -48,13 +48,11 @@ def test_without_failures_only_checked_time_is_evidence():
     assert found.groups[0].estimates["hidden_rate"].upper == pytest.approx(2.995732 / 500, rel=1e-5)
 
 
-def test_a_few_recorded_checks_do_not_void_the_service_of_the_other_assets():
-    logs = {"assets": register(20, in_service=0), "events": [outage("G7", 500)]}
-    found = study(checks=rounds(["PP"]), **logs)
-    assert (
-        found.groups[0].estimates["hidden_rate"] == study(**logs).groups[0].estimates["hidden_rate"]
-    )
-    assert any("taken as incomplete" in str(notice.text) for notice in found.assumptions[0])
+def test_an_asset_that_the_check_log_lacks_earns_only_the_hours_before_that_log():
+    logs = {"assets": register(20, in_service=0), "events": [outage("G7", 50)]}
+    found = study(checks=rounds(["PP"]), **logs).groups[0].estimates["hidden_rate"]
+    # All 20 until the first check at 100 h, and the checked one until its second.
+    assert found.value == pytest.approx(1 / (20 * 100 + 100), rel=1e-6)
 
 
 def test_when_every_check_fails_there_is_only_a_lower_bound():

@@ -26,6 +26,7 @@ SIX_FAILURES = [outage(f"G{n}", 1500 * n + 500) for n in range(6)]
 
 def advice(policy, events=(), assets=100, **others):
     """A hundred assets over 10,000 h: a million hours of up time."""
+    policy = {"unlogged": ["checks"]} | policy
     return plan(policy, assets=register(assets), events=events, **others).recommendations[0]
 
 

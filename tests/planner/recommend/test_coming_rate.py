@@ -137,7 +137,7 @@ def test_one_passed_check_does_not_make_a_target_infeasible():
     events = [outage(f"G{n}", (n + 0.5) * YEAR, (n + 0.5) * YEAR + 48) for n in range(10)]
     logs = {"assets": register(40), "events": events}
     without = plan({}, 10 * YEAR, **logs).recommendations[0]
-    with_one = plan({}, 10 * YEAR, checks=[check("G20", 5 * YEAR)], **logs).recommendations[0]
+    with_one = plan({}, 10 * YEAR, checks=[check("G20", 10 * YEAR - 1)], **logs).recommendations[0]
     assert (without.status, with_one.status) == ("ok", "ok")
     assert with_one.checks.limit_hours == pytest.approx(without.checks.limit_hours, 0.01)
 
@@ -157,7 +157,7 @@ def recommended(policy, failures, found_by, years, checks=()):
         for asset, when in failures
     ]
     logs = {"assets": register(20), "events": events, "checks": checks}
-    return plan({"target": 0.03} | policy, years * YEAR, **logs).recommendations[0]
+    return plan({"target": 0.03, "unlogged": ["checks"]} | policy, years * YEAR, **logs).recommendations[0]
 
 
 def assert_not_materially_shorter(before, after):

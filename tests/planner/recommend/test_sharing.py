@@ -101,6 +101,6 @@ def test_what_cannot_be_met_is_said():
 
 def test_a_budget_needs_prices_and_a_function_its_groups():
     with pytest.raises(InputError, match="needs check_cost for the group 'G'"):
-        plan({"budget": {"money": 10}}, assets=register(1))
+        plan({"budget": {"money": 10}, "hidden_rate": 1e-6}, assets=register(1))
     with pytest.raises(InputError, match="needs the group 'H'"):
         plan({"functions": {"trip": {"groups": ["H"], "target": 0.1}}}, assets=register(1))
