@@ -118,3 +118,14 @@ def _checked(amount: float, typed: str | float) -> float:
     if not 0 <= amount < math.inf:
         raise InputError(message("{value:quoted} must be finite and not negative.", value=typed))
     return amount
+
+
+def parse_target(text: str) -> float:
+    """A mean unavailability. A SIL stands for the top of its band (IEC 61508-1, table 2)."""
+    if level := re.fullmatch(r"(?:sil|упб)[\s-]*([1-4])", text.strip().casefold()):
+        return float(f"1e-{level[1]}")
+    number, per_cent, _ = text.partition("%")
+    target = parse_number(number) / (100 if per_cent else 1)
+    if not 0 < target <= 0.5:
+        raise InputError(message("A target is an unavailability above 0 and up to 0.5."))
+    return target

@@ -5,8 +5,9 @@ from dataclasses import dataclass
 
 from scipy.special import gammaincinv
 
+from estimation.units import YEAR
 from planner.policy import Rules
-from planner.recommend.result import Recommendation
+from planner.recommend.result import BYPASS_TIME, Recommendation
 
 
 @dataclass(frozen=True)
@@ -41,6 +42,7 @@ def first_order_terms(one: Recommendation, rules: Rules) -> dict[str, float]:
         found_by: hidden * _mean_wait(interval, demands, miss),
         "checks": given["check_time"] / interval,
         "restoration": (hidden + revealed) * restore,
+        "bypasses": given.get(BYPASS_TIME, 0.0) / YEAR,
         "false_alarms": given["false_alarm"] * restore / interval,
     }
     return {cause: share for cause, share in terms.items() if share}

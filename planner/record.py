@@ -17,7 +17,13 @@ from planner.approval_state import LoggedRate, Standing
 from planner.policy import Policy, policy_from_table
 from planner.recommend.approved import Approved
 from planner.recommend.curve import IntervalCurve
-from planner.recommend.result import FleetChange, FunctionResult, Recommendation, TrackRecord
+from planner.recommend.result import (
+    FleetChange,
+    FunctionResult,
+    Ground,
+    Recommendation,
+    TrackRecord,
+)
 from planner.schedule import Schedule
 from planner.verdict import Verdict
 
@@ -32,6 +38,14 @@ class Scope:
     first_day: When = None  # of the plan; None is the day on which the window ends
     approved: Approved = field(default_factory=Approved)
     imports: tuple[int, ...] | None = None  # of a store; None for files, or for all in force
+
+
+@dataclass(frozen=True)
+class Basis:
+    """What each verdict rests on, by name. A plan of an earlier release has none."""
+
+    groups: Mapping[str, tuple[Ground, ...]]
+    functions: Mapping[str, tuple[Ground, ...]]
 
 
 @dataclass(frozen=True, eq=False)
@@ -53,6 +67,7 @@ class PlanRecord:
     schedule: Schedule
     # The study's JSON. Its fits take long, so they wait until they are asked for.
     study_document: Callable[[], Document]
+    basis: Callable[[], Basis]  # its searches wait likewise
     track_record: TrackRecord
     logged_rates: tuple[LoggedRate, ...]  # by group; a plan of the first release has none
     references: pd.DataFrame  # by asset: what the maintenance system knows it by

@@ -6,8 +6,8 @@ for as soon as the assets have caught up.
 """
 
 import math
-from collections.abc import Collection, Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
 from datetime import date
 from functools import cached_property
 from typing import Literal
@@ -16,13 +16,15 @@ import pandas as pd
 
 from estimation.history.kinds_of_test import CHECK
 from estimation.messages import Message, message, paragraph, plural, some
+from planner.achieved.results import misses_now
+from planner.recommend.approved import has_moved
 from planner.recommend.choice import ROUNDING
 from planner.recommend.result import FunctionResult, Recommendation
 from planner.schedule import Schedule
 from planner.schedule.delivery import Dated
 
 VerdictKind = Literal["meets", "provisional", "misses", "unknown", "no_checks"]
-VerdictInForce = Literal["meets", "misses", "unknown"]
+VerdictInForce = Literal["meets", "provisional", "catching_up", "misses", "unknown"]
 
 _INTERVAL_MISSES = message("the best interval that the policy permits is not enough")
 _OFFSETS_LOST = message("its checks cannot be dated far enough apart to stagger them")
@@ -36,9 +38,15 @@ class Verdict:
     causes: tuple[Message, ...] = ()  # of `misses`, as clauses
     meets_from: date | None = None  # of `meets`: the day by which catching up is over
     is_catching_up: bool = False  # that day is after the plan's first
-    now: VerdictInForce | None = None  # None with no checks, or no target but its functions'
-    now_bound: float | None = None  # at the intervals in force
+    now: VerdictInForce | None = None  # None if nothing is checked, or only its functions judge it
+    now_bound: float | None = None  # at the intervals in force, as the checks are really made
     dated: Dated | None = None
+    shares_miss: bool = False  # `now` is `misses` only because the missing plan is in force
+
+    @property
+    def exceeds_now(self) -> bool:
+        """A bound at the intervals in force is above its target."""
+        return self.now == "misses" and not self.shares_miss
 
     @property
     def sentence(self) -> Message:
@@ -67,17 +75,16 @@ def _misses(causes: Sequence[Message]) -> Message:
 
 
 class Judge:
-    """Gives the verdicts of one plan. The `served` groups have no target but their functions'."""
+    """Gives the verdicts of one plan."""
 
     def __init__(
         self,
         recommendations: Sequence[Recommendation],
         functions: Sequence[FunctionResult],
-        served: Collection[str],
         schedule: Schedule,
     ) -> None:
         self._groups = {one.group: one for one in recommendations}
-        self._functions, self._served, self._schedule = functions, served, schedule
+        self._functions, self._schedule = functions, schedule
         tasks, columns = schedule.tasks, ["asset", "group", "due"]
         self._unplaced = _Work(tasks.loc[~tasks.fits, columns])
         self._behind = _Work(tasks.loc[tasks.state != "planned", columns])
@@ -100,7 +107,7 @@ class Judge:
     def _of_group(
         self, one: Recommendation, dated: Dated | None, failing: Sequence[FunctionResult]
     ) -> Verdict:
-        has_target = one.group not in self._served
+        has_target = not one.answers_to_functions
         if one.bound is None:
             return Verdict("unknown", now="unknown")
         causes = [*self._interval_causes(one, failing), *self._asset_causes(one)]
@@ -109,16 +116,20 @@ class Judge:
         if has_target and dated and dated.exceeds_target and not (causes or behind):
             causes += [_OFFSETS_LOST] * (one.group in self._staggered_groups)
         if one.checks is None:
-            return Verdict("misses" if causes else "no_checks", tuple(causes))
-        now_bound = one.current.bound if one.current else None
+            return (
+                Verdict("misses", tuple(causes), now="misses") if causes else Verdict("no_checks")
+            )
+        now_bound = _bound_now(one)
         now = _in_force(now_bound, one.target) if has_target and one.assets else None
-        return self._concluded(causes, one.provisional, behind, now, now_bound, dated)
+        now = "misses" if any(map(misses_now, one.own_intervals)) else now
+        verdict = self._concluded(causes, one.provisional, behind, now, now_bound, dated)
+        return _if_in_force(verdict) if _keeps_intervals(one) else verdict
 
     def _interval_causes(
         self, one: Recommendation, failing: Sequence[FunctionResult]
     ) -> Iterator[Message]:
         """A group answers to its own target, and to those of the functions that count on it."""
-        if one.group not in self._served and (one.bound or 0) > one.target * ROUNDING:
+        if not one.answers_to_functions and (one.bound or 0) > one.target * ROUNDING:
             yield _INTERVAL_MISSES if one.checks else message("restorations alone take too long")
         of_tags = {name for tag in one.tag_intervals for name in tag.functions}
         names = [
@@ -141,7 +152,7 @@ class Judge:
         if dead := [own.asset for own in one.own_intervals if own.status == "no_data"]:
             yield message("every check has found a failure in {assets}", assets=some(dead))
         alone = self._unpartnered(one)
-        if one.group not in self._served and max(alone.values(), default=0) > one.target * ROUNDING:
+        if not one.answers_to_functions and max(alone.values(), default=0) > one.target * ROUNDING:
             yield message("no channel is left to stagger with {assets}", assets=some(list(alone)))
 
     def _of_function(self, one: FunctionResult, dated: Dated | None) -> Verdict:
@@ -152,7 +163,9 @@ class Judge:
             tags = [tag.asset for tag in one.tags]
             unplaced, behind = self._unplaced.of_assets(tags), self._behind.of_assets(tags)
             is_staggered = any(tag.offset_hours for tag in one.tags)
-            now_bound, now = one.current_bound, _in_force(one.current_bound, one.limit)
+            now_bound = one.tested_bound or one.current_bound
+            now = _in_force(now_bound, one.limit)
+            is_kept = self._keeps_tags(one)
         else:
             unplaced, behind = (
                 self._unplaced.of_groups(one.groups),
@@ -160,11 +173,22 @@ class Judge:
             )
             is_staggered = not self._staggered_groups.isdisjoint(one.groups)
             now_bound, now = self._series_in_force(one)
+            is_kept = all(_keeps_intervals(self._groups[name]) for name in one.groups)
             causes = causes or list(self._worst_asset_causes(one))
         causes += _unplaced_cause(unplaced)
         if is_staggered and dated and dated.exceeds_target and not (causes or behind):
             causes.append(_OFFSETS_LOST)
-        return self._concluded(causes, one.provisional, behind, now, now_bound, dated)
+        verdict = self._concluded(causes, one.provisional, behind, now, now_bound, dated)
+        return _if_in_force(verdict) if is_kept else verdict
+
+    def _keeps_tags(self, function: FunctionResult) -> bool:
+        """Every tag of the function keeps the interval that was approved for it."""
+        return all(
+            tag.approved_hours and not has_moved(tag.approved_hours, tag.interval_hours)
+            for name in function.groups
+            for tag in self._groups[name].tag_intervals
+            if function.name in tag.functions
+        )
 
     def _worst_asset_causes(self, function: FunctionResult) -> Iterator[Message]:
         """A function of whole groups may rest on any of their assets, so on the worst of each."""
@@ -183,7 +207,7 @@ class Judge:
     def _series_in_force(self, function: FunctionResult) -> tuple[float, VerdictInForce]:
         """Where a group's current interval is unknown, its planned bound can only show a miss."""
         groups = [self._groups[name] for name in function.groups]
-        bound = sum(one.current.bound if one.current else one.bound or 0 for one in groups)
+        bound = sum(_worst_bound_now(one) or one.bound or 0 for one in groups)
         if bound > function.limit * ROUNDING:
             return bound, "misses"
         return bound, "meets" if all(one.current for one in groups if one.checks) else "unknown"
@@ -201,6 +225,7 @@ class Judge:
         first_day = self._schedule.first_day
         meets_from = max(behind, default=first_day) if kind == "meets" else None
         is_catching_up = (meets_from or first_day) > first_day
+        now = "provisional" if now == "meets" and is_provisional else now
         return Verdict(kind, tuple(causes), meets_from, is_catching_up, now, now_bound, dated)
 
     def _unpartnered(self, one: Recommendation) -> dict[str, float]:
@@ -238,6 +263,36 @@ class _Work:
 
     def of_assets(self, names: Sequence[str]) -> list[date]:
         return list(self._days[self._tasks.asset.isin(names).to_numpy()].tolist())
+
+
+def _bound_now(one: Recommendation) -> float | None:
+    """A plan of an earlier release has only the bound for checks that are on time."""
+    if_on_time = one.current.bound if one.current else None
+    return one.checks.tested_bound or if_on_time if one.checks else None
+
+
+def _worst_bound_now(one: Recommendation) -> float:
+    return max([_bound_now(one) or 0, *(own.current_bound or 0 for own in one.own_intervals)])
+
+
+def _keeps_intervals(one: Recommendation) -> bool:
+    """The plan changes the interval of none of the group's assets."""
+    if one.checks is None:
+        return True
+    pairs = [(one.current and one.current.interval_hours, one.checks.planned.interval_hours)]
+    pairs += [(own.current_interval_hours, own.interval_hours) for own in one.own_intervals]
+    return all(before and not has_moved(before, after) for before, after in pairs)
+
+
+def _if_in_force(verdict: Verdict) -> Verdict:
+    """Where the planned intervals are in force already, things are now no better than planned."""
+    if verdict.kind == "misses":
+        return replace(verdict, now="misses", shares_miss=verdict.now != "misses")
+    return (
+        replace(verdict, now="catching_up")
+        if verdict.is_catching_up and verdict.now == "meets"
+        else verdict
+    )
 
 
 def _in_force(bound: float | None, target: float) -> VerdictInForce:

@@ -6,6 +6,7 @@ from collections.abc import Collection, Iterator, Sequence
 from datetime import datetime, timedelta
 from typing import Any
 
+from checkplan.reports.text.decisions import missed_now
 from checkplan.reports.text.figures import about
 from checkplan.reports.text.safety_functions import function_sentence, missed_in_force
 from estimation.messages import Message, message, paragraph, plural, some
@@ -14,7 +15,7 @@ from estimation.notices.kinds import RECORDS_IN_DOUBT
 from estimation.study.rises import find_rises
 from planner.approval import GroupFigures, SavedPlan
 from planner.plan import Plan
-from planner.recommend.cases import SAME_INTERVAL
+from planner.recommend.cohorts import SAME_INTERVAL
 from planner.recommend.result import Recommendation
 from planner.record import PlanRecord
 from planner.review.failure_counts import review_counts
@@ -34,7 +35,7 @@ def missed_targets(plan: PlanRecord) -> Iterator[Notice]:
             yield from _missed_by_group(one, plan.verdicts[one.group])
     for function in plan.functions:
         verdict, sentences = plan.function_verdicts[function.name], []
-        if verdict.now == "misses":
+        if verdict.exceeds_now:
             sentences.append(missed_in_force(function, verdict))
         if verdict.kind in ("misses", "unknown"):
             sentences.append(function_sentence(function, verdict))
@@ -45,19 +46,12 @@ def missed_targets(plan: PlanRecord) -> Iterator[Notice]:
 
 def _missed_by_group(one: Recommendation, verdict: Verdict) -> Iterator[Notice]:
     sentences, in_force = [], None
-    if verdict.now == "misses" and one.checks and one.current:
-        missed = message(
-            "{group} misses its target of {target:number} at its current interval of "
-            "{now:duration}: the bound is {bound:number}.",
-            group=one.group,
-            target=one.target,
-            now=one.current.interval_hours,
-            bound=verdict.now_bound,
-        )
+    if verdict.exceeds_now and one.checks:
         advice = message("The recommendation is {every:duration}.", every=one.interval_hours)
-        sentences = [missed, advice]
+        missed = message("{group} misses its target.", group=one.group)
+        sentences = [missed, missed_now(one, verdict), advice]
         # An interval from the check log moves a little with every check.
-        if one.checks.current_source != "check log":
+        if one.current and one.checks.current_source != "check log":
             in_force = one.current.interval_hours
     if verdict.kind == "misses":
         sentences.append(about(message("{group}, as planned", group=one.group), verdict.sentence))

@@ -9,6 +9,7 @@ from checkplan.reports.charts.unavailability import function_sawtooth_chart
 from checkplan.reports.text.safety_functions import function_verdict, missed_in_force
 from checkplan.reports.text.verdicts import TONES, worst_first
 from dashboard import show
+from dashboard.pages import achieved
 from dashboard.views.function_details import function_cards, function_table, tag_table
 from dashboard.visit import Visit
 from estimation.messages import message, paragraph
@@ -29,7 +30,7 @@ def draw(visit: Visit) -> None:
     with show.working(message("Choosing the intervals")):
         plan = visit.snapshot.plan
         verdicts = plan.record.function_verdicts
-    by_name = {one.name: one for one in plan.functions}
+    by_name = {one.name: one for one in plan.record.functions}
     functions = {name: by_name[name] for name in worst_first(verdicts)}
     if not functions:
         show.text(
@@ -59,14 +60,20 @@ def draw(visit: Visit) -> None:
 
 def _function(one: FunctionResult, plan: Plan) -> None:
     verdict = plan.record.function_verdicts[one.name]
-    said = paragraph([function_verdict(one, verdict), *filter(None, [one.reason])])
+    (reason,) = (it.reason for it in plan.functions if it.name == one.name)
+    # Why these intervals were chosen says nothing of a miss that the dates cause.
+    is_relevant = reason and (verdict.kind != "misses" or not one.meets_target)
+    said = paragraph(
+        [function_verdict(one, verdict), *([reason] if reason and is_relevant else [])]
+    )
     show.notes([(TONES[verdict.kind], message("As proposed"), said)])
-    if verdict.now == "misses":
+    if verdict.exceeds_now:
         show.notes([("warning", message("As checked now"), missed_in_force(one, verdict))])
     if one.structure is None:
         show.caption(
             message("It is made of whole groups in series: {groups:list}.", groups=one.groups)
         )
+        _past_and_basis(one, plan)
         return
     with st.container(horizontal=True):
         st.altair_chart(in_language(block_chart(one)), width="content")
@@ -85,5 +92,14 @@ def _function(one: FunctionResult, plan: Plan) -> None:
             "turn. A share is the tag's part of the function's unavailability."
         )
     )
+    _past_and_basis(one, plan)
     with st.expander(translate(message("Assumptions"))):
         show.bullets(texts_of(one.assumptions))
+
+
+def _past_and_basis(one: FunctionResult, plan: Plan) -> None:
+    show.heading(message("Achieved"))
+    achieved.draw(
+        one.achieved, plan.sawteeth_of_function(one.name) if one.achieved else None, one.target
+    )
+    achieved.draw_basis(plan.basis_of_function(one.name))

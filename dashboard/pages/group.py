@@ -10,8 +10,10 @@ from checkplan.reports.charts.field import mode_chart, series_chart, split_chart
 from checkplan.reports.charts.lives import cumulative_chart, probability_plot
 from checkplan.reports.charts.style import time_unit
 from checkplan.reports.text.figures import about
+from checkplan.reports.text.plan import own_target
+from checkplan.reports.text.verdicts import TONES
 from dashboard import show
-from dashboard.pages import coming_rate
+from dashboard.pages import achieved, coming_rate
 from dashboard.views.assets import asset_timeline, worst_first, worst_table
 from dashboard.views.group import GroupView, fit_table
 from dashboard.views.table import group_title
@@ -45,6 +47,7 @@ def draw(visit: Visit) -> None:
         )
     sections = {
         message("Over time"): partial(_over_time, view, visit),
+        message("Achieved"): partial(_achieved, visit),
         message("Measures"): partial(_measures, view),
         message("Down time and modes"): partial(_causes, view),
         message("Lives"): partial(_fits, view, of_repairs=False),
@@ -79,6 +82,15 @@ def _size(view: GroupView) -> Iterator[Message]:
         "page has the rate that is planned for.",
         level=view.study.confidence,
     )
+
+
+def _achieved(visit: Visit) -> None:
+    plan = visit.plan()
+    group = plan.study.index(visit.group)
+    one, verdict = plan.record.recommendations[group], plan.record.verdicts[visit.group]
+    show.notes([(TONES[verdict.kind], message("As proposed"), verdict.sentence)])
+    achieved.draw(one.achieved, plan.sawteeth_of_group(group), own_target(one))
+    achieved.draw_basis(plan.bases.of_group(group))
 
 
 def _measures(view: GroupView) -> None:

@@ -6,6 +6,7 @@ from checkplan.locale import translate
 from checkplan.reports.charts.intervals import interval_chart
 from checkplan.reports.text.decisions import decision_sentence
 from checkplan.reports.text.figures import as_duration, as_number
+from checkplan.reports.text.own_intervals import own_interval_grid
 from checkplan.reports.text.plan import group_reason, has_estimate
 from checkplan.reports.text.questions import question_words
 from checkplan.reports.text.verdicts import TONES
@@ -17,7 +18,6 @@ from dashboard.views.what_if import (
     WhatIf,
     input_table,
     outcome_table,
-    own_interval_table,
     typed_rules,
     what_if,
 )
@@ -84,6 +84,8 @@ def _what_if(visit: Visit) -> None:
     with show.working(message("Planning")):
         saved, tried = what_if(snapshot, group), what_if(snapshot, group, typed, for_all)
     one, is_changed = tried.recommendation, tried.policy_text != snapshot.policy_text
+    if not is_changed:  # the proposal also knows how the checks are really made
+        one = visit.plan().record.recommendations[visit.plan().study.index(group)]
     _headline(one, saved.recommendation if is_changed else None)
     with st.container():
         if is_changed:
@@ -121,7 +123,7 @@ def _what_if(visit: Visit) -> None:
     show.bullets(tried.notes)
     if one.own_intervals:
         show.heading(message("Assets with an interval of their own"))
-        show.table(own_interval_table(one))
+        show.table(own_interval_grid(one))
     with st.expander(translate(message("What this answer takes for granted"))):
         show.bullets([*snapshot.group(group).assumptions, *texts_of(one.assumptions)])
     show.notes((it.severity, "", it.text) for it in snapshot.warnings if group in it.groups)
@@ -156,6 +158,9 @@ def _headline(one: Recommendation, saved: Recommendation | None) -> None:
     estimate: tuple[Words, Words] = (as_number(one.unavailability), message("with the estimates"))
     if one.inputs and not has_estimate(one):
         estimate = ("-", message("no hidden failure yet, so only a bound"))
+    target = message("target {target:number}", target=one.target)
+    if one.answers_to_functions:
+        target, limit = message("its functions set the target"), "-"
     show.cards(
         [
             (message("Check every"), as_duration(one.interval_hours), now),
@@ -165,7 +170,7 @@ def _headline(one: Recommendation, saved: Recommendation | None) -> None:
                 message("before it is rounded down or limited"),
             ),
             (message("Mean unavailability"), *estimate),
-            (bound, as_number(one.bound), message("target {target:number}", target=one.target)),
+            (bound, as_number(one.bound), target),
         ]
     )
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from datetime import date
 
 from checkplan.jobs.conditions import risen_rates
-from checkplan.reports.text.decisions import decision_sentence
+from checkplan.reports.text.decisions import decision_sentence, missed_now
 from checkplan.reports.text.safety_functions import function_sentence
 from checkplan.reports.text.schedule import unfitted_sentences
 from dashboard.views.table import group_title
@@ -51,7 +51,7 @@ def needs_attention(plan: Plan, warnings: Sequence[Notice], today: date) -> Atte
     record, verdicts = plan.record, plan.record.verdicts
     missing = [
         one
-        for one in plan.recommendations
+        for one in record.recommendations
         if "misses" in (verdicts[one.group].kind, verdicts[one.group].now)
     ]
     missing.sort(
@@ -61,7 +61,7 @@ def needs_attention(plan: Plan, warnings: Sequence[Notice], today: date) -> Atte
     notices = [
         *_first_few(
             [_missed(one, verdicts[one.group]) for one in missing],
-            message("also miss their target"),
+            message("also miss their target, now or as proposed"),
         ),
         *(
             Notice("function_missed", function_sentence(one, verdict))
@@ -114,15 +114,8 @@ def _worst_bound(one: Recommendation) -> float:
 
 def _missed(one: Recommendation, verdict: Verdict) -> Notice:
     words = paragraph([verdict.sentence, *[decision_sentence(one)] * bool(one.checks)])
-    if verdict.kind != "misses" and one.current:
-        words = message(
-            "Check every {every:duration}. Checked every {now:duration}, as now, its "
-            "unavailability may reach {bound:number}, against a target of {target:number}.",
-            now=one.current.interval_hours,
-            bound=one.current.bound,
-            target=one.target,
-            every=one.interval_hours,
-        )
+    if verdict.kind != "misses":
+        words = paragraph([decision_sentence(one), missed_now(one, verdict)])
     return Notice("target_missed", words, groups=(one.group,))
 
 

@@ -26,7 +26,7 @@ def function_table(functions: Sequence[FunctionResult], verdicts: Mapping[str, V
             one.name,
             _figure(one, one.limit),
             _figure(one, one.pfh_bound if one.pfh_target else one.bound),
-            _figure(one, one.current_bound),
+            _figure(one, verdicts[one.name].now_bound),
             _band(one),
             as_count(one.hardware_fault_tolerance),
             in_force_words(verdicts[one.name]),

@@ -7,17 +7,15 @@ from typing import Any
 
 from checkplan.locale import translate, write_figure
 from checkplan.policy_editing import set_keys
+from checkplan.reports.text.basis import SOURCE_WORDS, input_label
 from checkplan.reports.text.figures import (
     about,
-    as_count,
     as_duration,
     as_input,
     as_number,
-    as_rate,
     in_one_style,
 )
-from checkplan.reports.text.justification import SOURCE_WORDS
-from checkplan.reports.text.plan import has_estimate, own_trouble
+from checkplan.reports.text.plan import has_estimate
 from checkplan.reports.text.safety_functions import bound_sentence
 from dashboard.views.table import Table
 from dashboard.views.workspace import Snapshot
@@ -25,7 +23,6 @@ from estimation.errors import InputError
 from estimation.messages import Message, Words, message
 from estimation.notices import Notice
 from estimation.units import parse_number
-from planner.models.item.inputs import INPUTS
 from planner.policy import Policy, parse_policy
 from planner.recommend.curve import IntervalCurve, interval_curve
 from planner.recommend.result import Recommendation
@@ -100,6 +97,7 @@ def outcome_table(one: Recommendation) -> Table:
         [name, *show([getattr(outcome, key, None) for outcome in sides])]
         for key, (name, show) in _OUTCOMES.items()
         if getattr(planned, key, None) is not None
+        and (key != "meets_target" or not one.answers_to_functions)
         and (key != "unavailability" or has_estimate(one))
     ]
     in_force = _IN_FORCE.get((one.checks and one.checks.current_source) or "") or message(
@@ -111,7 +109,7 @@ def outcome_table(one: Recommendation) -> Table:
 def input_table(one: Recommendation) -> Table:
     rows = [
         (
-            INPUTS[key].label,
+            input_label(key),
             as_input(key, found.value or None),
             as_input(key, found.bound),
             SOURCE_WORDS[found.source],
@@ -121,31 +119,6 @@ def input_table(one: Recommendation) -> Table:
     ]
     return Table(
         [message("Planned for"), message("Estimate"), message("Cautious value"), message("Source")],
-        rows,
-    )
-
-
-def own_interval_table(one: Recommendation) -> Table:
-    rows = [
-        (
-            own.asset,
-            as_count(own.failures),
-            as_rate(own.hidden_rate),
-            as_duration(own.interval_hours),
-            as_number(own.bound),
-            own_trouble(own) or message("meets the target"),
-        )
-        for own in one.own_intervals
-    ]
-    return Table(
-        [
-            message("Asset"),
-            message("Failures"),
-            message("Hidden rate"),
-            message("Check every"),
-            message("Unavailability at most"),
-            message("Status"),
-        ],
         rows,
     )
 
@@ -166,7 +139,9 @@ def _answer(snapshot: Snapshot, group: str, text: str) -> WhatIf:
         if group in function.groups and function.bound is not None
     )
     questions = tuple(question for question in plan.questions if group in question.groups)
-    return WhatIf(text, one, interval_curve(one, plan.items, at), is_coupled, notes, questions)
+    return WhatIf(
+        text, one, interval_curve(one, plan.cases.items, at), is_coupled, notes, questions
+    )
 
 
 def _value(typed: str) -> Any:

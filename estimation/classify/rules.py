@@ -33,7 +33,7 @@ class Verdict:
 
     @property
     def is_dangerous_failure(self) -> bool:
-        return self.effect in (None, "dangerous") and self.kind != "planned"
+        return self.effect in (None, "dangerous") and self.kind in (None, "failure")
 
 
 @dataclass(frozen=True)

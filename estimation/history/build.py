@@ -45,12 +45,15 @@ def build_history(
     outages = outage_rules.merged(failures)
     checks = outage_rules.without_harmless_findings(checks, harmless, outages)
     outages = outage_rules.with_failed_checks(outages, checks)
+    is_bypass = (tables.events.kind == "bypass").to_numpy(bool)[planned.event]
     history = History(
         window=window,
         groups=groups,
         assets=list_assets(roster, group, window.start),
         outages=outages,
         planned=outage_rules.planned_spans(planned, checks, outages, length),
+        stops=_merged_until(planned.take(~is_bypass), length),
+        bypasses=_merged_until(planned.take(is_bypass), length),
         checks=checks,
         shown=(0.0, length),
         start_is_given=start is not None,
@@ -92,11 +95,11 @@ def _start_of_check_log(tables: Tables, window: Window, checks: Checks) -> float
 def _sorted_records(
     tables: Tables, roster: Roster, window: Window, checks: Checks
 ) -> tuple[Outages, Outages, Outages]:
-    """The failures, the planned work, and the records after which the item still worked."""
+    """The failures, the planned work or bypasses, and the records of an item that still worked."""
     events = tables.events
     records = outage_rules.read_records(events, roster.in_events, window.start)
     records = outage_rules.with_open_ends(records, events, checks)
-    is_planned = (events.kind == "planned").to_numpy(bool)
+    is_planned = (events.kind != "failure").to_numpy(bool)
     is_harmless = outage_rules.has_effect(events, "none") & ~is_planned
     failures = apart_within_days(records.take(~is_planned & ~is_harmless), events, tables.timezone)
     if NOT_A_FAILURE in events:
@@ -105,6 +108,11 @@ def _sorted_records(
     harmless = records.take(is_harmless)
     # Such an order may stay open for months, and says nothing of the checks made meanwhile.
     return failures, records.take(is_planned), replace(harmless, end=harmless.detected)
+
+
+def _merged_until(records: Outages, until: float) -> Spans:
+    ends = np.maximum(np.minimum(records.end, until), records.start)
+    return Spans(records.asset, records.start, ends).merged()
 
 
 def _reaching_past(window: Window, day_only: Outages) -> Window:
@@ -167,8 +175,4 @@ def _for_each_kind(records: Records, fleet_size: int, kinds: int) -> Records:
 def _with_outages(planned: Spans, outages: Outages, until: float) -> Spans:
     """The planned time out with these outages added, each cut off at `until`."""
     ends = np.fmax(np.fmin(outages.end, until), outages.start)
-    return Spans(
-        np.concatenate([planned.asset, outages.asset]),
-        np.concatenate([planned.start, outages.start]),
-        np.concatenate([planned.end, ends]),
-    ).merged()
+    return planned.joined(Spans(outages.asset, outages.start, ends))

@@ -5,13 +5,14 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from estimation.arrays import Flags, Floats
+from estimation.arrays import Flags, Floats, Indices
 from estimation.history.kinds_of_test import BUILT_IN, DEMAND, OVERHAUL
 from estimation.history.timeline import Checks, History, Result
 from estimation.units import YEAR
 
 # A check that is made within this multiple of its interval counts as on time.
 GRACE = 1.1
+CLEARLY_OTHER = 1.5
 
 
 @dataclass(frozen=True, eq=False)
@@ -121,8 +122,28 @@ def _end_of_failure_log(history: History, interval: Floats, stated_interval: Flo
 
 def _usual_interval(history: History, checks: Checks) -> Floats:
     """By group: the median hours from a passed check to the asset's next; NaN if there is none."""
+    asset, spacing = _routine_gaps(checks)
+    usual = spacing.groupby(history.assets.group[asset]).median()
+    return np.asarray(usual.reindex(range(len(history.groups))), float)
+
+
+def own_logged_intervals(history: History, checking: CheckRegime) -> Floats:
+    """By asset: its median gap between full checks, if that is clearly not its group's; else NaN.
+
+    A longer interval must show in every gap, or skipped checks would pass for one.
+    """
+    checks = history.checks
+    is_full = (checking.coverage == 1) & (checks.test != BUILT_IN.index(DEMAND))
+    asset, spacing = _routine_gaps(checks.take(is_full & (checks.time < history.shown[1])))
+    gaps = spacing.groupby(asset).agg(["median", "min", "size"])
+    gaps = gaps[gaps["size"] > 1].reindex(range(len(history.assets.name)))
+    usual = checking.logged_interval[history.assets.group]
+    differs = (gaps["median"] * CLEARLY_OTHER < usual) | (gaps["min"] > CLEARLY_OTHER * usual)
+    return np.asarray(gaps["median"].where(differs), float)
+
+
+def _routine_gaps(checks: Checks) -> tuple[Indices, pd.Series]:
+    """The asset and the hours of each gap after a passed check; a retest is not the routine."""
     spacing = np.diff(checks.time)
-    # A retest after a failure is not the routine.
     routine = (np.diff(checks.asset) == 0) & (checks.result[:-1] == Result.PASS) & (spacing > 0)
-    usual = pd.Series(spacing[routine]).groupby(history.assets.group[checks.asset[1:][routine]])
-    return np.asarray(usual.median().reindex(range(len(history.groups))), float)
+    return checks.asset[1:][routine], pd.Series(spacing[routine])

@@ -8,6 +8,7 @@ import pandas as pd
 
 from estimation.arrays import Floats, Indices, ratio, total
 from estimation.errors import InputError, did_you_mean
+from estimation.history.own_targets import own_targets
 from estimation.history.timeline import Assets
 from estimation.history.window import hours_from
 from estimation.tables import ORIGIN_COLUMNS, TEXT, WHOLE_FLEET, Tables
@@ -132,6 +133,7 @@ def list_assets(roster: Roster, group: Indices, origin: datetime) -> Assets:
         last_check=last_check,
         duty=_shared_in_group(np.where(np.isnan(stated), metered, stated), metered, group),
         check_interval=registered(tables.assets.check_interval_h.to_numpy()),
+        target=registered(own_targets(tables.assets)),
         logged_from=np.full(size, np.nan),
         logged_to=np.full(size, np.nan),
     )

@@ -59,6 +59,17 @@ class Spans(Columns):
         first = run_starts(spans.asset, spans.start, spans.end)
         return Spans(spans.asset[first], spans.start[first], np.maximum.reduceat(spans.end, first))
 
+    def joined(self, other: "Spans") -> "Spans":
+        """The time that is in these spans or in the others; sorted and disjoint."""
+        columns = zip(vars(self).values(), vars(other).values(), strict=True)
+        return Spans(*(np.append(own, added) for own, added in columns)).merged()
+
+    def within(self, first: Floats, last: Floats) -> "Spans":
+        """The parts between each asset's `first` and `last` moment."""
+        limits = first[self.asset], last[self.asset]
+        cut = Spans(self.asset, np.clip(self.start, *limits), np.clip(self.end, *limits))
+        return cut.take(cut.end > cut.start)
+
     def without(self, other: "Spans") -> "Spans":
         """The time in these spans that is in none of the others; sorted and disjoint."""
         if not len(self.asset):

@@ -42,6 +42,7 @@ class Assets(Columns):
     last_check: Floats  # from the register or the check log, whichever is later
     duty: Floats  # share of up time that the item runs; NaN if it runs all the time
     check_interval: Floats  # hours, as the register has it
+    target: Floats  # its own, for the mean unavailability
     logged_from: Floats  # its records are complete only from then; NaN for the whole log
     logged_to: Floats
 
@@ -87,6 +88,8 @@ class History:
     assets: Assets
     outages: Outages
     planned: Spans  # never overlaps an outage
+    stops: Spans  # the planned work of the event log, merged
+    bypasses: Spans  # merged; a bypass with no known end has no length
     checks: Checks
     shown: tuple[float, float]  # the window, or a period of it, in hours
     start_is_given: bool

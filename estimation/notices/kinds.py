@@ -37,6 +37,11 @@ QUESTIONS = RECORDS_IN_DOUBT | {
     "unknown_test": Kind("warning", "The check log names a test that the policy does not."),
     "unchecked_assets": Kind("warning", "The check log lacks assets whose checks were due."),
     "unlogged_overhauls": Kind("warning", "Overhauls were due, but the check log has none."),
+    "common_cause": Kind("warning", "A common cause of 0.05 would make a target be missed."),
+    "planned_bypass": Kind(
+        "warning", "Planned outages would miss the target, if they are bypasses."
+    ),
+    "endless_bypass": Kind("warning", "The log does not say when a bypass ended."),
     "keeps_exceeding": Kind("warning", "A group's bound fails the backtest time and again."),
     "target_is_availability": Kind("warning", "A target above 0.5 looks like an availability."),
     "similar_names": Kind("warning", "Tags differ only in case, spaces, zeros or alphabet."),

@@ -61,6 +61,7 @@ class Known:
     coverage: float = 1.0  # of the full check; only an overhaul finds the rest
     overhaul: float | None = None
     omits_passes: bool = False  # the assets that the check log lacks are checked all the same
+    planned_is_bypass: bool = False  # the plant relied on the assets during planned work
     omits_overhauls: bool = False  # overhauls are made, but not logged
 
 

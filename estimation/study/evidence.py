@@ -13,6 +13,7 @@ from estimation.arrays import Flags, Floats, Indices, Texts, pick, ratio, total
 from estimation.fits.wear_out import WearOut, coming_rate, worst_laws
 from estimation.forecast.drift import Drift
 from estimation.function_members import FunctionRow
+from estimation.history.check_record import own_logged_intervals
 from estimation.history.days import SECOND
 from estimation.history.kinds_of_test import CHECK
 from estimation.history.spans import latest
@@ -23,6 +24,7 @@ from estimation.measures.population import find_outliers
 from estimation.measures.prior import Priors
 from estimation.measures.restoration import active_maintenance_times, restoration_times
 from estimation.study.analysis import Analysis
+from estimation.study.operation import Operation, describe_operation
 from estimation.study.results import Study
 from estimation.tables import Window
 from estimation.units import DAY
@@ -40,15 +42,21 @@ class Register:
     serves_at_end: Flags  # not retired by the end of the window
     listed_last_check: Floats  # as the register gives it
     listed_interval: Floats  # as the register gives it
+    logged_interval: Floats  # as its own checks show it, where that is not its group's
+    target: Floats  # its own
+    failures: Floats  # that may have been hidden
     tests: tuple[str, ...]  # the kinds in the check log
     checked_asset: Indices  # this and the next three are by logged check
     checked_at: Floats
     test: Indices
-    is_full: Flags  # it finds all that a full check does
+    coverage: Floats  # the share that it finds of what a full check does
 
     def last_checks(self, before: float) -> Floats:
         """Each asset's last full check: the register's, or a later one logged before then."""
-        return np.fmax(self.listed_last_check, self._last(self.is_full, before))
+        return np.fmax(self.listed_last_check, self.last_logged_checks(before))
+
+    def last_logged_checks(self, before: float) -> Floats:
+        return self._last(self.coverage == 1, before)
 
     def last_tests(self, name: str, before: float) -> Floats:
         """Each asset's last logged test of one kind."""
@@ -112,9 +120,8 @@ class Ageing:
 class OutlyingAssets:
     """By outlier: the assets in service that have far more hidden failures than their peers."""
 
-    name: Texts
+    asset: Indices
     group: Indices
-    failures: Floats
     hidden_rate: Rate  # where every check failed, the least that the log shows
     failed_every_check: Flags
 
@@ -128,6 +135,7 @@ class FleetEvidence:
     window: Window
     timezone: str | None
     register: Register
+    operation: Operation
     failures: FailureCounts
     hidden_rate: Rate  # of the failures that the log can show
     share_seen: Floats  # their share of all hidden failures
@@ -166,6 +174,7 @@ def gather_evidence(study: Study) -> FleetEvidence:
         window=history.window,
         timezone=study.tables.timezone,
         register=_register(study),
+        operation=describe_operation(analysis),
         failures=FailureCounts(
             all=history.by_group(history.failure_counts),
             shown_hidden=analysis.found_by(FoundBy.CHECK, FoundBy.DEMAND),
@@ -211,9 +220,12 @@ def _register(study: Study) -> Register:
         checked_asset=np.append(checks.asset, found.asset),
         checked_at=np.append(checks.time, found.detected),
         listed_interval=assets.check_interval,
+        logged_interval=own_logged_intervals(history, study.analysis.checking),
+        target=assets.target,
+        failures=study.analysis.maybe_hidden_counts,
         tests=history.tests,
         test=np.append(checks.test, np.full_like(found.asset, history.tests.index(CHECK))),
-        is_full=np.append(study.analysis.checking.coverage == 1, np.ones(len(found.asset), bool)),
+        coverage=np.append(study.analysis.checking.coverage, np.ones(len(found.asset))),
     )
 
 
@@ -255,9 +267,8 @@ def _outliers(analysis: Analysis) -> OutlyingAssets:
     assets = np.flatnonzero(stands_out & has_rate[group] & history.in_service_at_end)
     rates = analysis.rates_of_assets(assets)
     return OutlyingAssets(
-        name=history.assets.name[assets],
+        asset=assets,
         group=group[assets],
-        failures=counts[assets],
         hidden_rate=replace(
             rates.hidden,
             hours=np.where(rates.is_saturated, analysis.sound_hours[assets], rates.hidden.hours),

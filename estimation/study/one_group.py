@@ -33,5 +33,7 @@ def history_of_group(history: History, group: str) -> History:
         assets=replace(assets, group=np.zeros_like(assets.group)),
         outages=own(history.outages),
         planned=own(history.planned),
+        stops=own(history.stops),
+        bypasses=own(history.bypasses),
         checks=own(history.checks),
     )

@@ -45,7 +45,7 @@ def account_for_rows(tables: Tables, history: History, inputs: Sequence[InputRep
     rejected = sum(len(report.rejected) for report in logs)
     filtered = sum(report.filtered for report in logs)
     withdrawn = tables.withdrawn_events if logs else 0
-    is_planned = (events.kind == "planned").to_numpy(bool)
+    is_planned = (events.kind != "failure").to_numpy(bool)
     planned, harmless = int(is_planned.sum()), int((has_effect(events, "none") & ~is_planned).sum())
     with_event, counted = int((outages.event >= 0).sum()), len(history.failures.asset)
     return RowAccount(

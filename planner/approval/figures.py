@@ -57,6 +57,15 @@ def _figures(plan: PlanRecord, one: Recommendation, measures: GroupMeasures) -> 
         )
         if planned
         else None,
+        assets_tried_by={
+            own.asset: end_of_trial(
+                own.interval_hours,
+                own.current_interval_hours,
+                log_ends,
+                approved.assets.get(own.asset),
+            )
+            for own in one.own_intervals
+        },
         tags_tried_by={
             tag.asset: end_of_trial(
                 tag.interval_hours,

@@ -8,7 +8,7 @@ from planner.schema.listing import GroupFigures, PlanSummary
 
 
 def intervals_in_force(summary: PlanSummary, figures: Sequence[GroupFigures]) -> Approved:
-    groups, tags = {}, {}
+    groups, tags, assets = {}, {}, {}
     for one in figures:
 
         def trial(hours: float, saved: date | None, one: GroupFigures = one) -> date:
@@ -19,8 +19,11 @@ def intervals_in_force(summary: PlanSummary, figures: Sequence[GroupFigures]) ->
             groups[one.group] = ApprovedInterval(hours, 0.0, trial(hours, one.tried_by))
         for tag, (hours, offset) in one.tags.items():
             tags[tag] = ApprovedInterval(hours, offset, trial(hours, one.tags_tried_by.get(tag)))
+        for asset, hours in one.own_intervals.items():
+            tried_by = trial(hours, one.assets_tried_by.get(asset))
+            assets[asset] = ApprovedInterval(hours, 0.0, tried_by)
     tests = {(one.group, name): hours for one in figures for name, hours in one.tests.items()}
-    return Approved(date.fromisoformat(summary.first_day), groups, tags, tests)
+    return Approved(date.fromisoformat(summary.first_day), groups, tags, tests, assets)
 
 
 def lengthened_on_trial(
@@ -40,6 +43,7 @@ def lengthened_on_trial(
         one.group
         for one in figures
         if grows(approved.groups.get(one.group), one.interval_hours)
+        or any(grows(approved.assets.get(tag), hours) for tag, hours in one.own_intervals.items())
         or any(grows(approved.tags.get(tag), hours) for tag, (hours, _) in one.tags.items())
     )
 

@@ -17,7 +17,7 @@ from estimation.messages import Message, message
 from estimation.notices import Notice, texts_of
 from estimation.tables import TEXT
 from planner.compat.verdicts import judged_afterwards
-from planner.record import PlanRecord, Scope
+from planner.record import Basis, PlanRecord, Scope
 from planner.schedule import Schedule
 from planner.schedule.delivery import Dated
 from planner.schema.saved import VERSION, SavedFunction, SavedGroup, SavedResults
@@ -43,14 +43,17 @@ def pack(plan: PlanRecord) -> bytes:
 
 
 def _saved_results(plan: PlanRecord) -> SavedResults:
+    basis = plan.basis()
     groups = [
         SavedGroup.keys_of_group(one, verdict)
         | {"group": one.group, "assumptions": texts_of(one.assumptions), "grounds": verdict}
+        | {"basis": basis.groups.get(one.group, ())}
         for one in plan.recommendations
         for verdict in [plan.verdicts[one.group]]
     ]
     functions = [
-        SavedFunction.keys_of_function(one, verdict) | {"grounds": verdict}
+        SavedFunction.keys_of_function(one, verdict)
+        | {"grounds": verdict, "basis": basis.functions.get(one.name, ())}
         for one in plan.functions
         for verdict in [plan.function_verdicts[one.name]]
     ]
@@ -111,6 +114,10 @@ def unpack(packed: bytes, version: str, policy_table: dict[str, Any], scope: Sco
         notes=_notices("policy_note", saved.notes),
         curves=restored(saved.curves),
         track_record=restored(saved.track_record),
+        basis=lambda: Basis(
+            {one.group: restored(one.basis) for one in saved.recommendations},
+            {one.name: restored(one.basis) for one in saved.functions},
+        ),
         logged_rates=restored(saved.logged_rates),
         references=pd.DataFrame(saved.references or {"asset": []}, dtype=TEXT),
         schedule=Schedule(saved.first_day, saved.last_day, tasks, assets, load, schedule_notes),
@@ -135,6 +142,7 @@ def _verdict(saved: SavedGroup | SavedFunction) -> Verdict:
         now=grounds.now,
         now_bound=grounds.now_bound,
         dated=dated,
+        shares_miss=grounds.shares_miss,
     )
 
 

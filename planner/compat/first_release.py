@@ -37,7 +37,7 @@ from planner.recommend.result import (
     TrackRecord,
 )
 from planner.recommend.status import functions_of_groups
-from planner.record import PlanRecord, Scope
+from planner.record import Basis, PlanRecord, Scope
 from planner.schedule import Schedule
 from planner.schedule.delivery import dated_groups
 from planner.schema.listing import GroupFigures
@@ -98,13 +98,14 @@ def made_whole(store: Store, kept: Kept) -> PlanRecord:
         curves={name: curve for name, curve in remade.curves.items() if name in agreeing},
         schedule=schedule,
         logged_rates=(),
+        basis=lambda: Basis({}, {}),
         study_document=lambda: _study_document(remade.study_document(), measures, agreeing),
     )
     return judged_afterwards(plan)
 
 
 def _recipe_followed(store: Store, kept: Kept) -> Plan:
-    """With no forecast, as then, and without any key that the policy no longer has."""
+    """As then, with no forecast and with overhauls assumed. Keys that are gone are left out."""
     table = {key: value for key, value in kept.policy.items() if key in Policy.model_fields}
     table["groups"] = {
         name: {key: value for key, value in rules.items() if key in Rules.model_fields}
@@ -112,7 +113,7 @@ def _recipe_followed(store: Store, kept: Kept) -> Plan:
     }
     intervals = {name: ApprovedInterval(hours) for name, hours in kept.approved_intervals.items()}
     scope, imports = replace(kept.scope, approved=Approved(groups=intervals)), kept.scope.imports
-    policy = policy_from_table(table | {"drift": "never"})
+    policy = policy_from_table(table | {"drift": "never", "unlogged": ["overhauls"]})
     return make_plan(store.tables(imports), policy, scope, store.inputs(imports))
 
 

@@ -11,6 +11,7 @@ import numpy as np
 
 from estimation.arrays import Flags, Floats
 from estimation.units import DAY
+from planner.models.tested_fleet import CHECK_RANK
 from planner.plan import Plan
 from planner.policy import Crew
 from planner.recommend.result import Recommendation
@@ -18,7 +19,6 @@ from planner.schedule.days import FAR, Clock
 from planner.schedule.diary import Calendar, Diary
 from planner.schedule.duties import Duties, State, last_full_checks
 from planner.schedule.levelling import Leveller, Placed
-from planner.schedule.routines import CHECK_RANK
 from planner.schedule.tasks import Schedule, date_work, list_work
 from planner.schedule.teams import Grid
 

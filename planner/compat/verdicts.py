@@ -16,13 +16,18 @@ def judged_afterwards(plan: PlanRecord) -> PlanRecord:
             in_functions.update(function.groups)
     tables = plan.policy_table.get("groups", {})
     served = {name for name in in_functions if "target" not in tables.get(name, {})}
-    judge = Judge(plan.recommendations, plan.functions, served, plan.schedule)
+    recommendations = tuple(
+        replace(one, answers_to_functions=one.group in served) for one in plan.recommendations
+    )
+    judge = Judge(recommendations, plan.functions, plan.schedule)
     groups, functions = judge.verdicts(_dated(plan.verdicts), _dated(plan.function_verdicts))
     for one in plan.recommendations:
         lacks_figures = any(own.status is None for own in one.own_intervals)
         if lacks_figures and groups[one.group].kind != "misses":
             groups[one.group] = Verdict("unknown", now=groups[one.group].now)
-    return replace(plan, verdicts=groups, function_verdicts=functions)
+    return replace(
+        plan, recommendations=recommendations, verdicts=groups, function_verdicts=functions
+    )
 
 
 def _dated(verdicts: Mapping[str, Verdict]) -> dict[str, Dated]:

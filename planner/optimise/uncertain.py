@@ -5,7 +5,7 @@ from dataclasses import dataclass, fields, replace
 
 import numpy as np
 
-from estimation.arrays import Flags, Floats, Indices
+from estimation.arrays import Columns, Flags, Floats, Indices
 from planner.models.item.inputs import INPUTS, Cautious
 from planner.models.item.parameters import Item, Performance
 from planner.models.performance import performance
@@ -17,6 +17,14 @@ _ADDS_NO_UNAVAILABILITY = np.array([INPUTS[name].cautious is Cautious.NEITHER fo
 
 
 @dataclass(frozen=True, eq=False)
+class Bypassed(Columns):
+    """By item: shares of time. An item may be a voted group."""
+
+    defeated: Floats  # so many of its channels are bypassed that it cannot act
+    degraded: Floats  # one channel is bypassed, and the others can vote without it
+
+
+@dataclass(frozen=True, eq=False)
 class UncertainItems:
     """Items, a column each, with a row for each of `PARAMETERS`. Hours, and rates per hour."""
 
@@ -24,6 +32,8 @@ class UncertainItems:
     worst: Floats  # each parameter's one-sided bound, on the side that raises unavailability
     rates_move_together: Flags  # the hidden and evident rates are shares of one count
     arrangements: tuple[Arrangement, ...]
+    bypassed: Bypassed
+    worst_common_cause: Floats  # the bound on an arrangement's share; NaN if that is exact
 
     def take(self, items: Indices) -> "UncertainItems":
         return UncertainItems(
@@ -31,6 +41,8 @@ class UncertainItems:
             self.worst[:, items],
             self.rates_move_together[items],
             tuple(self.arrangements[item] for item in items),
+            self.bypassed.take(items),
+            self.worst_common_cause[items],
         )
 
     def scaled(self, parameter: str, factor: Floats) -> "UncertainItems":
@@ -43,7 +55,7 @@ class UncertainItems:
         """With the estimates, for one interval each."""
         parts = np.zeros((len(fields(Performance)), len(interval)))
         for arrangement, items in self._alike():
-            found = performance(Item(*self.value[:, items]), interval[items], arrangement)
+            found = self._performance(Item(*self.value[:, items]), interval, arrangement, items)
             parts[:, items] = [getattr(found, field.name) for field in fields(Performance)]
         return Performance(*parts)
 
@@ -68,12 +80,34 @@ class UncertainItems:
                 cases.append(base.copy())
                 cases[-1][row] = worst[row]
             item = Item(*np.stack(cases, axis=1))
-            estimate, at_base, *others = performance(
-                item, interval[items], arrangement
-            ).unavailability
+            found = self._performance(item, interval, arrangement, items)
+            estimate, at_base, *others = found.unavailability
+            others.append(self._at_worst_common_cause(base, interval, arrangement, items))
             rises = np.maximum([at_base - estimate, *(other - at_base for other in others)], 0)
             bound[items] = np.minimum(estimate + np.hypot.reduce(rises, axis=0), 1)
         return bound
+
+    def _at_worst_common_cause(
+        self, base: Floats, interval: Floats, arrangement: Arrangement, items: Indices
+    ) -> Floats:
+        """The unavailability with the parameters of `base`; 0 where the share is exact."""
+        found, shares = np.zeros(len(items)), self.worst_common_cause[items]
+        for share in np.unique(shares[shares > 0]) if arrangement.channels > 1 else ():
+            rows, struck = shares == share, replace(arrangement, common_cause=float(share))
+            item = Item(*base[:, rows])
+            found[rows] = self._performance(item, interval, struck, items[rows]).unavailability
+        return found
+
+    def _performance(
+        self, item: Item, interval: Floats, arrangement: Arrangement, items: Indices
+    ) -> Performance:
+        """The model's figures, with the time in bypass added to the unavailability."""
+        found, bypassed = performance(item, interval[items], arrangement), self.bypassed.take(items)
+        down = found.unavailability
+        if arrangement.fault_tolerance and bypassed.degraded.any():
+            fewer = performance(item, interval[items], arrangement.without_one_channel())
+            down = down + bypassed.degraded * np.maximum(fewer.unavailability - down, 0)
+        return replace(found, unavailability=down + bypassed.defeated * (1 - down))
 
     def _alike(self) -> Iterator[tuple[Arrangement, Indices]]:
         members: dict[Arrangement, list[int]] = {}

@@ -43,6 +43,7 @@ class SafetyFunction(StrictTable):
     common_cause: _Share | None = None
     detected_common_cause: _Share | None = None
     safe_common_cause: _Share | None = None
+    source: str | None = None
     staggered: bool | None = None  # None leaves it to the plan
 
     @model_validator(mode="after")

@@ -1,7 +1,7 @@
 """A whole policy: the rules for all groups, their exceptions, and reading it from TOML."""
 
 import tomllib
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from datetime import date
 from functools import cached_property
 from typing import Annotated, Any
@@ -95,6 +95,17 @@ class Policy(Rules):
     def has_own_target(self, group: str) -> bool:
         return group in self.groups and "target" in self.groups[group].model_fields_set
 
+    def source_of(self, group: str, key: str) -> str | None:
+        """The `source` of the table that states this key for the group."""
+        own = self.groups.get(group)
+        return own.source if own and key in own.model_fields_set else self.source
+
+    def with_keys_of_groups(self, keys: Mapping[str, dict[str, Any]]) -> "Policy":
+        table = self.to_table()
+        for group, added in keys.items():
+            table.setdefault("groups", {}).setdefault(group, {}).update(added)
+        return policy_from_table(table) if keys else self
+
     def known(self, group: str) -> Known:
         """What the estimators need of the rules."""
         rules = self.rules(group)
@@ -116,6 +127,7 @@ class Policy(Rules):
             coverage=rules.coverage,
             overhaul=rules.overhaul,
             omits_passes="checks" in rules.unlogged,
+            planned_is_bypass=rules.planned_is_bypass,
             omits_overhauls="overhauls" in rules.unlogged,
         )
 

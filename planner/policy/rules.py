@@ -47,6 +47,7 @@ class Prior(StrictTable):
     rate: Annotated[PerHour, Field(gt=0)]
     weight: Annotated[Number, Field(ge=0.02)] | None = None
     error_factor: Annotated[Number, Field(ge=1.01, le=1e4)] | None = None
+    source: str | None = None
 
     @model_validator(mode="after")
     def _one_strength(self) -> Self:
@@ -68,6 +69,7 @@ class KindOfTest(StrictTable):
     check_time: Duration = 0.0
     check_cost: Amount | None = None
     crew_hours: Duration | None = None
+    source: str | None = None
 
     @property
     def intervals(self) -> tuple[float, ...]:
@@ -139,6 +141,8 @@ class Rules(_StatedInputs):
     coverage: Part = 1.0
     overhaul: Interval | None = None
     unlogged: tuple[Literal["checks", "overhauls"], ...] = ()  # made, although the log lacks them
+    bypass_time: Annotated[Duration, Field(le=YEAR)] | None = None  # a year; None is the log's
+    planned_is_bypass: bool = False
     staggered: bool = False
     clock: Literal["restart", "calendar"] | None = None
     demand_credit: DemandCredit = DEFAULT_FOR_GROUPS
@@ -147,6 +151,7 @@ class Rules(_StatedInputs):
     repair_cost: Amount | None = None  # money for one restoration
     crew_hours: Duration | None = None  # work for one check
     weight: Amount = 1.0  # of one asset's unavailability, when a budget is shared out
+    source: str | None = None  # where the figures that this table states come from
     tests: dict[str, KindOfTest] = Field(default_factory=dict)
     calendar_intervals: tuple[Interval, ...] = ()  # those that count in calendar months
 

@@ -40,7 +40,7 @@ Names = Annotated[tuple[str, ...], BeforeValidator(_as_texts)]
 class _VerdictTable(StrictTable):
     effect: Literal["dangerous", "safe", "none"] | None = None
     detected_by: Literal["check", "demand", "self"] | None = None
-    kind: Literal["failure", "planned"] | None = None
+    kind: Literal["failure", "planned", "bypass"] | None = None
 
     @model_validator(mode="after")
     def _says_something(self) -> Self:
@@ -112,7 +112,7 @@ class ConfirmTable(StrictTable):
 
     question: Text
     about: str | None = None
-    groups: Names = ()
+    groups: Annotated[Names, Field(min_length=1)] = ()
 
     @property
     def statement(self) -> Confirmation:

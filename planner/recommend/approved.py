@@ -19,7 +19,7 @@ _ROUND_SHARE = 0.9
 
 @dataclass(frozen=True)
 class ApprovedInterval:
-    """Of a group or of a function's tag."""
+    """Of a group, of an asset that has its own, or of a function's tag."""
 
     hours: float
     offset_hours: float = 0.0
@@ -37,17 +37,18 @@ class Approved:
     groups: Mapping[str, ApprovedInterval] = field(default_factory=dict)
     tags: Mapping[str, ApprovedInterval] = field(default_factory=dict)
     partial_tests: Mapping[tuple[str, str], float] = field(default_factory=dict)  # by group, test
+    assets: Mapping[str, ApprovedInterval] = field(default_factory=dict)
 
     def hours_of(self, group: str) -> float | None:
         return self.groups[group].hours if group in self.groups else None
 
     def without_trials(self) -> "Approved":
         """For a user who decides to lengthen intervals that have not been tried."""
-        groups, tags = (
+        groups, tags, assets = (
             {name: replace(interval, tried_by=date.min) for name, interval in intervals.items()}
-            for intervals in (self.groups, self.tags)
+            for intervals in (self.groups, self.tags, self.assets)
         )
-        return replace(self, groups=groups, tags=tags)
+        return replace(self, groups=groups, tags=tags, assets=assets)
 
 
 def last_logged_day(window: Window, timezone: str | None) -> date:

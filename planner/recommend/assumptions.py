@@ -99,3 +99,8 @@ def _voting(rules: Rules) -> Iterator[Message]:
         "group.",
         voting=rules.voting,
     )
+    if rules.miss and rules.common_cause:
+        yield message(
+            "A check misses each channel's failure independently, also after a common cause. If "
+            "one fault would be missed in all channels alike, plan them as a safety function."
+        )

@@ -1,41 +1,45 @@
-"""What is to be planned: each group, and each outlying asset, with its model's inputs."""
+"""What is to be planned: each cohort of assets, with its model's inputs."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
 
-from estimation.arrays import Flags, Floats, Indices, total
+from estimation.arrays import Flags, Floats, Indices
 from estimation.study.evidence import FleetEvidence
 from planner.optimise.uncertain import HIDDEN, PARAMETERS, UncertainItems
-from planner.policy import Rules
-from planner.recommend.approved import Approved, last_logged_day
+from planner.policy import Policy, Rules
+from planner.recommend.approved import Approved
+from planner.recommend.bypasses import bypasses_to_allow_for
+from planner.recommend.cohorts import form_cohorts
 from planner.recommend.hidden_rate import Period, PlanningRate, rate_to_plan_for, rates_of_outliers
 from planner.recommend.inputs import model_inputs
 from planner.recommend.stated import plans_on_estimates, stated
-
-# Calendar months differ in length, and checks slip by a few days.
-SAME_INTERVAL = 0.05
 
 
 @dataclass(frozen=True, eq=False)
 class Cases:
     """A case gets an interval. The groups come first, so that a group's number is its case's.
 
-    The outliers follow them, since all intervals are searched for at once.
+    Outliers follow them, and then the assets with an interval in force or a target of their own,
+    since all intervals are searched for at once.
     """
 
     # By group.
     names: tuple[str, ...]
     hidden: PlanningRate
     period: Period
+    of_asset: Indices  # by asset: its case
     # By case.
     group: Indices
     rules: tuple[Rules, ...]
-    assets: Floats  # in service; a group's count leaves out its outliers
+    assets: Floats  # in service; a group's count leaves out the assets of its other cases
     items: UncertainItems
     sources: np.ndarray  # shaped as `items.value`
     exposure: Floats  # as in `PlanningRate`
+    bypass_share: Floats  # of one asset's time
+    has_own_target: Flags  # in the register, or in its group's table
+    is_outlier: Flags
     has_data: Flags
     failed_every_check: Flags  # an outlier whose bound is only a stand-in
     is_self_revealing: Flags
@@ -70,6 +74,9 @@ class Cases:
             items=self.items.take(rows),
             sources=self.sources[:, rows],
             exposure=self.exposure[rows],
+            bypass_share=self.bypass_share[rows],
+            has_own_target=self.has_own_target[rows],
+            is_outlier=self.is_outlier[rows],
             has_data=self.has_data[rows],
             failed_every_check=self.failed_every_check[rows],
             is_self_revealing=self.is_self_revealing[rows],
@@ -87,12 +94,18 @@ class Cases:
 
 
 def gather_cases(
-    evidence: FleetEvidence, rules: Sequence[Rules], period: Period, approved: Approved
+    evidence: FleetEvidence,
+    policy: Policy,
+    period: Period,
+    approved: Approved,
+    worst_common_cause: Floats,
 ) -> Cases:
-    """An outlier has its group's rules and inputs, and its own hidden rate."""
-    groups, outliers = len(evidence.groups), evidence.outliers
-    group = np.append(np.arange(groups), outliers.group)
-    is_outlier = np.arange(len(group)) >= groups
+    """Every case has its group's inputs, but that an outlier has its own hidden rate."""
+    rules, groups = [policy.rules(name) for name in evidence.groups], len(evidence.groups)
+    is_self_revealing = _is_self_revealing(evidence, rules)
+    cohorts = form_cohorts(evidence, rules, approved, is_self_revealing)
+    terms, group = cohorts.terms, cohorts.terms.group
+    is_outlier = np.isin(np.arange(len(group)), cohorts.of_asset[evidence.outliers.asset])
 
     hidden = rate_to_plan_for(evidence, rules, period)
     inputs = model_inputs(evidence, rules, hidden)
@@ -102,36 +115,48 @@ def gather_cases(
     own_value, own_bound = rates_of_outliers(evidence, rules, hidden)
     value[HIDDEN, is_outlier], bound[HIDDEN, is_outlier] = np.nan_to_num([own_value, own_bound])
     sources[HIDDEN, is_outlier] = "log"
+    has_bound, failed_every_check = np.isfinite(hidden.bound)[group], np.zeros(len(group), bool)
+    has_bound[is_outlier] = np.isfinite(own_bound)
+    failed_every_check[is_outlier] = evidence.outliers.failed_every_check
 
     on_estimates = plans_on_estimates(rules)[group]
-    has_bound = np.isfinite(np.append(hidden.bound, own_bound))
     # An estimate of 0 says nothing without its bound.
     says_nothing = on_estimates & (value[HIDDEN] == 0)
-    ordinary_assets = evidence.assets_in_service - total(outliers.group, 1.0, groups)
-    current, current_source = _current_intervals(evidence, rules, approved)
-    log_ends = last_logged_day(evidence.window, evidence.timezone)
-    on_trial = [name for name, one in approved.groups.items() if one.is_on_trial(log_ends)]
+    arrangements = [one.arrangement for one in rules]
+    # An asset with an interval of its own is not checked in turn with others.
+    arrangements += [replace(arrangements[of], staggered=False) for of in group[groups:]]
+    bypass_share, bypassed = bypasses_to_allow_for(evidence, rules)
+    in_own_table = np.array([policy.has_own_target(name) for name in evidence.groups])
     return Cases(
         names=evidence.groups,
         hidden=hidden,
         period=period,
+        of_asset=cohorts.of_asset,
         group=group,
-        rules=tuple(rules[i] for i in group.tolist()),
-        assets=np.where(is_outlier, 1.0, ordinary_assets[group]),
+        rules=tuple(
+            rules[of].model_copy(update={"target": target}) if target > 0 else rules[of]
+            for of, target in zip(group.tolist(), terms.target.tolist(), strict=True)
+        ),
+        assets=cohorts.assets,
         items=UncertainItems(
             value=value,
             worst=np.where(on_estimates, value, bound),
             rates_move_together=_is_count_split(evidence)[group],
-            arrangements=tuple(np.array([one.arrangement for one in rules], object)[group]),
+            arrangements=tuple(arrangements),
+            bypassed=bypassed.take(group),
+            worst_common_cause=np.where(on_estimates, np.nan, worst_common_cause[group]),
         ),
         sources=sources,
         exposure=np.where(is_outlier, np.nan, hidden.exposure[group]),
+        bypass_share=bypass_share[group],
+        has_own_target=in_own_table[group] | (terms.target > 0),
+        is_outlier=is_outlier,
         has_data=has_bound & ~says_nothing,
-        failed_every_check=np.append(np.zeros(groups, bool), outliers.failed_every_check),
-        is_self_revealing=_is_self_revealing(evidence, rules)[group] & ~is_outlier,
-        current=current[group],
-        current_source=current_source[group],
-        is_on_trial=np.isin(np.array(evidence.groups, object), on_trial)[group] & ~is_outlier,
+        failed_every_check=failed_every_check,
+        is_self_revealing=is_self_revealing[group] & ~is_outlier,
+        current=terms.current,
+        current_source=terms.current_source,
+        is_on_trial=terms.is_on_trial,
     )
 
 
@@ -145,23 +170,3 @@ def _is_self_revealing(evidence: FleetEvidence, rules: Sequence[Rules]) -> Flags
     failures, stated_rate = evidence.failures, stated(rules, "hidden_rate")
     none_is_hidden = (failures.hidden_share == 0) & (failures.shown_hidden == 0)
     return np.asarray(np.where(np.isnan(stated_rate), none_is_hidden, stated_rate == 0))
-
-
-def _current_intervals(
-    evidence: FleetEvidence, rules: Sequence[Rules], approved: Approved
-) -> tuple[Floats, np.ndarray]:
-    """The approved plan's interval, else the policy's, the register's or the check log's."""
-    choices = {
-        "approved plan": np.array([approved.hours_of(name) for name in evidence.groups], float),
-        "policy": stated(rules, "current_interval"),
-        "register": evidence.listed_interval,
-        "check log": np.array(list(map(_as_allowed, evidence.logged_interval, rules))),
-    }
-    known = [~np.isnan(hours) for hours in choices.values()]
-    return np.select(known, list(choices.values()), np.nan), np.select(known, list(choices), "")
-
-
-def _as_allowed(logged: float, rules: Rules) -> float:
-    """A logged interval that is nearly an allowed one is meant to be that one."""
-    near = (hours for hours in rules.allowed_intervals if abs(logged / hours - 1) < SAME_INTERVAL)
-    return next(near, logged)

@@ -6,20 +6,16 @@ from functools import cached_property
 import numpy as np
 
 from estimation.arrays import Flags, Floats, Indices, expand
-from estimation.units import DAY, MONTH, WEEK, YEAR
+from estimation.units import YEAR
 from planner.models.item.parameters import Performance
 from planner.models.voted.layers import made_between
 from planner.optimise.interval import IntervalSearch, longest_interval
 from planner.recommend.cases import Cases
+from planner.recommend.cohorts import USUAL_INTERVALS
 
 # The search for the limit reaches beyond anything that a policy would allow.
 SHORTEST_SEARCHED, LONGEST_SEARCHED = 1 / 60, 1000 * YEAR
 SCAN_POINTS = 19
-USUAL_INTERVALS = np.array(
-    [1, 2, 4, 8, 12, DAY, 2 * DAY, 3 * DAY, WEEK, 2 * WEEK]
-    + [months * MONTH for months in (1, 2, 3, 4, 6, 9, 12, 18)]
-    + [years * YEAR for years in (2, 3, 4, 5, 6, 8, 10)]
-)
 ROUNDING = 1 + 1e-9
 
 

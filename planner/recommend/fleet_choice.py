@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from estimation.arrays import Floats
 from estimation.messages import Message, message, with_nearest_name
 from estimation.study.evidence import FleetEvidence
 from planner.policy import Policy
@@ -17,18 +18,22 @@ from planner.recommend.tags.roster import resolve_tags
 
 
 def choose_for_fleet(
-    evidence: FleetEvidence, policy: Policy, delay: float, approved: Approved
+    evidence: FleetEvidence,
+    policy: Policy,
+    delay: float,
+    approved: Approved,
+    worst_common_cause: Floats,
 ) -> tuple[Choice, TagPlan, list[Message]]:
-    """The intervals of groups and outliers, those of functions' tags, and notes on the policy.
+    """The intervals of the cases, those of functions' tags, and notes on the policy.
 
     The plan begins `delay` hours after the window ends.
     """
-    rules = [policy.rules(name) for name in evidence.groups]
 
     def choose_alone(period: Period) -> Choice:
-        return choose_intervals(with_partial_tests(gather_cases(evidence, rules, period, approved)))
+        cases = gather_cases(evidence, policy, period, approved, worst_common_cause)
+        return choose_intervals(with_partial_tests(cases))
 
-    alone = choose_alone(Period(delay, np.full(len(rules), policy.horizon)))
+    alone = choose_alone(Period(delay, np.full(len(evidence.groups), policy.horizon)))
     if (longer := _until_next_check(alone)) is not None:
         alone = choose_alone(longer)
     roster = resolve_tags(evidence, policy, alone.cases, approved)

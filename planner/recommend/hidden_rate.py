@@ -55,6 +55,14 @@ def rate_to_plan_for(
     return unless_stated(rate, stated_rate)
 
 
+def rate_in_the_window(evidence: FleetEvidence, rules: Sequence[Rules]) -> PlanningRate:
+    """The hidden rate that held while the log was kept: no forecast, and no coming ages."""
+    confidence = one_sided_confidence(rules)
+    rate = with_prior(logged_rate(evidence.hidden_rate, confidence), evidence, confidence)
+    rate = with_uncovered_failures(rate, evidence.share_seen)
+    return unless_stated(rate, stated(rules, "hidden_rate"))
+
+
 def logged_rate(logged: Rate, confidence: Floats) -> PlanningRate:
     """r failures in an exposure of T hours: r / T, at most χ²(2r + 2) / 2T (GOST R 27.010, 6.2.4).
 

@@ -13,7 +13,7 @@ from planner.recommend.result import FleetChange, Outcome, Recommendation, Total
 
 
 def outcomes_at(cases: Cases, interval: Floats) -> list[Outcome | None]:
-    """For every case; a group's yearly figures include those of its outliers."""
+    """For every case; a group's yearly figures include those of its other cases."""
     size, is_known = len(interval), np.isfinite(interval) & cases.needs_checks
     hours = np.where(is_known, interval, YEAR)
     found, bound = cases.items.performance(hours), cases.items.bound(hours)

@@ -1,6 +1,6 @@
 """The chosen intervals, read out as one recommendation for each group."""
 
-from collections.abc import Collection, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -10,7 +10,7 @@ from estimation.measures.evidence import finite
 from estimation.messages import Message, paragraph
 from estimation.notices import Notice
 from estimation.study.evidence import FleetEvidence
-from estimation.units import DAY
+from estimation.units import DAY, YEAR
 from planner.optimise.uncertain import HIDDEN, PARAMETERS
 from planner.recommend import reasons
 from planner.recommend.approved import Approved
@@ -22,9 +22,11 @@ from planner.recommend.outlook import outlooks
 from planner.recommend.partial_tests import planned_tests, with_tests_in_force
 from planner.recommend.remedies import extra_service, find_remedies
 from planner.recommend.result import (
+    BYPASS_TIME,
     Checks,
     Input,
     ModelResult,
+    Outcome,
     OwnInterval,
     Recommendation,
     Staggering,
@@ -43,20 +45,22 @@ def recommend_groups(
     choice: Choice,
     status: Sequence[Status],
     approved: Approved,
-    provisional: Collection[str],
+    is_served: Flags,
 ) -> list[Recommendation]:
-    """In the order of the groups. `status` is by case; open questions touch the `provisional`."""
+    """In the order of the groups. `is_served` is as `answers_to_functions` gives it."""
     cases = choice.cases
     is_infeasible = np.array(status) == "infeasible"
-    own_intervals = _own_intervals(evidence, choice, status)
-    all_checks = _checks_by_group(evidence, choice, is_infeasible, approved)
+    current = outcomes_at(with_tests_in_force(cases, approved), cases.current)
+    own_intervals = _own_intervals(evidence, choice, status, current, is_served)
+    all_checks = _checks_by_group(evidence, choice, is_infeasible, current)
+    in_service = evidence.assets_in_service
     all_assumptions = model_assumptions(evidence, cases, cases.hidden, cases.period)
     designs = design_checks(evidence, cases.group_rules, cases.hidden)
 
     def recommendation(group: int) -> Recommendation:
         name, rules, checks = cases.names[group], cases.rules[group], all_checks.get(group)
         has_data, assumptions = status[group] != "no_data", list(all_assumptions[group])
-        assets = int(cases.assets[group]) + len(own_intervals[group])
+        assets = int(in_service[group])
         if checks is None:
             reason = reasons.without_interval(evidence, cases, group)
         else:
@@ -70,13 +74,14 @@ def recommend_groups(
             target=rules.target,
             confidence=None if isinstance(rules.confidence, str) else rules.confidence,
             assets=assets,
-            provisional=name in provisional,
+            provisional=False,
             model=_model_result(choice, group) if has_data else None,
             checks=checks,
             design=designs[group],
             own_intervals=tuple(own_intervals[group]) if has_data else (),
             tag_intervals=(),
             assumptions=tuple(Notice("assumption", text) for text in assumptions if has_data),
+            answers_to_functions=bool(is_served[group]),
         )
 
     return [recommendation(group) for group in range(len(cases.names))]
@@ -86,6 +91,9 @@ def _model_result(choice: Choice, group: int) -> ModelResult:
     cases, items = choice.cases, choice.cases.items
     law = "wear-out" if cases.hidden.wears_out[group] else "constant rate"
     unavailability, bound = choice.figures
+    hours = float(YEAR * cases.bypass_share[group])
+    is_stated = cases.rules[group].bypass_time is not None
+    bypass = {BYPASS_TIME: Input(hours, hours, "policy" if is_stated else "log")} if hours else {}
     return ModelResult(
         name=f"{items.arrangements[group].model_name}, {law}",
         inputs={
@@ -95,19 +103,22 @@ def _model_result(choice: Choice, group: int) -> ModelResult:
                 cases.sources[row, group],
             )
             for row, name in enumerate(PARAMETERS)
-        },
+        }
+        | bypass,
         unavailability=float(unavailability[group]),
         bound=float(bound[group]),
+        bypassed=(float(items.bypassed.defeated[group]), float(items.bypassed.degraded[group])),
     )
 
 
 def _checks_by_group(
-    evidence: FleetEvidence, choice: Choice, is_infeasible: Flags, approved: Approved
+    evidence: FleetEvidence, choice: Choice, is_infeasible: Flags, current: Sequence[Outcome | None]
 ) -> dict[int, Checks]:
     """For the groups that need checks. Each figure is worked out for all of them at once."""
     cases, groups = choice.cases, len(choice.cases.names)
     planned = outcomes_at(cases, choice.interval)
-    current = outcomes_at(with_tests_in_force(cases, approved), cases.current)
+    longest = np.zeros(groups)
+    np.maximum.at(longest, cases.group, choice.interval)
     forecasts = outlooks(evidence, cases.group_rules, cases.hidden, cases.period)
     tolerance = find_tolerance(choice, is_infeasible, evidence.assets_in_service)
     next_interval, extra_hours = extra_service(cases, choice, is_infeasible)
@@ -117,7 +128,7 @@ def _checks_by_group(
         group: Checks(
             planned=outcome,
             limit_hours=finite(choice.limit[group]),
-            tests=planned_tests(cases, group, choice.interval[group]),
+            tests=planned_tests(cases, group, longest[group]),
             current=current[group],
             current_source=str(cases.current_source[group]) or None,
             remedies=tuple(remedies.get(group, ())),
@@ -168,24 +179,33 @@ def _often_fails_unseen(evidence: FleetEvidence, choice: Choice, group: int) -> 
 
 
 def _own_intervals(
-    evidence: FleetEvidence, choice: Choice, status: Sequence[Status]
+    evidence: FleetEvidence,
+    choice: Choice,
+    status: Sequence[Status],
+    current: Sequence[Outcome | None],
+    is_served: Flags,
 ) -> list[list[OwnInterval]]:
-    """The outliers' intervals, by group."""
-    outliers, (unavailability, bound) = evidence.outliers, choice.figures
+    """By group: the assets that are not in its main case."""
+    cases, register, (unavailability, bound) = choice.cases, evidence.register, choice.figures
     own: list[list[OwnInterval]] = [[] for _ in evidence.groups]
-    for outlier, group in enumerate(outliers.group):
-        case = len(own) + outlier
-        own[group].append(
+    for asset in np.flatnonzero(cases.of_asset >= len(own)):
+        case = int(cases.of_asset[asset])
+        is_outlier, now = bool(cases.is_outlier[case]), current[case]
+        own[cases.group[case]].append(
             OwnInterval(
-                asset=outliers.name[outlier],
-                failures=int(outliers.failures[outlier]),
-                hidden_rate=float(choice.cases.items.value[HIDDEN, case]),
+                asset=register.name[asset],
+                failures=int(register.failures[asset]),
+                hidden_rate=float(cases.items.value[HIDDEN, case]),
                 status=status[case],
                 interval_hours=float(choice.interval[case]),
                 limit_hours=finite(choice.limit[case]),
                 unavailability=float(unavailability[case]),
                 bound=float(bound[case]),
-                repair_first=bool(choice.interval[case] <= REPAIR_FIRST),
+                repair_first=is_outlier and bool(choice.interval[case] <= REPAIR_FIRST),
+                is_outlier=is_outlier,
+                target=None if is_served[case] else cases.rules[case].target,
+                current_interval_hours=finite(cases.current[case]),
+                current_bound=now.bound if now else None,
             )
         )
     return own

@@ -10,7 +10,8 @@ from planner.models.voted.arrangement import MOST_CHANNELS, Arrangement
 from planner.optimise.interval import longest_interval
 from planner.optimise.uncertain import PARAMETERS, UncertainItems
 from planner.recommend.cases import Cases
-from planner.recommend.choice import ROUNDING, USUAL_INTERVALS, Choice, permitted_intervals
+from planner.recommend.choice import ROUNDING, Choice, permitted_intervals
+from planner.recommend.cohorts import USUAL_INTERVALS
 
 # A cautious share for identical channels, where the policy gives none.
 ASSUMED_COMMON_CAUSE = 0.1

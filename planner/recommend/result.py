@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from datetime import date
 from typing import Literal
 
 from estimation.messages import Message
@@ -10,6 +11,8 @@ from estimation.notices import Notice
 Status = Literal["ok", "capped", "infeasible", "no_hidden_failures", "no_data"]
 DesignVerdict = Literal["exceeded", "confirmed", "undecided"]
 Source = Literal["log", "prior", "policy", "default"]
+# An input of a plan, beside those of the models: the hours a year for which an asset is bypassed.
+BYPASS_TIME = "bypass_time"
 
 
 @dataclass(frozen=True)
@@ -36,7 +39,7 @@ class Outcome:
 
 @dataclass(frozen=True)
 class OwnInterval:
-    """The interval of an asset that fails far more than its peers.
+    """The interval of an outlier, or of an asset with its own target or interval in force.
 
     A plan of schema 0002 kept only the asset and its interval.
     """
@@ -50,6 +53,10 @@ class OwnInterval:
     unavailability: float | None
     bound: float | None
     repair_first: bool  # it would need checks so often that repair is the better remedy
+    is_outlier: bool = True  # it fails far more than its peers
+    target: float | None = None  # None if it answers to its group's functions alone
+    current_interval_hours: float | None = None
+    current_bound: float | None = None  # as it is really tested
 
 
 @dataclass(frozen=True)
@@ -120,6 +127,60 @@ class DesignCheck:
 
 
 @dataclass(frozen=True)
+class JointFailure:
+    """Redundant channels that may have been failed at the same time."""
+
+    assets: tuple[str, ...]
+    found_on: date  # the first of them
+
+
+@dataclass(frozen=True)
+class CommonCauseEstimate:
+    """The share of a channel's hidden failures that strike its partners too, as the log shows."""
+
+    share: float
+    bound: float
+    single_failures: int
+    joint_failures: tuple[JointFailure, ...]
+
+
+@dataclass(frozen=True)
+class AchievedPeriod:
+    """The mean unavailability as the assets were really tested. Its parts add up to `bound`."""
+
+    unavailability: float
+    bound: float
+    late_checks: int
+    bypass_hours: float  # over all its assets
+    from_failure_rate: float  # had every check been on time, and nothing bypassed
+    from_late_checks: float
+    from_bypasses: float
+
+
+@dataclass(frozen=True)
+class Achieved(AchievedPeriod):
+    """Over the part of the window that a check log covers."""
+
+    years: Mapping[int, AchievedPeriod]
+    logged_demands: int
+    assumed_demands: float  # in the same time, at the rate that the plan takes
+    logged_trips: int
+    assumed_trips: float
+
+
+@dataclass(frozen=True)
+class Ground:
+    """One thing that a verdict rests on."""
+
+    input: str  # a key of the policy
+    value: float | str
+    source: str  # log, prior, register, policy, assumed, or the `source` that the policy gives
+    bound: float | None = None  # of an estimate
+    holds_up_to: float | None = None  # of an assumption: the worst value that meets the target
+    group: str | None = None  # in a function's basis
+
+
+@dataclass(frozen=True)
 class ModelResult:
     """The model of a group, its inputs, and what it gives at the planned interval."""
 
@@ -127,6 +188,7 @@ class ModelResult:
     inputs: Mapping[str, Input]
     unavailability: float
     bound: float
+    bypassed: tuple[float, float] = (0.0, 0.0)  # as `Bypassed` has it; not saved
 
 
 @dataclass(frozen=True)
@@ -151,6 +213,7 @@ class Checks:
     tolerated_rise: float | None  # a factor on the hidden rate
     review_after_failures: int | None  # hidden ones, within a year
     forecast: Outlook | None
+    tested_bound: float | None = None  # of `current`, as the checks are really made; not saved
     # Needed only while the plan is made, and not saved.
     next_interval_hours: float | None = None
     staggering: Staggering | None = None
@@ -171,8 +234,11 @@ class Recommendation:
     checks: Checks | None  # None without data, or if no failure is hidden
     design: DesignCheck | None  # None unless the policy has a design_rate
     own_intervals: tuple[OwnInterval, ...]
-    tag_intervals: tuple[TagInterval, ...]  # none of these assets is in `own_intervals`
+    tag_intervals: tuple[TagInterval, ...]  # in `own_intervals` too only if they miss a target
     assumptions: tuple[Notice, ...]
+    answers_to_functions: bool = False  # they set its interval, and its `target` does not apply
+    common_cause: CommonCauseEstimate | None = None
+    achieved: Achieved | None = None  # None without a check log
 
     @property
     def interval_hours(self) -> float | None:
@@ -259,6 +325,8 @@ class FunctionResult:
     current_bound: float | None = None  # on what the target is set for, at the current intervals
     tags: tuple[FunctionTag, ...] = ()
     assumptions: tuple[Notice, ...] = ()
+    achieved: Achieved | None = None
+    tested_bound: float | None = None  # `current_bound`, as the checks are really made; not saved
 
     @property
     def limit(self) -> float:

@@ -116,7 +116,23 @@ def share_out(cases: Cases, choice: Choice, policy: Policy) -> tuple[Choice, lis
         return choice, notes
     interval = choice.interval.copy()
     interval[options.case[chosen]] = options.hours[chosen]
-    return replace(choice, interval=interval), notes
+    return _with_followers(replace(choice, interval=interval), options), notes
+
+
+def _with_followers(choice: Choice, options: _Options) -> Choice:
+    """A function counts on every asset of its groups, so none is checked less often than its group.
+
+    An asset with no target of its own is checked no more often either, unless it must grow first.
+    """
+    cases, interval, function = options.cases, choice.interval.copy(), choice.function.copy()
+    is_own = np.arange(len(interval)) >= len(cases.names)
+    for case in np.flatnonzero(is_own & ~cases.is_outlier & cases.needs_checks):
+        if name := function[group := cases.group[case]]:
+            longest = min(interval[group], interval[case] if cases.has_own_target[case] else np.inf)
+            permitted = options.hours[options.case == case]
+            interval[case] = permitted[permitted <= longest].max(initial=permitted[0])
+            function[case] = name
+    return replace(choice, interval=interval, function=function)
 
 
 def _function_targets(
@@ -127,7 +143,7 @@ def _function_targets(
     least = np.full(len(cases.group), np.inf)
     np.minimum.at(least, options.case, options.bound)
     is_lowest = options.bound == least[options.case]
-    keeps_own_target = _meets_own_target(options, policy) | is_lowest
+    keeps_own_target = _meets_own_target(options) | is_lowest
     limits, notes = [], []
     is_usable, function = np.ones(len(options.case), bool), np.full(len(cases.group), None)
     for name, groups in members.items():
@@ -155,12 +171,11 @@ def _function_targets(
     return _FunctionTargets(limits, is_usable, function, notes)
 
 
-def _meets_own_target(options: _Options, policy: Policy) -> Flags:
-    """A target in a group's own table still holds inside a function."""
+def _meets_own_target(options: _Options) -> Flags:
+    """A target in the register or in a group's own table still holds inside a function."""
     cases = options.cases
-    has_own = np.array([policy.has_own_target(name) for name in options.names])
     meets = options.bound <= cases.stated("target")[options.case]
-    return np.asarray(meets | ~has_own[cases.group[options.case]])
+    return np.asarray(meets | ~cases.has_own_target[options.case])
 
 
 def _least_effort(

@@ -31,20 +31,23 @@ def functions_of_groups(
     )
 
 
-def served_groups(policy: Policy, functions: Sequence[FunctionResult]) -> set[str]:
-    """The groups that answer to these functions alone: their own tables state no target."""
+def answers_to_functions(choice: Choice, functions: Sequence[FunctionResult]) -> Flags:
+    """By case: these functions set its interval, and it has no target of its own."""
+    cases = choice.cases
     planned = {name for one in functions if one.bound is not None for name in one.groups}
-    return {name for name in planned if not policy.has_own_target(name)}
+    is_in_function = np.not_equal(choice.function, np.array(None))
+    is_in_function[: len(cases.names)] = [name in planned for name in cases.names]
+    return np.asarray(is_in_function & ~cases.has_own_target)
 
 
-def statuses(choice: Choice, policy: Policy, functions: Sequence[FunctionResult]) -> list[Status]:
+def statuses(choice: Choice, functions: Sequence[FunctionResult]) -> list[Status]:
     """By case. `functions` each name the groups whose intervals they set."""
     cases = choice.cases
     status = np.select(
         [
             cases.is_self_revealing,
             ~cases.has_data | cases.failed_every_check,
-            _is_infeasible(choice, policy, functions),
+            _is_infeasible(choice, functions),
             _is_capped(choice),
         ],
         ["no_hidden_failures", "no_data", "infeasible", "capped"],
@@ -53,10 +56,10 @@ def statuses(choice: Choice, policy: Policy, functions: Sequence[FunctionResult]
     return cast(list[Status], status.tolist())
 
 
-def _is_infeasible(choice: Choice, policy: Policy, functions: Sequence[FunctionResult]) -> Flags:
+def _is_infeasible(choice: Choice, functions: Sequence[FunctionResult]) -> Flags:
     names = choice.cases.names
     misses = choice.bound > choice.cases.stated("target") * ROUNDING
-    misses[[names.index(name) for name in served_groups(policy, functions)]] = False
+    misses &= ~answers_to_functions(choice, functions)
     for function in functions:
         if function.bound is not None and not function.meets_target:
             misses[[names.index(name) for name in function.groups]] = True

@@ -1,6 +1,6 @@
 """How far the hidden rate may rise before a target is missed, and how one would know."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -50,7 +50,7 @@ def find_tolerance(choice: Choice, is_infeasible: Flags, assets: Floats) -> Tole
 def _with_hidden_rate(items: UncertainItems, rate: Floats) -> UncertainItems:
     value = items.value.copy()
     value[HIDDEN] = rate
-    return UncertainItems(value, value, items.rates_move_together, items.arrangements)
+    return replace(items, value=value, worst=value)
 
 
 def _largest_factor(items: UncertainItems, interval: Floats, target: Floats) -> Floats:

@@ -44,7 +44,8 @@ def weigh_deferral(plan: Plan, asset: str, until: date | None, bypass_hours: flo
     """Without `until`, the check keeps its planned date."""
     group, last_check, interval = _standing(plan, asset)
     one = plan.recommendations[group]
-    item = plan.items.take(np.array([_case_of(plan, group, asset)]))
+    case = plan.cases.of_asset[plan.evidence.register.name == asset]
+    item = plan.cases.items.take(case)
 
     def bound(hours: Floats) -> Floats:
         usual = item.bound(hours)
@@ -56,7 +57,7 @@ def weigh_deferral(plan: Plan, asset: str, until: date | None, bypass_hours: flo
         raise InputError(f"{asset} was last checked on {last_check}; give a later date.")
     planned_bound = float(item.bound(np.array([interval]))[0])
     functions = _functions_of(plan, group, asset)
-    target = planned_bound if functions else one.target
+    target = planned_bound if functions else plan.cases.rules[int(case[0])].target
     longest = plan.policy.rules(one.group).longest
     search = longest_interval(bound, np.array([target * ROUNDING]), 1 / 60, longest)
     limit = min(float(search.limit[0]), longest)
@@ -95,12 +96,6 @@ def _standing(plan: Plan, asset: str) -> tuple[int, date, float]:
     return group, rows.last_check.iloc[0].date(), float(rows.interval_hours.iloc[0])
 
 
-def _case_of(plan: Plan, group: int, asset: str) -> int:
-    """An outlier is judged by its own rate."""
-    outliers = plan.evidence.outliers.name.tolist()
-    return len(plan.recommendations) + outliers.index(asset) if asset in outliers else group
-
-
 def _functions_of(plan: Plan, group: int, asset: str) -> tuple[str, ...]:
     one = plan.recommendations[group]
     by_group = [
@@ -115,13 +110,4 @@ def _while_bypassed(item: UncertainItems, hours: Floats) -> Floats:
     (arrangement,) = item.arrangements
     if not arrangement.fault_tolerance:
         return np.ones(len(hours))
-    left = arrangement.channels - 1
-    fewer = replace(
-        arrangement,
-        staggered=False,
-        demand_credit="all" if arrangement.credits_demands else "none",
-    )
-    if left == 1:
-        fewer = replace(fewer, common_cause=0, detected_common_cause=None, safe_common_cause=None)
-    fewer = replace(fewer, voting=f"{arrangement.needed}oo{left}")
-    return replace(item, arrangements=(fewer,)).bound(hours)
+    return replace(item, arrangements=(arrangement.without_one_channel(),)).bound(hours)

@@ -69,6 +69,6 @@ def _logged_checks(evidence: FleetEvidence) -> pd.DataFrame:
     checks = pd.DataFrame(
         {"asset": register.checked_asset, "test": test, "day": moments.normalize()}
     )
-    as_full = checks[register.is_full & (test != CHECK)].assign(test=CHECK)
+    as_full = checks[(register.coverage == 1) & (test != CHECK)].assign(test=CHECK)
     kinds = {"asset": "intp", "test": "object", "day": "datetime64[s]"}
     return pd.concat([checks, as_full]).astype(kinds)

@@ -15,7 +15,7 @@ Option = tuple[Setting, ...]  # the same
 
 @dataclass(frozen=True, eq=False)
 class Kind:
-    """Tags with the same estimates and rules: those of a group, or one outlier."""
+    """Tags with the same estimates and rules: those of one case."""
 
     estimated: Equipment
     cautious: Equipment  # every estimate at its bound
@@ -43,6 +43,12 @@ class Function:
     is_by_pfh: bool = False  # the target is for PFH, per hour, and not for the mean unavailability
     common_cause: CommonCause | None = None
     staggered: bool | None = None  # None staggers redundant tags where that saves checks
+    set_aside: float = 0.0  # unavailability that its model does not hold
+
+    @property
+    def room(self) -> float:
+        """What the target leaves for the model."""
+        return max(self.target - self.set_aside, 0.0)
 
     @cached_property
     def tags(self) -> tuple[str, ...]:

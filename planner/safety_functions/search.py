@@ -101,7 +101,7 @@ class _Search:
         """How much more than the least a best plan may cost; without limit if this finds none."""
         uniform = {one: self._solvers[one].uniform for one in function.subsystems}
         fronts, clashes = self._fronts(function, uniform, is_alone=True)
-        cost = joined(fronts, clashes, function.target * ROUNDING).cost.min(initial=np.inf)
+        cost = joined(fronts, clashes, function.room * ROUNDING).cost.min(initial=np.inf)
         return float(cost - sum(self._solvers[one].least_cost for one in function.subsystems))
 
     def _options_of(self, subsystem: Subsystem, spare: Mapping[Function, float]) -> list[Option]:
@@ -114,17 +114,17 @@ class _Search:
 
     def _alone(self, function: Function) -> dict[str, Setting]:
         fronts, clashes = self._fronts(function, self._options, is_alone=True)
-        picks = cheapest(_attainable(fronts, clashes, function.target)[0]).picks[0]
+        picks = cheapest(_attainable(fronts, clashes, function.room)[0]).picks[0]
         return dict(self._settings(function, picks, self._options))
 
     def _choices(self, function: Function, is_loosened: bool = False) -> Choices:
         """Loosened, intervals need not be multiples, and a target out of reach gives way."""
         fronts, clashes = self._fronts(function, self._options, is_alone=False)
         alone = [replace(front, shared=np.zeros_like(front.shared)) for front in fronts]
-        _, clashes, limit = _attainable(alone, clashes, function.target)
+        _, clashes, limit = _attainable(alone, clashes, function.room)
         if is_loosened:
             clashes = np.zeros_like(clashes)
-            limit *= _GIVING_WAY if limit > function.target * ROUNDING else 1
+            limit *= _GIVING_WAY if limit > function.room * ROUNDING else 1
         fronts = [front.take(front.risk <= limit) for front in fronts]
         fronts.sort(key=lambda front: len(np.unique(front.shared)))
         ways = np.cumprod([float(len(np.unique(front.shared))) for front in fronts])

@@ -40,8 +40,8 @@ def dated_groups(recommendations: Sequence[Recommendation], schedule: Schedule) 
     """By name, for the groups that have tasks."""
     late, dated = set(late_work(schedule).group), {}
     for one in recommendations:
-        if achieved := schedule.achieved.get(one.group):
-            mean, bound = achieved.unavailability, achieved.bound
+        if delivered := schedule.delivered.get(one.group):
+            mean, bound = delivered.unavailability, delivered.bound
             interval_meets = not one.is_all_tags and (one.bound or 0) <= LEEWAY * one.target
             is_over = interval_meets and exceeds(mean, bound, one.target, one.group in late)
             dated[one.group] = Dated(mean, bound, is_over)

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from datetime import date, timedelta
+from datetime import timedelta
 from enum import IntEnum
 
 import numpy as np
@@ -12,10 +12,13 @@ from estimation.arrays import Columns, Flags, Floats, Indices, Texts, expand
 from estimation.history.kinds_of_test import kind_named
 from estimation.history.window import hours_from, parse_moment
 from estimation.units import DAY, MONTH, WEEK
+from planner.models.tested_fleet import CHECK_RANK, OVERHAUL_RANK
 from planner.policy import Policy, Rules
+from planner.recommend.approved import Approved
+from planner.recommend.cohorts import terms_of_assets
 from planner.recommend.result import Recommendation
 from planner.schedule.days import FAR, Clock, whole_days
-from planner.schedule.routines import CHECK_RANK, OVERHAUL_RANK, Routine
+from planner.schedule.routines import Routine
 from planner.schedule.teams import find_teams
 
 
@@ -68,10 +71,10 @@ def list_duties(
     policy: Policy,
     recommendations: Sequence[Recommendation],
     routines: Sequence[Routine],
-    approved_from: date | None,
+    approved: Approved,
     days: int,
 ) -> tuple[Duties, tuple[str, ...]]:
-    """The duties, and the names of the sites. An approved plan began on `approved_from`."""
+    """The duties, and the names of the sites."""
     register = clock.evidence.register
     opens = np.maximum(clock.day_of(register.in_service, 0), 0)
     closes = clock.day_of(register.retired, FAR)
@@ -83,9 +86,16 @@ def list_duties(
 
     rules = [policy.rules(one.group) for one in recommendations]
     group, rank = register.group[asset], of_routine("rank", np.intp)
+    now, before = (
+        np.where(rank == CHECK_RANK, terms.current[asset], np.nan)
+        for terms in (terms_of_assets(clock.evidence, rules, it) for it in (approved, Approved()))
+    )
     own = np.where(
         rank == CHECK_RANK, _own_intervals(register.name, recommendations)[asset], np.nan
     )
+    # With no recommendation, each asset keeps the interval that it has.
+    is_kept = np.array([one.status == "no_data" for one in recommendations])[group]
+    own = np.where(is_kept & (now != of_routine("interval")), now, own)
     interval = np.where(np.isnan(own), of_routine("interval"), own)
     team, offset = find_teams(register, serves, rules, recommendations)
     site, sites = pd.factorize(np.append("", register.site).astype(object), sort=True)
@@ -115,21 +125,13 @@ def list_duties(
         opens=opens[asset],
         closes=closes[asset],
     )
-    is_listed = (
-        np.array([one.checks and one.checks.current_source for one in recommendations], object)[
-            group
-        ]
-        == "register"
-    )
-    listed = np.where(is_listed & (rank == CHECK_RANK), register.listed_interval[asset], np.nan)
-    in_force = np.where(listed > 0, listed, of_routine("in_force"))
-    of_tag = _approved_for_tags(register.name, recommendations)[asset]
-    in_force = np.where((of_tag > 0) & (rank == CHECK_RANK), of_tag, in_force)
+    in_force = np.where(now > 0, now, of_routine("in_force"))
     limit_in_force = _limit_in_force(clock, duties, checked, in_force, rules)
-    if approved_from:
-        before = _limit_in_force(clock, duties, checked, of_routine("before_approval"), rules)
-        began = (approved_from - clock.first_day).days
-        limit_in_force = _while_phasing_in(duties, limit_in_force, before, began)
+    if approved.first_day:
+        earlier = np.where(before > 0, before, of_routine("before_approval"))
+        limit_before = _limit_in_force(clock, duties, checked, earlier, rules)
+        began = (approved.first_day - clock.first_day).days
+        limit_in_force = _while_phasing_in(duties, limit_in_force, limit_before, began)
     duties = _with_first_overhauls(clock, _with_states(duties, limit_in_force, days), rules)
     return _spread(duties), tuple(sites)
 
@@ -148,12 +150,6 @@ def _own_intervals(names: Texts, recommendations: Sequence[Recommendation]) -> F
     own = {it.asset: it.interval_hours for one in recommendations for it in one.own_intervals}
     own |= {it.asset: it.interval_hours for one in recommendations for it in one.tag_intervals}
     return np.asarray(pd.Series(own, dtype=float).reindex(names), float)
-
-
-def _approved_for_tags(names: Texts, recommendations: Sequence[Recommendation]) -> Floats:
-    """By asset; NaN for one that no approved plan gave an interval as a function's tag."""
-    hours = {it.asset: it.approved_hours for one in recommendations for it in one.tag_intervals}
-    return np.asarray(pd.Series(hours, dtype=float).reindex(names), float)
 
 
 def _calendar_months(rules: Sequence[Rules], group: Indices, interval: Floats) -> Indices:

@@ -41,7 +41,7 @@ def _of_groups(
     mean = bound = 0.0
     for group in groups:
         if group.group in one.groups:
-            figures = schedule.achieved.get(group.group, group)
+            figures = schedule.delivered.get(group.group, group)
             mean, bound = mean + (figures.unavailability or 0), bound + (figures.bound or 0)
     return Dated(mean, bound, one.meets_target and exceeds(mean, bound, one.limit, is_late))
 

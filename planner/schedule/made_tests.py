@@ -14,10 +14,11 @@ from estimation.units import DAY
 from planner.models.dated_tests import sort_keys
 from planner.models.structures.tags import ProofDates
 from planner.models.structures.undetected_time import MOST_TESTS
+from planner.models.tested_fleet import CHECK_RANK, OVERHAUL_RANK
 from planner.schedule.days import FAR
 from planner.schedule.duties import Duties, State
 from planner.schedule.levelling import Placed
-from planner.schedule.routines import CHECK_RANK, OVERHAUL_RANK, Routine
+from planner.schedule.routines import Routine
 
 # Tests before the last one matter for what they missed. This many are dated, an interval apart.
 EARLIER_TESTS = 4

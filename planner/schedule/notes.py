@@ -9,12 +9,12 @@ from estimation.history.window import local_time
 from estimation.messages import Message, message, plural, some, with_nearest_name
 from estimation.study.evidence import FleetEvidence
 from estimation.units import DAY, MONTH
+from planner.models.tested_fleet import CHECK_RANK, OVERHAUL_RANK
 from planner.policy import Crew
 from planner.policy.crew import Blackout
 from planner.schedule.days import FAR
 from planner.schedule.duties import Duties
 from planner.schedule.levelling import Placed
-from planner.schedule.routines import CHECK_RANK, OVERHAUL_RANK
 
 
 def schedule_notes(

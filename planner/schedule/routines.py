@@ -8,12 +8,10 @@ import numpy as np
 from estimation.history.kinds_of_test import CHECK, OVERHAUL, kind_named
 from estimation.messages import Message, message, plural, some
 from estimation.study.evidence import FleetEvidence
+from planner.models.tested_fleet import CHECK_RANK, OVERHAUL_RANK
 from planner.policy import Policy, Rules
 from planner.recommend.approved import Approved
 from planner.recommend.result import Recommendation
-
-# A test takes the place of those of a higher rank. Partial tests follow, the most thorough first.
-OVERHAUL_RANK, CHECK_RANK = 0, 1
 
 
 @dataclass(frozen=True)

@@ -18,10 +18,10 @@ from planner.models.structures.tags import ProofDates
 from planner.policy import Crew, Policy
 from planner.recommend.approved import Approved
 from planner.recommend.result import Recommendation
-from planner.schedule.achieved import Achieved, achieved_by_group
 from planner.schedule.days import FAR, Clock, as_dates
 from planner.schedule.diary import Calendar, Diary
 from planner.schedule.duties import Duties, State, list_duties
+from planner.schedule.group_delivery import Delivered, delivered_by_group
 from planner.schedule.levelling import Leveller, Obstacle, Placed
 from planner.schedule.made_tests import dates_of_tags, list_made_tests
 from planner.schedule.notes import schedule_notes
@@ -44,7 +44,7 @@ class Schedule:
     assets: pd.DataFrame  # a row for each asset and kind of test, also if none is due yet
     weekly_load: pd.DataFrame
     notes: tuple[Notice, ...]
-    achieved: Mapping[str, Achieved] = field(default_factory=dict)  # by group
+    delivered: Mapping[str, Delivered] = field(default_factory=dict)  # by group
     tag_dates: Mapping[tuple[str, str], ProofDates] = field(default_factory=dict)  # by tag and test
 
     @property
@@ -117,7 +117,7 @@ def list_work(
         )
     days, clock = round(policy.horizon / DAY), Clock(evidence, first_day)
     routines, notes = list_routines(evidence, policy, recommendations, approved)
-    duties, sites = list_duties(clock, policy, recommendations, routines, approved.first_day, days)
+    duties, sites = list_duties(clock, policy, recommendations, routines, approved, days)
     _check_size(duties, days)
     return Work(routines, duties, sites, first_day, days, notes)
 
@@ -153,13 +153,13 @@ def date_work(
     share_done[repeating.duty] -= ratio(lack, repeats * duties.work[repeating.duty], 0.0)
     rules = [policy.rules(name) for name in evidence.groups]
     made = list_made_tests(duties, placed, share_done)
-    achieved = achieved_by_group(duties, made, routines, rules, recommendations, days)
+    delivered = delivered_by_group(duties, made, routines, rules, recommendations, days)
     tags = [tag.asset for one in recommendations for tag in one.tag_intervals]
     tag_dates = dates_of_tags(made, duties, routines, tags, days)
     texts = [*work.notes, *schedule_notes(evidence, crew, duties, every, sites, first_day)]
     notes = tuple(Notice("note", text) for text in texts)
     last_day = first_day + timedelta(days - 1)
-    return Schedule(first_day, last_day, tasks, assets, weekly, notes, achieved, tag_dates)
+    return Schedule(first_day, last_day, tasks, assets, weekly, notes, delivered, tag_dates)
 
 
 def _weekly_load(

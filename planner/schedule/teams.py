@@ -9,9 +9,10 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from estimation.arrays import Flags, Floats, Indices, Texts
+from estimation.arrays import Flags, Floats, Indices, Texts, pick
 from estimation.study.evidence import Register
 from planner.policy import Rules
+from planner.recommend.channels import voting_sets
 from planner.recommend.result import Recommendation
 from planner.schedule.days import FAR, whole_days
 
@@ -29,26 +30,12 @@ def find_teams(
 ) -> tuple[Texts, Floats]:
     """By asset: its team's name, or an empty one, and its offset in hours.
 
-    A register does not say which channels vote together. So in a staggered group, each site's
-    assets are taken in the order of their tags, and a team is named after its first.
+    The team of a staggered group is a set of its channels, and is named after the first.
     """
-    team, offset = np.full(len(serves), "", object), np.zeros(len(serves))
     slots = np.array([one.arrangement.slots if one.staggered else 1 for one in rules], np.intp)
-    rows = np.flatnonzero(serves & (slots[register.group] > 1))
-    if len(rows):
-        names = pd.Series(register.name[rows], dtype=object)
-        rows = rows[
-            np.argsort(
-                names.str.replace(r"\d+", lambda n: n[0].zfill(20), regex=True), kind="stable"
-            )
-        ]
-        group, site = register.group[rows], register.site[rows]
-        turn, channel = np.divmod(
-            pd.Series(rows).groupby([group, site]).cumcount().to_numpy(), slots[group]
-        )
-        team[rows] = pd.Series(register.name[rows]).groupby([group, site, turn]).transform("first")
-        interval = np.array([one.interval_hours or 0 for one in recommendations])
-        offset[rows] = interval[group] * channel / slots[group]
+    first, channel = voting_sets(register, serves, slots)
+    interval = np.array([one.interval_hours or 0 for one in recommendations])
+    team, offset = pick(register.name, first, ""), channel * (interval / slots)[register.group]
 
     place = pd.Index(register.name)
     outliers = [it.asset for one in recommendations for it in one.own_intervals]

@@ -56,9 +56,11 @@ class Function(Judged):
         )
 
 
-_NAMED_ALIKE = {"provisional", *Function.model_fields.keys() - Judged.model_fields.keys()} - {
-    "assumptions"
-}
+_NAMED_ALIKE = {
+    "provisional",
+    "achieved",
+    *Function.model_fields.keys() - Judged.model_fields.keys(),
+} - {"assumptions"}
 
 
 class Totals(Shape):

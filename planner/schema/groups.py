@@ -1,7 +1,8 @@
 """A group's recommendation in format 1. Hours, and rates per hour."""
 
+from collections.abc import Callable
 from datetime import date
-from typing import Any, Literal
+from typing import Any, ClassVar, Literal
 
 from estimation.notices import Notice
 from planner.recommend import result as results
@@ -35,7 +36,7 @@ class Outcome(Shape):
 
 
 class OwnInterval(Shape):
-    """An asset that fails far more than its peers. The first release saved only its interval."""
+    """An outlier, or an asset with its own target or interval in force."""
 
     result = results.OwnInterval
     asset: str
@@ -47,6 +48,12 @@ class OwnInterval(Shape):
     unavailability: float | None
     bound: float | None
     repair_first: bool
+    is_outlier: bool = True
+    """It fails far more than its peers."""
+    target: float | None = None
+    current_interval_hours: float | None = None
+    current_bound: float | None = None
+    """As it is really tested."""
 
 
 class TagInterval(Shape):
@@ -107,6 +114,62 @@ class DesignCheck(Shape):
     reason: Text
 
 
+class JointFailure(Shape):
+    result = results.JointFailure
+    assets: tuple[str, ...]
+    found_on: date
+
+
+class CommonCause(Shape):
+    """The share of hidden failures that strike redundant channels together, as the log shows."""
+
+    result = results.CommonCauseEstimate
+    share: float
+    bound: float
+    single_failures: int
+    joint_failures: tuple[JointFailure, ...]
+
+
+class AchievedPeriod(Shape):
+    """The mean unavailability as the assets were really tested. The parts add up to the bound."""
+
+    result: ClassVar[Callable[..., Any]] = results.AchievedPeriod
+    unavailability: float
+    bound: float
+    late_checks: int
+    bypass_hours: float
+    """Over all its assets."""
+    from_failure_rate: float
+    from_late_checks: float
+    from_bypasses: float
+
+
+class Achieved(AchievedPeriod):
+    """Over the part of the window that a check log covers."""
+
+    result = results.Achieved
+    years: dict[int, AchievedPeriod]
+    logged_demands: int
+    assumed_demands: float
+    logged_trips: int
+    assumed_trips: float
+
+
+class Ground(Shape):
+    """One thing that a verdict rests on."""
+
+    result = results.Ground
+    input: str
+    value: float | str
+    source: str
+    """log, prior, register, policy, default, assumed, or the source that the policy gives."""
+    bound: float | None = None
+    holds_up_to: float | None = None
+    """Of an assumed input: the worst value at which the target is met. Null if it is missed."""
+    group: str | None = None
+    """In the basis of a function."""
+
+
 class Judged(Shape):
     """The keys that groups and functions share."""
 
@@ -120,6 +183,8 @@ class Judged(Shape):
     scheduled_bound: float | None
     schedule_misses_target: bool
     """The mean over the horizon, catching up included, is above the target."""
+    achieved: Achieved | None = None
+    basis: tuple[Ground, ...] = ()
 
     @staticmethod
     def keys_of(verdict: Verdict) -> dict[str, Any]:
@@ -167,6 +232,9 @@ class Recommendation(Judged):
     tests: tuple[PartialTest, ...]
     design: DesignCheck | None
     tag_intervals: tuple[TagInterval, ...]
+    answers_to_functions: bool = False
+    """Safety functions set its interval, and its target does not apply."""
+    common_cause: CommonCause | None = None
 
     @staticmethod
     def keys_of_group(one: results.Recommendation, verdict: Verdict) -> dict[str, Any]:
@@ -196,6 +264,9 @@ class Recommendation(Judged):
             "tests": one.tests,
             "design": one.design,
             "tag_intervals": one.tag_intervals,
+            "answers_to_functions": one.answers_to_functions,
+            "common_cause": one.common_cause,
+            "achieved": one.achieved,
         }
 
     def as_result(self, group: str, assumptions: tuple[Notice, ...]) -> results.Recommendation:
@@ -230,4 +301,7 @@ class Recommendation(Judged):
             own_intervals=restored(self.own_intervals),
             tag_intervals=restored(self.tag_intervals),
             assumptions=assumptions,
+            answers_to_functions=self.answers_to_functions,
+            common_cause=restored(self.common_cause),
+            achieved=restored(self.achieved),
         )

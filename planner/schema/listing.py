@@ -37,6 +37,7 @@ class GroupFigures(Shape):
     verdict: VerdictKind | None = None
     tried_by: date | None = None  # the log must reach this day before the interval may grow
     tags_tried_by: dict[str, date] = {}
+    assets_tried_by: dict[str, date] = {}
 
 
 class PlanSummary(Shape):

@@ -123,8 +123,9 @@ class Grounds(Shape):
 
     causes: tuple[Text, ...]
     is_catching_up: bool
-    now: Literal["meets", "misses", "unknown"] | None
+    now: Literal["meets", "provisional", "catching_up", "misses", "unknown"] | None
     now_bound: float | None
+    shares_miss: bool = False
 
 
 class SavedGroup(Recommendation):

@@ -9,6 +9,7 @@ from checkplan.locale import translate, write_duration
 from checkplan.reports.charts.style import (
     PALETTE,
     chart_of,
+    date_axis,
     legend_colours,
     time_axis,
     time_unit,
@@ -18,6 +19,7 @@ from checkplan.reports.text.calculator import causes
 from estimation.errors import InputError
 from estimation.messages import Message, message
 from estimation.units import YEAR
+from planner.achieved.sawtooth import Sawteeth
 from planner.calculator.answer import Answer
 from planner.calculator.sweep import sweep_intervals
 from planner.models.structures.function import FunctionModel
@@ -153,6 +155,40 @@ def function_sawtooth_chart(
         translate(message("Unavailability over time")), subtitle=[translate(note)] * is_out
     )
     return alt.LayerChart(layer=layers, title=title, width=_WIDTH, height=300)
+
+
+def real_sawtooth_chart(teeth: Sawteeth, target: float | None) -> alt.LayerChart:
+    curves = {
+        message("As it was tested"): (teeth.real, PALETTE[3]),
+        message("At the planned intervals"): (teeth.planned, PALETTE[0]),
+    }
+    rows = [
+        {"curve": translate(name), "order": at, "start": str(moment)[:19], "unavailability": value}
+        for name, (curve, _) in curves.items()
+        for at, (moment, value) in enumerate(
+            zip(
+                curve.moments[-_MOST_POINTS:],
+                curve.unavailability[-_MOST_POINTS:].tolist(),
+                strict=True,
+            )
+        )
+    ]
+    colour = legend_colours("curve:N", {name: shade for name, (_, shade) in curves.items()})
+    days = date_axis(teeth.real.moments[0].item(), teeth.real.moments[-1].item())
+    lines = chart_of(rows).mark_line(strokeJoin="round", strokeWidth=1.5)
+    layers = [
+        lines.encode(
+            days,
+            _unavailability_axis(),
+            colour.legend(orient="bottom", labelLimit=0),
+            order="order:Q",
+        )
+    ]
+    if target:
+        label = message("Target for the mean, {target:number}", target=target)
+        layers += _level(target, label, _unavailability_axis())
+    title = message("{name}: the chance of being failed unseen, at the bound", name=teeth.subject)
+    return alt.LayerChart(layer=layers, title=translate(title), width=_WIDTH, height=300)
 
 
 def _teeth(rows: list[dict[str, Any]], unit: str) -> alt.Chart:

@@ -27,16 +27,20 @@ def plan_json(plan: PlanRecord) -> Document:
 
 def _without_tasks(plan: PlanRecord) -> Document:
     """For a writer that adds the tasks a part at a time."""
-    schedule = plan.schedule
+    schedule, basis = plan.schedule, plan.basis()
     document = plan.study_document()
     for group, one, assumptions in zip(
         document["groups"], plan.recommendations, plan.assumptions, strict=True
     ):
         keys = Recommendation.keys_of_group(one, plan.verdicts[one.group])
+        keys["basis"] = basis.groups.get(one.group, ())
         group["recommendation"] = Recommendation.model_validate(keys).to_json()
         group["assumptions"] = list(map(str, assumptions))
     functions = [
-        Function.model_validate(Function.keys_of_function(one, plan.function_verdicts[one.name]))
+        Function.model_validate(
+            Function.keys_of_function(one, plan.function_verdicts[one.name])
+            | {"basis": basis.functions.get(one.name, ())}
+        )
         for one in plan.functions
     ]
     return document | {

@@ -1,6 +1,6 @@
 """HTML: one self-contained report with charts, to print and sign."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 import altair as alt
 import pandas as pd
@@ -11,9 +11,12 @@ from checkplan.reports.charts.intervals import interval_chart
 from checkplan.reports.charts.load import load_chart
 from checkplan.reports.exports.html import inline, render
 from checkplan.reports.tables import records
+from checkplan.reports.text.achieved import achieved_grid, achieved_sentence
+from checkplan.reports.text.basis import BASIS_NOTE, basis_grid
 from checkplan.reports.text.decisions import decision_grid, decision_sentence, side_names
 from checkplan.reports.text.figures import as_duration, as_number, in_one_style
 from checkplan.reports.text.justification import justification
+from checkplan.reports.text.own_intervals import own_interval_grid
 from checkplan.reports.text.plan import (
     Grid,
     fleet_sentences,
@@ -26,10 +29,10 @@ from checkplan.reports.text.questions import question_words
 from checkplan.reports.text.schedule import task_grid, task_sentences
 from checkplan.reports.text.standing import signature_grid, standing_sentence
 from checkplan.reports.text.verdicts import trouble_sentences, verdict_words
-from estimation.messages import Message, Words, message
+from estimation.messages import Message, Words, message, some
 from estimation.study.labels import LABELS
 from estimation.study.results import GroupMeasures
-from planner.recommend.result import Recommendation
+from planner.recommend.result import Achieved, FunctionResult, Ground, Recommendation
 from planner.record import PlanRecord
 
 MOST_TASKS = 300
@@ -44,6 +47,9 @@ _WORDS = {
     "work": message("Work"),
     "approval": message("Approval"),
     "groups": message("Why each interval"),
+    "achieved": message("Achieved"),
+    "basis": message("What the verdict rests on"),
+    "functions": message("Safety functions"),
     "assumptions": message("Assumptions"),
     "warnings": message("Warnings about the data"),
     "rules": message("Rules of this plan"),
@@ -69,6 +75,7 @@ def report_html(plan: PlanRecord, title: Words) -> str:
         signatures=signature_grid(plan),
         about_groups=list(_about_groups(plan)),
         groups=[_group(plan, at) for at in range(len(recommendations))],
+        functions=[_function(plan, one) for one in plan.functions],
         assumptions=shared_assumptions(plan.study.names, plan.assumptions),
         warnings=plan.study.warnings,
         rules=saved_policy_sentences(plan),
@@ -88,6 +95,7 @@ def _about_groups(plan: PlanRecord) -> Iterator[Message]:
         "The measures have two-sided bounds at {level:share}. A plan uses one-sided bounds.",
         level=plan.study.confidence,
     )
+    yield BASIS_NOTE
     if len(plan.curves) < sum(bool(one.interval_hours) for one in plan.recommendations):
         yield message(
             "Charts are drawn for a few groups: those that miss their target, then the largest."
@@ -108,6 +116,23 @@ def _group(plan: PlanRecord, at: int) -> dict[str, object]:
         "rates": has_years and _inline(rate_chart(one), 560, 130),
         "change": _change_grid(plan, one),
         "measures": _measure_grid(plan.study.groups[at]),
+        "own": own_interval_grid(one),
+    } | _audit(one.achieved, plan.basis().groups.get(one.group, ()))
+
+
+def _function(plan: PlanRecord, one: FunctionResult) -> dict[str, object]:
+    return {
+        "name": one.name,
+        "verdict": verdict_words(plan.function_verdicts[one.name]),
+        "structure": one.structure or some(one.groups),
+    } | _audit(one.achieved, plan.basis().functions.get(one.name, ()))
+
+
+def _audit(achieved: Achieved | None, basis: Sequence[Ground]) -> dict[str, object]:
+    return {
+        "achieved": achieved and achieved_sentence(achieved),
+        "years": achieved and achieved_grid(achieved),
+        "basis": basis and basis_grid(basis),
     }
 
 

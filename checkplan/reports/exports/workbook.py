@@ -11,7 +11,8 @@ from checkplan.reports.exports.sheets import RULED, Book, Cell, heading_width, s
 from checkplan.reports.exports.year_grid import add_year_grid
 from checkplan.reports.text.decisions import decision_sentence, side_names
 from checkplan.reports.text.figures import about, as_duration
-from checkplan.reports.text.plan import fleet_sentences, group_reason, own_trouble, provenance
+from checkplan.reports.text.own_intervals import alike_assets, own_trouble
+from checkplan.reports.text.plan import fleet_sentences, group_reason, provenance
 from checkplan.reports.text.questions import question_words
 from checkplan.reports.text.schedule import task_sentences
 from checkplan.reports.text.standing import signature_grid, standing_sentence
@@ -75,9 +76,10 @@ def _interval_rows(one: Recommendation, verdict: Verdict) -> Iterable[list[Cell]
     for test in one.tests:
         name = about(one.group, test.name)
         yield [name, one.assets, "", *_every(test.interval_hours), message("partial test")]
-    for own in one.own_intervals:
+    for assets, own in alike_assets(one):
+        name, now = about(one.group, some(assets)), as_duration(own.current_interval_hours)
         outcome = own_trouble(own) or message("own interval")
-        yield [about(one.group, own.asset), 1, "", *_every(own.interval_hours), outcome]
+        yield [name, len(assets), now, *_every(own.interval_hours), outcome]
     for tag in one.tag_intervals:
         outcome = message("set by {functions}", functions=some(tag.functions, 2))
         yield [about(one.group, tag.asset), 1, "", *_every(tag.interval_hours), outcome]

@@ -104,7 +104,9 @@ def change_sentence(change: GroupChange) -> Message | None:
 
 
 def _figures_side_by_side(*sides: GroupFigures) -> list[tuple[Message, list[Words]]]:
-    own = sorted({asset for one in sides for asset in one.own_intervals})
+    alike: dict[tuple[float | None, ...], list[str]] = {}
+    for asset in sorted({asset for one in sides for asset in one.own_intervals}):
+        alike.setdefault(tuple(one.own_intervals.get(asset) for one in sides), []).append(asset)
     return [
         (message("interval"), [_interval(one.interval_hours) for one in sides]),
         *([(message("verdict"), verdicts)] if (verdicts := _verdicts(sides)) else []),
@@ -112,11 +114,8 @@ def _figures_side_by_side(*sides: GroupFigures) -> list[tuple[Message, list[Word
         (message("assets"), [as_count(one.assets) for one in sides]),
         (message("failures"), [as_count(one.failures) for one in sides]),
         *(
-            (
-                message("own interval of {asset}", asset=asset),
-                [_interval(one.own_intervals.get(asset)) for one in sides],
-            )
-            for asset in own
+            (message("own interval of {asset}", asset=some(assets)), list(map(_interval, hours)))
+            for hours, assets in alike.items()
         ),
     ]
 

@@ -1,12 +1,14 @@
 """What a plan decides for each group, with the interval in force kept apart from the plan's."""
 
 from checkplan.reports.text.figures import as_count, as_duration, in_one_style
-from checkplan.reports.text.plan import Grid
+from checkplan.reports.text.plan import Grid, own_target
 from checkplan.reports.text.verdicts import in_force_words, verdict_words
-from estimation.messages import Message, Words, message, paragraph
+from estimation.messages import Message, Words, message, paragraph, some
+from planner.achieved.results import misses_now
 from planner.recommend.approved import has_moved
 from planner.recommend.result import Recommendation
 from planner.record import PlanRecord
+from planner.verdict import Verdict
 
 
 def decision_grid(plan: PlanRecord) -> Grid:
@@ -23,7 +25,7 @@ def decision_grid(plan: PlanRecord) -> Grid:
         message("Unavailability at most"),
         message("With this plan"),
     ]
-    figures = in_one_style([it for one in groups for it in (one.target, one.bound or None)])
+    figures = in_one_style([it for one in groups for it in (own_target(one), one.bound or None)])
     return header, [
         [
             one.group,
@@ -90,3 +92,24 @@ def _on_full_checks(one: Recommendation) -> Message:
             "Check every {every:duration} instead of every {now:duration}.", every=every, now=now
         )
     return message("Go on checking every {every:duration}.", every=every)
+
+
+def missed_now(one: Recommendation, verdict: Verdict) -> Message:
+    """Why a group misses its target at the intervals in force."""
+    if late := [own.asset for own in one.own_intervals if misses_now(own)]:
+        return message(
+            "As checked now, these assets miss their target: {assets}.", assets=some(late)
+        )
+    facts = {"bound": verdict.now_bound, "target": one.target}
+    if one.current is None or verdict.now_bound != one.current.bound:
+        return message(
+            "As it is really tested, its unavailability may reach {bound:number}, against a target "
+            "of {target:number}.",
+            **facts,
+        )
+    return message(
+        "Checked every {now:duration}, as now, its unavailability may reach {bound:number}, "
+        "against a target of {target:number}.",
+        now=one.current.interval_hours,
+        **facts,
+    )

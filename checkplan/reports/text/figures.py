@@ -30,9 +30,9 @@ def as_share(share: float | None) -> Words:
 
 
 def as_input(name: str, value: float | None) -> Words:
-    """A value of one of the models' inputs, in its unit."""
+    """A value of one of the models' inputs, in its unit; or the time in bypass."""
     styles = {Unit.RATE: "rate", Unit.DURATION: "duration", Unit.PROBABILITY: "number"}
-    return _figure(value, styles[INPUTS[name].unit])
+    return _figure(value, styles[INPUTS[name].unit] if name in INPUTS else "duration")
 
 
 def as_day(day: date | str | None) -> Words:

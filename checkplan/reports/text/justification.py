@@ -4,6 +4,7 @@ import math
 from collections.abc import Iterator
 from dataclasses import dataclass
 
+from checkplan.reports.text.basis import SOURCE_WORDS, input_label
 from checkplan.reports.text.figures import (
     as_day,
     as_input,
@@ -17,9 +18,8 @@ from estimation.study.results import GroupMeasures
 from estimation.units import YEAR
 from planner.approval_state import LoggedRate
 from planner.audit_formulas import chi_square_bound, first_order_terms
-from planner.models.item.inputs import INPUTS
 from planner.policy import Rules
-from planner.recommend.result import Outlook, Recommendation
+from planner.recommend.result import BYPASS_TIME, Outlook, Recommendation
 from planner.record import PlanRecord
 
 # An input that the formulas use is named with its symbol.
@@ -33,12 +33,7 @@ _WITH_SYMBOL = {
     "false_alarm": message("Chance of a false alarm, α"),
     "check_time": message("Time out of service for a check, d"),
     "restore_time": message("Time to restore, m"),
-}
-SOURCE_WORDS = {
-    "log": message("the log"),
-    "prior": message("the prior and the log"),
-    "policy": message("the policy"),
-    "default": message("assumed"),
+    BYPASS_TIME: message("Time in bypass in a year, b"),
 }
 _TERMS = {
     "hidden": (message("Failed, until a check finds it"), "λ · τ / 2"),
@@ -49,6 +44,7 @@ _TERMS = {
     ),
     "checks": (message("Out of service for checks"), "d / τ"),
     "restoration": (message("Being restored"), "(λ + e) · m"),
+    "bypasses": (message("Bypassed"), "b / 8760"),
     "false_alarms": (message("Out after a false alarm"), "α · m / τ"),
 }
 
@@ -67,7 +63,7 @@ def justification(plan: PlanRecord, at: int) -> list[Step]:
     if one.interval_hours and one.inputs and plan.policy:
         rules = plan.policy.rules(one.group)
         logged = plan.logged_rates[at] if plan.logged_rates else None
-        steps += _rate_steps(one, rules, logged)
+        steps += _rate_steps(one, logged)
         steps += [_inputs(one), _unavailability(one, rules)]
     return [*steps, Step(message("Interval"), group_reason(one))]
 
@@ -81,7 +77,7 @@ def _records(measures: GroupMeasures) -> Message:
     )
 
 
-def _rate_steps(one: Recommendation, rules: Rules, logged: LoggedRate | None) -> Iterator[Step]:
+def _rate_steps(one: Recommendation, logged: LoggedRate | None) -> Iterator[Step]:
     planned, name = one.inputs["hidden_rate"], message("Rate to plan for")
     if planned.source == "policy":
         stated = message("The policy states a hidden rate of {rate:rate}.", rate=planned.value)
@@ -94,7 +90,7 @@ def _rate_steps(one: Recommendation, rules: Rules, logged: LoggedRate | None) ->
     to_plan_for = planned.bound if one.confidence else planned.value
     if from_log and math.isclose(to_plan_for, from_log, rel_tol=1e-6):
         return
-    sentences = list(_adjustments(one, rules))
+    sentences = list(_adjustments(one))
     if from_log:
         sentences.append(
             message(
@@ -153,18 +149,21 @@ def _logged_rate(logged: LoggedRate, confidence: float | None) -> tuple[Message,
     return paragraph(sentences), bound.rate
 
 
-def _adjustments(one: Recommendation, rules: Rules) -> Iterator[Message]:
+def _adjustments(one: Recommendation) -> Iterator[Message]:
     forecast = one.checks.forecast if one.checks else None
     if one.inputs["hidden_rate"].source == "prior":
         yield message("A prior is added to the log; the assumptions give its weight.")
+    if one.common_cause:
+        yield message("Failures that came together count for less than independent ones.")
     if forecast and forecast.applied:
         yield forecast.reason
     if one.model and "wear-out" in (one.model.name or ""):
         yield message("Failures rise with age, so the rate is that of the assets' coming ages.")
     if forecast and forecast.share_seen < 1:
         yield message(
-            "Checks find only {share:share} of hidden failures, so the rate is divided by that.",
-            share=rules.coverage,
+            "Checks and logged overhauls show only {share:share} of the hidden failures, so the rate "
+            "is divided by that.",
+            share=forecast.share_seen,
         )
 
 
@@ -192,13 +191,13 @@ def _inputs(one: Recommendation) -> Step:
     header = [message("Input"), message("Estimate"), message("Cautious value"), message("Source")]
     rows = [
         [
-            _WITH_SYMBOL.get(key, declared.label),
+            _WITH_SYMBOL.get(key) or input_label(key),
             as_input(key, it.value or None),
             as_input(key, it.bound),
             SOURCE_WORDS[it.source],
         ]
-        for key, declared in INPUTS.items()
-        if (it := one.inputs.get(key)) and (it.value or it.bound)
+        for key, it in one.inputs.items()
+        if it.value or it.bound
     ]
     return Step(message("Inputs"), message("An input that is not listed is 0."), (header, rows))
 

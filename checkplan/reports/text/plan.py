@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 from checkplan.locale import translate
 from checkplan.reports.text.figures import about, as_count, as_duration, as_rate, in_one_style
+from checkplan.reports.text.own_intervals import alike_assets, own_interval_words
 from checkplan.reports.text.questions import account_sentence, provisional_sentence
 from checkplan.reports.text.safety_functions import function_sentence
 from checkplan.reports.text.verdicts import verdict_words, worst_first
@@ -11,8 +12,8 @@ from estimation.messages import Message, Words, message, paragraph, plural, some
 from estimation.notices import texts_of
 from estimation.study.labels import LABELS, format_window
 from planner.recommend.result import (
+    CommonCauseEstimate,
     FleetChange,
-    OwnInterval,
     Recommendation,
     Totals,
     TrackRecord,
@@ -20,11 +21,6 @@ from planner.recommend.result import (
 from planner.record import PlanRecord
 
 Grid = tuple[Sequence[Words], Sequence[Sequence[Words]]]
-
-_OWN_STATUS_WORDS = {
-    "infeasible": message("misses the target"),
-    "no_data": message("failed every check; replace it"),
-}
 
 MOST_FUNCTIONS = 20
 
@@ -44,7 +40,7 @@ def interval_grid(plan: PlanRecord) -> Grid:
         message("Verdict"),
     ]
     groups = plan.recommendations
-    targets = in_one_style([one.target for one in groups])
+    targets = in_one_style([own_target(one) for one in groups])
     estimates = in_one_style([one.unavailability if has_estimate(one) else None for one in groups])
     bounds = in_one_style([one.bound for one in groups])
     rows: list[Sequence[Words]] = [
@@ -65,6 +61,11 @@ def interval_grid(plan: PlanRecord) -> Grid:
         )
     ]
     return header, rows
+
+
+def own_target(one: Recommendation) -> float | None:
+    """None for a group whose interval is set by the targets of its functions."""
+    return None if one.answers_to_functions else one.target
 
 
 def has_estimate(one: Recommendation) -> bool:
@@ -91,11 +92,6 @@ def self_revealing_grid(plan: PlanRecord) -> Grid:
     return [*header, *(label.name for label in labels.values()), message("Verdict")], rows
 
 
-def own_trouble(own: OwnInterval) -> Message | None:
-    """What is wrong with an asset that has its own interval; None if that meets the target."""
-    return _OWN_STATUS_WORDS.get(own.status or "")
-
-
 def group_reason(one: Recommendation) -> Message:
     """Why the interval is what it is, when to review it, and which assets have their own."""
     sentences = [one.reason, *review_sentences(one)]
@@ -104,9 +100,30 @@ def group_reason(one: Recommendation) -> Message:
     if worst := [it.asset for it in one.own_intervals if it.repair_first]:
         sentences.append(message("Repair or replace first: {assets}.", assets=some(worst)))
     if one.own_intervals:
-        own = some([_own_interval(it) for it in one.own_intervals])
-        sentences.append(message("Own intervals: {own}.", own=own))
+        own = [own_interval_words(*row) for row in alike_assets(one)]
+        listed = (
+            some(own)
+            if len(own) == len(one.own_intervals)
+            else message("{all:clauses}", all=own[:8])
+        )
+        sentences.append(message("Own intervals: {own}.", own=listed))
+    if one.common_cause:
+        sentences.append(_common_cause_sentence(one.common_cause))
     return paragraph(sentences)
+
+
+def _common_cause_sentence(logged: CommonCauseEstimate) -> Message:
+    joint = [
+        message("{assets} on {day:day}", assets=" + ".join(it.assets), day=it.found_on)
+        for it in logged.joint_failures
+    ]
+    return message(
+        "Redundant channels failed together: {joint}. That is a common cause of {share:number}, "
+        "and at most {bound:number}; the plan takes it unless the policy states one.",
+        joint=some(joint),
+        share=logged.share,
+        bound=logged.bound,
+    )
 
 
 def review_sentences(one: Recommendation) -> list[Message]:
@@ -117,7 +134,7 @@ def review_sentences(one: Recommendation) -> list[Message]:
     if checks.tolerated_rise is not None and one.inputs["hidden_rate"].value > 0:
         sentences.append(
             message(
-                "The target would still be met at {rise:number} times the estimated hidden rate.",
+                "The interval allows for up to {rise:number} times the estimated hidden rate.",
                 rise=checks.tolerated_rise,
             )
         )
@@ -143,13 +160,6 @@ def track_record_sentence(record: TrackRecord) -> Message:
         record.trials,
         exceeded=record.exceeded,
     )
-
-
-def _own_interval(own: OwnInterval) -> Message:
-    facts = {"asset": own.asset, "every": own.interval_hours}
-    if trouble := own_trouble(own):
-        return message("{asset} every {every:duration} ({trouble})", trouble=trouble, **facts)
-    return message("{asset} every {every:duration}", **facts)
 
 
 def fleet_sentences(plan: PlanRecord) -> list[Message]:

@@ -18,6 +18,7 @@ _VERDICTS = {
     ("detected_by", "self"): message("showed itself at once"),
     ("kind", "failure"): message("a failure"),
     ("kind", "planned"): message("planned work"),
+    ("kind", "bypass"): message("a bypass"),
 }
 
 

@@ -34,7 +34,7 @@ def bound_sentence(function: FunctionResult) -> Message:
 
 def missed_in_force(function: FunctionResult, verdict: Verdict) -> Message:
     return message(
-        "The function {name:quoted} misses its target of {target} at the current intervals: the "
+        "The function {name:quoted} misses its target of {target} as it is checked now: the "
         "bound is {bound}.",
         name=function.name,
         target=target_words(function),

@@ -36,6 +36,8 @@ def verdict_words(verdict: Verdict) -> Message:
 
 def in_force_words(verdict: Verdict) -> Words:
     """For a cell of a table: the verdict at the intervals in force."""
+    if verdict.now == "catching_up":
+        return message("catching up")
     return VERDICT_WORDS[verdict.now] if verdict.now else MISSING
 
 

@@ -42,6 +42,7 @@ class Equipment:
     partial_tests: tuple[PartialTest, ...] = ()
     part: DiagramPart | None = None
     demand_credit: DemandCredit = DEFAULT_FOR_TAGS
+    bypassed: float = 0.0  # share of its time
 
     def tag(self, setting: Setting, is_redundant: bool = False) -> Tag:
         """Refused where demands would be credited to a redundant tag.
@@ -65,6 +66,8 @@ class Equipment:
             part=self.part,
             demand_credit=self.demand_credit,
             demand_coverage=self.coverage if credits_demands else 0.0,
+            bypassed=self.bypassed,
+            bypasses=(),
         ).later_by(setting.offset)
 
     def _tests(self, interval: float | None) -> Iterator[ProofTest]:

@@ -13,7 +13,7 @@ from functools import cached_property, lru_cache
 
 import numpy as np
 
-from estimation.arrays import Floats
+from estimation.arrays import Floats, total
 from estimation.errors import InputError
 from estimation.messages import message
 from estimation.units import YEAR
@@ -51,6 +51,7 @@ class FunctionModel:
     mission: float | None = None  # means are over this time from new; None is the long run
     node_limit: int = NODE_LIMIT
     is_dated: bool = False  # every test has dates, and the mission follows those of the past
+    cuts: tuple[float, ...] = ()  # the hours at which one period of the mission ends
 
     @property
     def unavailability(self) -> float:
@@ -58,13 +59,23 @@ class FunctionModel:
 
     @cached_property
     def solution(self) -> Solution:
+        hours, weights = self._quadrature
+        return Solution(self._diagram, self._chances(self.timeline, hours), weights)
+
+    def down_hours_by_period(self) -> Floats:
+        """The expected hours of unavailability before, between and after the `cuts`."""
+        hours, weights = self._quadrature
+        down = self._diagram.probability(self.solution.chances) * weights * self.timeline.span
+        return total(np.searchsorted(self.cuts, hours), down, len(self.cuts) + 1)
+
+    @cached_property
+    def _quadrature(self) -> tuple[Floats, Floats]:
         rates = sum(
             tag.hidden_rate + tag.demand_rate * (tag.demand_coverage > 0)
             for tag in self.tags.values()
         )
         rates += sum(part.fastest_rate for part in self._parts.values())
-        hours, weights = quadrature(self._edges, rates)
-        return Solution(self._diagram, self._chances(self.timeline, hours), weights)
+        return quadrature(self._edges, rates)
 
     @cached_property
     def timeline(self) -> Timeline:
@@ -174,6 +185,7 @@ class FunctionModel:
                 moments = Timeline(span).moments(test)
                 jumps += [moments + by for by in {0, -test.duration, tag.restore_time, slowest}]
         jumps += [part.checks_until(timeline.span) for part in self._parts.values()]
+        jumps += [np.array(self.cuts), *(np.ravel(tag.bypasses) for tag in self.tags.values())]
         every = np.concatenate(jumps)
         return piece_edges(every % timeline.span if timeline.repeats else every, timeline.span)
 
@@ -245,7 +257,7 @@ class FunctionModel:
         return np.array([chances[event] for event in self._diagram.events])
 
     def _own_chance(self, name: str, timeline: Timeline, hours: Floats) -> Floats:
-        """Out with a failure of its own, after a false alarm, or for a test."""
+        """Out with a failure of its own, after a false alarm, for a test, or bypassed."""
         tag, rates = self.tags[name], self._own_rates[name]
         if tag.part:
             return tag.part.chance_down(hours, timeline.repeats)
@@ -259,7 +271,9 @@ class FunctionModel:
                 chance += (1 - chance) * (1 - (1 - test.false_alarm) ** verdicts)
         if any(test.duration for test in tag.tests):
             chance[self._in_test(tag, timeline, hours) > 0] = 1
-        return chance
+        for start, end in tag.bypasses:
+            chance[(hours > start) & (hours <= end)] = 1
+        return np.asarray(chance + tag.bypassed * (1 - chance))
 
     @staticmethod
     def _in_test(tag: Tag, timeline: Timeline, hours: Floats) -> Floats:

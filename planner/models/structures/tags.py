@@ -48,6 +48,8 @@ class Tag(ItemInputs[float]):
     part: DiagramPart | None = None  # a state diagram, in place of the rates
     demand_credit: DemandCredit = DEFAULT_FOR_TAGS
     demand_coverage: float = 1.0  # share of the hidden rate that a demand is credited with exposing
+    bypassed: float = 0.0  # share of its time, at moments that are not known
+    bypasses: tuple[tuple[float, float], ...] = ()  # the hours from and to, where they are
 
     def __post_init__(self) -> None:
         if self.hidden_rate and max((test.coverage for test in self.tests), default=0) < 1:

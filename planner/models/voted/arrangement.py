@@ -150,6 +150,15 @@ class Arrangement:
             self.common_cause, self.detected_common_cause, self.safe_common_cause
         )
 
+    def without_one_channel(self) -> "Arrangement":
+        """What is left of a fault-tolerant group while one of its channels is bypassed."""
+        fewer = replace(
+            self, staggered=False, demand_credit="all" if self.credits_demands else "none"
+        )
+        if self.channels == 2:
+            fewer = replace(fewer, common_cause=0, detected_common_cause=0, safe_common_cause=0)
+        return replace(fewer, voting=f"{self.needed}oo{self.channels - 1}")
+
     @property
     def slots(self) -> int:
         """Separate visits in one interval."""

@@ -23,7 +23,7 @@ class InForce:
         settings = {tag: self._setting(tag, case_of[tag]) for tag in function.tags}
         if np.isnan([it.interval or 0 for it in settings.values()]).any():
             return None
-        arrangements, total = self.cases.items.arrangements, 0.0
+        arrangements, total = self.cases.items.arrangements, function.set_aside
         for one in function.subsystems:
             equipment = {
                 tag: replace(
@@ -37,7 +37,7 @@ class InForce:
         return total
 
     def _setting(self, tag: str, case: int) -> Setting:
-        """As approved; else its group's current interval, with no offset."""
+        """As approved; else its current interval, with no offset."""
         if not self.cases.needs_checks[case]:
             return Setting()
         if approved := self.approved.tags.get(tag):

@@ -32,9 +32,11 @@ def kind_of(cases: Cases, case: int, group: str, hours: Floats | None, price: st
         costs = dict(zip(hours.tolist(), cost.tolist(), strict=True))
     tests = cases.items.arrangements[case].partial_tests
     estimated, cautious = (
-        _equipment(group, cases.rules[case], parameters[:, case], tests)
+        _equipment(group, cases.rules[case], parameters[:, case], tests, cases.bypass_share[case])
         for parameters in (cases.items.value, cases.items.worst)
     )
+    if (worst := cases.items.worst_common_cause[case]) > 0:
+        cautious = replace(cautious, common_cause=replace(cautious.common_cause, hidden=worst))
     return Kind(estimated, cautious, costs)
 
 
@@ -51,7 +53,7 @@ def yearly_use(cases: Cases, case: int, hours: Floats, price: str | None) -> Flo
 
 
 def _equipment(
-    group: str, rules: Rules, parameters: Floats, tests: tuple[PartialTest, ...]
+    group: str, rules: Rules, parameters: Floats, tests: tuple[PartialTest, ...], bypassed: float
 ) -> Equipment:
     """A tag is one channel, so the structure takes the place of its group's voting."""
     item = Item(*parameters.tolist())
@@ -63,6 +65,7 @@ def _equipment(
         rules.overhaul,
         tests,
         demand_credit=rules.demand_credit_of_tags,
+        bypassed=float(bypassed),
     )
 
 
@@ -74,16 +77,14 @@ def common_price(rules: Sequence[Rules]) -> str | None:
     return None
 
 
-def permitted(
-    cases: Cases, choice: Choice, case: int, longest: float, has_own_target: bool
-) -> Floats:
-    """`allowed_intervals`, else the ladder. A target in the group's own table still holds."""
+def permitted(cases: Cases, choice: Choice, case: int, longest: float) -> Floats:
+    """`allowed_intervals`, else the ladder. A target of the tag's own still holds."""
     rules = cases.rules[case]
     hours = np.unique(rules.allowed_intervals or _LADDER)
     hours = hours[(hours >= rules.shortest) & (hours <= longest * ROUNDING)]
     if rules.coverage < 1 and rules.overhaul:
         hours = hours[hours * _MOST_CHECKS_PER_OVERHAUL >= rules.overhaul]
-    if has_own_target and len(hours):
+    if cases.has_own_target[case] and len(hours):
         hours = hours[
             cases.items.take(np.full(len(hours), case)).bound(hours) <= rules.target * ROUNDING
         ]

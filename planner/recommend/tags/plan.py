@@ -16,7 +16,13 @@ from planner.recommend.approved import Approved
 from planner.recommend.cases import Cases
 from planner.recommend.choice import ROUNDING, Choice, tests_per_year, yearly_cost
 from planner.recommend.partial_tests import planned_tests, with_tests_in_force
-from planner.recommend.result import FunctionResult, Outcome, Recommendation, TagInterval
+from planner.recommend.result import (
+    FunctionResult,
+    Outcome,
+    OwnInterval,
+    Recommendation,
+    TagInterval,
+)
 from planner.recommend.sharing import function_members, share_out
 from planner.recommend.tags.in_force import InForce
 from planner.recommend.tags.kinds import common_price, kind_of, permitted, yearly_use
@@ -37,7 +43,7 @@ def share_out_with_tags(
     tags = TagPlan(roster, alone, policy, np.full(len(cases.group), np.inf))
     choice, notes = share_out(tags.other_assets(), alone, tags.with_budget_left())
     in_series = [group for groups in function_members(policy, names).values() for group in groups]
-    caps = np.where(np.isin(np.arange(len(cases.group)), in_series), choice.interval, np.inf)
+    caps = np.where(np.isin(cases.group, in_series), choice.interval[cases.group], np.inf)
     if any(hours > caps[roster.case_of[tag]] * ROUNDING for tag, hours in tags.intervals.items()):
         tags = TagPlan(roster, alone, policy, caps)
     return tags, tags.for_whole_groups(choice), [*notes, *tags.notes()]
@@ -114,7 +120,8 @@ class TagPlan:
         """A group whose assets are all tags has no interval of its own, and shows their longest."""
         interval, function = choice.interval.copy(), choice.function.copy()
         for group in self._whole_groups:
-            tag = max(self._tags_by_group[group], key=self.intervals.__getitem__)
+            tags = [tag for tag in self._tags_by_group[group] if self._roster.case_of[tag] == group]
+            tag = max(tags, key=self.intervals.__getitem__)
             interval[group], function[group] = self.intervals[tag], self._functions_of[tag][0]
         return replace(choice, interval=interval, function=function)
 
@@ -141,15 +148,25 @@ class TagPlan:
         checks = one.checks and replace(
             one.checks,
             planned=self._recounted(one.checks.planned, tags, counted),
-            tests=planned_tests(self._cases, group, max(one.interval_hours or 0, longest)),
+            tests=planned_tests(
+                self._cases, group, max(one.interval_hours or 0, longest, *by_asset.values())
+            ),
         )
         return replace(
             one,
             checks=checks,
-            own_intervals=tuple(own for own in one.own_intervals if own.asset not in tags),
+            own_intervals=tuple(own for own in one.own_intervals if not self._speaks_for(own)),
             tag_intervals=tuple(map(self._tag_interval, tags)),
             assumptions=(*one.assumptions, Notice("assumption", said)),
         )
+
+    def _speaks_for(self, own: OwnInterval) -> bool:
+        """A tag's functions do, unless it misses a target that the register sets for it."""
+        if own.asset not in self.intervals:
+            return False
+        case = self._roster.case_of[own.asset]
+        has_target = self._cases.has_own_target[case] and not own.is_outlier
+        return not (has_target and own.status == "infeasible")
 
     def _kinds_by_tag(self, alone: Choice, caps: Floats) -> dict[str, Kind]:
         """A tag grows from its own approved interval, or else from its group's current one."""
@@ -163,8 +180,7 @@ class TagPlan:
             if cases.needs_checks[case]:
                 growth = 1 if is_on_trial else rules.max_growth
                 longest = min(approved * growth, rules.longest) if approved else alone.longest[case]
-                has_own_target = self._policy.has_own_target(group)
-                hours = permitted(cases, alone, case, min(longest, caps[case]), has_own_target)
+                hours = permitted(cases, alone, case, min(longest, caps[case]))
             return alike.setdefault(
                 (case, hours is not None and hours.tobytes()),
                 kind_of(cases, case, group, hours, price),
@@ -233,7 +249,7 @@ class TagPlan:
     @cached_property
     def _whole_groups(self) -> list[int]:
         others = self._cases.assets - self._counts
-        return [group for group in self._tags_by_group if not others[group]]
+        return [group for group in self._tags_by_group if self._counts[group] and not others[group]]
 
     @cached_property
     def _ties(self) -> dict[str, str]:

@@ -1,18 +1,19 @@
 """A function of tags at its chosen settings: its figures, and the reason for them."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass, replace
 from itertools import combinations
 
 from estimation.messages import Message, message, paragraph, some
 from estimation.notices import Notice
 from planner.models.safety import sil_by_pfd, sil_by_pfh
-from planner.models.structures.assembly import Assembly, Setting
+from planner.models.structures.assembly import Assembly, Equipment, Setting
 from planner.models.structures.assumptions import function_assumptions
 from planner.models.structures.function import FunctionModel
 from planner.models.structures.voting import fault_tolerance, written
+from planner.models.voted.arrangement import CommonCause
 from planner.recommend.result import FunctionResult, FunctionTag
-from planner.safety_functions.problem import Function, Kind, are_multiples
+from planner.safety_functions.problem import Function, Kind, Subsystem, are_multiples
 from planner.safety_functions.search import ROUNDING
 
 
@@ -31,21 +32,69 @@ class PlannedFunction:
         }
         return Assembly(function.structure, equipment, function.common_cause).model(self.settings)
 
+    def group_of(self, tag: str) -> str:
+        return self.kinds[tag].estimated.group
+
+    @property
+    def redundant_tags(self) -> list[str]:
+        return [tag for one in self._redundant for tag in one.tags]
+
+    @property
+    def _redundant(self) -> list[Subsystem]:
+        return [one for one in self.function.subsystems if fault_tolerance(one.structure)]
+
+    def without_common_cause(self, has_share: Collection[str]) -> list[Subsystem]:
+        """The redundant subsystems that get no share from the function or their like tags."""
+        if self.function.common_cause is not None:
+            return []
+        groups = {one: [*map(self.group_of, one.tags)] for one in self._redundant}
+        return [
+            one
+            for one, names in groups.items()
+            if not any(name in has_share and names.count(name) > 1 for name in names)
+        ]
+
+    def risk(self, changed: Callable[[Equipment], Equipment] = lambda same: same) -> float:
+        """The figure that the target is set for, at the bounds, with the equipment `changed`."""
+        function = self.function
+        equipment = {tag: changed(self.kinds[tag].cautious) for tag in function.tags}
+        assembly = Assembly(function.structure, equipment, function.common_cause)
+        return function.risk(assembly.model(self.settings)) + function.set_aside
+
+    def rise_with(self, share: float, subsystems: Sequence[Subsystem]) -> float:
+        """What a common cause in these subsystems would add to the `risk`."""
+        rise = 0.0
+        for one in subsystems:
+            equipment = {tag: self.kinds[tag].cautious for tag in one.tags}
+            struck, apart = (
+                self.function.risk(Assembly(one.structure, equipment, shares).model(self.settings))
+                for shares in (CommonCause(share, share, share), None)
+            )
+            rise += struck - apart
+        return rise
+
+    def would_miss_with(self, share: float, has_share: Collection[str]) -> bool:
+        """It meets its target, but would not if the subsystems with no share had this one."""
+        if not (subsystems := self.without_common_cause(has_share)):
+            return False
+        risk, target = self.risk(), self.function.target * ROUNDING
+        return risk <= target < risk + self.rise_with(share, subsystems)
+
     def result(self, is_proven: bool) -> FunctionResult:
         function, estimated, cautious = self.function, self.model(False), self.model(True)
         is_by_pfh = function.is_by_pfh or estimated.is_high_demand
-        meets = function.risk(cautious) <= function.target * ROUNDING
-        tags = self._tags(cautious)
+        meets = function.risk(cautious) + function.set_aside <= function.target * ROUNDING
+        tags, bound = self._tags(cautious), cautious.unavailability + function.set_aside
         return replace(
             bare_result(
                 function, tuple(tag.group for tag in tags), self._reason(meets, is_proven, tags)
             ),
-            unavailability=estimated.unavailability,
-            bound=cautious.unavailability,
+            unavailability=estimated.unavailability + function.set_aside,
+            bound=bound,
             meets_target=meets,
             pfh=estimated.pfh,
             pfh_bound=cautious.pfh,
-            sil=sil_by_pfh(cautious.pfh) if is_by_pfh else sil_by_pfd(cautious.unavailability),
+            sil=sil_by_pfh(cautious.pfh) if is_by_pfh else sil_by_pfd(bound),
             sil_basis="pfh" if is_by_pfh else "pfd",
             spurious_trip_rate=estimated.spurious_trip_rate,
             tags=tags,
@@ -58,7 +107,7 @@ class PlannedFunction:
         return tuple(
             FunctionTag(
                 asset=tag,
-                group=self.kinds[tag].estimated.group,
+                group=self.group_of(tag),
                 interval_hours=self.settings[tag].interval,
                 offset_hours=self.settings[tag].offset,
                 share=share,

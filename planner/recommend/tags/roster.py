@@ -1,17 +1,23 @@
 """The functions of tags, with each tag found in the fleet."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+
+import numpy as np
+import pandas as pd
 
 from estimation.errors import InputError
 from estimation.messages import Message, message, some, with_nearest_name
 from estimation.study.evidence import FleetEvidence
 from estimation.units import YEAR
+from planner.models.structures.function import FunctionModel
+from planner.models.structures.tags import Tag
 from planner.models.structures.voting import parse_structure, tags_of
 from planner.optimise.uncertain import PARAMETERS
 from planner.policy import Policy
 from planner.policy.function_rules import SafetyFunction
 from planner.recommend.approved import Approved, last_logged_day
+from planner.recommend.bypasses import bypasses_of
 from planner.recommend.cases import Cases
 from planner.safety_functions.definitions import functions_of_tags
 from planner.safety_functions.problem import Function
@@ -24,7 +30,7 @@ _HOURS_BETWEEN_BANDS = 1e4
 @dataclass(frozen=True, eq=False)
 class Roster:
     functions: tuple[Function, ...]
-    case_of: Mapping[str, int]  # by tag: its group's case, or its own if it is an outlier
+    case_of: Mapping[str, int]  # by tag
     obstacles: Mapping[str, Message]  # by function that cannot be planned
     approved: Mapping[str, float]  # by tag: its interval in the approved plan
     on_trial: frozenset[str]  # the tags whose approved intervals may not grow yet
@@ -41,11 +47,11 @@ def resolve_tags(
     if not stated:
         _refuse_idle_common_cause(cases, evidence.groups)
         return Roster((), {}, {}, {}, frozenset())
-    register, first_outlier = evidence.register, len(evidence.groups)
-    case_of = dict(zip(register.name.tolist(), register.group.tolist(), strict=True))
-    case_of |= {name: first_outlier + at for at, name in enumerate(evidence.outliers.name)}
+    register = evidence.register
+    case_of = dict(zip(register.name.tolist(), cases.of_asset.tolist(), strict=True))
     retired = set(register.name[~register.serves_at_end].tolist())
     functions = tuple(_function(name, one, case_of, cases) for name, one in stated.items())
+    functions = tuple(_less_own_bypasses(one, evidence, cases) for one in functions)
     knows_rate = (cases.has_data & ~cases.failed_every_check) | cases.is_self_revealing
     obstacles = {}
     for one in functions:
@@ -96,6 +102,32 @@ def _function(
         stated.common_shares,
         stated.staggered,
     )
+
+
+def _less_own_bypasses(function: Function, evidence: FleetEvidence, cases: Cases) -> Function:
+    """Set aside the time for which its own logged bypasses defeated it, beyond its groups' means.
+
+    The model takes each tag as bypassed for its group's mean time, and never two at once.
+    """
+    operation, names = evidence.operation, evidence.register.name
+    if function.is_by_pfh or not len(operation.bypasses.asset):
+        return function
+    assets = np.flatnonzero(pd.Index(names).isin(function.tags)).tolist()
+    logged = [it for it in assets if cases.rules[cases.of_asset[it]].bypass_time is None]
+    spans = operation.bypasses.take(np.isin(operation.bypasses.asset, logged))
+    if not len(spans.asset):
+        return function
+    opens, closes = operation.observed_from[assets].min(), operation.observed_to[assets].max()
+
+    def defeated(tags: Mapping[int, Tag]) -> float:
+        by_name = {names[asset]: tags.get(asset, Tag()) for asset in assets}
+        return FunctionModel(function.structure, by_name, mission=closes - opens).unavailability
+
+    as_logged = defeated({it: Tag(bypasses=bypasses_of(spans, it, opens)) for it in logged})
+    as_modelled = defeated(
+        {it: Tag(bypassed=cases.bypass_share[cases.of_asset[it]]) for it in logged}
+    )
+    return replace(function, set_aside=max(as_logged - as_modelled, 0.0))
 
 
 def _refuse_idle_common_cause(cases: Cases, groups: tuple[str, ...]) -> None:

@@ -157,7 +157,9 @@ def recommended(policy, failures, found_by, years, checks=()):
         for asset, when in failures
     ]
     logs = {"assets": register(20), "events": events, "checks": checks}
-    return plan({"target": 0.03, "unlogged": ["checks"]} | policy, years * YEAR, **logs).recommendations[0]
+    return plan(
+        {"target": 0.03, "unlogged": ["checks"]} | policy, years * YEAR, **logs
+    ).recommendations[0]
 
 
 def assert_not_materially_shorter(before, after):
