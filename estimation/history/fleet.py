@@ -114,8 +114,13 @@ def list_assets(roster: Roster, group: Indices, origin: datetime) -> Assets:
     np.fmax.at(last_check, roster.in_checks, checked)
     began = hours_from(origin, tables.events.failed_at.fillna(tables.events.detected_at))
     # A retirement date has no hour, and a failure on that day is in service.
-    same_day = began < retired[roster.in_events] + 24
-    np.fmax.at(retired, roster.in_events[same_day], began[same_day])
+    is_failed = (tables.checks.result == "fail").to_numpy(bool)
+    failed, when = (
+        np.append(roster.in_events, roster.in_checks[is_failed]),
+        np.append(began, checked[is_failed]),
+    )
+    same_day = when < retired[failed] + 24
+    np.fmax.at(retired, failed[same_day], when[same_day])
     metered = _duty_from_meter(
         np.concatenate([roster.in_events, roster.in_checks]),
         np.concatenate([began, checked]),

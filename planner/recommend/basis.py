@@ -44,6 +44,7 @@ _WORST = {
     "common_cause": 1.0,
 }
 _ASSUMED_IN_FULL = ("coverage", UNLOGGED_CHECKS)  # their harm is 1 less their value
+_TIMES_OUT = ("false_alarm", "check_time", "restore_time", BYPASS_TIME)
 # Each value of these makes another model, so all groups are tried at a few values at once.
 _OF_ARRANGEMENT, _STEPS = ("coverage", "common_cause"), (0, 0.01, 0.03, 0.1, 0.2, 0.4, 0.7, 1)
 
@@ -238,7 +239,8 @@ def _harmed(items: UncertainItems, key: str, harm: Floats) -> UncertainItems:
 def _limit_of_function(planned: PlannedFunction, key: str, grounds: list[Ground]) -> float | None:
     """With the input as bad in all the groups of which it is assumed."""
     groups = {one.group for one in grounds if one.input == key and one.source == ASSUMED}
-    if not groups:
+    # Time out of service lowers the model's PFH, so no limit on it can be read from that.
+    if not groups or (planned.function.is_by_pfh and key in _TIMES_OUT):
         return None
 
     def risk(harm: float) -> float:

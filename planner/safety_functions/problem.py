@@ -43,7 +43,7 @@ class Function:
     is_by_pfh: bool = False  # the target is for PFH, per hour, and not for the mean unavailability
     common_cause: CommonCause | None = None
     staggered: bool | None = None  # None staggers redundant tags where that saves checks
-    set_aside: float = 0.0  # unavailability that its model does not hold
+    set_aside: float = 0.0  # what its model does not hold, in the terms of its target
 
     @property
     def room(self) -> float:

@@ -19,7 +19,8 @@ def achieved_sentence(achieved: Achieved) -> Message:
     if achieved.logged_demands or achieved.assumed_demands:
         sentences.append(
             message(
-                "Demands: {logged:count} logged, where the plan assumes {assumed:number}.",
+                "Demands: {logged:count} logged, where the plan assumes {assumed:number}. Log a "
+                "demand that found no failure as a check with test = demand.",
                 logged=achieved.logged_demands,
                 assumed=achieved.assumed_demands,
             )

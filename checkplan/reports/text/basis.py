@@ -1,8 +1,16 @@
 """What a verdict rests on, as a table."""
 
+import math
 from collections.abc import Sequence
 
-from checkplan.reports.text.figures import MISSING, about, as_duration, as_input, as_number
+from checkplan.reports.text.figures import (
+    MISSING,
+    about,
+    as_duration,
+    as_figure,
+    as_input,
+    as_number,
+)
 from checkplan.reports.text.plan import Grid
 from estimation.messages import Words, message
 from planner.models.item.inputs import INPUTS
@@ -65,6 +73,8 @@ def _value_and_bound(one: Ground) -> Words:
 def _value(key: str, value: float | str | None) -> Words:
     if value is None or isinstance(value, str):
         return value or MISSING
+    if key in ("coverage", UNLOGGED_CHECKS):  # three digits would show 0.9998 as 1
+        return as_figure(f"{math.ceil(round(value * 1e4, 6)) / 1e4:g}")
     if key in INPUTS and value:
         return as_input(key, value)
     return as_duration(value) if value and key in (BYPASS_TIME, "overhaul") else as_number(value)

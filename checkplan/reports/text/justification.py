@@ -161,8 +161,8 @@ def _adjustments(one: Recommendation) -> Iterator[Message]:
         yield message("Failures rise with age, so the rate is that of the assets' coming ages.")
     if forecast and forecast.share_seen < 1:
         yield message(
-            "Checks and logged overhauls show only {share:share} of the hidden failures, so the rate "
-            "is divided by that.",
+            "Checks and logged overhauls show only {share:share} of the hidden failures, so the "
+            "rate is divided by that.",
             share=forecast.share_seen,
         )
 

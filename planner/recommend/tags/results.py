@@ -84,17 +84,21 @@ class PlannedFunction:
         function, estimated, cautious = self.function, self.model(False), self.model(True)
         is_by_pfh = function.is_by_pfh or estimated.is_high_demand
         meets = function.risk(cautious) + function.set_aside <= function.target * ROUNDING
-        tags, bound = self._tags(cautious), cautious.unavailability + function.set_aside
+        down, failures = (
+            (0.0, function.set_aside) if function.is_by_pfh else (function.set_aside, 0.0)
+        )
+        tags = self._tags(cautious)
+        bound, pfh_bound = cautious.unavailability + down, cautious.pfh + failures
         return replace(
             bare_result(
                 function, tuple(tag.group for tag in tags), self._reason(meets, is_proven, tags)
             ),
-            unavailability=estimated.unavailability + function.set_aside,
+            unavailability=estimated.unavailability + down,
             bound=bound,
             meets_target=meets,
-            pfh=estimated.pfh,
-            pfh_bound=cautious.pfh,
-            sil=sil_by_pfh(cautious.pfh) if is_by_pfh else sil_by_pfd(bound),
+            pfh=estimated.pfh + failures,
+            pfh_bound=pfh_bound,
+            sil=sil_by_pfh(pfh_bound) if is_by_pfh else sil_by_pfd(bound),
             sil_basis="pfh" if is_by_pfh else "pfd",
             spurious_trip_rate=estimated.spurious_trip_rate,
             tags=tags,

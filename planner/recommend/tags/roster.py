@@ -107,27 +107,29 @@ def _function(
 def _less_own_bypasses(function: Function, evidence: FleetEvidence, cases: Cases) -> Function:
     """Set aside the time for which its own logged bypasses defeated it, beyond its groups' means.
 
-    The model takes each tag as bypassed for its group's mean time, and never two at once.
+    The model takes each tag as bypassed for its group's mean time, and never two at once. PFH
+    is not a share of time, so for PFH each demand on a defeated function is set aside as a failure.
     """
     operation, names = evidence.operation, evidence.register.name
-    if function.is_by_pfh or not len(operation.bypasses.asset):
+    if not cases.bypass_share.any():
         return function
     assets = np.flatnonzero(pd.Index(names).isin(function.tags)).tolist()
     logged = [it for it in assets if cases.rules[cases.of_asset[it]].bypass_time is None]
     spans = operation.bypasses.take(np.isin(operation.bypasses.asset, logged))
-    if not len(spans.asset):
-        return function
     opens, closes = operation.observed_from[assets].min(), operation.observed_to[assets].max()
 
     def defeated(tags: Mapping[int, Tag]) -> float:
-        by_name = {names[asset]: tags.get(asset, Tag()) for asset in assets}
-        return FunctionModel(function.structure, by_name, mission=closes - opens).unavailability
+        by_name = {names[asset]: tag for asset, tag in tags.items()}
+        return FunctionModel(
+            function.structure, by_name, mission=max(closes - opens, 1)
+        ).unavailability
 
-    as_logged = defeated({it: Tag(bypasses=bypasses_of(spans, it, opens)) for it in logged})
-    as_modelled = defeated(
-        {it: Tag(bypassed=cases.bypass_share[cases.of_asset[it]]) for it in logged}
-    )
-    return replace(function, set_aside=max(as_logged - as_modelled, 0.0))
+    modelled = {it: Tag(bypassed=cases.bypass_share[cases.of_asset[it]]) for it in assets}
+    as_logged = modelled | {it: Tag(bypasses=bypasses_of(spans, it, opens)) for it in logged}
+    if not function.is_by_pfh:
+        return replace(function, set_aside=max(defeated(as_logged) - defeated(modelled), 0.0))
+    demands = max(1 / YEAR, *cases.items.value[_DEMAND, cases.of_asset[assets]])
+    return replace(function, set_aside=demands * max(defeated(as_logged), defeated(modelled)))
 
 
 def _refuse_idle_common_cause(cases: Cases, groups: tuple[str, ...]) -> None:
