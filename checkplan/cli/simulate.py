@@ -40,12 +40,18 @@ def command(
     oldest: Annotated[str, Option(help="Greatest age of an asset when the log begins.")] = "0",
     seed: Annotated[int, Option(min=0, help="The same seed gives the same logs.")] = 1,
     demo: Annotated[bool, Option("--demo", help="The demo plant; takes only --out.")] = False,
+    habits: Annotated[
+        bool, Option("--habits", help="A plant with bad habits; takes only --seed and --out.")
+    ] = False,
     as_json: Json = False,
 ) -> None:
     """Write the logs of a made-up fleet with known parameters."""
+    from checkplan.demo import random_plant
+    from checkplan.demo.habits import HabitPlant
     from checkplan.demo.log_files import write_made_up_logs
-    from checkplan.demo.made_up_logs import MadeUpGroup, simulate_fleet
+    from checkplan.demo.made_up_logs import MadeUpFleet, MadeUpGroup, simulate_fleet
     from checkplan.demo.plant import simulate_demo
+    from checkplan.policy_files import write_policy
     from estimation.history.window import parse_moment
 
     if scale is not None and (hidden_rate is not None or not parse_duration(scale)):
@@ -71,10 +77,16 @@ def command(
         )
         for number in range(1, groups + 1)
     ]
-    fleet = (
-        simulate_demo() if demo else simulate_fleet(alike, parse_moment(start), years * YEAR, seed)
-    )
+    fleet: MadeUpFleet | HabitPlant
+    if habits:
+        fleet = random_plant.random_plant(seed)
+        write_policy(random_plant.POLICY, out / "policy.toml", force=True)
+    elif demo:
+        fleet = simulate_demo()
+    else:
+        fleet = simulate_fleet(alike, parse_moment(start), years * YEAR, seed)
     files = [str(path) for path in write_made_up_logs(fleet.tables, out)]
+    files += [str(out / "policy.toml")] * habits
     if as_json:
         window = {"from": fleet.start.isoformat(), "to": fleet.end.isoformat()}
         print_json({"format": 1, "window": window, "files": files})

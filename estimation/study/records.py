@@ -8,6 +8,7 @@ import pandas as pd
 from estimation.classify.rules import classify
 from estimation.history.build import build_history
 from estimation.history.fleet import could_be_a_group
+from estimation.history.successive_items import with_earlier_items_apart
 from estimation.history.timeline import History
 from estimation.history.window import When
 from estimation.messages import Message, message, with_nearest_name
@@ -34,7 +35,7 @@ class Records:
     ) -> None:
         self.by, self.statements = by, statements
         self.classified = classify(tables, statements.rules, statements.overrules)
-        self.tables = self.classified.tables
+        self.tables = with_earlier_items_apart(self.classified.tables)
         self._as_logged = build_history(self.tables, start, end, by)
         self._check_confirmations()
 
