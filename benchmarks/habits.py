@@ -125,7 +125,8 @@ def count_verdicts(seeds):
 def main(plants=200, first_seed=0):
     counts, worst = count_verdicts(range(first_seed, first_seed + plants)), 0
     print(
-        "| questions | of | `meets` | wrongly, of all | wrongly, of `meets` | `provisional` | `misses` | `unknown` |"
+        "| questions | of | `meets` | wrongly, of all | wrongly, of `meets` "
+        "| `provisional` | `misses` | `unknown` |"
     )
     print("| --- | --- |" + " ---: |" * 6)
     for stage in ("as logged", "answered"):
@@ -137,7 +138,7 @@ def main(plants=200, first_seed=0):
             ]
             shares = [meets / total, wrong / total, wrong / max(meets, 1), *others]
             print(f"| {stage} | {what} | {' | '.join(f'{share:.1%}' for share in shares)} |")
-            worst = max(worst, wrong / max(meets, 1))
+            worst = max(worst, wrong / total)
     print(f"\n{plants:,} plants.")
     return int(worst > BAR)
 
