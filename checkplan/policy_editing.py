@@ -31,6 +31,8 @@ confidence = 0.9
 horizon = "1 year"
 # Intervals are chosen from these. Without the list, any length may come out.
 allowed_intervals = {json.dumps(USUAL_INTERVALS)}
+# The like channels of a vote in a safety function get one interval.
+alike_in_vote = true
 
 # min_interval = "1 week"
 # max_interval = "8 years"
@@ -44,6 +46,11 @@ working_days = ["Mon", "Tue", "Wed", "Thu", "Fri"]
 # hours_per_week = 80
 # holidays = [2030-01-01, 2030-12-25]
 # blackouts = [{{ from = 2030-07-01, to = 2030-07-21 }}]
+
+# The stops of the plant, for groups with only_in_turnaround = true.
+# [[turnarounds]]
+# from = 2030-05-06
+# to = 2030-05-26
 
 # A group's table takes any key from above [crew] but horizon, and these:
 #   current_interval   how often its assets are checked now

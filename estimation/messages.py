@@ -21,6 +21,7 @@ from typing import Any, TypeAlias, cast
 
 from estimation.notation import (
     format_duration,
+    format_month,
     format_number,
     format_rate,
     format_scientific,
@@ -38,6 +39,7 @@ WRITTEN_AS: dict[str, Callable[[Any], str]] = {
     "rate": format_rate,  # from a rate per hour
     "share": format_share,
     "day": str,  # from an ISO date, which a time may follow
+    "month": format_month,  # likewise
     "figure": str,  # from a number that is already written in English, such as "1,234.50"
     "quoted": repr,
 }

@@ -60,3 +60,9 @@ def format_share(share: float) -> str:
         decimals = min(2 - math.floor(math.log10(100 * (1 - share))), 12)
         return f"{100 * share:.{decimals}f}".rstrip("0").rstrip(".") + " %"
     return f"{format_number(100 * share)} %"
+
+
+def format_month(day: str) -> str:
+    """From an ISO date, as "May 2028" whatever the machine's locale."""
+    names = "January February March April May June July August September October November December"
+    return f"{names.split()[int(day[5:7]) - 1]} {day[:4]}"

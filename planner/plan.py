@@ -33,6 +33,7 @@ from planner.recommend.common_cause import (
 )
 from planner.recommend.curve import leading_curves
 from planner.recommend.fleet_choice import choose_for_fleet
+from planner.recommend.lasting import function_with_run, with_run
 from planner.recommend.open_inputs import (
     allowed_bounds,
     on_common_cause,
@@ -45,6 +46,7 @@ from planner.recommend.result import FunctionResult, Ground, Recommendation, Tra
 from planner.recommend.status import answers_to_functions, functions_of_groups, statuses
 from planner.recommend.tags.results import PlannedFunction
 from planner.recommend.track_record import exceeding_question, replay_years
+from planner.recommend.turnarounds import Turnarounds, plan_turnarounds
 from planner.record import Basis, PlanRecord, Scope
 from planner.schedule import Schedule, make_schedule
 from planner.schedule.delivery import dated_groups
@@ -67,7 +69,8 @@ class Plan:
     notes: tuple[Notice, ...]
     track_record: TrackRecord
     held_back: tuple[str, ...]  # the groups that would be lengthened, but are on trial
-    applied: Policy  # with the cautious reading of its targets, and the log's common causes
+    applied: Policy  # with its targets read cautiously, the log's common causes and the runs
+    turnarounds: Turnarounds
     bases: Bases
     planned_functions: Mapping[str, PlannedFunction]
 
@@ -89,7 +92,12 @@ class Plan:
     def schedule(self) -> Schedule:
         """The dated tasks, the crew's load, and the work that does not fit."""
         return make_schedule(
-            self.evidence, self.applied, self.recommendations, self.scope.approved, self.first_day
+            self.evidence,
+            self.applied,
+            self.recommendations,
+            self.scope.approved,
+            self.first_day,
+            self.turnarounds.stops,
         )
 
     @cached_property
@@ -189,6 +197,8 @@ def plan_intervals(study: Study, evidence: FleetEvidence, stated: Policy, scope:
     first_day, delay = _beginning(evidence, scope.first_day)
     common_causes = estimate_common_causes(evidence, stated)
     policy, worst_shares = with_logged_shares(with_cautious_targets(stated), names, common_causes)
+    turnarounds = plan_turnarounds(evidence, policy, first_day)
+    policy = turnarounds.applied_to(policy)
     clustered = with_joint_failures(evidence, common_causes)
     choice, tags, notes = choose_for_fleet(clustered, policy, delay, approved, worst_shares)
     cases = choice.cases
@@ -215,28 +225,35 @@ def plan_intervals(study: Study, evidence: FleetEvidence, stated: Policy, scope:
         *unconfirmed(on_inputs, policy.confirmations),
     ]
     provisional = {name for question in questions for name in question.groups}
+    by_name = {
+        one.group: replace(
+            tags.into(one, group),
+            provisional=one.group in provisional,
+            common_cause=common_causes.get(one.group),
+        )
+        for group, one in enumerate(groups)
+    }
+    for name, run in turnarounds.runs.items():
+        by_name[name] = with_run(by_name[name], run, choice, allowed, stated)
+    functions = tuple(
+        function_with_run(one, tags.planned.get(one.name), by_name) for one in functions
+    )
     return Plan(
         study=study,
         evidence=evidence,
         policy=stated,
         scope=scope,
         first_day=first_day,
-        recommendations=tuple(
-            replace(
-                tags.into(one, group),
-                provisional=one.group in provisional,
-                common_cause=common_causes.get(one.group),
-            )
-            for group, one in enumerate(groups)
-        ),
+        recommendations=tuple(by_name.values()),
         functions=tuple(
             replace(one, provisional=not provisional.isdisjoint(one.groups)) for one in functions
         ),
         questions=weightiest_first(questions),
-        notes=tuple(Notice("policy_note", note) for note in notes),
+        notes=tuple(Notice("policy_note", note) for note in (*notes, *turnarounds.notes)),
         track_record=replay.record,
         held_back=tuple(names[group] for group in np.unique(cases.group[is_held_back])),
         applied=policy,
+        turnarounds=turnarounds,
         bases=Bases(evidence, stated, choice, allowed, common_causes),
         planned_functions=tags.planned,
     )

@@ -27,6 +27,7 @@ VerdictKind = Literal["meets", "provisional", "misses", "unknown", "no_checks"]
 VerdictInForce = Literal["meets", "provisional", "catching_up", "misses", "unknown"]
 
 _INTERVAL_MISSES = message("the best interval that the policy permits is not enough")
+_STOP_TOO_LATE = message("it does not last until the stop")
 _OFFSETS_LOST = message("its checks cannot be dated far enough apart to stagger them")
 
 
@@ -66,7 +67,7 @@ class Verdict:
 
     def before(self, reason: Message) -> Message:
         """The reason for the intervals, led by any cause of a miss that it does not give."""
-        others = [cause for cause in self.causes if cause != _INTERVAL_MISSES]
+        others = [cause for cause in self.causes if cause not in (_INTERVAL_MISSES, _STOP_TOO_LATE)]
         return paragraph([_misses(others), reason]) if others else reason
 
 
@@ -129,7 +130,9 @@ class Judge:
         self, one: Recommendation, failing: Sequence[FunctionResult]
     ) -> Iterator[Message]:
         """A group answers to its own target, and to those of the functions that count on it."""
-        if not one.answers_to_functions and (one.bound or 0) > one.target * ROUNDING:
+        if one.turnaround and not one.turnaround.lasts:
+            yield _STOP_TOO_LATE
+        elif not one.answers_to_functions and (one.bound or 0) > one.target * ROUNDING:
             yield _INTERVAL_MISSES if one.checks else message("restorations alone take too long")
         of_tags = {name for tag in one.tag_intervals for name in tag.functions}
         names = [
@@ -158,7 +161,9 @@ class Judge:
     def _of_function(self, one: FunctionResult, dated: Dated | None) -> Verdict:
         if one.bound is None:
             return Verdict("unknown", now="unknown")
-        causes = [] if one.meets_target else [_INTERVAL_MISSES]
+        causes = (
+            [] if one.meets_target else [_STOP_TOO_LATE if one.turnaround else _INTERVAL_MISSES]
+        )
         if one.structure:
             tags = [tag.asset for tag in one.tags]
             unplaced, behind = self._unplaced.of_assets(tags), self._behind.of_assets(tags)
@@ -176,6 +181,8 @@ class Judge:
             is_kept = all(_keeps_intervals(self._groups[name]) for name in one.groups)
             causes = causes or list(self._worst_asset_causes(one))
         causes += _unplaced_cause(unplaced)
+        # Late in a run, the mean over the horizon is above that of the whole run.
+        is_staggered &= one.turnaround is None
         if is_staggered and dated and dated.exceeds_target and not (causes or behind):
             causes.append(_OFFSETS_LOST)
         verdict = self._concluded(causes, one.provisional, behind, now, now_bound, dated)

@@ -69,7 +69,8 @@ def simulate_habits(
         size = 2 if group.pairs else 1
         for first in range(1, group.assets + 1, size):
             log.add(group, [f"{group.tag}-{first + channel}" for channel in range(size)])
-    tables = Tables(*(_table(name, log.rows[name], start) for name in COLUMNS))
+    assets, events, checks = (_table(name, log.rows[name], start) for name in COLUMNS)
+    tables = Tables(assets, events, checks)
     end = moments_from(start, np.array([hours]))[0].item()
     return HabitPlant(tuple(equipment), tables, start, end, log.last_sound)
 

@@ -67,6 +67,8 @@ class Russian(Language):
             return f"{_figure(format_number(fact * YEAR))} в год"
         if style == "day":
             return _ISO_DAY.sub(r"\3.\2.\1", str(fact))
+        if style == "month":  # in the genitive, as after «до»
+            return f"{_LOCALE.months['format']['wide'][int(fact[5:7])]} {fact[:4]} года"
         if style == "quoted":
             return f"«{repr(fact)[1:-1] if isinstance(fact, str) else self.write(fact, '')}»"
         if style:

@@ -26,7 +26,7 @@ from planner.schedule.teams import Grid
 def dated_as_then(today: Plan, intervals: Sequence[Recommendation]) -> Schedule:
     """`intervals` are the saved ones, for the groups of `today`."""
     evidence, policy = today.evidence, today.policy
-    work = list_work(evidence, policy, intervals, today.scope.approved, today.first_day)
+    work = list_work(evidence, policy, intervals, today.scope.approved, today.first_day, {})
     duties = work.duties.take(work.duties.rank == CHECK_RANK)
     clock, is_new = Clock(evidence, today.first_day), duties.last == -FAR
     checked = last_full_checks(clock)[duties.asset]

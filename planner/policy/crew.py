@@ -24,19 +24,28 @@ def _weekday(name: object) -> str:
     return short
 
 
-class Blackout(StrictTable):
-    """Days with no checks, both ends included, at some sites or groups or at all."""
+class _Days(StrictTable):
+    """Both ends are included."""
 
     start: date = Field(alias="from")
     end: date = Field(alias="to")
     sites: tuple[str, ...] = ()
-    groups: tuple[str, ...] = ()
 
     @model_validator(mode="after")
     def _forwards(self) -> Self:
         if self.end < self.start:
-            raise ValueError(message("The blackout ends before it begins."))
+            raise ValueError(message("The day under 'to' is before the day under 'from'."))
         return self
+
+
+class Blackout(_Days):
+    """Days with no checks, at some sites or groups or at all."""
+
+    groups: tuple[str, ...] = ()
+
+
+class Turnaround(_Days):
+    """Days on which some sites, or all, are stopped."""
 
 
 class Crew(StrictTable):

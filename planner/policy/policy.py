@@ -18,7 +18,7 @@ from estimation.notices.confirmations import Confirmation, ConfirmationError, ch
 from estimation.study.analysis import Known
 from estimation.study.statements import Statements
 from estimation.units import YEAR
-from planner.policy.crew import Budget, Crew
+from planner.policy.crew import Budget, Crew, Turnaround
 from planner.policy.function_rules import GroupsInSeries, SafetyFunction
 from planner.policy.rules import Rules
 from planner.policy.statements import ClassifyTable, ConfirmTable, OverruleTable, ServiceTable
@@ -35,6 +35,7 @@ class Policy(Rules):
     groups: dict[str, Rules] = Field(default_factory=dict)
     horizon: Annotated[Duration, Field(ge=24, le=50 * YEAR)] = YEAR
     crew: Crew | None = None
+    turnarounds: tuple[Turnaround, ...] = ()
     budget: Budget | None = None
     functions: dict[str, SafetyFunction] = Field(default_factory=dict)
     classify: tuple[ClassifyTable, ...] = ()

@@ -13,7 +13,7 @@ from pydantic import (
 )
 
 from estimation.errors import InputError
-from estimation.history.kinds_of_test import BUILT_IN, kind_named
+from estimation.history.kinds_of_test import BUILT_IN, CHECK, OVERHAUL, kind_named
 from estimation.measures.prior import JEFFREYS_WEIGHT, weight_of_error_factor
 from estimation.messages import message
 from estimation.study.families import EVERY_GROUP
@@ -69,6 +69,7 @@ class KindOfTest(StrictTable):
     check_time: Duration = 0.0
     check_cost: Amount | None = None
     crew_hours: Duration | None = None
+    only_in_turnaround: bool = False
     source: str | None = None
 
     @property
@@ -143,6 +144,8 @@ class Rules(_StatedInputs):
     unlogged: tuple[Literal["checks", "overhauls"], ...] = ()  # made, although the log lacks them
     bypass_time: Annotated[Duration, Field(le=YEAR)] | None = None  # a year; None is the log's
     planned_is_bypass: bool = False
+    only_in_turnaround: bool = False  # its full check, and so its overhaul
+    alike_in_vote: bool = False  # its tags in one vote of a function get one interval
     staggered: bool = False
     clock: Literal["restart", "calendar"] | None = None
     demand_credit: DemandCredit = DEFAULT_FOR_GROUPS
@@ -171,6 +174,22 @@ class Rules(_StatedInputs):
         """Those that are planned between the full checks, the most thorough first."""
         planned = [(name, kind) for name, kind in self.tests.items() if kind.intervals]
         return dict(sorted(planned, key=lambda pair: -pair[1].coverage))
+
+    def needs_stop(self, test: str) -> bool:
+        """For the full check, the overhaul, or a partial test by its name."""
+        kind = kind_named(test)
+        is_stated = any(
+            it.only_in_turnaround and kind_named(name) == kind for name, it in self.tests.items()
+        )
+        return (
+            is_stated
+            or (kind in (CHECK, OVERHAUL) and self.only_in_turnaround)
+            or (kind == OVERHAUL and self.needs_stop(CHECK))
+        )
+
+    @property
+    def waits_for_stops(self) -> bool:
+        return self.only_in_turnaround or any(it.only_in_turnaround for it in self.tests.values())
 
     @property
     def arrangement(self) -> Arrangement:
@@ -218,6 +237,8 @@ class Rules(_StatedInputs):
     def check(self) -> None:
         """Refuse keys that contradict each other."""
         _ = self.arrangement
+        if self.staggered and self.needs_stop(CHECK):
+            raise InputError(message("Checks that need a turnaround cannot be staggered."))
         limits = {"shortest": self.shortest, "longest": self.longest}
         if self.shortest > self.longest:
             raise InputError(

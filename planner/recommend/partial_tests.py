@@ -1,6 +1,6 @@
 """The intervals of a group's partial tests, chosen together with that of its full check."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from itertools import product
 
@@ -18,18 +18,22 @@ from planner.recommend.choice import ROUNDING, choose_intervals, tests_per_year,
 from planner.recommend.result import PlannedTest
 
 MOST_COMBINATIONS = 200
+Combination = tuple[PartialTest, ...]
 
 
-def with_partial_tests(cases: Cases) -> Cases:
+def with_partial_tests(cases: Cases, fixed: Mapping[int, Combination]) -> Cases:
     """Try every combination of a group's tests with its best full check, and keep the cheapest.
 
     Cheapest is in money if the check has a price, else in crew hours, else the longest full
-    interval. Where none meets the target, the lowest bound wins.
+    interval. Where none meets the target, the lowest bound wins. Some groups' tests are `fixed`.
     """
     tested = [group for group, rules in enumerate(cases.group_rules) if rules.partial_tests]
     if not tested:
         return cases
-    options = [list(_combinations(cases.rules[group])) for group in tested]
+    options = [
+        [fixed[group]] if group in fixed else list(combinations_of(cases.rules[group]))
+        for group in tested
+    ]
     owner, _ = expand(np.array([len(own) for own in options]))
     combinations = [combination for own in options for combination in own]
     tried = _with_tests(cases.take(np.array(tested)[owner]), combinations)
@@ -75,7 +79,7 @@ def planned_tests(cases: Cases, case: int, interval: float) -> tuple[PlannedTest
     )
 
 
-def _combinations(rules: Rules) -> Iterator[tuple[PartialTest, ...]]:
+def combinations_of(rules: Rules) -> Iterator[Combination]:
     choices = [
         [PartialTest(name, kind.coverage, hours, kind.check_time) for hours in kind.intervals]
         for name, kind in rules.partial_tests.items()

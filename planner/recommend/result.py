@@ -169,6 +169,20 @@ class Achieved(AchievedPeriod):
 
 
 @dataclass(frozen=True)
+class Run:
+    """The longest time that assets must last between full tests, which need a stop."""
+
+    begins: date  # with the last full test, or with the stop before
+    stop: date  # the first day of the stop that ends it
+    hours: float  # to that stop's last day
+    is_repeated: bool  # the policy does not list that stop: it repeats the last gap
+    lasts: bool = False  # the target holds over the whole run
+    latest_stop: date | None = (
+        None  # by which a stop must end to meet the target; None if any or none
+    )
+
+
+@dataclass(frozen=True)
 class Ground:
     """One thing that a verdict rests on."""
 
@@ -239,6 +253,7 @@ class Recommendation:
     answers_to_functions: bool = False  # they set its interval, and its `target` does not apply
     common_cause: CommonCauseEstimate | None = None
     achieved: Achieved | None = None  # None without a check log
+    turnaround: Run | None = None
 
     @property
     def interval_hours(self) -> float | None:
@@ -326,6 +341,7 @@ class FunctionResult:
     tags: tuple[FunctionTag, ...] = ()
     assumptions: tuple[Notice, ...] = ()
     achieved: Achieved | None = None
+    turnaround: Run | None = None
     tested_bound: float | None = None  # `current_bound`, as the checks are really made; not saved
 
     @property

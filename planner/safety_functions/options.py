@@ -8,7 +8,7 @@ from itertools import combinations, islice
 
 from planner.models.structures.assembly import Assembly, Setting
 from planner.models.structures.function import MOST_CALENDARS
-from planner.models.structures.voting import votes_of, with_tags
+from planner.models.structures.voting import tags_of, votes_of, with_tags
 from planner.safety_functions.offsets import staggers
 from planner.safety_functions.problem import Intervals, Kind, Option, Subsystem, are_multiples
 
@@ -62,8 +62,8 @@ class Options:
             tuple(_longest_within(kind, level) for kind in self._kinds)
             for level in sorted(levels or {0.0}, reverse=True)
         ]
-        in_step = [one for one in ladder if _are_in_step(one)]
-        return self._with_offsets(in_step or ladder)
+        alike = [one for one in ladder if self._are_alike(one)] or ladder
+        return self._with_offsets([one for one in alike if self._are_in_step(one)] or alike)
 
     def within(self, most_cost: float) -> tuple[list[Option], bool]:
         """The uniform options and the mixtures up to a cost, and whether those are all of them.
@@ -108,8 +108,35 @@ class Options:
         for hours, cost in self._kinds[at].yearly_cost.items():
             if twin and hours and (hours > twin or (hours < twin and not twins_differ)):
                 continue
-            if cost + reserved <= left * (1 + 1e-9) and _are_in_step((*chosen, hours)):
+            is_permitted = self._are_in_step((*chosen, hours)) and self._are_alike((*chosen, hours))
+            if cost + reserved <= left * (1 + 1e-9) and is_permitted:
                 yield from self._mixtures((*chosen, hours), left - cost, twins_differ)
+
+    def _are_in_step(self, intervals: Intervals) -> bool:
+        """Of the first tags, or of all."""
+        pairs = zip(self._kinds, intervals, strict=False)
+        distinct = sorted({hours for kind, hours in pairs if hours and not kind.needs_stop})
+        is_narrow = not distinct or distinct[-1] <= WIDEST_RATIO * distinct[0]
+        return is_narrow and all(are_multiples(*pair) for pair in combinations(distinct, 2))
+
+    def _are_alike(self, intervals: Intervals) -> bool:
+        return all(
+            intervals[one] == intervals[other]
+            for one, other in self._like_channels
+            if other < len(intervals)
+        )
+
+    @cached_property
+    def _like_channels(self) -> list[tuple[int, int]]:
+        """The pairs of tags, the earlier first, that must have one interval."""
+        return [
+            (one, other)
+            for vote in votes_of(self._pattern.subsystem.structure)
+            if vote.spare
+            for one, other in combinations(sorted(map(int, tags_of(vote))), 2)
+            if self._kinds[one].is_alike_in_vote
+            and self._kinds[one].estimated.group == self._kinds[other].estimated.group
+        ]
 
     def _twins(self) -> dict[int, int]:
         """For each tag, the last earlier one that it could change places with."""
@@ -133,7 +160,8 @@ class Options:
 
     def _options_at(self, intervals: Intervals) -> list[Option]:
         subsystem, apart = self._pattern.subsystem, []
-        if subsystem.staggered is not False and _are_in_step(intervals):
+        is_free = not any(kind.needs_stop for kind in self._kinds)
+        if subsystem.staggered is not False and is_free and self._are_in_step(intervals):
             # A tag that is in other subsystems too may have to take any of the turns.
             found = staggers(subsystem.structure, intervals, any_order=bool(self._pattern.shared))
             apart = list(filter(self._can_be_solved, found))
@@ -150,9 +178,3 @@ class Options:
 def _longest_within(kind: Kind, level: float) -> float | None:
     permitted = [hours for hours in kind.yearly_cost if hours]
     return max((it for it in permitted if it <= level), default=min(permitted, default=None))
-
-
-def _are_in_step(intervals: Intervals) -> bool:
-    distinct = sorted({hours for hours in intervals if hours})
-    is_narrow = not distinct or distinct[-1] <= WIDEST_RATIO * distinct[0]
-    return is_narrow and all(are_multiples(*pair) for pair in combinations(distinct, 2))

@@ -20,6 +20,8 @@ class Kind:
     estimated: Equipment
     cautious: Equipment  # every estimate at its bound
     yearly_cost: Mapping[float | None, float]  # by permitted interval; None is no checks
+    needs_stop: bool = False  # its one interval is the run, which keeps no step with any other
+    is_alike_in_vote: bool = False  # its group's tags in one vote must have one interval
 
 
 @dataclass(frozen=True)

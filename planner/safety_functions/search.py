@@ -141,9 +141,10 @@ class _Search:
         intervals = sorted(
             {hours or 0.0 for tag in function.tags for hours in self._kinds[tag].yearly_cost}
         )
-        clashes = np.array(
-            [[not are_multiples(a or None, b or None) for a in intervals] for b in intervals]
-        )
+        kinds = [self._kinds[tag] for tag in function.tags]
+        runs = {hours for kind in kinds if kind.needs_stop for hours in kind.yearly_cost}
+        steps = [None if hours in runs else hours or None for hours in intervals]
+        clashes = np.array([[not are_multiples(a, b) for a in steps] for b in steps])
         fronts = []
         for at, one in enumerate(function.subsystems):
             own = options[one]

@@ -11,6 +11,7 @@ from planner.policy.crew import WEEKDAYS
 from planner.policy.public_holidays import public_holidays
 from planner.schedule.days import FAR
 from planner.schedule.duties import Duties
+from planner.schedule.stops import Stops, days_of
 
 # A limit just past the horizon may fall in a blackout that begins inside it.
 _LOOK_AHEAD = 366
@@ -18,7 +19,10 @@ _ROUNDING = 1e-9
 
 
 class Calendar:
-    """Working days, less holidays and blackouts. Without a crew, every day is open."""
+    """Working days, less holidays and blackouts. Without a crew, every day is open.
+
+    A test that needs a stop has the working days of its site's stops, which no blackout closes.
+    """
 
     def __init__(
         self,
@@ -28,9 +32,10 @@ class Calendar:
         duties: Duties,
         groups: Sequence[str],
         sites: Sequence[str],
+        stops: Stops,
     ) -> None:
         self.first_day, self.days = first_day, days
-        count = np.arange(days + _LOOK_AHEAD)
+        count = np.arange(days + _LOOK_AHEAD + duties.period[duties.needs_stop].max(initial=0))
         self.week = (count[:days] + first_day.weekday()) // 7
         dates = np.datetime64(first_day) + count
         works = np.ones(len(dates), bool)
@@ -46,9 +51,9 @@ class Calendar:
         # Assets share a row of `open` unless a blackout names their site or their group.
         site = _named(sites, {name for one in blackouts for name in one.sites})[duties.site]
         group = _named(groups, {name for one in blackouts for name in one.groups})[duties.group]
-        _, sample, self.row = np.unique(
-            site * (len(groups) + 1) + group, return_index=True, return_inverse=True
-        )
+        rows = np.where(duties.needs_stop, -1 - duties.site, site * (len(groups) + 1) + group)
+        working_days = works.copy()
+        _, sample, self.row = np.unique(rows, return_index=True, return_inverse=True)
         self.open = np.tile(works, (len(sample), 1))
         for one in blackouts:
             closed = (dates >= np.datetime64(one.start)) & (dates <= np.datetime64(one.end))
@@ -62,6 +67,10 @@ class Calendar:
             self.open[np.ix_(hit, closed)] = False
             if not one.sites and not one.groups:
                 works &= ~closed
+        for row in np.flatnonzero(duties.needs_stop[sample]):
+            own = stops[sites[duties.site[sample[row]]]]
+            self.open[row] = _days_in_stops(*days_of(own, first_day), working_days)
+            works |= self.open[row]
         self.works = works[:days]
         self._before = np.maximum.accumulate(np.where(self.open, count, -FAR), axis=1)
         self._after = np.minimum.accumulate(np.where(self.open, count, FAR)[:, ::-1], 1)[:, ::-1]
@@ -133,6 +142,14 @@ class Diary:
             self._in_day[day] += hours
             self._to_share[day] += hours
             self._in_week[self._week[day]] += hours
+
+
+def _days_in_stops(starts: Indices, ends: Indices, works: Flags) -> Flags:
+    """Each stop's working days; of a stop that has none, all its days."""
+    is_open = np.zeros(len(works), bool)
+    for start, end in zip(starts.clip(0), (ends + 1).clip(0), strict=True):
+        is_open[start:end] = works[start:end] if works[start:end].any() else True
+    return is_open
 
 
 def _named(names: Sequence[str], wanted: set[str]) -> Indices:

@@ -44,6 +44,7 @@ class Duties(Columns):
     interval: Floats  # hours
     months: Indices  # the interval in calendar months; 0 if it is not counted so
     is_own: Flags  # the interval is the asset's own, not its group's
+    needs_stop: Flags
     is_provisional: Flags  # an open question touches its group
     work: Floats  # crew hours for one test; NaN if unknown
     risk: Floats  # the share of its target that it uses, per hour of its interval
@@ -63,7 +64,7 @@ class Duties(Columns):
 
     @property
     def is_recurring(self) -> Flags:
-        return self.interval < WEEK
+        return (self.interval < WEEK) & ~self.needs_stop
 
 
 def list_duties(
@@ -86,6 +87,9 @@ def list_duties(
 
     rules = [policy.rules(one.group) for one in recommendations]
     group, rank = register.group[asset], of_routine("rank", np.intp)
+    needs_stop = np.array([rules[one.group].needs_stop(one.test) for one in routines], bool)[
+        routine
+    ]
     now, before = (
         np.where(rank == CHECK_RANK, terms.current[asset], np.nan)
         for terms in (terms_of_assets(clock.evidence, rules, it) for it in (approved, Approved()))
@@ -95,7 +99,7 @@ def list_duties(
     )
     # With no recommendation, each asset keeps the interval that it has.
     is_kept = np.array([one.status == "no_data" for one in recommendations])[group]
-    own = np.where(is_kept & (now != of_routine("interval")), now, own)
+    own = np.where(is_kept & ~needs_stop & (now != of_routine("interval")), now, own)
     interval = np.where(np.isnan(own), of_routine("interval"), own)
     team, offset = find_teams(register, serves, rules, recommendations)
     site, sites = pd.factorize(np.append("", register.site).astype(object), sort=True)
@@ -113,6 +117,7 @@ def list_duties(
         interval=interval,
         months=months,
         is_own=~np.isnan(own),
+        needs_stop=needs_stop,
         is_provisional=np.array([one.provisional for one in recommendations])[group],
         work=of_routine("work"),
         risk=used[group] / interval,

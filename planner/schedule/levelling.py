@@ -51,7 +51,7 @@ class Leveller:
     ) -> None:
         self._duties, self._calendar, self._diary, self._grid = duties, calendar, diary, grid
         self._period, self._work = duties.period, np.nan_to_num(duties.work)
-        can_bundle = (duties.site > 0) & (grid.step == 0)
+        can_bundle = (duties.site > 0) & (grid.step == 0) & ~duties.needs_stop
         self._slack = np.minimum(self._period // _BUNDLE_SHARE, bundle_days) * can_bundle
         self._last, self._limit = duties.last.copy(), duties.limit.copy()
         on_grid = grid.up_to(np.arange(len(duties.last)), duties.limit)

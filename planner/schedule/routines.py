@@ -47,6 +47,7 @@ def list_routines(
         interval = one.interval_hours
         # Having no recommendation is no reason to stop checking.
         if one.status == "no_data" and one.assets:
+            in_force = rules.longest if rules.needs_stop(CHECK) else in_force
             interval = in_force if in_force > 0 else None
             notes.append(_without_recommendation(one, in_force))
         if interval is None:

@@ -26,6 +26,7 @@ from planner.schedule.levelling import Leveller, Obstacle, Placed
 from planner.schedule.made_tests import dates_of_tags, list_made_tests
 from planner.schedule.notes import schedule_notes
 from planner.schedule.routines import Routine, list_routines
+from planner.schedule.stops import Stops, due_in_stops
 from planner.schedule.teams import lay_grids
 
 STATES = tuple(state.name.lower() for state in State)
@@ -84,6 +85,7 @@ class Work:
     first_day: date
     days: int
     notes: Sequence[Message]
+    stops: Stops
 
 
 # Places the duties' tests under the crew's hours, beside the recurring hours of each week.
@@ -96,9 +98,10 @@ def make_schedule(
     recommendations: Sequence[Recommendation],
     approved: Approved,
     first_day: date,
+    stops: Stops,
 ) -> Schedule:
     """Date every test in the policy's horizon."""
-    work = list_work(evidence, policy, recommendations, approved, first_day)
+    work = list_work(evidence, policy, recommendations, approved, first_day, stops)
     return date_work(work, _level, evidence, policy, recommendations)
 
 
@@ -108,6 +111,7 @@ def list_work(
     recommendations: Sequence[Recommendation],
     approved: Approved,
     first_day: date,
+    stops: Stops,
 ) -> Work:
     if not 1700 < first_day.year < _LAST_YEAR:
         raise InputError(
@@ -118,8 +122,9 @@ def list_work(
     days, clock = round(policy.horizon / DAY), Clock(evidence, first_day)
     routines, notes = list_routines(evidence, policy, recommendations, approved)
     duties, sites = list_duties(clock, policy, recommendations, routines, approved, days)
+    duties = due_in_stops(duties, sites, stops, first_day)
     _check_size(duties, days)
-    return Work(routines, duties, sites, first_day, days, notes)
+    return Work(routines, duties, sites, first_day, days, notes, stops)
 
 
 def date_work(
@@ -131,7 +136,7 @@ def date_work(
 ) -> Schedule:
     routines, duties, sites = work.routines, work.duties, work.sites
     first_day, days, crew = work.first_day, work.days, policy.crew
-    calendar = Calendar(crew, first_day, days, duties, evidence.groups, sites)
+    calendar = Calendar(crew, first_day, days, duties, evidence.groups, sites, work.stops)
     repeating, repeats, daily = _recurring(duties, days)
     recurring = total(calendar.week, daily, calendar.week[-1] + 1).round(6)
     placed = level(duties, crew, calendar, recurring)

@@ -59,6 +59,7 @@ class Function(Judged):
 _NAMED_ALIKE = {
     "provisional",
     "achieved",
+    "turnaround",
     *Function.model_fields.keys() - Judged.model_fields.keys(),
 } - {"assumptions"}
 

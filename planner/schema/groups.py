@@ -155,6 +155,21 @@ class Achieved(AchievedPeriod):
     assumed_trips: float
 
 
+class Run(Shape):
+    """The longest time between full tests that need a turnaround."""
+
+    result = results.Run
+    begins: date
+    stop: date
+    """The first day of the stop that ends it."""
+    hours: float
+    is_repeated: bool
+    """The policy does not list that stop: it repeats the last gap."""
+    lasts: bool
+    latest_stop: date | None
+    """By which a stop must end to meet the target. Null if no day is too late, or none will do."""
+
+
 class Ground(Shape):
     """One thing that a verdict rests on."""
 
@@ -184,6 +199,7 @@ class Judged(Shape):
     schedule_misses_target: bool
     """The mean over the horizon, catching up included, is above the target."""
     achieved: Achieved | None = None
+    turnaround: Run | None = None
     basis: tuple[Ground, ...] = ()
 
     @staticmethod
@@ -267,6 +283,7 @@ class Recommendation(Judged):
             "answers_to_functions": one.answers_to_functions,
             "common_cause": one.common_cause,
             "achieved": one.achieved,
+            "turnaround": one.turnaround,
         }
 
     def as_result(self, group: str, assumptions: tuple[Notice, ...]) -> results.Recommendation:
@@ -304,4 +321,5 @@ class Recommendation(Judged):
             answers_to_functions=self.answers_to_functions,
             common_cause=restored(self.common_cause),
             achieved=restored(self.achieved),
+            turnaround=restored(self.turnaround),
         )

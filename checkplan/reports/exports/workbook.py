@@ -12,7 +12,7 @@ from checkplan.reports.exports.year_grid import add_year_grid
 from checkplan.reports.text.decisions import decision_sentence, side_names
 from checkplan.reports.text.figures import about, as_duration
 from checkplan.reports.text.own_intervals import alike_assets, own_trouble
-from checkplan.reports.text.plan import fleet_sentences, group_reason, provenance
+from checkplan.reports.text.plan import fleet_sentences, group_reason, planned_interval, provenance
 from checkplan.reports.text.questions import question_words
 from checkplan.reports.text.schedule import task_sentences
 from checkplan.reports.text.standing import signature_grid, standing_sentence
@@ -72,7 +72,8 @@ def _add_front(book: Book, plan: PlanRecord, title: Words) -> None:
 def _interval_rows(one: Recommendation, verdict: Verdict) -> Iterable[list[Cell]]:
     """The group's, then those of its partial tests and of the assets that have their own."""
     now = as_duration(one.current.interval_hours if one.current else None)
-    yield [one.group, one.assets, now, *_every(one.interval_hours), verdict_words(verdict)]
+    every = [planned_interval(one), "", ""] if one.turnaround else _every(one.interval_hours)
+    yield [one.group, one.assets, now, *every, verdict_words(verdict)]
     for test in one.tests:
         name = about(one.group, test.name)
         yield [name, one.assets, "", *_every(test.interval_hours), message("partial test")]

@@ -1,11 +1,12 @@
 """What a plan decides for each group, with the interval in force kept apart from the plan's."""
 
 from checkplan.reports.text.figures import as_count, as_duration, in_one_style
-from checkplan.reports.text.plan import Grid, own_target
+from checkplan.reports.text.plan import Grid, own_target, planned_interval
 from checkplan.reports.text.verdicts import in_force_words, verdict_words
 from estimation.messages import Message, Words, message, paragraph, some
 from planner.achieved.results import misses_now
 from planner.recommend.approved import has_moved
+from planner.recommend.lasting import lasting_sentence
 from planner.recommend.result import Recommendation
 from planner.record import PlanRecord
 from planner.verdict import Verdict
@@ -50,7 +51,7 @@ def _planned_intervals(one: Recommendation) -> Words:
         message("{test} every {every:duration}", test=it.name, every=it.interval_hours)
         for it in one.tests
     ]
-    interval = as_duration(one.interval_hours)
+    interval = planned_interval(one)
     return message("{all:clauses}", all=[interval, *tests]) if tests else interval
 
 
@@ -63,6 +64,8 @@ def side_names(plan: PlanRecord) -> tuple[Message, Message]:
 
 def decision_sentence(one: Recommendation) -> Message:
     """What to do, without the reasons."""
+    if one.turnaround:
+        return lasting_sentence(one.turnaround, one.tests)
     tests = [
         message(
             "Make the test {test:quoted} every {every:duration}.",

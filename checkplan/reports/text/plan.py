@@ -51,7 +51,7 @@ def interval_grid(plan: PlanRecord) -> Grid:
             as_rate(one.inputs["hidden_rate"].value if has_estimate(one) else None),
             target,
             as_duration(one.current.interval_hours if one.current else None),
-            as_duration(one.interval_hours),
+            planned_interval(one),
             estimate,
             bound,
             verdict_words(plan.verdicts[one.group]),
@@ -61,6 +61,10 @@ def interval_grid(plan: PlanRecord) -> Grid:
         )
     ]
     return header, rows
+
+
+def planned_interval(one: Recommendation) -> Words:
+    return message("each stop") if one.turnaround else as_duration(one.interval_hours)
 
 
 def own_target(one: Recommendation) -> float | None:

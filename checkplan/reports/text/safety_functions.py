@@ -12,7 +12,7 @@ def function_sentence(function: FunctionResult, verdict: Verdict) -> Message:
         sentences.append(band_sentence(function))
     if checks := [_checks(tag) for tag in function.tags if tag.interval_hours]:
         sentences.append(message("Check {tags}.", tags=some(checks, 8)))
-    if function.reason and not function.meets_target:
+    if function.reason and (function.turnaround or not function.meets_target):
         sentences.append(function.reason)
     return paragraph(sentences)
 

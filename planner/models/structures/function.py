@@ -165,7 +165,8 @@ class FunctionModel:
     def _period(self) -> tuple[float, bool]:
         of_tests = [test.interval for tag in self.tags.values() for test in tag.tests]
         of_parts = [hours for part in self._parts.values() for hours in part.intervals]
-        return common_period(frozenset(of_tests + of_parts or [1.0]))
+        gaps = [it.interval / len(it.phases) for tag in self.tags.values() for it in tag.tests]
+        return common_period(frozenset(of_tests + of_parts or [1.0]), min(gaps, default=math.inf))
 
     @cached_property
     def _parts(self) -> dict[str, DiagramPart]:

@@ -81,10 +81,15 @@ class Timeline:
 
 
 @lru_cache(maxsize=4096)
-def common_period(intervals: frozenset[float]) -> tuple[float, bool]:
-    """The hours after which all tests repeat, and True; failing that, a long time and False."""
+def common_period(
+    intervals: frozenset[float], shortest_gap: float = math.inf
+) -> tuple[float, bool]:
+    """The hours after which all tests repeat, and True; failing that, a long time and False.
+
+    `shortest_gap` is that between partial tests, of which there must not be too many either.
+    """
     longest = max(intervals)
-    most = max(int(TESTS_IN_LONGEST_PERIOD * min(intervals) / longest), 1)
+    most = max(int(TESTS_IN_LONGEST_PERIOD * min(*intervals, shortest_gap) / longest), 1)
     ratios = {hours: Fraction(longest / hours).limit_denominator(most) for hours in intervals}
     rounds = math.lcm(*(ratio.denominator for ratio in ratios.values()))
     fit = all(

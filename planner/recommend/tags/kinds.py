@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from estimation.arrays import Floats
+from estimation.history.kinds_of_test import CHECK
 from estimation.units import DAY, MONTH, WEEK, YEAR
 from planner.models.item.parameters import Item
 from planner.models.structures.assembly import Equipment
@@ -37,7 +38,8 @@ def kind_of(cases: Cases, case: int, group: str, hours: Floats | None, price: st
     )
     if (worst := cases.items.worst_common_cause[case]) > 0:
         cautious = replace(cautious, common_cause=replace(cautious.common_cause, hidden=worst))
-    return Kind(estimated, cautious, costs)
+    rules = cases.rules[case]
+    return Kind(estimated, cautious, costs, rules.needs_stop(CHECK), rules.alike_in_vote)
 
 
 def yearly_use(cases: Cases, case: int, hours: Floats, price: str | None) -> Floats:
@@ -81,6 +83,8 @@ def permitted(cases: Cases, choice: Choice, case: int, longest: float) -> Floats
     """`allowed_intervals`, else the ladder. A target of the tag's own still holds."""
     rules = cases.rules[case]
     hours = np.unique(rules.allowed_intervals or _LADDER)
+    if rules.needs_stop(CHECK):
+        return hours
     hours = hours[(hours >= rules.shortest) & (hours <= longest * ROUNDING)]
     if rules.coverage < 1 and rules.overhaul:
         hours = hours[hours * _MOST_CHECKS_PER_OVERHAUL >= rules.overhaul]

@@ -97,7 +97,7 @@ class TagPlan:
         if (budget := self._policy.budget) is None:
             return self._policy
         left = {
-            resource: max(most - self._spent(key), 0.0)
+            resource: max(most - self.spent(key), 0.0)
             for resource, key in (("money", "check_cost"), ("crew_hours", "crew_hours"))
             if (most := getattr(budget, resource)) is not None
         }
@@ -111,8 +111,8 @@ class TagPlan:
                 "The functions' tags are served first from the budget: they cost "
                 "{money:number} and need {hours:number} crew hours a year. The other assets "
                 "share the rest.",
-                money=self._spent("check_cost"),
-                hours=self._spent("crew_hours"),
+                money=self.spent("check_cost"),
+                hours=self.spent("crew_hours"),
             )
         ]
 
@@ -217,12 +217,12 @@ class TagPlan:
             outcome,
             checks_per_year=changed(outcome.checks_per_year, YEAR * found.check_frequency, checks),
             crew_hours_per_year=changed(
-                outcome.crew_hours_per_year, work, self._spent("crew_hours", tags)
+                outcome.crew_hours_per_year, work, self.spent("crew_hours", tags)
             ),
-            cost_per_year=changed(outcome.cost_per_year, money, self._spent("check_cost", tags)),
+            cost_per_year=changed(outcome.cost_per_year, money, self.spent("check_cost", tags)),
         )
 
-    def _spent(self, price: str, tags: Iterable[str] | None = None) -> float:
+    def spent(self, price: str | None, tags: Iterable[str] | None = None) -> float:
         """By these tags, or all, in a year."""
         by_case = defaultdict(list)
         for tag in self.intervals if tags is None else tags:

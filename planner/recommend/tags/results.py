@@ -143,7 +143,7 @@ class PlannedFunction:
                     tags=some(late),
                 )
             )
-        intervals = {tag.interval_hours for tag in tags}
+        intervals = {tag.interval_hours for tag in tags if not self.kinds[tag.asset].needs_stop}
         if not all(are_multiples(*pair) for pair in combinations(intervals, 2)):
             sentences.append(message("No intervals that are multiples of each other would do."))
         return paragraph(sentences)
