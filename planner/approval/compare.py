@@ -4,9 +4,9 @@ from dataclasses import dataclass
 from typing import Any
 
 from estimation.store import Store
-from planner.approval.figures import group_figures, summarise
 from planner.approval.plans import plan_figures, saved_plan
 from planner.record import PlanRecord
+from planner.schema.figures import group_figures, summarise
 from planner.schema.listing import GroupFigures, PlanSummary
 
 

@@ -17,7 +17,6 @@ from estimation.store import Store, schema, utc_now
 from estimation.store.clock import utc_json
 from estimation.store.database import StoreError
 from estimation.store.schema import alerts, plan_contents, plan_groups, plans
-from planner.approval.figures import digest_of, group_figures, summarise
 from planner.approval.in_force import as_flat_table, intervals_in_force, lengthened_on_trial
 from planner.approval.packing import pack, unpack
 from planner.approval.rows import next_number
@@ -28,6 +27,7 @@ from planner.plan import Plan, make_plan
 from planner.policy import Policy
 from planner.recommend.approved import Approved
 from planner.record import PlanRecord, Scope
+from planner.schema.figures import digest_of, group_figures, summarise
 from planner.schema.listing import TRACKED, GroupFigures, PlanSummary
 
 

@@ -20,7 +20,6 @@ from estimation.study.document import Document
 from estimation.study.labels import LABELS
 from estimation.study.results import GroupMeasures
 from estimation.tables import Window
-from planner.approval.figures import digest_of, group_figures
 from planner.compat.first_release_dates import dated_as_then
 from planner.compat.verdicts import judged_afterwards
 from planner.plan import Plan, make_plan
@@ -40,6 +39,7 @@ from planner.recommend.status import functions_of_groups
 from planner.record import Basis, PlanRecord, Scope
 from planner.schedule import Schedule
 from planner.schedule.delivery import dated_groups
+from planner.schema.figures import digest_of, group_figures
 from planner.schema.listing import GroupFigures
 from planner.verdict import Verdict
 
@@ -105,7 +105,7 @@ def made_whole(store: Store, kept: Kept) -> PlanRecord:
 
 
 def _recipe_followed(store: Store, kept: Kept) -> Plan:
-    """As then, with no forecast and with overhauls assumed. Keys that are gone are left out."""
+    """As then: no forecast, and unlogged tests assumed. Keys that are gone are left out."""
     table = {key: value for key, value in kept.policy.items() if key in Policy.model_fields}
     table["groups"] = {
         name: {key: value for key, value in rules.items() if key in Rules.model_fields}
@@ -113,14 +113,16 @@ def _recipe_followed(store: Store, kept: Kept) -> Plan:
     }
     intervals = {name: ApprovedInterval(hours) for name, hours in kept.approved_intervals.items()}
     scope, imports = replace(kept.scope, approved=Approved(groups=intervals)), kept.scope.imports
-    policy = policy_from_table(table | {"drift": "never", "unlogged": ["overhauls"]})
+    policy = policy_from_table(table | {"drift": "never", "unlogged": ["checks", "overhauls"]})
     return make_plan(store.tables(imports), policy, scope, store.inputs(imports))
 
 
 def _agree(saved: Any, now: Any) -> bool:
     """Whether every saved figure comes out again."""
     if isinstance(saved, dict) and isinstance(now, dict):
-        return all(_agree(figure, now.get(key)) for key, figure in saved.items())
+        # That key has since come to take late checks into account.
+        keys = saved.keys() - {"current_meets_target"}
+        return all(_agree(saved[key], now.get(key)) for key in keys)
     if isinstance(saved, list) and isinstance(now, list):
         return all(map(_agree, saved, now))
     if isinstance(saved, float) and isinstance(now, float):

@@ -115,7 +115,7 @@ def _new_test(choice: Choice, cases: np.ndarray, allowed: np.ndarray, run: Run) 
         if (tested.bound(np.full(len(cases), run.hours)) <= allowed[cases]).all():
             return [
                 message(
-                    "a partial test on line every month that finds {share:share} of hidden failures",
+                    "a monthly partial test that finds {share:share} of hidden failures",
                     share=coverage,
                 )
             ]

@@ -16,7 +16,7 @@ def test_the_starter_sets_only_the_calendar_and_each_of_its_examples_is_valid():
     )
     policy = parse_policy(text)
     assert set(policy.groups) == set(GROUPS)
-    usual = Policy(allowed_intervals=USUAL_INTERVALS)
+    usual = Policy(allowed_intervals=USUAL_INTERVALS, alike_in_vote=True)
     assert all(policy.rules(it).model_dump() == usual.rules(it).model_dump() for it in GROUPS)
     assert policy.crew.working_days == ("mon", "tue", "wed", "thu", "fri")
     assert parse_policy(re.sub(r"(?m)^# (\w+ = |\[)", r"\1", text)).crew.hours_per_week == 80

@@ -27,15 +27,16 @@ def test_a_file_like_an_earlier_one_is_read_with_its_answers_until_that_is_undon
     assert cli("import", "june.csv").status == 2
 
 
-def test_approving_a_second_doubling_on_the_same_records_warns(cli):
+def test_a_second_doubling_waits_for_service_at_the_first(cli):
     Path("log.csv").write_text("asset,failed_at\nA,2020-01-01\nA,2024-01-01\n")
     Path("policy.toml").write_text('hidden_rate = 1e-9\ncurrent_interval = "1 month"')
     cli("import", "log.csv"), cli("policy", "load"), cli("plan")
-    assert "no new service" not in cli("plans", "approve", 1, "--by", "QA").err
-    for id, day, warns in ((2, "2024-02-01", True), (3, "2024-12-01", False)):
+    cli("plans", "approve", 1, "--by", "QA")
+    for day, months in (("2024-02-01", 2), ("2024-12-01", 4)):
         Path("log.csv").write_text(f"asset,failed_at\nA,{day}\n")
-        cli("import", "log.csv"), cli("plan")
-        assert ("no new service" in cli("plans", "approve", id, "--by", "QA").err) == warns
+        cli("import", "log.csv")
+        (group,) = cli("plan", "--json").json["groups"]
+        assert group["recommendation"]["interval_hours"] == 730 * months
 
 
 POLICY = {"hidden_rate": 1e-7, "allowed_intervals": ["30 days"]}

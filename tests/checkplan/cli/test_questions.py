@@ -119,7 +119,7 @@ def test_a_target_that_looks_like_an_availability_is_taken_as_one(cli):
     (question,) = typed["questions"]
     assert question["answers"][0]["flag"] == "--target 0.01"
     asked, plain = (it["groups"][0]["recommendation"] for it in (typed, meant))
-    assert asked == plain | {"provisional": True}
+    assert asked == plain | {"provisional": True, "verdict": "provisional", "meets_from": None}
     Path("policy.toml").write_text(question["answers"][1]["policy"])
     kept = cli("run", *files, "--target", 0.99, "--policy", "policy.toml", "--json").json
     assert (kept["questions"], kept["groups"][0]["recommendation"]["target"]) == ([], 0.99)

@@ -163,7 +163,7 @@ def test_the_sum_by_hand_is_near_the_exact_model(more):
 
 
 def test_a_group_with_no_failure_has_a_bound_and_no_estimate():
-    header, (row,) = interval_grid(planned(failures=0))
+    header, (row,) = interval_grid(planned(POLICY | {"unlogged": ["checks"]}, failures=0))
     cells = dict(zip(map(str, header), map(str, row), strict=True))
     assert cells["U"] == cells["Hidden rate"] == "-" and float(cells["U bound"]) > 0
 

@@ -57,7 +57,11 @@ def test_a_plan_opens_as_it_was_saved_with_nothing_worked_out_again(store, tmp_p
     store.undo(1)
     monkeypatch.delattr(Store, "tables")
     opened = approval.open_plan(store, id)
-    assert (opened.recommendations, opened.study) == (plan.recommendations, plan.study)
+    assert (opened.verdicts, opened.basis(), opened.study) == (
+        plan.verdicts,
+        plan.basis(),
+        plan.study,
+    )
     plan = replace(plan, standing=approval.saved_plan(store, id).standing)
     assert files_of(opened, tmp_path / "opened") == files_of(plan, tmp_path / "made")
     assert len(export_plan(opened, tmp_path, "xlsx,ics")) == 2

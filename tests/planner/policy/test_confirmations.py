@@ -5,6 +5,7 @@ import tomllib
 import pytest
 
 from checkplan.jobs.conditions import missed_targets
+from estimation.errors import InputError
 from estimation.notices.confirmations import ConfirmationError
 from planner.policy import parse_policy, policy_from_table
 from planner.policy.targets import with_cautious_targets
@@ -27,7 +28,7 @@ def plan(policy, by="group", assets=ASSETS, events=EVENTS):
 
 
 def confirm(question, *groups):
-    return {"confirm": [{"question": question, "groups": list(groups)}]}
+    return {"confirm": [{"question": question} | ({"groups": list(groups)} if groups else {})]}
 
 
 def targets(made):
@@ -130,3 +131,8 @@ def test_a_backtest_goes_back_to_before_a_confirmed_group_had_records():
     assert plain and confirmed == plain
     with pytest.raises(ConfirmationError, match="Did you mean 'Valve'"):
         run_backtest(tables, policy_from_table(confirm("no_register", "Valves")), scope)
+
+
+def test_an_empty_list_of_groups_is_refused_and_not_taken_for_all():
+    with pytest.raises(InputError, match=r"confirm\.0\.groups"):
+        policy_from_table({"confirm": [{"question": HIGH, "groups": []}]})

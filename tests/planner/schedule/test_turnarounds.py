@@ -57,7 +57,7 @@ def test_one_that_does_not_last_has_the_latest_day_and_what_would_help():
     assert made.verdicts["G"].kind == "misses" and not one.turnaround.lasts
     latest = (one.turnaround.latest_stop - MONDAY).days
     assert latest + 1 == pytest.approx(2 * 0.01 / RATE / DAY, 0.01)
-    assert "a partial test on line every month that finds 70 %" in str(one.reason)
+    assert "a monthly partial test that finds 70 %" in str(one.reason)
     for end, lasts in ((latest, True), (latest + 1, False)):
         moved = planned(stops=[stop(-20, -1), stop(end - 5, end)], target=0.01)
         assert moved.recommendations[0].turnaround.lasts == lasts
