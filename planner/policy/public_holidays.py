@@ -7,11 +7,15 @@ from estimation.messages import message
 
 
 def public_holidays(country: str, years: Iterable[int]) -> list[date]:
-    """`country` is an ISO 3166 code such as "DE", or with a region, "DE-BY"."""
+    """`country` is an ISO 3166 code such as "DE", or with a region, "DE-BY", in any case."""
     import holidays
 
-    code, _, region = country.strip().upper().partition("-")
-    return sorted(holidays.country_holidays(code, subdiv=region or None, years=years))
+    code, _, region = country.strip().partition("-")
+    # The library matches a region letter for letter, and has names as well as codes.
+    whole_country = holidays.country_holidays(code.upper())
+    known = (*whole_country.subdivisions_aliases, *whole_country.subdivisions)
+    region = {name.casefold(): name for name in known}.get(region.casefold(), region.upper())
+    return sorted(holidays.country_holidays(code.upper(), subdiv=region or None, years=years))
 
 
 def checked_country(country: object) -> str:

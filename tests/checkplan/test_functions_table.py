@@ -75,6 +75,14 @@ def test_the_policy_adds_to_a_function_of_the_table(written):
     assert trip["target"] == 1e-2 and trip["unavailability"] > 9e-4
 
 
+@pytest.mark.parametrize("nothing", ["n/a", "N/A", "-", "NULL"])
+def test_a_word_for_nothing_in_a_column_of_numbers_is_an_empty_cell(written, nothing):
+    header, first, *others = TABLE.splitlines()
+    rows = [first, *(row.replace("1e-3", nothing) for row in others)]
+    text = "\n".join([f"{header},sil,beta", *(f"{row},{nothing},{nothing}" for row in rows)])
+    assert run(written(text)) == run(written(TABLE))
+
+
 def test_one_bad_row_rejects_its_whole_function(written):
     text = TABLE.replace("1oo1", "single") + "Other,logic,1oo1,PLC,0.01\n"
     with pytest.warns(match="6 row"):

@@ -15,7 +15,7 @@ from estimation.ingest.options import Mapping
 from estimation.ingest.reading.audit import Audit
 from estimation.ingest.reading.layout import mapped_choice
 from estimation.ingest.report import InputReport
-from estimation.ingest.values.cells import folded
+from estimation.ingest.values.cells import NOTHING, folded
 from estimation.ingest.versions.batches import Batch, Clock
 from estimation.ingest.versions.function_versions import as_records
 from estimation.ingest.vocabulary.headings import fields_named
@@ -33,6 +33,7 @@ _HEADINGS = {
     "common_cause": ("common cause", "beta", "β", "общая причина"),
 }
 _OF_OTHER_TABLES = {"failed_at", "detected_at", "checked_at", "in_service"}
+_NUMBERS = {"target", "sil", "pfh_target", "common_cause"}
 _VOTING = re.compile(r"(\d+)\s*(?:oo|оо|out of|of|из|/)\s*(\d+)")
 _SIL = re.compile(r"(?:sil|упб)?[\s-]*([1-4])(?:[.,]0)?")
 
@@ -101,6 +102,8 @@ def _row(cells: dict[str, str], at: int, audit: Audit) -> FunctionRow:
     for field in values.keys() - cells.keys():
         audit.reject_cells(field, {at: message("is empty")})
     for field, cell in cells.items():
+        if field in _NUMBERS and cell.casefold() in NOTHING:
+            continue
         meant = _target_field(cell) if field == "target" else field
         read, expected = _READERS.get(meant, (str, None))
         try:

@@ -2,6 +2,7 @@
 
 from datetime import date
 
+import holidays
 import numpy as np
 import pandas as pd
 import pytest
@@ -10,6 +11,7 @@ from checkplan.reports.exports import export_plan
 from estimation.errors import InputError
 from estimation.units import YEAR
 from planner.policy import policy_from_table
+from planner.policy.public_holidays import public_holidays
 from planner.recommend.approved import Approved, ApprovedInterval
 from tests import logs
 from tests.planner.schedule.test_tasks import FIRST, MONDAY, asset, days, schedule
@@ -119,6 +121,18 @@ def test_calendar_months_keep_the_day_of_the_month():
     assert found.tasks.due.dt.strftime("%m-%d").tolist() == ["03-31", "05-31", "07-31"]
     policy = policy_from_table({"groups": {"G": {"max_interval": "6 calendar years"}}})
     assert policy_from_table(policy.to_table()).rules("G").calendar_intervals == (6 * YEAR,)
+
+
+@pytest.mark.slow
+def test_every_region_that_the_library_knows_is_taken_in_any_case():
+    for country, regions in holidays.list_supported_countries(include_aliases=False).items():
+        for region in (name for name in regions if name != name.upper()):
+            expected = sorted(holidays.country_holidays(country, subdiv=region, years=2025))
+            for spelling in (str, str.upper, str.lower):
+                assert public_holidays(spelling(f"{country}-{region}"), [2025]) == expected
+    peace_festival = date(2025, 8, 8)
+    assert peace_festival in public_holidays("DE-Augsburg", [2025])
+    assert peace_festival not in public_holidays("de-bayern", [2025])
 
 
 def test_a_country_s_holidays_are_days_off():
