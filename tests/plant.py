@@ -123,6 +123,7 @@ def webhook_server(tls=None):
         def do_POST(self):
             body = json.loads(self.rfile.read(int(self.headers["Content-Length"])))
             status = server.answers.pop(0) if server.answers else 200
+            status = 404 if server.refuses(body) else status
             if status == 200:
                 server.bodies.append(body | {"login": self.headers["Authorization"]})
             self.send_response(status)
@@ -139,6 +140,7 @@ def webhook_server(tls=None):
 
     with ThreadingHTTPServer(("127.0.0.1", 0), Handler) as server:
         server.bodies, server.answers, server.reply = [], [], b"ok"
+        server.refuses = lambda body: False
         if tls:
             server.socket = tls.wrap_socket(server.socket, server_side=True)
         server.url = f"http://127.0.0.1:{server.server_port}/hook"

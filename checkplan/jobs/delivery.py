@@ -5,6 +5,7 @@ import smtplib
 import time
 import urllib.error
 from collections.abc import Sequence
+from dataclasses import replace
 
 from checkplan.jobs.channels import mail, services, webhook
 from checkplan.jobs.settings import Alerts
@@ -46,8 +47,9 @@ def deliver(
     for pause in PAUSES:
         time.sleep(pause * bool(backlogs()))
         for lacking, names in backlogs().items():
+            due = [replace(alerts[at], reached=sorted(reached[alerts[at].id])) for at in lacking]
             try:
-                for sent, to in way.send([alerts[at] for at in lacking], names, settings, store):
+                for sent, to in way.send(due, names, settings, store):
                     for alert in sent:
                         reached[alert.id].update(to)
             except Exception as error:

@@ -1,5 +1,6 @@
 """Alerts as text that fits a message."""
 
+import re
 from collections.abc import Callable, Iterator, Sequence
 
 from checkplan.locale import translate
@@ -8,11 +9,18 @@ from estimation.messages import message, plural
 from planner.monitoring.alerts import Alert
 
 Receipt = tuple[Sequence[Alert], Sequence[str]]  # these alerts have reached these recipients
+# After the @ of a mention, but not of a mail address; and between a link's text and its address.
+_CHAT_SYNTAX = re.compile(r"(?<![^\W_])@|\](?=\()")
 
 
 def sentence(alert: Alert) -> str:
     ended = message("{alert} (This has since ended.)", alert=alert.words)
     return translate(ended if alert.cleared_at else alert.words)
+
+
+def for_chat(alert: Alert) -> str:
+    """The sentence, with a space of no width wherever a chat would see a mention or a link."""
+    return _CHAT_SYNTAX.sub("\\g<0>\N{ZERO WIDTH SPACE}", sentence(alert))
 
 
 def subject(alerts: Sequence[Alert]) -> str:

@@ -9,7 +9,7 @@ from string import punctuation
 from typing import Any
 from urllib.parse import quote, unquote_to_bytes, urlsplit
 
-from checkplan.jobs.channels.text import Receipt, sentence, shortened
+from checkplan.jobs.channels.text import Receipt, for_chat, shortened
 from checkplan.jobs.settings import Alerts, revealed
 from estimation.errors import InputError
 from estimation.store import utc_json
@@ -58,7 +58,7 @@ def send(
 
 
 def _body(alerts: Sequence[Alert], store: str) -> dict[str, Any]:
-    lines = [shortened(sentence(one), _MOST_BYTES_OF_ONE) for one in alerts]
+    lines = [shortened(for_chat(one), _MOST_BYTES_OF_ONE) for one in alerts]
     entries = [
         {
             "id": alert.id,

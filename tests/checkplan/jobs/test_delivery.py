@@ -2,6 +2,7 @@
 
 import base64
 import json
+import re
 import ssl
 import subprocess
 from urllib.parse import urlsplit
@@ -135,6 +136,48 @@ def test_slack_and_telegram_get_text_that_fits_and_mentions_nobody(deliver, monk
     assert "checkplan status" in telegram.bodies[-1]["text"].replace("&nbsp;", " ")
     shown = json.dumps(slack.bodies + telegram.bodies, ensure_ascii=False)
     assert "Насос 99 " in json.dumps(slack.bodies, ensure_ascii=False) and "<!here>" not in shown
+
+
+def texts_by_channel(server):
+    texts = {}
+    for body in server.bodies:
+        texts[body["channel"]] = texts.get(body["channel"], "") + body["text"]
+    return texts
+
+
+def test_a_failing_target_makes_no_other_get_an_alert_twice_or_late(deliver, webhook):
+    url = f"mmost://127.0.0.1:{webhook.server_port}/token?channels=crew,gone"
+    webhook.refuses = lambda body: body["channel"] == "gone"
+    assert deliver(["First"], services=url) == 1
+    assert deliver(["Second"], services=url) == 2
+    assert [texts_by_channel(webhook)["crew"].count(it) for it in ("First", "Second")] == [1, 1]
+    webhook.refuses = lambda body: False
+    assert deliver(["Third"], services=url) == 0
+    for text in map(texts_by_channel(webhook).get, ("crew", "gone")):
+        assert [text.count(it) for it in ("First", "Second", "Third")] == [1, 1, 1]
+
+
+def test_a_target_that_missed_a_piece_of_a_message_stays_owed(deliver, monkeypatch):
+    with webhook_server() as telegram:
+        monkeypatch.setattr(NotifyTelegram, "notify_url", telegram.url)
+        telegram.reply, url = b'{"ok": true}', "tgram://123456789:abcdef/11/22"
+        telegram.refuses = lambda body: body["chat_id"] == 22 and "End" in body["text"]
+        assert deliver(["Start" + "&" * 1500 + "End"], services=url) == 1
+        assert not any("Start" in it["text"] and "End" in it["text"] for it in telegram.bodies)
+        telegram.refuses = lambda body: False
+        assert deliver(services=url) == 0
+    assert sorted(it["chat_id"] for it in telegram.bodies if "End" in it["text"]) == [11, 22]
+
+
+def test_users_text_is_neither_markdown_nor_a_mention_in_a_chat(deliver, webhook):
+    text = "**P_1** @channel <!all> [here](http://a.invalid) of ops@example.org"
+    assert deliver([text], services=f"mmost://127.0.0.1:{webhook.server_port}/token") == 0
+    shown = webhook.bodies[0]["text"].splitlines()[-1]
+    assert shown.startswith("\\*\\*P\\_1\\*\\* @\u200bchannel \\<\\!all\\> \\[here\\]")
+    assert re.sub(r"[\\\u200b]", "", shown) == text and "ops@example" in shown
+    assert deliver([f"{text}."], webhook=webhook.url) == 0
+    assert not re.search(r"@channel|<!|\]\(", webhook.bodies[1]["text"])
+    assert webhook.bodies[1]["alerts"][0]["message"] == f"{text}."
 
 
 def test_teams_gets_a_card(deliver, tls, monkeypatch):
