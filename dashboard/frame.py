@@ -5,7 +5,6 @@ from datetime import date
 from pathlib import Path
 
 import streamlit as st
-from streamlit.navigation.page import StreamlitPage
 
 from checkplan.locale import current_language, speaking, translate
 from dashboard import language, show
@@ -83,7 +82,7 @@ def _draw() -> None:
             draw_page(chosen.url_path or "overview", settings, pages)
 
 
-def draw_page(path: str, settings: Settings, pages: dict[str, StreamlitPage]) -> None:
+def draw_page(path: str, settings: Settings, pages: dict[str, st.Page]) -> None:
     _, _, draw_it, needs_log = PAGES[path]
     with st.sidebar:
         is_demo = st.toggle(translate(message("Demo fleet")), key="demo", bind="query-params")

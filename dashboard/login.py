@@ -3,32 +3,41 @@
 import hmac
 import threading
 import time
+from weakref import WeakValueDictionary
 
 import streamlit as st
 from streamlit import config
-from streamlit.runtime.scriptrunner import get_script_run_ctx
 
 from checkplan.locale import translate
 from dashboard import show
 from dashboard.settings import Settings, is_loopback
 from estimation.messages import message
 
+BROWSER_COOKIE = "checkplan_browser"
 _PAUSE_SECONDS = 1.0
 # Guesses take turns, so that many connections cannot guess faster than one.
 _GUESSING = threading.Lock()
-_ADMITTED: set[str] = set()  # the ids of the sessions
+
+
+class _Admission:
+    """Held by a browser's admitted sessions, so it ends with the last of them."""
+
+
+_ADMITTED: WeakValueDictionary[str, _Admission] = WeakValueDictionary()  # by the browser's cookie
 
 
 def is_admitted(settings: Settings) -> bool:
     """Whether the viewer may go on. If not, the way in has been drawn."""
-    admitted = _lets_in(settings)
-    if context := get_script_run_ctx():
-        (_ADMITTED.add if admitted else _ADMITTED.discard)(context.session_id)
-    return admitted
+    if not _lets_in(settings):
+        st.session_state.pop("admission", None)
+        return False
+    if settings.has_login and (browser := st.context.cookies.get(BROWSER_COOKIE)):
+        st.session_state["admission"] = _ADMITTED.setdefault(browser, _Admission())
+    return True
 
 
-def may_upload(session_id: str) -> bool:
-    return session_id in _ADMITTED
+def may_upload(browser: str) -> bool:
+    return browser in _ADMITTED
 
 
 def _lets_in(settings: Settings) -> bool:

@@ -1,6 +1,7 @@
 """Streamlit's server, started so that it talks to nobody but its viewers."""
 
 import os
+import signal
 import socket
 import sys
 import threading
@@ -8,18 +9,15 @@ import time
 import webbrowser
 from contextlib import suppress
 from importlib import import_module
+from importlib.util import find_spec
 from pathlib import Path
-from types import SimpleNamespace
-from typing import Any
 
-from streamlit import net_util
-from streamlit.auth_util import get_secrets_auth_section, is_authlib_installed
-from streamlit.web import bootstrap
-from streamlit.web.server.starlette import starlette_app, starlette_routes
+import streamlit as st
+from starlette.middleware import Middleware
 
 from checkplan.cli.output import warn
 from checkplan.reports.charts.style import PALETTE
-from dashboard.login import may_upload
+from dashboard.guard import refuse_other_origins, refuse_uploads_before_login
 from dashboard.pages import diagrams
 from dashboard.settings import Settings, is_loopback
 from dashboard.stores import own_workspace
@@ -45,15 +43,10 @@ def serve(db: str, host: str, port: int, read_only: bool, oidc: bool, browser: b
                 host=host,
             )
         )
-    options = server_options(host, port, settings)
-    bootstrap.load_config_options(options)
     if settings.oidc:
         _check_oidc()
     _check_port(host, port)
     workspace = own_workspace(settings)
-    never_look_up_addresses()
-    if settings.has_login:
-        refuse_uploads_before_login()
     name = {"0.0.0.0": "localhost", "::": "localhost"}.get(host, host)
     url = f"http://[{name}]:{port}" if ":" in name else f"http://{name}:{port}"
     warn(
@@ -66,7 +59,23 @@ def serve(db: str, host: str, port: int, read_only: bool, oidc: bool, browser: b
     threading.Thread(target=_keep_warm, args=(workspace,), daemon=True).start()
     if browser and sys.stdout.isatty() and _has_screen():
         threading.Timer(1.5, webbrowser.open, [url]).start()
-    bootstrap.run(str(APP), False, [], options)
+    guards = [Middleware(refuse_other_origins)]
+    if settings.has_login:
+        guards.append(Middleware(refuse_uploads_before_login))
+    _run(st.App(APP, middleware=guards), server_options(host, port, settings))
+
+
+def _run(app: st.App, options: dict[str, object]) -> None:
+    # Streamlit puts the launcher's folder first on the import path, where ours would hide modules.
+    arguments, sys.argv = sys.argv, [str(APP)]
+    # The server stops at a signal and then raises it again, which must not skip our cleaning up.
+    on_termination = signal.signal(signal.SIGTERM, signal.default_int_handler)
+    try:
+        with suppress(KeyboardInterrupt):
+            app.run(config=options)
+    finally:
+        sys.argv = arguments
+        signal.signal(signal.SIGTERM, on_termination)
 
 
 def server_options(host: str, port: int, settings: Settings) -> dict[str, object]:
@@ -100,32 +109,10 @@ def server_options(host: str, port: int, settings: Settings) -> dict[str, object
     return options
 
 
-def never_look_up_addresses() -> None:
-    """Streamlit asks the internet for this machine's address when another origin connects."""
-    for name in ("get_external_ip", "get_internal_ip"):
-        setattr(net_util, name, lambda: None)
-
-
-def refuse_uploads_before_login() -> None:
-    """Streamlit takes a file from any connected browser, and holds it in memory.
-
-    Its route asks whether the session is active before it reads a byte; we add the login to that.
-    """
-
-    def guarded_routes(runtime: Any, *others: Any) -> Any:
-        def is_active_session(id: str) -> bool:
-            return may_upload(id) and bool(runtime.is_active_session(id))
-
-        guard: Any = SimpleNamespace(is_active_session=is_active_session)
-        return starlette_routes.create_upload_routes(guard, *others)
-
-    setattr(starlette_app, "create_upload_routes", guarded_routes)  # noqa: B010 (not exported)
-
-
 def _check_oidc() -> None:
-    if not is_authlib_installed():
+    if find_spec("authlib") is None:
         raise InputError(message("--oidc needs Authlib: pip install 'streamlit[auth]'."))
-    if not get_secrets_auth_section():
+    if not (st.secrets.load_if_toml_exists() and st.secrets.get("auth")):
         raise InputError(message("--oidc needs an [auth] table in .streamlit/secrets.toml."))
 
 

@@ -13,7 +13,6 @@ from html import escape
 from typing import Any, TypeVar
 
 import streamlit as st
-from streamlit.navigation.page import StreamlitPage
 
 from checkplan.locale import current_language, translate
 from checkplan.reports.charts.style import GREY, in_language
@@ -161,7 +160,7 @@ def day_format() -> Any:
     return translate(message("YYYY-MM-DD"))
 
 
-def done(words: Words, warning: Words = "", page: StreamlitPage | None = None) -> None:
+def done(words: Words, warning: Words = "", page: st.Page | None = None) -> None:
     """Draw this page again, or another, from the changed store and with these words at its top."""
     st.session_state["done"] = {"success": words, "warning": warning}
     if page:

@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 
-from streamlit.navigation.page import StreamlitPage
+import streamlit as st
 
 from dashboard import show
 from dashboard.views.workspace import Snapshot
@@ -18,7 +18,7 @@ class Visit:
     is_demo: bool
     read_only: bool
     user: str | None  # known only with OIDC
-    pages: Mapping[str, StreamlitPage]
+    pages: Mapping[str, st.Page]
 
     def plan(self) -> Plan:
         """The whole fleet's, with progress while it is made."""

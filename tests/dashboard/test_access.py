@@ -1,16 +1,16 @@
 """Who may see the pages, and who may change the store."""
 
+import asyncio
 import socket
+from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 import streamlit as st
-from streamlit import config, net_util
+from streamlit import config
 from streamlit.testing.v1.util import patch_config_options
-from streamlit.web import bootstrap
-from streamlit.web.server.server_util import is_url_from_allowed_origins
 
 from checkplan.demo.plant import demo_logs
-from dashboard import login, server
+from dashboard import guard, login, server
 from dashboard.frame import PAGES
 from dashboard.pages import overview
 from dashboard.settings import Settings
@@ -22,8 +22,7 @@ pytestmark = pytest.mark.slow
 @pytest.fixture
 def never_serves(monkeypatch):
     """If a guard is broken, the test fails before anything listens."""
-    monkeypatch.setattr(bootstrap, "run", lambda *_: pytest.fail("The server would have started."))
-    monkeypatch.setattr(bootstrap, "load_config_options", lambda _: None)
+    monkeypatch.setattr(st, "App", lambda *_, **__: pytest.fail("The server would have started."))
     for name in ("DB", "READ_ONLY", "OIDC"):
         monkeypatch.setenv(f"CHECKPLAN_{name}", "")
 
@@ -76,17 +75,52 @@ def test_a_port_in_use_and_a_missing_store_are_explained(db, cli, never_serves):
 
 
 def test_the_server_keeps_to_this_machine(db, cli, never_serves, monkeypatch):
-    for name in ("get_external_ip", "get_internal_ip"):
-        monkeypatch.setattr(net_util, name, lambda: pytest.fail("An address was looked up."))
-    options = {}
-    monkeypatch.setattr(bootstrap, "run", lambda *given: options.update(given[-1]))
+    options, guards = {}, []
+
+    class App:
+        def __init__(self, script, middleware):
+            guards.extend(layer.cls for layer in middleware)
+
+        def run(self, config):
+            options.update(config)
+
+    monkeypatch.setattr(st, "App", App)
     for name in ("_keep_warm", "_check_port"):
         monkeypatch.setattr(server, name, lambda *_: None)
     assert cli("dashboard", "--db", db).status == 0
     assert options["server.address"] == "127.0.0.1"
     assert not options["browser.gatherUsageStats"] and not options["server.showEmailPrompt"]
     assert options.keys() <= config.get_config_options().keys()
-    assert not is_url_from_allowed_origins("http://elsewhere.invalid")
+    assert guards == [guard.refuse_other_origins]
+
+
+@pytest.mark.parametrize(
+    ("origin", "is_passed_on"),
+    [
+        ("http://plant.invalid:8501", True),
+        ("http://localhost:8501", True),
+        ("https://proxy.invalid", True),
+        ("http://elsewhere.invalid", False),
+        ("null", False),
+        ("http://[", False),
+    ],
+)
+def test_another_site_s_connection_never_reaches_streamlit(origin, is_passed_on):
+    seen = []
+
+    async def streamlit(*_):
+        seen.append("passed on")
+
+    async def send(message):
+        seen.append(message["type"])
+
+    headers = [(b"host", b"plant.invalid:8501"), (b"origin", origin.encode())]
+    guarded = guard.refuse_other_origins(streamlit)
+    with patch_config_options({"server.corsAllowedOrigins": ["https://proxy.invalid"]}):
+        connecting = guarded({"type": "websocket", "headers": headers}, None, send)
+        with ThreadPoolExecutor(1) as thread:  # Playwright may hold this thread's event loop
+            thread.submit(asyncio.run, connecting).result()
+    assert seen == ["passed on" if is_passed_on else "websocket.close"]
 
 
 def test_read_only_offers_nothing_that_writes(plant, open_page, monkeypatch):

@@ -147,6 +147,8 @@ def test_an_upload_is_refused_before_the_login(page, tmp_path):
         field.fill("pässword")
         ids = set(re.findall(rb"[0-9a-f]{8}(?:-[0-9a-f]{4}){3}-[0-9a-f]{12}", b"".join(received)))
         paths = [f"/_stcore/upload_file/{id.decode()}/file" for id in ids]
-        assert {page.evaluate(put, path) for path in paths} == {400}
+        assert {page.evaluate(put, path) for path in paths} == {403}
         press(page, "Log in")
         assert 204 in {page.evaluate(put, path) for path in paths}
+        page.context.clear_cookies(name="checkplan_browser")  # as another browser would come
+        assert {page.evaluate(put, path) for path in paths} == {403}
