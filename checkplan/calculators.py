@@ -1,6 +1,6 @@
 """The commands that need no log, as functions."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -44,17 +44,18 @@ def markov(
 
 
 def system(
-    model: str | Path,
+    model: str | Path | Sequence[str | Path],
     *,
     at: Iterable[str | float] = (),
     mission: str | float | None = None,
     **options: Any,
 ) -> dict[str, Any]:
-    """What `checkplan system --json` prints.
+    """What `checkplan system --json` prints, for a file or for the files of a fault tree.
 
     The options are `top`, `cut_sets`, `node_limit` and `demand_credit`.
     """
     from checkplan.reports.text.system import system_json
     from checkplan.systems.analysis import solve
 
-    return system_json(solve(Path(model), at, mission, **options))
+    files = model if isinstance(model, Sequence) and not isinstance(model, str) else [model]
+    return system_json(solve([Path(file) for file in files], at, mission, **options))

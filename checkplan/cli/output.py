@@ -1,5 +1,6 @@
 """Results on standard output, warnings on standard error, and users' text as plain text."""
 
+import errno
 import json
 import re
 import shutil
@@ -13,6 +14,8 @@ from estimation.messages import TextTable, Words, message, reason_of
 
 PAGE_WIDTH = 100
 _CONTROL = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]")
+# Python's and Arrow's words; neither has a type for this error.
+_NO_THREAD = re.compile("can't start new thread|Failed to launch worker thread")
 
 
 def print_json(document: object) -> None:
@@ -50,6 +53,16 @@ def print_error(error: Exception) -> None:
     cause: Words
     if isinstance(error, CheckplanError):
         cause = reason_of(error)
+    elif isinstance(error, MemoryError) or getattr(error, "errno", None) == errno.ENOMEM:
+        cause = message(
+            "checkplan ran out of memory. Raise the limit on it (ulimit -d or -v), if there is "
+            "one, or use a machine with more."
+        )
+    elif _NO_THREAD.search(str(error)):
+        cause = message(
+            "checkplan could not start a thread, most likely for lack of memory. Raise the limit "
+            "on memory (ulimit -d or -v) or on processes (ulimit -u)."
+        )
     elif isinstance(error, OSError):
         cause = f"{error.filename}: {error.strerror}" if error.filename else str(error)
     else:

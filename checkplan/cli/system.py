@@ -11,7 +11,10 @@ from checkplan.cli.output import print_assumptions, print_json, print_tables, sa
 
 def command(
     model: Annotated[
-        Path, Argument(metavar="MODEL", help="A structure in TOML, or an Open-PSA fault tree.")
+        list[Path],
+        Argument(
+            metavar="MODEL...", help="A structure in TOML, or the files of an Open-PSA fault tree."
+        ),
     ],
     at: Annotated[
         list[str] | None, Option(metavar="TIME", help="Also give U at this time; repeatable.")

@@ -1,27 +1,27 @@
 """What `checkplan system` reports of a model file."""
 
-import codecs
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 import numpy as np
 
-from checkplan.systems.open_psa import parse_fault_tree
-from checkplan.systems.structure_files import parse_structure_file
+from checkplan.systems.model_files import is_xml, model_content
+from checkplan.systems.open_psa.model import OpenPsaModel
 from estimation.errors import InputError
 from estimation.files import decode_text
 from estimation.messages import Message, message
 from estimation.refusals import located
 from estimation.units import YEAR, parse_duration
 from planner.models.demand_credit import DEFAULT_FOR_TAGS, DemandCredit, parse_demand_credit
-from planner.models.structures.assumptions import function_assumptions
 from planner.models.structures.decision_diagram import NODE_LIMIT
 from planner.models.structures.fault_tree import FaultTree
-from planner.models.structures.function import FunctionModel
-from planner.models.structures.solution import CutSet, Importance, Solution
+from planner.models.structures.solution import Importance, LeadingCutSets, Solution
 
-LARGEST_FILE = 50 * 2**20
+if TYPE_CHECKING:
+    from planner.models.structures.function import FunctionModel
+
 HIGHEST_NODE_LIMIT = 200_000_000
 CUT_SETS = 20
 MOST_CUT_SETS = 1000
@@ -33,10 +33,9 @@ class SolvedSystem:
     solution: Solution
     mission: float | None  # hours that the mean is over; None is the long run, or any time
     at: list[tuple[float, float]]  # hours, and U then
-    cut_sets: list[CutSet]
-    has_all_cut_sets: bool
+    cut_sets: LeadingCutSets
     assumptions: list[Message]
-    function: FunctionModel | None  # of a structure of tags; a fault tree has no safety figures
+    function: "FunctionModel | None"  # of a structure of tags; a fault tree has no safety figures
     demand_credit: DemandCredit
 
     @property
@@ -47,7 +46,7 @@ class SolvedSystem:
 
 
 def solve(
-    path: Path,
+    paths: Sequence[Path],
     at: Iterable[str | float] = (),
     mission: str | float | None = None,
     *,
@@ -56,7 +55,7 @@ def solve(
     node_limit: int = NODE_LIMIT,
     demand_credit: str | None = None,
 ) -> SolvedSystem:
-    """A file that begins with `<` is an Open-PSA tree, and any other a structure in TOML."""
+    """Files that begin with `<` are one Open-PSA model. Any other is a structure in TOML."""
     hours = [_hours("--at", time) for time in at]
     length = None if mission is None else _hours("--mission", mission)
     if length is not None and length < 0.001:
@@ -74,38 +73,69 @@ def solve(
                 highest_node_limit=HIGHEST_NODE_LIMIT,
             )
         )
-    content = _content(path)
-    is_tree = _is_xml(content)
+    files = [(str(path), model_content(path)) for path in paths]
+    is_tree = _is_tree(files)
+    place = ", ".join(name for name, _ in files)
     if is_tree and demand_credit is not None:
         raise InputError(message("A fault tree has no demands, so leave --demand-credit out."))
     if not is_tree and top is not None:
         raise InputError(
-            message("--top chooses a gate of a fault tree, and {path} is not one.", path=path)
+            message("--top chooses a gate of a fault tree, and {path} is not one.", path=place)
         )
-    written = "" if is_tree else decode_text(content, str(path))
     credit = parse_demand_credit(demand_credit, DEFAULT_FOR_TAGS)
     model: FaultTree | FunctionModel
-    with located(str(path)):
-        if is_tree:
-            title, model = parse_fault_tree(content, top, node_limit)
-            solution, assumptions = model.over(length or YEAR), _tree_assumptions(model)
-            length = (length or YEAR) if model.changes_with_time else None
-        else:
-            title, model = parse_structure_file(written, path, length, node_limit, credit)
+    if is_tree:
+        defined = OpenPsaModel(files)
+        with located(place):
+            title, model = defined.fault_tree(top, node_limit)
+            solution = model.over(length or YEAR)
+        assumptions = _tree_assumptions(model) + defined.assumptions()
+        length = (length or YEAR) if model.changes_with_time else None
+    else:
+        # These load SciPy and pandas, which take far longer than a small tree does.
+        from checkplan.systems.structure_files import parse_structure_file
+        from planner.models.structures.assumptions import function_assumptions
+
+        written = decode_text(files[0][1], place)
+        with located(place):
+            title, model = parse_structure_file(written, paths[0], length, node_limit, credit)
             solution, assumptions = model.solution, function_assumptions(model)
+    with located(place):
         at_hours = model.at(np.array(hours)).tolist() if hours else []
-    leading, are_all = solution.cut_sets(cut_sets)
+    leading = solution.cut_sets(cut_sets)
+    if leading.is_cut_short:
+        assumptions.append(
+            message(
+                "The search for cut sets gave up with {found:count} of the {asked:count} that were "
+                "asked for, so there may be more. The other results do not depend on it.",
+                found=len(leading.sets),
+                asked=cut_sets,
+            )
+        )
     return SolvedSystem(
         title=title,
         solution=solution,
         mission=length,
         at=list(zip(hours, at_hours, strict=True)),
         cut_sets=leading,
-        has_all_cut_sets=are_all,
         assumptions=assumptions,
-        function=model if isinstance(model, FunctionModel) else None,
+        function=None if isinstance(model, FaultTree) else model,
         demand_credit=credit,
     )
+
+
+def _is_tree(files: Sequence[tuple[str, bytes]]) -> bool:
+    if not files:
+        raise InputError(message("Give a model file."))
+    others = [name for name, content in files if not is_xml(content)]
+    if others and len(files) > 1:
+        raise InputError(
+            message(
+                "{path} is not an Open-PSA file, and only a fault tree may have several files.",
+                path=others[0],
+            )
+        )
+    return not others
 
 
 def _tree_assumptions(tree: FaultTree) -> list[Message]:
@@ -122,27 +152,3 @@ def _hours(flag: str, typed: str | float) -> float:
         if (hours := parse_duration(typed)) > 1e12:
             raise InputError(message("{typed:quoted} is beyond 1e12 hours.", typed=typed))
         return hours
-
-
-def _content(path: Path) -> bytes:
-    try:
-        with path.open("rb") as file:
-            content = file.read(LARGEST_FILE + 1)
-    except OSError as error:
-        raise InputError(
-            message("{path}: {strerror}.", path=path, strerror=error.strerror)
-        ) from None
-    if len(content) > LARGEST_FILE:
-        raise InputError(
-            message(
-                "{path}: a model file may have at most {largest_file} MB.",
-                path=path,
-                largest_file=LARGEST_FILE // 2**20,
-            )
-        )
-    return content
-
-
-def _is_xml(content: bytes) -> bool:
-    marks = codecs.BOM_UTF8 + codecs.BOM_UTF16_LE
-    return content.lstrip(marks + b"\0 \t\r\n").startswith(b"<")

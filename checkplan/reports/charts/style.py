@@ -24,6 +24,8 @@ GREY = "#808495"  # readable on light and on dark
 NO_FRAME = alt.Config(view=alt.ViewConfig(stroke=None))
 # The renderer's JavaScript engine reserves these addresses as it starts, and uses few of them.
 _RESERVED_BYTES = 66 * 2**30
+# Of those, about 560 MB are writable and so count against `ulimit -d`. The rest is room to draw in.
+_WRITABLE_BYTES = 2**30
 
 Drawn = TypeVar("Drawn", bound=alt.TopLevelMixin)
 
@@ -39,6 +41,7 @@ def _renderer_has_room() -> bool:
         return True
     try:
         mmap.mmap(-1, _RESERVED_BYTES, mmap.MAP_PRIVATE, prot=0).close()
+        mmap.mmap(-1, _WRITABLE_BYTES, mmap.MAP_PRIVATE).close()
     except (OSError, OverflowError):
         return False
     return True
@@ -113,7 +116,7 @@ def chart_svg(chart: alt.TopLevelMixin) -> str:
     if not _renderer_has_room():
         raise ChartError(
             message(
-                "Charts cannot be drawn under a limit on virtual memory (ulimit -v). Lift it, or "
+                "Charts cannot be drawn under this limit on memory (ulimit -v or -d). Lift it, or "
                 "limit real memory instead, as systemd's MemoryMax does."
             )
         )

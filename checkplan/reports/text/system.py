@@ -1,13 +1,15 @@
 """A solved structure or fault tree, as JSON and as text for people."""
 
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from checkplan.reports.text.figures import as_figure, as_number, as_rate, as_share
 from checkplan.systems.analysis import SolvedSystem
 from estimation.messages import TextTable, Words, message, plain
 from planner.models.safety import sil_by_pfd, sil_by_pfh
-from planner.models.structures.function import FunctionModel
 from planner.models.structures.voting import fault_tolerance
+
+if TYPE_CHECKING:
+    from planner.models.structures.function import FunctionModel
 
 MOST_ROWS = 20
 
@@ -21,8 +23,9 @@ def system_json(solved: SolvedSystem) -> dict[str, Any]:
         "mission_hours": solved.mission,
         "at": [{"hours": hours, "unavailability": value} for hours, value in solved.at],
         "importance": [dict(vars(one)) for one in solved.importance],
-        "cut_sets": plain(solved.cut_sets),
-        "all_cut_sets": solved.has_all_cut_sets,
+        "cut_sets": plain(solved.cut_sets.sets),
+        "all_cut_sets": solved.cut_sets.are_all,
+        "cut_set_search_gave_up": solved.cut_sets.is_cut_short,
         "nodes": solved.solution.diagram.size,
         "assumptions": plain(solved.assumptions),
     }
@@ -44,7 +47,7 @@ def system_tables(solved: SolvedSystem) -> list[TextTable]:
     return [_measures(solved), _shares(solved), _cut_sets(solved), _importance(solved)]
 
 
-def _sil(function: FunctionModel) -> int:
+def _sil(function: "FunctionModel") -> int:
     is_by_pfh = function.is_high_demand
     return sil_by_pfh(function.pfh) if is_by_pfh else sil_by_pfd(function.unavailability)
 
@@ -81,11 +84,11 @@ def _shares(solved: SolvedSystem) -> TextTable:
 
 def _cut_sets(solved: SolvedSystem) -> TextTable:
     heading = (
-        message("Minimal cut sets") if solved.has_all_cut_sets else message("Leading cut sets")
+        message("Minimal cut sets") if solved.cut_sets.are_all else message("Leading cut sets")
     )
     rows: list[list[Words]] = [
         [" + ".join(one.events) or message("no event is needed"), as_number(one.probability)]
-        for one in solved.cut_sets
+        for one in solved.cut_sets.sets
     ]
     return [heading, message("Probability")], rows
 

@@ -1,9 +1,10 @@
 """Binary decision diagrams, built by OxiDD: the exact probability of a structure (Rauzy, 1993)."""
 
 import operator
-from collections.abc import Iterator
+import os
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
-from functools import cached_property, reduce
+from functools import cached_property, partial, reduce
 
 import numpy as np
 from oxidd.bdd import BDDFunction, BDDManager
@@ -17,8 +18,13 @@ from planner.models.structures.logic import Gate, Logic, inputs_first
 FALSE, TRUE = 0, 1
 _ENTRIES_AT_ONCE = 8_000_000
 NODE_LIMIT = 4_000_000
-# Most structures are small, and a small manager is much quicker to set up.
-_FIRST_TRY = 20_000
+# A manager reserves all its nodes at the start, so larger ones are tried only as they are needed.
+_CAPACITIES = (20_000, 1_000_000, 4_000_000, 16_000_000, 64_000_000)
+# Of a node in a manager, with its share of the tables; and of one that is being copied to arrays.
+_BYTES_TO_BUILD, _BYTES_TO_COPY = 40, 240
+# OxiDD would reserve 1 GiB of stack for a manager's worker, which is idle when it is the only one.
+_WORKER_STACK_BYTES = 2 * 2**20
+os.environ.setdefault("OXIDD_STACK_SIZE", str(_WORKER_STACK_BYTES))
 
 
 @dataclass(frozen=True, eq=False)
@@ -100,7 +106,7 @@ def decision_diagram(top: Logic, node_limit: int = NODE_LIMIT) -> DecisionDiagra
     """The diagram, with the events in depth-first order, which keeps neighbours together."""
     parts = list(inputs_first(top))
     events = tuple(part for part in parts if isinstance(part, str))
-    for capacity in sorted({min(_FIRST_TRY, node_limit), node_limit}):
+    for capacity in [*(size for size in _CAPACITIES if size < node_limit), node_limit]:
         try:
             return _as_arrays(_build(parts, events, capacity), events)
         except DDMemoryError:
@@ -115,13 +121,23 @@ def decision_diagram(top: Logic, node_limit: int = NODE_LIMIT) -> DecisionDiagra
     )
 
 
+def _require_memory(size: int) -> None:
+    """Raise `MemoryError` now, since OxiDD ends the whole process when it is refused memory."""
+    np.empty(size, np.uint8)
+
+
 def _build(parts: list[Logic], events: tuple[str, ...], capacity: int) -> BDDFunction:
+    _require_memory(capacity * _BYTES_TO_BUILD + 4 * _WORKER_STACK_BYTES)
     manager = BDDManager(capacity, max(capacity // 16, 1024), 1)
     manager.add_vars(len(events))
     built: dict[Logic, BDDFunction] = {name: manager.var(at) for at, name in enumerate(events)}
-    for part in parts:
-        if isinstance(part, Gate):
-            built[part] = _combined(part, [built[one] for one in part.inputs], manager)
+    gates = [part for part in parts if isinstance(part, Gate)]
+    last_reader = {part: gate for gate in gates for part in gate.inputs}
+    for gate in gates:
+        built[gate] = _combined(gate, [built[part] for part in gate.inputs], manager)
+        for part in gate.inputs:
+            if last_reader[part] is gate:
+                built.pop(part, None)  # its nodes can now be collected
     return built[parts[-1]]
 
 
@@ -129,22 +145,37 @@ def _combined(gate: Gate, inputs: list[BDDFunction], manager: BDDManager) -> BDD
     # From the lowest input up, so that each step adds nodes only on top.
     inputs.sort(key=lambda one: -(one.node_level() or 0))
     if gate.kind == "not":
-        return ~inputs[0]
+        return _apply(operator.invert, inputs[0])
     if gate.kind == "xor":
-        return reduce(operator.xor, inputs)
+        return reduce(partial(_apply, operator.xor), inputs)
     if gate.least == 1:
-        return reduce(operator.or_, inputs, manager.false())
+        return reduce(partial(_apply, operator.or_), inputs, manager.false())
     if gate.least == len(inputs):
-        return reduce(operator.and_, inputs, manager.true())
+        return reduce(partial(_apply, operator.and_), inputs, manager.true())
     # reached[k] is true when k or more of the inputs so far are.
     reached = [manager.true()] + [manager.false()] * gate.least
     for one in inputs:
-        reached[1:] = [one.ite(reached[k], reached[k + 1]) for k in range(gate.least)]
+        reached[1:] = [
+            _apply(BDDFunction.ite, one, reached[k], reached[k + 1]) for k in range(gate.least)
+        ]
     return reached[-1]
+
+
+def _apply(operation: Callable[..., BDDFunction], *operands: BDDFunction) -> BDDFunction:
+    """If the manager is full, collect the nodes that nothing refers to, and try once more."""
+    try:
+        return operation(*operands)
+    except DDMemoryError:
+        manager = operands[0].manager
+        # `gc` does nothing while OxiDD's own collector runs. This takes the lock, so it waits.
+        manager.add_vars(0)
+        manager.gc()
+        return operation(*operands)
 
 
 def _as_arrays(top: BDDFunction, events: tuple[str, ...]) -> DecisionDiagram:
     manager = top.manager
+    _require_memory(top.node_count() * _BYTES_TO_COPY)
     numbers = {manager.false(): 0, manager.true(): 1}
     nodes = [top] if numbers.setdefault(top, 2) == 2 else []
     children = [0, 0, 1, 1]

@@ -1,5 +1,6 @@
 """XML that is safe to read: no entities and no other files, and every element knows its line."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass, field
 from typing import NoReturn
 from xml.etree.ElementTree import ParseError
@@ -9,6 +10,7 @@ from defusedxml.ElementTree import DefusedXMLParser
 
 from estimation.errors import InputError
 from estimation.messages import Message, message, reason_of
+from estimation.refusals import located
 
 DEEPEST = 200
 # These describe a model to people, and change nothing in it.
@@ -19,11 +21,21 @@ _REMARKS = ("label", "attributes")
 class Element:
     tag: str
     attributes: dict[str, str]
+    file: str
     line: int
     children: list["Element"] = field(default_factory=list)
+    remarks: list["Element"] = field(default_factory=list)
 
     def refuse(self, cause: Message) -> NoReturn:
-        raise InputError(message("line {line}: {cause}", line=self.line, cause=cause))
+        with located(self.file):
+            raise InputError(message("line {line}: {cause}", line=self.line, cause=cause))
+
+    def walk(self) -> Iterator["Element"]:
+        """This element and all inside it, without the remarks."""
+        waiting = [self]
+        while waiting:
+            yield (element := waiting.pop())
+            waiting += reversed(element.children)
 
     def need(self, attribute: str) -> str:
         if not (value := self.attributes.get(attribute, "").strip()):
@@ -43,18 +55,19 @@ class Element:
 
 
 class _Builder:
-    def __init__(self) -> None:
+    def __init__(self, file: str) -> None:
         self.parser = DefusedXMLParser(target=self)
-        self._open = [Element("", {}, 0)]
+        self._open = [Element("", {}, file, 0)]
 
     def start(self, tag: str, attributes: dict[str, str]) -> None:
-        element = Element(tag.rpartition("}")[2], attributes, self.parser.parser.CurrentLineNumber)
+        parent, line = self._open[-1], self.parser.parser.CurrentLineNumber
+        element = Element(tag.rpartition("}")[2], attributes, parent.file, line)
         if len(self._open) > DEEPEST:
             element.refuse(
                 message("elements are nested more than {deepest} deep.", deepest=DEEPEST)
             )
-        if element.tag not in _REMARKS or len(self._open) == 1:
-            self._open[-1].children.append(element)
+        is_remark = element.tag in _REMARKS and len(self._open) > 1
+        (parent.remarks if is_remark else parent.children).append(element)
         self._open.append(element)
 
     def end(self, _: str) -> None:
@@ -64,20 +77,18 @@ class _Builder:
         return self._open[0].children[0]
 
 
-def parse_xml(content: bytes) -> Element:
+def parse_xml(content: bytes, file: str) -> Element:
     """The root element."""
-    parser = _Builder().parser
+    parser = _Builder(file).parser
     try:
         parser.feed(content)
         root: Element = parser.close()
         return root
     except DefusedXmlException:
-        raise InputError(
-            message("it declares entities, which are not read. Write them out.")
-        ) from None
+        cause = message("it declares entities, which are not read. Write them out.")
     except InputError:
         raise
     except (ParseError, LookupError, ValueError) as error:
-        raise InputError(
-            message("this is not valid XML: {cause}.", cause=reason_of(error))
-        ) from None
+        cause = message("this is not valid XML: {cause}.", cause=reason_of(error))
+    with located(file):
+        raise InputError(cause)
