@@ -9,7 +9,7 @@ from estimation.arrays import Floats
 from estimation.history.window import moments_from
 from planner.achieved.groups import AsTested
 from planner.achieved.results import function_as_tested
-from planner.models.averaging import drawing_moments
+from planner.models.averaging import SAME_MOMENT, drawing_moments
 from planner.models.structures.function import FunctionModel
 from planner.models.tested_fleet import CHECK_RANK, OVERHAUL_RANK, DatedTests
 from planner.models.voted.layers import chance_down
@@ -37,11 +37,11 @@ class Sawteeth:
 def of_function(
     fleet: AsTested, name: str, model: Callable[[bool], FunctionModel]
 ) -> Sawteeth | None:
-    """Bypasses are left out, since they would dwarf the teeth."""
+    """Bypasses and restorations are left out, since they would dwarf the teeth."""
     if (past := function_as_tested(fleet, model)) is None:
         return None
     real, planned = past.at_most, model(True)
-    tags = {tag: replace(one, bypasses=()) for tag, one in real.tags.items()}
+    tags = {tag: replace(one, bypasses=(), restore_time=0.0) for tag, one in real.tags.items()}
     on_plan = {tag: replace(one, tests=planned.tags[tag].tests) for tag, one in tags.items()}
     curves = (
         replace(real, tags=tags).sawtooth(),
@@ -77,7 +77,7 @@ def of_group(fleet: AsTested, group: int, one: Recommendation) -> Sawteeth | Non
     def curve(tests: DatedTests) -> Curve:
         hours = drawing_moments(np.unique(np.clip([opens, *tests.hours, closes], opens, closes)))
         # At the moment of a test, the value is that just before the test.
-        before = np.maximum(hours - 1e-6, opens)
+        before = np.maximum(hours - SAME_MOMENT, opens)
         unrevealed = fleet.fleet(tests).unrevealed(
             np.full(len(hours), asset), before, 0 * hours[None]
         )
