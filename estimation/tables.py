@@ -6,10 +6,11 @@ Any other column of the source is kept as text under its own name, for `--by`.
 """
 
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import datetime
 from typing import Any, Final, cast
 
+import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
@@ -26,6 +27,9 @@ ORIGIN_COLUMNS = {"source_file": TEXT, "source_row": "int64"}
 
 # A further column of events, set for a row that only says `running` or `alert`: no finding.
 NOT_A_FAILURE = "not_a_failure"
+
+# A column of rejected rows: the key of the question on those of their file.
+QUESTION = " question"
 
 ASSET_COLUMNS = {
     "asset": TEXT,
@@ -97,6 +101,30 @@ class Tables:
     doubts: pd.DataFrame | None = None
     withdrawn_events: int = 0  # that were accepted, and then cancelled or withdrawn
     functions: tuple[FunctionRow, ...] = ()
+    # By table: the rejected rows that could be failures, with their QUESTION. One
+    # without an asset cannot be counted.
+    stand_ins: Mapping[str, pd.DataFrame] = field(default_factory=dict)
+    # The dates that lay in the future when they were read; see `versions.future.hold_back`.
+    held_back: pd.DataFrame | None = None
+    # By file: the first and the last moment of the period that its log is said to cover.
+    periods: Mapping[str, tuple[datetime | None, datetime | None]] = field(default_factory=dict)
+    # Events whose asset, number or start a later reading changed; see `store.rereading`.
+    former_names: pd.DataFrame | None = None
+
+    def only(self, table: str, kept: Flags) -> "Tables":
+        """With only some rows of one table."""
+        if kept.all():
+            return self
+        doubts, stated = self.doubts, self.kind_is_stated
+        if doubts is not None:
+            is_own = (doubts.table == table).to_numpy()
+            own = doubts[is_own][kept[doubts.position[is_own].to_numpy()]]
+            own = own.assign(position=(np.cumsum(kept) - 1)[own.position.to_numpy()])
+            doubts = pd.concat([doubts[~is_own], own]).sort_index()
+        if table == "events" and stated is not None:
+            stated = stated[kept]
+        rows = {table: getattr(self, table)[kept].reset_index(drop=True)}
+        return replace(self, **rows, doubts=doubts, kind_is_stated=stated)
 
 
 @dataclass(frozen=True)

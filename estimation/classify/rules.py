@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
-from datetime import date, datetime, timedelta
+from datetime import date, datetime, time, timedelta
 
 import numpy as np
 import pandas as pd
@@ -10,8 +10,9 @@ import pandas as pd
 from estimation.arrays import Flags
 from estimation.classify.matching import WordColumns
 from estimation.history.fleet import Roster
-from estimation.history.window import parse_moment
+from estimation.history.window import local_time, parse_moment
 from estimation.messages import Message, message, with_nearest_name
+from estimation.notices import toml_text
 from estimation.tables import Tables
 
 EFFECTS = ("dangerous", "safe", "none")
@@ -61,22 +62,61 @@ class Overrule:
     verdict: Verdict
     by: str
     why: str
+    row: int | None = None  # of its file, where the rest fits several records
+
+    @classmethod
+    def of_event(
+        cls, tables: Tables, event: int, verdict: Verdict, by: str, why: str
+    ) -> "Overrule":
+        """The overrule that names one record, and no other."""
+        record = tables.events.iloc[event].dropna()
+        start = record.get("failed_at", record.get("detected_at")).to_pydatetime()
+        at = local_time(start, tables.timezone).replace(second=0, microsecond=0)
+        day_or_time = at.date() if at.time() == time() else at
+        overrule = cls(record.asset, record.get("record_id"), day_or_time, verdict, by, why)
+        is_alone = overrule.matching(tables).sum() == 1
+        return overrule if is_alone else replace(overrule, row=int(record.source_row))
+
+    @property
+    def text(self) -> str:
+        """As the policy takes it."""
+        texts = {"asset": self.asset, "record_id": self.record_id, **self.verdict.fields}
+        texts |= {"by": self.by, "why": self.why}
+        lines = [f"{key} = {toml_text(text)}" for key, text in texts.items() if text]
+        lines += [f"at = {self.at.isoformat()}"] if self.at else []
+        lines += [f"row = {self.row}"] if self.row else []
+        return "\n".join(["[[overrule]]", *lines])
 
     @property
     def record(self) -> str:
         return self.record_id or str(self.at)
 
     def matching(self, tables: Tables) -> Flags:
-        events = tables.events
+        """Its record, also if a later reading of the file has given that another name."""
+        events, former = tables.events, tables.former_names
+        fits = self._among(events, events.source_row, tables.timezone)
+        if fits.any() or former is None:
+            return fits
+        start = events.failed_at.fillna(events.detected_at)
+        for now in former[self._among(former, former.now_source_row, tables.timezone)].itertuples():
+            is_it = (events.source_file == now.now_source_file) & (start == now.now_start)
+            fits |= (is_it & (events.source_row == now.now_source_row)).to_numpy(
+                bool, na_value=False
+            )
+        return fits
+
+    def _among(self, events: pd.DataFrame, rows: pd.Series, timezone: str | None) -> Flags:
         fits = events.asset == self.asset
         if self.record_id is not None:
             fits &= events.record_id == self.record_id
+        if self.row is not None:
+            fits &= rows == self.row
         if self.at is not None:
             span = timedelta(minutes=1) if isinstance(self.at, datetime) else timedelta(days=1)
-            first, last = (parse_moment(it, tables.timezone) for it in (self.at, self.at + span))
+            first, last = (parse_moment(it, timezone) for it in (self.at, self.at + span))
             failed_then = events.failed_at.between(first, last, inclusive="left")
             fits &= failed_then | events.detected_at.between(first, last, inclusive="left")
-        return np.asarray(fits.to_numpy(bool, na_value=False))
+        return np.array(fits.to_numpy(bool, na_value=False))
 
 
 @dataclass(frozen=True, eq=False)

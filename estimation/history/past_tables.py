@@ -33,4 +33,9 @@ def known_at(tables: Tables, moment: datetime) -> Tables:
         events=events,
         checks=checks[checks.checked_at < moment].reset_index(drop=True),
         kind_is_stated=None if stated is None else stated[is_known],
+        stand_ins={
+            table: rows[(rows.checked_at if table == "checks" else rows.failed_at) < moment]
+            for table, rows in tables.stand_ins.items()
+        },
+        doubts=None,
     )

@@ -7,7 +7,7 @@ from zoneinfo import ZoneInfo
 import numpy as np
 import pandas as pd
 
-from estimation.arrays import Floats
+from estimation.arrays import Flags, Floats
 from estimation.errors import InputError
 from estimation.messages import message
 from estimation.tables import Tables, Window
@@ -17,6 +17,8 @@ When = str | date | None
 PERIODS = {"month": "MS", "quarter": "QS", "year": "YS"}
 _MICROSECONDS_IN_HOUR = 3.6e9
 _STRAY_GAP = np.timedelta64(3653, "D")
+_STRAY_SHARE, _FEWEST_OTHERS, _THINNER = 0.125, 10, 10
+_LONGEST_CHECK_INTERVAL = 3 * 8766.0  # that is usual: checks so far apart may well be rounds
 
 
 def hours_from(origin: datetime, moments: Any) -> Floats:
@@ -64,12 +66,13 @@ def choose_window(tables: Tables, start: When = None, end: When = None) -> Windo
     """The given window; an end that is not given is the log's first or last moment.
 
     One mistyped year would add decades of service without a failure, so stray dates do not count.
+    Where a reading states the period that its log covers, that stands for the log's own dates.
     """
     first, last = (
         None if when is None else parse_moment(when, tables.timezone) for when in (start, end)
     )
     if first is None or last is None:
-        began, ended = _moments(tables)
+        began, ended = _within_periods(tables)
         if not len(began):
             raise InputError(
                 message(
@@ -77,7 +80,12 @@ def choose_window(tables: Tables, start: When = None, end: When = None) -> Windo
                     "both --from and --to."
                 )
             )
-        earliest, latest = _without_strays(began, ended)
+        earliest, latest = _without_thin_ends(tables, began, *_without_strays(began, ended))
+        starts, ends = (
+            [np.datetime64(it, "us") for period in tables.periods.values() if (it := period[side])]
+            for side in (0, 1)
+        )
+        earliest, latest = min([earliest, *starts]), max([latest, *ends])
         first = first or earliest.item()
         # The window leaves out its end, and the last record must be in it.
         after_last = began[began <= latest].max().item() + timedelta(seconds=1)
@@ -98,7 +106,7 @@ def count_strays(tables: Tables, window: Window, start: When, end: When) -> int:
     """How many dates lie beyond the ends of the window that were not given."""
     if start is not None and end is not None:
         return 0
-    moments = np.concatenate(_moments(tables))
+    moments = np.concatenate(_within_periods(tables))
     before = (moments < np.datetime64(window.start)) & (start is None)
     return int((before | ((moments > np.datetime64(window.end)) & (end is None))).sum())
 
@@ -110,6 +118,64 @@ def _moments(tables: Tables) -> tuple[Any, Any]:
     ended = events.restored_at.fillna(began + as_timedelta(events.downtime_h.to_numpy()))
     ended = ended.fillna(events.detected_at).dropna()
     return np.append(began.to_numpy(), tables.checks.checked_at.to_numpy()), ended.to_numpy()
+
+
+def _within_periods(tables: Tables) -> tuple[Any, Any]:
+    """As `_moments`, of the records in the periods that their logs cover; of all, if none is."""
+    inside = tables
+    for table in ("events", "checks") if tables.periods else ():
+        inside = inside.only(table, ~outside_periods(tables, table))
+    if not len(inside.events) + len(inside.checks):
+        return _moments(tables)
+    began, ended = _moments(inside)
+    ends = [period[1] for period in tables.periods.values()]
+    if ends and all(ends):
+        ended = ended[ended <= max(np.datetime64(max(filter(None, ends))), began.max())]
+    return began, ended
+
+
+def outside_periods(tables: Tables, table: str) -> Flags:
+    """By record: it begins outside the period that its file is said to cover."""
+    frame = getattr(tables, table)
+    began = frame.checked_at if table == "checks" else frame.failed_at.fillna(frame.detected_at)
+    outside = np.zeros(len(frame), bool)
+    for file, (start, end) in tables.periods.items():
+        is_out = (began < (start or datetime.min)) | (began >= (end or datetime.max))
+        outside |= (is_out & frame.source_file.isin([file])).to_numpy(bool)
+    return outside
+
+
+def _without_thin_ends(tables: Tables, began: Any, first: Any, last: Any) -> tuple[Any, Any]:
+    """The first and last moment, less the few records that stretch the window at either end."""
+    inside = np.sort(began[(began >= first) & (began <= last)])
+    hours = (inside - first) / np.timedelta64(1, "h")
+    checked = tables.checks.checked_at.to_numpy()
+    early = _count_thin(hours, bool((checked <= inside[0]).any()))
+    late = _count_thin(-hours[early:][::-1], bool((checked >= inside[-1]).any()))
+    return inside[early] if early else first, inside[-1 - late] if late else last
+
+
+def _count_thin(hours: Floats, starts_with_a_check: bool) -> int:
+    """How many of the first of some rising times are strays.
+
+    They are few, they add over half to the span of the others and far more than any pause among
+    those, and they come at under a tenth of the others' rate.
+    """
+    most = min(int(_STRAY_SHARE * len(hours)), len(hours) - _FEWEST_OTHERS)
+    if most < 1:
+        return 0
+    count = np.arange(1, most + 1)
+    others, stretch, span = len(hours) - count, hours[count] - hours[0], hours[-1] - hours[count]
+    longest_pause = np.maximum.accumulate(np.diff(hours)[::-1])[::-1][count]
+    are_strays = (stretch > span / 2) & (stretch > 3 * longest_pause) & (span > 0)
+    are_strays &= _THINNER * count * span < others * stretch
+    are_strays &= stretch > (_LONGEST_CHECK_INTERVAL if starts_with_a_check else 0)
+    if not (found := np.flatnonzero(are_strays)).size:
+        return 0
+    # The likeliest place for a change from one constant rate to another.
+    fit = count[found] * np.log(count[found] / stretch[found])
+    fit += others[found] * np.log(others[found] / span[found])
+    return int(count[found[fit.argmax()]])
 
 
 def _without_strays(began: Any, ended: Any) -> tuple[Any, Any]:

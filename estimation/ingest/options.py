@@ -2,6 +2,7 @@
 
 import codecs
 import re
+import shlex
 import tomllib
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
@@ -21,6 +22,8 @@ from estimation.ingest.vocabulary.words import (
     OTHER_NAMES,
     VALUES,
 )
+from estimation.messages import message
+from estimation.notices import Answer
 from estimation.tables import COLUMNS
 
 FIELDS = (*OTHER_NAMES, *MOMENT_NAMES, *DURATION_NAMES, *LIFE_NAMES)
@@ -45,6 +48,11 @@ class Mapping:
     keep: dict[str, list[str]] = field(default_factory=dict)
     drop: dict[str, list[str]] = field(default_factory=dict)
     origin: str | None = None  # the moment from which elapsed times count
+    log_start: str | None = None  # the period that the log covers, on the plant's clocks
+    log_end: str | None = None
+    # With the headings of its layout, a mapping is a whole reading that the user has confirmed.
+    headings: list[str] = field(default_factory=list)
+    layouts: list["Mapping"] = field(default_factory=list)  # such readings, each for its layout
 
     def __post_init__(self) -> None:
         for name in (*self.columns, *self.constants, *self.values):
@@ -58,8 +66,12 @@ class Mapping:
         _one_of(self.table or "events", list(COLUMNS), "table")
         _one_of(self.decimal or ".", [".", ","], "decimal mark")
         _one_of(self.identical_rows or "once", ["once"], "rule for identical rows")
-        if self.origin is not None:
-            _check_origin(self.origin)
+        moments = {"origin": self.origin, "log_start": self.log_start, "log_end": self.log_end}
+        ticks = {key: _moment(key, text) for key, text in moments.items() if text}
+        if ticks.keys() >= {"log_start", "log_end"} and ticks["log_end"] <= ticks["log_start"]:
+            raise InputError(message("The period of the log ends before it begins."))
+        if not all(layout.headings and not layout.layouts for layout in self.layouts):
+            raise InputError("Each of [[layouts]] needs its headings, and has no layouts inside.")
         try:
             named_zone(self.timezone) if self.timezone else None
             codecs.lookup(self.encoding or "utf-8")
@@ -77,16 +89,66 @@ class Mapping:
     def load(cls, path: str | Path) -> "Mapping":
         """Read a mapping file."""
         try:
-            document = tomllib.loads(decode(str(path), Path(path).read_bytes())[0].decode())
-            return cls(**{key: _setting(key, value) for key, value in document.items()})
+            return cls.parse(Path(path).read_bytes(), str(path))
         except OSError as error:
             raise InputError(f"{path}: {error.strerror}.") from None
+
+    @classmethod
+    def parse(cls, content: bytes, name: str) -> "Mapping":
+        """The content of a mapping file. Errors call it `name`."""
+        try:
+            mapping = _from_document(tomllib.loads(decode(name, content)[0].decode()))
+            return cls(layouts=[mapping]) if mapping.headings else mapping
         except (tomllib.TOMLDecodeError, InputError) as error:
-            raise InputError(f"{path}: {error}") from None
+            raise InputError(f"{name}: {error}") from None
+
+    def over(self, earlier: "Mapping") -> "Mapping":
+        """What this mapping says, and where it is silent what the `earlier` one said.
+
+        A whole reading leaves nothing of the earlier columns and filters.
+        """
+        # Another column has other words.
+        moved = {
+            name
+            for name, specs in earlier.columns.items()
+            if name in VALUES and not {*specs} & {*self.columns.get(name, specs)}
+        }
+        values = {name: words for name, words in earlier.values.items() if name not in moved}
+        for name, words in self.values.items():
+            restated = {word.casefold() for word in words}
+            kept = {a: b for a, b in values.get(name, {}).items() if a.casefold() not in restated}
+            values[name] = kept | words
+        if self.headings:
+            earlier = replace(earlier, table=None, columns={}, fill={}, keep={}, drop={})
+            earlier = replace(earlier, units={}, log_start=None, log_end=None)
+        merged = earlier.to_table()
+        for key, value in self.to_table().items():
+            if isinstance(value, dict):
+                merged[key] = merged[key] | value
+            elif value not in (None, []):
+                merged[key] = value
+        for name in self.constants.keys() - self.columns.keys():
+            merged["columns"].pop(name, None)
+        return Mapping(**merged | {"values": values, "layouts": []})
+
+    @classmethod
+    def of_answer(cls, answer: Answer) -> "Mapping | None":
+        """What an answer says of the reading, if its text is complete."""
+        if answer.mapping:
+            return cls.parse(answer.mapping.encode(), "answer")
+        if answer.flag and answer.flag.startswith("--map ") and "=COLUMN" not in answer.flag:
+            return ReadOptions(shlex.split(answer.flag)[1::2]).resolved()
+        return None
+
+    def layout_for(self, header: Sequence[str]) -> "Mapping | None":
+        """The reading of these headings. A table that has gained a column keeps its reading."""
+        fitting = [layout for layout in self.layouts if set(layout.headings) <= set(header)]
+        return max(fitting, key=lambda layout: len(layout.headings), default=None)
 
     def to_table(self) -> dict[str, Any]:
         """Every key, as a mapping file and the store name it."""
         return {
+            "headings": self.headings,
             "table": self.table,
             "day_first": self.day_first,
             "timezone": self.timezone,
@@ -102,17 +164,25 @@ class Mapping:
             "keep": self.keep,
             "drop": self.drop,
             "origin": self.origin,
+            "log_start": self.log_start,
+            "log_end": self.log_end,
+            "layouts": [layout.to_table() for layout in self.layouts],
         }
 
     def to_toml(self) -> str:
         """The text of the mapping file."""
         import tomlkit
 
-        document = {key: value for key, value in self.to_table().items() if value not in (None, {})}
-        if self.columns:
-            pairs = self.columns.items()
-            document["columns"] = {name: it[0] if len(it) == 1 else it for name, it in pairs}
-        return tomlkit.dumps(document)
+        return tomlkit.dumps(self._as_document())
+
+    def _as_document(self) -> dict[str, Any]:
+        document = self.to_table() | {
+            "columns": {
+                name: specs[0] if len(specs) == 1 else specs for name, specs in self.columns.items()
+            },
+            "layouts": [layout._as_document() for layout in self.layouts],
+        }
+        return {key: value for key, value in document.items() if value not in (None, "", {}, [])}
 
     def save(self, path: str | Path) -> None:
         """Write the mapping file."""
@@ -146,6 +216,7 @@ class ReadOptions:
         """The mapping file with the flags laid over it."""
         saved = self.mapping or Mapping()
         saved = saved if isinstance(saved, Mapping) else Mapping.load(saved)
+        saved = Mapping(layouts=[saved]) if saved.headings else saved
         columns = self.mapped()
         return replace(
             saved,
@@ -157,11 +228,15 @@ class ReadOptions:
         )
 
 
-def _check_origin(origin: str) -> None:
+def _moment(key: str, text: str) -> int:
     try:
-        microseconds(origin)
+        return microseconds(text)
     except (ValueError, TypeError):
-        raise InputError(f"origin is {origin!r}, not a moment such as 2024-01-31 08:30.") from None
+        raise InputError(f"{key} is {text!r}, not a moment such as 2024-01-31 08:30.") from None
+
+
+def _from_document(document: dict[str, Any]) -> Mapping:
+    return Mapping(**{key: _setting(key, value) for key, value in document.items()})
 
 
 def _one_of(word: str, known: Sequence[str], what: str) -> None:
@@ -184,6 +259,11 @@ def _setting(key: str, value: Any) -> Any:
             raise InputError(f"{key} must be a table of names and values, not {item!r}.")
         return item.items()
 
+    if key in ("headings", "layouts"):
+        if not isinstance(value, list):
+            raise InputError(f"{key} must be a list, not {value!r}.")
+        read = text if key == "headings" else lambda item: _from_document(dict(entries(item)))
+        return [read(item) for item in value]
     if key == "day_first":
         if not isinstance(value, bool):
             raise InputError("day_first must be true or false.")

@@ -10,12 +10,18 @@ import pyarrow as pa
 
 from estimation.errors import InputError, did_you_mean
 from estimation.files import replacing
+from estimation.ingest.form import Form, forms_of
 from estimation.ingest.formats.sheet import Sheet
-from estimation.ingest.formats.sources import Source, Upload, expand, name_of, open_sheets
-from estimation.ingest.layouts import RememberedLayout, layout_of, read_sheet
+from estimation.ingest.formats.sources import Source, expand, name_of, open_file
+from estimation.ingest.layouts import (
+    OpenSheet,
+    RememberedLayout,
+    SheetReading,
+    layout_of,
+    read_sheets,
+)
 from estimation.ingest.options import Mapping, ReadOptions
 from estimation.ingest.problems import ColumnError, NotATableError
-from estimation.ingest.reading.function_table import function_columns, read_functions
 from estimation.ingest.reading.layout import FIELDS_OF, mapped_choice
 from estimation.ingest.report import InputReport
 from estimation.ingest.versions.batches import Batch, combine, common_timezone, to_tables
@@ -44,7 +50,9 @@ class Reading:
     def tables(self) -> Tables:
         """Each record once, in its latest version."""
         returns = [batch.returns for batch in self.batches if batch.returns]
-        return to_tables(self._combined[0], [batch.clock for batch in self.batches], returns)
+        unread = [(batch.table, batch.unread) for batch in self.batches if batch.unread]
+        clocks = [batch.clock for batch in self.batches]
+        return to_tables(self._combined[0], clocks, returns, unread)
 
     @property
     def changes(self) -> Changes:
@@ -75,8 +83,10 @@ class Reading:
         """The mapping with all that these files settled, so that later ones are read alike."""
         columns = {name: list(specs) for name, specs in self.mapping.columns.items()}
         for report, reading in ((one, it) for one in self.inputs for it in one.columns):
-            if reading.column in (None, reading.field) or not reading.can_be_saved:
+            if reading.column in (None, reading.field):
                 continue
+            if reading.field == "kind" and reading.field not in self.mapping.columns:
+                continue  # a mapping that named it would confirm what is only proposed
             if report.table not in FIELDS_OF and reading.field != "asset":
                 continue
             specs, spec = columns.setdefault(reading.field, []), str(reading.column)
@@ -94,6 +104,110 @@ class Reading:
         return combine(self.batches)
 
 
+@dataclass(frozen=True, eq=False)
+class OpenFiles:
+    """Files that are cut into cells once, and can be read in one way after another."""
+
+    sheets: tuple[OpenSheet, ...]
+    options: ReadOptions = field(default_factory=ReadOptions)
+    notes: tuple[Message, ...] = ()  # on files and sheets that were passed over
+
+    def told(self, by_layout: dict[str, Mapping]) -> "OpenFiles":
+        """With more that the user says of some layouts."""
+        sheets = [
+            sheet.told(by_layout[sheet.layout]) if sheet.layout in by_layout else sheet
+            for sheet in self.sheets
+        ]
+        return replace(self, sheets=tuple(sheets))
+
+    def given(self, options: ReadOptions) -> "OpenFiles":
+        """With flags or a mapping file, for stored files of any table.
+
+        Keys that are not confined to a layout reach only the sheets that have a column which they
+        name. The table is changed only where every named column is there.
+        """
+        mapping, sheets = options.resolved(), []
+        named = [specs for specs in mapping.columns.values() if "" not in specs]
+        named += [[name] for name in (*mapping.keep, *mapping.drop, *mapping.fill)]
+        for opened in self.sheets:
+            has = [bool(mapped_choice(opened.sheet, specs)) for specs in named]
+            own = {
+                name: specs
+                for name, specs in mapping.columns.items()
+                if "" in specs or mapped_choice(opened.sheet, specs)
+            }
+            in_part = replace(mapping, table=None, columns=own)
+            fitting = in_part if any(has) else Mapping(layouts=mapping.layouts)
+            sheets.append(opened.told(mapping if all(has) else fitting))
+        return replace(self, sheets=tuple(sheets), options=options)
+
+    def check_columns(self) -> None:
+        """Refuse a column or a layout that is named, and that none of the files has."""
+        mapping, sheets = self.options.resolved(), [opened.sheet for opened in self.sheets]
+        headers = [sheet.header for sheet in sheets]
+        if sheets and mapping.layouts and not any(map(mapping.layout_for, headers)):
+            raise InputError(message("The mapping file is for headings that no file has."))
+        for name, specs in mapping.columns.items() if sheets else ():
+            _require_column(name, specs, sheets)
+
+    @cached_property
+    def forms(self) -> list[Form]:
+        """How each layout is read, also where that cannot be done yet."""
+        return forms_of(self._readings)
+
+    def reading(self) -> Reading:
+        """The records. Raises the first problem of any sheet."""
+        for reading in self._readings:
+            if reading.problem:
+                raise reading.problem
+        records = [reading.records for reading in self._readings if reading.records]
+        reports, batches = [it.report for it in records], [it.batch for it in records]
+        sheets = [opened.sheet for opened in self.sheets]
+        _check_mapping_applied(self.options, self.options.resolved(), sheets, reports)
+        common_timezone([batch.clock for batch in batches])
+        layouts = {form.key: it for form in self.forms if (it := form.remembered())}
+        notes = tuple(Notice("note", text) for text in self.notes)
+        return Reading(tuple(reports), tuple(batches), self.options.resolved(), notes, layouts)
+
+    @cached_property
+    def _readings(self) -> list[SheetReading]:
+        return read_sheets(self.sheets)
+
+
+def open_files(
+    sources: Source | Iterable[Source],
+    options: ReadOptions = ReadOptions(),  # noqa: B008 (frozen)
+    progress: Progress | None = None,
+    earlier: dict[str, RememberedLayout] | None = None,
+) -> OpenFiles:
+    """The tables of some files. The arguments are those of `read_tables`."""
+    mapping, earlier = options.resolved(), earlier or {}
+    files = list(expand(sources))
+    if not files:
+        raise InputError("There is no file to read.")
+    opened, notes = [], []
+    for number, (source, in_folder) in enumerate(files):
+        if progress:
+            progress(f"Reading {name_of(source)}", number / (len(files) + 1))
+        # A folder of exports often holds a read-me or a file of settings too.
+        optional = in_folder and name_of(source).lower().endswith((".txt", ".json"))
+        try:
+            file, sheets = open_file(source, mapping)
+        except NotATableError as error:
+            if not optional:
+                raise
+            notes.append(message("Passed over: {error}", error=reason_of(error)))
+            continue
+        tables, passed_over = _tables_among(sheets, optional, mapping, earlier)
+        notes += passed_over
+        opened += [
+            OpenSheet.of(it, file, mapping, earlier.get(layout_of(it.header))) for it in tables
+        ]
+    if not opened:
+        raise NotATableError(paragraph(notes))
+    return OpenFiles(tuple(opened), options, tuple(notes))
+
+
 def read_tables(
     sources: Source | Iterable[Source],
     options: ReadOptions = ReadOptions(),  # noqa: B008 (frozen)
@@ -105,53 +219,22 @@ def read_tables(
     A source is a path, a folder, "-" for standard input, a DataFrame or an `Upload`. Where two
     hold versions of one record, the later source wins. `earlier` is `Store.layouts()`.
     """
-    mapping, earlier = options.resolved(), earlier or {}
-    layouts: dict[str, RememberedLayout] = {}
-    files = list(expand(sources))
-    if not files:
-        raise InputError("There is no file to read.")
-    batches, reports, notes, outlines = [], [], [], []
-    for number, (source, in_folder) in enumerate(files):
-        if progress:
-            progress(f"Reading {name_of(source)}", number / len(files))
-        sheets, passed_over = _tables_in(source, in_folder, mapping, earlier)
-        notes += passed_over
-        for sheet in sheets:
-            if columns := function_columns(sheet, mapping):
-                batch, report = read_functions(sheet, columns)
-            else:
-                layout = layout_of(sheet.header)
-                batch, report, answers = read_sheet(sheet, mapping, earlier.get(layout))
-                layouts |= {layout: answers} if answers else {}
-            batches.append(batch)
-            reports.append(report)
-            outlines.append(replace(sheet, columns=dict.fromkeys(sheet.header)))
-    if not batches:
-        raise NotATableError(paragraph(notes))
-    _check_mapping_applied(options, mapping, outlines, reports)
-    common_timezone([batch.clock for batch in batches])
+    reading = open_files(sources, options, progress, earlier).reading()
     if progress:
         progress("Read", 1.0)
-    notices = tuple(Notice("note", text) for text in notes)
-    return Reading(tuple(reports), tuple(batches), mapping, notices, layouts)
+    return reading
 
 
-def _tables_in(
-    source: Path | Upload, in_folder: bool, mapping: Mapping, earlier: dict[str, RememberedLayout]
+def _tables_among(
+    sheets: list[Sheet], optional: bool, mapping: Mapping, earlier: dict[str, RememberedLayout]
 ) -> tuple[list[Sheet], list[Message]]:
     """The sheets to read, and notes on those that are plainly something else."""
-    # A folder of exports often holds a read-me or a file of settings too.
-    optional = in_folder and name_of(source).lower().endswith((".txt", ".json"))
-    try:
-        sheets = open_sheets(source, mapping)
-    except NotATableError as error:
-        if optional:
-            return [], [message("Passed over: {error}", error=reason_of(error))]
-        raise
     tables = [
         sheet
         for sheet in sheets
-        if _looks_like_records(sheet, mapping) or layout_of(sheet.header) in earlier
+        if _looks_like_records(sheet, mapping)
+        or layout_of(sheet.header) in earlier
+        or mapping.layout_for(sheet.header)
     ]
     if not tables and not optional:
         return [max(sheets, key=lambda sheet: len(sheet.rows) * len(sheet.columns))], []
@@ -184,21 +267,29 @@ def _check_mapping_applied(
         tables = {table for table, fields in FIELDS_OF.items() if name in fields}
         if name not in read and tables and tables <= {report.table for report in reports}:
             asked.append((name, specs))
-    header = tuple(dict.fromkeys(heading for sheet in sheets for heading in sheet.header))
-    places = ", ".join(sheet.place for sheet in sheets[:3]) + ", ..." * (len(sheets) > 3)
     for name, specs in asked:
         if name == "table" or "" in specs:
             continue
-        if not any(mapped_choice(sheet, specs) for sheet in sheets):
-            raise ColumnError(
-                f"{places}: there is no column {specs[0]!r} to read {name} from."
-                f"{did_you_mean(specs[0], header)} The columns are: {', '.join(header)}.",
-                sheets[0].place,
-                name,
-                header,
-            )
+        _require_column(name, specs, sheets)
         if name not in SERVICE_COLUMNS and not any(
             name in FIELDS_OF.get(it.table, ("asset",)) for it in reports
         ):
             tables_read = " and ".join(sorted({report.table for report in reports}))
-            raise InputError(f"{places}: {name} is not a field of {tables_read}.")
+            raise InputError(f"{_places(sheets)}: {name} is not a field of {tables_read}.")
+
+
+def _require_column(name: str, specs: list[str], sheets: list[Sheet]) -> None:
+    if "" in specs or any(mapped_choice(sheet, specs) for sheet in sheets):
+        return
+    header = tuple(dict.fromkeys(heading for sheet in sheets for heading in sheet.header))
+    raise ColumnError(
+        f"{_places(sheets)}: there is no column {specs[0]!r} to read {name} from."
+        f"{did_you_mean(specs[0], header)} The columns are: {', '.join(header)}.",
+        sheets[0].place,
+        name,
+        header,
+    )
+
+
+def _places(sheets: list[Sheet]) -> str:
+    return ", ".join(sheet.place for sheet in sheets[:3]) + ", ..." * (len(sheets) > 3)

@@ -31,7 +31,6 @@ class ColumnReading:
     field: str
     column: str | None
     how: Message | None = None
-    can_be_saved: bool = True  # a mapping file that named the column would read it alike
 
 
 @dataclass(frozen=True)
@@ -55,6 +54,9 @@ class InputReport:
     separator: str = ","
     questions: tuple[Notice, ...] = ()  # results list them, so `to_json` does not
     cancelled: int = 0  # of the filtered rows; a filter left out the others
+    could_sort: tuple[str, ...] = ()  # unread columns that nobody has ruled out
+    # Of the question on its rejected rows that could be failures; None from an earlier release.
+    rejected_key: str | None = ""
 
     @property
     def place(self) -> str:
@@ -116,7 +118,6 @@ class InputReport:
                 "field": reading.field,
                 "column": reading.column,
                 "how": reading.how and reading.how.to_stored(),
-                "can_be_saved": reading.can_be_saved,
             }
             for reading in self.columns
         ]
@@ -138,6 +139,8 @@ class InputReport:
             "separator": self.separator,
             "questions": [_question_to_stored(question) for question in self.questions],
             "cancelled": self.cancelled,
+            "could_sort": self.could_sort,
+            "rejected_key": self.rejected_key,
             "reasons": [reason.to_stored() for reason in numbers],
         }
 
@@ -154,8 +157,7 @@ class InputReport:
 
         def reading(entry: dict[str, Any]) -> ColumnReading:
             how = Message.from_stored(entry["how"]) if entry["how"] else None
-            can_be_saved = entry.get("can_be_saved", True)
-            return ColumnReading(entry["field"], entry["column"], how, can_be_saved)
+            return ColumnReading(entry["field"], entry["column"], how)
 
         return cls(
             file=stored["file"],
@@ -175,6 +177,8 @@ class InputReport:
             separator=stored.get("separator", ","),
             questions=tuple(map(_question_from_stored, stored.get("questions", ()))),
             cancelled=stored.get("cancelled", 0),
+            could_sort=tuple(stored.get("could_sort", ())),
+            rejected_key=stored.get("rejected_key"),
         )
 
 

@@ -60,6 +60,6 @@ def write_template(path: str | Path) -> None:
                 hint = {"validate": "any", "input_title": name, "input_message": _HELP[name]}
                 sheet.data_validation(0, at, 0, at, hint)
                 if name in VALUES:
-                    words = sorted(set(VALUES[name].values()) - {"no_failure"})
+                    words = sorted(set(VALUES[name].values()) - {"no_failure", "not_done"})
                     choices = {"validate": "list", "source": words}
                     sheet.data_validation(1, at, _LAST_ROW, at, choices)

@@ -8,6 +8,8 @@ from dataclasses import dataclass
 
 from estimation.messages import Message, message
 
+WITHDRAW = "checkplan withdraw "
+
 
 @dataclass(frozen=True)
 class Answer:
@@ -34,6 +36,14 @@ def confirmation(
 def in_group_tables(lines: Mapping[str, str]) -> str:
     """Lines of the policy, each under the table of its group."""
     return "\n".join(f"[groups.{toml_text(group)}]\n{line}" for group, line in lines.items())
+
+
+def withdrawal(
+    meaning: Message, reason: str, rows: Sequence[str] = (), doubt: str | None = None
+) -> Answer:
+    """The answer that takes records out of the store: some FILE:ROW, or those of a doubt."""
+    named = f"--doubt {doubt}" if doubt else shlex.join(rows)
+    return Answer(meaning, flag=f'{WITHDRAW}{named} --reason "{reason}"')
 
 
 def toml_text(text: str) -> str:

@@ -21,16 +21,24 @@ RECORDS_IN_DOUBT = {
     "same_tag": Kind("warning", "One tag is registered at two sites."),
     "identical_rows": Kind("warning", "Identical rows with no time of day may be one failure."),
     "vanished_row": Kind("warning", "A later export lacks a record that it should hold."),
+    "unlisted_asset": Kind("warning", "A later register lacks assets, or has renumbered them."),
     "cancelled_order": Kind("warning", "A cancelled row resembles a record of another date."),
     "returned_record": Kind("warning", "A later file has a cancelled or withdrawn record."),
 }
 
-# What a `[[confirm]]` may name. The last three are also listed among the data warnings.
+# A nightly run raises an alert for each of these questions, since nobody saw the file arrive.
+ON_READING = ("unknown_value", "guessed_reading", "rejected_rows", "future_date")
+
+# What a `[[confirm]]` may name. The last four are also listed among the data warnings.
 QUESTIONS = RECORDS_IN_DOUBT | {
     "unread_column": Kind("warning", "A column that is not read may say which rows are failures."),
+    "unknown_value": Kind("warning", "Nobody has said what a result, or a new value, means."),
+    "guessed_reading": Kind("warning", "No heading bears out the column of assets, or the table."),
+    "merged_failures": Kind("warning", "Over a fifth of the failures overlap, and are merged."),
+    "stray_dates": Kind("warning", "A few records lie far from the rest, or after the log's end."),
     "unknown_unit": Kind("warning", "A duration or a check interval has no unit."),
     "asset_identity": Kind("warning", "One tag has rows at several sites or lines."),
-    "rejected_rows": Kind("warning", "A twentieth or more of a file's rows could not be read."),
+    "rejected_rows": Kind("warning", "Rows that could be failures, or many rows, cannot be read."),
     "no_register": Kind("warning", "Neither a register nor a check log lists a group's assets."),
     "how_found": Kind("warning", "Failures do not say how they were found."),
     "unclassified": Kind("warning", "Codes or phrases suggest that records are counted wrongly."),
@@ -44,6 +52,7 @@ QUESTIONS = RECORDS_IN_DOUBT | {
     "endless_bypass": Kind("warning", "The log does not say when a bypass ended."),
     "keeps_exceeding": Kind("warning", "A group's bound fails the backtest time and again."),
     "target_is_availability": Kind("warning", "A target above 0.5 looks like an availability."),
+    "future_date": Kind("warning", "A record is dated in the future."),
     "similar_names": Kind("warning", "Tags differ only in case, spaces, zeros or alphabet."),
     "late_group": Kind("warning", "A group's records start long after the window does."),
     "silent_group": Kind("warning", "A group's records stop long before the window ends."),
@@ -58,10 +67,12 @@ DATA_WARNINGS = {
     "end_before_start": Kind("warning", "An outage ends before it starts."),
     "duration_mismatch": Kind("warning", "A stated down time disagrees with the start and end."),
     "outside_service": Kind("warning", "A record is dated outside its asset's service."),
-    "future_date": Kind("warning", "A record is dated in the future."),
+    "unconfirmed_reading": Kind("info", "Columns that are not read could sort a log's rows."),
     "placeholder_date": Kind("warning", "A record has a placeholder date, such as 1970-01-01."),
     "not_in_register": Kind("warning", "A record names an asset that the register lacks."),
-    "idle_statement": Kind("warning", "A rule, overrule or service date matches no record."),
+    "idle_statement": Kind(
+        "warning", "A rule, overrule, rename or service date matches no record."
+    ),
 }
 
 # What a nightly run raises.
@@ -75,6 +86,7 @@ ALERTS = {
     "file_refused": Kind("error", "A file in the inbox, or some of its rows, was not imported."),
     "run_failed": Kind("error", "The nightly run did not finish."),
     "record_doubted": Kind("warning", "A question on a record in doubt is open."),
+    "reading_doubted": Kind("warning", "A question on how a file is read is open."),
     "plan_flagged": Kind("warning", "The approved plan rests on an import that was undone."),
 }
 

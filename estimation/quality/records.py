@@ -12,6 +12,7 @@ from estimation.history.kinds_of_test import logged_kinds
 from estimation.messages import Message, message
 from estimation.notices import Notice
 from estimation.quality.timeline import Log, Timeline, by_asset_and_time, hours
+from estimation.tables import Tables
 from estimation.units import DAY
 
 _PLACEHOLDERS = hours(pd.Series(["1900-01-01", "1904-01-01", "1970-01-01"], dtype="datetime64[us]"))
@@ -58,6 +59,13 @@ def record_warnings(timeline: Timeline) -> Iterator[Notice]:
         if chosen := [(log, wrong) for log, wrong in chosen if wrong.any()]:
             rows = timeline.rows(*chosen)
             yield Notice(kind, _describe(kind, rows), rows=rows)
+
+
+def held_back_warning(tables: Tables) -> Iterator[Notice]:
+    """The future dates of files never reach the timeline."""
+    if tables.held_back is not None:
+        rows = tables.held_back[["source_file", "source_row", "asset"]]
+        yield Notice("future_date", _describe("future_date", rows), rows=rows)
 
 
 def _describe(kind: str, rows: pd.DataFrame) -> Message:

@@ -42,6 +42,20 @@ batches = sa.Table(
     sa.Column("cancelled", sa.LargeBinary),  # Parquet: the rows that take records out of force
     # How it came, which decides the rule of versions that it is rebuilt by.
     sa.Column("channel", sa.Text, nullable=False, server_default="first release"),
+    sa.Column("source", sa.Text),  # the digest of its file, if the store has that
+    sa.Column("reading", sa.JSON),  # the file's name, the sheet, the layout and the mapping
+    sa.Column("rereads", sa.Integer),  # the first batch of its file, whose place it takes
+    sa.Column("unread", sa.LargeBinary),  # Parquet: the rejected rows that could be failures
+    sa.Column("former_names", sa.LargeBinary),  # Parquet: see `rereading.former_names`
+)
+
+# Each file once, however many imports bring it. The parts are compressed with Zstandard.
+source_files = sa.Table(
+    "source_files",
+    metadata,
+    sa.Column("digest", sa.Text, primary_key=True),
+    sa.Column("part", sa.Integer, primary_key=True),
+    sa.Column("content", sa.LargeBinary, nullable=False),
 )
 
 # The records that stand now, packed by column: many times quicker to load than rows.

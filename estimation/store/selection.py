@@ -1,6 +1,7 @@
 """Naming records in force, as a user does: by file and row, by their values, or by a question."""
 
 import re
+import shlex
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from datetime import date, datetime, time, timedelta
@@ -17,6 +18,7 @@ from estimation.ingest.versions.doubts import open_doubts
 from estimation.ingest.versions.facts import Facts
 from estimation.ingest.versions.marks import in_force, is_among, unmarked
 from estimation.messages import some
+from estimation.notices.answers import WITHDRAW, Answer
 from estimation.tables import COLUMNS
 
 
@@ -31,6 +33,14 @@ class Selection:
     table: str | None = None
     doubt: str | None = None  # the key of a question: its records that may be false
     every: bool = False  # a name may fit several records
+
+    @classmethod
+    def of_answer(cls, answer: Answer) -> "tuple[Selection, str] | None":
+        """The records that an answer withdraws, and its reason."""
+        if not (answer.flag or "").startswith(WITHDRAW):
+            return None
+        *named, _, reason = shlex.split(str(answer.flag).removeprefix(WITHDRAW))
+        return (cls(doubt=named[1]) if named[0] == "--doubt" else cls(named)), reason
 
     def among(self, standing: Mapping[str, pa.Table], timezone: str | None) -> dict[str, pa.Table]:
         """By table. A name that fits no record, or unexpectedly many, is refused."""

@@ -1,6 +1,6 @@
 """Imports that are whole or not at all, and that can be taken back."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from contextlib import AbstractContextManager
 from dataclasses import dataclass, replace
 from datetime import datetime
@@ -11,21 +11,23 @@ from typing import Any, Self
 import sqlalchemy as sa
 
 from estimation.errors import InputError
-from estimation.ingest import InputReport, Reading
+from estimation.ingest import InputReport, Mapping, OpenFiles, Reading, ReadOptions
 from estimation.ingest.layouts import RememberedLayout
 from estimation.ingest.read_files import Progress
 from estimation.ingest.versions.batches import Batch, Clock, combine, common_timezone, to_tables
 from estimation.ingest.versions.changes import Changes
 from estimation.ingest.versions.facts import Channel
+from estimation.ingest.versions.marks import stack
 from estimation.messages import message
-from estimation.store import ledger, schema
+from estimation.store import ledger, rereading, schema
 from estimation.store.clock import utc_now
 from estimation.store.database import Database
 from estimation.store.layouts import load_layouts, save_layouts
 from estimation.store.migrations import NoStoreError, migrate
+from estimation.store.rereading import KeptSheet
 from estimation.store.rows import unpack
 from estimation.store.selection import Selection
-from estimation.tables import Tables
+from estimation.tables import QUESTION, Tables
 
 
 @dataclass(frozen=True)
@@ -40,6 +42,7 @@ class Import:
     changes: Changes
     undone_at: datetime | None = None
     reason: str | None = None  # only a withdrawal has one
+    reread: tuple[str, ...] = ()  # the files of earlier imports that it read again
 
     @classmethod
     def of(cls, reading: Reading, changes: Changes, id: int | None = None) -> Self:
@@ -51,8 +54,11 @@ class Import:
     @property
     def label(self) -> str:
         """Its first files, or the reason of a withdrawal."""
-        more = f" and {len(self.files) - 3} more" * (len(self.files) > 3)
-        return f"withdrawal: {self.reason}" if self.reason else ", ".join(self.files[:3]) + more
+        files = self.files or self.reread
+        names = ", ".join(files[:3]) + f" and {len(files) - 3} more" * (len(files) > 3)
+        if self.reason:
+            return f"withdrawal: {self.reason}"
+        return names if self.files else f"read again: {names}"
 
     def to_json(self) -> dict[str, Any]:
         return {
@@ -64,6 +70,7 @@ class Import:
             "rejected": self.rejected,
             **self.changes.counts,
             "reason": self.reason,
+            "reread": list(self.reread),
         }
 
 
@@ -113,23 +120,54 @@ class Store:
         """Import a reading. If the store already has all its files, nothing changes.
 
         A query, a form or a file in the inbox may go back to what it once said, and that is news.
+        A changed reading also applies to the stored files of its layout, in the same step.
         """
         with self.transaction() as connection:
-            seen = _admit(connection, reading)
-            batches = _as_they_came(connection, reading.batches, channel)
-            if all(batch.digest in seen for batch in batches):
-                known = sum(len(batch.records) for batch in batches)
-                return Import.of(reading, Changes(unchanged=known))
-            standing = ledger.load_snapshot(connection, [batch.table for batch in batches])
-            # These come again and again, and would grow the store though they bring nothing.
-            if channel in ("query", "form") and not any(batch.returns for batch in batches):
-                changes = combine(batches, standing, seen)[1]
-                if not changes.is_news:
-                    return Import.of(reading, changes)
-            done = _append(connection, batches, reading.inputs, standing, seen, progress)
-            if done.id and channel in ("file", "inbox"):
-                save_layouts(connection, done.id, reading.layouts)
-            return done
+            return _add(connection, reading, progress, channel)
+
+    def reread(
+        self,
+        options: ReadOptions | Mapping,
+        imports: Sequence[int] = (),
+        layouts: Collection[str] = (),
+    ) -> Import:
+        """Read stored files again, as one import: those of some imports or layouts, or all.
+
+        What is given wins over each file's earlier reading. If that changes none, nothing is stored.
+        """
+        options = options if isinstance(options, ReadOptions) else ReadOptions(mapping=options)
+        with self.transaction() as connection:
+            kept = _chosen_sheets(connection, imports, layouts)
+            files = rereading.reopen(connection, kept)
+            told = files.given(options)
+            changed = [
+                (one, sheet)
+                for one, sheet in zip(kept, told.sheets, strict=True)
+                if sheet.mapping != one.mapping
+            ]
+            told.check_columns()
+            if not changed:
+                return Import(None, utc_now(whole_seconds=True), (), 0, 0, Changes())
+            reading = OpenFiles(tuple(sheet for _, sheet in changed)).reading()
+            id = _begin(connection)
+            changes = _store_again(connection, id, [one for one, _ in changed], reading)
+            save_layouts(connection, id, reading.layouts)
+            return _finish(connection, id, changes)
+
+    def kept_sheets(self) -> list[KeptSheet]:
+        """The tables in force whose files the store has."""
+        with self.transaction(write=False) as connection:
+            return rereading.kept_sheets(connection, _active(connection))
+
+    def reopen(self, layout: str) -> OpenFiles:
+        """The stored files of a layout, as they are read now."""
+        with self.transaction(write=False) as connection:
+            return rereading.reopen(connection, _chosen_sheets(connection, (), [layout]))
+
+    def files_not_kept(self) -> dict[int, list[str]]:
+        """By import in force: the files that cannot be read again, since the store lacks them."""
+        with self.transaction(write=False) as connection:
+            return rereading.files_not_kept(connection, _active(connection))
 
     def layouts(self) -> dict[str, RememberedLayout]:
         """How the files in force were read, for `read_tables` to read their like."""
@@ -154,17 +192,27 @@ class Store:
                 changes = combine(batches, standing)[1]
                 return Import(None, utc_now(whole_seconds=True), (), 0, 0, changes, reason=reason)
             reports = [InputReport(clock.place, batch.table, 0, 0) for batch in batches]
-            return _append(connection, batches, reports, standing, set(), reason=reason.strip())
+            id = _begin(connection, reason.strip())
+            return _finish(
+                connection, id, _append(connection, id, batches, reports, standing, set())
+            )
 
     def revisions(self, id: int | None = None) -> dict[int, Changes]:
         """By import in force, or for one of any state: what it does to those in force before it."""
         with self.transaction(write=False) as connection:
             active = _active(connection)
             if id is None:
-                return ledger.replay_changes(connection, active)
-            _check_known(connection, [id])
-            chosen = [*(it for it in active if it < id), id]
-            return {id: ledger.replay_changes(connection, chosen)[id]}
+                changes = ledger.replay_changes(connection, active)
+            else:
+                active = (*(it for it in active if it < id), *_check_known(connection, [id]))
+                changes = {id: ledger.replay_changes(connection, active)[id]}
+            rows = ledger.batches_of(connection, list(changes), "import_id", "rereads")
+            for one in {row.import_id for row in rows if row.rereads}:
+                before = [it for it in active if it < one]
+                tables = ledger.tables_that_differ(connection, before, [*before, one])
+                sides = (ledger.replay(connection, it, tables) for it in (before, [*before, one]))
+                changes[one] = rereading.difference(next(sides), next(sides), tables)
+            return changes
 
     def contents(self, most_rows: int) -> Iterator[tuple[sa.Table, list[dict[str, Any]]]]:
         """Every row of one moment, in parts; each table after those that it refers to."""
@@ -183,7 +231,7 @@ class Store:
     def preview(self, reading: Reading) -> Import:
         """What `add` would do."""
         with self.transaction(write=False) as connection:
-            seen = _admit(connection, reading)
+            seen = _admit(connection, reading.batches)
             standing = ledger.load_snapshot(connection, [batch.table for batch in reading.batches])
         return Import.of(reading, combine(reading.batches, standing, seen)[1])
 
@@ -208,10 +256,10 @@ class Store:
             connection.execute(
                 schema.imports.update().where(this).values(undone_at=utc_now(whole_seconds=True))
             )
-            tables = sorted(
-                {row.table_name for row in ledger.batches_of(connection, [id], "table_name")}
-            )
-            standing = ledger.replay(connection, [it for it in active if it != id], tables)
+            others = [it for it in active if it != id]
+            common_timezone(ledger.clocks_of(connection, others))
+            tables = ledger.tables_that_differ(connection, active, others)
+            standing = ledger.replay(connection, others, tables)
             ledger.save_snapshot(connection, standing, tables)
             return _imports(connection, this)[0]
 
@@ -220,42 +268,140 @@ class Store:
         with self.transaction(write=False) as connection:
             active = _active(connection)
             chosen = active if imports is None else _check_known(connection, imports)
-            differing = ledger.batches_of(connection, list({*active} ^ {*chosen}), "table_name")
-            stale = {row.table_name for row in differing}
+            stale = (
+                [] if chosen == active else ledger.tables_that_differ(connection, active, chosen)
+            )
             standing = ledger.load_snapshot(
                 connection, [it for it in ledger.TABLES if it not in stale]
             )
             if stale:
-                standing |= ledger.replay(connection, chosen, sorted(stale))
+                standing |= ledger.replay(connection, chosen, stale)
             clocks = ledger.clocks_of(connection, chosen)
-            returns = [row.returns for row in ledger.batches_of(connection, chosen, "returns")]
-        return to_tables(standing, clocks, [unpack(packed) for packed in returns if packed])
+            names = ("table_name", "returns", "unread", "former_names")
+            rows = ledger.batches_in_force(connection, chosen, *names)
+        returns = [unpack(row.returns) for row in rows if row.returns]
+        unread = [(row.table_name, unpack(row.unread)) for row in rows if row.unread]
+        former = [unpack(row.former_names) for row in rows if row.former_names]
+        tables = to_tables(standing, clocks, returns, unread)
+        return replace(tables, former_names=stack(former).to_pandas()) if former else tables
+
+    def reports_of(self, id: int) -> tuple[InputReport, ...]:
+        """The reports that one import made, also on files that it read again."""
+        with self.transaction(write=False) as connection:
+            rows = ledger.batches_of(connection, [id], "report")
+        return tuple(InputReport.from_stored(row.report) for row in rows)
 
     def inputs(self, imports: Sequence[int] | None = None) -> tuple[InputReport, ...]:
         """The reports on the files of the active imports, or of those given."""
         with self.transaction(write=False) as connection:
             chosen = _active(connection) if imports is None else _check_known(connection, imports)
-            rows = ledger.batches_of(connection, chosen, "report", "channel")
+            rows = ledger.batches_in_force(connection, chosen, "report", "channel")
         return tuple(
             InputReport.from_stored(it.report) for it in rows if it.channel != "withdrawal"
         )
 
 
+def _add(
+    connection: sa.Connection, reading: Reading, progress: Progress | None, channel: Channel
+) -> Import:
+    active = _active(connection)
+    kept, again, is_confirmed_anew = rereading.kept_sheets(connection, active), [], False
+    if channel != "form":
+        remembered = load_layouts(connection, active)
+        again = rereading.touched_by(reading, kept, remembered)
+        is_confirmed_anew = bool(rereading.changed_layouts(reading, remembered))
+    incoming = [
+        (batch, report)
+        for batch, report in zip(
+            _as_they_came(connection, reading.batches, channel, kept), reading.inputs, strict=True
+        )
+        if not any(rereading.is_same_sheet(batch, one) for one in again)
+    ]
+    batches, reports = [it[0] for it in incoming], [it[1] for it in incoming]
+    if not (again or is_confirmed_anew) and (known := _if_no_news(connection, batches, channel)):
+        return Import.of(reading, known)
+    id, changes = _begin(connection), Changes()
+    if again:
+        changes = _store_again(connection, id, again, rereading.reopen(connection, again).reading())
+    seen = _admit(connection, batches)
+    standing = ledger.load_snapshot(connection, [batch.table for batch in batches])
+    changes += _append(connection, id, batches, reports, standing, seen, progress)
+    if channel != "form":
+        save_layouts(connection, id, reading.layouts)
+    return _finish(connection, id, changes)
+
+
+def _if_no_news(
+    connection: sa.Connection, batches: list[Batch], channel: Channel
+) -> Changes | None:
+    """What became of the records, if they need not be stored."""
+    seen = _admit(connection, batches)
+    if all(batch.digest in seen for batch in batches):
+        return Changes(unchanged=sum(len(batch.records) for batch in batches))
+    # These come again and again, and would grow the store though they bring nothing.
+    if channel not in ("query", "form") or any(batch.returns for batch in batches):
+        return None
+    rows = ledger.batches_in_force(connection, _active(connection), "unread")
+    asked = {unpack(row.unread)[QUESTION][0].as_py() for row in rows if row.unread}
+    if any(batch.unread[QUESTION][0].as_py() not in asked for batch in batches if batch.unread):
+        return None
+    standing = ledger.load_snapshot(connection, [batch.table for batch in batches])
+    changes = combine(batches, standing, seen)[1]
+    return None if changes.is_news else changes
+
+
+def _chosen_sheets(
+    connection: sa.Connection, imports: Sequence[int], layouts: Collection[str]
+) -> list[KeptSheet]:
+    active = _active(connection)
+    if undone := set(_check_known(connection, imports)) - set(active):
+        raise InputError(message("Import {id} is already undone.", id=min(undone)))
+    kept = rereading.kept_sheets(connection, active)
+    reread = {row.rereads for row in ledger.batches_of(connection, imports, "rereads")}
+    chosen = [
+        one
+        for one in kept
+        if (not imports or one.import_id in imports or one.first_batch in reread)
+        and (not layouts or one.layout in layouts)
+    ]
+    return rereading.with_copies(chosen, kept)
+
+
+def _store_again(
+    connection: sa.Connection, id: int, kept: Sequence[KeptSheet], reading: Reading
+) -> Changes:
+    before = [it for it in _active(connection) if it != id]
+    read = list(zip(kept, reading.batches, reading.inputs, strict=True))
+    changes = rereading.store_again(connection, id, read, before)
+    _admit(connection, [])
+    return changes
+
+
+def _begin(connection: sa.Connection, reason: str | None = None) -> int:
+    """Gives the id of a new import."""
+    id, now = _next_id(connection), utc_now(whole_seconds=True)
+    values = {"id": id, "imported_at": now, "reason": reason, **Changes().counts}
+    connection.execute(schema.imports.insert().values(values))
+    return id
+
+
+def _finish(connection: sa.Connection, id: int, changes: Changes) -> Import:
+    this = schema.imports.c.id == id
+    connection.execute(schema.imports.update().where(this).values(changes.counts))
+    return replace(_imports(connection, this)[0], changes=changes)
+
+
 def _append(
     connection: sa.Connection,
+    id: int,
     batches: Sequence[Batch],
     reports: Sequence[InputReport],
     standing: ledger.Standing,
     seen: set[str],
     progress: Progress | None = None,
-    reason: str | None = None,
-) -> Import:
-    """Store some batches as one import, with the records that stand after it."""
-    id, changes = _next_id(connection), Changes()
-    now = utc_now(whole_seconds=True)
-    connection.execute(
-        schema.imports.insert().values(id=id, imported_at=now, reason=reason, **changes.counts)
-    )
+) -> Changes:
+    """Store some batches of an import, with the records that stand after them."""
+    changes = Changes()
     for number, (batch, report) in enumerate(zip(batches, reports, strict=True)):
         advance = partial(_advance, progress, report.place, number, len(batches))
         merged, change = ledger.append_batch(
@@ -268,9 +414,7 @@ def _append(
         seen.add(batch.digest)
         changes += change
     ledger.save_snapshot(connection, standing, sorted({batch.table for batch in batches}))
-    this = schema.imports.c.id == id
-    connection.execute(schema.imports.update().where(this).values(changes.counts))
-    return replace(_imports(connection, this)[0], changes=changes)
+    return changes
 
 
 def _next_id(connection: sa.Connection) -> int:
@@ -279,10 +423,10 @@ def _next_id(connection: sa.Connection) -> int:
 
 
 def _as_they_came(
-    connection: sa.Connection, batches: Sequence[Batch], channel: Channel
+    connection: sa.Connection, batches: Sequence[Batch], channel: Channel, kept: Sequence[KeptSheet]
 ) -> list[Batch]:
     """A source that goes back to what it once said gets a new digest, so it is not passed over."""
-    earlier = ledger.batches_of(connection, _active(connection), "file", "digest")
+    earlier = ledger.batches_in_force(connection, _active(connection), "file", "digest")
     said = {row.digest for row in earlier}
     last_said = {row.file: row.digest.partition("+")[0] for row in earlier}
 
@@ -292,14 +436,24 @@ def _as_they_came(
         is_back = is_anew and batch.digest in said
         return f"{batch.digest}+{_next_id(connection)}" if is_back else batch.digest
 
-    return [replace(batch, channel=channel, digest=digest(batch)) for batch in batches]
+    # A copy of an import without its file must not be read again, and then stand beside it.
+    lacking = said - {one.digest for one in kept}
+    return [
+        replace(
+            batch,
+            channel=channel,
+            digest=digest(batch),
+            provenance=None if channel == "form" or batch.digest in lacking else batch.provenance,
+        )
+        for batch in batches
+    ]
 
 
-def _admit(connection: sa.Connection, reading: Reading) -> set[str]:
-    """Check that a reading's times fit the store's; give the digests of the files in force."""
+def _admit(connection: sa.Connection, batches: Sequence[Batch]) -> set[str]:
+    """Check that some batches' times fit the store's; give the digests of the files in force."""
     active = _active(connection)
-    common_timezone(ledger.clocks_of(connection, active) + [it.clock for it in reading.batches])
-    return {row.digest for row in ledger.batches_of(connection, active, "digest")}
+    common_timezone(ledger.clocks_of(connection, active) + [it.clock for it in batches])
+    return {row.digest for row in ledger.batches_in_force(connection, active, "digest")}
 
 
 def _active(connection: sa.Connection) -> tuple[int, ...]:
@@ -319,19 +473,21 @@ def _check_known(connection: sa.Connection, imports: Sequence[int]) -> tuple[int
 def _imports(connection: sa.Connection, which: sa.ColumnElement[bool]) -> tuple[Import, ...]:
     rows = connection.execute(schema.imports.select().where(which).order_by("id")).all()
     parts: dict[int, list[Any]] = {row.id: [] for row in rows}
-    names = ("import_id", "file", "row_count", "rejected_count")
+    reread: dict[int, list[Any]] = {row.id: [] for row in rows}
+    names = ("import_id", "file", "row_count", "rejected_count", "rereads")
     for batch in ledger.batches_of(connection, list(parts), *names):
-        parts[batch.import_id].append(batch)
+        (reread if batch.rereads else parts)[batch.import_id].append(batch)
     return tuple(
         Import(
             row.id,
             row.imported_at,
             () if row.reason else tuple(batch.file for batch in parts[row.id]),
-            sum(batch.row_count for batch in parts[row.id]),
-            sum(batch.rejected_count for batch in parts[row.id]),
+            sum(batch.row_count for batch in parts[row.id] or reread[row.id]),
+            sum(batch.rejected_count for batch in parts[row.id] or reread[row.id]),
             Changes(row.added, row.replaced, row.unchanged, row.outdated, row.withdrawn),
             row.undone_at,
             row.reason,
+            tuple(dict.fromkeys(batch.file for batch in reread[row.id])),
         )
         for row in rows
     )

@@ -5,7 +5,8 @@ from functools import cached_property
 
 import pandas as pd
 
-from estimation.classify.rules import classify
+from estimation.classify.renaming import present_name
+from estimation.classify.rules import Overrule, classify
 from estimation.history.build import build_history
 from estimation.history.fleet import could_be_a_group
 from estimation.history.successive_items import with_earlier_items_apart
@@ -14,12 +15,15 @@ from estimation.history.window import When
 from estimation.messages import Message, message, with_nearest_name
 from estimation.notices import Notice
 from estimation.notices.confirmations import check_kinds, unknown_group
-from estimation.quality.records import record_warnings
+from estimation.quality.records import held_back_warning, record_warnings
 from estimation.quality.silence import Silence, group_silences, silence_warning, silent_assets
 from estimation.quality.timeline import Timeline
+from estimation.study.analysis import Known
 from estimation.study.logged_time import LoggedTime, OpenSilence
+from estimation.study.preparing import prepare
+from estimation.study.self_revealed import only_shows_itself, with_self_revealed
 from estimation.study.statements import Statements
-from estimation.tables import Tables
+from estimation.tables import COLUMNS, Tables
 
 
 class Records:
@@ -33,10 +37,14 @@ class Records:
         by: str = "group",
         statements: Statements = Statements(),  # noqa: B008 (frozen)
     ) -> None:
-        self.by, self.statements = by, statements
-        self.classified = classify(tables, statements.rules, statements.overrules)
+        self.by, self.prepared = by, prepare(tables, statements)
+        named = self.prepared.tables
+        groups = [it for table in COLUMNS for it in getattr(named, table).group.dropna().unique()]
+        self.statements = statements = statements.under_present_names(groups)
+        self.classified = classify(named, statements.rules, self._overrules())
         self.tables = with_earlier_items_apart(self.classified.tables)
-        self._as_logged = build_history(self.tables, start, end, by)
+        history = build_history(self.tables, start, end, by)
+        self._as_logged = with_self_revealed(history, self.tables, statements.self_revealed)
         self._check_confirmations()
 
     @cached_property
@@ -44,6 +52,26 @@ class Records:
         if self._as_logged.window_is_given and not self.statements.service:
             return self._as_logged
         return self._logged_time.observed(self.silences, self.statements.service)
+
+    def as_answered(self, group: str, known: Known) -> Known:
+        """Equipment that nobody checks, and whose failures all showed themselves, needs no checks."""
+        is_open = not known.states_how_hidden and known.current_interval is None
+        if is_open and group in self._only_shows_itself:
+            return replace(known, hidden_share=0.0, states_how_hidden=True)
+        return known
+
+    @cached_property
+    def _only_shows_itself(self) -> set[str]:
+        return only_shows_itself(self.history, self.statements.self_revealed)
+
+    def _overrules(self) -> list[Overrule]:
+        """One that names an asset by its earlier tag still holds."""
+        overrules, renames = self.statements.overrules, self.prepared.renames
+        tags = set(self.prepared.tables.events.asset.unique()) if overrules and renames else ()
+        return [
+            it if it.asset in tags else replace(it, asset=present_name(renames, "asset", it.asset))
+            for it in overrules
+        ]
 
     @cached_property
     def silences(self) -> list[OpenSilence]:
@@ -55,11 +83,16 @@ class Records:
         """What in the records would bias the result; for the fleet, not by group."""
         timeline = self._timeline
         idle = (*self.classified.problems, *self._unknown_service_groups())
+        idle += tuple(
+            message("The [[rename]] of {name:quoted} finds nothing to rename.", name=rename.old)
+            for rename in self.prepared.idle_renames
+        )
         return (
             *(Notice("idle_statement", problem) for problem in idle),
             *(silence_warning(timeline, it.silence, it.is_left_out) for it in self.silences),
             *silent_assets(timeline, self._all_silences),
             *record_warnings(timeline),
+            *held_back_warning(self.tables),
         )
 
     @cached_property

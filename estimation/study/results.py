@@ -21,6 +21,7 @@ from estimation.messages import Message, message, plural
 from estimation.notices import Notice
 from estimation.study.analysis import Analysis, Known, window_measures
 from estimation.study.asking import open_questions
+from estimation.study.asking.files import unconfirmed_readings
 from estimation.study.assumptions import list_assumptions, overruled_records
 from estimation.study.families import families_of
 from estimation.study.records import Records
@@ -133,7 +134,7 @@ class Study:
     ) -> "Study":
         """Study the tables over a window, in groups by a column."""
         records = Records(tables, start, end, by, statements)
-        knowns = [known(name) for name in records.history.groups]
+        knowns = [records.as_answered(name, known(name)) for name in records.history.groups]
         family = families_of(records.tables, records.history, [one.borrow for one in knowns])
         return cls(records, Analysis(records.history, knowns, family), confidence, inputs)
 
@@ -159,7 +160,7 @@ class Study:
     @property
     def warnings(self) -> tuple[Notice, ...]:
         """What in the records would bias the result; for the fleet, not by group."""
-        return self.records.warnings
+        return (*self.records.warnings, *unconfirmed_readings(self.inputs))
 
     @cached_property
     def questions(self) -> tuple[Notice, ...]:
@@ -167,7 +168,7 @@ class Study:
 
     @cached_property
     def account(self) -> RowAccount:
-        return account_for_rows(self.tables, self.history, self.inputs)
+        return account_for_rows(self.records, self.history, self.inputs)
 
     @cached_property
     def restoration_split(self) -> list[dict[str, float]]:

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from estimation.history.outages import has_effect
 from estimation.history.timeline import History
 from estimation.ingest import InputReport
-from estimation.tables import Tables
+from estimation.study.records import Records
 
 
 @dataclass(frozen=True)
@@ -14,12 +14,12 @@ class RowAccount:
     """rows_read + from_checks is the sum of all the others."""
 
     rows_read: int
-    rejected: int
+    rejected: int  # and not counted
     repeated: int  # repeats, earlier versions, and rows that only end an outage
     planned: int
     not_failures: int  # cancelled, withdrawn or filtered out, or with the effect none
     merged: int  # into an outage that another record describes
-    outside: int  # of the window, or of the asset's service
+    outside: int  # of the window or of the asset's service, or dated in the future
     from_checks: int  # failed checks with no event of their own
     counted: int
 
@@ -37,12 +37,24 @@ class RowAccount:
         }
 
 
-def account_for_rows(tables: Tables, history: History, inputs: Sequence[InputReport]) -> RowAccount:
+def account_for_rows(
+    records: Records, history: History, inputs: Sequence[InputReport]
+) -> RowAccount:
     """Without reports on the files, the records stand for their rows."""
-    events, outages = tables.events, history.outages
+    tables, outages = records.tables, history.outages
+    events = tables.events
     logs = [report for report in inputs if report.table == "events"]
     accepted = sum(report.accepted for report in logs) if logs else len(events)
     rejected = sum(len(report.rejected) for report in logs)
+    held = 0
+    if logs:
+        # A rejected row that counts as a failure is accounted for as the other failures are.
+        accepted, rejected = (
+            accepted + records.prepared.stand_ins,
+            rejected - records.prepared.stand_ins,
+        )
+        if (ahead := tables.held_back) is not None:
+            held = int((ahead.is_whole & (ahead.table == "events")).sum())
     filtered = sum(report.filtered for report in logs)
     withdrawn = tables.withdrawn_events if logs else 0
     is_planned = (events.kind != "failure").to_numpy(bool)
@@ -51,11 +63,11 @@ def account_for_rows(tables: Tables, history: History, inputs: Sequence[InputRep
     return RowAccount(
         rows_read=accepted + rejected + filtered,
         rejected=rejected,
-        repeated=accepted - len(events) - withdrawn,
+        repeated=accepted - len(events) - withdrawn - held,
         planned=planned,
         not_failures=filtered + withdrawn + harmless,
         merged=len(events) - planned - harmless - with_event,
-        outside=len(outages.asset) - counted,
+        outside=len(outages.asset) - counted + held,
         from_checks=len(outages.asset) - with_event,
         counted=counted,
     )

@@ -11,7 +11,7 @@ import sqlalchemy as sa
 from estimation.errors import InputError
 from estimation.messages import Message, Words, as_message
 from estimation.store import Store, StoreError, utc_json, utc_now
-from estimation.store.schema import imports, runs
+from estimation.store.schema import batches, imports, runs
 from planner.approval.rows import next_number
 
 RunStatus = Literal["running", "ok", "failed", "interrupted"]
@@ -76,6 +76,8 @@ def last_new_data(store: Store) -> datetime | None:
     """When an import that is in force last added or replaced a record, in UTC."""
     latest: sa.ColumnElement[datetime] = sa.func.max(imports.c.imported_at)
     brought = imports.c.undone_at.is_(None) & (imports.c.added + imports.c.replaced > 0)
+    # Reading old files again is no sign that exports still arrive.
+    brought &= imports.c.id.in_(sa.select(batches.c.import_id).where(batches.c.rereads.is_(None)))
     with store.transaction(write=False) as connection:
         return connection.scalar(sa.select(latest).where(brought))
 

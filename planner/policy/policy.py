@@ -11,6 +11,7 @@ from pydantic import (
     ValidationError,
 )
 
+from estimation.classify.renaming import Rename, plain_group, present_name
 from estimation.errors import InputError
 from estimation.history.kinds_of_test import kind_named
 from estimation.messages import Words, message, reason_of
@@ -21,7 +22,14 @@ from estimation.units import YEAR
 from planner.policy.crew import Budget, Crew, Turnaround
 from planner.policy.function_rules import GroupsInSeries, SafetyFunction
 from planner.policy.rules import Rules
-from planner.policy.statements import ClassifyTable, ConfirmTable, OverruleTable, ServiceTable
+from planner.policy.statements import (
+    ClassifyTable,
+    ConfirmTable,
+    OverruleTable,
+    RenameTable,
+    SelfRevealedTable,
+    ServiceTable,
+)
 from planner.policy.tables import describe_invalid
 from planner.policy.values import Duration
 
@@ -42,6 +50,8 @@ class Policy(Rules):
     overrule: tuple[OverruleTable, ...] = ()
     service: tuple[ServiceTable, ...] = ()
     confirm: tuple[ConfirmTable, ...] = ()
+    rename: tuple[RenameTable, ...] = ()
+    self_revealed: tuple[SelfRevealedTable, ...] = ()
 
     @property
     def statements(self) -> Statements:
@@ -51,7 +61,24 @@ class Policy(Rules):
             overrules=tuple(table.statement for table in self.overrule),
             service=tuple(table.statement for table in self.service),
             confirmations=self.confirmations,
+            renames=self.renames,
+            self_revealed=tuple(table.statement for table in self.self_revealed),
         )
+
+    @cached_property
+    def renames(self) -> tuple[Rename, ...]:
+        return tuple(rename for table in self.rename for rename in table.statements)
+
+    def table_for(self, group: str) -> str | None:
+        """The name under which `groups` has a group's rules: its own, another spelling, or a former."""
+        return group if group in self.groups else self._tables_by_name.get(plain_group(group))
+
+    @cached_property
+    def _tables_by_name(self) -> dict[str, str]:
+        # Of merged groups, the one with the strictest target speaks for all.
+        names = sorted(self.groups, key=lambda name: -(self.groups[name].target or 1))
+        former = {plain_group(present_name(self.renames, "group", name)): name for name in names}
+        return former | {plain_group(name): name for name in names}
 
     @property
     def confirmations(self) -> tuple[Confirmation, ...]:
@@ -59,9 +86,9 @@ class Policy(Rules):
 
     def rules(self, group: str) -> Rules:
         """The top-level keys, overridden by the group's own."""
-        own = group if group in self.groups else None
+        own = self.table_for(group)
         if own not in self._merged:
-            self._merged[own] = self._with_own_keys(self.groups.get(group, self))
+            self._merged[own] = self._with_own_keys(self if own is None else self.groups[own])
         return self._merged[own]
 
     @cached_property
@@ -94,7 +121,8 @@ class Policy(Rules):
         }
 
     def has_own_target(self, group: str) -> bool:
-        return group in self.groups and "target" in self.groups[group].model_fields_set
+        own = self.table_for(group)
+        return own is not None and "target" in self.groups[own].model_fields_set
 
     def source_of(self, group: str, key: str) -> str | None:
         """The `source` of the table that states this key for the group."""

@@ -5,10 +5,11 @@ from typing import Annotated, Literal, Self
 
 from pydantic import BeforeValidator, Field, StringConstraints, model_validator
 
+from estimation.classify.renaming import Rename
 from estimation.classify.rules import Overrule, Rule, Verdict
 from estimation.messages import message
 from estimation.notices.confirmations import Confirmation
-from estimation.study.statements import Service
+from estimation.study.statements import SelfRevealed, Service
 from planner.policy.tables import StrictTable
 
 
@@ -72,6 +73,7 @@ class OverruleTable(_VerdictTable):
     at: Annotated[datetime | date, BeforeValidator(_as_moment)] | None = None
     by: Text
     why: Text
+    row: Annotated[int, Field(gt=0)] | None = None
 
     @model_validator(mode="after")
     def _names_a_record(self) -> Self:
@@ -81,7 +83,9 @@ class OverruleTable(_VerdictTable):
 
     @property
     def statement(self) -> Overrule:
-        return Overrule(self.asset, self.record_id, self.at, self.verdict, self.by, self.why)
+        return Overrule(
+            self.asset, self.record_id, self.at, self.verdict, self.by, self.why, self.row
+        )
 
 
 class ServiceTable(StrictTable):
@@ -117,3 +121,48 @@ class ConfirmTable(StrictTable):
     @property
     def statement(self) -> Confirmation:
         return Confirmation(self.question, self.about, self.groups)
+
+
+class NewName(StrictTable):
+    old: Text = Field(alias="from")
+    new: Text = Field(alias="to")
+
+    @model_validator(mode="after")
+    def _repeats_each_star(self) -> Self:
+        if self.new.count("*") not in (0, self.old.count("*")):
+            raise ValueError(
+                message("The new name needs as many * as the old one, or none to merge them.")
+            )
+        return self
+
+
+class RenameTable(StrictTable):
+    """`[[rename]]`"""
+
+    asset: NewName | None = None
+    group: NewName | None = None
+
+    @model_validator(mode="after")
+    def _renames_something(self) -> Self:
+        if not self.statements:
+            raise ValueError(message("Give asset or group, each with from and to."))
+        return self
+
+    @property
+    def statements(self) -> list[Rename]:
+        return [
+            *([Rename("asset", self.asset.old, self.asset.new)] if self.asset else []),
+            *([Rename("group", self.group.old, self.group.new)] if self.group else []),
+        ]
+
+
+class SelfRevealedTable(StrictTable):
+    """`[[self_revealed]]`"""
+
+    groups: Annotated[Names, Field(min_length=1)]
+    files: Names = ()
+    until: Annotated[date, BeforeValidator(_as_moment)]
+
+    @property
+    def statement(self) -> SelfRevealed:
+        return SelfRevealed(self.groups, self.files, self.until)

@@ -116,6 +116,7 @@ def _until_next_check(choice: Choice) -> Period | None:
 
 
 def _unknown_groups(policy: Policy, names: tuple[str, ...]) -> list[Message]:
+    used = set(map(policy.table_for, names))
     return [
         with_nearest_name(
             message(
@@ -125,5 +126,5 @@ def _unknown_groups(policy: Policy, names: tuple[str, ...]) -> list[Message]:
             names,
         )
         for name in policy.groups
-        if name not in names
+        if name not in used
     ]

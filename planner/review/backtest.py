@@ -90,8 +90,9 @@ def run_backtest(
         progress(column / grid.periods)
         cut = whole.window.start + timedelta(hours=grid.edges[0, column])
         known = known_at(tables, cut)
+        named = known_at(whole.tables, cut) if whole.records.prepared.renames else known
         bound = _bounds_at(cut, known, policy, scope, whole.names)
-        share = _share_of_known_assets(whole.history, known, *grid.edges[0, column : column + 2])
+        share = _share_of_known_assets(whole.history, named, *grid.edges[0, column : column + 2])
         hours, failures = followed.hours[:, column] * share, followed.count[:, column]
         has_past = grid.edges[:, column] - began >= _least_past(whole.history, policy.horizon) - DAY
         allowed = allowed_failures(np.nan_to_num(bound) * hours)

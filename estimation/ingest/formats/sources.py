@@ -10,7 +10,7 @@ import sys
 import zlib
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field, replace
-from functools import partial
+from functools import cached_property, partial
 from itertools import chain
 from pathlib import Path
 from typing import IO, TypeAlias
@@ -22,7 +22,7 @@ from estimation.ingest.formats.delimited import read_delimited
 from estimation.ingest.formats.limits import LIMITS, check_limit, check_lines, too_large_for_memory
 from estimation.ingest.formats.sheet import Sheet, tidy
 from estimation.ingest.formats.spreadsheet_text import unguard
-from estimation.ingest.formats.structured import read_frame, read_json, read_parquet
+from estimation.ingest.formats.structured import as_parquet, read_frame, read_json, read_parquet
 from estimation.ingest.formats.workbooks import read_workbook
 from estimation.ingest.options import Mapping
 from estimation.ingest.problems import NotATableError
@@ -46,6 +46,22 @@ class Upload:
 
     name: str
     content: bytes | pd.DataFrame = field(repr=False)
+
+
+@dataclass(frozen=True, eq=False)
+class SourceFile:
+    """What a table was read from, for the store to keep: a file's bytes, or a DataFrame's cells."""
+
+    name: str
+    held: bytes | Sheet = field(repr=False)
+
+    @cached_property
+    def content(self) -> bytes:
+        return self.held if isinstance(self.held, bytes) else as_parquet(self.held)
+
+    @cached_property
+    def digest(self) -> str:
+        return hashlib.sha256(self.content).hexdigest()
 
 
 Source: TypeAlias = str | os.PathLike[str] | pd.DataFrame | Upload
@@ -82,6 +98,11 @@ def name_of(source: Path | Upload) -> str:
 
 def open_sheets(source: Path | Upload, mapping: Mapping) -> list[Sheet]:
     """The tables in one file. Its format is told from its content, not from its name."""
+    return open_file(source, mapping)[1]
+
+
+def open_file(source: Path | Upload, mapping: Mapping) -> tuple[SourceFile, list[Sheet]]:
+    """The same, with what they were read from."""
     file = name_of(source)
     try:
         return _open(file, source, mapping)
@@ -89,21 +110,21 @@ def open_sheets(source: Path | Upload, mapping: Mapping) -> list[Sheet]:
         raise too_large_for_memory(file) from None
 
 
-def _open(file: str, source: Path | Upload, mapping: Mapping) -> list[Sheet]:
+def _open(file: str, source: Path | Upload, mapping: Mapping) -> tuple[SourceFile, list[Sheet]]:
     content = source.content if isinstance(source, Upload) else _read(source)
     if isinstance(content, pd.DataFrame):
         sheets = [read_frame(file, content)]
-        digest = _digest_of(sheets[0])
+        kept, digest = SourceFile(file, sheets[0]), _digest_of(sheets[0])
     else:
         check_limit(file, "bytes", len(content))
-        content = _unpacked(file, content)
+        kept, content = SourceFile(file, content), _unpacked(file, content)
         if isinstance(source, Upload) and len(content) > LIMITS["rows"]:
             _check_rows(file, _parts(file, io.BytesIO(content)))
         sheets = [unguard(sheet) for sheet in _parse(file, content, mapping)]
         digest = hashlib.sha256(content).hexdigest()
     if not sheets:
         raise NotATableError(message("{file} is empty.", file=file))
-    return [replace(tidy(sheet), digest=digest) for sheet in sheets]
+    return kept, [replace(tidy(sheet), digest=digest) for sheet in sheets]
 
 
 def _files_in(folder: Path) -> list[Path]:
@@ -197,13 +218,17 @@ def _check_rows(file: str, parts: Iterator[bytes]) -> None:
 
 
 def _parse(file: str, content: bytes, mapping: Mapping) -> list[Sheet]:
-    specs = [spec for specs in mapping.columns.values() for spec in specs]
+    readings = [mapping, *mapping.layouts]
+    specs = [spec for it in readings for specs in it.columns.values() for spec in specs]
+    specs += [heading for it in readings for heading in it.headings]
     wanted = {folded(part) for spec in specs for part in (spec, *spec.split("+"))} - {""}
     if content.startswith(_WORKBOOK):
         return read_workbook(file, content, wanted)
     if content.startswith(_PARQUET) and b"\0" in content[:1000]:
         return [read_parquet(file, content)]
-    text, encoding = decode(file, content, mapping.encoding)
+    text, encoding = decode(
+        file, content, next((it.encoding for it in readings if it.encoding), None)
+    )
     if _JSON.match(text):
         return list(read_json(file, re.sub(_REMARK, b"", text).decode()))
     if re.match(rb"(?i)\s*<(\?xml|!doctype|html|table)", text):

@@ -6,6 +6,7 @@ Their cells become text too, so that one set of rules reads every format.
 import json
 import re
 from collections.abc import Iterator
+from dataclasses import replace
 from datetime import timedelta
 from decimal import Decimal
 from typing import Any
@@ -22,6 +23,8 @@ from estimation.ingest.problems import NotATableError
 from estimation.ingest.values.cells import Cells, as_cells
 from estimation.messages import message, reason_of
 
+_NUMERIC = b"checkplan: true numbers"
+
 
 def read_parquet(file: str, content: bytes) -> Sheet:
     """The table in a Parquet file."""
@@ -36,13 +39,28 @@ def read_parquet(file: str, content: bytes) -> Sheet:
         check_limit(file, "bytes when unpacked", sum(sizes))
         table = opened.read()
         table.validate(full=True)
-        return _from_columns(file, table.column_names, table.columns, np.arange(len(table)) + 1)
+        sheet = _from_columns(file, table.column_names, table.columns, np.arange(len(table)) + 1)
+        marked = [it.name for it in table.schema if _NUMERIC in (it.metadata or {})]
+        return replace(sheet, numeric=sheet.numeric | {*marked})
     except (pa.ArrowException, OSError, UnicodeError, OverflowError) as error:
         raise InputError(
             message(
                 "{file} cannot be opened as Parquet ({error}).", file=file, error=reason_of(error)
             )
         ) from None
+
+
+def as_parquet(sheet: Sheet) -> bytes:
+    """A DataFrame's sheet as a file, from which `read_parquet` gives the same cells."""
+    from pyarrow import parquet
+
+    fields = [
+        pa.field(name, pa.string(), metadata={_NUMERIC: b""} if name in sheet.numeric else None)
+        for name in sheet.header
+    ]
+    table = pa.table(list(sheet.columns.values()), schema=pa.schema(fields))
+    parquet.write_table(table, packed := pa.BufferOutputStream())
+    return bytes(packed.getvalue())
 
 
 def read_frame(name: str, frame: pd.DataFrame) -> Sheet:

@@ -41,6 +41,7 @@ _UNIT_HEADINGS = ("unit", "uom", "einheit", "maueh", "едизм")
 
 
 def candidates_in(sheet: Sheet, mapping: Mapping) -> dict[str, list[Choice]]:
+    """By field. A column that the user has named is its field's only candidate."""
     found: dict[str, list[Choice]] = {name: [] for names in FIELDS_OF.values() for name in names}
     for heading in sheet.header:
         for name, rank in named_by(sheet, heading).items():

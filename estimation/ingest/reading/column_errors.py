@@ -14,7 +14,6 @@ from estimation.ingest.reading.layout import (
     either_of,
 )
 from estimation.ingest.vocabulary.headings import (
-    fields_named,
     mentions,
     split_unit,
 )
@@ -46,17 +45,15 @@ def missing(sheet: Sheet, field: str, mapping: Mapping, table: str | None) -> Co
         and (elapsed := elapsed_columns(sheet, field))
     ):
         return without_unit(sheet, field, elapsed[0], table)
-    likely = tuple(_could_hold(sheet, field)) if field in MOMENT_NAMES else ()
-    example = likely[0] if len(likely) == 1 else "COLUMN"
     advice = " (A+B joins two columns)" if field == "asset" else ""
     if table is None and field == "failed_at":
         advice = ", or name checked_at for a check log, or give --map table=assets for a register"
     message = (
         f"{sheet.place}: no column gives {field}. {''.join(lacking)}"
-        f'Name it with --map "{field}={example}"{advice}. '
+        f'Name it with --map "{field}=COLUMN"{advice}. '
         f"The columns are: {', '.join(sheet.header)}."
     )
-    return ColumnError(message, sheet.place, field, sheet.header, likely, table)
+    return ColumnError(message, sheet.place, field, sheet.header, (), table)
 
 
 def without_unit(sheet: Sheet, field: str, heading: str, table: str | None) -> UnitError:
@@ -84,10 +81,8 @@ def elapsed_columns(sheet: Sheet, field: str) -> list[str]:
     ]
 
 
-def _could_hold(sheet: Sheet, field: str) -> list[str]:
-    """The columns of dates whose headings do not name another moment."""
-    return [
-        heading
-        for heading in dated_columns(sheet)
-        if field in (named := fields_named(heading)) or not named.keys() & MOMENT_NAMES.keys()
-    ]
+def undecided_table(sheet: Sheet, tables: tuple[str, ...]) -> ColumnError:
+    """The error for a sheet that could be any of these tables."""
+    flags = " or ".join(f"--map table={table}" for table in tables)
+    message = f"{sheet.place}: its columns do not settle which table it is. Give {flags}."
+    return ColumnError(message, sheet.place, "table", sheet.header, tables)

@@ -12,8 +12,8 @@ from estimation.ingest.values.cells import NOTHING, distinct, sample
 from estimation.ingest.vocabulary.glossary import Glossary, yes_or_no
 from estimation.ingest.vocabulary.headings import is_one_of, mentions
 
-_FEW_WORDS = 20
-_MOST_WORDS = 2_000  # more than that is free text
+FEW_WORDS = 50
+MOST_WORDS = 2_000  # more than that is free text
 _DISTINCT: WeakKeyDictionary[Sheet, dict[str, tuple[Indices, list[str]]]] = WeakKeyDictionary()
 
 
@@ -53,7 +53,7 @@ class ColumnWords:
 def wording(sheet: Sheet, heading: str, field: str, mapping: Mapping) -> ColumnWords:
     """Each of a column's different words, with what it would mean as a value of `field`."""
     glossary = Glossary(field, heading, mapping.values.get(field))
-    codes, words = _distinct(sheet, heading)
+    codes, words = words_of(sheet, heading)
     meanings = [glossary.meaning(word) for word in words]
     # A column of crosses leaves its noes empty.
     is_crossed = glossary.yes_and_no is not None and all(map(yes_or_no, words)) and bool(words)
@@ -70,7 +70,7 @@ def column_as_field(sheet: Sheet, heading: str, field: str, mapping: Mapping) ->
     if not has_few_words(sheet, heading):
         if not any(map(glossary.meaning, set(sample(sheet.columns[heading])))):
             return None
-        if len(_distinct(sheet, heading)[1]) > _MOST_WORDS:
+        if len(words_of(sheet, heading)[1]) > MOST_WORDS:
             return None
     found = wording(sheet, heading, field, mapping)
     plain = {word: it for word, it in found.known.items() if word and not glossary.is_vague(word)}
@@ -88,12 +88,12 @@ def names_kinds(heading: str) -> bool:
 def has_few_words(sheet: Sheet, heading: str) -> bool:
     """Whether a column holds categories, rather than text, names or figures."""
     cells = sheet.columns[heading]
-    is_few = 0 < len(set(sample(cells))) <= _FEW_WORDS
-    return is_few and len(_distinct(sheet, heading)[1]) <= _MOST_WORDS
+    is_few = 0 < len(set(sample(cells))) <= FEW_WORDS
+    return is_few and len(words_of(sheet, heading)[1]) <= MOST_WORDS
 
 
-def _distinct(sheet: Sheet, heading: str) -> tuple[Indices, list[str]]:
-    """Found once, though each column is tried as several fields."""
+def words_of(sheet: Sheet, heading: str) -> tuple[Indices, list[str]]:
+    """As `distinct` gives them. Found once, though each column is tried as several fields."""
     known = _DISTINCT.setdefault(sheet, {})
     if heading not in known:
         codes, words = distinct(sheet.columns[heading])

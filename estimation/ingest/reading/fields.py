@@ -1,15 +1,14 @@
 """The values of each field of a sheet, from its column, a constant or the file's name."""
 
 from contextlib import suppress
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from datetime import tzinfo
 
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from estimation.arrays import Floats
-from estimation.ingest.formats.sheet import either
+from estimation.arrays import Flags, Floats, Indices
 from estimation.ingest.options import Mapping
 from estimation.ingest.reading.amounts import (
     GUESSED,
@@ -20,13 +19,13 @@ from estimation.ingest.reading.amounts import (
 )
 from estimation.ingest.reading.audit import Audit, word_meanings
 from estimation.ingest.reading.layout import Choice, Layout
+from estimation.ingest.reading.meanings import CAUTIOUS, meanings_of
 from estimation.ingest.values.cells import (
     NOTHING,
     CellError,
     Cells,
     distinct,
     flags,
-    parse_each,
     quoted,
 )
 from estimation.ingest.values.dates import TICKS_PER_DAY, microseconds, parse_zone
@@ -40,9 +39,8 @@ from estimation.ingest.values.moments import (
     prepare,
 )
 from estimation.ingest.values.numbers import UNITS
-from estimation.ingest.vocabulary.glossary import Glossary
 from estimation.ingest.vocabulary.headings import zone_named
-from estimation.ingest.vocabulary.words import DURATION_NAMES, MOMENT_NAMES, VALUES
+from estimation.ingest.vocabulary.words import DURATION_NAMES, MOMENT_NAMES
 from estimation.messages import Message, message
 from estimation.notices import Notice
 
@@ -63,6 +61,25 @@ _ORDERS = {
 }
 
 
+@dataclass(frozen=True, eq=False)
+class FieldValues:
+    """A field's words as they are written, with the empty cell last, and their meanings."""
+
+    heading: str
+    codes: Indices  # by row, the place of its word
+    meanings: dict[str, str | None]  # see `meanings_of`
+
+    def rows(self, word: str) -> Flags:
+        return np.asarray(self.codes == list(self.meanings).index(word), bool)
+
+    def counts(self, among: Flags) -> dict[str, int]:
+        """The words of some rows, the commonest first."""
+        counts, words = np.bincount(self.codes[among]), list(self.meanings)
+        return {
+            words[at]: int(counts[at]) for at in np.argsort(-counts, kind="stable") if counts[at]
+        }
+
+
 class FieldReader:
     """Reads the fields of one sheet, and tells the audit how, and which rows fail."""
 
@@ -76,6 +93,7 @@ class FieldReader:
         for name, choice in layout.fields.items():
             audit.read(name, choice.spec)
         self.questions: list[Notice] = []
+        self.values: dict[str, FieldValues] = {}  # of the fields of fixed words that were read
 
     @classmethod
     def aside(cls, audit: Audit, field: str, choice: Choice, mapping: Mapping) -> "FieldReader":
@@ -85,7 +103,18 @@ class FieldReader:
         return cls(Audit(audit.sheet), Layout("", {field: choice}), mapping, {})
 
     def text(self, field: str) -> Cells:
-        """A field's cells: its columns joined, and its value table applied."""
+        """A field's cells with its table of values applied."""
+        cells = self._as_written(field)
+        if field in self._choices and (table := self._mapping.values.get(field)):
+            # A table may tell + from -, so only case is ignored.
+            lowered = {word.casefold(): meaning for word, meaning in table.items()}
+            codes, texts = distinct(cells)
+            meanings = [lowered.get(text.casefold(), text) or None for text in (*texts, "")]
+            cells = pa.array(meanings, pa.string()).take(codes)
+        return cells
+
+    def _as_written(self, field: str) -> Cells:
+        """A field's columns, joined."""
         if field not in self._choices:
             return self._given[field]
         headings = self._choices[field].columns
@@ -108,42 +137,28 @@ class FieldReader:
                 self._audit.reject(
                     heading, flags(part.is_null()), message("is empty, so the asset is unknown")
                 )
-        if table := self._mapping.values.get(field):
-            # A table may tell + from -, so only case is ignored.
-            lowered = {word.casefold(): meaning for word, meaning in table.items()}
-            codes, texts = distinct(cells)
-            meanings = [lowered.get(text.casefold(), text) or None for text in (*texts, "")]
-            cells = pa.array(meanings, pa.string()).take(codes)
         return cells
 
-    def keyword(self, field: str) -> Cells:
-        """A field with a fixed set of values, in our words."""
-        meanings = sorted(set(VALUES[field].values()))
-        choices, seen = either(meanings), {}
-        glossary = Glossary(field, self._heading(field))
-
-        def unknown(cell: str) -> Message:
-            return message(
-                "{cell} is not {choices}; say what it means under [values.{field}] in a mapping "
-                "file",
-                cell=cell,
-                choices=choices,
-                field=field,
-            )
-
-        def meaning(text: str) -> int | None:
-            if (meant := glossary.meaning(text)) is not None:
-                seen[text] = meant
-                return meanings.index(meant)
-            # Only a few of the many stages of an order matter here.
-            if text.lower() in NOTHING or field == "stage":
-                return None
-            raise CellError(unknown)
-
-        parsed = parse_each(self.text(field), meaning, len(meanings), np.intp)
-        self._describe(field, word_meanings({a: b for a, b in seen.items() if a.lower() != b}))
-        self._audit.reject_cells(field, parsed.faults)
-        return pa.array([*meanings, None], pa.string()).take(parsed.values)
+    def keyword(self, field: str, layout: Layout) -> Cells:
+        """A field with a fixed set of values, in our words. An undecided word is read cautiously."""
+        if field in layout.fields:
+            self._choices = self._choices | {field: layout.fields[field]}
+        codes, words = distinct(self._as_written(field))
+        heading, words = self._heading(field), [*words, ""]
+        meanings = meanings_of(field, heading, words, self._mapping)
+        if field == "kind" and layout.kinds:
+            meanings = {word: layout.kinds[word] for word in words}
+        self.values[field] = values = FieldValues(heading, codes, meanings)
+        known = {word: it for word, it in meanings.items() if word and it and word.lower() != it}
+        self._describe(field, word_meanings(known))
+        undecided = [word for word, meaning in meanings.items() if meaning is None]
+        for word in undecided if field not in CAUTIOUS else ():
+            reason = message("{cell} is neither true nor false", cell=quoted(word))
+            self._audit.reject(field, values.rows(word), reason)
+        # An empty kind or effect is a dangerous failure, which the policy's rules may still sort.
+        meanwhile = CAUTIOUS[field] if field in ("result", "state") else None
+        read = [meanwhile if meaning is None else meaning or None for meaning in meanings.values()]
+        return pa.array(read, pa.string()).take(codes)
 
     def moments(self, zone: tzinfo | None) -> dict[str, Moments]:
         """Every field that holds moments, since they decide day or month first together."""
@@ -156,11 +171,12 @@ class FieldReader:
             day_first = order != "month"
             self._audit.notes.append(_ORDERS[order])
         self._audit.day_first = day_first
+        finished = {
+            name: finish(column, bool(day_first)) if isinstance(column, WrittenMoments) else column
+            for name, column in columns.items()
+        }
         read = {}
-        for name, column in columns.items():
-            moments = (
-                finish(column, bool(day_first)) if isinstance(column, WrittenMoments) else column
-            )
+        for name, moments in (finished | self._over_midnight(finished)).items():
             self._audit.reject_cells(name, moments.faults)
             moments = self._plausible(name, moments)
             own_zone = zone
@@ -232,6 +248,21 @@ class FieldReader:
         self._describe(field, message("counted from {origin}", origin=origin))
         ticks = np.where(known, start.ticks[0] + elapsed, NEVER)
         return Moments(ticks, known & start.in_utc[0], parsed.faults)
+
+    def _over_midnight(self, moments: dict[str, Moments]) -> dict[str, Moments]:
+        """Where one date serves for both times of day, an end before its start is on the next day."""
+        choices = [self._choices.get(name) for name in ("failed_at", "restored_at")]
+        dates = [choice.columns[0] for choice in choices if choice and len(choice.columns) == 2]
+        if len(dates) != 2 or dates[0] != dates[1]:
+            return {}
+        start, end = moments["failed_at"], moments["restored_at"]
+        has_time = flags(self._sheet.columns[self._choices["restored_at"].columns[1]].is_valid())
+        is_next_day = has_time & start.known & end.known & (end.ticks < start.ticks)
+        self._audit.note(
+            is_next_day, lambda rows: message("The outage ends on the next day: {rows}.", rows=rows)
+        )
+        ticks = np.where(has_time, end.ticks + is_next_day * TICKS_PER_DAY, NEVER)
+        return {"restored_at": replace(end, ticks=ticks)}
 
     def _plausible(self, field: str, moments: Moments) -> Moments:
         ticks = moments.ticks

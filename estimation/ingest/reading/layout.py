@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 
 from estimation.ingest.formats.sheet import Sheet, either
 from estimation.ingest.options import Mapping
+from estimation.ingest.problems import ColumnError
 from estimation.ingest.report import REASON_COLUMN, SETTLED_COLUMN
 from estimation.ingest.values.numbers import UNITS
 from estimation.ingest.vocabulary.words import (
@@ -15,6 +16,8 @@ from estimation.messages import Message, Words
 from estimation.tables import COLUMNS, ORIGIN_COLUMNS
 
 MAPPED, BY_CONTENT = 0, LAST_RESORT
+# By table: the fields whose values sort the rows into failures and the rest.
+SORTING_FIELDS = {"events": ("kind", "state"), "checks": ("result",)}
 FIELDS_OF = {table: tuple(columns) for table, columns in COLUMNS.items()}
 FIELDS_OF["events"] += ("state", "stage")
 FIELDS_OF["checks"] += ("stage",)
@@ -27,6 +30,7 @@ class Choice:
     columns: tuple[str, ...]
     rank: int
     unit: str | None = None
+    reason: Message | None = field(default=None, compare=False)  # of a rule that proposed it
 
     @property
     def spec(self) -> str:
@@ -35,12 +39,16 @@ class Choice:
 
 @dataclass(frozen=True)
 class Layout:
-    """A sheet's table and fields."""
+    """The table and the fields of all sheets with some headings."""
 
     table: str
     fields: dict[str, Choice]
     notes: tuple[Message, ...] = ()
     service: dict[str, Choice] = field(default_factory=dict)  # see `read_service`
+    is_table_known: bool = True  # if not, the fields are those that it would have as events
+    problem: ColumnError | None = None  # the first thing that the user must still decide
+    guesses: tuple[str, ...] = ()  # `table` or `asset`, where no heading bears the proposal out
+    kinds: dict[str, str | None] | None = None  # the words of `kind`, if they are states
 
     @property
     def is_by_finish(self) -> bool:

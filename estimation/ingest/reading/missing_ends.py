@@ -1,27 +1,15 @@
-"""Outages without an end: which are still open, and which column might hold the ends."""
-
-from datetime import tzinfo
+"""Outages without an end: which of them are still open."""
 
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
 from estimation.arrays import Flags
-from estimation.ingest.options import Mapping
-from estimation.ingest.problems import DateOrderError
 from estimation.ingest.reading.audit import Audit
-from estimation.ingest.reading.cell_samples import dated_columns
 from estimation.ingest.reading.event_kinds import with_column
-from estimation.ingest.reading.fields import FieldReader
-from estimation.ingest.reading.layout import Choice, Layout
 from estimation.ingest.values.cells import flags
-from estimation.ingest.values.moments import NEVER
-from estimation.ingest.vocabulary.headings import fields_named, mentions
-from estimation.ingest.vocabulary.words import MOMENT_NAMES, VAGUE
 from estimation.messages import message
 from estimation.tables import NOT_A_FAILURE
-
-_NEARLY_ALL = 0.9
 
 
 def with_still_open(records: pa.Table, is_done: Flags, audit: Audit) -> pa.Table:
@@ -58,33 +46,3 @@ def with_still_open(records: pa.Table, is_done: Flags, audit: Audit) -> pa.Table
             )
         )
     return records.append_column("still_open", pa.array(is_open, mask=~is_open))
-
-
-def note_possible_end(
-    records: pa.Table, audit: Audit, layout: Layout, mapping: Mapping, zone: tzinfo | None
-) -> None:
-    """Point to a column of dates that follow the starts, unless its heading says otherwise."""
-    if {"restored_at", "downtime_h"} & set(records.column_names):
-        return
-    starts = [records[it] for it in ("failed_at", "detected_at") if it in records.column_names]
-    start = pc.coalesce(*starts).cast(pa.int64()).fill_null(NEVER).to_numpy()
-    unread = layout.unread(audit.sheet, mapping)
-    for heading in (it for it in dated_columns(audit.sheet) if it in unread):
-        if mentions(heading, "bookkeeping") or fields_named(heading).keys() & MOMENT_NAMES.keys():
-            continue
-        reader = FieldReader.aside(audit, "restored_at", Choice((heading,), VAGUE), mapping)
-        try:
-            end = reader.moments(zone)["restored_at"]
-        except DateOrderError:
-            continue
-        both = end.known & (start != NEVER)
-        later, earlier = end.ticks[both] > start[both], end.ticks[both] < start[both]
-        if later.any() and np.mean(~earlier) >= _NEARLY_ALL:
-            audit.notes.append(
-                message(
-                    "No column gives the end of an outage. If {column:quoted} does, give "
-                    '--map "restored_at={column}".',
-                    column=heading,
-                )
-            )
-            return

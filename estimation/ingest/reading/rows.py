@@ -1,7 +1,7 @@
 """One sheet as clean records, with every row accepted, rejected or filtered out."""
 
 import hashlib
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from datetime import tzinfo
 from functools import partial
 from itertools import combinations
@@ -15,7 +15,6 @@ from estimation.errors import InputError
 from estimation.ingest.formats.sheet import Sheet, is_unnamed
 from estimation.ingest.options import Mapping
 from estimation.ingest.reading.audit import Audit
-from estimation.ingest.reading.columns import recognise
 from estimation.ingest.reading.context import (
     cancelled_rows,
     clock_of,
@@ -23,27 +22,32 @@ from estimation.ingest.reading.context import (
     filter_rows,
     with_settled,
 )
-from estimation.ingest.reading.event_kinds import as_no_failures, assign_kinds
-from estimation.ingest.reading.fields import FieldReader
+from estimation.ingest.reading.event_kinds import as_no_failures, with_no_failures
+from estimation.ingest.reading.fields import FieldReader, FieldValues
 from estimation.ingest.reading.identity import in_one_spelling, on_places
 from estimation.ingest.reading.layout import FIELDS_OF, MAPPED, Layout
-from estimation.ingest.reading.missing_ends import note_possible_end, with_still_open
+from estimation.ingest.reading.missing_ends import with_still_open
 from estimation.ingest.reading.periods import follow_on, from_finish
 from estimation.ingest.reading.service import read_service
+from estimation.ingest.reading.sorting_rules import as_periods
+from estimation.ingest.reading.stand_ins import stand_ins
 from estimation.ingest.reading.state_changes import pair_states
-from estimation.ingest.reading.unread_columns import on_check_columns, on_event_columns
+from estimation.ingest.reading.unconfirmed import could_sort, on_guesses
+from estimation.ingest.reading.unknown_values import on_unknown_values
+from estimation.ingest.reading.unread_columns import on_check_columns
 from estimation.ingest.reading.worksheets import as_check_log
 from estimation.ingest.report import REASON_COLUMN, SETTLED_COLUMN, InputReport
 from estimation.ingest.values.cells import Cells, distinct, flags
 from estimation.ingest.values.dates import TICKS_PER_DAY
 from estimation.ingest.values.moments import NEVER, Moments, Ticks
 from estimation.ingest.versions.batches import Batch, Clock
+from estimation.ingest.versions.facts import Facts
 from estimation.ingest.versions.merging import repeats
 from estimation.ingest.versions.service import SERVICE_COLUMNS, as_carried
 from estimation.ingest.vocabulary.words import DURATION_NAMES, MOMENT_NAMES, VAGUE, VALUES
 from estimation.messages import Message, message
 from estimation.notices import Notice
-from estimation.tables import COLUMNS, ORIGIN_COLUMNS
+from estimation.tables import COLUMNS, ORIGIN_COLUMNS, QUESTION
 
 _DISPENSABLE = ("note", "name", "stage")  # a row may stop short of these
 _IN_ORDER = {
@@ -53,15 +57,42 @@ _IN_ORDER = {
 }
 
 
-def read_records(whole: Sheet, mapping: Mapping) -> tuple[Batch, InputReport]:
-    """The records of a sheet, and the account of its rows."""
-    sheet, mapping = as_check_log(whole, mapping)
-    mapping = with_settled(whole, mapping)
-    sheet = filter_rows(sheet, mapping)
-    known = constants(sheet, mapping)
-    layout = recognise(sheet, mapping, known)
-    table = layout.table
-    known = {a: b for a, b in known.items() if a in FIELDS_OF[table] and a not in layout.fields}
+@dataclass(frozen=True, eq=False)
+class Prepared:
+    """A sheet without the rows that a filter leaves out, and the fields that need no column."""
+
+    whole: Sheet
+    sheet: Sheet
+    mapping: Mapping
+    known: dict[str, tuple[Cells, Message]]
+
+    @classmethod
+    def of(cls, whole: Sheet, mapping: Mapping) -> "Prepared":
+        sheet, mapping = as_check_log(whole, mapping)
+        mapping = with_settled(whole, mapping)
+        sheet = filter_rows(sheet, mapping)
+        return cls(whole, sheet, mapping, constants(sheet, mapping))
+
+
+@dataclass(frozen=True, eq=False)
+class SheetRecords:
+    """The records of a sheet, the account of its rows, and what the form shows of them."""
+
+    batch: Batch
+    report: InputReport
+    layout: Layout
+    values: dict[str, FieldValues]
+    years: dict[int, int]  # how many rows begin in each
+
+
+def read_records(prepared: Prepared, layout: Layout) -> SheetRecords:
+    """Read a sheet in the layout that it shares with the others of its headings."""
+    sheet, mapping, table = prepared.sheet, prepared.mapping, layout.table
+    known = {
+        name: constant
+        for name, constant in prepared.known.items()
+        if name in FIELDS_OF[table] and name not in layout.fields
+    }
     audit = Audit(sheet)
     audit.notes += layout.notes
     needed = [it.columns for name, it in layout.fields.items() if name not in _DISPENSABLE]
@@ -72,12 +103,21 @@ def read_records(whole: Sheet, mapping: Mapping) -> tuple[Batch, InputReport]:
 
     zone, timezone = clock_of(sheet, mapping)
     values, moments = _read_fields(reader, audit, layout, zone)
+    periods = as_periods(layout, sheet, mapping, pa.table(values), audit.accepted)
+    if periods is not layout:
+        layout, values["kind"] = periods, reader.keyword("kind", periods)
     stage = values.pop("stage", pa.nulls(len(sheet.rows), pa.string()))
-    _set_cancelled_aside(audit, stage, mapping)
+    _set_aside(audit, stage, reader.values.get("result"), moments, mapping)
     clock = _clock(sheet, moments, audit.accepted, timezone)
-    questions = [*reader.questions, *on_places(sheet, layout, values["asset"], audit.accepted)]
+    clock = replace(clock, log_start=mapping.log_start, log_end=mapping.log_end)
+    questions = [
+        *reader.questions,
+        *on_guesses(sheet, layout),
+        *on_unknown_values(sheet, layout, reader.values, audit.accepted, bool(mapping.headings)),
+        *on_places(sheet, layout, pa.table(values), audit.accepted),
+    ]
     if table != "assets":
-        values["asset"], on_spelling = in_one_spelling(values["asset"])
+        values["asset"], on_spelling = in_one_spelling(values["asset"], sheet.place)
         questions += on_spelling
     service = read_service(audit, layout, mapping, pa.table(values), zone)
     values |= service.values if table == "assets" else as_carried(service.values)
@@ -85,32 +125,59 @@ def read_records(whole: Sheet, mapping: Mapping) -> tuple[Batch, InputReport]:
 
     records = pa.table(values | _origin(sheet) | _other_columns(sheet, layout, audit))
     kept, returns = audit.accepted, None
+    years = _rows_by_year(records, kept, timezone)
+    unread = stand_ins(sheet, layout, records, kept, ~kept & ~audit.cancelled)
     if table == "events":
         records, kept, returns = _by_state(records, audit)
-        rows = assign_kinds(records, audit, layout.unread(sheet, mapping), mapping)
-        questions += on_event_columns(sheet, layout, mapping, rows, kept)
         is_done = flags(pc.equal(stage, "done")) | layout.is_by_finish
-        records = with_still_open(rows.records, is_done, audit)
-        note_possible_end(records, audit, layout, mapping, zone)
+        records = with_still_open(with_no_failures(records, audit), is_done, audit)
     elif table == "checks":
         questions += on_check_columns(sheet, layout, mapping, records, kept)
     once, duplicates = _each_once(table, records, kept, audit, clock, mapping)
 
-    report = audit.report(table, len(whole.rows) - len(sheet.rows), duplicates, timezone)
-    report = replace(report, questions=tuple(questions))
+    report = replace(
+        audit.report(table, len(prepared.whole.rows) - len(sheet.rows), duplicates, timezone),
+        questions=tuple(questions),
+        could_sort=could_sort(sheet, layout, mapping, values["asset"]),
+        rejected_key=unread[QUESTION][0].as_py() if unread else "",
+    )
     if "asset" in known:
         report = _with_asset_column(report, known["asset"][0])
     cancelled = records.filter(audit.cancelled & flags(records["asset"].is_valid()))
     records = records if once.all() else records.filter(once)
     digest = _digest(sheet, table, records, questions)
-    return Batch(table, records, digest, clock, returns or None, cancelled or None), report
+    batch = Batch(table, records, digest, clock, returns or None, cancelled or None, unread=unread)
+    return SheetRecords(batch, report, layout, reader.values, years)
 
 
-def _set_cancelled_aside(audit: Audit, stage: Cells, mapping: Mapping) -> None:
+def _set_aside(
+    audit: Audit,
+    stage: Cells,
+    results: FieldValues | None,
+    moments: dict[str, Moments],
+    mapping: Mapping,
+) -> None:
+    """Cancelled rows, and checks that were not made, are neither accepted nor rejected."""
     audit.cancelled = cancelled_rows(audit.sheet, mapping) | flags(pc.equal(stage, "cancelled"))
     audit.note(
         audit.cancelled, lambda rows: message("Cancelled, so not counted: {rows}.", rows=rows)
     )
+    if results is None:
+        return
+    not_made = np.array([it == "not_done" for it in results.meanings.values()])[results.codes]
+    dates = moments["checked_at"]
+    has_no_date = ~dates.known & ~np.isin(np.arange(len(not_made)), list(dates.faults))
+    if results.meanings[""] is None:
+        not_made |= results.rows("") & (has_no_date | flags(pc.equal(stage, "open")))
+    not_made &= ~audit.cancelled
+    audit.note(not_made, lambda rows: message("No check was made: {rows}.", rows=rows))
+    audit.cancelled |= not_made
+
+
+def _rows_by_year(records: pa.Table, kept: Flags, timezone: str | None) -> dict[int, int]:
+    facts = Facts(records, timezone)
+    years = facts.year[kept & (facts.start != NEVER)] + 1970
+    return {year: count for year, count in enumerate(np.bincount(years).tolist()) if count}
 
 
 def _by_state(records: pa.Table, audit: Audit) -> tuple[pa.Table, Flags, pa.Table | None]:
@@ -146,10 +213,10 @@ def _read_fields(
         elif name == "duty":
             values[name] = pa.array(reader.share(name), from_pandas=True)
         elif name != "asset":
-            values[name] = reader.keyword(name) if name in VALUES else reader.text(name)
+            values[name] = reader.keyword(name, layout) if name in VALUES else reader.text(name)
     if layout.is_by_finish and "failed_at" not in values:
         values |= _from_finish(moments["restored_at"], values["downtime_h"], audit)
-    for names in (("failed_at", "detected_at"), ("checked_at",), ("result",), ("state",)):
+    for names in (("failed_at", "detected_at"), ("checked_at",), ("state",)):
         if present := [name for name in names if name in values]:
             empty = pc.coalesce(*(values[name] for name in present)).is_null()
             audit.reject(present[0], flags(empty), message("is empty"))

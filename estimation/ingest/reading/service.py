@@ -3,6 +3,7 @@
 No row is rejected for these columns, since its failure or its check stands without them.
 """
 
+import re
 from dataclasses import dataclass, field
 from datetime import tzinfo
 
@@ -16,13 +17,14 @@ from estimation.ingest.reading.amounts import NumberReader, on_unit
 from estimation.ingest.reading.audit import Audit
 from estimation.ingest.reading.fields import FieldReader
 from estimation.ingest.reading.layout import MAPPED, Choice, Layout
+from estimation.ingest.reading.unknown_values import value_lines
 from estimation.ingest.values.cells import distinct, flags, folded
 from estimation.ingest.values.moments import NEVER, Ticks
 from estimation.ingest.values.numbers import UNITS
 from estimation.ingest.vocabulary.headings import split_unit
 from estimation.ingest.vocabulary.words import PERIODS
-from estimation.messages import message
-from estimation.notices import Notice
+from estimation.messages import message, some
+from estimation.notices import Answer, Notice, confirmation
 
 _CONSISTENT = 0.9
 _LIKELY_UNITS = ("months", "days", "years", "h")
@@ -92,9 +94,7 @@ def _fits(name: str, ticks: Ticks, records: pa.Table, audit: Audit) -> bool:
 def _read_interval(service: ServiceColumns, audit: Audit, choice: Choice, mapping: Mapping) -> None:
     name, sheet, heading = "check_interval_h", audit.sheet, choice.columns[0]
     codes, texts = distinct(FieldReader.aside(audit, name, choice, mapping).text(name))
-    cells = pa.array([*(PERIODS.get(folded(it), it) for it in texts), None], pa.string()).take(
-        codes
-    )
+    cells = pa.array([*map(_as_duration, texts), None], pa.string()).take(codes)
     parsed, is_bare = NumberReader(sheet, [heading], mapping.decimal).durations(heading, cells)
     unit = choice.unit or mapping.units.get(name) or sheet.units.get(heading)
     unit = unit or split_unit(heading)[1]
@@ -104,10 +104,50 @@ def _read_interval(service: ServiceColumns, audit: Audit, choice: Choice, mappin
         assumed = message("Its bare numbers are not read.")
         service.questions.append(on_unit(sheet, name, choice, _LIKELY_UNITS, assumed))
     _note_unreadable(audit, choice, list(parsed.faults))
+    if unread := sorted({texts[codes[position]] for position in parsed.faults}):
+        service.questions.append(_on_periods(sheet.place, choice.spec, unread))
     if (hours > 0).any() or heading == name:
         service.values[name] = pa.array(hours, mask=~(hours > 0))
         says_unit = unit and heading != name and (is_bare & flags(cells.is_valid())).any()
         audit.read(name, choice.spec, message("in {unit}", unit=unit) if says_unit else None)
+
+
+def _as_duration(text: str) -> str:
+    """`Quarterly`, `2 Yearly` and `Half-Monthly` as durations; any other text as it is."""
+    if folded(text) in PERIODS:
+        return PERIODS[folded(text)]
+    multiple = re.fullmatch(r"(?i)(\d{1,3}|half)[\s-]*(\D+)", text)
+    if not multiple or folded(multiple[2]) not in PERIODS:
+        return text
+    count, unit = PERIODS[folded(multiple[2])].split()
+    times = int(multiple[1]) if multiple[1].isdigit() else 0.5
+    return f"{round(times * int(count) * UNITS[unit])} h"
+
+
+def _on_periods(place: str, spec: str, words: list[str]) -> Notice:
+    """`Biweekly` is twice a week to some, and every two weeks to others."""
+    subject = f"{spec}: {', '.join(words)}"
+    lengths = [(message("Every two weeks."), "2 weeks"), (message("Twice a week."), "84 h")]
+    if [folded(word) for word in words] != ["biweekly"]:
+        lengths = [(message("Write each as a duration, such as 2 months."), "")]
+    answers = [
+        Answer(says, mapping=value_lines("check_interval_h", spec, dict.fromkeys(words, length)))
+        for says, length in lengths
+    ]
+    return Notice(
+        "unknown_value",
+        message(
+            "{file}, {column}: how long is the check interval {words}?",
+            file=place,
+            column=spec,
+            words=some([message("{word:quoted}", word=word) for word in words]),
+        ),
+        message("The interval of those assets is not known."),
+        (*answers, confirmation("unknown_value", subject, message("Leave it unknown."))),
+        subject,
+        files=(place,),
+        weight=1.0,
+    )
 
 
 def _note_unreadable(audit: Audit, choice: Choice, positions: list[int]) -> None:

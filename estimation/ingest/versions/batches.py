@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
+from datetime import UTC, datetime
 
 import numpy as np
 import pandas as pd
@@ -9,11 +10,15 @@ import pyarrow as pa
 
 from estimation.errors import InputError
 from estimation.function_members import FUNCTIONS
+from estimation.history.window import parse_moment
+from estimation.ingest.formats.sources import SourceFile
+from estimation.ingest.options import Mapping as MappingFile
 from estimation.ingest.values.cells import flags
 from estimation.ingest.versions.changes import Changes
 from estimation.ingest.versions.doubts import open_doubts
-from estimation.ingest.versions.facts import Channel, Source
+from estimation.ingest.versions.facts import Channel, Facts, Source
 from estimation.ingest.versions.function_versions import as_rows, merge_functions
+from estimation.ingest.versions.future import hold_back
 from estimation.ingest.versions.marks import (
     CANCELLED,
     DOUBT,
@@ -27,10 +32,11 @@ from estimation.ingest.versions.marks import (
     unmarked,
 )
 from estimation.ingest.versions.merging import Merge, merge
-from estimation.ingest.versions.service import with_service_from_logs
+from estimation.ingest.versions.service import SERVICE_COLUMNS, with_service_from_logs
+from estimation.ingest.versions.stand_ins import uncorrected
 from estimation.ingest.versions.withdrawals import withdraw
 from estimation.messages import message
-from estimation.tables import COLUMNS, MOMENT, NUMBER, ORIGIN_COLUMNS, TEXT, Tables
+from estimation.tables import COLUMNS, MOMENT, NUMBER, ORIGIN_COLUMNS, QUESTION, TEXT, Tables
 
 _ARROW_TYPES = {
     TEXT: pa.string(),
@@ -48,6 +54,19 @@ class Clock:
     place: str
     timezone: str | None  # set if they were converted to UTC
     has_local_times: bool  # times of day in no known zone
+    log_start: str | None = None  # the period that the log is said to cover
+    log_end: str | None = None
+    read_at: datetime | None = None  # in UTC; None for now
+
+
+@dataclass(frozen=True, eq=False)
+class Provenance:
+    """What a batch was read from and how, so that it can be read again."""
+
+    file: SourceFile
+    sheet: str | None
+    layout: str
+    mapping: MappingFile
 
 
 @dataclass(frozen=True, eq=False)
@@ -66,6 +85,8 @@ class Batch:
     # Each has its asset; any other cell may be empty, its start and its `record_id` too.
     cancelled: pa.Table | None = None
     channel: Channel = "file"  # a withdrawal has no records, and names others in `cancelled`
+    unread: pa.Table | None = None  # rejected rows that could be failures; see `stand_ins`
+    provenance: Provenance | None = None
 
     def laid_over(self, current: pa.Table | None) -> Merge:
         """The records that stand after this batch."""
@@ -120,11 +141,23 @@ def common_timezone(clocks: Sequence[Clock]) -> str | None:
 
 
 def to_tables(
-    standing: Mapping[str, pa.Table], clocks: Sequence[Clock], returns: Sequence[pa.Table]
+    standing: Mapping[str, pa.Table],
+    clocks: Sequence[Clock],
+    returns: Sequence[pa.Table],
+    unread: Sequence[tuple[str, pa.Table]] = (),
 ) -> Tables:
-    """The records as DataFrames with every canonical column."""
+    """The records as DataFrames with every canonical column. `unread` rows name their table."""
     functions = as_rows(standing.get(FUNCTIONS))
     standing = {table: records for table, records in standing.items() if table != FUNCTIONS}
+    stand_ins = {
+        table: _stand_ins(table, [rows for name, rows in unread if name == table], standing)
+        for table in dict(unread)
+    }
+    now = datetime.now(UTC).replace(tzinfo=None)
+    read_at, held_back = {clock.place: clock.read_at or now for clock in clocks} or {"": now}, []
+    for table in standing:
+        standing[table], held = hold_back(table, standing[table], read_at)
+        held_back += [] if held is None else [held]
     doubts = [open_doubts(table, it) for table, it in standing.items() if DOUBT in it.column_names]
     out = column(standing.get("events", pa.table({})), OUT)
     standing = {table: unmarked(in_force(records)) for table, records in standing.items()}
@@ -136,14 +169,42 @@ def to_tables(
     events = standing.get("events", pa.table({}))
     stated = flags(events["kind"].is_valid()) if "kind" in events.column_names else None
     frames = with_service_from_logs(frames)
+    timezone = common_timezone(clocks)
     return Tables(
         **frames,
-        timezone=common_timezone(clocks),
+        timezone=timezone,
         kind_is_stated=stated,
         doubts=pd.concat(doubts, ignore_index=True) if doubts else None,
         withdrawn_events=int(is_among(out, WITHDRAWN, CANCELLED).sum()),
         functions=functions,
+        stand_ins=stand_ins,
+        held_back=pd.concat(held_back, ignore_index=True) if held_back else None,
+        periods=_periods(clocks, timezone),
     )
+
+
+def _stand_ins(
+    table: str, by_file: list[pa.Table], standing: Mapping[str, pa.Table]
+) -> pd.DataFrame:
+    rows = uncorrected(by_file, standing.get(table))
+    # A mistyped year must not move the window from a rejected row either.
+    is_ahead = Facts(rows, None).start.view("M8[us]") > np.datetime64("today") + 2
+    rows = put(rows, np.flatnonzero(is_ahead), {"asset": None})
+    plain = unmarked(rows)
+    plain = plain.drop_columns([it for it in SERVICE_COLUMNS.values() if it in plain.column_names])
+    return _frame(table, plain).assign(**{QUESTION: rows[QUESTION].to_pylist()})
+
+
+def _periods(
+    clocks: Sequence[Clock], timezone: str | None
+) -> dict[str, tuple[datetime | None, datetime | None]]:
+    """The last file of a name has the last word."""
+
+    def moment(text: str | None) -> datetime | None:
+        return parse_moment(text, timezone) if text else None
+
+    periods = {clock.place: (moment(clock.log_start), moment(clock.log_end)) for clock in clocks}
+    return {place: period for place, period in periods.items() if any(period)}
 
 
 def _with_own_tags(assets: pa.Table) -> pa.Table:

@@ -18,6 +18,7 @@ from estimation.ingest.versions.marks import (
     SUSPECT,
     WITHDRAWN,
     column,
+    content_names,
     has,
     in_force,
     is_among,
@@ -30,7 +31,7 @@ from estimation.notices.kinds import RECORDS_IN_DOUBT
 _Nearest = Callable[[Sequence[Key], Flags], tuple[Indices, Indices]]
 _RIVALRY = {"events": "same_event", "checks": "retest", "assets": "same_tag"}
 _OF_RIVALS = ("same_event", "retest", "same_tag", "identical_rows")  # these need two records
-_SETTLED_BY_A_LATER_FILE = ("same_event", "retest", "vanished_row")
+_SETTLED_BY_A_LATER_FILE = ("same_event", "retest", "vanished_row", "unlisted_asset")
 _NAMING = ("asset", "record_id", "site", "result", "source_file", "source_row")
 
 
@@ -159,6 +160,26 @@ def vanished(matcher: RecordMatcher) -> Flags:
     return omitted & np.where(
         matcher.has_its_name, ~is_oldest | is_redated, matcher.in_span & is_displaced
     )
+
+
+def unlisted_assets(matcher: RecordMatcher) -> DoubtfulRows:
+    """Assets that a later version of their register lacks, beside the tags that it adds.
+
+    A file of a few corrections is no such version, and nor is the register of another site.
+    """
+    facts, is_later, is_single = matcher.facts, matcher.is_later, matcher.partner < 0
+    omitted, added = ~is_later & facts.in_force & is_single, is_later & is_single
+    # After a renumbering of every tag, only the other cells show that it is the same register.
+    described = [it for it in content_names(facts.records) if it != "asset"]
+    twins = Pairs(omitted, added)
+    twins.in_turn([facts[name] for name in described], facts.has("in_service") | facts.has("name"))
+    file = codes([facts.listed_in])
+    earlier = ~is_later & facts.in_force
+    size, twinned = (np.bincount(file, it) for it in (earlier, earlier & (twins.partner >= 0)))
+    is_version = matcher.continued() | matcher.has_its_name | (twinned > size / 2)[file]
+    omitted &= is_version & (is_later.sum() >= size / 2)[file] & ~is_asked_about(facts)
+    rows = np.flatnonzero(omitted | (added & omitted.any()))
+    return DoubtfulRows("unlisted_asset", rows, np.zeros(len(rows), np.intp), omitted[rows])
 
 
 def raised_by(source: Source, records: pa.Table) -> int:

@@ -124,6 +124,8 @@ def _with_doubts(
         if table != "assets" and source.channel != "form":
             gone = np.flatnonzero(doubts.vanished(matcher) & ~doubts.is_asked_about(facts))
             found.append(DoubtfulRows.of_each("vanished_row", gone))
+        if table == "assets":
+            found.append(doubts.unlisted_assets(matcher))
         found.append(doubts.rivals(table, matcher))
     for doubt in found:
         records = doubt.marked_on(records, source)

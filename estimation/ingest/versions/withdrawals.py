@@ -18,6 +18,7 @@ from estimation.ingest.versions.marks import (
     content_names,
     put,
     stack,
+    unmarked,
 )
 from estimation.ingest.versions.matching import SOON
 from estimation.ingest.versions.pairs import Key, Pairs
@@ -35,6 +36,28 @@ def withdraw(table: str, records: pa.Table, named: pa.Table) -> tuple[pa.Table, 
     rows = np.flatnonzero(pairs.partner[: len(records)] >= 0)
     revised = (RevisedRecords(table, "withdrawn", records.take(rows)),)
     return put(records, rows, {OUT: WITHDRAWN}), Changes(withdrawn=len(rows), revised=revised)
+
+
+def as_now_read(named: pa.Table, then: pa.Table, now: pa.Table) -> tuple[pa.Table, pa.Table]:
+    """The named records that are not from one file, and the others as that file is read `now`."""
+    facts = Facts(stack([then, named]), None)
+    is_named = np.arange(len(facts.records)) >= len(then)
+    origin: list[Key] = [facts[name] for name in ORIGIN_COLUMNS]
+    pairs = Pairs(~is_named, is_named)
+    # Next month's export may have the same name, and another record in that row.
+    pairs.in_turn([*origin, facts["asset"], facts.start], np.ones(len(is_named), bool))
+    row_now = same_rows(now, named)
+    has_moved = (pairs.partner[is_named] >= 0) & (row_now >= 0)
+    return named.filter(~has_moved), unmarked(now.take(row_now[has_moved]))
+
+
+def same_rows(records: pa.Table, others: pa.Table) -> Indices:
+    """For each of the `others`, the record from the same row of the same file, or -1."""
+    both = stack([it.select(list(ORIGIN_COLUMNS)) for it in (records, others)])
+    is_other = np.arange(len(both)) >= len(records)
+    pairs = Pairs(~is_other, is_other)
+    pairs.in_turn(both.columns, np.ones(len(both), bool))
+    return np.asarray(pairs.partner[is_other], np.intp)
 
 
 def cancel(

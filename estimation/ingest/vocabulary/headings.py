@@ -89,6 +89,11 @@ def unjoined(heading: str) -> str:
     return folded("".join(word for word in parts if word not in WORDS["joining"]))
 
 
+def without_naming(heading: str) -> str:
+    """A heading without the likes of `ID` and `number`."""
+    return " ".join(word for word in words(heading) if folded(word) not in WORDS["naming"])
+
+
 def stem(heading: str) -> str:
     """A heading without the words that only say that it holds a moment."""
     parts = words(_without_brackets(heading))

@@ -48,6 +48,7 @@ def _meanings(field: str) -> dict[str, str]:
 
 
 WORDS = _sets("words")
+REGISTER_GROUPS = {word: rank for key, word, rank in listed("words") if key == "register_group"}
 FLAG_HEADINGS = _sets("flags")
 MOMENT_NAMES = _names("moments")
 DURATION_NAMES = _names("durations")

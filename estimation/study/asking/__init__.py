@@ -7,10 +7,13 @@ from estimation.notices import Notice, weightiest_first
 from estimation.notices.confirmations import unconfirmed
 from estimation.study.analysis import Analysis
 from estimation.study.asking import (
+    dates,
     failures,
     files,
     kinds_of_test,
+    merging,
     names,
+    rejected_rows,
     service,
     unlogged_tests,
     versions,
@@ -24,13 +27,17 @@ def open_questions(
     """The weightiest first."""
     asked = [
         *files.from_reading(records, inputs),
-        *files.on_rejected_rows(records, inputs),
+        *rejected_rows.on_rejected_rows(records, inputs),
+        *dates.on_future_dates(records),
+        *dates.on_stray_dates(records),
+        *merging.on_merged_failures(records),
+        *names.on_unlisted_assets(records),
         *versions.on_doubtful_records(records),
         *names.on_spellings(records),
         *kinds_of_test.on_unknown_tests(analysis),
         *unlogged_tests.on_unchecked_assets(analysis),
         *unlogged_tests.on_unlogged_overhauls(analysis),
-        *failures.on_how_found(analysis),
+        *failures.on_how_found(records, analysis),
         *failures.on_suggestions(records, analysis),
         *service.on_silences(records),
         *service.on_register(records, analysis),

@@ -13,11 +13,12 @@ from estimation.messages import message, message_in, plural, some
 from estimation.notices import MATERIAL, Answer, Notice, confirmation, groups_named, toml_text
 from estimation.study.analysis import Analysis
 from estimation.study.records import Records
+from estimation.study.self_revealed import is_tested, statement_for
 
 _COLUMNS = {"note": message_in("column", "note"), "mode": message_in("column", "mode")}
 
 
-def on_how_found(analysis: Analysis) -> Iterator[Notice]:
+def on_how_found(records: Records, analysis: Analysis) -> Iterator[Notice]:
     """Equipment whose failures show themselves needs no checks at all."""
     unstated = analysis.found_by(FoundBy.UNSTATED)
     growth = _growth_without(unstated, analysis)
@@ -25,6 +26,20 @@ def on_how_found(analysis: Analysis) -> Iterator[Notice]:
     if not (asked := (growth >= MATERIAL) & ~is_answered).any():
         return
     groups = _names(analysis, asked)
+    showed_themselves = statement_for(analysis.history, records.tables, groups)
+    is_checked = is_tested(analysis.history) | ~np.isnan(analysis.stated("current_interval"))
+    # Work orders say nothing of the failures that only a check would find.
+    for_good = [
+        Answer(
+            message(
+                "Every failure in {groups} shows itself, now and later, so no checks are needed.",
+                groups=groups_named(unchecked),
+            ),
+            policy=_share_lines(0, unchecked, False),
+        )
+        for unchecked in [_names(analysis, asked & ~is_checked)]
+        if unchecked
+    ]
     yield Notice(
         kind="how_found",
         text=plural(
@@ -40,14 +55,16 @@ def on_how_found(analysis: Analysis) -> Iterator[Notice]:
         answers=(
             Answer(message("They stay hidden."), policy=_share_lines(1, groups, bool(asked.all()))),
             Answer(
-                message("They show themselves, so checks find nothing."),
-                policy=_share_lines(0, groups, bool(asked.all())),
+                message("They show themselves. This holds for these records only."),
+                policy=showed_themselves.text,
             ),
             Answer(
                 message("A column says how they were found."),
                 flag="--map detected_by=COLUMN",
             ),
+            *for_good,
         ),
+        files=tuple(records.tables.events.source_file.dropna().unique()),
         groups=groups,
         weight=float(growth[asked].max()),
     )
@@ -109,7 +126,7 @@ def on_suggestions(records: Records, analysis: Analysis) -> Iterator[Notice]:
             confirmation(
                 "unclassified",
                 meaning=message("Count them as they are."),
-                groups=() if asked.all() else groups,
+                groups=groups,
             ),
         ),
         groups=groups,

@@ -6,12 +6,11 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from estimation.function_members import FUNCTIONS
+from estimation.classify.renaming import present_name
 from estimation.ingest import InputReport
-from estimation.messages import message, plural
-from estimation.notices import MATERIAL, Answer, Notice, confirmation
+from estimation.messages import message, plural, some
+from estimation.notices import Notice
 from estimation.study.records import Records
-from estimation.tables import ORIGIN_COLUMNS
 
 
 def from_reading(records: Records, inputs: Sequence[InputReport]) -> Iterator[Notice]:
@@ -24,7 +23,28 @@ def from_reading(records: Records, inputs: Sequence[InputReport]) -> Iterator[No
     for same in alike.values():
         touched = set().union(*(groups_touched(records, it.files, it.assets) for it in same))
         groups = tuple(name for name in records.history.groups if name in touched)
-        yield replace(max(same, key=lambda one: one.weight), groups=groups, files=(), assets=())
+        files = tuple(dict.fromkeys(file for one in same for file in one.files))
+        yield replace(max(same, key=lambda one: one.weight), groups=groups, files=files, assets=())
+
+
+def unconfirmed_readings(inputs: Sequence[InputReport]) -> Iterator[Notice]:
+    """Counting too many failures is the cautious side, so this is a notice and no question."""
+    by_layout: dict[tuple[str, ...], list[InputReport]] = {}
+    for report in (report for report in inputs if report.could_sort):
+        by_layout.setdefault(tuple(sorted(report.header)), []).append(report)
+    for reports in by_layout.values():
+        columns = list(dict.fromkeys(name for report in reports for name in report.could_sort))
+        files = tuple(dict.fromkeys(report.place for report in reports))
+        text = plural(
+            "Confirm the reading of {files} with 'checkplan read': the column {columns:list} is "
+            "not used, and could say which rows are failures.",
+            "Confirm the reading of {files} with 'checkplan read': the columns {columns:list} are "
+            "not used, and could say which rows are failures.",
+            len(columns),
+            files=some(files, 2),
+            columns=[message("{word:quoted}", word=name) for name in columns],
+        )
+        yield Notice("unconfirmed_reading", text, files=files)
 
 
 def _still_open(inputs: Sequence[InputReport]) -> Iterator[Notice]:
@@ -45,47 +65,7 @@ def groups_touched(
         assets = (
             pd.concat([it.asset[it.source_file.isin(files)] for it in frames]).unique().tolist()
         )
+    elif renames := records.prepared.renames:
+        assets = [*assets, *(present_name(renames, "asset", tag) for tag in assets)]
     found = np.unique(history.assets.group[pd.Index(history.assets.name).isin(assets)])
     return tuple(history.groups[group] for group in found) or history.groups
-
-
-def on_rejected_rows(records: Records, inputs: Sequence[InputReport]) -> Iterator[Notice]:
-    """For each file of which a material share was rejected, and has not come back corrected."""
-    for report in {report.place: report for report in inputs}.values():
-        if len(report.rejected) < MATERIAL * report.rows or not report.rejected:
-            continue
-        frame = getattr(records.tables, report.table)
-        if report.table == FUNCTIONS:
-            frame = pd.DataFrame([row.to_stored() for row in frame], columns=list(ORIGIN_COLUMNS))
-        corrected = set(frame.source_row[frame.source_file.isin([report.place])].tolist())
-        missing = [one for one in report.rejected if one.row not in corrected]
-        if len(missing) >= MATERIAL * report.rows:
-            yield Notice(
-                kind="rejected_rows",
-                text=plural(
-                    "{count:count} of the {rows:count} rows of {file} could not be read (row "
-                    "{row}, column {column}: {reason}). Does it matter?",
-                    "{count:count} of the {rows:count} rows of {file} could not be read (first: "
-                    "row {row}, column {column}: {reason}). Do they matter?",
-                    len(missing),
-                    rows=report.rows,
-                    file=report.place,
-                    row=missing[0].row,
-                    column=missing[0].column,
-                    reason=missing[0].reason,
-                ),
-                assumed=message("They are left out, so failures may be missing."),
-                answers=(
-                    Answer(
-                        message(
-                            "They do: have 'checkplan import' write them out, and import them "
-                            "corrected."
-                        ),
-                        flag="--rejected rejected",
-                    ),
-                    confirmation("rejected_rows", report.place, message("They can be left out.")),
-                ),
-                subject=report.place,
-                groups=records.history.groups,
-                weight=len(missing) / max(report.accepted, 1),
-            )

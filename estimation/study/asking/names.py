@@ -1,12 +1,13 @@
-"""The question on tags that the files spell in more than one way."""
+"""Questions on tags: those that are spelt in several ways, and those that a register drops."""
 
 from collections.abc import Iterator
 
 import pandas as pd
 
+from estimation.classify.renaming import Rename
 from estimation.ingest.values.alphabets import in_latin_look_alikes
-from estimation.messages import message, some
-from estimation.notices import MATERIAL, Answer, Notice, confirmation, toml_text
+from estimation.messages import message, paragraph, plural, some
+from estimation.notices import MATERIAL, Answer, Notice, confirmation, withdrawal
 from estimation.study.asking.files import groups_touched
 from estimation.study.records import Records
 from estimation.tables import TEXT
@@ -22,7 +23,7 @@ def on_spellings(records: Records) -> Iterator[Notice]:
     if is_touched.groupby(assets.group).mean().max() < MATERIAL:
         return
     odd = sorted(usual)
-    lines = [f"{toml_text(name)} = {toml_text(usual[name])}" for name in odd]
+    merges = "\n".join(Rename("asset", name, usual[name]).text for name in odd)
     subject = f"{odd[0]}, {usual[odd[0]]}"
     yield Notice(
         kind="similar_names",
@@ -33,16 +34,53 @@ def on_spellings(records: Records) -> Iterator[Notice]:
         ),
         assumed=message("They are different assets, so the rates may be too low."),
         answers=(
-            Answer(
-                message("It is; if the files are imported, undo that first."),
-                mapping="\n".join(["[values.asset]", *lines]),
-            ),
+            Answer(message("Merge these tags."), policy=merges),
             confirmation("similar_names", subject, message("They are different assets.")),
         ),
         subject=subject,
         groups=groups_touched(records, (), [*odd, *usual.values()]),
         weight=len(odd) / (len(assets.name) - len(odd)),
     )
+
+
+def on_unlisted_assets(records: Records) -> Iterator[Notice]:
+    """Assets that were removed or renumbered would go on earning hours without a failure."""
+    for unlisted in records.prepared.unlisted:
+        tags, renames = unlisted.tags, unlisted.renumbering
+        asked = [
+            plural(
+                "A later register lacks {count:count} asset: {tags}.",
+                "A later register lacks {count:count} assets: {tags}.",
+                len(tags),
+                tags=some(tags),
+            )
+        ]
+        answers = [
+            confirmation("unlisted_asset", unlisted.key, message("They are still in service.")),
+            withdrawal(
+                message("They are gone: take them off the register."),
+                "Not in the register any more",
+                doubt=unlisted.key,
+            ),
+        ]
+        assumed = message("They count as in service, so the rates may be too low.")
+        if renames:
+            pairs = [message("{old} to {new}", old=it.old, new=it.new) for it in renames]
+            asked.append(message("Were they renumbered, {pairs}?", pairs=some(pairs, 3)))
+            lines = "\n".join(rename.text for rename in renames)
+            answers.insert(0, Answer(message("Rename them, and keep their history."), policy=lines))
+            assumed = message("They were, so no asset is counted twice.")
+        else:
+            asked.append(message("Are they still in service?"))
+        yield Notice(
+            "unlisted_asset",
+            paragraph(asked),
+            assumed,
+            tuple(answers),
+            unlisted.key,
+            groups_touched(records, (), tags),
+            weight=1.0,
+        )
 
 
 def _usual_spellings(records: Records) -> dict[str, str]:

@@ -45,7 +45,7 @@ def on_register(records: Records, analysis: Analysis) -> Iterator[Notice]:
                 confirmation(
                     "no_register",
                     meaning=message("The log names every asset."),
-                    groups=() if groups == history.groups else groups,
+                    groups=groups,
                 ),
             ),
             groups=groups,

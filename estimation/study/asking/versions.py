@@ -8,7 +8,7 @@ import pandas as pd
 
 from estimation.history.window import local_time
 from estimation.messages import Message, message, paragraph, plural
-from estimation.notices import Answer, Notice, confirmation
+from estimation.notices import Answer, Notice, confirmation, withdrawal
 from estimation.study.asking.files import groups_touched
 from estimation.study.records import Records
 
@@ -73,7 +73,8 @@ def on_doubtful_records(records: Records) -> Iterator[Notice]:
     tables = records.tables
     if tables.doubts is None:
         return
-    for (kind, key), rows in tables.doubts.groupby(["kind", "key"], sort=False):
+    doubts = tables.doubts[tables.doubts.kind != "unlisted_asset"]  # see `on_unlisted_assets`
+    for (kind, key), rows in doubts.groupby(["kind", "key"], sort=False):
         frame = getattr(tables, rows.table.iloc[0])
         assets = frame.asset.iloc[rows.position].unique().tolist()
         yield Notice(
@@ -83,6 +84,7 @@ def on_doubtful_records(records: Records) -> Iterator[Notice]:
             answers=_answers(str(kind), str(key), rows),
             subject=str(key),
             groups=groups_touched(records, (), assets),
+            files=tuple(rows.source_file.unique()),
             weight=float(rows.suspect.sum() / frame.asset.isin(assets).sum()),
         )
 
@@ -102,7 +104,7 @@ def _answers(kind: str, key: str, rows: pd.DataFrame) -> tuple[Answer, ...]:
     return (
         confirmation(kind, key, real),
         *filter(None, [_WHEN_READING.get(kind)]),
-        Answer(false, flag=f'checkplan withdraw --doubt {key} --reason "{reason}"'),
+        withdrawal(false, reason, doubt=key),
     )
 
 

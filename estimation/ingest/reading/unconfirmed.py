@@ -1,0 +1,81 @@
+"""What is said of a reading until the user confirms it."""
+
+import re
+from collections.abc import Iterator
+
+import numpy as np
+
+from estimation.ingest.formats.sheet import Sheet
+from estimation.ingest.options import Mapping
+from estimation.ingest.reading.cell_samples import dated_columns, holds_times
+from estimation.ingest.reading.column_words import FEW_WORDS, has_few_words, words_of
+from estimation.ingest.reading.layout import SORTING_FIELDS, Layout, is_our_export
+from estimation.ingest.values.cells import Cells, distinct
+from estimation.messages import Message, message
+from estimation.notices import Answer, Notice, confirmation, map_flag
+
+_MOST_NUMBERS = 10  # a column with more different numbers holds a measure, and no codes
+_NUMBER = re.compile(r"[-+.,:\d ]+")
+_GUESSED = "guessed_reading"
+
+
+def is_confirmed(layout: Layout, mapping: Mapping) -> bool:
+    """The user has seen the whole reading, or has said what sorts the rows, if anything does."""
+    said = {*mapping.columns, *mapping.values, *mapping.constants}
+    has_sorted = bool(said & {*SORTING_FIELDS.get(layout.table, ())})
+    return bool(mapping.headings) or has_sorted
+
+
+def could_sort(sheet: Sheet, layout: Layout, mapping: Mapping, assets: Cells) -> tuple[str, ...]:
+    """The unread columns of a few values that differ between the rows of one asset.
+
+    Of a confirmed reading, only the columns that its layout has gained since.
+    """
+    is_settled = is_confirmed(layout, mapping) and not mapping.headings
+    if layout.table == "assets" or is_our_export(sheet) or is_settled:
+        return ()
+    headings = layout.unread(sheet, mapping)
+    if not layout.fields.keys() & SORTING_FIELDS[layout.table]:
+        texts = [layout.fields[name] for name in ("mode", "note") if name in layout.fields]
+        headings += [heading for choice in texts for heading in choice.columns]
+    few = [it for it in headings if it not in mapping.headings and has_few_words(sheet, it)]
+    if not few:
+        return ()
+    (asset, tags), dated = distinct(assets), dated_columns(sheet)
+
+    def tells_rows_apart(heading: str) -> bool:
+        codes, words = words_of(sheet, heading)
+        most = _MOST_NUMBERS if all(map(_NUMBER.fullmatch, words)) else FEW_WORDS
+        if len(words) > most or heading in dated or holds_times(sheet, heading):
+            return False
+        # Where no asset has two rows, any column that varies may be the one.
+        owner = asset if len(tags) < len(asset) else np.zeros_like(asset)
+        last = np.zeros(len(tags) + 1, codes.dtype)
+        last[owner] = codes
+        return bool((last[owner] != codes).any())
+
+    return tuple(it for it in sheet.header if it in few and tells_rows_apart(it))
+
+
+def on_guesses(sheet: Sheet, layout: Layout) -> Iterator[Notice]:
+    """A wrong column of assets, or a log that is taken for a register, would lower the rates."""
+
+    def question(text: Message, subject: str, answer: Answer) -> Notice:
+        assumed = message("The file is read as proposed.")
+        return Notice(_GUESSED, text, assumed, (answer,), subject, files=(sheet.place,), weight=1.0)
+
+    if "asset" in layout.guesses:
+        choice = layout.fields["asset"]
+        text = message(
+            "Does the column {column:quoted} name the assets? It is proposed because {reason}.",
+            column=choice.spec,
+            reason=choice.reason,
+        )
+        right = Answer(message("That is right."), flag=map_flag(asset=choice.spec))
+        yield question(text, choice.spec, right)
+    if "table" in layout.guesses:
+        text = message(
+            "Is {file} a register? It lists each asset once, and none of its dates is read.",
+            file=sheet.place,
+        )
+        yield question(text, sheet.place, confirmation(_GUESSED, sheet.place))
