@@ -17,6 +17,8 @@ if TYPE_CHECKING:
         fit,
         import_logs,
         plan,
+        read,
+        reread,
         run,
     )
     from checkplan.stores import changes, copy, withdraw
@@ -42,6 +44,8 @@ __all__ = [
     "markov",
     "measures",
     "plan",
+    "read",
+    "reread",
     "run",
     "speaking",
     "system",

@@ -9,6 +9,13 @@ from typing import Any, TypedDict, Unpack
 import pandas as pd
 
 from checkplan.policy_files import read_policy
+from checkplan.readings import (
+    open_to_read,
+    read_again,
+    readings_json,
+    remembered_layouts,
+    write_mapping,
+)
 from checkplan.reports.exports import FORMATS, export_plan
 from checkplan.reports.exports.document import plan_json
 from checkplan.reports.tables import estimate_table, interval_table
@@ -180,11 +187,34 @@ def backtest(
     return backtest_json(run_backtest(reading.tables, rules, Scope(*window, by)))
 
 
+def read(
+    logs: Sources,
+    out: str | Path | None = None,
+    *,
+    db: str | Path | None = None,
+    force: bool = False,
+    **flags: Unpack[ReadingFlags],
+) -> dict[str, Any]:
+    """What `checkplan read --json` prints: how the logs would be read. `out` is a mapping file."""
+    forms = open_to_read(logs, _options(flags), db).forms
+    if out is not None:
+        write_mapping(forms, Path(out), force)
+    return readings_json(forms)
+
+
 def import_logs(logs: Sources, db: str | Path, **flags: Unpack[ReadingFlags]) -> None:
     """Record logs in the store at a path or URL, all or nothing."""
-    reading = _read(logs, flags)
+    reading = _read(logs, flags, db)
     with Store.open(db) as store:
         store.add(reading)
+
+
+def reread(
+    db: str | Path, imports: int | Sequence[int] = (), **flags: Unpack[ReadingFlags]
+) -> dict[str, Any]:
+    """Read the stored files of some imports, or of all, again. Gives what `--json` prints."""
+    ids = [imports] if isinstance(imports, int) else imports
+    return read_again(db, ids, _options(flags)).to_json()
 
 
 def plan(
@@ -232,8 +262,8 @@ def _options(flags: ReadingFlags) -> ReadOptions:
     return ReadOptions(pairs, flags.get("mapping"), flags.get("day_first"), flags.get("timezone"))
 
 
-def _read(logs: Sources, flags: ReadingFlags) -> Reading:
-    reading = read_tables(logs, _options(flags))
+def _read(logs: Sources, flags: ReadingFlags, db: str | Path | None = None) -> Reading:
+    reading = read_tables(logs, _options(flags), earlier=remembered_layouts(db))
     _report_rejections(reading.inputs, flags.get("strict", False))
     return reading
 

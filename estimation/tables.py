@@ -104,8 +104,9 @@ class Tables:
     # By table: the rejected rows that could be failures, with their QUESTION. One
     # without an asset cannot be counted.
     stand_ins: Mapping[str, pd.DataFrame] = field(default_factory=dict)
-    # The dates that lay in the future when they were read; see `versions.future.hold_back`.
-    held_back: pd.DataFrame | None = None
+    # By file: when it was last read, in UTC. A later date in it cannot be true.
+    read_at: Mapping[str, datetime] = field(default_factory=dict)
+    held_back: pd.DataFrame | None = None  # such dates, once `history.future` has taken them out
     # By file: the first and the last moment of the period that its log is said to cover.
     periods: Mapping[str, tuple[datetime | None, datetime | None]] = field(default_factory=dict)
     # Events whose asset, number or start a later reading changed; see `store.rereading`.

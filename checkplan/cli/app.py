@@ -18,8 +18,10 @@ from checkplan.shadowing import HiddenPackageError, require_ours
 COMMANDS = {
     "demo": "demo",
     "run": "run",
+    "read": "read",
     "import": "import_",
     "imports": "imports",
+    "reread": "reread",
     "changes": "changes",
     "withdraw": "withdraw",
     "undo": "undo",

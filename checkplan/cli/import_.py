@@ -1,6 +1,5 @@
 """`checkplan import`: record logs in the store."""
 
-from contextlib import suppress
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -41,19 +40,19 @@ def command(
     json: options.Json = False,
 ) -> None:
     """Record registers, event logs and check logs in the store."""
+    from checkplan.readings import remembered_layouts
+    from checkplan.reports.text.questions import question_words
+    from checkplan.reports.text.reading import reread_sentence
     from checkplan.reports.text.revisions import doubt_sentences, first_revisions
+    from estimation.ingest.reading.unconfirmed import unconfirmed_readings
     from estimation.store import Import, NoStoreError, Store
 
-    earlier = {}
-    if not afresh:
-        with suppress(NoStoreError), Store.open(db, create=False) as store:
-            earlier = store.layouts()
     reading = read_files(
         files,
         read_flags,
         strict=strict,
         name_changes=False,
-        earlier=earlier,
+        earlier={} if afresh else remembered_layouts(db),
     )
     # Files first: if one cannot be written, the command fails with the store as it was.
     written = reading.write_rejected(rejected or "rejected") if rejected or not dry_run else []
@@ -95,6 +94,13 @@ def command(
                 outcome=_outcome(done),
             )
         )
+    if done.reread:
+        warn(reread_sentence(done))
+    asked = {(it.kind, it.subject): it for report in reading.inputs for it in report.questions}
+    for question in asked.values():
+        warn(question_words(question))
+    for notice in unconfirmed_readings(reading.inputs):
+        warn(notice.text)
     for sentence in (*first_revisions(done.changes, zone), *doubt_sentences(done.changes)):
         warn(sentence)
 

@@ -1,4 +1,4 @@
-"""The flags that say how to read files, which seven commands share."""
+"""The flags that say how to read files, which several commands share."""
 
 import functools
 import inspect

@@ -54,7 +54,7 @@ def read_files(
 def report_inputs(inputs: Sequence["InputReport"], *, strict: bool = False) -> None:
     """Say how each table was read and what was rejected; with `strict`, stop if anything was."""
     for report in inputs:
-        warn(_counts(report))
+        warn(counts_sentence(report))
         plain = [it.field for it in report.columns if it.column == it.field and not it.how]
         if plain:
             warn("  " + translate(message("by name: {fields:list}", fields=plain)))
@@ -79,7 +79,7 @@ def report_inputs(inputs: Sequence["InputReport"], *, strict: bool = False) -> N
         )
 
 
-def _counts(report: "InputReport") -> Message:
+def counts_sentence(report: "InputReport") -> Message:
     counts = [message("{count:count} accepted", count=report.accepted)]
     if report.rejected:
         counts.append(message("{count:count} rejected", count=len(report.rejected)))

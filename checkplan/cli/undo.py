@@ -19,7 +19,7 @@ def command(
     db: options.Db = options.DEFAULT_DB,
     json: options.Json = False,
 ) -> None:
-    """Take an import or a withdrawal back, as if it had never been made."""
+    """Take an import, a rereading or a withdrawal back, as if it had never been made."""
     from estimation.store import Store
     from planner.approval import approved_plan
 

@@ -8,10 +8,11 @@ from typing import Any
 
 from checkplan.reports.text.decisions import missed_now
 from checkplan.reports.text.figures import about
+from checkplan.reports.text.questions import question_words
 from checkplan.reports.text.safety_functions import function_sentence, missed_in_force
 from estimation.messages import Message, message, paragraph, plural, some
 from estimation.notices import Notice
-from estimation.notices.kinds import RECORDS_IN_DOUBT
+from estimation.notices.kinds import ON_READING, RECORDS_IN_DOUBT
 from estimation.study.rises import find_rises
 from planner.approval import GroupFigures, SavedPlan
 from planner.plan import Plan
@@ -162,6 +163,9 @@ def doubted_records(plan: Plan) -> Iterator[Notice]:
         if question.kind in RECORDS_IN_DOUBT and question.assumed:
             remedy = message("If a row is false: {command}", command=question.answers[-1].flag)
             words = paragraph([question.text, question.assumed, remedy])
+            yield Notice("record_doubted", words, subject=question.subject, state=question.kind)
+        elif question.kind in ON_READING:
+            words = question_words(question)
             yield Notice("record_doubted", words, subject=question.subject, state=question.kind)
 
 

@@ -19,6 +19,7 @@ from checkplan.jobs.query import run_query
 from checkplan.jobs.rejections import write_new_rejections
 from checkplan.jobs.settings import Query, Settings
 from checkplan.locale import translate
+from checkplan.reports.text.reading import reread_sentence
 from checkplan.reports.text.revisions import doubt_sentences, first_revisions
 from estimation.errors import InputError
 from estimation.files import replacing
@@ -122,7 +123,7 @@ def _take_file(
     try:
         path.open("rb").close()
         if not is_being_written(path, stamp):
-            read = partial(_read, name, path, mapping, None if mapping else store.layouts())
+            read = partial(_read, name, path, mapping, _earlier(store, mapping))
             reading = run_isolated(read, name, settings.read_timeout)
     except InputError as error:
         refusal = error
@@ -159,7 +160,8 @@ def _take_query(store: Store, settings: Settings, query: Query, intake: Intake) 
         ask = partial(run_query, location, query.sql, query.timeout)
         rows = run_isolated(ask, message("It"), query.timeout)
         if len(rows):
-            reading = run_isolated(partial(_read, name, rows, mapping), name, settings.read_timeout)
+            read = partial(_read, name, rows, mapping, _earlier(store, mapping))
+            reading = run_isolated(read, name, settings.read_timeout)
             if (done := _add(store, name, reading, "query")).id:
                 _tell_of_import(store, name, done, intake)
             _report_rejected(store, settings, name, reading, intake)
@@ -173,6 +175,12 @@ def _take_query(store: Store, settings: Settings, query: Query, intake: Intake) 
                 "The query {name} was refused. {cause}", name=query.name, cause=reason_of(error)
             ),
         )
+
+
+def _earlier(store: Store, mapping: Mapping | None) -> dict[str, RememberedLayout]:
+    """Beside a mapping file only confirmed readings, so that a key taken out of it is gone."""
+    layouts = store.layouts()
+    return {key: it for key, it in layouts.items() if it.mapping.headings or not mapping}
 
 
 def _read(
@@ -237,6 +245,8 @@ def _tell_of_import(store: Store, name: str, done: Import, intake: Intake) -> No
     intake.tell(
         message("{name} is import {id}: {counts:list}.", name=name, id=done.id, counts=counts)
     )
+    if done.reread:
+        intake.tell(reread_sentence(done))
     for sentence in (*first_revisions(changes, store.timezone()), *doubt_sentences(changes)):
         intake.tell(sentence)
 

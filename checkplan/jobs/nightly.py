@@ -6,7 +6,7 @@ deliveries, retention) can be done again, so the next run finishes what a kill l
 
 import logging
 from contextlib import suppress
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from datetime import UTC, datetime, timedelta
 from pathlib import Path
 from typing import Any, Literal
@@ -21,6 +21,7 @@ from checkplan.jobs.retention import apply_retention
 from checkplan.jobs.settings import Settings
 from checkplan.policy_files import read_policy
 from checkplan.reports.text.comparison import change_sentence, comparison_sentences
+from checkplan.reports.text.questions import question_words
 from estimation.errors import CheckplanError, InputError
 from estimation.messages import message, paragraph
 from estimation.notices import Notice
@@ -162,22 +163,9 @@ def _plan(store: Store, settings: Settings, now: datetime, intake: Intake) -> Pl
         )
     scope = Scope(settings.start, by=settings.by)
     plan = plan_from_store(store, policy, scope, now.date())
-    tomorrow = now.date() + timedelta(1)
-    future = [warning.text for warning in plan.study.warnings if warning.kind == "future_date"]
-    found = paragraph(future)
-    if future and plan.study.history.left_out and plan.first_day <= tomorrow:
-        intake.refuse(
-            "future dates", str(found), message("The window leaves them out. {found}", found=found)
-        )
-    elif plan.study.window.start.date() < tomorrow < plan.first_day:
-        # One mistyped year would add years of service without a failure, and nobody is watching.
-        intake.refuse(
-            "future dates",
-            str(found),
-            message("Only the records up to today are used. {found}", found=found),
-        )
-        scope = replace(scope, end=tomorrow, first_day=now.date())
-        plan = plan_from_store(store, policy, scope)
+    if ahead := [it for it in plan.study.questions if it.kind == "future_date"]:
+        state = " ".join(question.subject for question in ahead)
+        intake.refuse("future dates", state, paragraph(map(question_words, ahead)))
     return plan
 
 

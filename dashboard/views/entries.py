@@ -7,6 +7,7 @@ import pandas as pd
 
 from estimation.errors import InputError
 from estimation.history.fleet import Roster
+from estimation.history.future import without_future_dates
 from estimation.history.window import choose_window
 from estimation.ingest import Reading, ReadOptions, Upload, read_tables
 from estimation.messages import Words, message, paragraph, with_nearest_name
@@ -68,6 +69,7 @@ def read_entry(entry: FailureEntry | CheckEntry, tables: Tables, now: datetime) 
 
 def window_warning(tables: Tables, reading: Reading) -> Words:
     """One record far from the log stretches the window over time that may not be logged."""
+    tables = without_future_dates(tables)
     if not len(tables.events) + len(tables.checks):
         return ""
     log, entry = choose_window(tables), choose_window(reading.tables)

@@ -207,7 +207,7 @@ class Snapshot:
 
     def _analysis(self, policy: Policy, group: str) -> Analysis:
         """Of one group. Policies that know the same of it share one."""
-        known = policy.known(group)
+        known = self.records.as_answered(group, policy.known(group))
         return self.workspace.memo("analysis").get(
             (self._records, group, known),
             lambda: Analysis(history_of_group(self.history, group), [known]),

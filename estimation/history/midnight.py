@@ -5,46 +5,53 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from estimation.arrays import Flags
-from estimation.history.days import is_midnight
-from estimation.tables import Tables
+from estimation.arrays import Flags, Indices
+from estimation.history.days import has_day_only, is_midnight
+from estimation.tables import MOMENT, Tables
+
+_SECOND, _MINUTE = pd.Timedelta(seconds=1), pd.Timedelta(minutes=1)
 
 
 def joined_over_midnight(tables: Tables) -> Tables:
-    """An end in a day's last minute is moved to midnight, if the asset's next row begins then."""
-    events = tables.events
-    ends = events.restored_at[events.restored_at.dt.minute % 15 == 14]  # zones differ by quarters
-    if ends.empty:
+    """Let each part of such an outage begin just as the last one ends, so that they merge.
+
+    The joint is put before midnight, since a row that begins at midnight may pass for a bare date.
+    """
+    events, zone = tables.events, tables.timezone
+    earlier, later = _parts(tables)
+    if not len(later):
         return tables
-    midnights = ends.dt.floor("min") + pd.Timedelta(minutes=1)
-    midnights = midnights[is_midnight(midnights, tables.timezone)]
-    is_continued = _pairs(events.asset[midnights.index], midnights).isin(
-        _starts_among(events, midnights)
+    midnight, end = events.failed_at.to_numpy()[later], events.restored_at.to_numpy()[earlier]
+    # With bare dates, an outage that begins on the day on which the last ended is another.
+    has_hours = events.source_file.isin(events.source_file[~is_midnight(events.failed_at, zone)])
+    is_cut = (end < midnight) | (has_day_only(events, zone) & has_hours.to_numpy(bool))[later]
+    joint = np.minimum(end, midnight - np.timedelta64(1, "s"))[is_cut]
+    failed_at, restored_at = (
+        events.failed_at.to_numpy().copy(),
+        events.restored_at.to_numpy().copy(),
     )
-    if not is_continued.any():
-        return tables
-    restored_at = midnights[is_continued].reindex(events.index).fillna(events.restored_at)
-    return replace(tables, events=events.assign(restored_at=restored_at.astype(ends.dtype)))
+    failed_at[later[is_cut]] = restored_at[earlier[is_cut]] = joint
+    return replace(tables, events=events.assign(failed_at=failed_at, restored_at=restored_at))
 
 
-def continues_at_midnight(tables: Tables) -> Flags:
-    """By event: it begins at the midnight at which another of its asset ends."""
-    events = tables.events
-    rows = np.flatnonzero(is_midnight(events.failed_at, tables.timezone))
-    starts, continues = events.iloc[rows], np.zeros(len(events), bool)
-    ending = events[
-        events.restored_at.isin(starts.failed_at) & (events.restored_at > events.failed_at)
-    ]
-    continues[rows] = _pairs(starts.asset, starts.failed_at).isin(
-        _pairs(ending.asset, ending.restored_at)
-    )
+def continues_over_midnight(tables: Tables) -> Flags:
+    """By event, once they are joined: it is a later part of such an outage."""
+    continues = np.zeros(len(tables.events), bool)
+    rounded = tables.events.assign(failed_at=tables.events.failed_at.dt.floor("min") + _MINUTE)
+    for events in (tables.events, rounded):
+        continues[_parts(replace(tables, events=events))[1]] = True
     return continues
 
 
-def _starts_among(events: pd.DataFrame, moments: pd.Series) -> pd.MultiIndex:
-    starting = events[events.failed_at.isin(moments)]
-    return _pairs(starting.asset, starting.failed_at)
-
-
-def _pairs(assets: pd.Series, moments: pd.Series) -> pd.MultiIndex:
-    return pd.MultiIndex.from_arrays([assets.to_numpy(object), moments.to_numpy("datetime64[us]")])
+def _parts(tables: Tables) -> tuple[Indices, Indices]:
+    """Pairs of like rows of one asset: one ends in the minute up to midnight, and one begins then."""
+    events = tables.events
+    ends = events.restored_at[events.restored_at > events.failed_at]
+    midnights = (ends + _SECOND).dt.ceil("min").where(ends.dt.minute % 15 != 0, ends)
+    midnights = midnights[is_midnight(midnights, tables.timezone)].astype(MOMENT)
+    alike = ["asset", "kind", "effect"]
+    ending = events.loc[midnights.index, alike].assign(at=midnights, earlier=midnights.index)
+    starts = events.failed_at[events.failed_at.isin(midnights)]
+    beginning = events.loc[starts.index, alike].assign(at=starts, later=starts.index)
+    pairs = ending.merge(beginning, on=[*alike, "at"])
+    return pairs.earlier.to_numpy(np.intp), pairs.later.to_numpy(np.intp)

@@ -152,15 +152,15 @@ class Form:
                 a: b for a, b in values.get(field, {}).items() if a.casefold() not in restated
             }
             values[field] = meant | others
-        return replace(
+        whole = replace(
             said,
             headings=list(self._first.header),
             table=self.table if self.table in COLUMNS else None,
-            columns={name: [choice.spec] for name, choice in self.choices.items()}
-            if not self.is_fixed
-            else said.columns,
+            columns={name: [choice.spec] for name, choice in self.choices.items()},
             values={name: words for name, words in values.items() if words},
         )
+        unused = whole.unused_values
+        return replace(whole, values={a: b for a, b in whole.values.items() if a not in unused})
 
     def remembered(self) -> RememberedLayout | None:
         """What later files with these headings take over; None if that is nothing."""

@@ -1,5 +1,6 @@
 """A form as a mapping file to edit, with each value's count and the choices as comments."""
 
+import textwrap
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
@@ -40,7 +41,8 @@ def _lines(form: Form, prefix: str) -> Iterator[str]:
         unread = [it for it in FIELDS_OF[form.layout.table] if it not in mapping.columns]
         if form.sorting_field in unread:
             yield f'{form.sorting_field} = ""  # the column that says which rows are failures'
-        yield f"# Other fields: {', '.join(it for it in unread if it != form.sorting_field)}"
+        others = ", ".join(it for it in unread if it != form.sorting_field)
+        yield textwrap.fill(f"# Other fields: {others}", 100, subsequent_indent="#   ")
     yield from _values(form, mapping.values, prefix)
     for key in ("units", "constants", "fill", "keep", "drop"):
         if tables[key]:

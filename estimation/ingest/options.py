@@ -140,6 +140,12 @@ class Mapping:
             return ReadOptions(shlex.split(answer.flag)[1::2]).resolved()
         return None
 
+    @property
+    def unused_values(self) -> list[str]:
+        """The fields for which a whole reading has a table of values, but no column."""
+        given = {name for name, specs in self.columns.items() if any(specs)} | {*self.constants}
+        return [name for name in self.values if self.headings and name not in given]
+
     def layout_for(self, header: Sequence[str]) -> "Mapping | None":
         """The reading of these headings. A table that has gained a column keeps its reading."""
         fitting = [layout for layout in self.layouts if set(layout.headings) <= set(header)]
@@ -236,7 +242,10 @@ def _moment(key: str, text: str) -> int:
 
 
 def _from_document(document: dict[str, Any]) -> Mapping:
-    return Mapping(**{key: _setting(key, value) for key, value in document.items()})
+    mapping = Mapping(**{key: _setting(key, value) for key, value in document.items()})
+    for name in mapping.unused_values:
+        raise InputError(f"[values.{name}] needs its column: give {name} under [columns].")
+    return mapping
 
 
 def _one_of(word: str, known: Sequence[str], what: str) -> None:

@@ -141,6 +141,12 @@ class OpenFiles:
             sheets.append(opened.told(mapping if all(has) else fitting))
         return replace(self, sheets=tuple(sheets), options=options)
 
+    def check_flags(self) -> None:
+        """Refuse a column that `map` names, and that none of the files has."""
+        for name, specs in self.options.mapped().items():
+            if name != "table":
+                _require_column(name, specs, [opened.sheet for opened in self.sheets])
+
     def check_columns(self) -> None:
         """Refuse a column or a layout that is named, and that none of the files has."""
         mapping, sheets = self.options.resolved(), [opened.sheet for opened in self.sheets]

@@ -27,7 +27,7 @@ RECORDS_IN_DOUBT = {
 }
 
 # A nightly run raises an alert for each of these questions, since nobody saw the file arrive.
-ON_READING = ("unknown_value", "guessed_reading", "rejected_rows", "future_date")
+ON_READING = ("unknown_value", "unread_column", "guessed_reading", "stray_dates")
 
 # What a `[[confirm]]` may name. The last four are also listed among the data warnings.
 QUESTIONS = RECORDS_IN_DOUBT | {
@@ -85,8 +85,7 @@ ALERTS = {
     "no_new_data": Kind("warning", "No new record has arrived for too long."),
     "file_refused": Kind("error", "A file in the inbox, or some of its rows, was not imported."),
     "run_failed": Kind("error", "The nightly run did not finish."),
-    "record_doubted": Kind("warning", "A question on a record in doubt is open."),
-    "reading_doubted": Kind("warning", "A question on how a file is read is open."),
+    "record_doubted": Kind("warning", "A question on a record, or on its reading, is open."),
     "plan_flagged": Kind("warning", "The approved plan rests on an import that was undone."),
 }
 

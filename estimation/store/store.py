@@ -145,7 +145,9 @@ class Store:
                 for one, sheet in zip(kept, told.sheets, strict=True)
                 if sheet.mapping != one.mapping
             ]
-            told.check_columns()
+            # What fits no stored file may be meant for one that the store does not have.
+            if not rereading.files_not_kept(connection, imports or _active(connection)):
+                told.check_columns()
             if not changed:
                 return Import(None, utc_now(whole_seconds=True), (), 0, 0, Changes())
             reading = OpenFiles(tuple(sheet for _, sheet in changed)).reading()

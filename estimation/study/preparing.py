@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from estimation.classify.renaming import Rename, likely_renumbering, present_name, renamed
+from estimation.history.future import without_future_dates
 from estimation.history.midnight import joined_over_midnight
 from estimation.notices.confirmations import Confirmation, is_confirmed
 from estimation.study.statements import Statements
@@ -36,7 +37,7 @@ def prepare(tables: Tables, statements: Statements) -> Prepared:
     unlisted = _unlisted_assets(tables, statements)
     # One asset under two tags would be exposed twice, and halve the rate.
     renames = (*statements.renames, *(it for one in unlisted for it in one.renumbering))
-    named, idle = renamed(counted, renames)
+    named, idle = renamed(without_future_dates(counted), renames)
     stand_ins = len(counted.events) - len(tables.events)
     return Prepared(joined_over_midnight(named), renames, tuple(idle), unlisted, stand_ins)
 

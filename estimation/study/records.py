@@ -9,6 +9,7 @@ from estimation.classify.renaming import present_name
 from estimation.classify.rules import Overrule, classify
 from estimation.history.build import build_history
 from estimation.history.fleet import could_be_a_group
+from estimation.history.future import check_any_is_past
 from estimation.history.successive_items import with_earlier_items_apart
 from estimation.history.timeline import History
 from estimation.history.window import When
@@ -43,6 +44,7 @@ class Records:
         self.statements = statements = statements.under_present_names(groups)
         self.classified = classify(named, statements.rules, self._overrules())
         self.tables = with_earlier_items_apart(self.classified.tables)
+        check_any_is_past(self.tables, start, end)
         history = build_history(self.tables, start, end, by)
         self._as_logged = with_self_revealed(history, self.tables, statements.self_revealed)
         self._check_confirmations()

@@ -13,6 +13,7 @@ from estimation.history.fleet import Roster, grouped
 from estimation.history.timeline import History
 from estimation.history.window import When, periods
 from estimation.ingest import InputReport
+from estimation.ingest.reading.unconfirmed import unconfirmed_readings
 from estimation.measures.breakdown import Mode, RateRatio, compare_rates, rank_modes
 from estimation.measures.evidence import Estimates, Measure, checked_confidence, finite
 from estimation.measures.restoration import split_of_restoration
@@ -21,7 +22,6 @@ from estimation.messages import Message, message, plural
 from estimation.notices import Notice
 from estimation.study.analysis import Analysis, Known, window_measures
 from estimation.study.asking import open_questions
-from estimation.study.asking.files import unconfirmed_readings
 from estimation.study.assumptions import list_assumptions, overruled_records
 from estimation.study.families import families_of
 from estimation.study.records import Records

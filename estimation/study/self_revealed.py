@@ -31,7 +31,9 @@ def with_self_revealed(
     events, found_by = tables.events, history.outages.found_by.copy()
     began, files = events.failed_at.fillna(events.detected_at), events.source_file.dropna().unique()
     for stated in statements:
-        is_meant = began < parse_moment(stated.until + timedelta(days=1), tables.timezone)
+        is_meant = began.notna()
+        if stated.until:
+            is_meant &= began < parse_moment(stated.until + timedelta(days=1), tables.timezone)
         if stated.files:
             named = [file for file in files if _without_folders(file) in stated.files]
             is_meant &= events.source_file.isin(named)

@@ -27,13 +27,16 @@ class SelfRevealed:
 
     groups: tuple[str, ...]
     files: tuple[str, ...]  # without their folders; empty for all
-    until: date  # the day of the last of them, on the plant's clocks
+    until: (
+        date | None
+    )  # the day of the last of them, on the plant's clocks; None for later ones too
 
     @property
     def text(self) -> str:
         """As the policy takes it."""
-        lines = [f"groups = {toml_list(self.groups)}", f"files = {toml_list(self.files)}"]
-        return "\n".join(["[[self_revealed]]", *lines, f"until = {self.until}"])
+        lines = ["[[self_revealed]]", f"groups = {toml_list(self.groups)}"]
+        lines += [f"files = {toml_list(self.files)}"] if self.files else []
+        return "\n".join([*lines, f"until = {self.until}"] if self.until else lines)
 
 
 @dataclass(frozen=True)

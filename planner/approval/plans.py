@@ -11,6 +11,7 @@ import pandas as pd
 import sqlalchemy as sa
 
 from estimation.errors import InputError
+from estimation.history.future import without_future_dates
 from estimation.history.window import choose_window, local_time
 from estimation.messages import Message, Words, message, plural
 from estimation.store import Store, schema, utc_now
@@ -137,10 +138,13 @@ def plan_from_store(
     scope = scope or Scope()
     imports = store.active_imports() if scope.imports is None else scope.imports
     tables = store.tables(imports)
-    scope = replace(scope, imports=imports, approved=_in_force(store, scope.by))
-    if scope.first_day is None and scope.end is None and len(tables.events) + len(tables.checks):
+    scope = replace(
+        scope, imports=imports, approved=_in_force(store, scope.by).renamed(policy.renames)
+    )
+    past = without_future_dates(tables)
+    if scope.first_day is None and scope.end is None and len(past.events) + len(past.checks):
         zone = tables.timezone
-        log_ends = local_time(choose_window(tables, scope.start).end, zone).date()
+        log_ends = local_time(choose_window(past, scope.start).end, zone).date()
         today = today or datetime.now(ZoneInfo(zone) if zone else None).date()
         scope = replace(scope, first_day=max(today, log_ends, start_day(store) or today))
     return make_plan(tables, policy, scope, store.inputs(imports))

@@ -161,7 +161,7 @@ class SelfRevealedTable(StrictTable):
 
     groups: Annotated[Names, Field(min_length=1)]
     files: Names = ()
-    until: Annotated[date, BeforeValidator(_as_moment)]
+    until: Annotated[date, BeforeValidator(_as_moment)] | None = None
 
     @property
     def statement(self) -> SelfRevealed:

@@ -3,10 +3,11 @@
 `max_growth` limits one review. Without a trial, approving twice would get round that limit.
 """
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from datetime import date, timedelta
 
+from estimation.classify.renaming import Named, Rename, present_name
 from estimation.history.window import local_time
 from estimation.tables import Window
 from estimation.units import WEEK
@@ -41,6 +42,22 @@ class Approved:
 
     def hours_of(self, group: str) -> float | None:
         return self.groups[group].hours if group in self.groups else None
+
+    def renamed(self, renames: Sequence[Rename]) -> "Approved":
+        """Under the present names. Of merged groups or tags, the shortest interval is in force."""
+
+        def present(
+            intervals: Mapping[str, ApprovedInterval], column: Named
+        ) -> dict[str, ApprovedInterval]:
+            longest_first = sorted(intervals.items(), key=lambda pair: -pair[1].hours)
+            return {present_name(renames, column, name): it for name, it in longest_first}
+
+        tests = {
+            (present_name(renames, "group", group), test): hours
+            for (group, test), hours in self.partial_tests.items()
+        }
+        groups, tags = present(self.groups, "group"), present(self.tags, "asset")
+        return Approved(self.first_day, groups, tags, tests) if renames else self
 
     def without_trials(self) -> "Approved":
         """For a user who decides to lengthen intervals that have not been tried."""

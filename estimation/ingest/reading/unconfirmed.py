@@ -1,7 +1,7 @@
 """What is said of a reading until the user confirms it."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
@@ -10,8 +10,9 @@ from estimation.ingest.options import Mapping
 from estimation.ingest.reading.cell_samples import dated_columns, holds_times
 from estimation.ingest.reading.column_words import FEW_WORDS, has_few_words, words_of
 from estimation.ingest.reading.layout import SORTING_FIELDS, Layout, is_our_export
+from estimation.ingest.report import InputReport
 from estimation.ingest.values.cells import Cells, distinct
-from estimation.messages import Message, message
+from estimation.messages import Message, message, plural, some
 from estimation.notices import Answer, Notice, confirmation, map_flag
 
 _MOST_NUMBERS = 10  # a column with more different numbers holds a measure, and no codes
@@ -79,3 +80,23 @@ def on_guesses(sheet: Sheet, layout: Layout) -> Iterator[Notice]:
             file=sheet.place,
         )
         yield question(text, sheet.place, confirmation(_GUESSED, sheet.place))
+
+
+def unconfirmed_readings(inputs: Sequence[InputReport]) -> Iterator[Notice]:
+    """Counting too many failures is the cautious side, so this is a notice and no question."""
+    by_layout: dict[tuple[str, ...], list[InputReport]] = {}
+    for report in (report for report in inputs if report.could_sort):
+        by_layout.setdefault(tuple(sorted(report.header)), []).append(report)
+    for reports in by_layout.values():
+        columns = list(dict.fromkeys(name for report in reports for name in report.could_sort))
+        files = tuple(dict.fromkeys(report.place for report in reports))
+        text = plural(
+            "Confirm the reading of {files} with 'checkplan read': the column {columns:list} is "
+            "not used, and could say which rows are failures.",
+            "Confirm the reading of {files} with 'checkplan read': the columns {columns:list} are "
+            "not used, and could say which rows are failures.",
+            len(columns),
+            files=some(files, 2),
+            columns=[message("{word:quoted}", word=name) for name in columns],
+        )
+        yield Notice("unconfirmed_reading", text, files=files)

@@ -16,12 +16,12 @@ from estimation.ingest.options import Mapping as MappingFile
 from estimation.ingest.values.cells import flags
 from estimation.ingest.versions.changes import Changes
 from estimation.ingest.versions.doubts import open_doubts
-from estimation.ingest.versions.facts import Channel, Facts, Source
+from estimation.ingest.versions.facts import Channel, Source
 from estimation.ingest.versions.function_versions import as_rows, merge_functions
-from estimation.ingest.versions.future import hold_back
 from estimation.ingest.versions.marks import (
     CANCELLED,
     DOUBT,
+    LISTED_IN,
     OUT,
     WITHDRAWN,
     column,
@@ -153,11 +153,7 @@ def to_tables(
         table: _stand_ins(table, [rows for name, rows in unread if name == table], standing)
         for table in dict(unread)
     }
-    now = datetime.now(UTC).replace(tzinfo=None)
-    read_at, held_back = {clock.place: clock.read_at or now for clock in clocks} or {"": now}, []
-    for table in standing:
-        standing[table], held = hold_back(table, standing[table], read_at)
-        held_back += [] if held is None else [held]
+    read_at = _last_read(standing.values(), clocks)
     doubts = [open_doubts(table, it) for table, it in standing.items() if DOUBT in it.column_names]
     out = column(standing.get("events", pa.table({})), OUT)
     standing = {table: unmarked(in_force(records)) for table, records in standing.items()}
@@ -178,7 +174,7 @@ def to_tables(
         withdrawn_events=int(is_among(out, WITHDRAWN, CANCELLED).sum()),
         functions=functions,
         stand_ins=stand_ins,
-        held_back=pd.concat(held_back, ignore_index=True) if held_back else None,
+        read_at=read_at,
         periods=_periods(clocks, timezone),
     )
 
@@ -187,12 +183,22 @@ def _stand_ins(
     table: str, by_file: list[pa.Table], standing: Mapping[str, pa.Table]
 ) -> pd.DataFrame:
     rows = uncorrected(by_file, standing.get(table))
-    # A mistyped year must not move the window from a rejected row either.
-    is_ahead = Facts(rows, None).start.view("M8[us]") > np.datetime64("today") + 2
-    rows = put(rows, np.flatnonzero(is_ahead), {"asset": None})
     plain = unmarked(rows)
     plain = plain.drop_columns([it for it in SERVICE_COLUMNS.values() if it in plain.column_names])
     return _frame(table, plain).assign(**{QUESTION: rows[QUESTION].to_pylist()})
+
+
+def _last_read(standing: Iterable[pa.Table], clocks: Sequence[Clock]) -> dict[str, datetime]:
+    """By file: when its records were last read, from it or from an export that repeats them."""
+    now = datetime.now(UTC).replace(tzinfo=None)
+    own = {clock.place: clock.read_at or now for clock in clocks}
+    read_at = dict(own)
+    for records in (it for it in standing if LISTED_IN in it.column_names):
+        listings = records.group_by(["source_file", LISTED_IN]).aggregate([])
+        for file, later in zip(*listings.to_pydict().values(), strict=True):
+            if file in own and later in own:
+                read_at[file] = max(read_at[file], own[later])
+    return read_at
 
 
 def _periods(

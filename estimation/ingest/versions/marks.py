@@ -21,7 +21,6 @@ SUSPECT = " suspect"  # of its case, this is a record that may be false
 # Why it is out of force. It is kept, so that the next overlapping export does not bring it back.
 OUT = " out"
 WITHDRAWN, CANCELLED, NEVER_STOOD = "withdrawn", "cancelled", "cancelled before it was known"
-HELD_BACK = "dated in the future"  # never stored
 
 
 def is_mark(name: str) -> bool:

@@ -14,6 +14,7 @@ from estimation.notices import MATERIAL, Answer, Notice, confirmation, groups_na
 from estimation.study.analysis import Analysis
 from estimation.study.records import Records
 from estimation.study.self_revealed import is_tested, statement_for
+from estimation.study.statements import SelfRevealed
 
 _COLUMNS = {"note": message_in("column", "note"), "mode": message_in("column", "mode")}
 
@@ -32,10 +33,10 @@ def on_how_found(records: Records, analysis: Analysis) -> Iterator[Notice]:
     for_good = [
         Answer(
             message(
-                "Every failure in {groups} shows itself, now and later, so no checks are needed.",
+                "Every failure in {groups} shows itself, also later.",
                 groups=groups_named(unchecked),
             ),
-            policy=_share_lines(0, unchecked, False),
+            policy=SelfRevealed(unchecked, (), None).text,
         )
         for unchecked in [_names(analysis, asked & ~is_checked)]
         if unchecked
@@ -53,7 +54,7 @@ def on_how_found(records: Records, analysis: Analysis) -> Iterator[Notice]:
         ),
         assumed=message("All of them stayed hidden, which gives the shortest intervals."),
         answers=(
-            Answer(message("They stay hidden."), policy=_share_lines(1, groups, bool(asked.all()))),
+            Answer(message("They stay hidden."), policy=_stay_hidden(groups, bool(asked.all()))),
             Answer(
                 message("They show themselves. This holds for these records only."),
                 policy=showed_themselves.text,
@@ -70,11 +71,11 @@ def on_how_found(records: Records, analysis: Analysis) -> Iterator[Notice]:
     )
 
 
-def _share_lines(share: int, groups: tuple[str, ...], is_for_all: bool) -> str:
+def _stay_hidden(groups: tuple[str, ...], is_for_all: bool) -> str:
     """An answer must not reach a group that was not asked about."""
     if is_for_all:
-        return f"hidden_share = {share}"
-    return "\n".join(f"[groups.{toml_text(name)}]\nhidden_share = {share}" for name in groups)
+        return "hidden_share = 1"
+    return "\n".join(f"[groups.{toml_text(name)}]\nhidden_share = 1" for name in groups)
 
 
 def on_suggestions(records: Records, analysis: Analysis) -> Iterator[Notice]:

@@ -8,7 +8,6 @@ import pandas as pd
 
 from estimation.classify.renaming import present_name
 from estimation.ingest import InputReport
-from estimation.messages import message, plural, some
 from estimation.notices import Notice
 from estimation.study.records import Records
 
@@ -25,26 +24,6 @@ def from_reading(records: Records, inputs: Sequence[InputReport]) -> Iterator[No
         groups = tuple(name for name in records.history.groups if name in touched)
         files = tuple(dict.fromkeys(file for one in same for file in one.files))
         yield replace(max(same, key=lambda one: one.weight), groups=groups, files=files, assets=())
-
-
-def unconfirmed_readings(inputs: Sequence[InputReport]) -> Iterator[Notice]:
-    """Counting too many failures is the cautious side, so this is a notice and no question."""
-    by_layout: dict[tuple[str, ...], list[InputReport]] = {}
-    for report in (report for report in inputs if report.could_sort):
-        by_layout.setdefault(tuple(sorted(report.header)), []).append(report)
-    for reports in by_layout.values():
-        columns = list(dict.fromkeys(name for report in reports for name in report.could_sort))
-        files = tuple(dict.fromkeys(report.place for report in reports))
-        text = plural(
-            "Confirm the reading of {files} with 'checkplan read': the column {columns:list} is "
-            "not used, and could say which rows are failures.",
-            "Confirm the reading of {files} with 'checkplan read': the columns {columns:list} are "
-            "not used, and could say which rows are failures.",
-            len(columns),
-            files=some(files, 2),
-            columns=[message("{word:quoted}", word=name) for name in columns],
-        )
-        yield Notice("unconfirmed_reading", text, files=files)
 
 
 def _still_open(inputs: Sequence[InputReport]) -> Iterator[Notice]:

@@ -6,7 +6,7 @@ import numpy as np
 
 from estimation.classify.rules import Overrule, Verdict
 from estimation.history.fleet import Roster
-from estimation.history.midnight import continues_at_midnight
+from estimation.history.midnight import continues_over_midnight
 from estimation.history.outages import has_effect
 from estimation.history.spans import latest
 from estimation.history.window import hours_from
@@ -26,7 +26,7 @@ def on_merged_failures(records: Records) -> Iterator[Notice]:
     is_merged[outages.event[outages.event >= 0]] = False
     if history.shares_assets or not is_merged.any():
         return
-    is_failure &= ~continues_at_midnight(tables)
+    is_failure &= ~continues_over_midnight(tables)
     start = hours_from(history.window.start, events.failed_at.fillna(events.detected_at))
     is_failure &= (start >= 0) & (start < history.shown[1])
     is_merged &= is_failure
