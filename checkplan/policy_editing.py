@@ -2,16 +2,18 @@
 
 import json
 import tomllib
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import tomlkit
 from tomlkit.exceptions import TOMLKitError
 
+from estimation.classify.renaming import Rename, renamed
 from estimation.errors import InputError
 from estimation.messages import message, reason_of
 from estimation.notation import format_duration, format_rate
 from estimation.study.results import Study
+from estimation.tables import Tables
 from estimation.units import counted
 from planner.policy import parse_policy
 
@@ -126,11 +128,15 @@ def _table_at(document: tomlkit.TOMLDocument, path: tuple[str, ...]) -> Any:
     return table
 
 
-def without_rule(toml_text: str, number: int) -> str:
-    """The policy without one of its rules on what counts as a failure, counted from 0."""
-    document: Any = tomlkit.parse(toml_text)
-    del document["classify"][number]
-    return tomlkit.dumps(document)
+def without_entry(toml_text: str, path: Sequence[str | int]) -> str:
+    """The policy without one key or table, such as `("classify", 0)` for its first rule."""
+    table: Any = (document := tomlkit.parse(toml_text))
+    for name in path[:-1]:
+        table = table[name]
+    del table[path[-1]]
+    text = tomlkit.dumps(document)
+    parse_policy(text)
+    return text
 
 
 def with_lines(toml_text: str, lines: str) -> str:
@@ -144,4 +150,16 @@ def with_lines(toml_text: str, lines: str) -> str:
     text = set_keys(toml_text, None, keys)
     for group, own_keys in table.get("groups", {}).items():
         text = set_keys(text, group, own_keys)
+    return text
+
+
+def with_rename(toml_text: str, rename: Rename, tables: Tables) -> str:
+    """The policy with one more rename, which must find something in the tables to rename."""
+    if not (rename.old and rename.new):
+        raise InputError(message("Give the present name and the new one."))
+    text = with_lines(toml_text, rename.text)
+    if rename in renamed(tables, parse_policy(text).renames)[1]:
+        raise InputError(
+            message("The [[rename]] of {name:quoted} finds nothing to rename.", name=rename.old)
+        )
     return text

@@ -30,6 +30,7 @@ _SHORT_CELL, _LONG_CELL = 16, 32
 # The layers' messages name flags, which a page has as fields.
 _FLAGS = {
     "'checkplan classify'": message("step 2 of the Set-up page"),
+    "'checkplan read'": message("“Readings” on the Data page"),
     "--from": message("“From”"),
     "--to": message("“To”"),
     "--timezone NAME": message("its time zone"),
@@ -59,6 +60,13 @@ def text(words: Words) -> None:
 
 def caption(words: Words) -> None:
     st.html(f'<p class="cp-caption">{_sentence(words)}</p>')
+
+
+def counted(words: Words, count: int) -> None:
+    """A value on one line, with its number of rows."""
+    figure = _shown(message("{it:count}", it=count))
+    name = _shown(words)
+    st.html(f'<p class="cp-counted"><span title="{name}">{name}</span><span>{figure}</span></p>')
 
 
 def bullets(sentences: Iterable[Words]) -> None:

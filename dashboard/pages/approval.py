@@ -8,6 +8,7 @@ from checkplan.reports.text.decisions import decision_grid
 from checkplan.reports.text.questions import provisional_sentence, question_words
 from checkplan.reports.text.verdicts import trouble_sentences
 from dashboard import show
+from dashboard.pages import questions
 from dashboard.visit import Visit
 from estimation.errors import InputError
 from estimation.messages import message, some
@@ -21,7 +22,10 @@ def draw(visit: Visit, saved: SavedPlan | None) -> None:
     plan = snapshot.saved(saved.id) if saved else visit.plan().record
     if plan.questions:
         show.text(provisional_sentence(plan.questions))
-    show.notes(("warning", message("Question"), question_words(it)) for it in plan.questions)
+    if saved:  # an answer would change the next plan, and not this one
+        show.notes(("warning", message("Question"), question_words(it)) for it in plan.questions)
+    else:
+        questions.ask(visit, plan.questions)
     if saved and saved.in_force:
         show.text(message("This is the approved plan. Its intervals are in force."))
         return

@@ -4,8 +4,8 @@ from checkplan.reports.charts.forecast import backtest_chart, rate_chart
 from checkplan.reports.text.backtest import backtest_summary, trial_grid
 from checkplan.reports.text.figures import as_duration
 from checkplan.reports.text.plan import review_sentences
-from checkplan.reports.text.questions import question_words
 from dashboard import show
+from dashboard.pages import questions
 from dashboard.views.what_if import what_if
 from dashboard.visit import Visit
 from estimation.messages import message, paragraph
@@ -48,10 +48,6 @@ def draw_backtest(visit: Visit) -> None:
         show.table(trial_grid(own), is_low=len(own.trials) > _UNSCROLLED_TRIALS)
     else:
         show.text(message("This group has too short a past for a trial."))
-    show.notes(
-        ("warning", message("Question"), question_words(question))
-        for question in found.questions
-        if visit.group in question.groups
-    )
+    questions.ask(visit, [it for it in found.questions if visit.group in it.groups])
     if len(found.by_group()) > 1:
         show.caption(message("All groups: {summary}", summary=backtest_summary(found)))

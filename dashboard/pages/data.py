@@ -7,7 +7,7 @@ import streamlit as st
 from checkplan.locale import translate
 from dashboard import show
 from dashboard.language import kept
-from dashboard.pages import upload, upload_file, withdraw
+from dashboard.pages import reading_form, renaming, stored_reading, upload, withdraw
 from dashboard.views.entries import CheckEntry, FailureEntry, read_entry, window_warning
 from dashboard.views.records import (
     import_label,
@@ -17,6 +17,7 @@ from dashboard.views.records import (
     warning_table,
 )
 from dashboard.visit import Visit
+from estimation.classify.renaming import renamed
 from estimation.messages import Message, Words, message, plural
 
 MOST_WARNINGS = 30
@@ -37,8 +38,16 @@ def draw(visit: Visit) -> None:
     show.title(message("Data"))
     sections = {message("Warnings"): _warnings, message("History"): _history}
     if not (visit.read_only or visit.is_demo):
-        changing = {message("Record"): _record, message("Withdraw"): withdraw.draw}
-        sections = {message("Import"): upload.draw} | sections | changing
+        changing = {
+            message("Record"): _record,
+            message("Withdraw"): withdraw.draw,
+            message("Rename"): renaming.draw,
+        }
+        sections = (
+            {message("Import"): upload.draw, message("Readings"): stored_reading.draw}
+            | sections
+            | changing
+        )
     if visit.is_demo and not visit.read_only:
         show.info(
             message("To import or record your own data, switch the demo fleet off in the sidebar.")
@@ -96,8 +105,8 @@ def _history(visit: Visit) -> None:
     )
     if id is None:
         return
-    for number, report in enumerate(store.inputs([id]) if imports[id].rejected else ()):
-        upload_file.rejected_rows(report, f"import-{id}-{number}")
+    for number, report in enumerate(store.reports_of(id) if imports[id].rejected else ()):
+        reading_form.rejected_rows(report, f"import-{id}-{number}")
     if imports[id].changes.replaced or imports[id].changes.withdrawn:
         _revisions(visit, id)
     if imports[id].undone_at is None and not (visit.read_only or visit.is_demo):
@@ -105,6 +114,8 @@ def _history(visit: Visit) -> None:
             show.text(
                 message("The records that it withdrew come back.")
                 if imports[id].reason
+                else message("Its files are read as they were before.")
+                if not imports[id].files
                 else message(
                     "Its records leave every estimate. To have them back, import the files again."
                 )
@@ -173,7 +184,8 @@ def _record(visit: Visit) -> None:
             show.problems(),
             show.working(message("Recording")),
         ):
-            reading = read_entry(entry, visit.snapshot.tables, datetime.now())
+            named = renamed(visit.snapshot.tables, visit.snapshot.policy.renames)[0]
+            reading = read_entry(entry, named, datetime.now())
             warning = window_warning(visit.snapshot.tables, reading)
             done = visit.snapshot.store.add(reading, channel="form")
             st.session_state["entries"] = turn + 1

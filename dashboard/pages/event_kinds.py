@@ -2,11 +2,11 @@
 
 import streamlit as st
 
-from checkplan.policy_editing import without_rule
+from checkplan.policy_editing import without_entry
 from checkplan.reports.text.policy import rule_sentence, verdict_words
 from checkplan.reports.text.questions import account_sentence
 from dashboard import show
-from dashboard.pages import policy_saving
+from dashboard.pages import policy_saving, work_orders
 from dashboard.views.event_kinds import MOST_WORDINGS, unsorted, verdicts_for, with_verdicts
 from dashboard.views.fields import field_name
 from dashboard.visit import Visit
@@ -39,6 +39,9 @@ def draw(visit: Visit) -> None:
     else:
         show.notes([("success", "", message("No code or recurring phrase is left to sort."))])
     _rules_in_force(visit)
+    with (folded := show.folded(message("Mark work orders one by one"), "work-orders")):
+        if folded.open:
+            work_orders.draw(visit)
 
 
 def _choice(one: WeighedWording, number: int) -> Verdict | None:
@@ -74,5 +77,7 @@ def _rules_in_force(visit: Visit) -> None:
             show.text(rule_sentence(rule))
         with action:
             if not visit.read_only and show.button(message("Remove"), key=f"rule-{number}"):
-                policy_saving.save(visit, without_rule(visit.snapshot.policy_text, number))
+                policy_saving.save(
+                    visit, without_entry(visit.snapshot.policy_text, ("classify", number))
+                )
                 show.done(message("The rule is removed."))

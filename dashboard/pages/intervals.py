@@ -8,11 +8,10 @@ from checkplan.reports.text.decisions import decision_sentence
 from checkplan.reports.text.figures import as_duration, as_number
 from checkplan.reports.text.own_intervals import own_interval_grid
 from checkplan.reports.text.plan import group_reason, has_estimate
-from checkplan.reports.text.questions import question_words
 from checkplan.reports.text.verdicts import TONES
 from dashboard import show
 from dashboard.pages import policy_editor as policy
-from dashboard.pages import policy_saving
+from dashboard.pages import policy_saving, questions
 from dashboard.views.table import group_title
 from dashboard.views.what_if import (
     WhatIf,
@@ -102,7 +101,8 @@ def _what_if(visit: Visit) -> None:
             show.notes([(TONES[verdict.kind], message("As proposed"), verdict.sentence)])
     with st.expander(translate(message("Why")), expanded=one.status in ("infeasible", "no_data")):
         show.text(group_reason(one))
-    show.notes(("warning", message("Question"), question_words(it)) for it in tried.questions)
+    with st.container():
+        questions.ask(visit, tried.questions)
     left, right = st.columns([4, 3], gap="medium")
     with left:
         if tried.curve is not None:

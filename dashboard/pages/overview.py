@@ -47,6 +47,7 @@ def draw(visit: Visit) -> None:
             for it in plan.record.recommendations[: show.MOST_ROWS]
         )
     questions.draw(visit, plan.questions)
+    questions.unconfirmed(visit, plan.study.warnings)
     show.heading(message("Needs attention"))
     with st.container(gap="xsmall"):
         for number, notice in enumerate(attention.notices):

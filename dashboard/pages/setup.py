@@ -8,7 +8,7 @@ import streamlit as st
 from checkplan.locale import translate
 from checkplan.reports.text.schedule import task_sentences
 from dashboard import show
-from dashboard.pages import approval, event_kinds, questions, targets
+from dashboard.pages import answers, approval, event_kinds, questions, targets
 from dashboard.views.plans import default_target_note
 from dashboard.visit import Visit
 from estimation.messages import Message, message
@@ -39,7 +39,9 @@ def _questions(visit: Visit) -> None:
         questions.draw(visit, asked)
     else:
         show.notes([("success", "", message("No question is open."))])
+    questions.unconfirmed(visit, visit.plan().study.warnings)
     show.button(message("Next step"), on_click=_go_to, args=[_SORTING])
+    answers.draw(visit)
 
 
 def _sorting(visit: Visit) -> None:

@@ -8,7 +8,7 @@ from estimation.classify.suggestions import rule_text
 from planner.review.wording_effects import WeighedWording, Wordings
 
 MOST_WORDINGS = 20
-_VERDICTS = (
+VERDICTS = (
     Verdict(effect="dangerous"),
     Verdict(effect="dangerous", detected_by="check"),
     Verdict(effect="dangerous", detected_by="demand"),
@@ -26,7 +26,7 @@ def unsorted(found: Wordings) -> list[WeighedWording]:
 
 def verdicts_for(one: WeighedWording) -> list[Verdict | None]:
     """The suggestion first. None leaves its records as the log has them."""
-    return list(dict.fromkeys([one.suggestion, None, *_VERDICTS]))
+    return list(dict.fromkeys([one.suggestion, None, *VERDICTS]))
 
 
 def with_verdicts(

@@ -39,8 +39,15 @@ _FIELDS = {
     "source_row": message("Row"),
     "check_interval_h": message("Check interval"),
 }
+TABLES = {
+    "events": message("Failures"),
+    "checks": message("Checks"),
+    "assets": message("Register"),
+    "functions": message("Safety functions"),
+}
 MEANINGS: dict[str, Words] = {
     **RESULT_WORDS,
+    "not_done": message("no test"),
     "failure": message("a failure"),
     "planned": message("planned work"),
     "no_failure": message("no failure"),

@@ -102,6 +102,8 @@ def import_label(one: Import) -> Message:
     """Its first files, or the reason of a withdrawal."""
     if one.reason:
         return message("withdrawal: {reason}", reason=one.reason)
+    if not one.files:
+        return message("read again: {files}", files=some(one.reread, _MOST_FILES))
     return some([file_name(it) for it in one.files], _MOST_FILES)
 
 

@@ -30,6 +30,8 @@ class Rename:
     new: str
 
     def applied_to(self, name: str) -> str:
+        if self.column == "group" and plain_group(name) == plain_group(self.old):
+            return self.new
         if (found := self._pattern.fullmatch(name)) is None:
             return name
         parts = iter(found.groups())
@@ -67,8 +69,6 @@ def renamed(tables: Tables, renames: Sequence[Rename]) -> tuple[Tables, list[Ren
     groups = {name: spellings[plain_group(name)] for name in groups}
     for rename in renames:
         names = tags if rename.column == "asset" else groups
-        if rename.column == "group":  # it may be named in any of its spellings
-            rename = replace(rename, old=spellings.get(plain_group(rename.old), rename.old))
         changed = {old: new for old, now in names.items() if (new := rename.applied_to(now)) != now}
         names |= changed
         idle += [] if changed else [rename]

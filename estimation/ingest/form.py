@@ -11,10 +11,10 @@ import numpy as np
 from estimation.errors import InputError
 from estimation.ingest.formats.sheet import Sheet
 from estimation.ingest.layouts import RememberedLayout, SheetReading
-from estimation.ingest.options import Mapping
+from estimation.ingest.options import FIELDS, Mapping
 from estimation.ingest.reading.column_words import FEW_WORDS, MOST_WORDS, has_few_words, words_of
 from estimation.ingest.reading.layout import BY_CONTENT, SORTING_FIELDS, Choice, Layout
-from estimation.ingest.reading.meanings import CAUTIOUS, meanings_of
+from estimation.ingest.reading.meanings import meanings_of
 from estimation.ingest.reading.unconfirmed import is_confirmed
 from estimation.ingest.reading.worksheets import worksheet_columns
 from estimation.ingest.report import InputReport
@@ -121,6 +121,13 @@ class Form:
         years = sum((Counter(it.records.years) for it in self.sheets if it.records), Counter[int]())
         return {year: years[year] for year in range(min(years), max(years) + 1)} if years else {}
 
+    def could_sort(self) -> list[Column]:
+        """The columns whose values could say which rows are failures; the likeliest first."""
+        named = {heading for report in self.reports for heading in report.could_sort}
+        listed = [it for it in self.columns if it.values and len(it.values) > 1]
+        free = [it for it in listed if it.field in (None, "mode", "note")]
+        return sorted(free, key=lambda column: column.name not in named)
+
     def values_of(self, field: str) -> tuple[Value, ...]:
         """Of a field of fixed words, the commonest first."""
         choice = self.choices[field]
@@ -136,17 +143,11 @@ class Form:
             meanings |= reading.layout.kinds or {}
         return tuple(Value(word, rows, meanings[word]) for word, rows in counts.most_common())
 
-    def mapping(self, decide_rest: bool = False) -> Mapping:
-        """The whole reading. With `decide_rest`, what is undecided is settled as it counts now."""
+    def mapping(self) -> Mapping:
+        """The whole reading, which confirms it. A value that is undecided stays so."""
         said, values = self.said, dict(self.said.values)
         for field in self.choices.keys() & VALUES.keys():
-            otherwise = CAUTIOUS.get(field) if decide_rest else None
-            meant = {
-                value.value: meaning
-                for value in self.values_of(field)
-                if (meaning := otherwise if value.meaning is None else value.meaning or None)
-                is not None
-            }
+            meant = {it.value: it.meaning for it in self.values_of(field) if it.meaning}
             restated = {word.casefold() for word in meant}
             others = {
                 a: b for a, b in values.get(field, {}).items() if a.casefold() not in restated
@@ -156,7 +157,9 @@ class Form:
             said,
             headings=list(self._first.header),
             table=self.table if self.table in COLUMNS else None,
-            columns={name: [choice.spec] for name, choice in self.choices.items()},
+            columns={
+                name: [choice.spec] for name, choice in self.choices.items() if name in FIELDS
+            },
             values={name: words for name, words in values.items() if words},
         )
         unused = whole.unused_values

@@ -66,11 +66,10 @@ def _unread_values(form: Form, prefix: str) -> Iterator[str]:
     field = form.sorting_field
     if field is None or field in form.choices:
         return
-    for column in form.columns:
-        if column.values and len(column.values) > 1 and column.field in (None, "mode", "note"):
-            yield f"\n# For {field} = {toml_text(column.name)}:"
-            yield f"# [{prefix}values.{field}]{_meanings(field)}"
-            yield from (_undecided(field, value) for value in column.values)
+    for column in form.could_sort():
+        yield f"\n# For {field} = {toml_text(column.name)}:"
+        yield f"# [{prefix}values.{field}]{_meanings(field)}"
+        yield from (_undecided(field, value) for value in column.values or ())
 
 
 def _undecided(field: str, value: Value) -> str:

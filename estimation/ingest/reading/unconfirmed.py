@@ -91,10 +91,10 @@ def unconfirmed_readings(inputs: Sequence[InputReport]) -> Iterator[Notice]:
         columns = list(dict.fromkeys(name for report in reports for name in report.could_sort))
         files = tuple(dict.fromkeys(report.place for report in reports))
         text = plural(
-            "Confirm the reading of {files} with 'checkplan read': the column {columns:list} is "
-            "not used, and could say which rows are failures.",
-            "Confirm the reading of {files} with 'checkplan read': the columns {columns:list} are "
-            "not used, and could say which rows are failures.",
+            "The reading of {files} is not confirmed: the column {columns:list} is not used, and "
+            "could say which rows are failures. See 'checkplan read'.",
+            "The reading of {files} is not confirmed: the columns {columns:list} are not used, and "
+            "could say which rows are failures. See 'checkplan read'.",
             len(columns),
             files=some(files, 2),
             columns=[message("{word:quoted}", word=name) for name in columns],

@@ -14,7 +14,7 @@ from estimation.study.records import Records
 from estimation.tables import ORIGIN_COLUMNS, QUESTION
 
 CORRECTING = Answer(
-    message("They do: have 'checkplan import' write them out, and import them corrected."),
+    message("They do: write them out, correct them, and import them."),
     flag="--rejected rejected",
 )
 _LEFT_OUT = message("They are left out, so failures may be missing.")
