@@ -50,7 +50,7 @@ def _form(visit: Visit, layout: str, key: str) -> None:
         return
     words, action = above.columns([5, 2], vertical_alignment="center", gap="xsmall")
     with words:
-        show.notes([("success", "", count)] if (count := draft.preview.count) else [])
+        show.notes([(draft.preview.tone, "", count)] if (count := draft.preview.count) else [])
     with action:
         label = message("Confirm this reading")
         is_pressed = show.button(label, type="primary", key=f"{key}-confirm", width="stretch")

@@ -79,11 +79,12 @@ def _importing(visit: Visit, draft: Draft, key: str, goes_on: bool) -> None:
         return
     words, action = st.columns([7, 1], vertical_alignment="center", gap="xsmall")
     with words, show.working(message("Comparing with the store")):
-        gives = ""
-        if visit.snapshot.imports or not draft.preview.count:
-            outcome = import_outcome(store.preview(reading))
-            gives = translate(message("Importing gives {outcome}.", outcome=outcome))
-        show.notes([("success", "", f"{translate(draft.preview.count)} {gives}".strip())])
+        preview, done = draft.preview, store.preview(reading)
+        said = [preview.count] if preview.count else []
+        if visit.snapshot.imports or not said:
+            said.append(message("Importing gives {outcome}.", outcome=import_outcome(done)))
+        said += [reread_sentence(done)] if done.reread else []
+        show.notes([(preview.tone, "", paragraph(said))])
     with action:
         if not show.button(message("Import"), type="primary", key=f"import-{key}", width="stretch"):
             return

@@ -16,9 +16,11 @@ from estimation.ingest.reading.cell_samples import dated_columns, holds_times
 from estimation.ingest.reading.layout import FIELDS_OF
 from estimation.ingest.versions.service import SERVICE_COLUMNS
 from estimation.ingest.vocabulary.words import MOMENT_NAMES
-from estimation.messages import Message, Words, message, plural, some
+from estimation.messages import Message, message, plural, some
 from estimation.notices import Notice
 from estimation.store import Store
+from estimation.study.asking.dates import on_future_dates, on_stray_dates
+from estimation.study.asking.merging import on_merged_failures
 from estimation.study.records import Records
 from estimation.study.row_account import account_for_rows
 
@@ -38,16 +40,30 @@ class Preview:
         return None if has_problem else self.files.reading()
 
     @cached_property
-    def count(self) -> Words:
+    def count(self) -> Message | None:
         """From the rows to the failures, before any rule of the policy."""
-        reading = self.reading
-        if reading is None or not len(reading.tables.events) + len(reading.tables.checks):
-            return ""
-        try:
-            records = Records(reading.tables)
-        except InputError:  # the plan will say why; it must not stand in the way of the form
-            return ""
+        records, reading = self._records, self.reading
+        if records is None or reading is None:
+            return None
         return account_sentence(account_for_rows(records, records.history, reading.inputs))
+
+    @cached_property
+    def tone(self) -> str:
+        """A count that the plan will ask about must not look settled."""
+        records = self._records
+        asked = records and [
+            *on_merged_failures(records),
+            *on_stray_dates(records),
+            *on_future_dates(records),
+        ]
+        return "warning" if asked else "info"
+
+    @cached_property
+    def _records(self) -> Records | None:
+        try:
+            return self.reading and Records(self.reading.tables)
+        except InputError:  # such as a register alone, which has no window
+            return None
 
 
 @dataclass(eq=False)

@@ -243,7 +243,7 @@ def _tables_among(
         or mapping.layout_for(sheet.header)
     ]
     if not tables and not optional:
-        return [max(sheets, key=lambda sheet: len(sheet.rows) * len(sheet.columns))], []
+        tables = [max(sheets, key=lambda sheet: len(sheet.rows) * len(sheet.columns))]
     return tables, [
         message(
             "Passed over: {place} has no column of assets or of their dates.", place=sheet.place

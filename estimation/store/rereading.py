@@ -13,11 +13,13 @@ from estimation.ingest import InputReport, Mapping, OpenFiles, Reading, Upload
 from estimation.ingest.formats.sheet import Sheet
 from estimation.ingest.formats.sources import SourceFile, open_file
 from estimation.ingest.layouts import OpenSheet, RememberedLayout
+from estimation.ingest.reading.layout import FIELDS_OF
 from estimation.ingest.versions.batches import Batch
 from estimation.ingest.versions.changes import Changes, RevisedRecords
 from estimation.ingest.versions.facts import Channel, Facts
 from estimation.ingest.versions.marks import in_force, stack, unmarked
 from estimation.ingest.versions.pairs import Key, Pairs
+from estimation.ingest.versions.service import SERVICE_COLUMNS
 from estimation.ingest.versions.withdrawals import same_rows
 from estimation.store import ledger
 from estimation.store.rows import pack
@@ -46,13 +48,23 @@ class KeptSheet:
     mapping: Mapping
     digest: str
     channel: Channel
+    table: str
+
+    def is_changed_by(self, mapping: Mapping) -> bool:
+        """What a mapping says of the values of another table's fields changes nothing."""
+        fields = {*FIELDS_OF[self.table], *SERVICE_COLUMNS}
+        old, new = (
+            replace(it, values={name: words for name, words in it.values.items() if name in fields})
+            for it in (self.mapping, mapping)
+        )
+        return old != new
 
 
 def kept_sheets(connection: sa.Connection, imports: Sequence[int]) -> list[KeptSheet]:
     firsts = ledger.batches_of(connection, imports, "id", "import_id")
     brought_by = {row.id: row.import_id for row in firsts}
     rows = ledger.batches_in_force(
-        connection, imports, "file", "source", "reading", "digest", "channel"
+        connection, imports, "file", "source", "reading", "digest", "channel", "table_name"
     )
     return [
         KeptSheet(
@@ -66,6 +78,7 @@ def kept_sheets(connection: sa.Connection, imports: Sequence[int]) -> list[KeptS
             Mapping(**row.reading["mapping"]),
             row.digest,
             row.channel,
+            row.table_name,
         )
         for row in rows
         if row.source
@@ -121,7 +134,7 @@ def touched_by(
         if one.layout in changed
     }
     for batch in reading.batches:
-        for one in (one for one in kept if is_same_sheet(batch, one)):
+        for one in (one for one in kept if _is_same_sheet(batch, one)):
             assert batch.provenance
             if one.layout in changed or batch.digest != one.digest.partition("+")[0]:
                 new, old = batch.provenance.mapping, one.mapping
@@ -142,7 +155,11 @@ def changed_layouts(
     }
 
 
-def is_same_sheet(batch: Batch, kept: KeptSheet) -> bool:
+def is_among(batch: Batch, kept: Sequence[KeptSheet]) -> bool:
+    return any(_is_same_sheet(batch, one) for one in kept)
+
+
+def _is_same_sheet(batch: Batch, kept: KeptSheet) -> bool:
     """Under another name, or with other constants, the same bytes may be another asset's log."""
     origin = batch.provenance
     return (

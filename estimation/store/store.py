@@ -143,7 +143,7 @@ class Store:
             changed = [
                 (one, sheet)
                 for one, sheet in zip(kept, told.sheets, strict=True)
-                if sheet.mapping != one.mapping
+                if one.is_changed_by(sheet.mapping)
             ]
             # What fits no stored file may be meant for one that the store does not have.
             if not rereading.files_not_kept(connection, imports or _active(connection)):
@@ -231,11 +231,16 @@ class Store:
             return common_timezone(ledger.clocks_of(connection, _active(connection)))
 
     def preview(self, reading: Reading) -> Import:
-        """What `add` would do."""
+        """What `add` would do with the new files, and which stored ones it would read again."""
         with self.transaction(write=False) as connection:
-            seen = _admit(connection, reading.batches)
-            standing = ledger.load_snapshot(connection, [batch.table for batch in reading.batches])
-        return Import.of(reading, combine(reading.batches, standing, seen)[1])
+            active = _active(connection)
+            kept = rereading.kept_sheets(connection, active)
+            again = rereading.touched_by(reading, kept, load_layouts(connection, active))
+            batches = [it for it in reading.batches if not rereading.is_among(it, again)]
+            seen = _admit(connection, batches)
+            standing = ledger.load_snapshot(connection, [batch.table for batch in batches])
+        done = Import.of(reading, combine(batches, standing, seen)[1])
+        return replace(done, reread=tuple(dict.fromkeys(one.place for one in again)))
 
     def imports(self) -> tuple[Import, ...]:
         """Every import, oldest first, with those that were undone."""
@@ -317,7 +322,7 @@ def _add(
         for batch, report in zip(
             _as_they_came(connection, reading.batches, channel, kept), reading.inputs, strict=True
         )
-        if not any(rereading.is_same_sheet(batch, one) for one in again)
+        if not rereading.is_among(batch, again)
     ]
     batches, reports = [it[0] for it in incoming], [it[1] for it in incoming]
     if not (again or is_confirmed_anew) and (known := _if_no_news(connection, batches, channel)):

@@ -80,6 +80,10 @@ def _unlisted_assets(tables: Tables, statements: Statements) -> tuple[UnlistedAs
         if gone := [now[tag] for tag in lacking if now[tag] not in listed]:
             taken = {now[tag] for tag in lacking}
             added = [now[tag] for tag in rows.asset[~rows.suspect] if now[tag] not in taken]
-            renumbering = likely_renumbering(gone, added, sorted(listed - {*added}))
+            # Another site's register may come under the same name, with the same numbers.
+            sites = rows.site.fillna("")
+            elsewhere = {now[tag] for tag in rows.asset[~sites.isin(sites[~rows.suspect])]}
+            here = [tag for tag in gone if tag not in elsewhere]
+            renumbering = likely_renumbering(here, added, sorted((listed - {*added}) | elsewhere))
             found.append(UnlistedAssets(str(key), tuple(gone), tuple(renumbering)))
     return tuple(found)

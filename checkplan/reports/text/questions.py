@@ -29,7 +29,9 @@ def answer_lines(answer: Answer) -> tuple[Message, str]:
         return message("{meaning} In the policy:", meaning=answer.meaning), answer.policy
     if answer.flag:
         return message("{meaning} In the command:", meaning=answer.meaning), answer.flag
-    return message("{meaning} In the mapping file:", meaning=answer.meaning), answer.mapping or ""
+    return message(
+        "{meaning} In a mapping file, for --mapping or 'checkplan reread':", meaning=answer.meaning
+    ), answer.mapping or ""
 
 
 def account_sentence(account: RowAccount) -> Message:

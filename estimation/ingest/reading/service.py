@@ -131,7 +131,7 @@ def _on_periods(place: str, spec: str, words: list[str]) -> Notice:
     if [folded(word) for word in words] != ["biweekly"]:
         lengths = [(message("Write each as a duration, such as 2 months."), "")]
     answers = [
-        Answer(says, mapping=value_lines("check_interval_h", spec, dict.fromkeys(words, length)))
+        Answer(says, mapping=value_lines("check_interval_h", dict.fromkeys(words, length)))
         for says, length in lengths
     ]
     return Notice(

@@ -22,7 +22,7 @@ _GUESSED = "guessed_reading"
 
 def is_confirmed(layout: Layout, mapping: Mapping) -> bool:
     """The user has seen the whole reading, or has said what sorts the rows, if anything does."""
-    said = {*mapping.columns, *mapping.values, *mapping.constants}
+    said = {*mapping.columns, *mapping.constants, *(mapping.values.keys() & layout.fields.keys())}
     has_sorted = bool(said & {*SORTING_FIELDS.get(layout.table, ())})
     return bool(mapping.headings) or has_sorted
 

@@ -66,10 +66,10 @@ def on_unknown_values(
                 yield _on_one(sheet, field, spec, word, values.rows(word) & kept)
 
 
-def value_lines(field: str, spec: str, meanings: Mapping[str, str]) -> str:
+def value_lines(field: str, meanings: Mapping[str, str]) -> str:
     """The lines of a mapping file that say what some values of a column mean."""
     values = [f"{toml_text(word)} = {toml_text(meaning)}" for word, meaning in meanings.items()]
-    return "\n".join(["[columns]", f"{field} = {toml_text(spec)}", f"[values.{field}]", *values])
+    return "\n".join([f"[values.{field}]", *values])
 
 
 def _on_one(sheet: Sheet, field: str, spec: str, word: str, rows: Flags) -> Notice:
@@ -87,7 +87,7 @@ def _on_one(sheet: Sheet, field: str, spec: str, word: str, rows: Flags) -> Noti
     proposed = Glossary(field, spec).meaning(word)
     offered = sorted(_MEANINGS[field].items(), key=lambda offer: offer[0] != proposed)
     subject = f"{spec}: {word}"
-    answers = [Answer(says, mapping=value_lines(field, spec, {word: it})) for it, says in offered]
+    answers = [Answer(says, mapping=value_lines(field, {word: it})) for it, says in offered]
     return Notice(
         "unknown_value",
         text,
@@ -121,7 +121,7 @@ def _on_all(
             "They count as they do now. For one that does not, write one of: {meanings:list}.",
             meanings=list(_MEANINGS[field]),
         ),
-        mapping=value_lines(field, spec, dict.fromkeys(counts, CAUTIOUS[field])),
+        mapping=value_lines(field, dict.fromkeys(counts, CAUTIOUS[field])),
     )
     return Notice(
         kind,
