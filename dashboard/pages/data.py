@@ -1,5 +1,6 @@
 """The Data page: import files, see what is doubtful, take an import back, record one event."""
 
+from collections.abc import Callable
 from datetime import datetime
 
 import streamlit as st
@@ -36,18 +37,21 @@ _RESULTS = {
 
 def draw(visit: Visit) -> None:
     show.title(message("Data"))
-    sections = {message("Warnings"): _warnings, message("History"): _history}
+    sections: dict[Message, Callable[[Visit], None]] = {
+        message("Warnings"): _warnings,
+        message("History"): _history,
+    }
     if not (visit.read_only or visit.is_demo):
         changing = {
             message("Record"): _record,
             message("Withdraw"): withdraw.draw,
             message("Rename"): renaming.draw,
         }
-        sections = (
-            {message("Import"): upload.draw, message("Readings"): stored_reading.draw}
-            | sections
-            | changing
-        )
+        importing: dict[Message, Callable[[Visit], None]] = {
+            message("Import"): upload.draw,
+            message("Readings"): stored_reading.draw,
+        }
+        sections = importing | sections | changing
     if visit.is_demo and not visit.read_only:
         show.info(
             message("To import or record your own data, switch the demo fleet off in the sidebar.")

@@ -37,10 +37,10 @@ _MARKS = {
 
 
 def column_of(draft: Draft, form: Form, field: str, key: str, label: Words = "") -> None:
-    """Which column gives a field. An asset's first column is chosen here, and `joined` adds more."""
+    """Which column gives a field. Of an asset it is the first, and `joined` adds more."""
     choice = form.choices.get(field)
     is_joined = field in ("asset", "group")
-    now = choice and (choice.columns[0] if is_joined else "+".join(choice.columns))
+    now = "+".join(choice.columns[: 1 if is_joined else None]) if choice else None
     options: dict[Any, Words] = {None: message("(not read)")}
     options |= {spec: spec for spec in (*specs_for(form, field), *filter(None, [now]))}
     pick(label or field_name(field), key, options, now, partial(_read_from, draft, form, field))

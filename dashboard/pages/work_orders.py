@@ -36,7 +36,7 @@ def draw(visit: Visit) -> None:
     cells = orders.head(show.MOST_ROWS).copy()
     cells.insert(0, _MARK, None)
     kinds = st.column_config
-    columns = {name: kinds.Column(translate(field_name(name))) for name in orders} | {
+    columns = {name: kinds.Column(translate(field_name(name))) for name in orders.columns} | {
         _MARK: kinds.SelectboxColumn(
             translate(message("Counts as")), options=list(verdicts), width=260
         ),
@@ -49,7 +49,7 @@ def draw(visit: Visit) -> None:
         edited = st.data_editor(
             cells,
             hide_index=True,
-            disabled=list(orders),
+            disabled=list(orders.columns),
             placeholder="",
             column_config=columns,
             key=f"{key}-grid",

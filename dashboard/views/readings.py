@@ -61,7 +61,7 @@ class Preview:
     @cached_property
     def _records(self) -> Records | None:
         try:
-            return self.reading and Records(self.reading.tables)
+            return Records(self.reading.tables) if self.reading else None
         except InputError:  # such as a register alone, which has no window
             return None
 

@@ -15,15 +15,17 @@ from estimation.study.records import Records
 
 
 def unmarked_orders(records: Records, wanted: str = "") -> pd.DataFrame:
-    """Those with `wanted` in any cell, the latest first. The index is their place among the events."""
+    """Those with `wanted` in any cell, the latest first, by their place among the events."""
     tables, events = records.tables, records.tables.events
     is_open = (events.kind == "failure").to_numpy(bool) & ~has_effect(events, "none")
     events = events[is_open & ~records.classified.is_decided]
     names = ["asset", "record_id", "mode", "note", *describing_columns(events)]
     orders = events[[name for name in names if events[name].notna().any()]].fillna("")
     if wanted:
-        fits = [orders[name].str.contains(wanted, case=False, regex=False) for name in orders]
-        orders = orders[np.logical_or.reduce([it.to_numpy(bool) for it in fits] or [False])]
+        fits = np.zeros(len(orders), bool)
+        for name in orders.columns:
+            fits |= orders[name].str.contains(wanted, case=False, regex=False).to_numpy(bool)
+        orders = orders.loc[fits]
     began = events.failed_at.fillna(events.detected_at)[orders.index]
     if tables.timezone:
         began = began.dt.tz_localize("UTC").dt.tz_convert(tables.timezone).dt.tz_localize(None)

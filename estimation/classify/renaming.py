@@ -3,8 +3,8 @@
 import re
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
+from difflib import SequenceMatcher
 from functools import cached_property
-from os.path import commonprefix
 from typing import Literal
 
 import numpy as np
@@ -97,7 +97,7 @@ def likely_renumbering(
             pairs.setdefault((start, _parts(new)[0]), []).append(tag)
     renames, used = [], set[str]()
     for (old, new), tags in sorted(
-        pairs.items(), key=lambda it: (-len(it[1]), -len(commonprefix(it[0])))
+        pairs.items(), key=lambda it: (-len(it[1]), -SequenceMatcher(None, *it[0]).ratio())
     ):
         family = [tag for tag in gone if _parts(tag)[0] == old]
         if {f"<{old}", f">{new}"} & used or len(tags) <= len(family) / 2 or "*" in old + new:

@@ -70,7 +70,7 @@ class Overrule:
     ) -> "Overrule":
         """The overrule that names one record, and no other."""
         record = tables.events.iloc[event].dropna()
-        start = record.get("failed_at", record.get("detected_at")).to_pydatetime()
+        start = record["failed_at" if "failed_at" in record else "detected_at"].to_pydatetime()
         at = local_time(start, tables.timezone).replace(second=0, microsecond=0)
         day_or_time = at.date() if at.time() == time() else at
         overrule = cls(record.asset, record.get("record_id"), day_or_time, verdict, by, why)

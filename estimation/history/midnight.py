@@ -7,7 +7,7 @@ import pandas as pd
 
 from estimation.arrays import Flags, Indices
 from estimation.history.days import has_day_only, is_midnight
-from estimation.tables import MOMENT, Tables
+from estimation.tables import Tables
 
 _SECOND, _MINUTE = pd.Timedelta(seconds=1), pd.Timedelta(minutes=1)
 
@@ -44,11 +44,11 @@ def continues_over_midnight(tables: Tables) -> Flags:
 
 
 def _parts(tables: Tables) -> tuple[Indices, Indices]:
-    """Pairs of like rows of one asset: one ends in the minute up to midnight, and one begins then."""
+    """Pairs of like rows of one asset: one ends in the minute to midnight, and one begins then."""
     events = tables.events
     ends = events.restored_at[events.restored_at > events.failed_at]
     midnights = (ends + _SECOND).dt.ceil("min").where(ends.dt.minute % 15 != 0, ends)
-    midnights = midnights[is_midnight(midnights, tables.timezone)].astype(MOMENT)
+    midnights = midnights[is_midnight(midnights, tables.timezone)].astype("datetime64[us]")
     alike = ["asset", "kind", "effect"]
     ending = events.loc[midnights.index, alike].assign(at=midnights, earlier=midnights.index)
     starts = events.failed_at[events.failed_at.isin(midnights)]

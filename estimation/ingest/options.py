@@ -129,7 +129,8 @@ class Mapping:
                 merged[key] = value
         for name in self.constants.keys() - self.columns.keys():
             merged["columns"].pop(name, None)
-        return Mapping(**merged | {"values": values, "layouts": []})
+        merged |= {"values": values, "layouts": []}
+        return Mapping(**merged)
 
     @classmethod
     def of_answer(cls, answer: Answer) -> "Mapping | None":

@@ -133,7 +133,8 @@ class Store:
     ) -> Import:
         """Read stored files again, as one import: those of some imports or layouts, or all.
 
-        What is given wins over each file's earlier reading. If that changes none, nothing is stored.
+        What is given wins over each file's earlier reading. A file that it leaves as it is
+        is not stored again.
         """
         options = options if isinstance(options, ReadOptions) else ReadOptions(mapping=options)
         with self.transaction() as connection:

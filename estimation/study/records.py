@@ -56,7 +56,7 @@ class Records:
         return self._logged_time.observed(self.silences, self.statements.service)
 
     def as_answered(self, group: str, known: Known) -> Known:
-        """Equipment that nobody checks, and whose failures all showed themselves, needs no checks."""
+        """A group that nobody checks, and whose failures all showed themselves, needs none."""
         is_open = not known.states_how_hidden and known.current_interval is None
         if is_open and group in self._only_shows_itself:
             return replace(known, hidden_share=0.0, states_how_hidden=True)

@@ -70,7 +70,7 @@ class Policy(Rules):
         return tuple(rename for table in self.rename for rename in table.statements)
 
     def table_for(self, group: str) -> str | None:
-        """The name under which `groups` has a group's rules: its own, another spelling, or a former."""
+        """A group's key in `groups`: its name, another spelling of it, or a former name."""
         return group if group in self.groups else self._tables_by_name.get(plain_group(group))
 
     @cached_property

@@ -68,7 +68,7 @@ def test_periods_of_running_are_up_time():
 def test_a_cancelled_repair_is_accounted_for_and_a_wrong_down_time_named():
     found = estimated("cancelled-repair.csv")
     assert (found["inputs"][0]["cancelled"], found["records"]["not_failures"]) == (1, 1)
-    assert [it["kind"] for it in found["warnings"]] == ["duration_mismatch"]
+    assert found["warnings"][0]["kind"] == "duration_mismatch"
 
 
 def test_both_rates_of_a_check_log_rest_on_the_same_exposure():

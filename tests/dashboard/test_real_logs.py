@@ -6,38 +6,63 @@ from playwright.sync_api import expect
 
 WIDTH, HEIGHT = 1366, 768
 SORTED_BY = "Which rows are failures"
+REST = "Mark the rest as failures"
 NOT_FAULTS = ("test", "grid", "sensor", "curtailed")
 WORKS = ("Access Improvements", "Modifications In Progress", "Station Is Under Rehabilitation")
-# The choices, and how many rows are then planned work and how many are no failures. Those are
-# counted from the file's own column, as is the sum of the failures that are counted or merged.
-LOGS = {
-    "chiller-events.csv": ([], 3529, 1466 + 541, 720),
-    "chiller-work-orders.csv": ([], 3529, 0, 720),
-    "excavator-work-orders.csv": ([], 0, 0, 5485),
-    "gpu-node-faults.json": ([("Failed at", "event_time"), ("Failed at: unit", "days")], 0, 0, 582),
-    "lanl-failures.csv": ([("Asset", "System"), ("Asset: joined with", "nodenum")], 0, 0, 23_588),
-    "elevator-outages.csv": (
-        [
-            *(("Failed at", "out_of_service"), ("Restored at", "first_missed")),
-            (SORTED_BY, "reason"),
-            *((value, "planned work") for value in (*WORKS, "Elevator Rehabilitation")),
-            "Mark the rest as failures",
-        ],
-        452 + 64 + 10 + 28 + 8 + 2 + 1,
-        0,
-        917 + 541 + 4 + 4 + 2 + 1,
-    ),
-    "turbine-events.csv": (
-        [
-            (SORTED_BY, "stop_cat"),
-            *((value, "no failure") for value in NOT_FAULTS),
-            "Mark the rest as failures",
-        ],
-        147,
-        4036 + 304 + 36 + 35 + 7,
-        1039,
-    ),
+WORKS += ("Elevator Rehabilitation",)
+CHOICES = {
+    "chiller-events.csv": [],
+    "chiller-work-orders.csv": [],
+    "excavator-work-orders.csv": [],
+    "gpu-node-faults.json": [("Failed at", "event_time"), ("Failed at: unit", "days")],
+    "lanl-failures.csv": [("Asset", "System"), ("Asset: joined with", "nodenum")],
+    "elevator-outages.csv": [
+        *(("Failed at", "out_of_service"), ("Restored at", "first_missed"), (SORTED_BY, "reason")),
+        *((value, "planned work") for value in WORKS),
+        REST,
+    ],
+    "turbine-events.csv": [
+        *((SORTED_BY, "stop_cat"), *((value, "no failure") for value in NOT_FAULTS), REST)
+    ],
 }
+
+
+def outages(asset, start, end):
+    """How many there are once those of one asset that overlap or touch are merged."""
+    rows = pd.DataFrame({"asset": asset, "start": start, "end": end.fillna(start)}).dropna()
+    rows = rows.sort_values(["asset", "start"])
+    reach = rows.groupby("asset").end.cummax().groupby(rows.asset).shift()
+    return int((~(rows.start <= reach)).sum())
+
+
+def right_count(path):
+    """The failures of a log, worked out with pandas alone."""
+    if path.suffix == ".json":
+        rows = pd.read_json(path, convert_dates=False)
+        steps = rows.event_type.map({"fault_start": 1, "fault_end": -1})
+        return int(((steps == 1) & (steps.groupby(rows.node_id).cumsum() == 1)).sum())
+    rows = pd.read_csv(path, dtype=str)
+
+    def moments(column):
+        return pd.to_datetime(rows[column], format="mixed")
+
+    if path.stem == "chiller-events":
+        return len(rows[rows.event_category == "CM"].groupby(["equipment_id", "event_time"]))
+    if path.stem == "chiller-work-orders":
+        rows = rows[rows.preventive == "FALSE"]
+        end, lasted = moments("actual_finish"), pd.to_timedelta(rows.duration + ":00")
+        return outages(rows.equipment_id, (end - lasted).fillna(end), end)
+    if path.stem == "lanl-failures":
+        return outages(
+            rows.System + "/" + rows.nodenum, moments("Prob Started"), moments("Prob Fixed")
+        )
+    if path.stem == "elevator-outages":
+        rows = rows[~rows.reason.isin(["Maintenance", "Inspection", "Cleaning", *WORKS])]
+        return outages(rows.elevator, moments("out_of_service"), moments("first_missed"))
+    if path.stem == "turbine-events":
+        rows = rows[rows.stop_cat.str.startswith("fault")]
+        return outages(rows.turbine_num, moments("time_on"), moments("time_off"))
+    return len(rows)  # with bare dates, each work order is a failure of its own
 
 
 def make(page, choice):
@@ -61,9 +86,9 @@ def assert_in_sight(control):
     assert box["y"] >= 0 and box["y"] + box["height"] <= HEIGHT and box["x"] + box["width"] <= WIDTH
 
 
-@pytest.mark.parametrize("name", LOGS)
+@pytest.mark.parametrize("name", CHOICES)
 def test_from_the_upload_to_the_right_count(page, cli, field_data, tmp_path, name):
-    choices, planned, harmless, failures = LOGS[name]
+    choices, failures = CHOICES[name], right_count(field_data / name)
     assert len(choices) <= 10
     page.set_viewport_size({"width": WIDTH, "height": HEIGHT})
     main = page.get_by_test_id("stMain")
@@ -76,7 +101,7 @@ def test_from_the_upload_to_the_right_count(page, cli, field_data, tmp_path, nam
         for choice in choices:
             make(page, choice)
         page.screenshot(path=f"/tmp/a/s-{name}-1.png")
-        count = main.locator(".cp-success").first
+        count = main.locator(".cp-note").first
         for control in (count, page.get_by_role("button", name="Import", exact=True)):
             assert_in_sight(control)
         assert main.evaluate("main => main.scrollTop") == 0
@@ -84,7 +109,5 @@ def test_from_the_upload_to_the_right_count(page, cli, field_data, tmp_path, nam
         press(page, "Import")
         expect(main).to_contain_text("Import 1:")
         page.screenshot(path=f"/tmp/a/s-{name}-2.png")
-    account = cli("estimate", "--json").json["records"]
-    assert f"{account['counted']:,} failures counted" in shown
-    found = (account["planned"], account["not_failures"], account["counted"] + account["merged"])
-    assert found == (planned, harmless, failures)
+    assert f"; {failures:,} failures counted" in shown
+    assert cli("estimate", "--json").json["records"]["counted"] == failures

@@ -140,7 +140,7 @@ class FieldReader:
         return cells
 
     def keyword(self, field: str, layout: Layout) -> Cells:
-        """A field with a fixed set of values, in our words. An undecided word is read cautiously."""
+        """A field of fixed values, in our words. An undecided word is read cautiously."""
         if field in layout.fields:
             self._choices = self._choices | {field: layout.fields[field]}
         codes, words = distinct(self._as_written(field))
@@ -250,7 +250,7 @@ class FieldReader:
         return Moments(ticks, known & start.in_utc[0], parsed.faults)
 
     def _over_midnight(self, moments: dict[str, Moments]) -> dict[str, Moments]:
-        """Where one date serves for both times of day, an end before its start is on the next day."""
+        """With one date for both times of day, an end before its start is on the next day."""
         choices = [self._choices.get(name) for name in ("failed_at", "restored_at")]
         dates = [choice.columns[0] for choice in choices if choice and len(choice.columns) == 2]
         if len(dates) != 2 or dates[0] != dates[1]:

@@ -335,7 +335,8 @@ def _other_columns(sheet: Sheet, layout: Layout, audit: Audit) -> dict[str, Cell
         # An unnamed first column is a row index, which would tell every repeat apart.
         if is_unnamed(heading) and (heading == sheet.header[0] or cells.null_count == len(cells)):
             continue
-        if heading not in spent:
+        # A file without rows cannot show that its `state` is the field of that name.
+        if heading not in spent and (len(cells) or layout.kept_as(heading) == heading):
             others[layout.kept_as(heading)] = cells
     return others
 

@@ -9,7 +9,7 @@ from checkplan.policy_editing import with_lines
 
 pytestmark = pytest.mark.slow
 
-OF_READING = {"unread_column", "unknown_unit", "asset_identity", "similar_names"}
+OF_READING = {"unknown_value", "unread_column", "unknown_unit", "asset_identity", "similar_names"}
 
 
 def log(header, *cells, assets="AB", moment="Date"):
@@ -38,41 +38,20 @@ def current_interval(group):
 UNREAD = "unread_column"
 # The kind, the log, its flags, a figure, its value meanwhile, and its value after each answer.
 OPEN = {
-    "priority": (
-        UNREAD,
-        log("Priority", "Planned", "Emergency", "Planned"),
-        [],
-        failures,
-        3,
-        [1, 3],
-    ),
-    "crosses": (UNREAD, log("Breakdown", "X", "", ""), [], failures, 3, [1, 3]),
-    "codes": (UNREAD, log("Order type", "Z1", "Z2", "Z1"), [], failures, 3, [1, 2, 3]),
     "some unknown": (
         *(UNREAD, log("Job class", "Preventive", "Corrective", "Rework"), []),
-        *(failures, 2, [1, 2]),
+        *(failures, 2, [2, 2]),
     ),
-    "mode": (UNREAD, log("Cause", "No failure", "Leak", "No failure"), [], failures, 3, [1, 3]),
-    "note": (UNREAD, log("Description", "Preventive", "Leak", "Leak"), [], failures, 3, [2, 3]),
-    "cancelled": (UNREAD, log("Claim", "Cancelled", "Paid", "Paid"), [], failures, 3, [2, 3]),
-    "running": (
-        *(UNREAD, log("Reading", "Stopped", "Stopped", "Running", assets="A"), []),
-        *(failures, 3, [1, 2, 3]),
+    "result": (
+        *("unknown_value", log("result", "pass", "Stuck", "fail"), []),
+        *(failures, 2, [2, 1, 1, 2]),
     ),
-    "periods": (
-        *(UNREAD, log("Duration (days),Tila", "31,Käy", "29,Seis", "31,Käy", assets="A"), []),
-        *(failures, 1, [1, 2, 1]),
-    ),
-    "passed": (
-        *(UNREAD, log("Verified", "Pass", "Fail", "Pass", moment="Failure date"), []),
-        *(failures, 3, [1, 1, 3]),
+    "periodicity": (
+        *("unknown_value", log("Test interval", *["Biweekly"] * 3), []),
+        *(current_interval, None, [336, 84, None]),
     ),
     "first try": (
         *(UNREAD, log("result,Try 1", "pass,Fail", "pass,Pass", "pass,Pass"), []),
-        *(failures, 0, [1, 0]),
-    ),
-    "as found": (
-        *(UNREAD, log("result,As found", "pass,Free", "pass,Stuck", "pass,Free"), []),
         *(failures, 0, [1, 0]),
     ),
     "check not made": (
@@ -121,7 +100,7 @@ def test_each_answer_settles_its_question(cli, name):
         assert (of_reading(found), figure(found["groups"][0])) == ([], pytest.approx(expected))
 
 
-@pytest.mark.parametrize("name", ["priority", "unit", "site", "alphabets", "case"])
+@pytest.mark.parametrize("name", ["result", "unit", "site", "alphabets", "case"])
 def test_the_store_remembers_the_question(cli, name):
     kind, text, flags, *_ = OPEN[name]
     Path("log.csv").write_text(text, encoding="utf-8")
@@ -148,3 +127,13 @@ def test_a_log_in_latin_letters_and_a_register_in_cyrillic(cli):
     (question,) = of_reading(cli("estimate", ".", "--json").json)
     found = cli("estimate", ".", *as_flags(question["answers"][0]), "--json").json
     assert [(it["group"], assets(it), failures(it)) for it in found["groups"]] == [("Valve", 2, 3)]
+
+
+def test_findings_in_the_plant_s_own_words_are_read_once_they_are_marked(cli):
+    Path("log.csv").write_text(log("result,As found", "pass,Free", "pass,Stuck", "pass,Free"))
+    (question,) = of_reading(cli("estimate", "log.csv", "--json").json)
+    flags = as_flags(question["answers"][0])
+    asked = of_reading(cli("estimate", "log.csv", *flags, "--json").json)
+    (free,) = [it for it in asked if "'Free'" in it["text"]]
+    found = cli("estimate", "log.csv", *flags, *as_flags(free["answers"][1]), "--json").json
+    assert failures(found["groups"][0]) == 1

@@ -26,7 +26,8 @@ def test_the_down_times_of_a_day_add_up(cli):
     found = cli("estimate", CASES / "same-day-stops.csv", "--json").json
     (group,) = found["groups"]
     assert (group["failures"], group["down_hours"]) == (5, pytest.approx(6))
-    assert found["records"]["merged"] == 0 and not found["warnings"]
+    assert found["records"]["merged"] == 0
+    assert [warning["kind"] for warning in found["warnings"]] == ["unconfirmed_reading"]
 
 
 @pytest.mark.slow

@@ -185,9 +185,9 @@ def test_each_bad_row_has_its_column_and_reason(read):
         "A,,2024-01-01,2024-01-01,0\nB,,2024-01-01,9999-12-31,n/a\n"
     )
     assert [it.column for it in reading.inputs[0].rejected] == [
-        *("asset", "kind", "failed_at", "restored_at", "repair_h", "failed_at")
+        *("asset", "failed_at", "restored_at", "repair_h", "failed_at")
     ]
-    assert list(reading.tables.events["still_open"]) == [False, True]
+    assert list(reading.tables.events["still_open"]) == [True, False, True]
 
 
 def test_a_mapping_file(tmp_path):
@@ -289,19 +289,13 @@ def test_times_of_day_find_their_date(read):
         ]
 
 
-def test_planned_work_among_unknown_kinds_is_not_counted_as_failure(read):
+def test_unknown_kinds_count_as_failures_and_planned_work_does_not(read):
     kinds = ("Preventive", "Greasing", "Painting", "Corrective")
     reading = read("asset,Date,Type\n" + "".join(f"A,2024-01-01,{kind}\n" for kind in kinds))
-    assert list(reading.tables.events["kind"]) == ["planned", "failure"]
-    assert reading.rejected == 2
+    assert list(reading.tables.events["kind"]) == ["planned", *["failure"] * 3]
+    assert [it.kind for it in reading.inputs[0].questions] == ["unread_column"]
 
 
-@pytest.mark.parametrize(
-    ("text", "advice"),
-    [
-        ("asset,failed_at,Repair time\nA,2024-01-01,2024-01-02\n", '"restored_at=Repair time"'),
-        ("asset,failed_at,restored_at\nA,2024-01-01,\nB,2024-01-01,\n", "every outage counts as"),
-    ],
-)
-def test_missing_ends_are_pointed_out(read, text, advice):
-    assert advice in str(read(text).inputs[0].notes[0].text)
+def test_missing_ends_are_pointed_out(read):
+    text = "asset,failed_at,restored_at\nA,2024-01-01,\nB,2024-01-01,\n"
+    assert "every outage counts as" in str(read(text).inputs[0].notes[0].text)

@@ -70,16 +70,16 @@ def test_a_column_that_leaves_no_doubt_raises_no_question(read, heading, cells, 
         log("Level", "Warning", "Alert"),
         log("Type", "Inspection", "Repair"),
         log("Category", "Failure", "Maintenance"),
-        log("Defect", "No", "No"),
+        log("Defect", "No", "Yes"),
         log("Failure", "0", "1").replace("Date", "Failure date"),
         # The state now, of machines that failed and were repaired.
         log("End,Condition", "2024-01-01 09:00,Running", "2024-01-02 09:00,Stopped"),
     ],
 )
-def test_in_doubt_every_row_is_a_failure_and_the_column_is_asked_about(read, text):
+def test_in_doubt_every_row_is_a_failure_and_the_column_is_named(read, text):
     reading = read(text)
     assert verdicts(reading) == "FF"
-    assert {it.kind for it in reading.inputs[0].questions} == {"unread_column"}
+    assert text.split("\n")[0].split(",")[-1] in reading.inputs[0].could_sort
 
 
 def test_a_filter_or_a_field_switched_off_is_an_answer(read):
@@ -121,7 +121,8 @@ def test_one_status_gives_the_result_of_a_check_or_cancels_it(read):
 
 def test_an_unknown_finding_is_never_taken_for_a_pass(read):
     reading = read(log("Result,As found", "Pass,Stuck", "Pass,Pass"))
-    assert [(it.row, it.column) for it in reading.inputs[0].rejected] == [(2, "As found")]
+    assert list(reading.tables.checks.result) == ["fail", "pass"]
+    assert [it.subject for it in reading.inputs[0].questions] == ["As found: Stuck"]
 
 
 def test_yes_and_no_say_what_is_done(read):
