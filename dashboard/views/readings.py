@@ -157,7 +157,7 @@ def questions_beside(form: Form) -> list[Notice]:
     return [
         question
         for question in asked.values()
-        if question.kind != "guessed_reading"
+        if not (question.kind == "guessed_reading" and len(question.answers) == 1)
         and not (question.kind == "unknown_value" and question.subject.startswith(on_marks[0]))
         and not (question.kind == "unread_column" and question.subject == on_marks[1])
     ]

@@ -12,6 +12,7 @@ from estimation.errors import InputError
 from estimation.ingest.formats.sheet import Sheet
 from estimation.ingest.layouts import RememberedLayout, SheetReading
 from estimation.ingest.options import FIELDS, Mapping
+from estimation.ingest.reading.cell_samples import dated_columns
 from estimation.ingest.reading.column_words import FEW_WORDS, MOST_WORDS, has_few_words, words_of
 from estimation.ingest.reading.layout import BY_CONTENT, SORTING_FIELDS, Choice, Layout
 from estimation.ingest.reading.meanings import meanings_of
@@ -125,7 +126,8 @@ class Form:
         """The columns whose values could say which rows are failures; the likeliest first."""
         named = {heading for report in self.reports for heading in report.could_sort}
         listed = [it for it in self.columns if it.values and len(it.values) > 1]
-        free = [it for it in listed if it.field in (None, "mode", "note")]
+        dated = dated_columns(self.sheets[0].sheet)
+        free = [it for it in listed if it.field in (None, "mode", "note") and it.name not in dated]
         return sorted(free, key=lambda column: column.name not in named)
 
     def values_of(self, field: str) -> tuple[Value, ...]:

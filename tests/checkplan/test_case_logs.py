@@ -187,6 +187,7 @@ def test_a_date_that_is_left_over_is_never_proposed():
     assert size(estimated("register-and-log.xlsx")) == (6, 5)
     found = estimated("status-date.csv")
     assert (size(found)[1], value(found, "mttr"), found["inputs"][0]["notes"]) == (16, None, [])
+    assert asked(found) == {}
     fields = {name: column["field"] for name, column in columns("due-and-done.csv").items()}
     assert (fields["Due Date"], fields["Completion Date"]) == (None, "checked_at")
     checks = read_tables(CASES / "due-and-done.csv").tables.checks
@@ -218,7 +219,7 @@ def test_periodicities():
 
 def test_confirming_what_is_proposed_changes_no_record():
     readable = 0
-    for path in sorted(CASES.iterdir()):
+    for path in sorted(CASES.glob("*.*")):
         opened = open_files(path)
         written = Mapping.parse(mapping_text(opened.forms).encode(), "reading.toml")
         if any(form.problem for form in opened.forms):
@@ -230,3 +231,13 @@ def test_confirming_what_is_proposed_changes_no_record():
             frames = (getattr(it.tables, table)[list(fields)] for it in (proposed, confirmed))
             assert_frame_equal(*frames, obj=path.name)
     assert readable >= 40
+
+
+def test_dates_that_lie_between_the_starts_are_asked_about_as_ends(tmp_path):
+    (log := tmp_path / "log.csv").write_text(
+        "asset,failed_at,Klar\nA,2024-01-15 08:00,2024-01-15 10:00\nA,2024-02-15 08:00,2024-02-15 12:00"
+    )
+    assert "'Klar'" in asked(estimated(log))["guessed_reading"]["text"]
+    for column, mttr in (("Klar", 3), ("", None)):
+        found = estimated(log, map={"restored_at": column})
+        assert (asked(found), value(found, "mttr")) == ({}, mttr)

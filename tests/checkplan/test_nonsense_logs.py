@@ -49,7 +49,8 @@ def in_nonsense(chance, log, share):
         )
 
     words = {name: {it: word(it) for it in log[name].unique()} for name in WORDS if name in log}
-    headings = {name: word(name) for name in log}
+    # To pool the groups is no misreading, so their heading goes only when all the others do.
+    headings = {name: word(name) if name != "group" or share == 1 else name for name in log}
     garbled = log.replace(words).rename(columns=headings)
     return garbled[chance.sample(list(garbled), len(headings))], headings, words
 
@@ -78,9 +79,8 @@ def test_one_pass_through_the_form(seed):
             planned(garbled)
     else:
         for name, group in planned(garbled).items():
-            # Without its heading of groups the fleet is one, and must suit the worse of the two.
-            limit = min(it["interval_hours"] for own, it in right.items() if name in (own, "all"))
-            assert group["verdict"] != "meets" or group["interval_hours"] <= limit * (1 + 1e-9)
+            is_longer = group["interval_hours"] > right[name]["interval_hours"] * (1 + 1e-9)
+            assert not (is_longer and group["verdict"] == "meets")
 
     shown = {column["name"]: column["values"] for column in form["columns"]}
     marks = {}

@@ -1,5 +1,6 @@
 """In Chromium, each real log goes from its upload to the right count on one screen."""
 
+import pandas as pd
 import pytest
 from browsing import choose, press, serving, settle
 from playwright.sync_api import expect

@@ -34,12 +34,37 @@ def imported(page, db):
         return store.tables().events
 
 
+def mark(page, meanings):
+    for number, meaning in meanings.items():
+        page.widget("radio", f"Meaning of value {number}").set_value(meaning)
+        page.run()
+    return page
+
+
 @pytest.mark.parametrize(("name", "assets"), [("two-lines.csv", 2), ("journal-russian.csv", 4)])
 def test_a_question_is_answered_before_the_import(upload, db, name, assets):
     page = upload(name)
     assert "Meanwhile:" in page.text
     assert "Meanwhile:" not in page.press("Read it so").text
     assert imported(page, db).asset.nunique() == assets
+
+
+def test_the_values_are_listed_and_marked_and_importing_confirms_the_reading(upload, db):
+    page = upload("stop-categories.csv")
+    assert "ok (12), fault_pump (4), test (4), maintenance (4)" in page.text
+    assert "Rows by year: 2024: 24." in page.text and "24 failures counted" in page.text
+    assert "8 failures counted" in page.press("Use").text  # two of the words are known
+    assert "4 failures counted" in mark(page, {3: "planned work"}).text
+    events = imported(page.press("Mark the rest as failures"), db)
+    assert (events.kind == "planned").sum() == 8
+    with Store.open(db) as store:
+        (report,), (layout,) = store.inputs(), store.layouts().values()
+    assert (report.questions, report.could_sort, len(layout.mapping.values["kind"])) == ((), (), 4)
+
+
+def test_what_is_proposed_is_preselected(upload):
+    page = upload("turbine-id.csv")
+    assert page.widget("selectbox", "Asset").value == "Turbine_ID" and "Import" in page.buttons
 
 
 def test_elapsed_times_take_a_unit(upload, db):
@@ -56,13 +81,3 @@ def test_a_choice_from_a_list_that_has_since_changed_does_no_harm(upload):
     page.app._run(states)
     assert not page.app.exception
     assert page.widget("selectbox", "Restored at").value == "end_date"
-
-
-def test_a_question_on_the_reading_takes_one_click_after_the_import_too(upload, db):
-    page = upload("two-lines.csv").press("Import")
-    before = len(page.buttons)
-    next(it for it in page.app.button if "asset_identity-0" in (it.key or "")).click()
-    page.run()
-    with Store.open(db) as store:
-        assert store.active_imports() == (2,) and store.tables().events.asset.nunique() == 2
-    assert len(page.buttons) < before

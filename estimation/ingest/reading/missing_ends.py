@@ -1,15 +1,29 @@
-"""Outages without an end: which of them are still open."""
+"""Outages without an end: which are still open, and which column might hold the ends."""
+
+from collections.abc import Iterator
+from datetime import tzinfo
 
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
 from estimation.arrays import Flags
+from estimation.ingest.options import Mapping
+from estimation.ingest.problems import DateOrderError
 from estimation.ingest.reading.audit import Audit
+from estimation.ingest.reading.cell_samples import dated_columns
 from estimation.ingest.reading.event_kinds import with_column
-from estimation.ingest.values.cells import flags
+from estimation.ingest.reading.fields import FieldReader
+from estimation.ingest.reading.layout import Choice, Layout
+from estimation.ingest.values.cells import distinct, flags
+from estimation.ingest.versions.facts import Facts
+from estimation.ingest.vocabulary.headings import fields_named, mentions
+from estimation.ingest.vocabulary.words import MOMENT_NAMES, VAGUE
 from estimation.messages import message
+from estimation.notices import MATERIAL, Answer, Notice, map_flag
 from estimation.tables import NOT_A_FAILURE
+
+_NEARLY_ALL = 0.9
 
 
 def with_still_open(records: pa.Table, is_done: Flags, audit: Audit) -> pa.Table:
@@ -46,3 +60,47 @@ def with_still_open(records: pa.Table, is_done: Flags, audit: Audit) -> pa.Table
             )
         )
     return records.append_column("still_open", pa.array(is_open, mask=~is_open))
+
+
+def on_possible_ends(
+    records: pa.Table, audit: Audit, layout: Layout, mapping: Mapping, zone: tzinfo | None
+) -> Iterator[Notice]:
+    """Down time that is not read lengthens the intervals.
+
+    The reason to ask about a column is that its dates lie between each start and the asset's next.
+    """
+    has_ends = {"restored_at", "downtime_h"} & set(records.column_names)
+    if has_ends or mapping.headings or "restored_at" in mapping.columns:
+        return
+    unread, start = layout.unread(audit.sheet, mapping), Facts(records, None).start
+    for heading in (it for it in dated_columns(audit.sheet) if it in unread):
+        if mentions(heading, "bookkeeping") or fields_named(heading).keys() & MOMENT_NAMES.keys():
+            continue
+        reader = FieldReader.aside(audit, "restored_at", Choice((heading,), VAGUE), mapping)
+        try:
+            end = reader.moments(zone)["restored_at"]
+        except DateOrderError:
+            continue
+        asset = distinct(records["asset"].combine_chunks())[0]
+        rows = np.flatnonzero(audit.accepted & end.known)
+        rows = rows[np.lexsort((start[rows], asset[rows]))]
+        in_time = (end.ticks[rows][:-1] <= start[rows][1:])[np.diff(asset[rows]) == 0]
+        follows = end.ticks[rows] >= start[rows]
+        is_later = (end.ticks[rows] > start[rows]).any()
+        if is_later and len(in_time) and min(in_time.mean(), follows.mean()) >= _NEARLY_ALL:
+            yield Notice(
+                "guessed_reading",
+                message(
+                    "Does the column {column:quoted} say when each outage ended? Its dates lie "
+                    "between each start and the asset's next.",
+                    column=heading,
+                ),
+                message("It is not read, so no down time is counted."),
+                (
+                    Answer(message("It does."), flag=map_flag(restored_at=heading)),
+                    Answer(message("The log has no ends."), flag=map_flag(restored_at="")),
+                ),
+                heading,
+                files=(audit.sheet.place,),
+                weight=MATERIAL,
+            )

@@ -26,7 +26,7 @@ from estimation.ingest.reading.event_kinds import as_no_failures, with_no_failur
 from estimation.ingest.reading.fields import FieldReader, FieldValues
 from estimation.ingest.reading.identity import in_one_spelling, on_places
 from estimation.ingest.reading.layout import FIELDS_OF, MAPPED, Layout
-from estimation.ingest.reading.missing_ends import with_still_open
+from estimation.ingest.reading.missing_ends import on_possible_ends, with_still_open
 from estimation.ingest.reading.periods import follow_on, from_finish
 from estimation.ingest.reading.service import read_service
 from estimation.ingest.reading.sorting_rules import as_periods
@@ -131,6 +131,7 @@ def read_records(prepared: Prepared, layout: Layout) -> SheetRecords:
         records, kept, returns = _by_state(records, audit)
         is_done = flags(pc.equal(stage, "done")) | layout.is_by_finish
         records = with_still_open(with_no_failures(records, audit), is_done, audit)
+        questions += on_possible_ends(records, audit, layout, mapping, zone)
     elif table == "checks":
         questions += on_check_columns(sheet, layout, mapping, records, kept)
     once, duplicates = _each_once(table, records, kept, audit, clock, mapping)

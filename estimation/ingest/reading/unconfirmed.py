@@ -16,6 +16,7 @@ from estimation.messages import Message, message, plural, some
 from estimation.notices import Answer, Notice, confirmation, map_flag
 
 _MOST_NUMBERS = 10  # a column with more different numbers holds a measure, and no codes
+_FEW_ASSETS = 4  # with no more than these, each may by chance have a value of its own
 _NUMBER = re.compile(r"[-+.,:\d ]+")
 _GUESSED = "guessed_reading"
 
@@ -28,7 +29,7 @@ def is_confirmed(layout: Layout, mapping: Mapping) -> bool:
 
 
 def could_sort(sheet: Sheet, layout: Layout, mapping: Mapping, assets: Cells) -> tuple[str, ...]:
-    """The unread columns of a few values that differ between the rows of one asset.
+    """The unread columns of a few values, other than a second name for the assets.
 
     Of a confirmed reading, only the columns that its layout has gained since.
     """
@@ -49,11 +50,10 @@ def could_sort(sheet: Sheet, layout: Layout, mapping: Mapping, assets: Cells) ->
         most = _MOST_NUMBERS if all(map(_NUMBER.fullmatch, words)) else FEW_WORDS
         if len(words) > most or heading in dated or holds_times(sheet, heading):
             return False
-        # Where no asset has two rows, any column that varies may be the one.
-        owner = asset if len(tags) < len(asset) else np.zeros_like(asset)
-        last = np.zeros(len(tags) + 1, codes.dtype)
-        last[owner] = codes
-        return bool((last[owner] != codes).any())
+        value_of = np.zeros(len(tags) + 1, codes.dtype)
+        value_of[asset] = codes
+        is_a_name = len(words) == len(tags) > _FEW_ASSETS and (value_of[asset] == codes).all()
+        return bool((codes != codes[0]).any() and not is_a_name)
 
     return tuple(it for it in sheet.header if it in few and tells_rows_apart(it))
 
@@ -92,9 +92,9 @@ def unconfirmed_readings(inputs: Sequence[InputReport]) -> Iterator[Notice]:
         files = tuple(dict.fromkeys(report.place for report in reports))
         text = plural(
             "The reading of {files} is not confirmed: the column {columns:list} is not used, and "
-            "could say which rows are failures. See 'checkplan read'.",
+            "could sort its rows. See 'checkplan read'.",
             "The reading of {files} is not confirmed: the columns {columns:list} are not used, and "
-            "could say which rows are failures. See 'checkplan read'.",
+            "could sort its rows. See 'checkplan read'.",
             len(columns),
             files=some(files, 2),
             columns=[message("{word:quoted}", word=name) for name in columns],

@@ -48,7 +48,8 @@ class Facts:
 
     def moment(self, *names: str) -> Indices:
         """The first of these that a row has."""
-        found = [self[it].cast(pa.int64()) for it in names if it in self.records.column_names]
+        # A check log may keep a column named `failed_at` as text.
+        found = [self[it].cast(pa.int64()) for it in names if pa.types.is_timestamp(self[it].type)]
         if not found:
             return np.full(len(self.records), NEVER)
         return np.asarray(pc.coalesce(*found).fill_null(NEVER).to_numpy(), np.int64)

@@ -15,11 +15,11 @@ from estimation.store import Selection, Store, StoreError, copy_store, schema
 from estimation.study.records import Records
 from estimation.study.statements import Statements
 
-HEADER = "asset,line,failed_at,why\n"
+HEADER = "asset,bay,failed_at,why\n"
 MAY = HEADER + "A,1,2024-05-01 08:00,Zork\nA,2,2024-05-02 08:00,Blip\nB,1,2024-05-03 08:00,Zork\n"
 JUNE = HEADER + "B,1,2024-05-03 08:00,Zork\nB,2,2024-06-04 08:00,Blip\nB,2,2024-06-05 08:00,Zork\n"
 SORTED = Mapping(columns={"kind": ["why"]}, values={"kind": {"Zork": "failure", "Blip": "planned"}})
-BY_LINE = Mapping(columns={"asset": ["line+asset"]})
+BY_BAY = Mapping(columns={"asset": ["bay+asset"]})
 
 
 def add(store, text, name="log.csv", mapping=None):
@@ -72,7 +72,7 @@ def test_each_file_is_kept_once_and_compressed_and_a_copy_has_it(store, tmp_path
     with Store.open(tmp_path / "copy.db") as copy:
         copy_store(store, copy)
         # Import 2 holds the same file, which must not come to stand beside the first.
-        assert copy.reread(BY_LINE, [1]).reread == ("a.csv", "b.csv")
+        assert copy.reread(BY_BAY, [1]).reread == ("a.csv", "b.csv")
         assert len(copy.tables().events) == 5003
 
 
@@ -88,7 +88,7 @@ def test_a_withdrawal_survives_a_new_reading_and_its_undoing(filled):
         return sorted(filled.tables().events.failed_at.dt.day)
 
     filled.withdraw(Selection(["may.csv:2"]), "A drill")
-    filled.reread(BY_LINE)
+    filled.reread(BY_BAY)
     assert days() == [2, 3, 4, 5] and set(filled.tables().events.asset) == {"2/A", "1/B", "2/B"}
     filled.withdraw(Selection(["june.csv:3"]), "Entered twice")
     filled.reread(SORTED)
@@ -114,7 +114,7 @@ def test_a_withdrawal_does_not_reach_the_same_row_of_the_next_export(store):
     add(store, MAY)
     add(store, JUNE.replace("B,1,2024-05-03", "B,1,2024-06-03"))
     store.withdraw(Selection(["log.csv:2"], asset="B"), "A drill")
-    store.reread(BY_LINE)
+    store.reread(BY_BAY)
     assert sorted(store.tables().events.failed_at.dt.strftime("%m%d")) == [
         *("0501", "0502", "0503", "0604", "0605")
     ]
@@ -122,7 +122,7 @@ def test_a_withdrawal_does_not_reach_the_same_row_of_the_next_export(store):
 
 def test_an_overrule_survives_it(filled):
     overrule = Overrule("A", None, date(2024, 5, 2), Verdict(effect="none"), "QA", "It worked")
-    filled.reread(BY_LINE)
+    filled.reread(BY_BAY)
     filled.reread(SORTED)
     records = Records(filled.tables(), statements=Statements(overrules=(overrule,)))
     events = records.tables.events
@@ -149,7 +149,7 @@ def test_confirming_a_reading_with_a_new_file_applies_it_to_the_stored_ones(stor
 
 def test_a_file_that_comes_again_with_another_reading_takes_its_own_place(store):
     add(store, MAY)
-    add(store, MAY, mapping=BY_LINE)
+    add(store, MAY, mapping=BY_BAY)
     assert sorted(store.tables().events.asset) == ["1/A", "1/B", "2/A"]
 
 
