@@ -11,13 +11,13 @@ from checkplan.policy_editing import set_keys
 from dashboard.views.assets import asset_timeline, worst_first, worst_table
 from dashboard.views.attention import needs_attention
 from dashboard.views.entries import CheckEntry, FailureEntry, read_entry
+from dashboard.views.readings import Draft
 from dashboard.views.records import warning_table
 from dashboard.views.transitions import ModelTables, edited_model
-from dashboard.views.uploads import Corrections, Source, read_draft
 from dashboard.views.what_if import what_if
 from dashboard.views.workspace import Workspace
 from estimation.errors import InputError
-from estimation.ingest import DateOrderError, Mapping, ReadOptions, Upload, read_tables
+from estimation.ingest import DateOrderError, Mapping, ReadOptions, Upload, open_files, read_tables
 from estimation.store import Store
 from planner.approval import (
     approve_plan,
@@ -189,21 +189,17 @@ def test_a_doubtful_entry_is_refused(entry, cause, plant):
 
 def test_corrections_settle_a_file_one_question_at_a_time():
     file = Upload("x.csv", b"asset,failed_at,kind,Lost\nA,01/02/2024,ZM07,90\n")
-    assert isinstance(read_draft(file, Corrections(), Mapping()).problem, DateOrderError)
-    sources = {("x.csv", "downtime_h"): Source(("Lost",), "min")}
-    draft = read_draft(file, Corrections(day_first=True, sources=sources), Mapping())
-    assert draft.sheets[0].unknown_words == [("kind", "ZM07")]
-    settled = Corrections(None, True, None, sources, {("kind", "ZM07"): "planned"})
-    reading = read_draft(file, settled, Mapping()).reading
-    again = read_draft(file, Corrections(), reading.learnt_mapping())
-    for events in (reading.tables.events, again.reading.tables.events):
-        assert (events.failed_at[0].month, events.kind[0], events.downtime_h[0]) == (
-            2,
-            "planned",
-            1.5,
-        )
-    unread = Corrections(sources={("x.csv", "downtime_h"): Source()})
-    assert "downtime_h" not in read_draft(file, unread, reading.learnt_mapping()).sheets[0].sources
+    draft = Draft(open_files(file))
+    assert isinstance(draft.forms[0].problem, DateOrderError) and draft.preview.reading is None
+    draft.say(draft.forms[0], Mapping(day_first=True, columns={"downtime_h": ["Lost [min]"]}))
+    assert [(it.value, it.meaning) for it in draft.forms[0].values_of("kind")] == [("ZM07", None)]
+    draft.mark(draft.forms[0], "kind", {"ZM07": "planned"})
+    again = Draft(open_files(file, ReadOptions(mapping=draft.forms[0].mapping())))
+    for reading in (draft.confirmed_reading(), again.confirmed_reading()):
+        event = reading.tables.events.iloc[0]
+        assert (event.failed_at.month, event.kind, event.downtime_h) == (2, "planned", 1.5)
+    again.say(again.forms[0], Mapping(columns={"downtime_h": [""]}))
+    assert again.confirmed_reading().tables.events.downtime_h.isna().all()
 
 
 @pytest.mark.parametrize("name", example_files())
