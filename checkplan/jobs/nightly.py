@@ -21,7 +21,6 @@ from checkplan.jobs.retention import apply_retention
 from checkplan.jobs.settings import Settings
 from checkplan.policy_files import read_policy
 from checkplan.reports.text.comparison import change_sentence, comparison_sentences
-from checkplan.reports.text.questions import question_words
 from estimation.errors import CheckplanError, InputError
 from estimation.messages import message, paragraph
 from estimation.notices import Notice
@@ -163,9 +162,10 @@ def _plan(store: Store, settings: Settings, now: datetime, intake: Intake) -> Pl
         )
     scope = Scope(settings.start, by=settings.by)
     plan = plan_from_store(store, policy, scope, now.date())
-    if ahead := [it for it in plan.study.questions if it.kind == "future_date"]:
-        state = " ".join(question.subject for question in ahead)
-        intake.refuse("future dates", state, paragraph(map(question_words, ahead)))
+    if ahead := [it.subject for it in plan.study.questions if it.kind == "future_date"]:
+        found = paragraph(it.text for it in plan.study.warnings if it.kind == "future_date")
+        said = message("The window leaves them out. {found}", found=found)
+        intake.refuse("future dates", " ".join(ahead), said)
     return plan
 
 

@@ -162,7 +162,7 @@ def _with_tags(before: Tables, tags: Mapping[str, str]) -> Tables:
     for table, columns in _OF_ONE_RECORD.items():
         was = getattr(before, table).asset
         tables = tables.only(table, ~_under_two_tags(getattr(tables, table)[columns], was))
-    return _each_asset_once(tables, before.assets.asset.isin(tags).to_numpy())
+    return _each_asset_once(tables, before.assets.asset)
 
 
 def _under_two_tags(records: pd.DataFrame, was: pd.Series) -> Flags:
@@ -172,14 +172,19 @@ def _under_two_tags(records: pd.DataFrame, was: pd.Series) -> Flags:
     return np.asarray(records.assign(turn=turn).duplicated(keep="last"), bool)
 
 
-def _each_asset_once(tables: Tables, is_renamed: Flags) -> Tables:
-    """The row that has the present tag stands, and the others fill its gaps."""
+def _each_asset_once(tables: Tables, was: pd.Series) -> Tables:
+    """The row that already had the present tag stands, and the others fill its gaps.
+
+    One tag may have had several items. They stay apart, and are matched from the latest back.
+    """
     assets = tables.assets
-    ranked = assets.iloc[np.argsort(is_renamed, kind="stable")]
-    is_extra = ranked.asset.duplicated().reindex(assets.index).to_numpy()
+    latest_first = assets.in_service.sort_values(ascending=False, kind="stable").index
+    item = was[latest_first].groupby(was[latest_first]).cumcount()
+    ranked = assets.iloc[np.argsort((assets.asset != was).to_numpy(bool), kind="stable")]
+    by_asset = ranked.groupby([ranked.asset, item], sort=False)
+    is_extra = (by_asset.cumcount() > 0).reindex(assets.index).to_numpy()
     if not is_extra.any():
         return tables
-    by_asset = ranked.groupby("asset", sort=False)
     filled = by_asset.transform("first").reindex(assets.index)
     # Its service began under the first tag, and has not ended with it.
     filled["in_service"] = by_asset.in_service.transform("min")

@@ -158,8 +158,8 @@ def _without_thin_ends(tables: Tables, began: Any, first: Any, last: Any) -> tup
 def _count_thin(hours: Floats, starts_with_a_check: bool) -> int:
     """How many of the first of some rising times are strays.
 
-    They are few, they add over half to the span of the others and far more than any pause among
-    those, and they come at under a tenth of the others' rate.
+    They are few, they stand apart by over twice the longest pause among the others, they add over
+    half to the span of those, and they come at under a tenth of the others' rate.
     """
     most = min(int(_STRAY_SHARE * len(hours)), len(hours) - _FEWEST_OTHERS)
     if most < 1:
@@ -167,7 +167,8 @@ def _count_thin(hours: Floats, starts_with_a_check: bool) -> int:
     count = np.arange(1, most + 1)
     others, stretch, span = len(hours) - count, hours[count] - hours[0], hours[-1] - hours[count]
     longest_pause = np.maximum.accumulate(np.diff(hours)[::-1])[::-1][count]
-    are_strays = (stretch > span / 2) & (stretch > 3 * longest_pause) & (span > 0)
+    is_apart = hours[count] - hours[count - 1] > 2 * longest_pause
+    are_strays = is_apart & (stretch > span / 2) & (span > 0)
     are_strays &= _THINNER * count * span < others * stretch
     are_strays &= stretch > (_LONGEST_CHECK_INTERVAL if starts_with_a_check else 0)
     if not (found := np.flatnonzero(are_strays)).size:

@@ -37,7 +37,8 @@ def test_rejected_rows_are_never_silent():
     log = pd.DataFrame({"tag": ["a", "a", "a"], "failed_at": ["2020-01-01", "soon", "2021-01-01"]})
     with pytest.warns(UserWarning, match="1 row rejected.*failed_at"):
         found = checkplan.estimate(log, {"hidden_share": 0.5}, map={"asset": "tag"})
-    assert found.estimates.set_index("measure").value["hidden_rate"] == pytest.approx(1 / 8784)
+    # It could be a failure, so it is the third of which half are hidden.
+    assert found.estimates.set_index("measure").value["hidden_rate"] == pytest.approx(1.5 / 8784)
     with pytest.raises(checkplan.InputError, match="rejected"):
         checkplan.run(log, map={"asset": "tag"}, strict=True)
     with pytest.raises(TypeError, match="dayfirst"):

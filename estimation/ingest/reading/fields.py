@@ -160,6 +160,15 @@ class FieldReader:
         read = [meanwhile if meaning is None else meaning or None for meaning in meanings.values()]
         return pa.array(read, pa.string()).take(codes)
 
+    def undecided_rows(self) -> Flags:
+        """Those with a word whose meaning nobody has said."""
+        rows = np.zeros(len(self._sheet.rows), bool)
+        for values in self.values.values():
+            rows |= np.array([meaning is None for meaning in values.meanings.values()])[
+                values.codes
+            ]
+        return rows
+
     def moments(self, zone: tzinfo | None) -> dict[str, Moments]:
         """Every field that holds moments, since they decide day or month first together."""
         columns = {name: self._prepared(name, zone) for name in self.names if name in MOMENT_NAMES}

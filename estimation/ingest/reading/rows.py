@@ -146,7 +146,11 @@ def read_records(prepared: Prepared, layout: Layout) -> SheetRecords:
         report = _with_asset_column(report, known["asset"][0])
     cancelled = records.filter(audit.cancelled & flags(records["asset"].is_valid()))
     records = records if once.all() else records.filter(once)
-    digest = _digest(sheet, table, records, questions)
+    # A row that waits for an answer is no part of the reading, so earlier releases' digests hold.
+    is_decided = ~reader.undecided_rows()[once]
+    digest = _digest(
+        sheet, table, records if is_decided.all() else records.filter(is_decided), questions
+    )
     batch = Batch(table, records, digest, clock, returns or None, cancelled or None, unread=unread)
     return SheetRecords(batch, report, layout, reader.values, years)
 

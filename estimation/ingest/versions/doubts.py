@@ -176,7 +176,9 @@ def unlisted_assets(matcher: RecordMatcher) -> DoubtfulRows:
     file = codes([facts.listed_in])
     earlier = ~is_later & facts.in_force
     size, twinned = (np.bincount(file, it) for it in (earlier, earlier & (twins.partner >= 0)))
-    is_version = matcher.continued() | matcher.has_its_name | (twinned > size / 2)[file]
+    is_version = (
+        matcher.continued() | matcher.has_its_name | (twinned > np.maximum(size / 2, 2))[file]
+    )
     omitted &= is_version & (is_later.sum() >= size / 2)[file] & ~is_asked_about(facts)
     rows = np.flatnonzero(omitted | (added & omitted.any()))
     return DoubtfulRows("unlisted_asset", rows, np.zeros(len(rows), np.intp), omitted[rows])

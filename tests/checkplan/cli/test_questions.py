@@ -138,7 +138,7 @@ def test_provisional_stands_wherever_ok_would(cli):
     assert not Path("refused").exists() and cli("plans", "--json").json["plans"] == []
     said = cli("plan", "--target", 0.05, "--out", "out").out
     assert "provisional" in next(line for line in said.splitlines() if line.startswith("A "))
-    assert " ok" not in said and "hidden_share = 0" in said
+    assert " ok" not in said and "[[self_revealed]]" in said
     for name in ("intervals", "tasks", "maintenance-system"):
         with open(f"out/{name}.csv", encoding="utf-8-sig") as file:
             assert {row["provisional"] for row in csv.DictReader(file)} == {"true"}

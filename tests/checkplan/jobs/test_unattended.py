@@ -15,6 +15,7 @@ import pytest
 
 from checkplan.jobs import inbox
 from checkplan.jobs.lock import run_lock
+from estimation.ingest import Mapping
 from estimation.store import Selection, Store, utc_now
 from planner.approval import approve_plan
 from planner.monitoring.runs import begin_run
@@ -198,3 +199,20 @@ def test_an_approved_plan_that_lost_an_import_is_told_until_another_is_approved(
     plant.read(approve_plan, latest)
     plant.run()
     assert "plan_flagged" not in plant.open_alerts()
+
+
+def test_a_new_value_in_a_confirmed_reading_raises_an_alert_until_it_is_answered(plant):
+    header, mapping = "asset,failed_at,why\n", '[columns]\nkind = "why"\n[values.kind]\n'
+    plant.drop("mapping.toml", f'{mapping}Zork = "failure"')
+    (plant.inbox / "assets.csv").unlink()
+    (plant.inbox / "events.csv").unlink()
+    plant.drop("may.csv", f"{header}P1,{ago(90)},Zork\nP2,{ago(60)},Zork\n")
+    assert "record_doubted" not in [alert.kind for alert in plant.run().alerts]
+    plant.drop("june.csv", f"{header}P1,{ago(30)},Preventive\n")
+    (alert,) = [alert for alert in plant.run().alerts if alert.kind == "record_doubted"]
+    assert "what does 'Preventive' mean?" in alert.message
+    plant.read(Store.reread, Mapping(values={"kind": {"Preventive": "planned"}}))
+    plant.drop("july.csv", f"{header}P2,{ago(3)},Preventive\n")
+    plant.run()
+    assert "record_doubted" not in plant.open_alerts()
+    assert list(plant.read(Store.tables).events.kind).count("planned") == 2
