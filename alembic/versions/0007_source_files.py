@@ -17,6 +17,7 @@ def upgrade() -> None:
     for column in (
         sa.Column("source", sa.Text),
         sa.Column("reading", sa.JSON),
+        sa.Column("read_at", sa.DateTime),
         sa.Column("rereads", sa.Integer),
         sa.Column("unread", sa.LargeBinary),
         sa.Column("former_names", sa.LargeBinary),

@@ -28,7 +28,7 @@ _UNITS: dict[str | None, Words] = {
     "years": message("years"),
 }
 _MARKS = {
-    "kind": ("failure", "planned", "no_failure"),
+    "kind": ("failure", "planned", "no_failure", "bypass"),
     "result": ("pass", "fail", "false_alarm", "not_done"),
     "state": ("down", "up"),
     "effect": ("dangerous", "safe", "none"),

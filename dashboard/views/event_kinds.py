@@ -16,6 +16,7 @@ VERDICTS = (
     Verdict(effect="safe"),
     Verdict(effect="none"),
     Verdict(kind="planned"),
+    Verdict(kind="bypass"),
 )
 
 

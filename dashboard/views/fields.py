@@ -50,6 +50,7 @@ MEANINGS: dict[str, Words] = {
     "not_done": message("no test"),
     "failure": message("a failure"),
     "planned": message("planned work"),
+    "bypass": message("a bypass"),
     "no_failure": message("no failure"),
     "check": message("found by a check"),
     "demand": message("found by a real demand"),

@@ -66,8 +66,11 @@ def tables_that_differ(
 
 def clocks_of(connection: sa.Connection, imports: Sequence[int]) -> list[Clock]:
     """The clocks of the files of some imports."""
-    times = sa.select(batches.c.id, schema.imports.c.imported_at).join(schema.imports)
-    read_at = {id: moment for id, moment in connection.execute(times)}  # noqa: C416
+    # A file's dates are judged from when it was first read, not from when it was read again.
+    times = sa.select(
+        batches.c.id, sa.func.coalesce(batches.c.read_at, schema.imports.c.imported_at)
+    )
+    read_at = dict(connection.execute(times.join(schema.imports)).tuples().all())
     clocks = []
     for row in batches_in_force(
         connection, imports, "file", "timezone", "has_local_times", "reading"
@@ -144,6 +147,7 @@ def _insert_batch(
         "returns": pack(batch.returns) if batch.returns else None,
         "cancelled": pack(batch.cancelled) if batch.cancelled else None,
         "channel": batch.channel,
+        "read_at": batch.clock.read_at,
         "unread": pack(batch.unread) if batch.unread else None,
         **more,
     }

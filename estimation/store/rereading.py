@@ -249,7 +249,10 @@ def difference(before: ledger.Standing, after: ledger.Standing, tables: Sequence
             np.ones(len(records), bool),
         )
         origin: list[Key] = [facts[name] for name in ORIGIN_COLUMNS]
-        said = [facts.is_planned if name == "kind" else facts[name] for name in COLUMNS[table]]
+        said = [
+            facts[name].fill_null("failure") if name == "kind" else facts[name]
+            for name in COLUMNS[table]
+        ]
         pairs.in_turn([*origin, *said], every)
         is_same = pairs.partner >= 0
         pairs.in_turn(origin, every)

@@ -44,6 +44,7 @@ batches = sa.Table(
     sa.Column("channel", sa.Text, nullable=False, server_default="first release"),
     sa.Column("source", sa.Text),  # the digest of its file, if the store has that
     sa.Column("reading", sa.JSON),  # the file's name, the sheet, the layout and the mapping
+    sa.Column("read_at", sa.DateTime),  # UTC
     sa.Column("rereads", sa.Integer),  # the first batch of its file, whose place it takes
     sa.Column("unread", sa.LargeBinary),  # Parquet: the rejected rows that could be failures
     sa.Column("former_names", sa.LargeBinary),  # Parquet: see `rereading.former_names`

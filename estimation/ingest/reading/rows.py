@@ -2,7 +2,7 @@
 
 import hashlib
 from dataclasses import dataclass, replace
-from datetime import tzinfo
+from datetime import UTC, datetime, tzinfo
 from functools import partial
 from itertools import combinations
 
@@ -44,6 +44,7 @@ from estimation.ingest.versions.batches import Batch, Clock
 from estimation.ingest.versions.facts import Facts
 from estimation.ingest.versions.merging import repeats
 from estimation.ingest.versions.service import SERVICE_COLUMNS, as_carried
+from estimation.ingest.versions.successive import has_successive_items
 from estimation.ingest.vocabulary.words import DURATION_NAMES, MOMENT_NAMES, VAGUE, VALUES
 from estimation.messages import Message, message
 from estimation.notices import Notice
@@ -109,7 +110,8 @@ def read_records(prepared: Prepared, layout: Layout) -> SheetRecords:
     stage = values.pop("stage", pa.nulls(len(sheet.rows), pa.string()))
     _set_aside(audit, stage, reader.values.get("result"), moments, mapping)
     clock = _clock(sheet, moments, audit.accepted, timezone)
-    clock = replace(clock, log_start=mapping.log_start, log_end=mapping.log_end)
+    now = datetime.now(UTC).replace(tzinfo=None)
+    clock = replace(clock, log_start=mapping.log_start, log_end=mapping.log_end, read_at=now)
     questions = [
         *reader.questions,
         *on_guesses(sheet, layout),
@@ -367,6 +369,7 @@ def _each_once(
         first = np.full(len(kept) + 1, len(kept))
         np.minimum.at(first, asset[once], np.flatnonzero(once))
         again = once & (first[asset] != np.arange(len(kept)))
+        again[once] &= ~has_successive_items(records.filter(once))
         rows = audit.sheet.rows
         audit.reject(
             "asset",

@@ -61,7 +61,7 @@ def stand_ins(
 def _could_be_failures(facts: Facts) -> Flags:
     """All but the rows that plainly say something else."""
     return ~(
-        is_among(facts["kind"], "planned", "no_failure")
+        is_among(facts["kind"], "planned", "bypass", "no_failure")
         | is_among(facts["effect"], "none")
         | is_among(facts["state"], "up")
         | is_among(facts["result"], "pass", "false_alarm")

@@ -22,6 +22,7 @@ _MEANINGS = {
         "failure": message("It is a failure."),
         "planned": message("It is planned work."),
         "no_failure": message("It is no failure."),
+        "bypass": message("It is a bypass."),
     },
     "state": {"down": message("The asset is down."), "up": message("The asset is up.")},
     "effect": {

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
-from datetime import UTC, datetime
+from datetime import datetime
 
 import numpy as np
 import pandas as pd
@@ -34,6 +34,7 @@ from estimation.ingest.versions.marks import (
 from estimation.ingest.versions.merging import Merge, merge
 from estimation.ingest.versions.service import SERVICE_COLUMNS, with_service_from_logs
 from estimation.ingest.versions.stand_ins import uncorrected
+from estimation.ingest.versions.successive import has_successive_items
 from estimation.ingest.versions.withdrawals import withdraw
 from estimation.messages import message
 from estimation.tables import COLUMNS, MOMENT, NUMBER, ORIGIN_COLUMNS, QUESTION, TEXT, Tables
@@ -56,7 +57,7 @@ class Clock:
     has_local_times: bool  # times of day in no known zone
     log_start: str | None = None  # the period that the log is said to cover
     log_end: str | None = None
-    read_at: datetime | None = None  # in UTC; None for now
+    read_at: datetime | None = None  # in UTC
 
 
 @dataclass(frozen=True, eq=False)
@@ -190,8 +191,7 @@ def _stand_ins(
 
 def _last_read(standing: Iterable[pa.Table], clocks: Sequence[Clock]) -> dict[str, datetime]:
     """By file: when its records were last read, from it or from an export that repeats them."""
-    now = datetime.now(UTC).replace(tzinfo=None)
-    own = {clock.place: clock.read_at or now for clock in clocks}
+    own = {clock.place: clock.read_at for clock in clocks if clock.read_at}
     read_at = dict(own)
     for records in (it for it in standing if LISTED_IN in it.column_names):
         listings = records.group_by(["source_file", LISTED_IN]).aggregate([])
@@ -215,7 +215,7 @@ def _periods(
 
 def _with_own_tags(assets: pa.Table) -> pa.Table:
     """A tag that another site had first gets its site's name, so that each asset has its tasks."""
-    again = np.flatnonzero(assets["asset"].to_pandas().duplicated())
+    again = np.flatnonzero(assets["asset"].to_pandas().duplicated() & ~has_successive_items(assets))
     rows = assets.take(again).to_pylist()
     tags = [f"{it['asset']} ({it.get('site') or it['source_file']})" for it in rows]
     return put(assets, again, {"asset": pa.array(tags, pa.string())})

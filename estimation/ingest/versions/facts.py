@@ -98,7 +98,7 @@ class Facts:
 
     @cached_property
     def is_planned(self) -> Flags:
-        return is_among(self["kind"], "planned")
+        return is_among(self["kind"], "planned", "bypass")
 
     @cached_property
     def in_force(self) -> Flags:

@@ -108,6 +108,8 @@ class RecordMatcher:
     def _pair_assets(self) -> None:
         """One tag at two sites is two assets, unless a later export of one register moves it."""
         facts, tag = self.facts, self.facts["asset"]
+        # A tag may have a row for each of its successive items.
+        self._pairs.in_turn([tag, facts["site"], facts["in_service"]], facts.in_force)
         self._pairs.in_turn([tag, facts["site"]], facts.in_force)
         self._pairs.in_turn([tag], facts.in_force & (self.is_later | ~facts.has("site")))
         self._pairs.in_turn([tag], facts.in_force & ~(self.is_later & facts.has("site")))

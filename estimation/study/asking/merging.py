@@ -26,7 +26,7 @@ def on_merged_failures(records: Records) -> Iterator[Notice]:
     """One row that was left open for months can swallow every failure of its asset."""
     history, tables = records.history, records.tables
     events, outages = tables.events, history.outages
-    is_failure = (events.kind != "planned").to_numpy(bool) & ~has_effect(events, "none")
+    is_failure = (events.kind == "failure").to_numpy(bool) & ~has_effect(events, "none")
     is_merged = is_failure.copy()
     is_merged[outages.event[outages.event >= 0]] = False
     if history.shares_assets or not is_merged.any():

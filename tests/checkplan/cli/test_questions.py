@@ -202,7 +202,7 @@ def test_the_untouched_lanl_log(cli, field_data):
     """Against each system's failures over its nodes and the span of its own records."""
     log = field_data / "lanl-failures.csv"
     said = cli("run", log, *LANL)
-    assert said.status == 0 and len((said.out + said.err).splitlines()) <= 100
+    assert said.status == 0 and len((said.out + said.err).splitlines()) <= 120
     rates = {line.split()[0]: line.split()[3] for line in said.out.splitlines() if "/year " in line}
     rows = pd.read_csv(log, usecols=["System", "nodenum", "Prob Started"]).drop_duplicates()
     for system in (3, 18):

@@ -133,4 +133,8 @@ def test_a_pattern_is_proposed_only_where_it_leaves_the_other_tags_alone():
 def test_the_successive_items_of_a_tag_stay_apart_under_its_new_name():
     register = "asset,group,in_service,retired\nXV-1,G,2020-01-01,2022-01-01\nXV-1,G,2022-01-01,\n"
     log = "asset,failed_at\nXV-1,2021-03-01\nXV-1,2023-03-01\n"
-    assert sizes(estimated(register, log, policy=TO_SDV)) == sizes(estimated(register, log))
+    assert (
+        sizes(estimated(register, log, policy=TO_SDV))
+        == sizes(estimated(register, log))
+        == {"G": (2, 2)}
+    )

@@ -1,7 +1,7 @@
 """What cannot be read, or cannot be true, earns nothing and is asked about."""
 
 import tomllib
-from datetime import UTC, date, datetime, timedelta
+from datetime import date, datetime, timedelta
 
 import pytest
 
@@ -126,8 +126,8 @@ def test_time_alone_does_not_make_a_future_date_true(tmp_path):
     with Store.open(tmp_path / "store.db") as store:
         store.add(read(CHECKS))
         with store.transaction() as connection:
-            then = datetime(2024, 1, 1, tzinfo=UTC).replace(tzinfo=None)
-            connection.execute(schema.imports.update().values(imported_at=then))
+            then = datetime(2024, 1, 1)
+            connection.execute(schema.batches.update().values(read_at=then))
         assert plan_from_store(store, Policy()).study.window.end < then + timedelta(days=1)
 
 

@@ -299,3 +299,16 @@ def test_unknown_kinds_count_as_failures_and_planned_work_does_not(read):
 def test_missing_ends_are_pointed_out(read):
     text = "asset,failed_at,restored_at\nA,2024-01-01,\nB,2024-01-01,\n"
     assert "every outage counts as" in str(read(text).inputs[0].notes[0].text)
+
+
+def test_a_tag_may_have_successive_items_but_not_two_at_once(read):
+    header, first = "asset,in_service,retired\n", "A,2020-01-01,"
+    replaced = f"{header}A,2022-01-01,\n{first}2022-01-01\n"
+    assets = read(header + first, replaced).tables.assets.sort_values("in_service")
+    assert (list(assets.asset), list(assets.retired.notna())) == (["A", "A"], [True, False])
+    assert read(replaced.replace(f"{first}2022", f"{first}2023")).rejected == 1
+
+
+def test_a_bypass_is_a_kind_of_event(read):
+    events = read("asset,failed_at,kind\nA,2024-01-01,Bypass\nA,2024-01-02,\n").tables.events
+    assert list(events.kind) == ["bypass", "failure"]
