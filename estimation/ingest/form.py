@@ -124,11 +124,11 @@ class Form:
 
     def could_sort(self) -> list[Column]:
         """The columns whose values could say which rows are failures; the likeliest first."""
-        named = {heading for report in self.reports for heading in report.could_sort}
+        named = [heading for report in self.reports for heading in report.could_sort]
         listed = [it for it in self.columns if it.values and len(it.values) > 1]
         dated = dated_columns(self.sheets[0].sheet)
         free = [it for it in listed if it.field in (None, "mode", "note") and it.name not in dated]
-        return sorted(free, key=lambda column: column.name not in named)
+        return sorted(free, key=lambda column: [*named, column.name].index(column.name))
 
     def values_of(self, field: str) -> tuple[Value, ...]:
         """Of a field of fixed words, the commonest first."""

@@ -110,7 +110,17 @@ class OpenFiles:
 
     sheets: tuple[OpenSheet, ...]
     options: ReadOptions = field(default_factory=ReadOptions)
-    notes: tuple[Message, ...] = ()  # on files and sheets that were passed over
+    on_other_files: tuple[Message, ...] = ()  # that hold no table at all
+    unlikely: frozenset[Sheet] = frozenset()  # those of the sheets that show no sign of records
+
+    @property
+    def notes(self) -> list[Message]:
+        """On the files and sheets that are passed over."""
+        read = {reading.opened.sheet for reading in self._readings}
+        return [
+            *self.on_other_files,
+            *(_passed_over(it.sheet) for it in self.sheets if it.sheet not in read),
+        ]
 
     def told(self, by_layout: dict[str, Mapping]) -> "OpenFiles":
         """With more that the user says of some layouts."""
@@ -168,7 +178,7 @@ class OpenFiles:
                 raise reading.problem
         records = [reading.records for reading in self._readings if reading.records]
         reports, batches = [it.report for it in records], [it.batch for it in records]
-        sheets = [opened.sheet for opened in self.sheets]
+        sheets = [reading.opened.sheet for reading in self._readings]
         _check_mapping_applied(self.options, self.options.resolved(), sheets, reports)
         common_timezone([batch.clock for batch in batches])
         layouts = {form.key: it for form in self.forms if (it := form.remembered())}
@@ -177,7 +187,32 @@ class OpenFiles:
 
     @cached_property
     def _readings(self) -> list[SheetReading]:
-        return read_sheets(self.sheets)
+        """The heading that names the assets in one table also names them in the others."""
+        likely = [it for it in self.sheets if it.sheet not in self.unlikely or it.mapping.headings]
+        readings = {reading.opened.sheet: reading for reading in read_sheets(likely)}
+        tags = [tag.spec for it in readings.values() if (tag := it.layout.fields.get("asset"))]
+        lacking = [
+            opened.told(Mapping(columns={"asset": [spec]}))
+            for opened in self.sheets
+            if "asset" not in opened.mapping.columns and _lacks_assets(readings.get(opened.sheet))
+            for spec in [it for it in tags if mapped_choice(opened.sheet, [it])][:1]
+        ]
+        readings |= {reading.opened.sheet: reading for reading in read_sheets(lacking)}
+        return [readings[opened.sheet] for opened in self.sheets if opened.sheet in readings]
+
+
+def _lacks_assets(reading: SheetReading | None) -> bool:
+    """None is a sheet that was not read. Where two columns could be the assets, the user decides."""
+    if reading is None:
+        return True
+    problem = reading.problem
+    return isinstance(problem, ColumnError) and problem.field == "asset" and not problem.candidates
+
+
+def _passed_over(sheet: Sheet) -> Message:
+    return message(
+        "Passed over: {place} has no column of assets or of their dates.", place=sheet.place
+    )
 
 
 def open_files(
@@ -191,7 +226,7 @@ def open_files(
     files = list(expand(sources))
     if not files:
         raise InputError("There is no file to read.")
-    opened, notes = [], []
+    opened, notes, unlikely = [], [], set[Sheet]()
     for number, (source, in_folder) in enumerate(files):
         if progress:
             progress(f"Reading {name_of(source)}", number / (len(files) + 1))
@@ -204,14 +239,13 @@ def open_files(
                 raise
             notes.append(message("Passed over: {error}", error=reason_of(error)))
             continue
-        tables, passed_over = _tables_among(sheets, optional, mapping, earlier)
-        notes += passed_over
+        unlikely |= {*sheets} - {*_tables_among(sheets, optional, mapping, earlier)}
         opened += [
-            OpenSheet.of(it, file, mapping, earlier.get(layout_of(it.header))) for it in tables
+            OpenSheet.of(it, file, mapping, earlier.get(layout_of(it.header))) for it in sheets
         ]
-    if not opened:
-        raise NotATableError(paragraph(notes))
-    return OpenFiles(tuple(opened), options, tuple(notes))
+    if len(opened) == len(unlikely):
+        raise NotATableError(paragraph([*notes, *(_passed_over(it.sheet) for it in opened)]))
+    return OpenFiles(tuple(opened), options, tuple(notes), frozenset(unlikely))
 
 
 def read_tables(
@@ -233,8 +267,8 @@ def read_tables(
 
 def _tables_among(
     sheets: list[Sheet], optional: bool, mapping: Mapping, earlier: dict[str, RememberedLayout]
-) -> tuple[list[Sheet], list[Message]]:
-    """The sheets to read, and notes on those that are plainly something else."""
+) -> list[Sheet]:
+    """Without those that are plainly something else."""
     tables = [
         sheet
         for sheet in sheets
@@ -243,14 +277,8 @@ def _tables_among(
         or mapping.layout_for(sheet.header)
     ]
     if not tables and not optional:
-        tables = [max(sheets, key=lambda sheet: len(sheet.rows) * len(sheet.columns))]
-    return tables, [
-        message(
-            "Passed over: {place} has no column of assets or of their dates.", place=sheet.place
-        )
-        for sheet in sheets
-        if sheet not in tables
-    ]
+        return [max(sheets, key=lambda sheet: len(sheet.rows) * len(sheet.columns))]
+    return tables
 
 
 def _looks_like_records(sheet: Sheet, mapping: Mapping) -> bool:

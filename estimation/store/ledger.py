@@ -70,7 +70,7 @@ def clocks_of(connection: sa.Connection, imports: Sequence[int]) -> list[Clock]:
     times = sa.select(
         batches.c.id, sa.func.coalesce(batches.c.read_at, schema.imports.c.imported_at)
     )
-    read_at = dict(connection.execute(times.join(schema.imports)).tuples().all())
+    read_at = {row[0]: row[1] for row in connection.execute(times.join(schema.imports))}
     clocks = []
     for row in batches_in_force(
         connection, imports, "file", "timezone", "has_local_times", "reading"

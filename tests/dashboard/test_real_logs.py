@@ -98,10 +98,8 @@ def test_from_the_upload_to_the_right_count(page, cli, field_data, tmp_path, nam
         page.locator("input[type=file]").set_input_files(field_data / name)
         expect(main).to_contain_text("It holds")
         settle(page)
-        page.screenshot(path=f"/tmp/a/s-{name}-0.png")
         for choice in choices:
             make(page, choice)
-        page.screenshot(path=f"/tmp/a/s-{name}-1.png")
         count = main.locator(".cp-note").first
         for control in (count, page.get_by_role("button", name="Import", exact=True)):
             assert_in_sight(control)
@@ -109,6 +107,5 @@ def test_from_the_upload_to_the_right_count(page, cli, field_data, tmp_path, nam
         shown = count.inner_text()
         press(page, "Import")
         expect(main).to_contain_text("Import 1:")
-        page.screenshot(path=f"/tmp/a/s-{name}-2.png")
     assert f"; {failures:,} failures counted" in shown
     assert cli("estimate", "--json").json["records"]["counted"] == failures

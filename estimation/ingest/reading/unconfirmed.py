@@ -31,7 +31,8 @@ def is_confirmed(layout: Layout, mapping: Mapping) -> bool:
 def could_sort(sheet: Sheet, layout: Layout, mapping: Mapping, assets: Cells) -> tuple[str, ...]:
     """The unread columns of a few values, other than a second name for the assets.
 
-    Of a confirmed reading, only the columns that its layout has gained since.
+    Those that only describe the assets come last. Of a confirmed reading, only the columns that its
+    layout has gained since.
     """
     is_settled = is_confirmed(layout, mapping) and not mapping.headings
     if layout.table == "assets" or is_our_export(sheet) or is_settled:
@@ -45,17 +46,22 @@ def could_sort(sheet: Sheet, layout: Layout, mapping: Mapping, assets: Cells) ->
         return ()
     (asset, tags), dated = distinct(assets), dated_columns(sheet)
 
+    def differs_within_assets(heading: str) -> bool:
+        codes = words_of(sheet, heading)[0]
+        value_of = np.zeros(len(tags) + 1, codes.dtype)
+        value_of[asset] = codes
+        return bool((value_of[asset] != codes)[asset < len(tags)].any())
+
     def tells_rows_apart(heading: str) -> bool:
         codes, words = words_of(sheet, heading)
         most = _MOST_NUMBERS if all(map(_NUMBER.fullmatch, words)) else FEW_WORDS
         if len(words) > most or heading in dated or holds_times(sheet, heading):
             return False
-        value_of = np.zeros(len(tags) + 1, codes.dtype)
-        value_of[asset] = codes
-        is_a_name = len(words) == len(tags) > _FEW_ASSETS and (value_of[asset] == codes).all()
+        is_a_name = len(words) == len(tags) > _FEW_ASSETS and not differs_within_assets(heading)
         return bool((codes != codes[0]).any() and not is_a_name)
 
-    return tuple(it for it in sheet.header if it in few and tells_rows_apart(it))
+    found = [heading for heading in sheet.header if heading in few and tells_rows_apart(heading)]
+    return tuple(sorted(found, key=lambda heading: not differs_within_assets(heading)))
 
 
 def on_guesses(sheet: Sheet, layout: Layout) -> Iterator[Notice]:

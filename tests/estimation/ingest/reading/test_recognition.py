@@ -312,3 +312,10 @@ def test_a_tag_may_have_successive_items_but_not_two_at_once(read):
 def test_a_bypass_is_a_kind_of_event(read):
     events = read("asset,failed_at,kind\nA,2024-01-01,Bypass\nA,2024-01-02,\n").tables.events
     assert list(events.kind) == ["bypass", "failure"]
+
+
+def test_the_heading_of_the_assets_in_one_table_serves_the_others(read):
+    log = "Kennung,failed_at\nK-1,2024-01-01\nK-1,2024-02-01\nK-1,2024-03-01\n"
+    reading = read(log, "Kennung,group\nK-1,G\nK-2,G\n")
+    assert list(reading.tables.assets.asset) == ["K-1", "K-2"]
+    assert [it.kind for it in reading.inputs[0].questions] == ["guessed_reading"]
