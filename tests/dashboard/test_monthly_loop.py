@@ -64,6 +64,7 @@ def first_hour(page, folder):
     main = page.get_by_test_id("stMain")
     press(page, "Загрузить файлы")
     upload(page, export(folder / "выгрузка.xlsx", range(1800, 39, -44), with_register=True))
+    choose(page, "Оборудование", "Шифр")
     expect(main).to_contain_text("Реестр оборудования, 60 строк")
     press(page, "Загрузить")
 
