@@ -202,7 +202,7 @@ class OpenFiles:
 
 
 def _lacks_assets(reading: SheetReading | None) -> bool:
-    """None is a sheet that was not read. Where two columns could be the assets, the user decides."""
+    """None is a sheet that was not read. Between two columns of assets, the user decides."""
     if reading is None:
         return True
     problem = reading.problem

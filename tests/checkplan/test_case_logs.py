@@ -235,7 +235,9 @@ def test_confirming_what_is_proposed_changes_no_record():
 
 def test_dates_that_lie_between_the_starts_are_asked_about_as_ends(tmp_path):
     (log := tmp_path / "log.csv").write_text(
-        "asset,failed_at,Klar\nA,2024-01-15 08:00,2024-01-15 10:00\nA,2024-02-15 08:00,2024-02-15 12:00"
+        "asset,failed_at,Klar\n"
+        "A,2024-01-15 08:00,2024-01-15 10:00\n"
+        "A,2024-02-15 08:00,2024-02-15 12:00"
     )
     assert "'Klar'" in asked(estimated(log))["guessed_reading"]["text"]
     for column, mttr in (("Klar", 3), ("", None)):

@@ -85,7 +85,10 @@ def test_a_log_that_is_exported_again_under_the_new_tags_counts_once():
 
 def test_tags_and_groups_merge_and_an_overrule_follows():
     policy = """
-        rename = [{ asset = { from = "P-1", to = "P-2" } }, { group = { from = "Valve", to = "pump" } }]
+        rename = [
+            { asset = { from = "P-1", to = "P-2" } },
+            { group = { from = "Valve", to = "pump" } },
+        ]
         overrule = [{ asset = "P-1", at = 2021-10-10, effect = "none", by = "QA", why = "Worked" }]
     """
     found = estimated(REGISTER, LOG, policy=policy)
