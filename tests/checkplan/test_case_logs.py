@@ -58,6 +58,7 @@ def test_one_unknown_result_counts_as_failed_and_stops_a_final_plan(cli):
     plain = cli("run", "failed.csv", "--target", 0.02, "--json").json
     meanwhile, answered = (it["groups"][0]["recommendation"] for it in (found, plain))
     assert meanwhile["interval_hours"] == answered["interval_hours"]
+    assert meanwhile["interval_hours"] / MONTH == pytest.approx(2.46, abs=0.005)
     assert meanwhile["verdict"] == "provisional"
 
 

@@ -5,7 +5,7 @@ from datetime import date, timedelta
 
 import pytest
 
-from checkplan.policy_editing import starter_policy, without_rule
+from checkplan.policy_editing import starter_policy, without_entry
 from dashboard.views.event_kinds import unsorted, with_verdicts
 from dashboard.views.setup import setup_of, with_setup
 from dashboard.views.since_approval import since_approval
@@ -62,7 +62,8 @@ def test_suggested_rules_are_saved_and_taken_out(add_log, db):
         text = with_verdicts("", found, {one: one.suggestion for one in unsorted(found)})
         save_policy_text(store, text)
         assert Workspace(store).now().plan.study.account.not_failures == 10
-    assert parse_policy(without_rule(text, 0)).classify == parse_policy(text).classify[1:]
+    fewer = without_entry(text, ("classify", 0))
+    assert parse_policy(fewer).classify == parse_policy(text).classify[1:]
 
 
 def test_a_window_leaves_the_plan_in_the_present_and_a_start_date_moves_it(add_log, db, cli):
