@@ -102,8 +102,9 @@ def test_an_upload_and_what_is_wrong_with_it_are_in_russian(open_page, monkeypat
     files = [SimpleNamespace(name=it, file_id=it, getvalue=texts[it].encode) for it in texts]
     monkeypatch.setattr(st, "file_uploader", lambda _, **how: None if "type" in how else files)
     page = open_page("data", language="ru")
-    assert "отклонена 1 строка" in page.text and "Файл пустой.csv пуст." in page.text
-    assert english_on(page) == set()
+    assert "Файл пустой.csv пуст." in page.text and english_on(page) == set()
+    files.pop()
+    assert "отклонена 1 строка" in page.run().text and english_on(page) == set()
 
 
 @pytest.mark.parametrize(
