@@ -71,15 +71,13 @@ def choose_window(tables: Tables, start: When = None, end: When = None) -> Windo
     first, last = (
         None if when is None else parse_moment(when, tables.timezone) for when in (start, end)
     )
+    if not len(tables.events) + len(tables.checks):
+        # A new plant has no service yet, so its window is the second before its register was read.
+        read_on = max(tables.read_at.values(), default=datetime.now()).date()
+        last = last or parse_moment(read_on, tables.timezone)
+        first = first or last - timedelta(seconds=1)
     if first is None or last is None:
         began, ended = _within_periods(tables)
-        if not len(began):
-            raise InputError(
-                message(
-                    "There are no events or checks to take the window from. Add a log, or give "
-                    "both --from and --to."
-                )
-            )
         earliest, latest = _without_thin_ends(tables, began, *_without_strays(began, ended))
         starts, ends = (
             [np.datetime64(it, "us") for period in tables.periods.values() if (it := period[side])]
