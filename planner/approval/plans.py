@@ -141,9 +141,8 @@ def plan_from_store(
     scope = replace(
         scope, imports=imports, approved=_in_force(store, scope.by).renamed(policy.renames)
     )
-    past = without_future_dates(tables)
-    if scope.first_day is None and scope.end is None and len(past.events) + len(past.checks):
-        zone = tables.timezone
+    if scope.first_day is None and scope.end is None:
+        zone, past = tables.timezone, without_future_dates(tables)
         log_ends = local_time(choose_window(past, scope.start).end, zone).date()
         today = today or datetime.now(ZoneInfo(zone) if zone else None).date()
         scope = replace(scope, first_day=max(today, log_ends, start_day(store) or today))
