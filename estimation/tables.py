@@ -135,6 +135,11 @@ class Window:
     start: datetime
     end: datetime
 
+    @property
+    def is_an_instant(self) -> bool:
+        """Such is the window of a new plant, which has no service yet."""
+        return (self.end - self.start).total_seconds() <= 1
+
 
 def coded_texts(codes: ArrayLike, texts: Iterable[str]) -> pd.Categorical:
     """A column that has `texts[code]` in each row, and is empty where the code is -1."""

@@ -12,7 +12,8 @@ from estimation.measures.restoration import restoration_times
 from estimation.messages import message
 
 NOT_OBSERVED = message(
-    "No asset of this group was up in the window. Give a longer one with --from and --to."
+    "No asset of this group was up in the window. If some were in service, give a longer window "
+    "with --from and --to."
 )
 NO_FAILURE = message("No failure in the window, so only a lower bound exists.")
 NO_ENDS = message("The log does not say when outages ended: it needs restored_at or downtime_h.")

@@ -35,7 +35,7 @@ def list_assumptions(analysis: Analysis) -> list[tuple[Notice, ...]]:
         known = analysis.known[i]
         return [
             (
-                not history.window_is_given,
+                not history.window_is_given and not history.window.is_an_instant,
                 message(
                     "The window is the span of the log. If records were kept for longer, give "
                     "--from and --to."

@@ -107,7 +107,7 @@ def without_interval(evidence: FleetEvidence, cases: Cases, group: int) -> Messa
             'No hidden failure is logged, so the estimate that confidence = "point" asks for is 0 '
             "and sets no interval. Use a confidence such as 0.9, or give a prior."
         )
-    remedy = message("A hidden_rate in the policy would give an interval.")
+    remedy = message("A prior or a hidden_rate in the policy would give an interval.")
     return paragraph([evidence.no_rate_reason[group], remedy])
 
 
