@@ -244,3 +244,21 @@ def test_dates_that_lie_between_the_starts_are_asked_about_as_ends(tmp_path):
     for column, mttr in (("Klar", 3), ("", None)):
         found = estimated(log, map={"restored_at": column})
         assert (asked(found), value(found, "mttr")) == ({}, mttr)
+
+
+def test_dates_that_only_some_assets_have_are_asked_about_as_retirements(tmp_path):
+    (register := tmp_path / "register.csv").write_text(
+        "asset,in_service,Gjord,Provad,Skrotad\n"
+        "A,2020-01-01,2019-03-01,2021-05-01,\n"
+        "B,2020-01-01,,2021-06-01,2021-01-01\n"
+        "C,2020-01-01,2019-04-01,2021-07-01,\n"
+    )
+    (log := tmp_path / "log.csv").write_text("asset,failed_at\nA,2020-06-01\nC,2021-06-01\n")
+    window = ("2020-01-01", "2022-01-01")
+    unread = estimated(register, log, window=window)
+    (question,) = (it for it in unread["questions"] if it["kind"] == "guessed_reading")
+    assert "'Skrotad'" in question["text"]
+    for column, years in (("Skrotad", 5), ("", 6)):
+        found = estimated(register, log, window=window, map={"retired": column})
+        assert asked(found) == {}
+        assert value(found, "failure_rate") * YEAR == pytest.approx(2 / years, rel=0.01)

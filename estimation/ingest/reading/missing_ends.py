@@ -16,6 +16,7 @@ from estimation.ingest.reading.event_kinds import with_column
 from estimation.ingest.reading.fields import FieldReader
 from estimation.ingest.reading.layout import Choice, Layout
 from estimation.ingest.values.cells import distinct, flags
+from estimation.ingest.values.moments import Moments
 from estimation.ingest.versions.facts import Facts
 from estimation.ingest.vocabulary.headings import fields_named, mentions
 from estimation.ingest.vocabulary.words import MOMENT_NAMES, VAGUE
@@ -62,6 +63,22 @@ def with_still_open(records: pa.Table, is_done: Flags, audit: Audit) -> pa.Table
     return records.append_column("still_open", pa.array(is_open, mask=~is_open))
 
 
+def unread_moments(
+    audit: Audit, layout: Layout, mapping: Mapping, field: str, zone: tzinfo | None
+) -> Iterator[tuple[str, Moments]]:
+    """The unread columns of dates whose headings tell nothing, each read as `field`."""
+    unread = layout.unread(audit.sheet, mapping)
+    for heading in (it for it in dated_columns(audit.sheet) if it in unread):
+        if mentions(heading, "bookkeeping") or fields_named(heading).keys() & MOMENT_NAMES.keys():
+            continue
+        reader = FieldReader.aside(audit, field, Choice((heading,), VAGUE), mapping)
+        try:
+            moments = reader.moments(zone)[field]
+        except DateOrderError:
+            continue
+        yield heading, moments
+
+
 def on_possible_ends(
     records: pa.Table, audit: Audit, layout: Layout, mapping: Mapping, zone: tzinfo | None
 ) -> Iterator[Notice]:
@@ -72,15 +89,8 @@ def on_possible_ends(
     has_ends = {"restored_at", "downtime_h"} & set(records.column_names)
     if has_ends or mapping.headings or "restored_at" in mapping.columns:
         return
-    unread, start = layout.unread(audit.sheet, mapping), Facts(records, None).start
-    for heading in (it for it in dated_columns(audit.sheet) if it in unread):
-        if mentions(heading, "bookkeeping") or fields_named(heading).keys() & MOMENT_NAMES.keys():
-            continue
-        reader = FieldReader.aside(audit, "restored_at", Choice((heading,), VAGUE), mapping)
-        try:
-            end = reader.moments(zone)["restored_at"]
-        except DateOrderError:
-            continue
+    start = Facts(records, None).start
+    for heading, end in unread_moments(audit, layout, mapping, "restored_at", zone):
         asset = distinct(records["asset"].combine_chunks())[0]
         rows = np.flatnonzero(audit.accepted & end.known)
         rows = rows[np.lexsort((start[rows], asset[rows]))]

@@ -27,6 +27,7 @@ from estimation.ingest.reading.fields import FieldReader, FieldValues
 from estimation.ingest.reading.identity import in_one_spelling, on_places
 from estimation.ingest.reading.layout import FIELDS_OF, MAPPED, Layout
 from estimation.ingest.reading.missing_ends import on_possible_ends, with_still_open
+from estimation.ingest.reading.missing_retirements import on_possible_retirements
 from estimation.ingest.reading.periods import follow_on, from_finish
 from estimation.ingest.reading.service import read_service
 from estimation.ingest.reading.sorting_rules import as_periods
@@ -136,6 +137,8 @@ def read_records(prepared: Prepared, layout: Layout) -> SheetRecords:
         questions += on_possible_ends(records, audit, layout, mapping, zone)
     elif table == "checks":
         questions += on_check_columns(sheet, layout, mapping, records, kept)
+    elif table == "assets":
+        questions += on_possible_retirements(records, audit, layout, mapping, zone)
     once, duplicates = _each_once(table, records, kept, audit, clock, mapping)
 
     report = replace(
