@@ -11,7 +11,7 @@ from checkplan.diagrams.files import Diagram, example_files, parse_diagram
 from checkplan.locale import translate
 from estimation.errors import InputError
 from estimation.files import read_text
-from estimation.messages import Words, message
+from estimation.messages import Message, Words, message
 
 Row = tuple[str, ...]
 
@@ -56,7 +56,7 @@ def examples() -> dict[str, tuple[Diagram, str]]:
 def example_words(text: str) -> Words:
     """An example's title or description is translated; any other model's stays as written."""
     is_ours = any(text in (model.title, model.description) for model, _ in examples().values())
-    return message(text) if is_ours else text
+    return Message(text) if is_ours else text
 
 
 def filled_rows(cells: Sequence[Sequence[object]]) -> tuple[Row, ...]:

@@ -32,7 +32,7 @@ def test_a_plan_from_the_store_is_that_of_run_and_can_be_approved_and_shown(cli)
     assert cli("plan", *flags, "--json").json == direct
     assert "Emergency diesel: Misses its target" in cli("plans", "approve", 1, "--by", "QA").out
     assert "Saved as plan 2" in cli("plan", *flags, "--target", 0.02).out
-    assert "Shutdown valve: interval 3 months to 6 months" in cli("plans", "compare", 2).out
+    assert "Shutdown valve: target 0.01 to 0.02" in cli("plans", "compare", 2).out
     assert [one["state"] for one in cli("plans", "--json").json["plans"]] == [
         "approved",
         "proposed",
