@@ -19,6 +19,7 @@ _CONFIRMED = {
     "rejected_rows": message("Rejected rows are left out."),
     "merged_failures": message("Overlapping rows are one failure."),
     "stray_dates": message("Records far from the rest are left out."),
+    "misplaced_failures": message("Failures that the register does not bear out are left out."),
     "future_date": message("Dates in the future are left out."),
     "unlisted_asset": message("Assets that a later register lacks are still in service."),
 }

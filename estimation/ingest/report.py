@@ -5,13 +5,14 @@ from functools import cache
 from typing import Any
 
 from estimation.ingest.formats.spreadsheet_text import csv_lines, csv_opening
-from estimation.messages import Message, verbatim
+from estimation.messages import Message, message, verbatim
 from estimation.notices import Answer, Notice
 from estimation.tables import ORIGIN_COLUMNS
 
 REASON_COLUMN = "rejected_because"
 # What the whole file settled and its rejected rows alone may not: `day_first downtime_h:min`.
 SETTLED_COLUMN = "read_with"
+NO_ASSET = message("is empty, so the asset is unknown")
 
 
 @dataclass(frozen=True)

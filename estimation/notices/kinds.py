@@ -36,6 +36,7 @@ QUESTIONS = RECORDS_IN_DOUBT | {
     "guessed_reading": Kind("warning", "No heading bears out the column of assets, or the table."),
     "merged_failures": Kind("warning", "Over a fifth of the failures overlap, and are merged."),
     "stray_dates": Kind("warning", "A few records lie far from the rest, or after the log's end."),
+    "misplaced_failures": Kind("warning", "A failure's tag or date is not in the register."),
     "unknown_unit": Kind("warning", "A duration or a check interval has no unit."),
     "asset_identity": Kind("warning", "One tag has rows at several sites or lines."),
     "rejected_rows": Kind("warning", "Rows that could be failures, or many rows, cannot be read."),

@@ -38,7 +38,7 @@ def record_warnings(timeline: Timeline) -> Iterator[Notice]:
         "left_open": [(events, _left_open(timeline))],
         "end_before_start": [(events, events.end < events.start)],
         "duration_mismatch": [(events, _mismatches(events))],
-        "outside_service": [(log, _outside_service(timeline, log)) for log in logs],
+        "outside_service": [(log, outside_service(timeline, log)) for log in logs],
         "future_date": [
             (log, (log.start > tomorrow) | (np.isfinite(log.end) & (log.end > tomorrow)))
             for log in logs
@@ -183,7 +183,7 @@ def _mismatches(events: Log) -> Flags:
     return np.asarray(error > np.select([bare_dates, in_tenths], [DAY, 0.05], 1 / 60) + 1e-6, bool)
 
 
-def _outside_service(timeline: Timeline, log: Log) -> Flags:
+def outside_service(timeline: Timeline, log: Log) -> Flags:
     return (log.start < timeline.in_service[log.asset]) | (log.start > timeline.retired[log.asset])
 
 

@@ -83,7 +83,7 @@ class Records:
     @cached_property
     def warnings(self) -> tuple[Notice, ...]:
         """What in the records would bias the result; for the fleet, not by group."""
-        timeline = self._timeline
+        timeline = self.timeline
         idle = (*self.classified.problems, *self._unknown_service_groups())
         idle += tuple(
             message("The [[rename]] of {name:quoted} finds nothing to rename.", name=rename.old)
@@ -98,7 +98,7 @@ class Records:
         )
 
     @cached_property
-    def _timeline(self) -> Timeline:
+    def timeline(self) -> Timeline:
         history = self._as_logged
         timeline = Timeline.of(self.tables, history.window)
         if self.by == "group" or history.shares_assets:
@@ -108,11 +108,11 @@ class Records:
 
     @cached_property
     def _all_silences(self) -> list[Silence]:
-        return group_silences(self._timeline)
+        return group_silences(self.timeline)
 
     @cached_property
     def _logged_time(self) -> LoggedTime:
-        return LoggedTime(self._as_logged, self._timeline, self.tables.timezone)
+        return LoggedTime(self._as_logged, self.timeline, self.tables.timezone)
 
     def _check_confirmations(self) -> None:
         """One policy serves every `--by`, so a group under another column is no error."""

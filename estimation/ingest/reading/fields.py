@@ -20,6 +20,7 @@ from estimation.ingest.reading.amounts import (
 from estimation.ingest.reading.audit import Audit, word_meanings
 from estimation.ingest.reading.layout import Choice, Layout
 from estimation.ingest.reading.meanings import CAUTIOUS, meanings_of
+from estimation.ingest.report import NO_ASSET
 from estimation.ingest.values.cells import (
     NOTHING,
     CellError,
@@ -134,9 +135,7 @@ class FieldReader:
             cells = pc.if_else(pc.is_in(pc.utf8_lower(cells), pa.array([*NOTHING])), None, cells)
         if field == "asset":
             for heading, part in zip(headings, parts, strict=True):
-                self._audit.reject(
-                    heading, flags(part.is_null()), message("is empty, so the asset is unknown")
-                )
+                self._audit.reject(heading, flags(part.is_null()), NO_ASSET)
         return cells
 
     def keyword(self, field: str, layout: Layout) -> Cells:

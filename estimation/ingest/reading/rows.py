@@ -37,7 +37,7 @@ from estimation.ingest.reading.unconfirmed import could_sort, on_guesses
 from estimation.ingest.reading.unknown_values import on_unknown_values
 from estimation.ingest.reading.unread_columns import on_check_columns
 from estimation.ingest.reading.worksheets import as_check_log
-from estimation.ingest.report import REASON_COLUMN, SETTLED_COLUMN, InputReport
+from estimation.ingest.report import NO_ASSET, REASON_COLUMN, SETTLED_COLUMN, InputReport
 from estimation.ingest.values.cells import Cells, distinct, flags
 from estimation.ingest.values.dates import TICKS_PER_DAY
 from estimation.ingest.values.moments import NEVER, Moments, Ticks
@@ -208,9 +208,7 @@ def _read_fields(
     reader: FieldReader, audit: Audit, layout: Layout, zone: tzinfo | None
 ) -> tuple[dict[str, pa.Array], dict[str, Moments]]:
     values = {"asset": reader.text("asset")}
-    audit.reject(
-        "asset", flags(values["asset"].is_null()), message("is empty, so the asset is unknown")
-    )
+    audit.reject("asset", flags(values["asset"].is_null()), NO_ASSET)
     moments = reader.moments(zone)
     _check_order(layout, moments, audit)
     for name in reader.names:

@@ -21,7 +21,7 @@ def on_future_dates(records: Records) -> Iterator[Notice]:
     """One for each file, so that an answer holds for no later mistake."""
     tables = records.tables
     for file, rows in () if tables.held_back is None else tables.held_back.groupby("source_file"):
-        first, subject = rows.iloc[0], _key(rows)
+        first, subject = rows.iloc[0], key_of_records(rows)
         answers = [confirmation("future_date", subject, message("Leave those dates out."))]
         if rows.is_whole.all():
             places = [f"{file}:{row}" for row in rows.source_row]
@@ -97,7 +97,7 @@ def on_stray_dates(records: Records) -> Iterator[Notice]:
 def _on_strays(
     records: Records, rows: pd.DataFrame, text: Message, complete: Answer, weight: float
 ) -> Notice:
-    subject = _key(rows)
+    subject = key_of_records(rows)
     return Notice(
         "stray_dates",
         text,
@@ -129,7 +129,7 @@ def _place(rows: pd.DataFrame) -> dict[str, object]:
     return {"file": first.source_file, "row": first.source_row}
 
 
-def _key(rows: pd.DataFrame) -> str:
+def key_of_records(rows: pd.DataFrame) -> str:
     """The same for the same records, whichever file holds them."""
     named = sorted(f"{asset} {at}" for asset, at in zip(rows.asset, rows["at"], strict=True))
     return hashlib.sha256("\n".join(named).encode()).hexdigest()[:8]

@@ -6,6 +6,7 @@ import pandas as pd
 
 from estimation.function_members import FUNCTIONS
 from estimation.ingest import InputReport, Rejection
+from estimation.ingest.report import NO_ASSET
 from estimation.messages import Message, message, paragraph, plural
 from estimation.notices import MATERIAL, Answer, Notice, confirmation
 from estimation.study.asking.files import groups_touched
@@ -14,7 +15,7 @@ from estimation.study.records import Records
 from estimation.tables import ORIGIN_COLUMNS, QUESTION
 
 CORRECTING = Answer(
-    message("They do: write them out, correct them, and import them."),
+    message("Yes: write the rows out, correct them, and import them."),
     flag="--rejected rejected",
 )
 _LEFT_OUT = message("They are left out, so failures may be missing.")
@@ -59,8 +60,11 @@ def _on_possible_failures(records: Records, report: InputReport, rows: pd.DataFr
                 len(rows) - len(counted),
             )
         )
-    groups = groups_touched(records, (), counted.unique().tolist())
-    groups = groups if len(counted) == len(rows) else records.history.groups
+    # A tag that is borrowed from the row above is a guess, and so is that tag's group.
+    is_guessed = rows.group.isna().any() and any(one.reason == NO_ASSET for one in missing)
+    groups = records.history.groups
+    if len(counted) == len(rows) and not is_guessed:
+        groups = groups_touched(records, (), counted.unique().tolist())
     return _question(report, missing, str(report.rejected_key), paragraph(said), groups)
 
 

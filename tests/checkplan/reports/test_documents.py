@@ -113,9 +113,10 @@ def test_worksheets_come_back_as_checks_and_empty_rows_are_not_done_yet(folder, 
     assert reading.tables.checks[["asset", "checked_at", "result", "test"]].values.tolist() == [
         [sheet["A5"].value, datetime(2021, 4, 8), "pass", "check"],
         [sheet["A7"].value, datetime(2021, 4, 25), "false_alarm", "check"],
+        [sheet["A8"].value, datetime(2021, 4, 8), "fail", "check"],  # done, with no result
     ]
     (report,) = reading.inputs
-    assert [one.row for one in report.rejected] == [8] and not report.questions
+    assert not report.rejected and [it.kind for it in report.questions] == ["unknown_value"]
     with Store.open(tmp_path / "store.db") as store:
         store.add(reading)
         sheet["G8"] = "fail"

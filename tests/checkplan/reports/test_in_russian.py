@@ -79,7 +79,7 @@ def plan():
     events = [logs.outage(f"Насос{n}", 1000 + 4000 * n, 1010 + 4000 * n) for n in range(3)]
     policy = {"target": 0.05, "allowed_intervals": ["3 months"]}
     made = logs.plan(policy, assets=assets, events=events).record
-    made = unpack(pack(made), made.version, made.policy, made.scope)
+    made = unpack(pack(made), made.version, made.policy_table, made.scope)
     assert made.questions
     standing = Standing("approved", 1, datetime(2021, 2, 1), datetime(2021, 2, 3), "Анна")
     return replace(made, standing=standing)

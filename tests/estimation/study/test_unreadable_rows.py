@@ -164,3 +164,31 @@ def test_an_answer_on_merged_failures_holds_up_to_its_last_record():
     assert [it.kind for it in asked(studied(swallowing + later, policy=answer))] == [
         "merged_failures"
     ]
+
+
+REGISTER = "asset,group,in_service\nA,Valve,2023-01-01\nB,Switch,2023-01-01\n"
+
+
+@pytest.mark.parametrize(
+    ("register", "row", "groups"),
+    [
+        (REGISTER, "AA,2023-06-01,fail", {"Valve", "Switch"}),
+        (REGISTER, "A,2022-12-01,fail", {"Valve"}),
+        (f"{REGISTER}C,Valve,some day\n", "C,2023-06-01,fail", {"Valve", "Switch"}),
+    ],
+    ids=["mistyped tag", "mistyped date", "rejected register row"],
+)
+def test_a_failure_that_the_register_does_not_bear_out_is_asked_about(register, row, groups):
+    def misplaced(*texts, policy=""):
+        questions = studied(*texts, policy=policy).questions
+        return [it for it in questions if it.kind == "misplaced_failures"]
+
+    (question,) = misplaced(register, f"{CHECKS}{row}\n")
+    assert set(question.groups) - {"(none)"} == groups
+    assert not misplaced(register, f"{CHECKS}{row}\n", policy=question.answers[0].policy)
+    assert not misplaced(register, f"{CHECKS}{row.replace('fail', 'pass')}\n")
+
+
+def test_a_failed_check_with_no_tag_could_be_any_group_s():
+    (question,) = asked(studied(REGISTER, f"{CHECKS},2023-06-01,fail\n"))
+    assert (question.kind, set(question.groups)) == ("rejected_rows", {"Valve", "Switch"})
