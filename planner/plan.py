@@ -217,6 +217,7 @@ def plan_intervals(study: Study, evidence: FleetEvidence, stated: Policy, scope:
         *on_common_cause(choice, allowed, tags.planned),
         *on_planned_outages(evidence, choice, allowed, functions),
         *on_endless_bypasses(evidence, choice),
+        *turnarounds.questions,
     ]
     questions = [
         *target_questions(stated, names),

@@ -51,6 +51,7 @@ QUESTIONS = RECORDS_IN_DOUBT | {
         "warning", "Planned outages would miss the target, if they are bypasses."
     ),
     "endless_bypass": Kind("warning", "The log does not say when a bypass ended."),
+    "guessed_run": Kind("warning", "Nothing dates the start or the end of a run between stops."),
     "keeps_exceeding": Kind("warning", "A group's bound fails the backtest time and again."),
     "target_is_availability": Kind("warning", "A target above 0.5 looks like an availability."),
     "future_date": Kind("warning", "A record is dated in the future."),

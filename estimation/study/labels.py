@@ -162,7 +162,7 @@ def format_bounds(measure: Measure, show: Show | None = None) -> Words:
 def format_window(window: Window, timezone: str | None) -> Message:
     """Such as `2004-01-01 to 2005-01-01`; an hour is shown unless it is midnight."""
     if window.is_an_instant:
-        return message("a period with no service yet")
+        return message("a period with no records yet")
     start, end = (_moment(local_time(it, timezone)) for it in (window.start, window.end))
     return message("{start} to {end}", start=start, end=end)
 

@@ -86,7 +86,7 @@ class AsTested:
 
     @cached_property
     def items(self) -> UncertainItems:
-        """By group, at the rate of the window and with no bypass. Only that rate has a bound."""
+        """By group, at the rate of the window and with no bypass. No other rate has a bound."""
         rules = self.cases.group_rules
         rate, items = (
             rate_in_the_window(self.evidence, rules),
@@ -149,6 +149,7 @@ class AsTested:
 
         usual = np.nan_to_num(self.cases.current[: len(self.cases.names)], nan=YEAR)
         left = left_by_shared_demands(self.items, usual)[:, group, None]
+        left[1] *= self._rise_at_worst_common_cause(usual)[group, None]
         other = hours * not_hidden(self.items, usual)[group, None]
         estimate, bound = left * hidden + other
         bypasses = operation.bypasses.within(operation.logged_from, operation.observed_to)
@@ -163,6 +164,14 @@ class AsTested:
         return np.array(
             [hours, with_bypasses[0], on_time, bound, with_bypasses[1], late, bypass_hours]
         )
+
+    def _rise_at_worst_common_cause(self, interval: Floats) -> Floats:
+        """By group: the factor by which the doubt about a logged share widens the bound."""
+        items = self.items
+        if not (items.worst_common_cause > 0).any():
+            return np.ones(len(interval))
+        exact = replace(items, worst_common_cause=np.full(len(interval), np.nan))
+        return ratio(items.bound(interval), exact.bound(interval), 1.0)
 
     def _hidden_hours(self, tests: DatedTests, is_judged: Flags) -> Floats:
         """By slot and period: the hours in service, and down at the estimate and at the bound."""

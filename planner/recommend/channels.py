@@ -1,7 +1,8 @@
 """Which assets of a voted group vote together.
 
 A register does not say. So each site's assets in service are taken in the order of their tags:
-XV-1A with XV-1B.
+XV-1A with XV-1B. Tags that differ only in a last letter keep together, so that one missing or
+spare tag shifts no other set.
 """
 
 import numpy as np
@@ -20,7 +21,14 @@ def voting_sets(register: Register, serves: Flags, channels: Indices) -> tuple[I
         padded = names.str.replace(r"\d+", lambda digits: digits[0].zfill(20), regex=True)
         rows = rows[np.argsort(padded, kind="stable")]
         group, site = register.group[rows], register.site[rows]
-        count = pd.Series(rows).groupby([group, site]).cumcount().to_numpy()
+        loop = _shared_loops(register.name[rows])
+        count = pd.Series(rows).groupby([group, site, loop]).cumcount().to_numpy()
         turn, place[rows] = np.divmod(count, channels[group])
-        first[rows] = pd.Series(rows).groupby([group, site, turn]).transform("first")
+        first[rows] = pd.Series(rows).groupby([group, site, loop, turn]).transform("first")
     return first, place
+
+
+def _shared_loops(tags: np.ndarray) -> np.ndarray:
+    """By tag: XV-1 for XV-1A if another tag has it too, else an empty text."""
+    loops = pd.Series(tags, dtype=object).str.extract(r"^(.*\d)[-_ /.]?[^\W\d_]$", expand=False)
+    return loops.where(loops.duplicated(keep=False)).fillna("").to_numpy(object)

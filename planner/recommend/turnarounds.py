@@ -13,10 +13,12 @@ from typing import Any
 
 import numpy as np
 
+from estimation.arrays import Flags
 from estimation.errors import InputError
 from estimation.history.kinds_of_test import BUILT_IN, CHECK, OVERHAUL, kind_named
 from estimation.history.window import hours_from, local_time, moments_from, parse_moment
 from estimation.messages import Message, message, some, with_nearest_name
+from estimation.notices import Notice, confirmation, groups_named
 from estimation.study.evidence import FleetEvidence
 from estimation.units import DAY, WEEK, YEAR
 from planner.policy import Policy, Rules
@@ -40,6 +42,7 @@ class Turnarounds:
     stops: Mapping[str, tuple[Stop, ...]] = field(default_factory=dict)  # by site, in order
     runs: Mapping[str, Run] = field(default_factory=dict)  # by group; from stop to stop at least
     notes: tuple[Message, ...] = ()
+    questions: tuple[Notice, ...] = ()
 
     def applied_to(self, policy: Policy) -> Policy:
         """The policy with the runs as the intervals of the tests that need a stop."""
@@ -54,8 +57,8 @@ def plan_turnarounds(evidence: FleetEvidence, policy: Policy, first_day: date) -
     if not len(assets):
         return Turnarounds()
     last_day = first_day + timedelta(hours=policy.horizon)
-    tested = _last_full_tests(evidence, first_day)
-    stops, runs = {}, dict[str, Run]()
+    tested, is_undated = _last_full_tests(evidence, first_day)
+    stops, runs, guessed = {}, dict[str, Run](), set[str]()
     for site in sorted(set(register.site[assets])):
         own = assets[register.site[assets] == site]
         listed = _listed_stops(policy, site, first_day, register.name[own].tolist())
@@ -65,19 +68,44 @@ def plan_turnarounds(evidence: FleetEvidence, policy: Policy, first_day: date) -
         ):
             name = evidence.groups[group]
             since = began if policy.rules(name).needs_stop(CHECK) else None
-            found = _runs(stops[site], since, first_day, last_day, policy.crew is not None)
+            found = list(_runs(stops[site], since, first_day, last_day, policy.crew is not None))
+            lacks_end = len(listed) == 1 and any(run.is_repeated for run in found)
+            lacks_start = since and is_undated[own[register.group[own] == group]].any()
+            if lacks_start or lacks_end:
+                guessed.add(name)
             runs[name] = max([*found, *filter(None, [runs.get(name)])], key=_by_length)
     notes = (*_on_repeats(stops, last_day), *_unknown_sites(policy, set(register.site)))
-    return Turnarounds(stops, runs, notes)
+    return Turnarounds(stops, runs, notes, tuple(_on_guessed_runs(sorted(guessed))))
+
+
+def _on_guessed_runs(groups: list[str]) -> Iterator[Notice]:
+    if groups:
+        right = confirmation("guessed_run", "", message("The runs are no longer."), tuple(groups))
+        yield Notice(
+            "guessed_run",
+            message(
+                "How long do the assets of {groups} run between full tests? Give each one's last "
+                "test or in_service date, and list at least two stops.",
+                groups=groups_named(groups),
+            ),
+            message(
+                "An undated asset was new when the window began, and the run after a lone stop is "
+                "as long as the one before it, or a year."
+            ),
+            (right,),
+            groups=tuple(groups),
+            weight=1.0,
+        )
 
 
 def _by_length(run: Run) -> tuple[float, int]:
     return run.hours, -run.stop.toordinal()
 
 
-def _last_full_tests(evidence: FleetEvidence, first_day: date) -> np.ndarray:
-    """By asset, as days. With none on record it is `in_service`, else the start of the window.
+def _last_full_tests(evidence: FleetEvidence, first_day: date) -> tuple[np.ndarray, Flags]:
+    """By asset: the day, and whether that is a guess.
 
+    With no test on record it is `in_service`, and without that the guess is the window's start.
     Where a plant logs only failures, such an asset's test is assumed, as all its others are: it
     gets the last date that there is, which stands for the stop before.
     """
@@ -91,7 +119,8 @@ def _last_full_tests(evidence: FleetEvidence, first_day: date) -> np.ndarray:
     hours = np.where(np.isnan(checked) & ~is_assumed, np.nan_to_num(register.in_service), checked)
     origin = window.start + (local_time(window.end, zone) - window.end)
     days = moments_from(origin, hours).astype("datetime64[D]")
-    return np.where(np.isnat(days), np.datetime64(date.max), days)
+    is_guess = np.isnan(checked) & ~is_assumed & ~np.isfinite(register.in_service)
+    return np.where(np.isnat(days), np.datetime64(date.max), days), is_guess
 
 
 def _listed_stops(policy: Policy, site: str, first_day: date, assets: list[str]) -> list[Stop]:

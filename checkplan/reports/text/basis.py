@@ -46,6 +46,9 @@ BASIS_NOTE = message(
 
 
 def input_label(key: str) -> Words:
+    if key.startswith("tests."):
+        test = key.removeprefix("tests.").removesuffix(".coverage")
+        return message("Coverage of the test {test:quoted}", test=test)
     return INPUTS[key].label if key in INPUTS else _LABELS.get(key, key)
 
 

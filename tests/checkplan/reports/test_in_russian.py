@@ -29,7 +29,7 @@ EVERY_FORMAT = "xlsx,csv,json,ics,html,worksheets,visits"
 # Names of programs and files, signs, and what the user types.
 NOT_PROSE = re.compile(
     r"'checkplan [^']*'|checkplan|Excel|NumPy|SciPy|exp\(|\w+\.(csv|toml)|--[a-z-]+|\w+_\w+"
-    r"|\doo\d|PFDavg|AICc|log L|Crow-AMSAA|justification"
+    r"|\doo\d|PFDavg|AICc|log L|Crow-AMSAA|justification|all\(|test = [a-z]+"
 )
 
 

@@ -69,3 +69,23 @@ def test_the_simulator_s_share_comes_back(share):
     made = make_plan(plant.tables, policy_from_table(PAIRS), Scope(plant.start, plant.end))
     found = made.recommendations[0].common_cause
     assert (found.share if found else 0) == pytest.approx(share, abs=0.035)
+
+
+def test_a_missing_channel_parts_no_other_pair():
+    tags = [f"XV-{loop}{channel}" for loop in range(10) for channel in "AB"][1:]
+    failed = {("XV-5A", 2), ("XV-5B", 2)}
+    checks = [
+        check(tag, year * YEAR, "fail" if (tag, year) in failed else "pass")
+        for tag in tags
+        for year in range(1, 6)
+    ]
+    assets = [
+        one | {"asset": tag} for one, tag in zip(register(19, in_service=0), tags, strict=True)
+    ]
+    found = plan(PAIRS, 5 * YEAR + 1, assets=assets, checks=checks).recommendations[0]
+    assert [joint.assets for joint in found.common_cause.joint_failures] == [("XV-5A", "XV-5B")]
+
+
+def test_what_punctual_pairs_achieved_has_the_plan_s_bound_for_their_interval():
+    one = logged(FAILED, allowed_intervals=["1 year"], clock="calendar").record.recommendations[0]
+    assert one.achieved.bound == pytest.approx(one.bound, 0.03)

@@ -171,3 +171,11 @@ def test_like_channels_of_a_vote_can_be_held_to_one_interval():
         for more in ({}, {"alike_in_vote": True})
     )
     assert (free, alike) == ({YEAR, 2 * YEAR}, {YEAR})
+
+
+@pytest.mark.parametrize(("horizon", "verdict"), [("1 month", "meets"), ("2 years", "provisional")])
+def test_the_run_after_a_lone_stop_is_a_guess(horizon, verdict):
+    lone = {"stops": [stop(100, 113)], "horizon": horizon}
+    assert planned(**lone).verdicts["G"].kind == verdict
+    confirmed = planned(**lone, confirm=[{"question": "guessed_run", "groups": ["G"]}])
+    assert confirmed.verdicts["G"].kind == "meets"
