@@ -31,6 +31,7 @@ bench: .venv-bench/installed $(VENV)/installed-for-tests
 
 calibrate: $(VENV)/installed
 	$(BIN)/python -m benchmarks.calibration
+	$(BIN)/python -m benchmarks.living
 	$(BIN)/python -m benchmarks.habits
 
 # Bring the catalogues up to date with the source; PACKAGES=dashboard does only that one.

@@ -39,6 +39,8 @@ alike_in_vote = true
 # min_interval = "1 week"
 # max_interval = "8 years"
 # max_growth = 2              # an interval may grow by this factor in one review
+# margin = 1.25               # an approved one only as far as holds at this times the bound
+# borrow = true               # groups of like equipment lend each other evidence
 # check_cost = 150            # money for one check
 # crew_hours = "2 h"          # work for one check
 

@@ -208,11 +208,11 @@ def plan_intervals(study: Study, evidence: FleetEvidence, stated: Policy, scope:
     setting_intervals = (*in_series, *tags.answered_to())
     status = statuses(choice, setting_intervals)
     is_served = answers_to_functions(choice, setting_intervals)
-    groups = recommend_groups(evidence, choice, status, approved, is_served)
+    allowed = allowed_bounds(choice, is_served, in_series)
+    groups = recommend_groups(evidence, choice, status, approved, is_served, allowed)
     is_held_back = cases.is_on_trial & choice.is_growth_limited & (np.array(status) == "capped")
 
     replay = replay_years(evidence.drift, cases.group_rules, cases.rests_on_yearly_counts)
-    allowed = allowed_bounds(choice, is_served, in_series)
     on_inputs = [
         *on_common_cause(choice, allowed, tags.planned),
         *on_planned_outages(evidence, choice, allowed, functions),

@@ -248,6 +248,8 @@ def _print_diagnostics(study: Study, i: int) -> None:
     population, prior = study.populations[i], study.priors[i]
     say()
     say(_trend(study.trends[i]))
+    if surge := study.trends[i].surge:
+        say(surge.sentence(study.names[i]))
     if population.wear_out_p_value is not None:
         verdict = (
             message("Hidden failures rise with age")

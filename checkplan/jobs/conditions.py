@@ -2,7 +2,7 @@
 
 import hashlib
 import json
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from datetime import datetime, timedelta
 from typing import Any
 
@@ -13,7 +13,6 @@ from checkplan.reports.text.safety_functions import function_sentence, missed_in
 from estimation.messages import Message, message, paragraph, plural, some
 from estimation.notices import Notice
 from estimation.notices.kinds import ON_READING, RECORDS_IN_DOUBT
-from estimation.study.rises import find_rises
 from planner.approval import GroupFigures, SavedPlan
 from planner.plan import Plan
 from planner.recommend.cohorts import SAME_INTERVAL
@@ -22,18 +21,26 @@ from planner.record import PlanRecord
 from planner.review.failure_counts import review_counts
 from planner.verdict import Verdict
 
-# The chance of a false alert of a rise on one night, for each test and for the whole fleet.
-FALSE_RISE = 0.01
 # A rise that was raised holds up to this p-value, so that it does not come and go.
-STILL_RISEN = 0.05
-Announced = dict[str, list[Any]]  # by group: its interval, its status, the assets with their own
+STILL_RISEN = 0.2
+# Chance alone moves the interval of a steady group by up to this factor.
+BY_CHANCE = 2.5
+# By group: its interval, its status, the assets with their own, and a digest of the policy.
+Announced = dict[str, list[Any]]
 
 
-def missed_targets(plan: PlanRecord) -> Iterator[Notice]:
-    """Groups and safety functions that miss their target, as they are checked now or as planned."""
+def missed_targets(plan: PlanRecord, in_review: Collection[str] = ()) -> Iterator[Notice]:
+    """Groups and safety functions that miss their target, as they are checked now or as planned.
+
+    The alert of a group `in_review` has said so already, while only its bound is too high.
+    """
     for one in plan.recommendations:
-        if one.assets:
-            yield from _missed_by_group(one, plan.verdicts[one.group])
+        verdict, estimate = plan.verdicts[one.group], one.current and one.current.unavailability
+        is_told = (
+            one.group in in_review and verdict.kind != "misses" and (estimate or 0) <= one.target
+        )
+        if one.assets and not is_told:
+            yield from _missed_by_group(one, verdict)
     for function in plan.functions:
         verdict, sentences = plan.function_verdicts[function.name], []
         if verdict.exceeds_now:
@@ -63,53 +70,52 @@ def _missed_by_group(one: Recommendation, verdict: Verdict) -> Iterator[Notice]:
 
 def risen_rates(plan: Plan, raised: Collection[str]) -> Iterator[Notice]:
     """`raised` are the groups for which this alert is open."""
-    rises, names = find_rises(plan.study), plan.study.names
-    for i, name in enumerate(names):
-        level = STILL_RISEN if name in raised else FALSE_RISE / len(names)
-        if rises.recent_p_value[i] < level:
-            words = plural(
-                "{group} had {count:count} failure in the last {span:duration} of the log, where "
-                "its earlier rate gives {expected:number}.",
-                "{group} had {count:count} failures in the last {span:duration} of the log, where "
-                "its earlier rate gives {expected:number}.",
-                rises.recent[i],
-                group=name,
-                span=rises.span[i],
-                expected=rises.expected[i],
-            )
-        elif rises.trend_p_value[i] < level:
+    for name, trend in zip(plan.study.names, plan.study.trends, strict=True):
+        if trend.direction == "rising" or (name in raised and trend.rise_p_value < STILL_RISEN):
             words = message("The failure rate of {group} has been rising over the log.", group=name)
-        else:
-            continue
-        yield _on_group("rate_risen", name, "risen", words)
+            yield _on_group(
+                "rate_risen", name, "risen", trend.surge.sentence(name) if trend.surge else words
+            )
 
 
-def reviews_due(plan: Plan, approved: PlanRecord | None) -> Iterator[Notice]:
-    """Groups that have had the hidden failures after which the approved plan must be reviewed."""
+def reviews_due(
+    plan: Plan, approved: PlanRecord | None, raised: Mapping[str, str]
+) -> Iterator[Notice]:
+    """Groups whose new hidden failures have made the plan shorten the approved interval.
+
+    `raised` has the states of the open alerts, by group. Each lasts until another plan is approved.
+    """
     if approved is None or approved.scope.by.casefold() != plan.scope.by.casefold():
         return
-    for one in review_counts(plan.study, approved):
-        if one.is_due:
+    state = approved.study.window.end.isoformat()
+    intervals = {one.group: one.interval_hours for one in plan.recommendations}
+    for one in review_counts(plan, approved):
+        if one.is_due or (one.failures and raised.get(one.group) == state):
             words = message(
-                "Review the interval of {group}. Hidden failures within a year, since the approved "
-                "plan was made: {failures:number}. That plan asks for a review after "
-                "{limit:count}.",
+                "Review the interval of {group}: the recommendation is now {every:duration}. The "
+                "approved one no longer meets the target. Hidden failures since that plan was "
+                "made: {failures:number}.",
                 group=one.group,
+                every=intervals[one.group],
                 failures=one.failures,
-                limit=one.review_after,
             )
-            yield _on_group("review_due", one.group, approved.study.window.end.isoformat(), words)
+            yield _on_group("review_due", one.group, state, words)
 
 
 def changed_recommendations(
-    figures: Sequence[GroupFigures], announced: Announced
+    figures: Sequence[GroupFigures], announced: Announced, policy: str
 ) -> tuple[list[Notice], Announced]:
-    """Set against what was last announced, so that a slow drift is told once it adds up."""
+    """Set against what was last announced, so that a slow drift is told once it adds up.
+
+    Under the same `policy`, which is a digest, a move is news only if chance does not explain it.
+    """
     changed, kept = [], {}
     for one in figures:
-        now = standing(one)
+        now = standing(one, policy)
         was = kept[one.group] = announced.get(one.group, now)
-        if was[1:] != now[1:] or abs((now[0] or 1) / (was[0] or 1) - 1) > SAME_INTERVAL:
+        shorter, longer = sorted((now[0] or 1, was[0] or 1))
+        least = BY_CHANCE if was[3:] == now[3:] else 1 + SAME_INTERVAL
+        if was[1:3] != now[1:3] or longer / shorter > least:
             kept[one.group] = now
             words = message(
                 "The recommendation for {group} is now {now}; it was {was}.",
@@ -123,11 +129,17 @@ def changed_recommendations(
     return changed, kept
 
 
-def standing(one: GroupFigures) -> list[Any]:
+def policy_digest(plan: PlanRecord) -> str:
+    text = json.dumps(plan.policy_table, sort_keys=True, default=str)
+    return hashlib.sha256(text.encode()).hexdigest()[:12]
+
+
+def standing(one: GroupFigures, policy: str) -> list[Any]:
     return [
         one.interval_hours,
         "ok" if one.status == "capped" else one.status,
         sorted(one.own_intervals),
+        policy,
     ]
 
 
@@ -191,7 +203,7 @@ def _on_group(kind: str, group: str, state: str, text: Message) -> Notice:
 
 
 def _words(recommendation: list[Any]) -> Message:
-    hours, status, own = recommendation
+    hours, status, own = recommendation[:3]
     if hours is None:
         return message("no interval") if status == "no_data" else message("no checks")
     parts = [message("a check every {every:duration}", every=hours)]

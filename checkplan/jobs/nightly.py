@@ -175,17 +175,24 @@ def _commit(
     rows = plan_rows(plan.record, f"nightly run {id}")
     announced = recall(store, "announced")
     approved = approved_plan(store)
+    in_force = open_plan(store, approved.id) if approved else None
     if announced is None:
         before = plan_figures(store, approved.id) if approved else ()
-        announced = {one.group: conditions.standing(one) for one in before}
-    changed, announced = conditions.changed_recommendations(rows.figures, announced)
-    risen = {it.subject for it in list_alerts(store, open_only=True) if it.kind == "rate_risen"}
+        policy = conditions.policy_digest(in_force or plan.record)
+        announced = {one.group: conditions.standing(one, policy) for one in before}
+    changed, announced = conditions.changed_recommendations(
+        rows.figures, announced, conditions.policy_digest(plan.record)
+    )
+    still_open = list_alerts(store, open_only=True)
+    risen = {it.subject for it in still_open if it.kind == "rate_risen"}
+    asked = {it.subject: it.state for it in still_open if it.kind == "review_due"}
+    reviews = list(conditions.reviews_due(plan, in_force, asked))
     last_new = last_new_data(store)
     found: list[Notice] = [
-        *conditions.missed_targets(plan.record),
+        *conditions.missed_targets(plan.record, {it.subject for it in reviews}),
         *conditions.risen_rates(plan, risen),
         *changed,
-        *conditions.reviews_due(plan, open_plan(store, approved.id) if approved else None),
+        *reviews,
         *conditions.overdue_checks(plan),
         *conditions.stale_data(last_new, utc_now(), settings.alerts.no_data_after),
         *conditions.doubted_records(plan),

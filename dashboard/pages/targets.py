@@ -12,7 +12,14 @@ from checkplan.reports.text.schedule import task_sentences
 from dashboard import show
 from dashboard.pages import policy_saving
 from dashboard.views.plans import default_target_note
-from dashboard.views.setup import COLUMNS, Setup, interval_choices, setup_of, with_setup
+from dashboard.views.setup import (
+    COLUMNS,
+    Setup,
+    interval_choices,
+    largest_savings,
+    setup_of,
+    with_setup,
+)
 from dashboard.visit import Visit
 from estimation.messages import message
 from planner.approval.start_day import save_start_day
@@ -66,6 +73,16 @@ def draw(visit: Visit, go_on: Callable[[], None]) -> None:
             f"intervals-{place}",
             placeholder=translate(message("Any length")),
         )
+        borrows = st.checkbox(
+            translate(message("Let the groups borrow evidence from each other")),
+            shown.borrows,
+            help=translate(
+                message(
+                    "Tick this if the groups are of like equipment. Groups with few failures then "
+                    "need fewer checks."
+                )
+            ),
+        )
         hours, days, start = st.columns([1, 3, 1])
         per_week = hours.text_input(
             translate(message("Crew hours a week")),
@@ -76,7 +93,7 @@ def draw(visit: Visit, go_on: Callable[[], None]) -> None:
             working = show.choices(
                 message("Working days"), _DAYS, shown.working_days, f"days-{place}"
             )
-        typed = Setup(for_all, groups, intervals, per_week, working)
+        typed = Setup(for_all, groups, intervals, per_week, working, borrows)
         first_day = start.date_input(
             translate(message("Start date")),
             snapshot.first_day,
@@ -97,7 +114,7 @@ def draw(visit: Visit, go_on: Callable[[], None]) -> None:
     if note := default_target_note(plan):
         show.info(note)
     show.table(decision_grid(plan))
-    show.bullets(task_sentences(plan.schedule))
+    show.bullets([*task_sentences(plan.schedule), *largest_savings(plan)])
 
 
 def _grid(shown: Setup) -> dict[str, dict[str, str]]:

@@ -27,7 +27,6 @@ _SHOWN_AS = {
     "never_checked": (message("Never checked"), "plan"),
     "crew_overloaded": (message("Crew"), "plan"),
     "rate_risen": (message("Rising failure rate"), "group"),
-    "rising_trend": (None, "group"),
     "too_little_data": (None, "group"),
     "policy_note": (message("Policy"), "intervals"),
     "data_to_review": (message("Data"), "data"),
@@ -57,7 +56,7 @@ def needs_attention(plan: Plan, warnings: Sequence[Notice], today: date) -> Atte
     missing.sort(
         key=lambda one: (verdicts[one.group].kind != "misses", -_worst_bound(one) / one.target)
     )
-    rising = _rising(plan)
+    rising = list(risen_rates(plan, set()))
     notices = [
         *_first_few(
             [_missed(one, verdicts[one.group]) for one in missing],
@@ -117,20 +116,6 @@ def _missed(one: Recommendation, verdict: Verdict) -> Notice:
     if verdict.kind != "misses":
         words = paragraph([decision_sentence(one), missed_now(one, verdict)])
     return Notice("target_missed", words, groups=(one.group,))
-
-
-def _rising(plan: Plan) -> list[Notice]:
-    """What would raise a nightly alert, then the weaker trends that the Group page shows."""
-    found = {notice.subject: notice for notice in risen_rates(plan, set())}
-    trends = zip(plan.study.names, plan.study.trends, strict=True)
-    for name, trend in sorted(trends, key=lambda pair: pair[1].p_value or 0):
-        if trend.direction == "rising":
-            rising = message(
-                "Failures come more and more often (Laplace test, p = {p:number}).",
-                p=trend.p_value or 0,
-            )
-            found.setdefault(name, Notice("rising_trend", rising, groups=(name,)))
-    return list(found.values())
 
 
 def _late_work(plan: Plan) -> Iterator[Notice]:

@@ -92,6 +92,8 @@ class GroupView:
         trend = self.study.trends[0]
         if trend.p_value is None:
             return message("The trend is unknown. {why}", why=trend.shape.reason)
+        if trend.surge:
+            return trend.surge.sentence(self.name)
         verdicts = {
             "rising": message("Failures come more and more often"),
             "falling": message("Failures come less and less often"),

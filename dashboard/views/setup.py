@@ -7,15 +7,17 @@ from checkplan.locale import translate
 from checkplan.policy_editing import USUAL_INTERVALS, set_in_tables
 from checkplan.reports.text.figures import about, as_duration, as_number
 from estimation.errors import InputError
-from estimation.messages import Words, message, reason_of
+from estimation.messages import Message, Words, message, reason_of
 from estimation.units import parse_duration, parse_number
 from planner.policy import Crew, Policy, Rules, parse_policy
+from planner.record import PlanRecord
 
 COLUMNS = {
     "target": message("Target"),
     "current_interval": message("Checked now every"),
     "crew_hours": message("Work for one check"),
 }
+MOST_SAVINGS = 5
 _USUAL = {parse_duration(text): text for text in USUAL_INTERVALS}
 
 
@@ -28,6 +30,7 @@ class Setup:
     intervals: tuple[float, ...]
     hours_per_week: str
     working_days: tuple[str, ...]
+    borrows: bool = False
 
 
 def setup_of(policy: Policy, groups: Sequence[str]) -> Setup:
@@ -39,11 +42,20 @@ def setup_of(policy: Policy, groups: Sequence[str]) -> Setup:
         policy.allowed_intervals or (() if policy.crew else tuple(_USUAL)),
         translate(as_number(crew.hours_per_week)) if crew.hours_per_week else "",
         crew.working_days,
+        bool(policy.borrow),
     )
 
 
 def interval_choices(setup: Setup) -> list[float]:
     return sorted({*_USUAL, *setup.intervals})
+
+
+def largest_savings(plan: PlanRecord) -> list[Message]:
+    """The first saving of each of the groups that have the most checks."""
+    groups = [(one.group, one.checks) for one in plan.recommendations if one.checks]
+    groups.sort(key=lambda pair: -(pair[1].planned.checks_per_year or 0))
+    savings = [about(name, checks.savings[0]) for name, checks in groups if checks.savings]
+    return savings[:MOST_SAVINGS]
 
 
 def with_setup(policy_text: str, typed: Setup) -> str:
@@ -53,6 +65,8 @@ def with_setup(policy_text: str, typed: Setup) -> str:
     top, crew = _changes(message("All groups"), shown.for_all, typed.for_all), {}
     if {*typed.intervals} != {*policy.allowed_intervals}:
         top["allowed_intervals"] = [_USUAL.get(it, it) for it in sorted(typed.intervals)] or None
+    if typed.borrows != shown.borrows:
+        top["borrow"] = typed.borrows or None
     if not typed.working_days:
         raise InputError(message("Choose at least one working day."))
     if policy.crew is None or {*typed.working_days} != {*shown.working_days}:

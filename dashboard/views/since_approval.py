@@ -29,10 +29,9 @@ class SinceApproval:
         for one in self.reviews:
             if one.is_due:
                 words = message(
-                    "Review its interval. Hidden failures within a year: {found:number}; the "
-                    "approved plan asks for a review at {limit:count}.",
+                    "Review its interval. Hidden failures since the approved plan was made: "
+                    "{found:number}.",
                     found=one.failures,
-                    limit=one.review_after,
                 )
                 yield "error", group_title(one.group), words
         yield from self.moves
@@ -45,7 +44,7 @@ class SinceApproval:
 
     @property
     def review_table(self) -> Table:
-        header = [message("Group"), message("New hidden failures in a year"), message("Review at")]
+        header = [message("Group"), message("New hidden failures"), message("Review at")]
         rows = [
             [one.group, as_count(round(one.failures, 1)), as_count(one.review_after)]
             for one in self.reviews
@@ -70,9 +69,7 @@ def since_approval(snapshot: Snapshot, approved: SavedPlan) -> SinceApproval:
                     decision_sentence(one),
                 )
             )
-    reviews = sorted(
-        review_counts(plan.study, record), key=lambda it: -it.failures / it.review_after
-    )
+    reviews = sorted(review_counts(plan, record), key=lambda it: -it.failures / it.review_after)
     return SinceApproval(
         progress(record, snapshot.days_done(approved.id), snapshot.today),
         tuple(reviews),

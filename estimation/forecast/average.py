@@ -98,7 +98,7 @@ def forecast_rate(
     return Forecast(
         # The flat prior acts as one more failure, which is not part of the estimate.
         value=(fits.weight * peak).sum(axis=1) * failures / (failures + 1),
-        bound=_quantile_of_gammas(fits.weight, mean, 1 / variance, confidence),
+        bound=quantile_of_gammas(fits.weight, mean, 1 / variance, confidence),
     )
 
 
@@ -208,7 +208,7 @@ def _log_likelihood(count: Floats, mean: Floats, spread: Floats) -> Floats:
     )
 
 
-def _quantile_of_gammas(weight: Floats, mean: Floats, shape: Floats, level: Floats) -> Floats:
+def quantile_of_gammas(weight: Floats, mean: Floats, shape: Floats, level: Floats) -> Floats:
     """By row: the quantile of a mixture of gamma distributions."""
     groups = len(level)
     row, column = np.nonzero(weight > NEGLIGIBLE_WEIGHT)

@@ -7,13 +7,11 @@ from scipy.special import chdtrc, logsumexp, ndtr, xlogy
 
 from estimation.arrays import Flags, Floats, ratio
 from estimation.forecast.periods import Periods
-from estimation.measures.population import SIGNIFICANCE
 from estimation.units import YEAR
 
-# Overlooking a rise costs safety, so weak evidence is heeded. A fall must be beyond doubt.
-RISE_LEVEL = 0.2
-BAD_YEARS_LEVEL, BLURRED_YEARS_LEVEL = 0.1, 0.2
-FALL_LEVEL = 0.001
+# The p-values at which a sign begins to count, and at which it counts in full. Overlooking a rise
+# costs safety, so weak evidence is heeded. A fall must be beyond doubt.
+RISE_LEVELS, FALL_LEVELS = (0.3, 0.1), (3e-3, 1e-5)
 FEWEST_FAILURES = 3
 # Of the log rate, per year.
 TRIED_SLOPES = np.geomspace(0.01, 3, 60)
@@ -28,23 +26,27 @@ class ChangeTests:
     rise: Floats
     bad_years: Floats
     fall: Floats
-    is_blurred: Flags  # as in `Periods`, so that bad years show less
+
+    @property
+    def rise_weight(self) -> Floats:
+        return weight_of_evidence(self.rise, *RISE_LEVELS)
+
+    @property
+    def fall_weight(self) -> Floats:
+        return weight_of_evidence(self.fall, *FALL_LEVELS)
 
     @property
     def has_risen(self) -> Flags:
-        return self.rise < RISE_LEVEL
-
-    @property
-    def is_clear_rise(self) -> Flags:
-        return self.rise < SIGNIFICANCE
-
-    @property
-    def has_bad_years(self) -> Flags:
-        return self.bad_years < np.where(self.is_blurred, BLURRED_YEARS_LEVEL, BAD_YEARS_LEVEL)
+        return self.rise_weight > 0
 
     @property
     def has_fallen(self) -> Flags:
-        return self.fall < FALL_LEVEL
+        return self.fall_weight > 0
+
+
+def weight_of_evidence(p_value: Floats, first: float, full: float) -> Floats:
+    """ln(first / p) / ln(first / full), held between 0 and 1."""
+    return np.asarray(np.log(first / np.clip(p_value, full, first)) / np.log(first / full))
 
 
 def signs_of_change(periods: Periods, dispersion: Floats) -> ChangeTests:
@@ -58,7 +60,6 @@ def signs_of_change(periods: Periods, dispersion: Floats) -> ChangeTests:
         rise=np.where(is_testable, ndtr(-deviate), 1.0),
         bad_years=np.where(is_testable, _years_differ(count, hours), 1.0),
         fall=np.where(is_testable & (span >= SHORTEST_LOG_FOR_FALL), ndtr(deviate), 1.0),
-        is_blurred=periods.is_blurred,
     )
 
 

@@ -1,11 +1,13 @@
 """What a fleet's calendar says of its coming hidden rate."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
 
 from estimation.arrays import Flags, Floats, Indices, ratio
+from estimation.forecast.allowances import rate_if_rising, rate_of_worst_period
 from estimation.forecast.average import Forecast, forecast_rate
 from estimation.forecast.change_tests import ChangeTests, signs_of_change
 from estimation.forecast.periods import Detection, Periods, count_by_period, yearly_grid
@@ -40,21 +42,59 @@ class Drift:
         earlier = self.periods.take(group).until(today)
         return Drift(earlier, today, self.dispersion_if_alike[group], self.dispersion[group])
 
-    def coming_rate(
-        self, wanted: Flags, confidence: Floats, horizon: Floats, delay: float
-    ) -> Forecast:
-        """Over a horizon that begins after `delay` hours. NaN for groups that are not `wanted`."""
+    def after_failures(self, group: Indices, failures: Floats) -> "Drift":
+        """A row for each of these groups, had its latest checks found this many more."""
+        periods = self.periods.take(group)
+        is_latest = np.cumsum(periods.hours[:, ::-1] > 0, axis=1)[:, ::-1] == 1
+        added = (is_latest & (periods.hours > 0)) * failures[:, None]
+        # A failed asset was not sound while its failure lay hidden.
+        hours = np.maximum(periods.hours - added * periods.wait[:, None], periods.hours / 10)
+        return Drift(
+            replace(periods, count=periods.count + added, hours=hours),
+            self.today[group],
+            self.dispersion_if_alike[group],
+            self.dispersion[group],
+        )
+
+    @cached_property
+    def _as_poisson(self) -> Periods:
+        """The counts and hours that hold as much information as the log's."""
         scale = self.dispersion_if_alike[:, None]
-        effective = replace(
+        return replace(
             self.periods,
             count=ratio(self.periods.count, scale, 0.0),
             hours=ratio(self.periods.hours, scale, 0.0),
         )
+
+    def rate_of_worst_period(self, confidence: Floats) -> Floats:
+        return rate_of_worst_period(self._as_poisson, confidence)
+
+    def rate_if_rising(
+        self, wanted: Flags, confidence: Floats, horizon: Floats, delay: float
+    ) -> Forecast:
+        """As `coming_rate`, for a steady rise."""
+        return self._forecast(rate_if_rising, wanted, confidence, horizon, delay)
+
+    def coming_rate(
+        self, wanted: Flags, confidence: Floats, horizon: Floats, delay: float
+    ) -> Forecast:
+        """Over a horizon that begins after `delay` hours. NaN for groups that are not `wanted`."""
+        return self._forecast(forecast_rate, wanted, confidence, horizon, delay)
+
+    def _forecast(
+        self,
+        method: Callable[[Periods, Floats, float, Floats, Floats], Forecast],
+        wanted: Flags,
+        confidence: Floats,
+        horizon: Floats,
+        delay: float,
+    ) -> Forecast:
+        effective = self._as_poisson
         value, bound = np.full((2, len(wanted)), np.nan)
         which = np.flatnonzero(wanted & (effective.hours.sum(axis=1) > 0))
         for first in range(0, len(which), BATCH):
             rows = which[first : first + BATCH]
-            found = forecast_rate(
+            found = method(
                 effective.take(rows),
                 self.today[rows],
                 delay,

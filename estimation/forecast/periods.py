@@ -100,20 +100,22 @@ class Periods(Columns):
 def yearly_grid(history: History, detection: Detection) -> Grid:
     """Whole years, so that each holds every season and the same rounds of checks.
 
-    They are counted from just after the group's last hidden failure, so that later service
-    without a failure adds periods and moves none. Where no log says when checks were made, a
-    period spans the stated interval if that is longer, and an unfinished quiet one is left out:
-    its checks may be still to come.
+    They are counted from a month into the log, so that no new record moves them, and the last is
+    unfinished. Where failures waited for checks that are not logged, nothing tells the exposure of
+    an unfinished year. There the years end just after the last hidden failure, a period spans the
+    stated interval if that is longer, and an unfinished quiet one is left out.
     """
-    groups, checking = len(history.groups), detection.checking
+    groups, checking, found = len(history.groups), detection.checking, history.failures
     start, stop = observed_span(history)
     group, found_at, weight = hidden_failures(history, detection)
     last_found = _latest(group[weight > 0], found_at[weight > 0], groups, np.nan)
     length = _period_length(history, detection, last_found - start, total(group, weight, groups))
-    anchor = last_found + length / 12
-    anchor = np.where(np.isnan(anchor), stop, anchor)
+    has_waited = (history.by_group(~found.dated, found.asset) > 0) | (detection.mean_wait > 0)
+    knows_exposure = checking.is_mostly_logged | ~has_waited
+    anchor = np.where(knows_exposure, start, last_found) + length / 12
+    anchor = np.where(np.isnan(last_found), stop, anchor)
     quiet = np.maximum(stop - anchor, 0) / length
-    quiet = np.where(checking.is_mostly_logged, np.ceil(quiet), np.floor(quiet))
+    quiet = np.where(knows_exposure, np.ceil(quiet), np.floor(quiet))
     last_edge = anchor + quiet * length
     # A remnant of less than half a period joins the period after it.
     needed = np.clip(np.round((last_edge - start) / length), 1, MOST_PERIODS)

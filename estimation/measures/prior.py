@@ -13,6 +13,9 @@ from estimation.measures.evidence import Evidence, Rate
 CONFLICT_LEVEL = 0.025
 # Jeffreys' prior is half a failure in no time (NUREG/CR-6823, 6.2.2.5.2).
 JEFFREYS_WEIGHT = 0.5
+# A prior has its full weight up to one failure more than this many standard deviations above
+# what it predicts. Each further failure raises the bound by this factor, up to the log's own.
+UNSURPRISING_DEVIATIONS, FADING_PER_FAILURE = 1.3, 1.7
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,6 +52,21 @@ class GammaRate(Evidence):
         # Jeffreys' prior has no hours, and predicts nothing.
         direction = (as_many < CONFLICT_LEVEL).astype(float) - (as_few < CONFLICT_LEVEL)
         return np.asarray((self.hours > 0) * direction, float)
+
+    def faded_bound(self, log: Rate, confidence: Floats) -> Floats:
+        """The least bound per hour that this prior may give with the log; 0 if it is not in doubt.
+
+        The prior predicts m failures with the variance m + m² / count. With r failures, above
+        r₀ = m + 1.3 standard deviations + 1, the bound is the posterior's at r₀ times
+        1.7^(r - r₀), and at most the χ² bound. So a hopeful prior fades failure by failure.
+        """
+        count, hours = effective_counts(log)
+        expected = self.value * hours
+        deviation = np.sqrt(expected + expected**2 / self.count)
+        usual = expected + UNSURPRISING_DEVIATIONS * deviation + 1
+        bound = GammaRate(self.count + usual, self.hours + hours).upper(confidence)
+        faded = bound * FADING_PER_FAILURE ** np.minimum(count - usual, 100)
+        return np.where(count > usual, np.fmin(faded, log.upper(confidence)), 0.0)
 
     def otherwise(self, other: "GammaRate") -> "GammaRate":
         """The other belief, for the groups that have none here."""

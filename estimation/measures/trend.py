@@ -4,14 +4,16 @@ from dataclasses import dataclass
 
 import numpy as np
 from scipy.optimize.elementwise import find_root
-from scipy.special import ndtr, ndtri, xlogy
+from scipy.special import betainc, ndtr, ndtri, xlogy
 
 from estimation.arrays import Flags, Floats, Indices, ratio, total
 from estimation.measures.evidence import Measure, finite, first_reason
 from estimation.measures.population import SIGNIFICANCE
-from estimation.messages import message, plural
+from estimation.messages import Message, message, plural
 
 FEWEST_FAILURES = 4
+# The recent time is tested anew with every import, so its level is strict.
+SURGE_LEVEL = 0.001
 SHAPE_RANGE = (0.02, 50.0)
 
 
@@ -34,6 +36,45 @@ class Recurrence:
         return Recurrence(np.zeros(len(start), np.intp), start, end, renumbered, self.time[kept], 1)
 
 
+@dataclass(frozen=True, eq=False)
+class FailureTimes:
+    """By failure of a `Recurrence`: when it may have happened, and when any such one could have."""
+
+    earliest: Floats
+    latest: Floats
+    start: Floats
+    end: Floats
+    recent: Floats  # by group, as is the next: the length of the time that counts as recent
+    dispersion: Floats  # the variance of a count over its mean
+
+    @classmethod
+    def as_logged(cls, data: Recurrence) -> "FailureTimes":
+        """At known moments, with no time that counts as recent."""
+        spans = data.start[data.asset], data.end[data.asset]
+        return cls(data.time, data.time, *spans, np.zeros(data.groups), np.ones(data.groups))
+
+
+@dataclass(frozen=True)
+class Surge:
+    """Far more failures in the last `hours` of the log than its earlier rate gives."""
+
+    failures: int
+    hours: float
+    expected: float
+
+    def sentence(self, group: str) -> Message:
+        return plural(
+            "{group} had {count:count} failure in the last {span:duration} of the log, where "
+            "its earlier rate gives {expected:number}.",
+            "{group} had {count:count} failures in the last {span:duration} of the log, where "
+            "its earlier rate gives {expected:number}.",
+            self.failures,
+            group=group,
+            span=self.hours,
+            expected=self.expected,
+        )
+
+
 @dataclass(frozen=True)
 class Trend:
     """One group's Laplace test and its Crow–AMSAA law: (t / scale) ** shape failures by time t."""
@@ -43,6 +84,8 @@ class Trend:
     p_value: float | None
     shape: Measure
     scale: float | None
+    surge: Surge | None  # it makes the direction rising, whatever the Laplace test says
+    rise_p_value: float  # one-sided: the lower of the two tests'
 
     def to_json(self) -> dict[str, object]:
         return {
@@ -69,14 +112,18 @@ class CumulativeFailures:
         return [dict(zip(keys, row, strict=True)) for row in rows.tolist()]
 
 
-def find_trends(data: Recurrence, confidence: float) -> list[Trend]:
-    """The Laplace test and the power-law fit (Crow, 1974) for every group.
+def find_trends(
+    data: Recurrence, confidence: float, times: FailureTimes | None = None
+) -> list[Trend]:
+    """The one test of a rising rate, and the power-law fit (Crow, 1974), for every group.
 
-    The test compares each failure with the middle of its own asset's span, so assets that differ
-    make no trend. Its variance grows when failures come in bursts.
+    The Laplace test compares each failure with the middle of its own asset's span, so assets that
+    differ make no trend. Its variance grows when failures come in bursts. A failure whose moment is
+    unknown stands at the middle of its gap, which at a constant rate has the same mean.
     """
-    group, length = data.group[data.asset], (data.end - data.start)[data.asset]
-    offset = data.time - (data.start + data.end)[data.asset] / 2
+    times = times or FailureTimes.as_logged(data)
+    group, length = data.group[data.asset], times.end - times.start
+    offset = (times.earliest + times.latest - times.start - times.end) / 2
     failures = total(group, 1.0, data.groups)
     by_asset = total(data.asset, offset, len(data.group))
     spans = total(data.asset, length**2 / 12, len(data.group))
@@ -93,8 +140,12 @@ def find_trends(data: Recurrence, confidence: float) -> list[Trend]:
     p_value = 2 * ndtr(-np.abs(laplace))
     shape, scale, error = _power_law(data, failures, enough)
     spread = np.exp(np.minimum(ndtri((1 + confidence) / 2) * error, 50))
+    recent, expected, by_chance = _recent_failures(group, times, failures)
+    has_surge = enough & (by_chance < SURGE_LEVEL)
     direction = np.select(
-        [~enough, p_value >= SIGNIFICANCE, laplace > 0], ["unknown", "none", "rising"], "falling"
+        [~enough, has_surge, p_value >= SIGNIFICANCE, laplace > 0],
+        ["unknown", "rising", "none", "rising"],
+        "falling",
     )
     too_few = plural(
         "A trend needs {count:count} failure.",
@@ -115,9 +166,34 @@ def find_trends(data: Recurrence, confidence: float) -> list[Trend]:
                 None if np.isfinite(shape[i] * spread[i]) else reason[i],
             ),
             finite(scale[i]),
+            Surge(round(recent[i]), times.recent[i], expected[i]) if has_surge[i] else None,
+            float(np.fmin(ndtr(-laplace[i]), by_chance[i])),
         )
         for i in range(data.groups)
     ]
+
+
+def _recent_failures(
+    group: Indices, times: FailureTimes, failures: Floats
+) -> tuple[Floats, Floats, Floats]:
+    """By group: the recent failures, those that the earlier rate gives, and the p-value.
+
+    It is the exact test of two Poisson rates: given their number, the failures of a constant rate
+    fall in the recent time binomially. One with a gap counts by the recent share of that gap.
+    """
+    groups, last = len(failures), np.full(len(failures), -np.inf)
+    np.maximum.at(last, group, times.end)
+    cut = (last - times.recent)[group]
+
+    def share_after_cut(first: Floats, last: Floats) -> Floats:
+        return np.where(last > first, ratio(last - cut, last - first, 0.0).clip(0, 1), last > cut)
+
+    recent = total(group, share_after_cut(times.earliest, times.latest), groups)
+    share = ratio(total(group, share_after_cut(times.start, times.end), groups), failures, 0.0)
+    earlier, factor = np.maximum(failures - recent, 0), times.dispersion
+    chance = betainc(np.maximum(recent, 1) / factor, earlier / factor + 1, share)
+    is_testable = (recent > 0) & (share > 0) & (share < 1)
+    return recent, earlier * ratio(share, 1 - share), np.where(is_testable, chance, 1.0)
 
 
 def _power_law(data: Recurrence, failures: Floats, wanted: Flags) -> tuple[Floats, Floats, Floats]:

@@ -96,7 +96,6 @@ OVERVIEW = {
     "function_missed": Kind("error", "A safety function misses its target as planned."),
     "never_checked": Kind("warning", "Assets have no check on record."),
     "crew_overloaded": Kind("warning", "Some checks do not fit the crew's hours."),
-    "rising_trend": Kind("warning", "A group's failures come more often, short of an alert."),
     "too_little_data": Kind("warning", "A group has too little data for an interval."),
     "policy_note": Kind("warning", "A part of the policy was not applied as written."),
     "data_to_review": Kind("info", "There are data warnings or rejected rows to look at."),

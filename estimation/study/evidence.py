@@ -143,6 +143,7 @@ class FleetEvidence:
     no_rate_reason: np.ndarray  # a message, for where the hidden rate has no bound
     priors: Priors
     drift: Drift
+    is_rising: Flags  # as `Trend` has it
     ageing: Ageing
     outliers: OutlyingAssets
     evident_rate: Rate
@@ -188,6 +189,7 @@ def gather_evidence(study: Study) -> FleetEvidence:
         no_rate_reason=analysis.no_rate_reason,
         priors=analysis.priors,
         drift=analysis.drift,
+        is_rising=np.array([trend.direction == "rising" for trend in study.trends], bool),
         ageing=_ageing(analysis),
         outliers=_outliers(analysis),
         evident_rate=analysis.evident_rate,

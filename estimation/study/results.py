@@ -25,6 +25,7 @@ from estimation.study.asking import open_questions
 from estimation.study.assumptions import list_assumptions, overruled_records
 from estimation.study.families import families_of
 from estimation.study.records import Records
+from estimation.study.rises import failure_times
 from estimation.study.row_account import RowAccount, account_for_rows
 from estimation.study.statements import Statements
 from estimation.tables import Tables, Window
@@ -205,7 +206,7 @@ class Study:
 
     @cached_property
     def trends(self) -> list[Trend]:
-        return find_trends(self.analysis.recurrence, self.confidence)
+        return find_trends(self.analysis.recurrence, self.confidence, failure_times(self.analysis))
 
     @cached_property
     def modes(self) -> list[tuple[Mode, ...]]:

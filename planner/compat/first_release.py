@@ -105,7 +105,7 @@ def made_whole(store: Store, kept: Kept) -> PlanRecord:
 
 
 def _recipe_followed(store: Store, kept: Kept) -> Plan:
-    """As then: no forecast, and unlogged tests assumed. Keys that are gone are left out."""
+    """As then: no forecast or margin, and unlogged tests assumed. Unknown keys are left out."""
     table = {key: value for key, value in kept.policy.items() if key in Policy.model_fields}
     table["groups"] = {
         name: {key: value for key, value in rules.items() if key in Rules.model_fields}
@@ -113,7 +113,9 @@ def _recipe_followed(store: Store, kept: Kept) -> Plan:
     }
     intervals = {name: ApprovedInterval(hours) for name, hours in kept.approved_intervals.items()}
     scope, imports = replace(kept.scope, approved=Approved(groups=intervals)), kept.scope.imports
-    policy = policy_from_table(table | {"drift": "never", "unlogged": ["checks", "overhauls"]})
+    policy = policy_from_table(
+        table | {"drift": "never", "margin": 1, "unlogged": ["checks", "overhauls"]}
+    )
     return make_plan(store.tables(imports), policy, scope, store.inputs(imports))
 
 

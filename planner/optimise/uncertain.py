@@ -51,6 +51,13 @@ class UncertainItems:
         factors[PARAMETERS.index(parameter)] = factor
         return replace(self, value=self.value * factors, worst=self.worst * factors)
 
+    def with_hidden_bound_times(self, factor: Floats) -> "UncertainItems":
+        """The estimate stays, unless it would be above the bound."""
+        value, worst = self.value.copy(), self.worst.copy()
+        worst[HIDDEN] *= factor
+        value[HIDDEN] = np.minimum(value[HIDDEN], worst[HIDDEN])
+        return replace(self, value=value, worst=worst)
+
     def performance(self, interval: Floats) -> Performance:
         """With the estimates, for one interval each."""
         parts = np.zeros((len(fields(Performance)), len(interval)))

@@ -130,6 +130,7 @@ class Rules(_StatedInputs):
     max_interval: Interval | None = None
     current_interval: Interval | None = None
     max_growth: Annotated[float, BeforeValidator(_growth), Field(ge=1)] = 2.0
+    margin: Annotated[Number, Field(ge=1, le=100)] | None = None  # None: by the interval in force
     hidden_share: Part = 1.0
     prior: Annotated[Prior | Literal["jeffreys"] | None, WrapValidator(_prior)] = None
     borrow: Annotated[str | None, BeforeValidator(_column)] = None

@@ -7,6 +7,9 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from datetime import date, timedelta
 
+import numpy as np
+
+from estimation.arrays import Flags, Floats
 from estimation.classify.renaming import Named, Rename, present_name
 from estimation.history.window import local_time
 from estimation.tables import Window
@@ -14,6 +17,8 @@ from estimation.units import WEEK
 
 # Intervals count as different only by more than the days in which a calendar's months differ.
 _SAME_WITHIN = 0.02
+# An approved interval is lengthened only as far as would hold at this many times the bound.
+MARGIN = 1.25
 # A round of checks may end a little early, since checks are moved to working days.
 _ROUND_SHARE = 0.9
 
@@ -73,6 +78,11 @@ def last_logged_day(window: Window, timezone: str | None) -> date:
     return local_time(window.end, timezone).date()
 
 
+def are_lengthened(before: Floats, after: Floats) -> Flags:
+    """As `is_lengthened`; not where the interval before is NaN."""
+    return np.asarray(after > before * (1 + _SAME_WITHIN))
+
+
 def has_moved(before: float, after: float) -> bool:
     return abs(after / before - 1) > _SAME_WITHIN
 
@@ -86,10 +96,10 @@ def end_of_trial(
 ) -> date:
     """The day that the log must reach before a plan's interval of `hours` may grow.
 
-    An interval that is longer than the one `before` needs a round of checks, and any other a week
+    An interval that differs from the one `before` needs a round of checks, and any other a week
     of new records. Approving an interval again does not cut its trial short.
     """
-    needs_round = before is not None and is_lengthened(before, hours)
+    needs_round = before is not None and has_moved(before, hours)
     service = max(_ROUND_SHARE * hours, WEEK) if needs_round else WEEK
     ends = log_ends + timedelta(hours=service)
     is_kept = approved is not None and not has_moved(approved.hours, hours)

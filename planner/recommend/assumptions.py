@@ -10,7 +10,7 @@ from planner.models.item.inputs import INPUTS
 from planner.optimise.uncertain import PARAMETERS
 from planner.policy import Rules
 from planner.recommend.cases import Cases
-from planner.recommend.hidden_rate import Period, PlanningRate, is_prior_too_hopeful
+from planner.recommend.hidden_rate import Period, PlanningRate
 
 # The one-sided confidence at which the log is said to contradict a stated rate.
 CONTRADICTION = 0.975
@@ -23,7 +23,7 @@ def model_assumptions(
     logged, groups = np.nan_to_num(evidence.hidden_rate.value), len(evidence.groups)
     least_logged = evidence.hidden_rate.lower(np.full(groups, CONTRADICTION))
     has_outliers = np.isin(np.arange(groups), evidence.outliers.group)
-    prior_is_dropped = is_prior_too_hopeful(evidence) & (hidden.source != "policy")
+    is_hopeful = hidden.prior_has_faded & (hidden.source != "policy")
 
     def of_group(group: int) -> Iterator[Message]:
         rules = cases.rules[group]
@@ -38,7 +38,12 @@ def model_assumptions(
                 "They still count in the group's rate; in a group of their own they would let the "
                 "rest be checked less often."
             )
-        if prior_is_dropped[group]:
+        if is_hopeful[group] and hidden.source[group] == "prior":
+            yield message(
+                "Review the prior: the log has more hidden failures than it predicts, so it "
+                "counts for less with each one."
+            )
+        elif is_hopeful[group]:
             yield message("The prior is too hopeful for this log, so the plan uses the log alone.")
         if rules.hidden_rate is not None and least_logged[group] > rules.hidden_rate:
             yield message(

@@ -9,7 +9,7 @@ from estimation.arrays import Flags, Floats, Indices
 from estimation.study.evidence import FleetEvidence
 from planner.optimise.uncertain import HIDDEN, PARAMETERS, UncertainItems
 from planner.policy import Policy, Rules
-from planner.recommend.approved import Approved
+from planner.recommend.approved import MARGIN, Approved, are_lengthened
 from planner.recommend.bypasses import bypasses_to_allow_for
 from planner.recommend.cohorts import form_cohorts
 from planner.recommend.hidden_rate import Period, PlanningRate, rate_to_plan_for, rates_of_outliers
@@ -60,6 +60,18 @@ class Cases:
         """By group: it is checked, and its rate comes neither from the policy nor from ages."""
         is_logged = ~np.isin(self.hidden.drift_cause, ("stated", "wear_out"))
         return self.needs_checks[: len(self.names)] & is_logged
+
+    @property
+    def margin(self) -> Floats:
+        """By case: the factor on the hidden rate's bound at which a longer interval must hold."""
+        usual = np.where(self.current_source == "approved plan", MARGIN, 1.0)
+        stated = self.stated("margin")
+        return np.where(self.current > 0, np.where(np.isnan(stated), usual, stated), 1.0)
+
+    def bound_with_margin(self, case: Indices, hours: Floats) -> Floats:
+        """The bound on unavailability that these intervals are judged by before they are chosen."""
+        factor = np.where(are_lengthened(self.current[case], hours), self.margin[case], 1.0)
+        return self.items.take(case).with_hidden_bound_times(factor).bound(hours)
 
     def stated(self, key: str) -> Floats:
         return stated(self.rules, key)

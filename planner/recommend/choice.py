@@ -1,6 +1,6 @@
 """Each case's interval on its own: the longest, or the cheapest, that the rules allow."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -10,6 +10,7 @@ from estimation.units import YEAR
 from planner.models.item.parameters import Performance
 from planner.models.voted.layers import made_between
 from planner.optimise.interval import IntervalSearch, longest_interval
+from planner.recommend.approved import are_lengthened
 from planner.recommend.cases import Cases
 from planner.recommend.cohorts import USUAL_INTERVALS
 
@@ -28,6 +29,7 @@ class Choice:
     limit: Floats  # infinite if no interval is too long, and NaN if none will do
     longest: Floats  # that the policy and the current interval permit
     is_growth_limited: Flags
+    within_margin: Floats  # the longest that the margin permits; infinite if it does not apply
     is_cheapest: Flags  # cost chose a shorter interval than the target needs
     function: np.ndarray  # the safety function that chose the interval, or None
     by_budget: Flags  # the budget chose it
@@ -97,8 +99,10 @@ def choose_intervals(cases: Cases) -> Choice:
     longest = np.minimum(cases.stated("longest"), grown)
     # The curve has one dip, so the permitted point nearest to the limit or the dip is the best.
     aim = np.where(search.feasible, search.limit, search.best_interval)
-    nearest = np.clip(aim, cases.stated("shortest"), longest)
-    candidates = _candidates(cases, longest, nearest, _cheapest(cases, nearest, search.feasible))
+    within_margin = _longest_within_margin(cases, search)
+    top = np.minimum(longest, within_margin)
+    nearest = np.clip(aim, cases.stated("shortest"), top)
+    candidates = _candidates(cases, top, nearest, _cheapest(cases, nearest, search.feasible))
     interval = candidates.best(candidates.cost)
     last_allowed = [max(one.allowed_intervals, default=np.inf) for one in cases.rules]
     return Choice(
@@ -106,7 +110,9 @@ def choose_intervals(cases: Cases) -> Choice:
         interval=interval,
         limit=np.where(search.feasible, search.limit, np.nan),
         longest=longest,
-        is_growth_limited=grown < np.fmin(cases.stated("longest"), last_allowed),
+        is_growth_limited=(grown < np.fmin(cases.stated("longest"), last_allowed))
+        & (grown <= within_margin),
+        within_margin=within_margin,
         is_cheapest=interval < candidates.best(np.zeros(len(candidates.cost))) / 1.001,
         function=np.full(len(interval), None),
         by_budget=np.zeros(len(interval), bool),
@@ -125,12 +131,36 @@ def _longest_after_growth(cases: Cases) -> Floats:
 
     An approved interval that is still on trial does not grow.
     """
-    first_allowed = [
-        min((h for h in one.allowed_intervals if h >= one.shortest), default=one.shortest)
-        for one in cases.rules
-    ]
     grown = cases.current * np.where(cases.is_on_trial, 1, cases.stated("max_growth"))
-    return np.maximum(np.where(np.isnan(grown), np.inf, grown), first_allowed)
+    return np.maximum(np.where(np.isnan(grown), np.inf, grown), _first_allowed(cases))
+
+
+def _longest_within_margin(cases: Cases, search: IntervalSearch) -> Floats:
+    """The limit at `margin` times the hidden rate's bound, and at least the current interval.
+
+    An interval that misses its target by being too short gets no margin, which would keep it so.
+    """
+    longest, margin = np.full(len(cases.group), np.inf), cases.margin
+    rows = np.flatnonzero((margin > 1) & search.feasible & (search.limit > cases.current))
+    if len(rows):
+        some = cases.take(rows)
+        meets = some.items.bound(some.current) <= some.stated("target") * ROUNDING
+        found = _search_for_limit(
+            replace(some, items=some.items.with_hidden_bound_times(margin[rows]))
+        )
+        grows = found.feasible & are_lengthened(some.current, found.limit)
+        kept = np.maximum(np.where(grows, found.limit, some.current), _first_allowed(some))
+        longest[rows] = np.where(meets, kept, np.inf)
+    return longest
+
+
+def _first_allowed(cases: Cases) -> Floats:
+    return np.array(
+        [
+            min((h for h in one.allowed_intervals if h >= one.shortest), default=one.shortest)
+            for one in cases.rules
+        ]
+    )
 
 
 def _pays_for_down_time(cases: Cases) -> Flags:

@@ -5,10 +5,11 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from estimation.arrays import Flags, Floats, ratio
+from estimation.arrays import Flags, Floats, Indices, ratio
 from estimation.forecast.change_tests import calendar_gain
 from estimation.forecast.drift import Drift
 from estimation.measures.evidence import Rate
+from estimation.measures.prior import GammaRate, effective_counts
 from estimation.study.evidence import FleetEvidence
 from planner.policy import Rules
 from planner.recommend.coming_rate import choose_drift
@@ -32,6 +33,7 @@ class PlanningRate:
     share_seen: Floats  # of the hidden failures, that the log can show
     drift_cause: np.ndarray  # as in `DriftChoice`
     follows_forecast: Flags
+    prior_has_faded: Flags  # the log has more failures than a stated prior allows for
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,8 +49,7 @@ def rate_to_plan_for(
 ) -> PlanningRate:
     """The hidden rate over the plan's horizon, with its one-sided bound."""
     confidence, stated_rate = one_sided_confidence(rules), stated(rules, "hidden_rate")
-    rate = logged_rate(evidence.hidden_rate, confidence)
-    rate = with_prior(rate, evidence, confidence)
+    rate = with_prior(evidence, confidence)
     rate = over_horizon(rate, evidence.drift, rules, period, _is_explained_by_age(evidence))
     rate = with_wear_out(rate, evidence, confidence, period, np.isnan(stated_rate))
     rate = with_uncovered_failures(rate, evidence.share_seen)
@@ -58,9 +59,25 @@ def rate_to_plan_for(
 def rate_in_the_window(evidence: FleetEvidence, rules: Sequence[Rules]) -> PlanningRate:
     """The hidden rate that held while the log was kept: no forecast, and no coming ages."""
     confidence = one_sided_confidence(rules)
-    rate = with_prior(logged_rate(evidence.hidden_rate, confidence), evidence, confidence)
+    rate = with_prior(evidence, confidence)
     rate = with_uncovered_failures(rate, evidence.share_seen)
     return unless_stated(rate, stated(rules, "hidden_rate"))
+
+
+def rate_after_failures(
+    evidence: FleetEvidence, rules: Sequence[Rules], period: Period, group: Indices, more: Floats
+) -> PlanningRate:
+    """A row for each of these groups, had its latest checks found `more` hidden failures.
+
+    It is of the failures that the log can show, and leaves out the assets' ages.
+    """
+    rules, logged = [rules[it] for it in group], evidence.hidden_rate
+    confidence, drift = one_sided_confidence(rules), evidence.drift.after_failures(group, more)
+    lost = evidence.drift.pooled.hours[group] - drift.pooled.hours
+    logged = Rate(logged.count[group] + more, logged.hours[group] - lost, logged.dispersion[group])
+    rate = _with_prior(logged, evidence, group, confidence)
+    period = replace(period, horizon=period.horizon[group])
+    return over_horizon(rate, drift, rules, period, by_age=np.zeros(len(group), bool))
 
 
 def logged_rate(logged: Rate, confidence: Floats) -> PlanningRate:
@@ -78,30 +95,50 @@ def logged_rate(logged: Rate, confidence: Floats) -> PlanningRate:
         share_seen=np.ones(groups),
         drift_cause=np.full(groups, "never"),
         follows_forecast=np.zeros(groups, bool),
+        prior_has_faded=np.zeros(groups, bool),
     )
 
 
-def is_prior_too_hopeful(evidence: FleetEvidence) -> Flags:
-    """The log has far more failures than the prior predicts."""
-    return evidence.priors.conflict > 0
-
-
-def with_prior(rate: PlanningRate, evidence: FleetEvidence, confidence: Floats) -> PlanningRate:
+def with_prior(evidence: FleetEvidence, confidence: Floats) -> PlanningRate:
     """A gamma prior of a failures in b hours gives the posterior gamma(a + r, b + T).
 
-    The value is its mean and the bound its quantile (NUREG/CR-6823, 6.2.2). A prior that the log
-    shows to be too hopeful must not lengthen an interval, so it is left out.
+    The value is its mean and the bound its quantile (NUREG/CR-6823, 6.2.2). A stated prior that
+    the log shows to be too hopeful fades, until the log's own bound is left.
     """
-    logged, posterior = evidence.hidden_rate, evidence.priors.after
+    return _with_prior(evidence.hidden_rate, evidence, np.arange(len(confidence)), confidence)
+
+
+def _with_prior(
+    logged: Rate, evidence: FleetEvidence, group: Indices, confidence: Floats
+) -> PlanningRate:
+    """`logged` is of these groups, and may hold more failures than the evidence."""
+    priors, rate, seen = (
+        evidence.priors,
+        logged_rate(logged, confidence),
+        evidence.share_seen[group],
+    )
+    added = np.array(effective_counts(logged))
+    added -= np.array(effective_counts(evidence.hidden_rate))[:, group]
     # The prior is of the whole rate, and these steps are of the share that the log can show.
-    posterior = replace(posterior, hours=posterior.hours / evidence.share_seen)
-    is_used = (posterior.hours > 0) & ~is_prior_too_hopeful(evidence) & ~evidence.failed_every_check
+    prior = GammaRate(priors.before.count[group], priors.before.hours[group] / seen)
+    posterior = GammaRate(
+        priors.after.count[group] + added[0], priors.after.hours[group] / seen + added[1]
+    )
+    bound = priors.margin[group] * posterior.upper(confidence)
+    faded = prior.faded_bound(logged, confidence) * ~priors.is_borrowed[group]
+    has_faded = faded > bound
+    # The estimate goes the same share of the way to the log's as the bound does.
+    share = np.where(has_faded, ratio(faded - bound, rate.bound - bound), 0.0)
+    value = posterior.value + share * np.nan_to_num(rate.value - posterior.value)
+    is_used = (posterior.hours > 0) & (share < 1) & ~evidence.failed_every_check[group]
+    exposure = np.where(has_faded, np.nan, posterior.hours * logged.dispersion)
     return replace(
         rate,
-        value=np.where(is_used, posterior.value, rate.value),
-        bound=np.where(is_used, evidence.priors.margin * posterior.upper(confidence), rate.bound),
+        value=np.where(is_used, value, rate.value),
+        bound=np.where(is_used, np.maximum(bound, faded), rate.bound),
         source=np.where(is_used, "prior", rate.source),
-        exposure=np.where(is_used, posterior.hours * logged.dispersion, rate.exposure),
+        exposure=np.where(is_used, exposure, rate.exposure),
+        prior_has_faded=has_faded,
     )
 
 
@@ -119,26 +156,24 @@ def _is_explained_by_age(evidence: FleetEvidence) -> Flags:
 def over_horizon(
     rate: PlanningRate, drift: Drift, rules: Sequence[Rules], period: Period, by_age: Flags
 ) -> PlanningRate:
-    """The forecast from calendar time, where one is made and it differs in the way that counts.
+    """The rate times the forecast over the log's own, so that a prior keeps its weight.
 
-    A rise or bad years multiply the rate by forecast / the log's own, so that a prior keeps its
-    weight. The rate is lowered to the forecast only after a fall that is beyond doubt.
+    A prior and a fall may tell of the same improvement, so only the lower of the two counts.
     """
     confidence, logged = one_sided_confidence(rules), drift.pooled
     choice = choose_drift(drift, rules, by_age, confidence, period.delay, period.horizon)
-    logged_bound = logged.upper(confidence)
-    # After a fall, only bad years can be a reason to expect more than the log's mean.
-    is_higher = (choice.bound > logged_bound) & (~choice.has_fallen | drift.signs.has_bad_years)
-    is_lower = choice.has_fallen & (choice.bound < np.fmin(logged_bound, rate.bound))
-    raised_value = rate.value * np.fmax(ratio(choice.value, logged.value), 1)
-    raised_bound = rate.bound * ratio(choice.bound, logged_bound)
-    value = np.where(choice.has_fallen, np.fmin(choice.value, rate.value), raised_value)
+    is_higher, fallen_bound = choice.on_bound > 1, logged.upper(confidence) * choice.on_bound
+    # A prior that is more cautious than the log gives way only as the fall grows.
+    fallen_bound *= np.fmax(ratio(rate.bound, logged.upper(confidence)), 1) ** choice.on_bound
+    is_lower = (choice.on_bound < 1) & (fallen_bound < rate.bound)
+    fallen_value = np.fmin(logged.value * choice.on_value, rate.value)
+    changes = [is_higher, is_lower]
     return replace(
         rate,
-        value=np.where(is_higher | is_lower, value, rate.value),
-        bound=np.select([is_higher, is_lower], [raised_bound, choice.bound], rate.bound),
+        value=np.select(changes, [rate.value * choice.on_value, fallen_value], rate.value),
+        bound=np.select(changes, [rate.bound * choice.on_bound, fallen_bound], rate.bound),
         exposure=np.where(is_higher | is_lower, np.nan, rate.exposure),
-        drift_cause=np.where(choice.has_fallen & is_higher, "bad_years", choice.cause),
+        drift_cause=choice.cause,
         follows_forecast=is_higher | is_lower,
     )
 

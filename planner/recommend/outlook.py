@@ -56,6 +56,7 @@ def _days(evidence: FleetEvidence, hours: np.ndarray) -> list[list[str]]:
 def _reason(evidence: FleetEvidence, hidden: PlanningRate, group: int, logged: float) -> Message:
     """Which rate is planned for, and why."""
     cause, signs = hidden.drift_cause[group], evidence.drift.signs
+    is_rising = evidence.is_rising[group] and signs.has_risen[group]
     if cause == "stated":
         return message("The policy states the hidden rate, so no forecast is made.")
     if cause == "never":
@@ -63,21 +64,18 @@ def _reason(evidence: FleetEvidence, hidden: PlanningRate, group: int, logged: f
             'With drift = "never" the coming rate is taken to be that of the log.'
         )
         warning = message("But the log shows a rise (p = {p:number}).", p=signs.rise[group])
-        return paragraph([no_forecast, warning]) if signs.is_clear_rise[group] else no_forecast
+        return paragraph([no_forecast, warning]) if is_rising else no_forecast
     if cause == "wear_out":
         return message("Age explains the hidden failures better than the calendar does.")
     if cause == "no_sign":
         return message("The log shows no sign that the hidden rate changes with the calendar.")
     seen = {
         "rise": message("The hidden rate may be rising (p = {p:number}).", p=signs.rise[group]),
-        "bad_years": message(
-            "Hidden failures come in good and bad spells (p = {p:number}).",
-            p=signs.bad_years[group],
-        ),
+        "bad_years": message("Some years are worse than others, so the plan allows for a bad one."),
         "fall": message("The hidden rate has fallen (p = {p:number}).", p=signs.fall[group]),
         "always": message('With drift = "always" the plan allows for a change in the rate.'),
     }[cause]
-    if cause == "rise" and signs.is_clear_rise[group]:
+    if cause == "rise" and is_rising:
         seen = message("The hidden rate has risen (p = {p:number}).", p=signs.rise[group])
     if not hidden.follows_forecast[group]:
         return paragraph([seen, message("The log's own bound already covers the forecast.")])

@@ -41,6 +41,13 @@ def for_interval(choice: Choice, case: int, status: Status) -> Message:
         return message("{holds}; {every:duration} is cheapest once down time is paid for.", **facts)
     if status == "capped" and choice.is_growth_limited[case]:
         return _growth_limit(holds, cases, case)
+    if status == "capped" and choice.within_margin[case] < choice.longest[case]:
+        return message(
+            "{holds}, but an interval is lengthened only as far as would hold at {margin:number} "
+            "times the bound on the hidden rate: {every:duration}.",
+            margin=cases.margin[case],
+            **facts,
+        )
     if status == "capped":
         return message("{holds}, but the policy permits at most {every:duration}.", **facts)
     if rules.allowed_intervals:

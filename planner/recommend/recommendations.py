@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from estimation.arrays import Flags
+from estimation.arrays import Flags, Floats
 from estimation.measures.evidence import finite
 from estimation.messages import Message, paragraph
 from estimation.notices import Notice
@@ -32,7 +32,8 @@ from planner.recommend.result import (
     Staggering,
     Status,
 )
-from planner.recommend.tolerance import find_tolerance
+from planner.recommend.savings import find_savings
+from planner.recommend.tolerance import failures_until_review, tolerated_rises
 
 # Checks that must come this often are no way to keep equipment working.
 REPAIR_FIRST = 5 * DAY
@@ -46,13 +47,14 @@ def recommend_groups(
     status: Sequence[Status],
     approved: Approved,
     is_served: Flags,
+    allowed: Floats,
 ) -> list[Recommendation]:
-    """In the order of the groups. `is_served` is as `answers_to_functions` gives it."""
+    """In the order of the groups. `is_served` and `allowed` are as in `allowed_bounds`."""
     cases = choice.cases
     is_infeasible = np.array(status) == "infeasible"
     current = outcomes_at(with_tests_in_force(cases, approved), cases.current)
     own_intervals = _own_intervals(evidence, choice, status, current, is_served)
-    all_checks = _checks_by_group(evidence, choice, is_infeasible, current)
+    all_checks = _checks_by_group(evidence, choice, is_infeasible, current, allowed)
     in_service = evidence.assets_in_service
     all_assumptions = model_assumptions(evidence, cases, cases.hidden, cases.period)
     designs = design_checks(evidence, cases.group_rules, cases.hidden)
@@ -112,7 +114,11 @@ def _model_result(choice: Choice, group: int) -> ModelResult:
 
 
 def _checks_by_group(
-    evidence: FleetEvidence, choice: Choice, is_infeasible: Flags, current: Sequence[Outcome | None]
+    evidence: FleetEvidence,
+    choice: Choice,
+    is_infeasible: Flags,
+    current: Sequence[Outcome | None],
+    allowed: Floats,
 ) -> dict[int, Checks]:
     """For the groups that need checks. Each figure is worked out for all of them at once."""
     cases, groups = choice.cases, len(choice.cases.names)
@@ -120,7 +126,11 @@ def _checks_by_group(
     longest = np.zeros(groups)
     np.maximum.at(longest, cases.group, choice.interval)
     forecasts = outlooks(evidence, cases.group_rules, cases.hidden, cases.period)
-    tolerance = find_tolerance(choice, is_infeasible, evidence.assets_in_service)
+    rises, savings = tolerated_rises(choice, is_infeasible), find_savings(evidence, choice)
+    # A group of tags has no target of its own, so any rise in its bound may move them.
+    review = failures_until_review(
+        evidence, choice, np.where(np.isinf(allowed), choice.bound, allowed)
+    )
     next_interval, extra_hours = extra_service(cases, choice, is_infeasible)
     misses_own_target = np.flatnonzero((is_infeasible & ~choice.is_shared)[:groups])
     remedies = find_remedies(cases, choice, misses_own_target)
@@ -133,8 +143,9 @@ def _checks_by_group(
             current_source=str(cases.current_source[group]) or None,
             remedies=tuple(remedies.get(group, ())),
             extra_service_hours=finite(extra_hours[group]),
-            tolerated_rise=finite(tolerance.rise[group]),
-            review_after_failures=int(tolerance.review_count[group]),
+            tolerated_rise=finite(rises[group]),
+            review_after_failures=int(review[group]) if review[group] > 0 else None,
+            savings=savings.get(group, ()),
             forecast=forecasts[group],
             next_interval_hours=finite(next_interval[group]),
             staggering=_staggering(choice, group),

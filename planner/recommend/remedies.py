@@ -9,6 +9,7 @@ from estimation.messages import Message, message
 from planner.models.voted.arrangement import MOST_CHANNELS, Arrangement
 from planner.optimise.interval import longest_interval
 from planner.optimise.uncertain import PARAMETERS, UncertainItems
+from planner.recommend.approved import are_lengthened
 from planner.recommend.cases import Cases
 from planner.recommend.choice import ROUNDING, Choice, permitted_intervals
 from planner.recommend.cohorts import USUAL_INTERVALS
@@ -101,9 +102,9 @@ def extra_service(cases: Cases, choice: Choice, misses_target: np.ndarray) -> tu
     which = which[
         cases.items.take(which).performance(following[which]).unavailability < target[which]
     ]
-    factor = _largest_factor(
-        cases.items.take(which), "hidden_rate", following[which], target[which]
-    )
+    margin = np.where(are_lengthened(cases.current, following), cases.margin, 1.0)[which]
+    items = cases.items.take(which).with_hidden_bound_times(margin)
+    factor = _largest_factor(items, "hidden_rate", following[which], target[which])
     found = (factor > 0) & (factor < 1)
     hours = np.full(len(following), np.nan)
     hours[which[found]] = cases.exposure[which[found]] * (1 / factor[found] - 1)

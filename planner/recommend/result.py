@@ -225,8 +225,9 @@ class Checks:
     remedies: tuple[Message, ...]
     extra_service_hours: float | None  # failure-free asset-hours that would allow the next interval
     tolerated_rise: float | None  # a factor on the hidden rate
-    review_after_failures: int | None  # hidden ones, within a year
+    review_after_failures: int | None  # further hidden ones, at which the plan would shorten it
     forecast: Outlook | None
+    savings: tuple[Message, ...] = ()  # the checks that more evidence would save
     tested_bound: float | None = None  # of `current`, as the checks are really made; not saved
     # Needed only while the plan is made, and not saved.
     next_interval_hours: float | None = None

@@ -11,8 +11,15 @@ from estimation.units import YEAR
 from planner.optimise.programme import Limit, choose_options
 from planner.policy import Policy
 from planner.policy.crew import Budget
+from planner.recommend.approved import are_lengthened
 from planner.recommend.cases import Cases
-from planner.recommend.choice import Choice, permitted_intervals, tests_per_year, yearly_cost
+from planner.recommend.choice import (
+    ROUNDING,
+    Choice,
+    permitted_intervals,
+    tests_per_year,
+    yearly_cost,
+)
 
 _PRICED_BY = {"money": "check_cost", "crew_hours": "crew_hours"}
 
@@ -48,7 +55,8 @@ class _Options:
         case, hours = permitted_intervals(cases, choice.longest, choice.interval)
         self.case, self.hours = case[cases.needs_checks[case]], hours[cases.needs_checks[case]]
         items = cases.items.take(self.case)
-        self.bound, found = items.bound(self.hours), items.performance(self.hours)
+        self.bound = cases.bound_with_margin(self.case, self.hours)
+        found = items.performance(self.hours)
         assets = cases.assets[self.case]
         self.checks = assets * YEAR * found.check_frequency
         self.cost = assets * yearly_cost(cases, self.case, self.hours, found)
@@ -125,10 +133,14 @@ def _with_followers(choice: Choice, options: _Options) -> Choice:
     An asset with no target of its own is checked no more often either, unless it must grow first.
     """
     cases, interval, function = options.cases, choice.interval.copy(), choice.function.copy()
+    # Only a group that was lengthened has been judged with the margin.
+    has_margin = are_lengthened(cases.current, interval)
     is_own = np.arange(len(interval)) >= len(cases.names)
     for case in np.flatnonzero(is_own & ~cases.is_outlier & cases.needs_checks):
         if name := function[group := cases.group[case]]:
             longest = min(interval[group], interval[case] if cases.has_own_target[case] else np.inf)
+            if cases.margin[case] > 1 and not has_margin[group]:
+                longest = min(longest, cases.current[case] * ROUNDING)
             permitted = options.hours[options.case == case]
             interval[case] = permitted[permitted <= longest].max(initial=permitted[0])
             function[case] = name

@@ -1,13 +1,13 @@
-"""Hidden failures since a plan was made, against the counts at which it must be reviewed."""
+"""Hidden failures since a plan was approved, against the count at which its interval shortens."""
 
 from dataclasses import dataclass
+from math import ceil
 
-import numpy as np
-
+from estimation.arrays import total
 from estimation.forecast.periods import hidden_failures
 from estimation.history.window import hours_from
-from estimation.study.results import Study
-from estimation.units import YEAR
+from planner.plan import Plan
+from planner.recommend.approved import is_lengthened
 from planner.record import PlanRecord
 
 
@@ -16,27 +16,28 @@ class ReviewCount:
     """One group of an approved plan."""
 
     group: str
-    failures: float  # the most in any twelve months since the plan's log ended
-    review_after: int
-
-    @property
-    def is_due(self) -> bool:
-        return self.failures >= self.review_after
+    failures: float  # since the approved plan's log ended
+    review_after: int  # counted from then too
+    is_due: bool
 
 
-def review_counts(study: Study, approved: PlanRecord) -> list[ReviewCount]:
-    """For the groups that have such a count. `study` is of today's records."""
+def review_counts(plan: Plan, approved: PlanRecord) -> list[ReviewCount]:
+    """A review is due once new failures have made today's `plan` shorten the approved interval.
+
+    Passed checks raise the count, so until then it is the failures so far and today's further ones.
+    """
+    study = plan.study
     group, found_at, weight = hidden_failures(study.history, study.analysis.detection)
-    since = hours_from(study.window.start, approved.study.window.end)
-    new = np.flatnonzero(found_at >= since)
-    new = new[np.argsort(found_at[new], kind="stable")]
-    place, counts = {name: at for at, name in enumerate(study.names)}, []
-    for one in approved.recommendations:
-        limit = one.checks.review_after_failures if one.checks else None
-        if limit and one.group in place:
-            own = new[group[new] == place[one.group]]
-            so_far = np.append(0, np.cumsum(weight[own]))
-            year_before = np.searchsorted(found_at[own], found_at[own] - YEAR, side="right")
-            most = (so_far[1:] - so_far[year_before]).max(initial=0)
-            counts.append(ReviewCount(one.group, float(most), limit))
+    is_new = found_at >= hours_from(study.window.start, approved.study.window.end)
+    new = dict(zip(study.names, total(group, weight * is_new, len(study.names)), strict=True))
+    before = {one.group: one.checks for one in approved.recommendations}
+    counts = []
+    for one in plan.recommendations:
+        now, then, failures = one.checks, before.get(one.group), float(new[one.group])
+        if not (now and then and now.review_after_failures):
+            continue
+        is_shortened = is_lengthened(now.planned.interval_hours, then.planned.interval_hours)
+        is_due = is_shortened and failures > 0
+        further = 0 if is_due else now.review_after_failures
+        counts.append(ReviewCount(one.group, failures, ceil(failures) + further, is_due))
     return counts

@@ -243,7 +243,7 @@ class Recommendation(Judged):
     tolerated_rise: float | None
     """The factor on the hidden rate that just meets the target."""
     review_after_failures: int | None
-    """Hidden failures within a year."""
+    """The further hidden failures at which the plan would shorten the interval."""
     forecast: Forecast | None
     tests: tuple[PartialTest, ...]
     design: DesignCheck | None
@@ -251,6 +251,8 @@ class Recommendation(Judged):
     answers_to_functions: bool = False
     """Safety functions set its interval, and its target does not apply."""
     common_cause: CommonCause | None = None
+    savings: tuple[Text, ...] = ()
+    """The checks that borrowing, a prior or a longer log would save."""
 
     @staticmethod
     def keys_of_group(one: results.Recommendation, verdict: Verdict) -> dict[str, Any]:
@@ -273,6 +275,7 @@ class Recommendation(Judged):
             "recommended": checks and checks.planned,
             "own_intervals": one.own_intervals,
             "remedies": checks.remedies if checks else (),
+            "savings": checks.savings if checks else (),
             "extra_service_hours": checks and checks.extra_service_hours,
             "tolerated_rise": checks and checks.tolerated_rise,
             "review_after_failures": checks and checks.review_after_failures,
@@ -299,6 +302,7 @@ class Recommendation(Judged):
                 current=restored(self.current),
                 current_source=self.current_source,
                 remedies=self.remedies,
+                savings=self.savings,
                 extra_service_hours=self.extra_service_hours,
                 tolerated_rise=self.tolerated_rise,
                 review_after_failures=self.review_after_failures,

@@ -98,7 +98,7 @@ def self_revealing_grid(plan: PlanRecord) -> Grid:
 
 def group_reason(one: Recommendation) -> Message:
     """Why the interval is what it is, when to review it, and which assets have their own."""
-    sentences = [one.reason, *review_sentences(one)]
+    sentences = [one.reason, *review_sentences(one), *(one.checks.savings if one.checks else ())]
     if one.design:
         sentences.append(one.design.reason)
     if worst := [it.asset for it in one.own_intervals if it.repair_first]:
@@ -145,8 +145,10 @@ def review_sentences(one: Recommendation) -> list[Message]:
     if checks.review_after_failures is not None:
         sentences.append(
             plural(
-                "Review the interval if {count:count} hidden failure is found within a year.",
-                "Review the interval if {count:count} hidden failures are found within a year.",
+                "Review the interval after {count:count} more hidden failure: the plan would then "
+                "shorten it.",
+                "Review the interval after {count:count} more hidden failures: the plan would then "
+                "shorten it.",
                 checks.review_after_failures,
             )
         )

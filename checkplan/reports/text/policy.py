@@ -92,6 +92,12 @@ def _limits(rules: Rules, keys: set[str]) -> Iterator[Message]:
             "One review may lengthen an interval by a factor of {factor:number} at most.",
             factor=rules.max_growth,
         )
+    if "margin" in keys and rules.margin:
+        yield message(
+            "An interval is lengthened only as far as would hold at {margin:number} times the "
+            "bound on the hidden rate.",
+            margin=rules.margin,
+        )
     if "voting" in keys and rules.voting != "1oo1":
         yield message(
             "Channels vote {voting}, and {share:share} of failures have a common cause.",

@@ -90,6 +90,6 @@ def permitted(cases: Cases, choice: Choice, case: int, longest: float) -> Floats
         hours = hours[hours * _MOST_CHECKS_PER_OVERHAUL >= rules.overhaul]
     if cases.has_own_target[case] and len(hours):
         hours = hours[
-            cases.items.take(np.full(len(hours), case)).bound(hours) <= rules.target * ROUNDING
+            cases.bound_with_margin(np.full(len(hours), case), hours) <= rules.target * ROUNDING
         ]
     return hours if len(hours) else np.array([min(choice.interval[case], longest)])

@@ -1,7 +1,7 @@
 """The tags' intervals, and what they change in their groups' recommendations."""
 
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from functools import cache, cached_property
 
@@ -12,7 +12,7 @@ from estimation.messages import Message, message, plural
 from estimation.notices import Notice
 from estimation.units import YEAR
 from planner.policy import Policy
-from planner.recommend.approved import Approved
+from planner.recommend.approved import Approved, is_lengthened
 from planner.recommend.cases import Cases
 from planner.recommend.choice import ROUNDING, Choice, tests_per_year, yearly_cost
 from planner.recommend.partial_tests import planned_tests, with_tests_in_force
@@ -58,8 +58,11 @@ class TagPlan:
         for function in roster.plannable:
             for tag in function.tags:
                 self._functions_of[tag].append(function.name)
-        self._kinds = self._kinds_by_tag(alone, caps)
+        self._kinds = self._kinds_by_tag(alone, caps, {}, with_margin=False)
         self._settings: Settings = choose_settings(roster.plannable, self._kinds)
+        if held := self._within_margin(alone, caps):
+            self._kinds = self._kinds_by_tag(alone, caps, held, with_margin=False)
+            self._settings = choose_settings(roster.plannable, self._kinds)
         by_tag = self._settings.by_tag
         self.intervals = {tag: it.interval for tag, it in by_tag.items() if it.interval}
 
@@ -168,27 +171,64 @@ class TagPlan:
         has_target = self._cases.has_own_target[case] and not own.is_outlier
         return not (has_target and own.status == "infeasible")
 
-    def _kinds_by_tag(self, alone: Choice, caps: Floats) -> dict[str, Kind]:
+    def _within_margin(self, alone: Choice, caps: Floats) -> dict[str, float]:
+        """The longest intervals that the margin permits; empty if no tag would be lengthened.
+
+        The functions are planned again at `margin` times the bounds. A tag may grow as far as
+        that plan takes it, if all its functions then hold with none of their tags shortened.
+        """
+        cases, roster, margin = self._cases, self._roster, self._cases.margin
+        now = {
+            tag: roster.approved.get(tag) or float(cases.current[roster.case_of[tag]])
+            for tag, setting in self._settings.by_tag.items()
+            if setting.interval and margin[roster.case_of[tag]] > 1
+        }
+        if not any(
+            is_lengthened(now[tag], self._settings.by_tag[tag].interval or 0) for tag in now
+        ):
+            return {}
+        kinds = self._kinds_by_tag(alone, caps, {}, with_margin=True)
+        settings = choose_settings(roster.plannable, kinds).by_tag
+        longest = {tag: max(hours, settings[tag].interval or 0) for tag, hours in now.items()}
+        for function in roster.plannable:
+            tags = [tag for tag in function.tags if tag in now]
+            is_shortened = any(is_lengthened(settings[tag].interval or 1, now[tag]) for tag in tags)
+            risk = PlannedFunction(function, kinds, settings).risk()
+            if is_shortened or risk > function.target * ROUNDING:
+                longest |= {tag: now[tag] for tag in tags}
+        return longest
+
+    def _kinds_by_tag(
+        self, alone: Choice, caps: Floats, held: Mapping[str, float], with_margin: bool
+    ) -> dict[str, Kind]:
         """A tag grows from its own approved interval, or else from its group's current one."""
         cases, roster = self._cases, self._roster
         used = {roster.case_of[tag] for tag in self._functions_of}
         price = common_price([cases.rules[case] for case in used if cases.needs_checks[case]])
+        judged = cases
+        if with_margin:
+            judged = replace(cases, items=cases.items.with_hidden_bound_times(cases.margin))
 
         @cache
-        def kind(case: int, approved: float | None, is_on_trial: bool) -> Kind:
+        def kind(case: int, approved: float | None, is_on_trial: bool, most: float) -> Kind:
             rules, group, hours = cases.rules[case], self._names[cases.group[case]], None
             if cases.needs_checks[case]:
                 growth = 1 if is_on_trial else rules.max_growth
                 longest = min(approved * growth, rules.longest) if approved else alone.longest[case]
-                hours = permitted(cases, alone, case, min(longest, caps[case]))
+                hours = permitted(cases, alone, case, min(longest, caps[case], most))
             return alike.setdefault(
                 (case, hours is not None and hours.tobytes()),
-                kind_of(cases, case, group, hours, price),
+                kind_of(judged, case, group, hours, price),
             )
 
         alike: dict[object, Kind] = {}
         return {
-            tag: kind(roster.case_of[tag], roster.approved.get(tag), tag in roster.on_trial)
+            tag: kind(
+                roster.case_of[tag],
+                roster.approved.get(tag),
+                tag in roster.on_trial,
+                held.get(tag, np.inf),
+            )
             for tag in self._functions_of
         }
 
