@@ -11,7 +11,7 @@ from estimation.units import YEAR
 
 # The p-values at which a sign begins to count, and at which it counts in full. Overlooking a rise
 # costs safety, so weak evidence is heeded. A fall must be beyond doubt.
-RISE_LEVELS, FALL_LEVELS = (0.3, 0.1), (3e-3, 1e-5)
+RISE_LEVELS, FALL_LEVELS = (0.25, 0.1), (3e-3, 1e-5)
 FEWEST_FAILURES = 3
 # Of the log rate, per year.
 TRIED_SLOPES = np.geomspace(0.01, 3, 60)

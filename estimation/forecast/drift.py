@@ -49,11 +49,18 @@ class Drift:
         added = (is_latest & (periods.hours > 0)) * failures[:, None]
         # A failed asset was not sound while its failure lay hidden.
         hours = np.maximum(periods.hours - added * periods.wait[:, None], periods.hours / 10)
+        return self._of(group, replace(periods, count=periods.count + added, hours=hours))
+
+    def without_latest(self, group: Indices, failures: float) -> "Drift":
+        """A row for each of these groups, had this many of its latest failures not happened."""
+        periods = self.periods.take(group)
+        from_here_on = np.cumsum(periods.count[:, ::-1], axis=1)[:, ::-1]
+        count = np.clip(from_here_on - failures, 0, periods.count)
+        return self._of(group, replace(periods, count=count))
+
+    def _of(self, group: Indices, periods: Periods) -> "Drift":
         return Drift(
-            replace(periods, count=periods.count + added, hours=hours),
-            self.today[group],
-            self.dispersion_if_alike[group],
-            self.dispersion[group],
+            periods, self.today[group], self.dispersion_if_alike[group], self.dispersion[group]
         )
 
     @cached_property

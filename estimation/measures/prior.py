@@ -54,11 +54,11 @@ class GammaRate(Evidence):
         return np.asarray((self.hours > 0) * direction, float)
 
     def faded_bound(self, log: Rate, confidence: Floats) -> Floats:
-        """The least bound per hour that this prior may give with the log; 0 if it is not in doubt.
+        """The bound per hour of a prior that is in doubt, unless the log's own is lower; else 0.
 
         The prior predicts m failures with the variance m + m² / count. With r failures, above
         r₀ = m + 1.3 standard deviations + 1, the bound is the posterior's at r₀ times
-        1.7^(r - r₀), and at most the χ² bound. So a hopeful prior fades failure by failure.
+        1.7^(r - r₀). So a hopeful prior fades failure by failure.
         """
         count, hours = effective_counts(log)
         expected = self.value * hours
@@ -66,7 +66,7 @@ class GammaRate(Evidence):
         usual = expected + UNSURPRISING_DEVIATIONS * deviation + 1
         bound = GammaRate(self.count + usual, self.hours + hours).upper(confidence)
         faded = bound * FADING_PER_FAILURE ** np.minimum(count - usual, 100)
-        return np.where(count > usual, np.fmin(faded, log.upper(confidence)), 0.0)
+        return np.where(count > usual, faded, 0.0)
 
     def otherwise(self, other: "GammaRate") -> "GammaRate":
         """The other belief, for the groups that have none here."""

@@ -9,8 +9,10 @@ from estimation.arrays import Flags, Floats, ratio
 from estimation.forecast.drift import Drift
 from planner.policy import Rules
 
-# Each failure after the first lets the bound lie this much further from the χ² bound, as a factor.
-REACH_PER_FAILURE = 0.2
+# Each failure after the first few lets the bound lie this much further from the χ² bound.
+REACH_PER_FAILURE, FEW_FAILURES = 0.15, 4
+# No one of the log's latest failures raises the bound by more than this factor.
+LATEST_FAILURES, LARGEST_STEP = 3, 1.5
 
 
 @dataclass(frozen=True, eq=False)
@@ -20,6 +22,11 @@ class DriftChoice:
     cause: np.ndarray  # as in `Outlook`
     on_value: Floats
     on_bound: Floats
+
+
+def _reach(failures: Floats) -> Floats:
+    """The factor by which a forecast from so many failures may differ from the χ² bound."""
+    return np.asarray(1 + REACH_PER_FAILURE * np.maximum(failures - FEW_FAILURES, 0))
 
 
 def choose_drift(
@@ -33,7 +40,7 @@ def choose_drift(
     """The higher of the allowances for a rise and for a bad year, less the credit for a fall.
 
     A rise and a fall each count by the weight of their evidence, as a power, so the bound has no
-    jump. With r failures it stays within the factor 1 + (r - 1) / 5 of the χ² bound, unless
+    jump. With r failures it stays within the factor 1 + 0.15 (r - 4) of the χ² bound, unless
     drift = "always" asks for more. Where the change comes `by_age`, the assets' coming ages are
     the better forecast.
     """
@@ -41,19 +48,23 @@ def choose_drift(
     is_stated = np.array([one.hidden_rate is not None for one in rules])
     is_open = ~(is_stated | by_age | (policy == "never"))
     is_always, logged_bound = is_open & (policy == "always"), logged.upper(confidence)
-    reach = 1 + REACH_PER_FAILURE * np.maximum(logged.count - 1, 0) * is_open
+    reach = _reach(logged.count * is_open)
 
-    def factor(rate: Floats, on: Floats) -> Floats:
-        return ratio(np.where(np.isnan(rate), on, rate), on, 1.0)
-
-    rising = drift.rate_if_rising(is_open & signs.has_risen, confidence, horizon, delay)
-    for_rise = np.fmax(factor(rising.bound, logged_bound), 1) ** signs.rise_weight
-    for_bad_year = factor(drift.rate_of_worst_period(confidence), logged_bound)
-    raised = np.clip(np.fmax(for_rise, for_bad_year), 1, reach)
-    raised_value = np.clip(factor(rising.value, logged.value) ** signs.rise_weight, 1, raised)
+    raised_value, raised, is_rise = _allowances(drift, is_open, confidence, delay, horizon)
+    # The latest failures count only so far, each against the bound that the log gave without it.
+    rows = np.flatnonzero(raised > 1)
+    for fewer in range(1, LATEST_FAILURES + 1) if len(rows) else ():
+        before = drift.without_latest(rows, fewer)
+        then = _allowances(before, is_open[rows], confidence[rows], delay, horizon[rows])[1]
+        most = LARGEST_STEP**fewer * then * before.pooled.upper(confidence[rows])
+        raised[rows] = np.clip(most / logged_bound[rows], 1, raised[rows])
+    raised_value = np.minimum(raised_value, raised)
 
     average = drift.coming_rate(is_always | is_open & signs.has_fallen, confidence, horizon, delay)
-    of_average, of_value = factor(average.bound, logged_bound), factor(average.value, logged.value)
+    of_average, of_value = (
+        _factor(average.bound, logged_bound),
+        _factor(average.value, logged.value),
+    )
     fall = signs.fall_weight * is_open
     on_bound = raised ** (1 - fall) * np.clip(of_average, 1 / reach, raised) ** fall
     on_value = raised_value ** (1 - fall) * np.clip(of_value, 1 / reach, raised_value) ** fall
@@ -64,10 +75,31 @@ def choose_drift(
         "wear_out": by_age,
         "never": policy == "never",
         "fall": on_bound < 1,
-        "rise": signs.has_risen & ((for_rise >= for_bad_year) | (raised == 1)),
+        "rise": is_rise,
         "bad_years": (raised > 1) & (on_bound > 1),
         "always": is_always,
     }
     return DriftChoice(
         np.select(list(causes.values()), list(causes), "no_sign"), on_value, on_bound
     )
+
+
+def _allowances(
+    drift: Drift, is_open: Flags, confidence: Floats, delay: float, horizon: Floats
+) -> tuple[Floats, Floats, Flags]:
+    """Factors of 1 or more on the mean rate and on its bound, and whether a rise is the cause."""
+    signs, logged = drift.signs, drift.pooled
+    logged_bound = logged.upper(confidence)
+    rising = drift.rate_if_rising(is_open & signs.has_risen, confidence, horizon, delay)
+    for_rise = np.fmax(_factor(rising.bound, logged_bound), 1) ** signs.rise_weight
+    for_bad_year = np.fmax(_factor(drift.rate_of_worst_period(confidence), logged_bound), 1)
+    return (
+        np.fmax(_factor(rising.value, logged.value), 1) ** signs.rise_weight,
+        np.minimum(np.fmax(for_rise, for_bad_year), _reach(logged.count * is_open)),
+        signs.has_risen & (for_rise >= for_bad_year),
+    )
+
+
+def _factor(rate: Floats, on: Floats) -> Floats:
+    """1 where either is unknown."""
+    return np.nan_to_num(ratio(rate, on, 1.0), nan=1.0)

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from estimation.arrays import Flags, Floats, Indices, ratio
-from estimation.forecast.change_tests import calendar_gain
+from estimation.forecast.change_tests import calendar_gain, weight_of_evidence
 from estimation.forecast.drift import Drift
 from estimation.measures.evidence import Rate
 from estimation.measures.prior import GammaRate, effective_counts
@@ -16,7 +16,9 @@ from planner.recommend.coming_rate import choose_drift
 from planner.recommend.stated import one_sided_confidence, stated
 
 # Overlooking wear-out costs safety, so a plan heeds weaker evidence than a report would state.
-SUSPECTED_WEAR_OUT = 0.1
+SUSPECTED_WEAR_OUT = 0.2
+# It counts in full from this p-value, and then by at most this factor for each failure after two.
+CLEAR_WEAR_OUT, AGE_REACH_PER_FAILURE = 0.1, 1.55
 # By this much log-likelihood age must fit better than the calendar, for it alone to be planned for.
 AGE_MARGIN = 3.0
 
@@ -33,7 +35,12 @@ class PlanningRate:
     share_seen: Floats  # of the hidden failures, that the log can show
     drift_cause: np.ndarray  # as in `DriftChoice`
     follows_forecast: Flags
-    prior_has_faded: Flags  # the log has more failures than a stated prior allows for
+    unfaded_bound: Floats  # of the past, with any prior at its full weight
+    faded_bound: Floats  # as `GammaRate.faded_bound` gives it
+
+    @property
+    def prior_has_faded(self) -> Flags:
+        return self.faded_bound > self.unfaded_bound
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,9 +56,9 @@ def rate_to_plan_for(
 ) -> PlanningRate:
     """The hidden rate over the plan's horizon, with its one-sided bound."""
     confidence, stated_rate = one_sided_confidence(rules), stated(rules, "hidden_rate")
-    rate = with_prior(evidence, confidence)
-    rate = over_horizon(rate, evidence.drift, rules, period, _is_explained_by_age(evidence))
-    rate = with_wear_out(rate, evidence, confidence, period, np.isnan(stated_rate))
+    past = with_prior(evidence, confidence)
+    rate = over_horizon(past, evidence.drift, rules, period, _is_explained_by_age(evidence))
+    rate = with_wear_out(rate, past.bound, evidence, confidence, period, np.isnan(stated_rate))
     rate = with_uncovered_failures(rate, evidence.share_seen)
     return unless_stated(rate, stated_rate)
 
@@ -95,7 +102,8 @@ def logged_rate(logged: Rate, confidence: Floats) -> PlanningRate:
         share_seen=np.ones(groups),
         drift_cause=np.full(groups, "never"),
         follows_forecast=np.zeros(groups, bool),
-        prior_has_faded=np.zeros(groups, bool),
+        unfaded_bound=logged.upper(confidence),
+        faded_bound=np.zeros(groups),
     )
 
 
@@ -126,19 +134,21 @@ def _with_prior(
     )
     bound = priors.margin[group] * posterior.upper(confidence)
     faded = prior.faded_bound(logged, confidence) * ~priors.is_borrowed[group]
-    has_faded = faded > bound
+    least = np.fmin(faded, rate.bound)
+    has_faded = least > bound
     # The estimate goes the same share of the way to the log's as the bound does.
-    share = np.where(has_faded, ratio(faded - bound, rate.bound - bound), 0.0)
+    share = np.where(has_faded, ratio(least - bound, rate.bound - bound), 0.0)
     value = posterior.value + share * np.nan_to_num(rate.value - posterior.value)
     is_used = (posterior.hours > 0) & (share < 1) & ~evidence.failed_every_check[group]
     exposure = np.where(has_faded, np.nan, posterior.hours * logged.dispersion)
     return replace(
         rate,
         value=np.where(is_used, value, rate.value),
-        bound=np.where(is_used, np.maximum(bound, faded), rate.bound),
+        bound=np.where(is_used, np.maximum(bound, least), rate.bound),
         source=np.where(is_used, "prior", rate.source),
         exposure=np.where(is_used, exposure, rate.exposure),
-        prior_has_faded=has_faded,
+        unfaded_bound=np.where(is_used | has_faded, bound, rate.bound),
+        faded_bound=faded * has_faded,
     )
 
 
@@ -162,16 +172,23 @@ def over_horizon(
     """
     confidence, logged = one_sided_confidence(rules), drift.pooled
     choice = choose_drift(drift, rules, by_age, confidence, period.delay, period.horizon)
-    is_higher, fallen_bound = choice.on_bound > 1, logged.upper(confidence) * choice.on_bound
+    is_higher, forecast_bound = choice.on_bound > 1, logged.upper(confidence) * choice.on_bound
     # A prior that is more cautious than the log gives way only as the fall grows.
-    fallen_bound *= np.fmax(ratio(rate.bound, logged.upper(confidence)), 1) ** choice.on_bound
+    fallen_bound = (
+        forecast_bound * np.fmax(ratio(rate.bound, logged.upper(confidence)), 1) ** choice.on_bound
+    )
     is_lower = (choice.on_bound < 1) & (fallen_bound < rate.bound)
     fallen_value = np.fmin(logged.value * choice.on_value, rate.value)
+    # The failures that make a prior fade must not count a second time, as a rise.
+    raised_bound = np.fmax(
+        rate.unfaded_bound * choice.on_bound, np.fmin(rate.faded_bound, forecast_bound)
+    )
+    raised_value = np.fmin(rate.value * choice.on_value, raised_bound)
     changes = [is_higher, is_lower]
     return replace(
         rate,
-        value=np.select(changes, [rate.value * choice.on_value, fallen_value], rate.value),
-        bound=np.select(changes, [rate.bound * choice.on_bound, fallen_bound], rate.bound),
+        value=np.select(changes, [raised_value, fallen_value], rate.value),
+        bound=np.select(changes, [raised_bound, fallen_bound], rate.bound),
         exposure=np.where(is_higher | is_lower, np.nan, rate.exposure),
         drift_cause=choice.cause,
         follows_forecast=is_higher | is_lower,
@@ -179,9 +196,17 @@ def over_horizon(
 
 
 def with_wear_out(
-    rate: PlanningRate, evidence: FleetEvidence, confidence: Floats, period: Period, wanted: Flags
+    rate: PlanningRate,
+    past_bound: Floats,
+    evidence: FleetEvidence,
+    confidence: Floats,
+    period: Period,
+    wanted: Flags,
 ) -> PlanningRate:
     """Where failures rise with age: the Weibull law's mean rate at the assets' coming ages.
+
+    A law from a few failures can run far from the log. So with r failures it raises
+    `past_bound` by 1.55^(r - 2) at most, and that factor counts by the weight of the evidence.
 
     Young assets can come out below the constant rate. They get that credit only if the wear-out
     is significant, no failure may have been dated at its detection, and no forecast applies.
@@ -192,6 +217,14 @@ def with_wear_out(
     if not wears_out.any():
         return rate
     aged_value, aged_bound = ageing.coming_rate(wears_out, confidence, period.horizon, period.delay)
+    weight = weight_of_evidence(ageing.test.p_value, SUSPECTED_WEAR_OUT, CLEAR_WEAR_OUT)
+    reach = AGE_REACH_PER_FAILURE ** np.clip(evidence.hidden_rate.count - 2, 0, 100)
+    most = past_bound * np.clip(ratio(aged_bound, past_bound), 1, reach) ** weight
+    aged_value, aged_bound = np.array([aged_value, aged_bound]) * np.fmin(
+        ratio(most, aged_bound), 1
+    )
+    # Weak evidence is told only where it changes the plan.
+    wears_out &= (weight == 1) | (aged_bound > rate.bound)
     youth_counts = ageing.test.is_significant & (evidence.failures.unstated == 0)
     youth_counts &= ~rate.follows_forecast
 
