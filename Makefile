@@ -31,8 +31,9 @@ bench: .venv-bench/installed $(VENV)/installed-for-tests
 
 calibrate: $(VENV)/installed
 	$(BIN)/python -m benchmarks.calibration
-	$(BIN)/python -m benchmarks.living
 	$(BIN)/python -m benchmarks.habits
+	$(BIN)/python -m benchmarks.alerts
+	$(BIN)/python -m benchmarks.living
 
 # Bring the catalogues up to date with the source; PACKAGES=dashboard does only that one.
 messages: $(VENV)/installed

@@ -150,7 +150,7 @@ def test_attention_puts_what_the_proposal_does_not_mend_first(plant):
     assert set(missing[:3]) == {"Emergency diesel", "Shutdown valve", "Distance relay"}
     assert "Pressure switch" not in missing
     assert missing[3] == "Standby pump" and attention.missing_proposed == 3
-    rising = [one for one in attention.notices if one.kind in ("rate_risen", "rising_trend")]
+    rising = [one for one in attention.notices if one.kind == "rate_risen"]
     assert [one.groups for one in rising] == [("Standby pump",)]
     assert str(attention.log_age) == "10 days ago"
 

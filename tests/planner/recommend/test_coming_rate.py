@@ -78,14 +78,12 @@ def test_the_tolerated_rise_just_meets_the_target():
     one = steady({"target": 0.01, "max_interval": "1 month"}).recommendations[0]
     rate = one.inputs["hidden_rate"].value * one.checks.tolerated_rise
     assert performance(Item(rate), one.interval_hours).unavailability == pytest.approx(0.01, 1e-4)
-    assert one.checks.review_after_failures == stats.poisson.ppf(0.9, rate * 40 * YEAR * 0.99) + 1
-    assert f"{one.checks.review_after_failures} hidden failures" in str(group_reason(one))
+    assert f"{one.checks.review_after_failures} more hidden failures" in str(group_reason(one))
 
 
 def test_a_missed_target_tolerates_no_rise():
     one = steady({"target": 1e-3, "min_interval": "1 year"}).recommendations[0]
     assert (one.status, one.checks.tolerated_rise) == ("infeasible", None)
-    assert one.checks.review_after_failures > 0
 
 
 def test_allowed_failures_are_the_poisson_point():
@@ -93,21 +91,22 @@ def test_allowed_failures_are_the_poisson_point():
     assert allowed_failures(means).tolist() == stats.poisson.ppf(0.9, means).tolist()
 
 
-def test_the_review_count_is_of_any_twelve_months_after_the_approved_plan():
-    before = [outage(f"G{n}", n * YEAR / 2) for n in range(20)]
-    approved = plan({}, 10 * YEAR, assets=register(40), events=before).record
+def test_a_review_is_due_when_new_failures_have_shortened_the_interval():
+    before, policy = [outage(f"G{n}", n * YEAR / 2) for n in range(20)], {"target": 0.01}
+    policy |= {"allowed_intervals": ["1 month", "2 months", "6 months"]}
+    approved = plan(policy, 10 * YEAR, assets=register(40), events=before).record
     limit = approved.recommendations[0].checks.review_after_failures
 
-    def counted(times):
-        events = before + [outage(f"G{n}", 10 * YEAR + it) for n, it in enumerate(times)]
-        events += [outage("G39", 10.5 * YEAR, detected_by="self")]
-        return review_counts(
-            plan({}, 30 * YEAR, assets=register(40), events=events).study, approved
-        )[0]
+    def counted(failures, years):
+        events = before + [outage(f"G{20 + n}", 10 * YEAR + n) for n in range(failures)]
+        events += [outage("G39", 10 * YEAR + 1, detected_by="self")]
+        made = plan(policy, years * YEAR, assets=register(40), events=events)
+        return review_counts(made, approved)[0]
 
-    assert counted(np.arange(limit) * MONTH).is_due
-    assert not counted(np.arange(limit - 1) * MONTH).is_due
-    assert counted(np.arange(limit) * 0.6 * YEAR).failures == 2
+    at_once, one_short = counted(limit, 10.01), counted(limit - 1, 10.01)
+    assert at_once.is_due and at_once.failures == at_once.review_after == limit
+    assert not one_short.is_due and one_short.review_after == limit
+    assert not counted(limit, 20).is_due
 
 
 @pytest.mark.parametrize(
