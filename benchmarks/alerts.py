@@ -7,6 +7,7 @@ month's checks come through the inbox, and a review that falls due is approved.
 """
 
 import json
+import logging
 import sys
 from collections import Counter
 from pathlib import Path
@@ -58,6 +59,7 @@ def alerts_raised(folder, seed):
 
 
 def main(plants):
+    logging.getLogger("checkplan").setLevel(logging.ERROR)
     totals = []
     for seed in range(plants):
         with TemporaryDirectory() as folder:

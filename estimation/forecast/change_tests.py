@@ -7,7 +7,7 @@ from scipy.special import chdtrc, logsumexp, ndtr, xlogy
 
 from estimation.arrays import Flags, Floats, ratio
 from estimation.forecast.periods import Periods
-from estimation.units import YEAR
+from estimation.units import DAY, YEAR
 
 # The p-values at which a sign begins to count, and at which it counts in full. Overlooking a rise
 # costs safety, so weak evidence is heeded. A fall must be beyond doubt.
@@ -56,10 +56,15 @@ def signs_of_change(periods: Periods, dispersion: Floats) -> ChangeTests:
     is_testable = (periods.count.sum(axis=1) >= FEWEST_FAILURES) & (observed > 1)
     span = ((periods.end - periods.start) * (hours > 0)).sum(axis=1)
     deviate = _trend_deviate(count, hours, periods.time)
+    # An unfinished period may lack its bad season, so it cannot show a fall.
+    is_whole = periods.end - periods.start > periods.length[:, None] - DAY
+    of_whole = _trend_deviate(count * is_whole, hours * is_whole, periods.time)
     return ChangeTests(
         rise=np.where(is_testable, ndtr(-deviate), 1.0),
         bad_years=np.where(is_testable, _years_differ(count, hours), 1.0),
-        fall=np.where(is_testable & (span >= SHORTEST_LOG_FOR_FALL), ndtr(deviate), 1.0),
+        fall=np.where(
+            is_testable & (span >= SHORTEST_LOG_FOR_FALL), ndtr(np.maximum(deviate, of_whole)), 1.0
+        ),
     )
 
 

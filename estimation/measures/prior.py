@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 from scipy.optimize import brentq
-from scipy.special import betainc, gammaincinv
+from scipy.special import betainc, gammaincinv, nbdtrik
 
 from estimation.arrays import Flags, Floats, ratio
 from estimation.measures.evidence import Evidence, Rate
@@ -13,9 +13,9 @@ from estimation.measures.evidence import Evidence, Rate
 CONFLICT_LEVEL = 0.025
 # Jeffreys' prior is half a failure in no time (NUREG/CR-6823, 6.2.2.5.2).
 JEFFREYS_WEIGHT = 0.5
-# A prior has its full weight up to one failure more than this many standard deviations above
-# what it predicts. Each further failure raises the bound by this factor, up to the log's own.
-UNSURPRISING_DEVIATIONS, FADING_PER_FAILURE = 1.3, 1.7
+# A prior is refuted by a count that it gives this chance. Each failure short of that count lets it
+# lower the log's own bound by this factor.
+REFUTED_LEVEL, FADING_PER_FAILURE = 0.002, 1.45
 
 
 @dataclass(frozen=True, eq=False)
@@ -54,19 +54,15 @@ class GammaRate(Evidence):
         return np.asarray((self.hours > 0) * direction, float)
 
     def faded_bound(self, log: Rate, confidence: Floats) -> Floats:
-        """The bound per hour of a prior that is in doubt, unless the log's own is lower; else 0.
+        """Per hour: the χ² bound times 1.45^(r - R), for r failures where R would refute the prior.
 
-        The prior predicts m failures with the variance m + m² / count. With r failures, above
-        r₀ = m + 1.3 standard deviations + 1, the bound is the posterior's at r₀ times
-        1.7^(r - r₀). So a hopeful prior fades failure by failure.
+        No posterior is trusted below that, so a hopeful prior fades failure by failure. R is the
+        99.8 % point of the negative binomial prediction. One failure refutes nothing, and gives 0.
         """
         count, hours = effective_counts(log)
-        expected = self.value * hours
-        deviation = np.sqrt(expected + expected**2 / self.count)
-        usual = expected + UNSURPRISING_DEVIATIONS * deviation + 1
-        bound = GammaRate(self.count + usual, self.hours + hours).upper(confidence)
-        faded = bound * FADING_PER_FAILURE ** np.minimum(count - usual, 100)
-        return np.where(count > usual, faded, 0.0)
+        refuting = nbdtrik(1 - REFUTED_LEVEL, self.count, ratio(self.hours, hours + self.hours)) + 1
+        faded = log.upper(confidence) * FADING_PER_FAILURE ** np.minimum(count - refuting, 100)
+        return np.where(self.hours > 0, np.nan_to_num(faded) * np.clip(count - 1, 0, 1), 0.0)
 
     def otherwise(self, other: "GammaRate") -> "GammaRate":
         """The other belief, for the groups that have none here."""

@@ -94,3 +94,8 @@ def test_overhauls_that_the_log_lacks_earn_nothing():
     assert {task["state"] for task in plan["tasks"] if task["test"] == "overhaul"} == {"overdue"}
     _, said = planned("no-overhaul-logged", 1)
     assert said["inputs"]["hidden_rate"]["bound"] * YEAR == pytest.approx(0.0245, 0.01)
+
+
+def test_three_late_failures_leave_over_half_of_the_chi_square_interval():
+    _, found = planned("three-failures")
+    assert 11.6 / 2 * MONTH < found["limit_hours"] < 11.7 * MONTH

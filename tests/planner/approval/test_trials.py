@@ -12,10 +12,10 @@ from tests.planner.schedule.test_tasks import FIRST, MONDAY, asset
 RULES = {"hidden_rate": 1e-8, "target": 0.01, "max_interval": "8 years"}
 
 
-def test_a_longer_interval_needs_a_round_of_checks_and_any_other_a_week():
+def test_a_changed_interval_needs_a_round_of_checks_and_a_kept_one_a_week():
     assert end_of_trial(2400, 1200, MONDAY) == MONDAY + timedelta(90)
     assert end_of_trial(2400, 2400, MONDAY) == MONDAY + timedelta(7)
-    assert end_of_trial(1200, 2400, MONDAY) == MONDAY + timedelta(7)
+    assert end_of_trial(1200, 2400, MONDAY) == MONDAY + timedelta(45)
 
 
 def test_approving_again_does_not_cut_a_trial_short():
