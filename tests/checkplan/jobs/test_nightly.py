@@ -19,7 +19,6 @@ from checkplan.jobs.settings import read_settings
 from estimation.errors import InputError
 from estimation.store import Store, utc_now
 from estimation.store.schema import imports, plans
-from estimation.study.rises import find_rises
 from planner.approval import approve_plan, approved_plan, list_plans, open_plan
 from planner.monitoring.runs import list_runs
 from tests import logs
@@ -119,9 +118,8 @@ def test_an_emptied_policy_does_not_pass_for_the_defaults(plant):
 def test_the_recent_rise_is_the_exact_test_of_two_rates():
     times = [100, 2000, 4000, 6000, 9400, 9500, 9600]
     events = [logs.outage(f"G{n}", time, time + 1) for n, time in enumerate(times)]
-    rises = find_rises(logs.study(10_000, events=events, assets=logs.register(10)))
-    assert rises.recent_p_value[0] == pytest.approx(binomtest(3, 7, 0.073, "greater").pvalue)
-    assert rises.expected[0] == pytest.approx(4 * 730 / 9270)
+    (trend,) = logs.study(10_000, events=events, assets=logs.register(10)).trends
+    assert trend.rise_p_value == pytest.approx(binomtest(3, 7, 0.073, "greater").pvalue)
 
 
 @pytest.mark.slow

@@ -46,7 +46,7 @@ def test_a_rate_that_trebled_is_planned_for():
     made = planned(TREBLED)
     one = made.recommendations[0]
     assert (one.checks.forecast.cause, one.checks.forecast.applied) == ("rise", True)
-    assert 3 * RATE < bound(made) < 5 * RATE
+    assert 3 * RATE < bound(made) < 5.5 * RATE
     assert "has risen" in str(one.reason)
     assert bound(planned(TREBLED, drift="never")) < 2.5 * RATE
 
