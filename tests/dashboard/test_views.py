@@ -39,6 +39,11 @@ def leaves(tree, path=""):
     return {path: tree}
 
 
+def without_savings(one):
+    """A group that is planned alone has no others to borrow from."""
+    return replace(one, checks=one.checks and replace(one.checks, savings=()))
+
+
 def assert_same(own, whole):
     def tolerance(path):
         # A remedy is a small difference of two figures, so it shows their rounding sooner.
@@ -73,7 +78,7 @@ def test_one_group_s_answers_are_the_whole_fleet_s(window, more, plant):
         for at, name in enumerate(plan.study.names):
             tried = what_if(snapshot, name)
             assert tried.is_coupled == bool(more)
-            assert_same(tried.recommendation, plan.recommendations[at])
+            assert_same(*map(without_savings, (tried.recommendation, plan.recommendations[at])))
             assert_same(snapshot.group(name).measures, plan.study.groups[at])
             assert snapshot.group(name).study.modes[0] == plan.study.modes[at]
         approve_plan(plant, save_plan(plant, plan.record))
