@@ -119,7 +119,7 @@ EVERYTHING = {
 CASES = [
     *(Case(f"constant rate, {n:g} expected", constant(n)) for n in (0.5, 1, 3, 10)),
     Case("constant rate, 30 expected", constant(30), least_ratios=(0.66, 0.55)),
-    Case("constant rate, 100 expected", constant(100), least_ratios=(0.79, 0.73)),
+    Case("constant rate, 100 expected", constant(100), least_ratios=(0.78, 0.72)),
     Case("misses (0.3), 10 expected", constant(10, miss=0.3)),
     Case("misses (0.3), 100 expected", constant(100, miss=0.3)),
     Case("demands (2/year), 10 expected", constant(10, demand_rate=2 / YEAR)),

@@ -17,7 +17,7 @@ SLOPE_DEVIATION = 0.2
 SLOPES = np.linspace(0, 3 * SLOPE_DEVIATION, 13)
 # Standard deviations that the worst period is forgiven, for each one that chance gives the worst.
 # Misses and demands spread a bad year's failures over several, so less of it is chance.
-FORGIVEN, FORGIVEN_IF_BLURRED = 1.4, 1.2
+FORGIVEN, FORGIVEN_IF_BLURRED = 1.4, 1.35
 
 
 def rate_if_rising(
