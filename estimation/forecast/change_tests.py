@@ -12,6 +12,8 @@ from estimation.units import DAY, YEAR
 # The p-values at which a sign begins to count, and at which it counts in full. Overlooking a rise
 # costs safety, so weak evidence is heeded. A fall must be beyond doubt.
 RISE_LEVELS, FALL_LEVELS = (0.25, 0.1), (3e-3, 1e-5)
+# Years that differ this much can be worse than the worst in the log.
+UNEVEN_LEVELS = (3e-3, 1e-5)
 FEWEST_FAILURES = 3
 # Of the log rate, per year.
 TRIED_SLOPES = np.geomspace(0.01, 3, 60)
@@ -34,6 +36,10 @@ class ChangeTests:
     @property
     def fall_weight(self) -> Floats:
         return weight_of_evidence(self.fall, *FALL_LEVELS)
+
+    @property
+    def uneven_weight(self) -> Floats:
+        return weight_of_evidence(self.bad_years, *UNEVEN_LEVELS)
 
     @property
     def has_risen(self) -> Flags:

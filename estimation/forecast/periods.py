@@ -100,24 +100,20 @@ class Periods(Columns):
 def yearly_grid(history: History, detection: Detection) -> Grid:
     """Whole years, so that each holds every season and the same rounds of checks.
 
-    They are counted from the start of the log, so that no new record moves them; with a check log
-    from a month later, so that a round on the anniversary is not split. Where failures waited for
-    checks that are not logged, nothing tells the exposure of an unfinished year. There the years
-    end just after the last hidden failure, a period spans the stated interval if that is longer,
-    and an unfinished quiet one is left out.
+    With a check log they are counted from a month into the log, so that no new record moves them
+    and a round on the anniversary is not split. Without one they end just after the last hidden
+    failure, a period spans the stated interval if that is longer, and an unfinished quiet one is
+    left out: its checks may be still to come.
     """
-    groups, checking, found = len(history.groups), detection.checking, history.failures
+    groups, checking = len(history.groups), detection.checking
     start, stop = observed_span(history)
     group, found_at, weight = hidden_failures(history, detection)
     last_found = _latest(group[weight > 0], found_at[weight > 0], groups, np.nan)
     length = _period_length(history, detection, last_found - start, total(group, weight, groups))
-    has_waited = (history.by_group(~found.dated, found.asset) > 0) | (detection.mean_wait > 0)
-    knows_exposure = checking.is_mostly_logged | ~has_waited
-    anchor = np.where(knows_exposure, start, last_found + length / 12)
-    anchor += checking.is_mostly_logged * length / 12
+    anchor = np.where(checking.is_mostly_logged, start, last_found) + length / 12
     anchor = np.where(np.isnan(last_found), stop, anchor)
     quiet = np.maximum(stop - anchor, 0) / length
-    quiet = np.where(knows_exposure, np.ceil(quiet), np.floor(quiet))
+    quiet = np.where(checking.is_mostly_logged, np.ceil(quiet), np.floor(quiet))
     last_edge = anchor + quiet * length
     # A remnant of less than half a period joins the period after it.
     needed = np.clip(np.round((last_edge - start) / length), 1, MOST_PERIODS)

@@ -59,8 +59,10 @@ def _logged_checks(analysis: Analysis, asset: Indices, found_at: Floats) -> Floa
     )
     is_first = table.before.isna()
     follows_unlogged = checking.assumed_until[owner] > history.observed_from[owner]
-    table["before"] = table.before.fillna(opening.where(~follows_unlogged, usual))
-    reaches_back = table.before.where(~is_first, opening)
+    table["before"] = table.before.fillna(
+        pd.Series(np.where(follows_unlogged, usual, opening), table.index)
+    )
+    reaches_back = pd.Series(np.where(is_first, opening, table.before), table.index)
     table["start"] = reaches_back.groupby(table.asset).transform("min")
     table["end"] = table.groupby("asset").time.transform("max")
     order = np.argsort(found_at, kind="stable")
@@ -70,7 +72,7 @@ def _logged_checks(analysis: Analysis, asset: Indices, found_at: Floats) -> Floa
         left_on="found",
         right_on="time",
         by="asset",
-        tolerance=float(DAY),
+        tolerance=int(DAY),
         direction="nearest",
     )
     spans = np.empty((4, len(asset)))
@@ -95,7 +97,7 @@ def _rounds_of_failures(
         table.time - table.start.groupby(by_group).transform("min"),
         quiet.groupby(by_group).transform("first"),
     )
-    before = table.time - quiet.where(~is_first, opening).ffill()
+    before = table.time - pd.Series(np.where(is_first, opening, quiet), table.index).ffill()
     lead = (table.start - before).groupby(by_group).transform("first").clip(lower=0)
     lead = lead.where(table.start <= table.start.groupby(by_group).transform("min"), 0)
     last = table.time.groupby(by_group).transform("max")

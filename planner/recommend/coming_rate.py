@@ -39,10 +39,10 @@ def choose_drift(
 ) -> DriftChoice:
     """The higher of the allowances for a rise and for a bad year, less the credit for a fall.
 
-    A rise and a fall each count by the weight of their evidence, as a power, so the bound has no
-    jump. With r failures it stays within the factor 1 + 0.15 (r - 4) of the χ² bound, unless
-    drift = "always" asks for more. Where the change comes `by_age`, the assets' coming ages are
-    the better forecast.
+    Very uneven years raise that to the average over models. Each sign counts by the weight of its
+    evidence, as a power, so the bound has no jump. With r failures it stays within the factor
+    1 + 0.15 (r - 4) of the χ² bound, unless drift = "always" asks for more. Where the change comes
+    `by_age`, the assets' coming ages are the better forecast.
     """
     policy, signs, logged = np.array([one.drift for one in rules]), drift.signs, drift.pooled
     is_stated = np.array([one.hidden_rate is not None for one in rules])
@@ -60,11 +60,14 @@ def choose_drift(
         raised[rows] = np.clip(most / logged_bound[rows], 1, raised[rows])
     raised_value = np.minimum(raised_value, raised)
 
-    average = drift.coming_rate(is_always | is_open & signs.has_fallen, confidence, horizon, delay)
+    uneven = signs.uneven_weight * is_open
+    wanted = is_always | (is_open & signs.has_fallen) | (uneven > 0)
+    average = drift.coming_rate(wanted, confidence, horizon, delay)
     of_average, of_value = (
         _factor(average.bound, logged_bound),
         _factor(average.value, logged.value),
     )
+    raised *= np.maximum(np.minimum(of_average, reach) / raised, 1) ** uneven
     fall = signs.fall_weight * is_open
     on_bound = raised ** (1 - fall) * np.clip(of_average, 1 / reach, raised) ** fall
     on_value = raised_value ** (1 - fall) * np.clip(of_value, 1 / reach, raised_value) ** fall
