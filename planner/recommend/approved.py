@@ -31,8 +31,12 @@ class ApprovedInterval:
     offset_hours: float = 0.0
     tried_by: date = date.min  # the log must reach this day before the interval may grow
 
-    def is_on_trial(self, log_ends: date) -> bool:
-        return log_ends < self.tried_by
+    def is_on_trial(self, log_ends: date, last_checked: date = date.max) -> bool:
+        """Time alone tries nothing: where checks are logged, one must follow the round's start."""
+        if self.tried_by == date.min:
+            return False
+        round_begins = self.tried_by - timedelta(hours=_ROUND_SHARE * self.hours)
+        return log_ends < self.tried_by or last_checked <= round_begins
 
 
 @dataclass(frozen=True)

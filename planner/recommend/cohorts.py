@@ -2,11 +2,13 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from datetime import date
 
 import numpy as np
 import pandas as pd
 
 from estimation.arrays import Columns, Flags, Floats, Indices, total
+from estimation.history.window import moments_from
 from estimation.study.evidence import FleetEvidence
 from estimation.units import DAY, MONTH, WEEK, YEAR
 from planner.policy import Rules
@@ -64,15 +66,35 @@ def terms_of_assets(evidence: FleetEvidence, rules: Sequence[Rules], approved: A
         ("check log", np.array(list(map(_as_allowed, evidence.logged_interval, rules)))[group]),
         ("register", evidence.listed_interval[group]),
     ]
+    last_checked = _last_checked(evidence, list(own))
+    is_on_trial = [
+        bool(one and one.is_on_trial(log_ends, day))
+        for one, day in zip(in_plan, last_checked, strict=True)
+    ]
     sources, hours = zip(*choices, strict=True)
     is_known = list(~np.isnan(hours))
     return Terms(
         group=group,
         current=np.select(is_known, hours, np.nan),
         current_source=np.select(is_known, sources, ""),
-        is_on_trial=np.array([bool(one and one.is_on_trial(log_ends)) for one in in_plan])[place],
+        is_on_trial=np.array(is_on_trial)[place],
         target=np.append(register.target, unknown),
     )
+
+
+def _last_checked(evidence: FleetEvidence, tags: list[str]) -> list[date]:
+    """For each group, the day since which half of it has been checked; then each tag's last check.
+
+    Where the plant logs no checks they are assumed, and the day is the last that there is.
+    """
+    register, operation = evidence.register, evidence.operation
+    is_logged = operation.has_checks[register.group] & register.serves_at_end
+    is_logged &= operation.logged_from < operation.observed_to
+    last = pd.Series(np.nan_to_num(register.last_checks(before=np.inf)), register.name)[is_logged]
+    of_groups = last.groupby(register.group[is_logged]).quantile(0.5, interpolation="higher")
+    hours = np.append(of_groups.reindex(range(len(evidence.groups))), last.reindex(tags))
+    days = moments_from(evidence.window.start, hours).astype("datetime64[D]")
+    return [day or date.max for day in days.tolist()]
 
 
 def form_cohorts(

@@ -26,6 +26,8 @@ def find_savings(evidence: FleetEvidence, choice: Choice) -> dict[int, tuple[Mes
     cases, groups = choice.cases, len(choice.cases.names)
     is_own = (cases.needs_checks & ~choice.is_shared)[:groups] & (cases.hidden.source == "log")
     is_own &= ~cases.hidden.wears_out & ~plans_on_estimates(cases.group_rules)
+    # A prior that the log has refuted leaves the log as the source, and still rules out borrowing.
+    is_own &= np.array([not (one.prior or one.borrow) for one in cases.group_rules])
     which = np.flatnonzero(is_own & (evidence.hidden_rate.count <= MOST_FAILURES))
     if not len(which):
         return {}

@@ -16,7 +16,7 @@ from planner.models.structures.voting import parse_structure, tags_of
 from planner.optimise.uncertain import PARAMETERS
 from planner.policy import Policy
 from planner.policy.function_rules import SafetyFunction
-from planner.recommend.approved import Approved, last_logged_day
+from planner.recommend.approved import Approved
 from planner.recommend.bypasses import bypasses_of
 from planner.recommend.cases import Cases
 from planner.safety_functions.definitions import functions_of_tags
@@ -65,8 +65,7 @@ def resolve_tags(
             )
     tags = {tag: case_of[tag] for it in functions for tag in it.tags}
     in_force = {tag: interval.hours for tag, interval in approved.tags.items()}
-    log_ends = last_logged_day(evidence.window, evidence.timezone)
-    on_trial = frozenset(tag for tag, one in approved.tags.items() if one.is_on_trial(log_ends))
+    on_trial = frozenset(tag for tag in tags if tag in in_force and cases.is_on_trial[tags[tag]])
     return Roster(functions, tags, obstacles, in_force, on_trial)
 
 

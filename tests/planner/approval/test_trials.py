@@ -45,3 +45,11 @@ def test_approving_from_the_command_line_twice_does_not_double_an_interval_twice
         (group,) = cli("plan", "--json", "--label", number).json["groups"]
         assert group["recommendation"]["interval_hours"] == 6 * MONTH
         assert cli("plans", "approve", number, "--by", "QA").status == 0
+
+
+@pytest.mark.parametrize(("last_check", "months"), [(100, 3), (50, 6)])
+def test_time_with_no_logged_check_tries_no_interval(last_check, months):
+    approved = Approved(date(2021, 1, 1), {"G": ApprovedInterval(3 * MONTH, tried_by=MONDAY)})
+    checks = [logs.check("A", FIRST - 24 * days) for days in (last_check + 91, last_check)]
+    plan = logs.plan(RULES, FIRST, {"approved": approved}, assets=[asset("A", 200)], checks=checks)
+    assert plan.recommendations[0].interval_hours == months * MONTH
