@@ -189,13 +189,10 @@ def test_service_without_a_failure_does_not_materially_shorten_an_interval(
 def test_passed_checks_do_not_materially_shorten_an_interval(
     policy, failures, found_by, assets, when, has_log
 ):
+    assume(failures or has_log)  # with neither, the first checks are the whole log
     logged = [check(f"G{n}", year * YEAR - 1) for n in range(20) for year in range(1, 6)] * has_log
     # A first check long ago, with none since, shows time that no check has seen, which is news.
-    # So is a first round that leaves some assets out.
-    more = [
-        check(f"G{n}", 5 * YEAR * (when if has_log else 0.999))
-        for n in range(assets if has_log else 20)
-    ]
+    more = [check(f"G{n}", 5 * YEAR * (when if has_log else 0.999)) for n in range(assets)]
     before, after = (
         recommended(policy, failures, found_by, 5, it) for it in (logged, logged + more)
     )
