@@ -102,12 +102,12 @@ def test_a_viewer_logs_in_and_keeps_the_link_s_choices(page, plant, tmp_path):
         expect(main.locator("h1")).to_have_text("Intervals: Gas detector")
         go_to(page, "Overview")
         expect(main).to_contain_text("2024-01-01")
-        page.get_by_role("button", name="Intervals", exact=True).first.click()
+        notice = page.get_by_test_id("stHorizontalBlock").filter(has_text="Emergency diesel")
+        notice.get_by_role("button", name="Intervals", exact=True).first.click()
         expect(main.locator("h1")).to_contain_text("Intervals: ")
         settle(page)
-        expect(main.locator("h1")).not_to_contain_text("Gas detector")
-        group = main.locator("h1").inner_text().removeprefix("Intervals: ")
-        assert "to=2024-01-01" in page.url and f"group={group.split()[0]}" in page.url
+        expect(main.locator("h1")).to_have_text("Intervals: Emergency diesel")
+        assert "to=2024-01-01" in page.url and "group=Emergency" in page.url
         type_in(page, "Target", "0.05")
         expect(main).to_contain_text("with the saved policy")
         expect(page.get_by_role("button", name="Save to the policy")).to_have_count(0)

@@ -171,17 +171,17 @@ def test_approval_puts_the_shown_plan_in_force(plant, open_page):
     save_policy_text(plant, load_policy_text(plant).replace("target = 5e-3", "target = 2e-2"))
     later = open_page("plan", "Approval")
     assert "until one round of checks has been done" in later.text
-    assert "6 months meets 1 year" not in later.text
+    assert "3 months meets 6 months" not in later.text
     later.widget("text_input", "Approved by").set_value("QA")
     later.press("Approve this plan")
-    assert plan_figures(plant, 2)[0].interval_hours == 4380
+    assert plan_figures(plant, 2)[0].interval_hours == 2190
     save_policy_text(plant, load_policy_text(plant).replace("check_cost = 60", "check_cost = 70"))
     again = open_page("plan", "Approval")
     again.widget("checkbox", "Lengthen them all the same").check()
-    assert "6 months meets 1 year" in again.run().text
+    assert "3 months meets 6 months" in again.run().text
     again.widget("text_input", "Approved by").set_value("QA")
     again.press("Approve this plan")
-    assert plan_figures(plant, 3)[0].interval_hours == 8760
+    assert plan_figures(plant, 3)[0].interval_hours == 4380
 
 
 def test_a_plan_that_changed_behind_the_screen_is_not_approved(plant, open_page):
@@ -213,7 +213,7 @@ def test_runs_alerts_and_changes_are_shown(plant, open_page, cli):
     save_policy_text(plant, load_policy_text(plant).replace("target = 5e-3", "target = 2e-2"))
     overview = open_page("overview").text
     assert "Changed since run 1" in overview
-    assert "Distance relay: interval 6 months to" in overview
+    assert "Distance relay: interval 3 months to" in overview
     assert cli("nightly", "--policy", "missing.toml").status == 2
     runs = open_page("runs")
     assert "The latest run did not finish" in runs.text and "missing.toml" in runs.text
