@@ -104,6 +104,9 @@ class History:
     def window_is_given(self) -> bool:
         return self.start_is_given and self.end_is_given
 
+    def groups_of(self, assets: Flags) -> tuple[str, ...]:
+        return tuple(self.groups[group] for group in np.unique(self.assets.group[assets]))
+
     def during(self, period: Window) -> "History":
         """The same fleet, looked at over a part of the window."""
         start, end = hours_from(self.window.start, [period.start, period.end])

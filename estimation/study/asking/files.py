@@ -3,7 +3,6 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
-import numpy as np
 import pandas as pd
 
 from estimation.classify.renaming import present_name
@@ -46,5 +45,4 @@ def groups_touched(
         )
     elif renames := records.prepared.renames:
         assets = [*assets, *(present_name(renames, "asset", tag) for tag in assets)]
-    found = np.unique(history.assets.group[pd.Index(history.assets.name).isin(assets)])
-    return tuple(history.groups[group] for group in found) or history.groups
+    return history.groups_of(pd.Index(history.assets.name).isin(assets)) or history.groups

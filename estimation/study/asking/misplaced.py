@@ -36,11 +36,8 @@ def on_misplaced_failures(records: Records) -> Iterator[Notice]:
             **_first(rows),
         )
         yield _question(text, rows, records.history.groups)
-    if len(
-        rows := _rows(
-            timeline, [(log, it & outside_service(timeline, log)) for log, it in failures]
-        )
-    ):
+    rows = _rows(timeline, [(log, it & outside_service(timeline, log)) for log, it in failures])
+    if len(rows):
         text = plural(
             "{count:count} failure is dated outside its asset's service: {asset}, in row {row} of "
             "{file}. Is its date wrong, or the register's?",

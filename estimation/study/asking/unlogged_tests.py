@@ -2,9 +2,6 @@
 
 from collections.abc import Iterator
 
-import numpy as np
-
-from estimation.arrays import Flags
 from estimation.history.kinds_of_test import BUILT_IN, OVERHAUL
 from estimation.history.timeline import FoundBy
 from estimation.messages import message, plural, some
@@ -21,7 +18,7 @@ def on_unchecked_assets(analysis: Analysis) -> Iterator[Notice]:
     )
     rests_on_log = may_hide & (analysis.stated("states_hidden_rate") == 0)
     is_lacking = analysis.checking.is_lacking & rests_on_log[history.assets.group]
-    if not (groups := _groups_of(analysis, is_lacking)):
+    if not (groups := history.groups_of(is_lacking)):
         return
     yield Notice(
         kind="unchecked_assets",
@@ -58,7 +55,7 @@ def on_unlogged_overhauls(analysis: Analysis) -> Iterator[Notice]:
     age = history.shown[1] - history.assets.in_service
     is_young = age <= analysis.stated("overhaul")[group]
     is_lacking = counts_on_them[group] & (overhauls == 0) & ~is_young & history.in_service_at_end
-    if not (groups := _groups_of(analysis, is_lacking)):
+    if not (groups := history.groups_of(is_lacking)):
         return
     yield Notice(
         kind="unlogged_overhauls",
@@ -83,11 +80,6 @@ def on_unlogged_overhauls(analysis: Analysis) -> Iterator[Notice]:
         groups=groups,
         weight=float(1 / max(coverage[group[is_lacking]].min(), 0.01) - 1),
     )
-
-
-def _groups_of(analysis: Analysis, assets: Flags) -> tuple[str, ...]:
-    history = analysis.history
-    return tuple(history.groups[group] for group in np.unique(history.assets.group[assets]))
 
 
 def _unlogged(analysis: Analysis, group: str, added: str) -> str:
