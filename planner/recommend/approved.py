@@ -82,8 +82,8 @@ def last_logged_day(window: Window, timezone: str | None) -> date:
     return local_time(window.end, timezone).date()
 
 
-def are_lengthened(before: Floats, after: Floats) -> Flags:
-    """As `is_lengthened`; not where the interval before is NaN."""
+def are_lengthened(before: Floats | float, after: Floats | float) -> Flags:
+    """False where the interval before is NaN."""
     return np.asarray(after > before * (1 + _SAME_WITHIN))
 
 
@@ -92,7 +92,7 @@ def has_moved(before: float, after: float) -> bool:
 
 
 def is_lengthened(before: float, after: float) -> bool:
-    return after > before and has_moved(before, after)
+    return bool(are_lengthened(before, after))
 
 
 def end_of_trial(

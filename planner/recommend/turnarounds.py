@@ -58,7 +58,9 @@ def plan_turnarounds(evidence: FleetEvidence, policy: Policy, first_day: date) -
         return Turnarounds()
     last_day = first_day + timedelta(hours=policy.horizon)
     tested, is_undated = _last_full_tests(evidence, first_day)
-    stops, runs, guessed = {}, dict[str, Run](), set[str]()
+    undated = {evidence.groups[group] for group in register.group[assets[is_undated[assets]]]}
+    guessed = {name for name in undated if policy.rules(name).needs_stop(CHECK)}
+    stops, runs = {}, dict[str, Run]()
     for site in sorted(set(register.site[assets])):
         own = assets[register.site[assets] == site]
         listed = _listed_stops(policy, site, first_day, register.name[own].tolist())
@@ -69,9 +71,7 @@ def plan_turnarounds(evidence: FleetEvidence, policy: Policy, first_day: date) -
             name = evidence.groups[group]
             since = began if policy.rules(name).needs_stop(CHECK) else None
             found = list(_runs(stops[site], since, first_day, last_day, policy.crew is not None))
-            lacks_end = len(listed) == 1 and any(run.is_repeated for run in found)
-            lacks_start = since and is_undated[own[register.group[own] == group]].any()
-            if lacks_start or lacks_end:
+            if len(listed) == 1 and any(run.is_repeated for run in found):
                 guessed.add(name)
             runs[name] = max([*found, *filter(None, [runs.get(name)])], key=_by_length)
     notes = (*_on_repeats(stops, last_day), *_unknown_sites(policy, set(register.site)))
